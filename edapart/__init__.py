@@ -1,0 +1,1 @@
+"""A netlist partitioner for physical design flows."""

@@ -1,0 +1,1 @@
+"""Supervised spectral embedding (K-SpecPart, section IV)."""

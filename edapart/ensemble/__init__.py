@@ -1,0 +1,1 @@
+"""Recombining partitions: cut overlay and the ILP (K-SpecPart, section VI)."""

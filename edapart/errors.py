@@ -1,0 +1,31 @@
+"""The errors that edapart raises on purpose."""
+
+import os
+
+
+class EdapartError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(EdapartError, ValueError):
+    """A file or an argument is wrong. Prints as ``file:line: cause``."""
+
+    def __init__(
+        self, cause: str, path: str | os.PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, path, line)
+        self.cause, self.path, self.line = cause, path, line
+
+    def __str__(self) -> str:
+        if self.path is None:
+            return self.cause
+        where = os.fspath(self.path) + ("" if self.line is None else f":{self.line}")
+        return f"{where}: {self.cause}"
+
+
+class EngineError(EdapartError):
+    """A hint engine is missing, crashed or gave no usable result."""
+
+
+class InfeasibleError(EdapartError):
+    """No legal partition exists, or the search found none."""

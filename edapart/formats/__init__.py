@@ -1,0 +1,1 @@
+"""Readers and writers, one a file format. No format knows an algorithm."""

@@ -1,0 +1,57 @@
+"""The one place where input files are opened, decompressed and decoded."""
+
+import codecs
+import gzip
+import os
+import zlib
+
+from edapart.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 32 * 2**30
+_CHUNK_BYTES = 2**24
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_text(path: StrPath) -> str:
+    """Return a plain or gzipped file's text, with every line ending as a newline."""
+    text = _decode(_read_bytes(path), path)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("holds a NUL byte, so it is not a text file", path, line)
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _read_bytes(path: StrPath) -> bytearray:
+    data = bytearray()
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            while chunk := stream.read(_CHUNK_BYTES):
+                data += chunk
+                if len(data) > MAX_FILE_BYTES:
+                    raise InputError(f"holds more than {MAX_FILE_BYTES} bytes of text", path)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"broken gzip data: {error}", path) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from None
+    return data
+
+
+def _decode(data: bytearray, path: StrPath) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1 and data[2:4].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"is not valid {error.encoding}: {error.reason}", path) from None
+        return data.decode("latin-1")

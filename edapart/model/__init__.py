@@ -1,0 +1,1 @@
+"""Hypergraphs, balance bounds and partitions: what every other package works on."""

@@ -1,0 +1,146 @@
+"""The immutable hypergraph that readers build and users see."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edapart.errors import InputError
+from edapart.model.arrays import Ids, Weights
+
+MAX_COUNT = 2**31 - 2  # vertices, nets and pins are indexed with 32 bits
+MAX_TOTAL_WEIGHT = 2**61  # sums and differences of weights must fit in 64 bits
+
+
+class Hypergraph:
+    """Vertices ``0..num_vertices-1`` joined by nets, with non-negative integer weights.
+
+    Net ``e`` holds ``pins[net_start[e]:net_start[e + 1]]``, sorted and without repeats. Nets keep
+    their order, even those with one pin or none. ``vertex_weights`` has one column a resource.
+    """
+
+    net_start: Ids
+    pins: Ids
+    net_weights: Weights
+    vertex_weights: Weights
+
+    def __init__(
+        self,
+        nets: Iterable[Iterable[int]],
+        num_vertices: int | None = None,
+        *,
+        vertex_weights: ArrayLike | None = None,
+        net_weights: ArrayLike | None = None,
+    ) -> None:
+        """Build from lists of 0-based vertex ids. Weights default to 1."""
+        lists = [list(net) for net in nets]
+        pins = _integers(list(chain.from_iterable(lists)), "vertex ids")
+        if num_vertices is None and vertex_weights is not None:
+            num_vertices = len(np.atleast_1d(vertex_weights))
+        if num_vertices is None:
+            num_vertices = int(pins.max(initial=-1)) + 1
+        net_start = np.cumsum([0, *map(len, lists)])
+        self._store(net_start, pins, num_vertices, vertex_weights, net_weights)
+
+    @classmethod
+    def from_csr(
+        cls,
+        net_start: ArrayLike,
+        pins: ArrayLike,
+        num_vertices: int,
+        *,
+        vertex_weights: ArrayLike | None = None,
+        net_weights: ArrayLike | None = None,
+    ) -> Self:
+        """Build from flat arrays. Pins may be unsorted or repeated."""
+        self = cls.__new__(cls)
+        offsets, ids = _integers(net_start, "net offsets"), _integers(pins, "vertex ids")
+        self._store(offsets, ids, num_vertices, vertex_weights, net_weights)
+        return self
+
+    @classmethod
+    def from_sparse(
+        cls,
+        incidence: Any,
+        *,
+        vertex_weights: ArrayLike | None = None,
+        net_weights: ArrayLike | None = None,
+    ) -> Self:
+        """Build from a SciPy sparse matrix with a row a net and a column a vertex."""
+        rows = (incidence != 0).tocsr()
+        return cls.from_csr(
+            rows.indptr,
+            rows.indices,
+            rows.shape[1],
+            vertex_weights=vertex_weights,
+            net_weights=net_weights,
+        )
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self.vertex_weights)
+
+    @property
+    def num_nets(self) -> int:
+        return len(self.net_weights)
+
+    def __repr__(self) -> str:
+        return f"<Hypergraph: {self.num_vertices} vertices, {self.num_nets} nets>"
+
+    def _store(
+        self,
+        net_start: Weights,
+        pins: Weights,
+        num_vertices: int,
+        vertex_weights: ArrayLike | None,
+        net_weights: ArrayLike | None,
+    ) -> None:
+        sizes = np.diff(net_start)
+        if not 0 <= num_vertices <= MAX_COUNT or max(len(sizes), len(pins)) > MAX_COUNT:
+            raise InputError(f"a hypergraph has at most {MAX_COUNT} vertices, nets and pins")
+        if not len(net_start) or net_start[0] or net_start[-1] != len(pins) or (sizes < 0).any():
+            raise InputError("net offsets must rise from 0 to the number of pins")
+        stray = pins[(pins < 0) | (pins >= num_vertices)]
+        if len(stray):
+            raise InputError(f"vertex {stray[0]} is not in 0..{num_vertices - 1}")
+
+        keys = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes) << 32 | pins
+        keys.sort()
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        self.pins = (keys & 0xFFFFFFFF).astype(np.int32)
+        self.net_start = np.searchsorted(keys >> 32, np.arange(len(sizes) + 1)).astype(np.int32)
+        self.vertex_weights = _weights(vertex_weights, num_vertices, "vertex weights")
+        by_net = _weights(net_weights, len(sizes), "net weights")
+        if by_net.shape[1] != 1:
+            raise InputError("a net has one weight")
+        self.net_weights = by_net[:, 0]
+        for array in (self.net_start, self.pins, self.net_weights, self.vertex_weights):
+            array.flags.writeable = False
+
+
+def _integers(values: ArrayLike, what: str) -> Weights:
+    array = np.asarray(values)
+    whole = array.dtype.kind in "iub" or (
+        array.dtype.kind == "f" and bool(((array == np.rint(array)) & (abs(array) < 2**62)).all())
+    )
+    if not whole:
+        raise InputError(f"{what} must be integers below 2**62; scale real values first")
+    return array.astype(np.int64, order="C")
+
+
+def _weights(values: ArrayLike | None, count: int, what: str) -> Weights:
+    """Return the weights as a (count, resources) array."""
+    if values is None:
+        return np.ones((count, 1), np.int64)
+    array = _integers(values, what)
+    if array.ndim == 1:
+        array = array.reshape(-1, 1)
+    if array.ndim != 2 or len(array) != count or not array.shape[1]:
+        raise InputError(f"expected {count} {what}, got an array of shape {np.shape(values)}")
+    if (array < 0).any():
+        raise InputError(f"{what} must not be negative")
+    if (array.sum(axis=0, dtype=np.float64) > MAX_TOTAL_WEIGHT).any():
+        raise InputError(f"{what} sum to more than 2**61")
+    return array

@@ -1,0 +1,1 @@
+"""Gate-level netlists: the model, flattening, the hypergraph view and splitting."""

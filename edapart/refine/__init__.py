@@ -1,0 +1,1 @@
+"""Improving a partition under both balance bounds: FM, flows and multilevel cycles."""

@@ -1,0 +1,1 @@
+"""What a run tells its user: JSON, terminal and HTML."""

@@ -1,0 +1,1 @@
+"""The searches that drive the stages, and their presets."""

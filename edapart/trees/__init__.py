@@ -1,0 +1,1 @@
+"""From an embedding to partitions, through cut-distilling trees (K-SpecPart, section V)."""
