@@ -1,0 +1,129 @@
+"""Partition files: one block a line in vertex order, or ``name block`` lines."""
+
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edapart.errors import InputError
+from edapart.formats.numbers import format_rows, parse_numbers
+from edapart.formats.text import StrPath, read_text
+from edapart.model.arrays import Ids
+from edapart.model.problem import Problem
+
+logger = logging.getLogger(__name__)
+
+_FIRST_ENTRY = re.compile(r"^[^\S\n]*+([^\s%#][^\n%#]*)", re.MULTILINE)
+_NAMED_ENTRY = re.compile(r"(\S+)\s+([+-]?[0-9]{1,18})(?:\s+[%#].*)?")
+_OTHER_DESIGN = "is it a partition of another design?"
+
+
+def read_partition(path: StrPath, problem: Problem, k: int) -> Ids:
+    """Return each vertex's block. Ports that the file leaves out follow their nets."""
+    text = read_text(path)
+    first = _FIRST_ENTRY.search(text)
+    if first and len(first[1].split()) > 1:
+        blocks = _read_named(text, path, problem, k)
+    else:
+        blocks = _read_plain(text, path, problem, k)
+    if missing := np.count_nonzero(blocks < 0):
+        logger.warning("%s: %d ports have no block, and follow their nets", path, missing)
+        _place_ports(problem, blocks)
+    return blocks
+
+
+def write_partition(blocks: ArrayLike, path: StrPath) -> None:
+    """Write one block a line, as hMETIS does."""
+    values = np.asarray(blocks, np.int64)
+    Path(path).write_bytes(format_rows(values, np.arange(len(values) + 1)))
+
+
+def write_named_partition(problem: Problem, blocks: Ids, path: StrPath) -> None:
+    """Write a ``name block`` line for each vertex."""
+    assert problem.vertex_names is not None
+    with open(path, "w", encoding="utf-8", newline="\n") as file:
+        pairs = zip(problem.vertex_names, blocks.tolist(), strict=True)
+        file.writelines(f"{name} {block}\n" for name, block in pairs)
+
+
+def _read_plain(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
+    table = parse_numbers(text, path)
+    crowded = np.flatnonzero(np.diff(table.start) != 1)
+    if len(crowded):
+        raise table.error_at(table.start[crowded[0]], "expected one block id on this line")
+    expected = problem.hypergraph.num_vertices
+    if table.num_rows not in (expected, problem.num_cells):
+        line = int(table.lines[: expected + 1][-1]) if table.num_rows else 1
+        cause = f"holds {table.num_rows} block ids for {expected} vertices; {_OTHER_DESIGN}"
+        raise InputError(cause, path, line)
+    values = table.whole(np.arange(table.num_rows), "block")
+    stray = np.flatnonzero((values < 0) | (values >= k))
+    if len(stray):
+        raise table.error_at(stray[0], f"block {values[stray[0]]} is not in 0..{k - 1}")
+    blocks = np.full(expected, -1, np.int32)
+    blocks[: len(values)] = values
+    return blocks
+
+
+def _read_named(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
+    names = problem.vertex_names
+    if names is None:
+        names = [str(vertex + 1) for vertex in range(problem.hypergraph.num_vertices)]
+    vertex_of = _vertices_by_name(list(names))
+    blocks = [-1] * len(names)
+    for line, name, block in _named_entries(text, path, vertex_of):
+        vertices = vertex_of.get(name) or vertex_of.get(_unescaped(name))
+        if vertices is None:
+            raise InputError(f"the design has no vertex {name!r}; {_OTHER_DESIGN}", path, line)
+        if not 0 <= block < k:
+            raise InputError(f"block {block} is not in 0..{k - 1}", path, line)
+        vertex = next((v for v in vertices if blocks[v] < 0), vertices[-1])
+        if blocks[vertex] not in (-1, block):
+            raise InputError(f"{name!r} is already in block {blocks[vertex]}", path, line)
+        blocks[vertex] = block
+    result = np.array(blocks, np.int32)
+    absent = np.flatnonzero(result[: problem.num_cells] < 0)
+    if len(absent):
+        cause = f"{len(absent)} cells have no block, such as {names[absent[0]]!r}; {_OTHER_DESIGN}"
+        raise InputError(cause, path, text.rstrip().count("\n") + 1)
+    return result
+
+
+def _vertices_by_name(names: list[str]) -> dict[str, list[int]]:
+    """Map names to lists, since the scalar ``\\a[0] `` and bit 0 of ``a`` print alike."""
+    vertex_of: dict[str, list[int]] = {}
+    for vertex, name in enumerate(names):
+        vertex_of.setdefault(name, []).append(vertex)
+    return vertex_of
+
+
+def _unescaped(name: str) -> str:
+    """Undo the backslashes that OpenROAD puts before brackets and slashes."""
+    return re.sub(r"\\([\[\]/\\])", r"\1", name)
+
+
+def _named_entries(
+    text: str, path: StrPath, known: dict[str, list[int]]
+) -> Iterator[tuple[int, str, int]]:
+    for line, content in enumerate(text.split("\n"), 1):
+        content = content.strip()
+        entry = _NAMED_ENTRY.fullmatch(content)
+        if not content or (content[0] in "%#" and not (entry and entry[1] in known)):
+            continue
+        if not entry:
+            raise InputError(f"expected 'NAME BLOCK', found {content[:60]!r}", path, line)
+        yield line, entry[1], int(entry[2])
+
+
+def _place_ports(problem: Problem, blocks: Ids) -> None:
+    """Put each vertex without a block beside a placed pin of its net, which adds no cut."""
+    hypergraph = problem.hypergraph
+    net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
+    block_of_net = np.zeros(hypergraph.num_nets, np.int32)
+    np.maximum.at(block_of_net, net_of_pin, blocks[hypergraph.pins])
+    open_pins = blocks[hypergraph.pins] < 0
+    blocks[blocks < 0] = 0
+    blocks[hypergraph.pins[open_pins]] = block_of_net[net_of_pin[open_pins]]
