@@ -1,0 +1,118 @@
+"""What Liberty and LEF files say about cell types."""
+
+import re
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+MAX_CELL_AREA = 1e11  # um^2; more than a whole wafer
+
+_BUS_BIT = re.compile(r"(.+)\[(-?\d{1,9})\]")
+
+
+class Direction(StrEnum):
+    INPUT = "input"
+    OUTPUT = "output"
+    INOUT = "inout"
+    UNKNOWN = "unknown"
+
+
+@dataclass
+class LibraryPin:
+    direction: Direction = Direction.UNKNOWN
+    is_supply: bool = False
+    offset: tuple[float, float] | None = None  # um from the cell's lower left corner
+
+
+@dataclass
+class LibraryCell:
+    """One cell type. ``pins`` holds a bus under its own name, and its bits as ``name[i]``."""
+
+    name: str
+    liberty_area: float | None = None
+    width: float | None = None  # um
+    height: float | None = None
+    lef_class: str = ""  # upper case, with its subclass: "CORE", "CORE SPACER", "BLOCK", "PAD"
+    site: str = ""
+    is_flip_flop: bool = False
+    is_latch: bool = False
+    is_macro: bool = False
+    pins: dict[str, LibraryPin] = field(default_factory=dict)
+    buses: dict[str, tuple[int, int]] = field(default_factory=dict)  # left and right index
+
+    @property
+    def area(self) -> float | None:
+        """The LEF footprint, or else Liberty's area."""
+        if self.width is not None and self.height is not None:
+            return self.width * self.height
+        return self.liberty_area
+
+    def gather_buses(self) -> None:
+        """Enter the buses that the file gave bit by bit only."""
+        indices: dict[str, list[int]] = {}
+        for name, pin in list(self.pins.items()):
+            if bit := _BUS_BIT.fullmatch(name):
+                indices.setdefault(bit[1], []).append(int(bit[2]))
+                self.pins.setdefault(bit[1], LibraryPin(pin.direction, pin.is_supply))
+        for name, found in indices.items():
+            self.buses.setdefault(name, (max(found), min(found)))
+
+    def bit_names(self, pin: str, width: int) -> list[str]:
+        """Name the bits of a connection to ``pin``, the most significant first."""
+        if width == 1 and pin not in self.buses:
+            return [pin]
+        left, right = self.buses.get(pin, (width - 1, 0))
+        step = 1 if left >= right else -1
+        return [f"{pin}[{right + step * place}]" for place in reversed(range(width))]
+
+    def complete_from(self, other: "LibraryCell") -> None:
+        """Take from ``other`` the facts that this description lacks."""
+        if self.liberty_area is None:
+            self.liberty_area = other.liberty_area
+        if self.width is None:
+            self.width, self.height = other.width, other.height
+        self.lef_class = self.lef_class or other.lef_class
+        self.site = self.site or other.site
+        self.is_flip_flop |= other.is_flip_flop
+        self.is_latch |= other.is_latch
+        self.is_macro |= other.is_macro
+        self.buses = other.buses | self.buses
+        for name, theirs in other.pins.items():
+            pin = self.pins.setdefault(name, theirs)
+            if pin.direction is Direction.UNKNOWN:
+                pin.direction = theirs.direction
+            pin.is_supply |= theirs.is_supply
+            pin.offset = pin.offset or theirs.offset
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    width: float  # um
+    height: float
+    lef_class: str = "CORE"
+
+
+@dataclass
+class Library:
+    """The cells of any number of files. Of two files that give the same fact, the first wins."""
+
+    cells: dict[str, LibraryCell] = field(default_factory=dict)
+    sites: dict[str, Site] = field(default_factory=dict)
+
+    def add(self, cell: LibraryCell) -> None:
+        known = self.cells.setdefault(cell.name, cell)
+        if known is not cell:
+            known.complete_from(cell)
+
+    def merge(self, other: "Library") -> None:
+        for cell in other.cells.values():
+            self.add(cell)
+        for site in other.sites.values():
+            self.sites.setdefault(site.name, site)
+
+    @property
+    def core_site(self) -> Site | None:
+        """The site that most standard cells stand on, if any LEF file defines one."""
+        used = [cell.site for cell in self.cells.values()]
+        core = [site for site in self.sites.values() if site.lef_class != "PAD"]
+        return max(core, key=lambda site: (used.count(site.name), -site.height), default=None)

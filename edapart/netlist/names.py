@@ -1,0 +1,112 @@
+"""Names of flattened cells and nets."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, overload
+
+from edapart.model.arrays import Ids
+from edapart.netlist.cells import CONSTANTS, Range, indices
+
+_SPECIAL_TO_OPENSTA = re.compile(r"[\[\]/\\]")
+
+
+def opensta_name(name: str) -> str:
+    """One level of a name as OpenSTA and OpenROAD spell it."""
+    return _SPECIAL_TO_OPENSTA.sub(r"\\\g<0>", name)
+
+
+class Namespace:
+    """Hands out names that differ from each other and from those already taken."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
+        self._suffix: dict[str, int] = {}
+
+    def claim(self, wish: str) -> str:
+        name = wish
+        while name in self._taken:
+            self._suffix[wish] = self._suffix.get(wish, 0) + 1
+            name = f"{wish}_{self._suffix[wish]}"
+        self._taken.add(name)
+        return name
+
+
+@dataclass
+class Signals:
+    """The wires of one module. Their bits are numbered on from the constants."""
+
+    names: list[str] = field(default_factory=list)
+    first_bits: list[int] = field(default_factory=list)
+    ranges: dict[int, Range] = field(default_factory=dict)  # of buses, by position in names
+    attributes: dict[str, str] = field(default_factory=dict)
+    end: int = len(CONSTANTS)
+
+    def add(self, name: str, span: Range | None = None) -> range:
+        first = self.end
+        if span is None:
+            self.end += 1
+        else:
+            self.ranges[len(self.names)] = span
+            self.end += len(indices(span))
+        self.names.append(name)
+        self.first_bits.append(first)
+        return range(first, self.end)
+
+    def describe(self, bit: int) -> tuple[str, str]:
+        """Return a bit's wire and its select, such as ``("data", "[3]")``."""
+        signal = bisect_right(self.first_bits, bit) - 1
+        span = self.ranges.get(signal)
+        select = f"[{indices(span)[bit - self.first_bits[signal]]}]" if span else ""
+        return self.names[signal], select
+
+
+class Scope(NamedTuple):
+    """One instance of a module in the flattened design; the top's prefix is empty."""
+
+    prefix: str  # "core/alu/"
+    opensta_prefix: str
+    signals: Signals
+    bit_offset: int  # from the module's bit numbers to the design's
+    first_cell: int
+    cell_names: Sequence[str]  # without the prefix
+
+
+class Alias(NamedTuple):
+    net: int
+    name: str
+    opensta_name: str
+
+
+class NetNames(Sequence[str]):
+    """The names of some nets, made when asked for. A net is named where it is highest."""
+
+    def __init__(self, scopes: Sequence[Scope], bits: Ids) -> None:
+        self._scopes, self._bits = scopes, bits
+        self._first_bits = [scope.bit_offset + len(CONSTANTS) for scope in scopes]
+
+    def __len__(self) -> int:
+        return len(self._bits)
+
+    @overload
+    def __getitem__(self, position: int) -> str: ...
+    @overload
+    def __getitem__(self, position: slice) -> list[str]: ...
+    def __getitem__(self, position: int | slice) -> str | list[str]:
+        if isinstance(position, slice):
+            return [self._describe(bit)[0] for bit in self._bits[position].tolist()]
+        return self._describe(int(self._bits[position]))[0]
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, _ in self.with_attributes())
+
+    def with_attributes(self) -> Iterator[tuple[str, str]]:
+        return map(self._describe, self._bits.tolist())
+
+    def _describe(self, bit: int) -> tuple[str, str]:
+        if bit < len(CONSTANTS):
+            return CONSTANTS[bit], ""
+        scope = self._scopes[bisect_right(self._first_bits, bit) - 1]
+        wire, select = scope.signals.describe(bit - scope.bit_offset)
+        return scope.prefix + wire + select, scope.signals.attributes.get(wire, "")

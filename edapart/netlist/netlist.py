@@ -1,0 +1,124 @@
+"""The flat netlist: leaf cells, top-level ports and the one-bit nets between them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from edapart.model.arrays import Ids
+from edapart.netlist.cells import CONSTANTS, CellKind, Pin, Port
+from edapart.netlist.library import Library, LibraryCell
+from edapart.netlist.names import Alias, NetNames, Scope, opensta_name
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Netlist:
+    """Cell ``c`` is a ``kinds[cell_kinds[c]]`` on ``pin_nets[pin_start[c]:pin_start[c + 1]]``.
+
+    Those nets follow the kind's pins, each from its leftmost bit. Vertices are the cells and then
+    the port bits. Hyperedge ``e`` is net ``edge_nets[e]``.
+    """
+
+    name: str
+    library: Library
+    ports: Sequence[Port]
+    kinds: Sequence[CellKind]
+    cell_names: Sequence[str]
+    cell_attributes: Sequence[str]
+    cell_kinds: Ids
+    pin_nets: Ids
+    scopes: Sequence[Scope]
+    bit_nets: Ids  # the net of every wire bit of every scope
+    net_bits: Ids  # the bit that names each net
+    ties: Mapping[int, int]  # nets that are assigned one of the constants
+    net_types: Mapping[int, str]  # nets declared as other than wire: "supply0", "tri1"
+    attributes: str = ""
+    definitions: Sequence[str] = ()  # the source of leaf modules that no library describes
+    edge_nets: Ids = field(default_factory=lambda: np.empty(0, np.int32))
+
+    @property
+    def num_cells(self) -> int:
+        return len(self.cell_kinds)
+
+    @property
+    def num_nets(self) -> int:
+        return len(self.net_bits)
+
+    @cached_property
+    def pin_start(self) -> Ids:
+        widths = np.array([kind.width for kind in self.kinds], np.int64)
+        return np.concatenate([[0], np.cumsum(widths[self.cell_kinds])]).astype(np.int32)
+
+    @cached_property
+    def pin_cells(self) -> Ids:
+        return np.repeat(np.arange(self.num_cells, dtype=np.int32), np.diff(self.pin_start))
+
+    @cached_property
+    def kind_pins(self) -> list[Pin]:
+        """The pins of all kinds, one after another."""
+        return [pin for kind in self.kinds for pin in kind.pins]
+
+    @cached_property
+    def pin_roles(self) -> Ids:
+        """For each entry of ``pin_nets``, its place in ``kind_pins``."""
+        by_bit = np.repeat(np.arange(len(self.kind_pins)), [pin.width for pin in self.kind_pins])
+        kind_start = np.cumsum([0, *(kind.width for kind in self.kinds)])
+        shift = kind_start[self.cell_kinds] - self.pin_start[:-1]
+        return by_bit[np.arange(len(self.pin_nets)) + shift[self.pin_cells]].astype(np.int32)
+
+    @cached_property
+    def port_nets(self) -> Ids:
+        """The net of each port bit, in vertex order."""
+        return np.array([net for port in self.ports for net in port.nets], np.int32)
+
+    def net_names(self, nets: Ids) -> NetNames:
+        return NetNames(self.scopes, self.net_bits[nets])
+
+    def aliases(self) -> Iterator[Alias]:
+        """Every name of every net, at all levels of the hierarchy."""
+        for port in self.ports:
+            for net, name in zip(port.nets, port.bit_names(), strict=True):
+                yield Alias(net, name, opensta_name(port.name) + name[len(port.name) :])
+        for scope in self.scopes:
+            first, end = len(CONSTANTS), scope.signals.end
+            nets = self.bit_nets[scope.bit_offset + first : scope.bit_offset + end].tolist()
+            for bit, net in enumerate(nets, first):
+                wire, select = scope.signals.describe(bit)
+                spelled = scope.opensta_prefix + opensta_name(wire) + select
+                yield Alias(net, scope.prefix + wire + select, spelled)
+
+    def opensta_cell_names(self) -> list[str]:
+        """The cells' names as OpenSTA and OpenROAD print them for the original design."""
+        return [
+            scope.opensta_prefix + opensta_name(name)
+            for scope in self.scopes
+            for name in scope.cell_names
+        ]
+
+    def edge_pins(self) -> list[list[tuple[int, str]]]:
+        """For each hyperedge, its (vertex, pin) pairs.
+
+        Pins are named as in ``LibraryCell.pins``, a bit of a bus as ``name[i]``. A port's is "".
+        """
+        labels = [self._bit_names(kind) for kind in self.kinds]
+        pins = [label for kind in self.cell_kinds.tolist() for label in labels[kind]]
+        pins += [""] * len(self.port_nets)
+        edges: dict[int, list[tuple[int, str]]] = {net: [] for net in self.edge_nets.tolist()}
+        nets, vertices = self.incidences()
+        for net, vertex, pin in zip(nets.tolist(), vertices.tolist(), pins, strict=True):
+            if net in edges:
+                edges[net].append((vertex, pin))
+        return list(edges.values())
+
+    def incidences(self) -> tuple[Ids, Ids]:
+        """The net and the vertex of every cell pin, and then of every port bit."""
+        port_vertices = self.num_cells + np.arange(len(self.port_nets), dtype=np.int32)
+        return (
+            np.concatenate([self.pin_nets, self.port_nets]),
+            np.concatenate([self.pin_cells, port_vertices]),
+        )
+
+    def _bit_names(self, kind: CellKind) -> list[str]:
+        cell = self.library.cells.get(kind.type) or LibraryCell(kind.type)
+        return [name for pin in kind.pins for name in cell.bit_names(pin.name, pin.width)]
