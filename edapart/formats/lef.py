@@ -1,0 +1,193 @@
+"""Read footprints, classes, pins and sites from a LEF file."""
+
+import re
+from collections.abc import Iterator
+
+from edapart.errors import InputError
+from edapart.formats.text import StrPath, read_text
+from edapart.netlist.library import MAX_CELL_AREA, Direction, Library, LibraryCell, LibraryPin, Site
+
+MAX_LENGTH = MAX_CELL_AREA**0.5  # um
+
+_TOKEN = re.compile(r'#[^\n]*+|("[^"]*+"|[^\s;]++|;|\n)')
+_ENDS_WITH_NAME = {"LAYER", "VIA", "VIARULE", "NONDEFAULTRULE", "ARRAY"}
+_ENDS_WITH_KEYWORD = {
+    "UNITS",
+    "PROPERTYDEFINITIONS",
+    "SPACING",
+    "IRDROP",
+    "NOISETABLE",
+    "CORRECTIONTABLE",
+}
+_DIRECTIONS = {
+    "INPUT": Direction.INPUT,
+    "OUTPUT": Direction.OUTPUT,
+    "INOUT": Direction.INOUT,
+    "FEEDTHRU": Direction.INOUT,
+}
+
+
+def read_lef(path: StrPath) -> Library:
+    return _Reader(path).read()
+
+
+class _Reader:
+    def __init__(self, path: StrPath) -> None:
+        self.path, self.line = path, 1
+        self.words = self._scan(read_text(path))
+        self.inside = "a statement"
+        self.bus_brackets = "[]"
+
+    def read(self) -> Library:
+        library, recognised = Library(), False
+        for word in self.words:
+            keyword, self.inside = word.upper(), word
+            if keyword == "MACRO":
+                library.add(self._macro())
+            elif keyword == "SITE":
+                site = self._site()
+                library.sites.setdefault(site.name, site)
+            elif keyword in _ENDS_WITH_NAME:
+                self._skip_section(self._word())
+            elif keyword in _ENDS_WITH_KEYWORD:
+                self._skip_section(keyword)
+            elif keyword == "BEGINEXT":
+                while self._word().upper() != "ENDEXT":
+                    pass
+            elif keyword == "END":
+                self._word()  # files that were joined go on after END LIBRARY
+            elif not (keyword.isalnum() or keyword == ";"):
+                raise self._error(f"expected a LEF statement, found {word[:30]!r}")
+            elif keyword != ";":
+                values = "".join(self._rest()).strip('"')
+                if keyword == "BUSBITCHARS" and len(values) == 2:
+                    self.bus_brackets = values
+                if keyword != "VERSION":
+                    continue
+            recognised = True
+        if not recognised:
+            raise InputError("has no VERSION, SITE or MACRO, so it is not a LEF file", self.path, 1)
+        return library
+
+    def _site(self) -> Site:
+        name = self._word()
+        self.inside = f"SITE {name}"
+        size, lef_class = None, "CORE"
+        for keyword in self._section(name):
+            values = self._rest()
+            if keyword == "SIZE":
+                size = self._size(values)
+            elif keyword == "CLASS":
+                lef_class = " ".join(values).upper()
+        if size is None or not all(size):
+            raise self._error(f"SITE {name} has no SIZE")
+        return Site(name, *size, lef_class)
+
+    def _macro(self) -> LibraryCell:
+        name = self._word()
+        self.inside = f"MACRO {name}"
+        cell, origin = LibraryCell(name.replace("\\", "")), [0.0, 0.0]
+        for keyword in self._section(name):
+            if keyword == "PIN":
+                pin_name = self._word()
+                cell.pins[self._verilog_name(pin_name)] = self._pin(pin_name)
+            elif keyword in ("OBS", "DENSITY"):
+                for _ in self._section(None):
+                    self._rest()
+            elif keyword == "TIMING":
+                self._skip_section(keyword)
+            elif keyword == "SIZE":
+                cell.width, cell.height = self._size(self._rest())
+            elif keyword == "CLASS":
+                cell.lef_class = " ".join(self._rest()).upper()
+                cell.is_macro = cell.lef_class.startswith(("BLOCK", "RING"))
+            elif keyword == "SITE":
+                cell.site = next(iter(self._rest()), "")
+            elif keyword == "ORIGIN":
+                origin = self._points(self._rest())
+            else:
+                self._rest()
+        for pin in cell.pins.values():
+            if pin.offset:
+                pin.offset = (pin.offset[0] + origin[0], pin.offset[1] + origin[1])
+        cell.gather_buses()
+        return cell
+
+    def _pin(self, name: str) -> LibraryPin:
+        pin, points = LibraryPin(), []
+        for keyword in self._section(name):
+            if keyword == "PORT":
+                for shape in self._section(None):
+                    values = self._rest()
+                    if shape in ("RECT", "POLYGON", "PATH"):
+                        points += self._points(values)
+                continue
+            value = next(iter(self._rest()), "").upper()
+            if keyword == "DIRECTION":
+                pin.direction = _DIRECTIONS.get(value, Direction.UNKNOWN)
+            elif keyword == "USE":
+                pin.is_supply = value in ("POWER", "GROUND")
+        if points:
+            xs, ys = points[0::2], points[1::2]
+            pin.offset = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
+        return pin
+
+    def _verilog_name(self, pin: str) -> str:
+        opening, closing = self.bus_brackets
+        bus, found, index = pin.replace("\\", "").rpartition(opening)
+        return f"{bus}[{index[:-1]}]" if found and index.endswith(closing) else bus + found + index
+
+    def _size(self, values: list[str]) -> tuple[float, float]:
+        if len(values) != 3 or values[1].upper() != "BY":
+            raise self._error(f"expected SIZE width BY height in {self.inside}")
+        width, height = self._points(values[::2])
+        if min(width, height) < 0:
+            raise self._error(f"{self.inside} has a negative SIZE")
+        return width, height
+
+    def _points(self, values: list[str]) -> list[float]:
+        """Return x, y, x, y..., without the mask and the repetition that a shape may have."""
+        words = " ".join(values).upper().replace("(", " ").replace(")", " ").partition(" DO ")[0]
+        words = re.sub(r"MASK \S+|ITERATE", "", words)
+        try:
+            numbers = [float(word) for word in words.split()]
+        except ValueError:
+            numbers = []
+        if not numbers or len(numbers) % 2 or not all(abs(n) <= MAX_LENGTH for n in numbers):
+            shown = " ".join(values)[:60]
+            raise self._error(f"expected pairs of lengths in {self.inside}, found {shown!r}")
+        return numbers
+
+    def _section(self, name: str | None) -> Iterator[str]:
+        """Yield the keyword of each statement up to END, which is followed by ``name``."""
+        while (keyword := self._word().upper()) != "END":
+            if keyword != ";":
+                yield keyword
+        if name is not None and (found := self._word()).upper() != name.upper():
+            raise self._error(f"expected END {name}, found END {found}")
+
+    def _skip_section(self, name: str) -> None:
+        previous = ""
+        while (word := self._word().upper()) != name.upper() or previous != "END":
+            previous = word
+
+    def _rest(self) -> list[str]:
+        return list(iter(self._word, ";"))
+
+    def _word(self) -> str:
+        for word in self.words:
+            return word
+        raise self._error(f"the file ends inside {self.inside}")
+
+    def _scan(self, text: str) -> Iterator[str]:
+        for match in _TOKEN.finditer(text.rstrip()):
+            word = match[1]
+            if word == "\n":
+                self.line += 1
+            elif word:
+                yield word
+                if word[0] == '"':
+                    self.line += word.count("\n")
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(cause, self.path, self.line)

@@ -1,0 +1,22 @@
+"""The two files that OpenROAD's ``read_partitioning`` takes."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edapart.formats.text import StrPath
+from edapart.model.problem import Problem
+from edapart.netlist.to_problem import netlist_of
+
+
+def write_instance_files(problem: Problem, blocks: ArrayLike, folder: StrPath) -> None:
+    """Write ``instances.txt`` and ``instances.part``, a line a cell. Ports are left out."""
+    netlist = netlist_of(problem)
+    columns = {
+        "instances.txt": netlist.opensta_cell_names(),
+        "instances.part": np.asarray(blocks)[: netlist.num_cells].tolist(),
+    }
+    for name, column in columns.items():
+        text = "".join([f"{entry}\n" for entry in column])
+        Path(folder, name).write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,104 @@
+"""Work out which nets each block of a partitioned netlist holds, and which are its ports."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.model.arrays import Flags, Ids
+from edapart.netlist.cells import CONSTANTS, FLOATING
+from edapart.netlist.library import Direction
+from edapart.netlist.netlist import Netlist
+
+# What a group of pins may do to a net, as bits that can be or-ed together.
+_DRIVES, _BOTH_WAYS, _UNKNOWN = 1, 2, 4
+_OF_PIN = {Direction.OUTPUT: _DRIVES, Direction.INOUT: _BOTH_WAYS, Direction.UNKNOWN: _UNKNOWN}
+_OF_PORT = {Direction.INPUT: _DRIVES, Direction.INOUT: _BOTH_WAYS}
+
+
+class Block(NamedTuple):
+    cells: Ids
+    ports: dict[int, Direction]  # by net
+    wires: list[int]
+
+
+class Split:
+    """The nets of a netlist whose cell ``c`` is in block ``blocks[c]``.
+
+    ``literal`` marks the constant nets, which each block writes for itself. ``in_top`` marks
+    those that the top module holds: nets on a port, and nets between blocks.
+    """
+
+    def __init__(self, netlist: Netlist, blocks: Ids, k: int) -> None:
+        self._blocks, self._k = blocks[: netlist.num_cells], k
+        count = netlist.num_nets
+        roles = [
+            _UNKNOWN if pin.is_supply else _OF_PIN.get(pin.direction, 0)
+            for pin in netlist.kind_pins
+        ]
+        pin_roles = np.array(roles, np.uint8)[netlist.pin_roles]
+        # A visit is one net in one block. They are sorted by block, then by net.
+        keys = self._blocks[netlist.pin_cells].astype(np.int64) << 32 | netlist.pin_nets
+        visits, visit_of_pin = np.unique(keys, return_inverse=True)
+        self._nets = (visits & 0xFFFFFFFF).astype(np.int32)
+        self._block_start = np.searchsorted(visits >> 32, np.arange(k + 1))
+        self._inside = np.zeros(len(visits), np.uint8)
+        np.bitwise_or.at(self._inside, visit_of_pin, pin_roles)
+
+        from_top = np.zeros(count, np.uint8)
+        for port in netlist.ports:
+            from_top[list(port.nets)] |= _OF_PORT.get(port.direction, 0)
+        tied = np.zeros(count, np.bool_)
+        tied[list(netlist.ties)] = True
+        steady = tied.copy()
+        steady[[net for net, constant in netlist.ties.items() if constant == FLOATING]] = False
+        # A constant that something else may drive too has to stay a wire.
+        self.literal: Flags = steady & (from_top == 0)
+        self.literal[self._nets[self._inside & (_DRIVES | _BOTH_WAYS) > 0]] = False
+        self.literal[: len(CONSTANTS)] = True
+
+        self.in_top: Flags = np.bincount(self._nets, minlength=count) > 1
+        supplies = [net for net, word in netlist.net_types.items() if word.startswith("supply")]
+        self.in_top[supplies] = False
+        self.in_top[self._nets] |= tied[self._nets]
+        self.in_top &= ~self.literal
+        self.in_top[netlist.port_nets] = True
+        from_top[steady] |= _DRIVES
+        self._outside = from_top[self._nets]
+        for role in (_DRIVES, _BOTH_WAYS):
+            here = self._inside & role > 0
+            others = np.bincount(self._nets[here], minlength=count)[self._nets] - here
+            self._outside[others > 0] |= role
+
+    def wired_nets(self) -> Ids:
+        """The nets that need a name, in rising order."""
+        wired = self.in_top.copy()
+        wired[self._nets] |= ~self.literal[self._nets]
+        return np.flatnonzero(wired).astype(np.int32)
+
+    def blocks(self) -> Iterator[Block]:
+        order = np.argsort(self._blocks, kind="stable").astype(np.int32)
+        cell_start = np.searchsorted(self._blocks[order], np.arange(self._k + 1))
+        for block in range(self._k):
+            visits = np.arange(self._block_start[block], self._block_start[block + 1])
+            visits = visits[~self.literal[self._nets[visits]]]
+            leaves = self.in_top[self._nets[visits]]
+            ports = visits[leaves]
+            directions = map(
+                _port_direction, self._inside[ports].tolist(), self._outside[ports].tolist()
+            )
+            yield Block(
+                order[cell_start[block] : cell_start[block + 1]],
+                dict(zip(self._nets[ports].tolist(), directions, strict=True)),
+                self._nets[visits[~leaves]].tolist(),
+            )
+
+
+def _port_direction(inside: int, outside: int) -> Direction:
+    if inside & _BOTH_WAYS:
+        return Direction.INOUT
+    if inside & _DRIVES:
+        return Direction.INOUT if outside else Direction.OUTPUT
+    if inside & _UNKNOWN and not outside & _DRIVES:
+        return Direction.INOUT
+    return Direction.INPUT

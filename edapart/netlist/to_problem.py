@@ -1,0 +1,73 @@
+"""Turn a netlist into the hypergraph that is partitioned."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.model.arrays import Flags
+from edapart.model.hypergraph import Hypergraph
+from edapart.model.problem import Problem
+from edapart.netlist.areas import cell_areas
+from edapart.netlist.cells import CONSTANTS, FLOATING
+from edapart.netlist.lookup import find_nets
+from edapart.netlist.netlist import Netlist
+
+_log = logging.getLogger(__name__)
+
+
+def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
+    """A hyperedge is a signal net that joins two or more vertices and is not ignored."""
+    wanted = _signal_nets(netlist)
+    matches = find_nets(netlist, ignore_nets)
+    for ignored in matches:
+        wanted[list(ignored)] = False
+    if idle := [glob for glob, found in zip(ignore_nets, matches, strict=True) if not found]:
+        _log.warning("%d --ignore-net patterns match no net: %s", len(idle), ", ".join(idle))
+
+    nets, vertices = netlist.incidences()
+    keys = np.sort((nets.astype(np.int64) << 32 | vertices)[wanted[nets]])
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    sizes = np.bincount(keys >> 32, minlength=netlist.num_nets)
+    edge_nets = np.flatnonzero(sizes > 1).astype(np.int32)
+
+    areas = cell_areas(netlist)
+    num_ports = len(netlist.port_nets)
+    hypergraph = Hypergraph.from_csr(
+        np.concatenate([[0], np.cumsum(sizes[edge_nets])]),
+        keys[sizes[keys >> 32] > 1] & 0xFFFFFFFF,
+        netlist.num_cells + num_ports,
+        vertex_weights=np.concatenate([areas.weights, np.zeros(num_ports, np.int64)]),
+    )
+    types = [kind.type for kind in netlist.kinds]
+    port_names = [name for port in netlist.ports for name in port.bit_names()]
+    return Problem(
+        hypergraph=hypergraph,
+        name=netlist.name,
+        num_ports=num_ports,
+        vertex_scale=areas.scale,
+        weight_unit=areas.unit,
+        vertex_names=[*netlist.cell_names, *port_names],
+        net_names=netlist.net_names(edge_nets),
+        cell_types=[types[kind] for kind in netlist.cell_kinds.tolist()],
+        source=replace(netlist, edge_nets=edge_nets),
+    )
+
+
+def netlist_of(problem: Problem) -> Netlist:
+    if not isinstance(problem.source, Netlist):
+        raise InputError(f"{problem.name} was not read from Verilog, so it has no netlist")
+    return problem.source
+
+
+def _signal_nets(netlist: Netlist) -> Flags:
+    """Mark the nets that are neither constant nor supply."""
+    signal = np.ones(netlist.num_nets, np.bool_)
+    signal[: len(CONSTANTS)] = False
+    signal[[net for net, constant in netlist.ties.items() if constant != FLOATING]] = False
+    signal[[net for net, word in netlist.net_types.items() if word.startswith("supply")]] = False
+    is_supply = np.array([pin.is_supply for pin in netlist.kind_pins], np.bool_)
+    signal[netlist.pin_nets[is_supply[netlist.pin_roles]]] = False
+    return signal
