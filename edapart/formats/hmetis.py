@@ -1,6 +1,6 @@
 """hMETIS hypergraph files."""
 
-from pathlib import Path
+import gzip
 
 import numpy as np
 
@@ -147,7 +147,8 @@ def write_hgr(
         decimals = np.insert(np.zeros_like(values), start[:-1], places)
         values = np.insert(values, start[:-1], net_weights)
         start = start + np.arange(len(start))
-    with Path(path).open("wb") as file:
+    is_gzip = str(path).lower().endswith(".gz")
+    with gzip.open(path, "wb", 6) if is_gzip else open(path, "wb") as file:
         file.write(header.encode())
         file.write(format_rows(values, start, decimals))
         if has_vertex_weights:

@@ -1,0 +1,77 @@
+"""The .nets file."""
+
+import re
+from array import array
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.formats.bookshelf.design import Nets, Nodes
+from edapart.formats.bookshelf.records import Records
+from edapart.formats.text import StrPath
+
+_NET_HEADER = re.compile(r"netdegree(?:\s*:\s*|\s+)(\S+)(?:\s+(\S+).*)?", re.IGNORECASE)
+_DIRECTIONS = {
+    spelling: word[0] if word in ("I", "IN", "INPUT", "O", "OUT", "OUTPUT") else "B"
+    for word in ("I", "IN", "INPUT", "O", "OUT", "OUTPUT", "B", "INOUT", "U")
+    for spelling in (word, word.lower(), word.title())
+}
+
+
+def read_nets(path: StrPath, nodes: Nodes) -> Nets:
+    """Read the nets. One without a name gets the empty name."""
+    records = Records(path, "NumNets", "NumPins")
+    index = nodes.index()
+    names: list[str] = []
+    directions: list[str] = []
+    start, pins, offsets = array("q"), array("q"), array("d")
+    degree = net_line = 0
+
+    def close_net() -> None:
+        if start and len(pins) - start[-1] != degree:
+            cause = f"NetDegree is {degree}, but the net has {len(pins) - start[-1]} pins"
+            raise InputError(cause, path, net_line)
+        start.append(len(pins))
+
+    for words in records:
+        node = index.get(words[0])
+        if node is None and (header := _NET_HEADER.fullmatch(" ".join(words))):
+            close_net()
+            degree, net_line = records.count(header[1], "NetDegree"), records.line
+            names.append(header[2] or "")
+        elif not names:
+            raise records.error(f"expected 'NetDegree : COUNT [NAME]', found {words[0][:40]!r}")
+        elif node is None:
+            raise records.error(f"the design has no node {words[0][:200]!r}")
+        else:
+            fields = " ".join(words[1:]).replace(":", " ").split()
+            direction = _DIRECTIONS.get(fields[0]) if fields else None
+            pins.append(node)
+            directions.append(direction or "B")
+            offsets.extend(_offset(fields[1:] if direction else fields, node, nodes, records))
+    close_net()
+    records.check_count("NumNets", len(names))
+    records.check_count("NumPins", len(pins))
+    return Nets(
+        names=names,
+        weights=np.ones(len(names)),
+        start=np.array(start, np.int64),
+        nodes=np.array(pins, np.int64),
+        directions=directions,
+        x_offsets=np.array(offsets[::2]),
+        y_offsets=np.array(offsets[1::2]),
+    )
+
+
+def _offset(fields: list[str], node: int, nodes: Nodes, records: Records) -> tuple[float, float]:
+    if not fields:
+        return 0.0, 0.0
+    if len(fields) == 1:
+        raise records.error(f"expected a direction or an x and a y offset, found {fields[0]!r}")
+    x = records.number(fields[0].removeprefix("%"), "pin offset")
+    y = records.number(fields[1].removeprefix("%"), "pin offset")
+    if fields[0][0] == "%":  # GSRC gives offsets as percentages of the block's size
+        x *= nodes.widths[node] / 100
+    if fields[1][0] == "%":
+        y *= nodes.heights[node] / 100
+    return x, y

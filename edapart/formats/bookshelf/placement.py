@@ -1,0 +1,58 @@
+"""The .pl and .scl files. Each block gets a new floorplan, so only the site is kept."""
+
+import logging
+from collections import Counter
+
+from edapart.formats.bookshelf.design import Nodes, Site
+from edapart.formats.bookshelf.records import Records
+from edapart.formats.text import StrPath
+
+logger = logging.getLogger(__name__)
+
+
+def check_placement(path: StrPath, nodes: Nodes) -> None:
+    """Refuse a broken .pl, and say what in it does not carry over to the blocks."""
+    records = Records(path, "NumNodes", "NumTerminals")
+    index = nodes.index()
+    unknown, fixed = [], []
+    for name, *fields in records:
+        if len(fields) < 2:
+            raise records.error(f"expected 'NAME X Y', found {' '.join([name, *fields])[:60]!r}")
+        records.number(fields[0], "x")
+        records.number(fields[1].partition(":")[0], "y")
+        if name not in index:
+            unknown.append(name)
+        elif "fixed" in "".join(fields[2:]).lower() and not nodes.is_terminal[index[name]]:
+            fixed.append(name)
+    if unknown:
+        logger.warning("%s: %d names are no node, such as %r", path, len(unknown), unknown[0])
+    if fixed:
+        message = "%s: %d /FIXED cells, such as %r, may go to any block and move within it"
+        logger.warning(message, path, len(fixed), fixed[0])
+
+
+def read_site(path: StrPath) -> Site | None:
+    """Return the site that most rows are made of."""
+    records = Records(path, "NumRows")
+    sites: Counter[Site] = Counter()
+    row: dict[str, float] | None = None
+    for words in records:
+        keyword, *values = " ".join(words).lower().replace(":", " ").split() or [""]
+        if keyword == "corerow":
+            if row is not None:
+                raise records.error("the previous CoreRow has no End")
+            row = {}
+        elif row is None:
+            if keyword != "end":
+                raise records.error(f"expected 'CoreRow', found {words[0][:40]!r}")
+        elif keyword == "end":
+            if not row.get("height"):
+                raise records.error("this row has no Height")
+            sites[Site(row.get("sitespacing") or row.get("sitewidth") or 1, row["height"])] += 1
+            row = None
+        elif keyword in ("height", "sitewidth", "sitespacing"):
+            row[keyword] = records.size(values[0] if values else "", keyword)
+    if row is not None:
+        raise records.error("the file ends inside a CoreRow")
+    records.check_count("NumRows", sites.total())
+    return sites.most_common(1)[0][0] if sites else None

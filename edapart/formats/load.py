@@ -1,0 +1,103 @@
+"""Recognise the format of the input files and call its reader."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from edapart.errors import InputError
+from edapart.formats.naming import extension
+from edapart.formats.text import StrPath, read_text
+from edapart.model.problem import Problem
+
+_HMETIS, _VERILOG, _BOOKSHELF = "hMETIS", "Verilog", "Bookshelf"
+_EXTENSIONS = {
+    _HMETIS: ".hgr .hmetis",
+    _VERILOG: ".v .vg .gv .sv .vh .svh .vlog .verilog .vm",
+    _BOOKSHELF: ".aux .nodes .nets .wts .pl .scl .blocks .netd .are",
+}
+_LIBRARY_OPTIONS = {".lib": "--lib", ".liberty": "--lib", ".lef": "--lef", ".tlef": "--lef"}
+_FIRST_LINE = re.compile(r"^[^\S\n]*+([^\s%#].*)", re.MULTILINE)
+_VERILOG_START = re.compile(r"(?:macro)?module\b|`|\(\*|//|/\*|primitive\b")
+
+
+def read_problem(
+    paths: StrPath | Sequence[StrPath],
+    *,
+    libs: Sequence[StrPath] = (),
+    lefs: Sequence[StrPath] = (),
+    top: str | None = None,
+    ignore_nets: Sequence[str] = (),
+    defines: Sequence[str] = (),
+    include_dirs: Sequence[StrPath] = (),
+) -> Problem:
+    """Read one design. The extension gives the format, or else the content does."""
+    files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not files:
+        raise InputError("no netlist was given")
+    kind = _format_of(files[0])
+    for path in files[1:]:
+        if (other := _format_of(path)) != kind:
+            raise InputError(f"is {other}, but {os.fspath(files[0])} is {kind}", path)
+
+    if kind == _VERILOG:
+        from edapart.formats.verilog import read_verilog
+
+        return read_verilog(
+            files,
+            libs=libs,
+            lefs=lefs,
+            top=top,
+            ignore_nets=ignore_nets,
+            defines=defines,
+            include_dirs=include_dirs,
+        )
+
+    given = {
+        "--lib": libs,
+        "--lef": lefs,
+        "--top": top is not None,
+        "--define": defines,
+        "--include-dir": include_dirs,
+        "--ignore-net": ignore_nets and kind == _HMETIS,
+    }
+    for option, value in given.items():
+        if value:
+            raise InputError(f"{option} does not apply to {kind} input", files[0])
+
+    if kind == _BOOKSHELF:
+        from edapart.formats.bookshelf import read_bookshelf
+
+        return read_bookshelf(files, ignore_nets=ignore_nets)
+
+    from edapart.formats.hmetis import read_hgr
+
+    if len(files) > 1:
+        raise InputError("a hypergraph is one file, and this is a second one", files[1])
+    return read_hgr(files[0])
+
+
+def _format_of(path: StrPath) -> str:
+    suffix = extension(path)
+    for kind, suffixes in _EXTENSIONS.items():
+        if suffix in suffixes.split():
+            return kind
+    if suffix in _LIBRARY_OPTIONS:
+        raise InputError(f"is a library, not a netlist; use {_LIBRARY_OPTIONS[suffix]}", path)
+    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+        raise InputError("is a pipe or device, and its name does not give its format", path)
+
+    text = read_text(path)
+    first = _FIRST_LINE.search(text)
+    if not first:
+        raise InputError("is empty", path, 1)
+    content = first[1].strip()
+    if re.match(r"[0-9]+\s+[0-9]", content):
+        return _HMETIS
+    if _VERILOG_START.match(content):
+        return _VERILOG
+    if re.match(r"\w+\s*:\s*\S+\.\w", content) or (suffix == ".net" and content.isdigit()):
+        return _BOOKSHELF
+    cause = "is not an hMETIS hypergraph, structural Verilog or a Bookshelf .aux"
+    if content.upper().startswith(("UCLA", "UCSC")):
+        cause = "is a Bookshelf file, which needs its usual extension, such as .nodes"
+    raise InputError(cause, path, text.count("\n", 0, first.start()) + 1)

@@ -1,0 +1,44 @@
+"""Write a partitioned design in the formats that suit its input."""
+
+import os
+from pathlib import Path
+
+from edapart.formats.bookshelf import write_block_designs
+from edapart.formats.bookshelf.design import Design
+from edapart.formats.hmetis import write_hgr
+from edapart.formats.partition import write_named_partition
+from edapart.formats.text import StrPath
+from edapart.model.arrays import Ids
+from edapart.model.problem import Problem
+
+
+def write_design_files(
+    problem: Problem, blocks: Ids, k: int, folder: StrPath, *, utilisation: float = 0.7
+) -> None:
+    """Fill an empty folder with all results but the plain partition file and the reports."""
+    folder = Path(folder)
+    if problem.vertex_names is not None:
+        write_named_partition(problem, blocks, folder / "blocks.txt")
+    if isinstance(problem.source, Design):
+        write_block_designs(problem.source, blocks, k, folder / "netlists", utilisation=utilisation)
+    elif problem.source is not None:
+        from edapart.formats.openroad import write_instance_files
+        from edapart.formats.verilog import write_block_netlists
+
+        (folder / "netlists").mkdir()
+        write_block_netlists(problem, blocks, k, folder / "netlists")
+        write_instance_files(problem, blocks, folder)
+
+
+def convert_to_hgr(problem: Problem, path: StrPath) -> list[Path]:
+    """Write the hypergraph, and ``<path>.names`` if its vertices have names. Return the files.
+
+    Weights are the problem's scaled integers, since most partitioners read no others.
+    """
+    write_hgr(problem.hypergraph, path)
+    if problem.vertex_names is None:
+        return [Path(path)]
+    name_map = Path(os.fspath(path) + ".names")
+    with name_map.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{vertex} {name}\n" for vertex, name in enumerate(problem.vertex_names, 1))
+    return [Path(path), name_map]
