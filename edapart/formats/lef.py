@@ -133,7 +133,7 @@ class _Reader:
         return pin
 
     def _verilog_name(self, pin: str) -> str:
-        opening, closing = self.bus_brackets
+        opening, closing = self.bus_brackets[0], self.bus_brackets[1]
         bus, found, index = pin.replace("\\", "").rpartition(opening)
         return f"{bus}[{index[:-1]}]" if found and index.endswith(closing) else bus + found + index
 

@@ -24,6 +24,9 @@ class Namespace:
         self._taken = set(taken)
         self._suffix: dict[str, int] = {}
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._taken
+
     def claim(self, wish: str) -> str:
         name = wish
         while name in self._taken:

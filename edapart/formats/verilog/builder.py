@@ -1,0 +1,275 @@
+"""Build one module from its syntax: resolve its instances and assignments to cells and bits."""
+
+from array import array
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+from edapart.errors import InputError
+from edapart.formats.verilog.design import Design
+from edapart.formats.verilog.expressions import Expr, parse_text
+from edapart.formats.verilog.interface import module_ports
+from edapart.formats.verilog.kinds import KindTable, pin_names
+from edapart.formats.verilog.logic import logic_cell
+from edapart.formats.verilog.parameters import (
+    Override,
+    bind,
+    by_name,
+    parse_overrides,
+    spell_delay,
+    spell_overrides,
+)
+from edapart.formats.verilog.syntax import Assign, Instance, ModuleSyntax
+from edapart.formats.verilog.wires import Wires
+from edapart.formats.verilog.words import PRIMITIVES, bare, word_set
+from edapart.netlist.cells import CONSTANTS, ZERO, Port, indices
+from edapart.netlist.library import Direction
+from edapart.netlist.module import Child, Module
+from edapart.netlist.names import Namespace
+
+_RESOLVED_TYPES = word_set("wand wor triand trior")
+
+
+class Context(NamedTuple):
+    """What the modules of one design share."""
+
+    design: Design
+    kinds: KindTable
+    module: Callable[[ModuleSyntax, tuple[Override, ...]], Module]
+    misfits: list[str]  # connections whose width is not their port's
+
+
+class ModuleBuilder:
+    def __init__(
+        self, context: Context, syntax: ModuleSyntax, overrides: Sequence[Override]
+    ) -> None:
+        self.context = context
+        self.constants = bind(syntax, overrides)
+        if syntax.generates:
+            from edapart.formats.verilog.general import unroll  # pyverilog is slow to start
+
+            syntax = unroll(syntax, self.constants)
+        self.syntax, self.module = syntax, Module(syntax.name, syntax.attributes)
+        self.wires = Wires(syntax, self.constants, self.module)
+        self._from_above = [override for override in overrides if len(override[0]) > 1]
+        self._defparams: dict[str, list[Override]] = {}
+        self._names = Namespace(instance.name for instance in syntax.instances)
+        self._offset = syntax.start
+
+    def build(self) -> Module:
+        try:
+            self.module.ports = module_ports(self.syntax, self.wires)
+            self._check_instance_names()
+            self._gather_defparams()
+            self._add_instances()
+            for assign in self.syntax.assigns:
+                self._offset = assign.offset
+                self._add_assign(assign)
+            self._offset = self.syntax.start
+            self.module.check_room()
+            if self._defparams:
+                name = next(iter(self._defparams))
+                offsets = (d.offset for d in self.syntax.defparams if name in d.path)
+                self._offset = next(offsets, self._offset)
+                raise InputError(
+                    f"a defparam names {name}, which is no instance in {self.syntax.name}"
+                )
+        except (InputError, RecursionError) as error:
+            raise self.syntax.source.placed(error, self._offset) from None
+        return self.module
+
+    def _check_instance_names(self) -> None:
+        seen = set()
+        for instance in self.syntax.instances:
+            if instance.name in seen and instance.name:
+                self._offset = instance.offset
+                raise InputError(
+                    f"module {self.syntax.name} has two instances named {instance.name}"
+                )
+            seen.add(instance.name)
+
+    def _gather_defparams(self) -> None:
+        own = []
+        for offset, path, value in self.syntax.defparams:
+            self._offset = offset
+            if len(path) > 2 and path[0] == self.syntax.name and path[0] not in self._names:
+                path = path[1:]
+            own.append((path, self._passed(value)))
+        for path, value in own + self._from_above:
+            self._defparams.setdefault(path[0], []).append((path[1:], value))
+
+    def _passed(self, value: Expr) -> Expr:
+        """A value to pass down. One that names no parameter keeps its spelling."""
+        names = any(node.kind in ("name", "path") for node in value.walk())
+        return self.constants.fold(value) if names else value
+
+    def _add_instances(self) -> None:
+        bit_of, add_cell = self.wires.__getitem__, self.module.add_cell
+        # The kinds of instances that had one bit on every pin, as nearly all cells have.
+        plain: dict[object, int] = {}
+        for instance in self.syntax.instances:
+            self._offset, cell, name, pins, connections, parameters, attributes, bounds = instance
+            key = (cell, pins or len(connections), parameters)
+            ordinary = name and not bounds and name not in self._defparams
+            if ordinary and (kind := plain.get(key)) is not None:
+                bits: list[Any] = list(map(bit_of, connections))
+                if None not in bits:
+                    add_cell(name, kind, bits, attributes)
+                    continue
+            kind = self._add_instance(instance)
+            if ordinary and kind is not None:
+                plain[key] = kind
+
+    def _add_instance(self, instance: Instance) -> int | None:
+        """Add an instance of any sort. Return its kind if it is a cell with a bit a connection."""
+        design, cell = self.context.design, bare(instance.type)
+        is_gate = instance.type in PRIMITIVES
+        model = None if is_gate else design.definition(cell)
+        name = instance.name or self._names.claim(f"{cell}${len(self.module.cell_names)}")
+        distinct = _without_repeats(instance)
+        pins = pin_names(distinct, model)
+        if model and cell not in design.library.cells:
+            for pin in pins:
+                if pin not in model.ports:
+                    raise InputError(f"module {cell} has no port {pin}, which {name} connects")
+        names = [name]
+        if instance.bounds:
+            names = [f"{name}[{index}]" for index in indices(self.constants.span(instance.bounds))]
+        if model and not design.is_leaf(cell):
+            self._add_children(distinct, model, pins, names)
+            return None
+
+        is_gate = is_gate or bool(model and model.is_udp)
+        widths = [1] * len(pins) if is_gate else self._pin_widths(instance, model, pins)
+        buses = [self._connection(*pair) for pair in zip(distinct.connections, widths, strict=True)]
+        self.module.check_room(cells=len(names))
+        for place, element in enumerate(names):
+            parts = [_share(*pair, place, len(names)) for pair in zip(buses, widths, strict=True)]
+            if is_gate:
+                parts = [part[-1:] for part in parts]
+                parameters = spell_delay(instance.parameters, self.constants)
+            else:
+                parameters = spell_overrides(self._overrides(instance, element))
+            shape = tuple(map(len, parts))
+            kind = self.context.kinds.of_instance(distinct, shape, parameters)
+            self.module.check_room(pins=sum(shape) * (len(names) - place))
+            self.module.add_cell(element, kind, list(chain(*parts)), instance.attributes)
+        return kind if distinct is instance and all(width == 1 for width in shape) else None
+
+    def _overrides(self, instance: Instance, name: str) -> list[Override]:
+        given = [
+            (path, self._passed(value)) for path, value in parse_overrides(instance.parameters)
+        ]
+        later = self._defparams.pop(name, [])
+        if any(not path for path, _ in later):
+            raise InputError(f"a defparam names the instance {name}, but no parameter of it")
+        return given + later
+
+    def _pin_widths(
+        self, instance: Instance, model: ModuleSyntax | None, pins: Sequence[str]
+    ) -> list[int]:
+        """The widths of a leaf cell's pins, 0 where unknown. Only arrays depend on them."""
+        if model and instance.bounds:
+            given = [(p, self._passed(v)) for p, v in parse_overrides(instance.parameters)]
+            wires = Wires(model, bind(model, by_name(given, model)), Module(model.name))
+            ports = module_ports(model, wires)
+            return [len(ports[pin].nets) if pin in ports else 0 for pin in pins]
+        cell = self.context.design.library.cells.get(bare(instance.type))
+        if cell is None:
+            return [0] * len(pins)
+        return [
+            len(indices(cell.buses[p])) if p in cell.buses else int(p in cell.pins) for p in pins
+        ]
+
+    def _add_children(
+        self, instance: Instance, model: ModuleSyntax, pins: Sequence[str], names: list[str]
+    ) -> None:
+        buses: list[Sequence[int]] = []
+        for place, name in enumerate(names):
+            inside = self.context.module(model, by_name(self._overrides(instance, name), model))
+            ports = [inside.ports[pin] for pin in pins]
+            pairs = zip(instance.connections, ports, strict=True)
+            buses = buses or [self._connection(text, len(port.nets)) for text, port in pairs]
+            child = Child(name, inside, array("i"), array("i"))
+            for text, port, bus in zip(instance.connections, ports, buses, strict=True):
+                bits, inner = _share(bus, len(port.nets), place, len(names)), port.nets
+                if not bits or not inner:
+                    continue
+                if len(bits) != len(inner):
+                    bits = self._refit(text, bits, port, name)
+                    inner = inner[len(inner) - len(bits) :]
+                child.inner.extend(inner)
+                child.outer.extend(bits)
+            self.module.add_child(child)
+
+    def _refit(self, text: str, bits: Sequence[int], port: Port, name: str) -> Sequence[int]:
+        """Fit a connection to a port of another width, as an assignment across it would."""
+        width = len(port.nets)
+        if max(bits) >= len(CONSTANTS):
+            self.context.misfits.append(f"{port.name} of {name} in {self.syntax.name}")
+        if port.direction is Direction.INPUT and len(bits) < width:
+            return self.wires.fitted(parse_text(text), width) or bits
+        if port.direction is Direction.OUTPUT and len(bits) > width:
+            extra = bits[:-width]
+            self.module.join(extra, [bits[-width] if port.signed else ZERO] * len(extra))
+        return bits[-width:]
+
+    def _connection(self, text: str, width: int) -> Sequence[int]:
+        """The bits of a connection to a pin of ``width``. Logic in it becomes a cell."""
+        if (bit := self.wires[text]) is not None and "'" not in text:
+            return (bit,)
+        if not text.strip():
+            return ()
+        expr = parse_text(text)
+        fills = expr.kind == "number" and len(expr.text) == 2 and expr.text[0] == "'"
+        bits = self.wires.fitted(expr, width) if fills and width else self.wires.bits(expr)
+        if bits is None:
+            name = self._names.claim(f"logic${len(self.module.cell_names)}")
+            width = max(width, self.wires.width(expr), 1)
+            bits = self.module.signals.add(f"{name}$out", (width - 1, 0) if width > 1 else None)
+            kind, on_pins = logic_cell(self.wires, bits, expr)
+            self.module.add_cell(name, self.context.kinds.number(kind), on_pins, "")
+        return bits
+
+    def _add_assign(self, assign: Assign) -> None:
+        wires, module = self.wires, self.module
+        bit = wires[assign.target]
+        target = wires.bits(parse_text(assign.target)) if bit is None else (bit,)
+        if not target or min(target) < len(CONSTANTS):
+            raise InputError(f"cannot assign to {assign.target[:60]}")
+        # Two assignments to a wired-and net must not short their sources.
+        is_wiring = module.net_types.get(target[0]) not in _RESOLVED_TYPES
+        if is_wiring and bit is not None and (source := wires[assign.value]) is not None:
+            module.joined.extend((bit, source))
+            return
+        value = parse_text(assign.value)
+        if is_wiring and (bits := wires.fitted(value, len(target))):
+            module.join(target, bits)
+            return
+        kind, bits = logic_cell(wires, target, value, spell_delay(assign.delay, self.constants))
+        module.check_room(pins=len(bits))
+        name = self._names.claim("assign$" + "".join(module.signals.describe(target[0])))
+        module.add_cell(name, self.context.kinds.number(kind), bits, assign.attributes)
+
+
+def _without_repeats(instance: Instance) -> Instance:
+    """Drop a connection that is written twice; refuse two different ones to one pin."""
+    if not instance.pins or len(set(map(bare, instance.pins))) == len(instance.pins):
+        return instance
+    found: dict[str, str] = {}
+    for pin, text in zip(map(bare, instance.pins), instance.connections, strict=True):
+        if found.setdefault(pin, text).split() != text.split():
+            raise InputError(
+                f"pin {pin} of {bare(instance.type)} {instance.name} is connected twice"
+            )
+    return instance._replace(pins=tuple(map("\\".__add__, found)), connections=[*found.values()])
+
+
+def _share(bits: Sequence[int], width: int, place: int, count: int) -> Sequence[int]:
+    """The part of a connection that one of an array's ``count`` instances gets."""
+    if count == 1 or len(bits) in (0, width) or (not width and len(bits) % count):
+        return bits
+    if width and len(bits) != width * count:
+        raise InputError(f"{len(bits)} bits do not fit {count} instances of a {width}-bit pin")
+    size = len(bits) // count
+    return bits[place * size : (place + 1) * size]

@@ -1,0 +1,59 @@
+"""Walk the hierarchy, and build each module once for each set of parameter values."""
+
+import logging
+from collections import Counter
+
+from edapart.errors import InputError
+from edapart.formats.verilog.builder import Context, ModuleBuilder
+from edapart.formats.verilog.design import Design
+from edapart.formats.verilog.kinds import KindTable
+from edapart.formats.verilog.parameters import Override
+from edapart.formats.verilog.syntax import ModuleSyntax
+from edapart.netlist.cells import CellKind
+from edapart.netlist.limits import MAX_HIERARCHY_DEPTH, check_limit
+from edapart.netlist.module import Module
+
+_log = logging.getLogger(__name__)
+
+MAX_PARAMETER_SETS = 50_000  # of one module
+
+_Key = tuple[str, tuple[Override, ...]]
+
+
+def elaborate(design: Design, top: ModuleSyntax) -> tuple[Module, list[CellKind]]:
+    done: dict[_Key, Module] = {}
+    path: list[_Key] = []
+    versions: Counter[str] = Counter()
+
+    def build(syntax: ModuleSyntax, overrides: tuple[Override, ...]) -> Module:
+        key = (syntax.name, overrides)
+        if key in done:
+            return done[key]
+        if key in path:
+            loop = " -> ".join(name for name, _ in [*path[path.index(key) :], key])
+            raise InputError(f"module {syntax.name} contains itself: {loop}")
+        _refuse_rtl(syntax)
+        versions[syntax.name] += 1
+        check_limit(len(path) + 1, MAX_HIERARCHY_DEPTH, "levels of hierarchy")
+        check_limit(versions[syntax.name], MAX_PARAMETER_SETS, f"versions of {syntax.name}")
+        path.append(key)
+        done[key] = ModuleBuilder(context, syntax, overrides).build()
+        path.pop()
+        return done[key]
+
+    context = Context(design, KindTable(design), build, [])
+    module = build(top, ())
+    if context.misfits:
+        _log.warning(
+            "%d connections are wider or narrower than their port; the first is %s",
+            len(context.misfits),
+            context.misfits[0],
+        )
+    return module, context.kinds.kinds()
+
+
+def _refuse_rtl(syntax: ModuleSyntax) -> None:
+    if syntax.behaviour:
+        word, offset = syntax.behaviour
+        cause = f"`{word}` in module {syntax.name} is RTL and needs synthesis"
+        raise syntax.source.error(f"{cause}; synthesize the design to a netlist first", offset)

@@ -1,0 +1,71 @@
+"""What is known of the pins of a module, a library cell or a gate."""
+
+from collections.abc import Sequence
+
+from edapart.errors import InputError
+from edapart.formats.verilog.expressions import parse_text
+from edapart.formats.verilog.syntax import HeaderPort, ModuleSyntax
+from edapart.formats.verilog.wires import Wires
+from edapart.formats.verilog.words import SWITCHES, word_set
+from edapart.netlist.cells import Pin, Port
+from edapart.netlist.library import Direction, LibraryCell
+
+# Taken as supply pins where no library describes the pin.
+_SUPPLY_PINS = word_set("VDD VSS VPWR VGND VPB VNB VNW VPW VBP VBN")
+
+
+def module_ports(syntax: ModuleSyntax, wires: Wires) -> dict[str, Port]:
+    ports = {}
+    for name, port in syntax.ports.items():
+        direction = port_direction(syntax, port)
+        if port.expression is None:
+            declared = syntax.declarations[name]
+            if declared.dimensions:
+                cause = f"port {name} is an array, which is RTL; synthesize the design first"
+                raise syntax.source.error(cause, declared.offset)
+            wire, span = wires.wire(name)
+            ports[name] = Port(name, direction, span, wire, declared.signed, declared.attributes)
+            continue
+        bits = wires.bits(parse_text(port.expression)) if port.expression else ()
+        if bits is None:
+            raise InputError(f"port {name} of module {syntax.name} has logic in it")
+        ports[name] = Port(name, direction, (len(bits) - 1, 0) if len(bits) > 1 else None, bits)
+    return ports
+
+
+def port_direction(syntax: ModuleSyntax, port: HeaderPort) -> Direction:
+    names = [port.name]
+    if port.expression is not None:
+        nodes = parse_text(port.expression).walk() if port.expression else ()
+        names = [node.text for node in nodes if node.kind == "name"]
+    found = {syntax.declarations[n].direction for n in names if n in syntax.declarations} - {""}
+    if names and not found:
+        cause = (
+            f"port {port.name} of module {syntax.name} is not declared as input, output or inout"
+        )
+        raise syntax.source.error(cause, syntax.start)
+    return Direction(found.pop()) if len(found) == 1 else Direction.INOUT
+
+
+def cell_pin(name: str, width: int, cell: LibraryCell | None, model: ModuleSyntax | None) -> Pin:
+    """The library speaks first, and then the cell's Verilog module."""
+    known = cell.pins.get(name) if cell else None
+    direction = known.direction if known else Direction.UNKNOWN
+    if direction is Direction.UNKNOWN and model and name in model.ports:
+        direction = port_direction(model, model.ports[name])
+    by_convention = name.upper() in _SUPPLY_PINS and direction is not Direction.OUTPUT
+    return Pin(name, width, direction, known.is_supply if known else by_convention)
+
+
+def gate_pins(gate: str, widths: Sequence[int]) -> tuple[Pin, ...]:
+    count = len(widths)
+    if count < (1 if gate.startswith("pull") else 2) or not all(widths):
+        raise InputError(f"this {gate} gate lacks a terminal")
+    if gate in SWITCHES:
+        leading, direction = 2, Direction.INOUT
+    else:
+        leading, direction = count - 1 if gate in ("buf", "not") else 1, Direction.OUTPUT
+    return tuple(
+        Pin(str(place + 1), 1, direction if place < leading else Direction.INPUT)
+        for place in range(count)
+    )

@@ -1,0 +1,73 @@
+"""Verilog's identifiers and reserved words."""
+
+import re
+
+SIMPLE_NAME = r"[A-Za-z_][A-Za-z0-9_$]*+"
+ESCAPED_NAME = r"\\\S++"
+NAME = rf"(?:{SIMPLE_NAME}|{ESCAPED_NAME})"
+STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+ATTRIBUTE = rf'\(\*(?!\s*+\))(?:[^*"\\;]++|{STRING}|{ESCAPED_NAME}|\*(?!\)))*+\*\)'
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DIRECTIONS = word_set("input output inout")
+NET_TYPES = word_set("wire uwire tri tri0 tri1 triand trior trireg wand wor supply0 supply1")
+VARIABLE_TYPES = word_set("reg logic integer time real realtime event")
+STRENGTHS = word_set(
+    "supply0 supply1 strong0 strong1 pull0 pull1 weak0 weak1 highz0 highz1 small medium large"
+)
+SWITCHES = word_set("tran tranif0 tranif1 rtran rtranif0 rtranif1")
+PRIMITIVES = SWITCHES | word_set(
+    """and nand or nor xor xnor buf not bufif0 bufif1 notif0 notif1 nmos pmos cmos rnmos rpmos
+    rcmos pullup pulldown"""
+)
+# Words that never name anything. Old netlists do use later keywords, such as "bit", as names.
+KEYWORDS = (
+    DIRECTIONS
+    | NET_TYPES
+    | PRIMITIVES
+    | word_set(
+        """always assign begin case casex casez default defparam else end endcase endfunction
+        endgenerate endmodule endprimitive endspecify endtable endtask for function generate genvar
+        if initial integer localparam macromodule module negedge parameter posedge primitive real
+        reg signed specify specparam task"""
+    )
+)
+# Words that any Verilog or SystemVerilog tool may refuse as a plain name.
+_RESERVED = (
+    KEYWORDS
+    | VARIABLE_TYPES
+    | STRENGTHS
+    | word_set(
+        """accept_on alias always_comb always_ff always_latch assert assume automatic before bind
+        bins binsof bit bool break byte cell chandle checker class clocking config const constraint
+        context continue cover covergroup coverpoint cross deassign design disable dist do edge
+        endchecker endclass endclocking endconfig endgroup endinterface endpackage endprogram
+        endproperty endsequence enum eventually expect export extends extern final first_match
+        force foreach forever fork forkjoin global iff ifnone ignore_bins illegal_bins implements
+        implies import incdir include inside instance int interconnect interface intersect join
+        join_any join_none let liblist library local longint matches modport nettype new nexttime
+        noshowcancelled null package packed priority program property protected
+        pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence ref reject_on
+        release repeat restrict return s_always s_eventually s_nexttime s_until s_until_with
+        scalared sequence shortint shortreal showcancelled soft solve static string strong struct
+        super sync_accept_on sync_reject_on table tagged this throughout timeprecision timeunit
+        type typedef union unique unique0 unsigned until until_with untyped use var vectored
+        virtual void wait wait_order weak while wildcard with within wone wreal"""
+    )
+)
+
+_is_simple = re.compile(SIMPLE_NAME).fullmatch
+
+
+def bare(token: str) -> str:
+    """The name that an identifier stands for: an escaped one loses its backslash."""
+    return token[1:] if token[0] == "\\" else token
+
+
+def identifier(name: str) -> str:
+    """Spell a name, escaped where it must be."""
+    return name if _is_simple(name) and name not in _RESERVED else f"\\{name} "
