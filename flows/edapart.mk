@@ -1,0 +1,116 @@
+# From RTL to placed blocks: synth, timing, partition, check, place, report.
+#
+#   make -f edapart.mk DESIGN_CONFIG=path/to/config.mk -j4
+#
+# Or set the variables in your own Makefile and include this file after them.
+
+ifdef DESIGN_CONFIG
+include $(DESIGN_CONFIG)
+endif
+
+EDAPART ?= edapart
+RESULTS_DIR ?= out/$(DESIGN_NAME)
+NUM_BLOCKS ?= 2
+IMBALANCE ?= 2
+CORE_UTILIZATION ?= 70
+PLACER ?= auto
+
+ifeq ($(strip $(DESIGN_NAME)),)
+$(error DESIGN_NAME is not set; pass DESIGN_CONFIG=path/to/config.mk)
+endif
+ifeq ($(strip $(VERILOG_FILES) $(SYNTH_NETLIST_FILES)),)
+$(error neither VERILOG_FILES nor SYNTH_NETLIST_FILES is set)
+endif
+ifeq ($(strip $(TIMING_DRIVEN))/$(strip $(SDC_FILE)),1/)
+$(error TIMING_DRIVEN needs SDC_FILE)
+endif
+ifeq ($(strip $(TIMING_DRIVEN))$(if $(NET_WEIGHTS_FILE),/both),1/both)
+$(error set TIMING_DRIVEN or NET_WEIGHTS_FILE, not both)
+endif
+
+# $(call ep_quote,TEXT) is one shell word. $(call ep_each,OPTION,LIST) repeats an option.
+ep_quote = '$(subst ','\'',$(1))'
+ep_each = $(foreach item,$(2),$(1) $(call ep_quote,$(item)))
+
+ep_out := $(strip $(RESULTS_DIR))
+ep_libs := $(LIB_FILES) $(filter-out $(LIB_FILES),$(ADDITIONAL_LIBS))
+ep_lefs := $(TECH_LEF) $(SC_LEF) $(ADDITIONAL_LEFS)
+ep_netlists := $(or $(strip $(SYNTH_NETLIST_FILES)),$(ep_out)/synth/netlist.v)
+ep_timing := $(ep_out)/timing/weights.txt
+ep_weights := $(if $(filter 1,$(TIMING_DRIVEN)),$(ep_timing),$(NET_WEIGHTS_FILE))
+ep_partition := $(ep_out)/partition/report.json
+ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS); i++) print i }')
+ep_placements := $(ep_blocks:%=$(ep_out)/place/block%.json)
+ep_utilisation := $(strip $(CORE_UTILIZATION))e-2
+
+ep_top := $(call ep_each,--top,$(DESIGN_NAME))
+ep_design := $(call ep_each,--netlist,$(ep_netlists)) $(ep_top) $(call ep_each,--lib,$(ep_libs))
+ep_ignored := $(call ep_each,--ignore-net,$(IGNORE_NETS))
+ep_results := $(call ep_each,--partition,$(ep_out)/partition)
+
+ep_synth_options := $(strip $(call ep_each,,$(VERILOG_FILES)) $(ep_top) \
+    $(call ep_each,--lib,$(filter-out $(ADDITIONAL_LIBS),$(LIB_FILES))) \
+    $(call ep_each,--macro-lib,$(ADDITIONAL_LIBS)) \
+    $(call ep_each,-I,$(VERILOG_INCLUDE_DIRS)) \
+    $(call ep_each,-D,$(patsubst -D%,%,$(filter-out -D,$(VERILOG_DEFINES)))) \
+    $(if $(filter 1,$(SYNTH_HIERARCHICAL)),--hierarchical) \
+    --tie-high $(call ep_quote,$(TIEHI_CELL_AND_PORT)) \
+    --tie-low $(call ep_quote,$(TIELO_CELL_AND_PORT)) \
+    --buffer $(call ep_quote,$(MIN_BUF_CELL_AND_PORTS)))
+ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(SDC_FILE)) \
+    $(call ep_each,--paths,$(TIMING_PATHS)) $(call ep_each,--weight,$(TIMING_WEIGHT)))
+ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
+    -k $(NUM_BLOCKS) --imbalance $(IMBALANCE) --utilisation $(ep_utilisation) \
+    $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
+    $(call ep_each,--net-weights,$(ep_weights)) $(EDAPART_FLAGS))
+ep_place_options := $(strip $(ep_results) --placer $(PLACER) $(ep_top) \
+    $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs)) \
+    $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
+    $(call ep_each,--horizontal-pin-layer,$(firstword $(IO_PLACER_H))) \
+    $(call ep_each,--vertical-pin-layer,$(firstword $(IO_PLACER_V))))
+
+.PHONY: flow synth timing partition check place report ep_changed
+flow: check report
+synth: $(ep_netlists)
+timing: $(ep_timing)
+partition: $(ep_partition)
+check: $(ep_out)/check/same-circuit.txt
+place: $(ep_placements)
+report: $(ep_out)/report.html
+
+# A stage depends on a file that holds its options, and is rewritten only when they change.
+ep_stages := synth timing partition place
+ep_recorded = $(shell cat $(call ep_quote,$(ep_out)/options/$(1)) 2>/dev/null)
+ep_differ = $(subst x$(1),,x$(2))$(subst x$(2),,x$(1))
+ep_is_stale = $(call ep_differ,$(ep_$(1)_options),$(call ep_recorded,$(1)))
+$(foreach stage,$(ep_stages),\
+    $(if $(call ep_is_stale,$(stage)),$(eval $$(ep_out)/options/$(stage): ep_changed)))
+
+$(ep_stages:%=$(ep_out)/options/%): $(ep_out)/options/%:
+	@mkdir -p $(call ep_quote,$(@D))
+	@printf '%s\n' $(call ep_quote,$(ep_$*_options)) > $(call ep_quote,$@)
+
+ep_headers := $(wildcard $(foreach folder,$(VERILOG_INCLUDE_DIRS),$(folder)/*.v $(folder)/*.*vh))
+$(ep_out)/synth/netlist.v: $(VERILOG_FILES) $(ep_headers) $(ep_libs) $(ep_out)/options/synth
+	$(EDAPART) flow synth $(ep_synth_options) -o $(call ep_quote,$@)
+
+$(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
+	$(EDAPART) flow timing $(ep_timing_options) -o $(call ep_quote,$@)
+
+$(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
+        $(ep_out)/options/partition
+	$(EDAPART) run $(ep_partition_options) -o $(call ep_quote,$(@D))
+	@for kind in json png pl def log; do \
+	    rm -f $(call ep_quote,$(ep_out))/place/block[0-9]*.$$kind; done
+
+$(ep_out)/check/same-circuit.txt: $(ep_partition)
+	$(EDAPART) flow check $(ep_design) $(ep_results) -o $(call ep_quote,$@)
+
+$(ep_placements): $(ep_out)/place/block%.json: $(ep_partition) $(ep_out)/options/place
+	$(EDAPART) flow place $(ep_place_options) --block $* -o $(call ep_quote,$@)
+
+$(ep_out)/report.html: $(ep_placements)
+	$(EDAPART) flow report $(ep_results) $(call ep_each,,$(ep_placements)) -o $(call ep_quote,$@)
+
+# A run that fails or is interrupted may still leave a report, which must not count as done.
+.DELETE_ON_ERROR:

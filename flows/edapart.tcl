@@ -1,0 +1,114 @@
+# Partition the design that is loaded in OpenROAD.
+#
+#   source [file join [exec edapart flow path] edapart.tcl]
+#   edapart_partition -k 3 -lef [list $tech_lef $cell_lef] -output results/partition
+#
+# -k N             number of blocks (required)
+# -imbalance PCT   each block holds 100/k +- PCT percent of the area
+# -lef, -lib LIST  files that give the cells' areas and pin directions
+# -output FOLDER   gets design.v and, in run/, edapart's results (default: edapart)
+# -options LIST    further words for `edapart run`
+#
+# The program is $env(EDAPART), or else edapart on PATH. Returns a dict from instance to block.
+
+namespace eval edapart {}
+
+proc edapart_partition {args} {
+    set settings [edapart::parse_arguments $args]
+    set folder [file normalize [dict get $settings -output]]
+    file mkdir $folder
+    set netlist [file join $folder design.v]
+    set results [file join $folder run]
+    write_verilog $netlist
+    edapart::run $settings $netlist $results
+
+    set names [edapart::loaded_names [edapart::read_lines [file join $results instances.txt]]]
+    set map [file join $folder instance_map.txt]
+    set file [open $map w]
+    fconfigure $file -encoding utf-8 -translation lf
+    puts $file [join $names \n]
+    close $file
+
+    set blocks [file join $results instances.part]
+    if {[llength [info commands read_partitioning]]} {
+        read_partitioning -read_file $blocks -instance_map_file $map
+    } else {
+        puts "edapart: this tool has no read_partitioning, so the result is only returned"
+    }
+    set assignment [dict create]
+    foreach name $names block [edapart::read_lines $blocks] {
+        dict set assignment $name $block
+    }
+    return $assignment
+}
+
+proc edapart::parse_arguments {arguments} {
+    set settings {-k {} -imbalance {} -lef {} -lib {} -output edapart -options {}}
+    if {[llength $arguments] % 2} {
+        error "edapart_partition: [lindex $arguments end] has no value"
+    }
+    foreach {key value} $arguments {
+        if {![dict exists $settings $key]} {
+            error "edapart_partition: $key is not one of [join [dict keys $settings] {, }]"
+        }
+        dict set settings $key $value
+    }
+    if {![string is integer -strict [dict get $settings -k]]} {
+        error "edapart_partition: -k must give the number of blocks"
+    }
+    return $settings
+}
+
+proc edapart::run {settings netlist results} {
+    set command [list [expr {[info exists ::env(EDAPART)] ? $::env(EDAPART) : "edapart"}]]
+    lappend command run --netlist $netlist -k [dict get $settings -k] -o $results
+    if {[dict get $settings -imbalance] ne ""} {
+        lappend command --imbalance [dict get $settings -imbalance]
+    }
+    foreach kind {-lef -lib} {
+        foreach path [dict get $settings $kind] {
+            lappend command -$kind [file normalize $path]
+        }
+    }
+    lappend command {*}[dict get $settings -options]
+    foreach word $command {
+        # exec has no quoting, and would obey such a word.
+        if {[regexp {^([<>|]|2>|&$)} $word]} {
+            error "edapart_partition: Tcl would take \"$word\" for a redirection;\
+                write it as --option=value"
+        }
+    }
+    if {[catch {exec {*}$command 2>@1} output]} {
+        error "edapart_partition: edapart failed:\n$output"
+    }
+    puts $output
+}
+
+proc edapart::read_lines {path} {
+    set file [open $path]
+    fconfigure $file -encoding utf-8
+    set lines [split [read -nonewline $file] \n]
+    close $file
+    return $lines
+}
+
+# The tool writes a flattened a/b as an escaped name, which then reads back as a\/b.
+# read_partitioning matches names exactly, so take each one's spelling from the tool.
+proc edapart::loaded_names {names} {
+    if {[llength [info commands ::ord::get_db_block]]} {
+        set loaded [lmap instance [[ord::get_db_block] getInsts] {$instance getName}]
+    } else {
+        set loaded [lmap instance [sta::network_leaf_instances] {get_full_name $instance}]
+    }
+    foreach name $loaded {
+        lappend spellings([string map {\\ {}} $name]) $name
+    }
+    return [lmap name $names {
+        set bare [string map {\\ {}} $name]
+        set candidates [expr {[info exists spellings($bare)] ? $spellings($bare) : {}}]
+        if {$name ni $candidates && [llength $candidates] != 1} {
+            error "edapart_partition: [llength $candidates] loaded instances match $name"
+        }
+        if {$name in $candidates} {set name} else {lindex $candidates 0}
+    }]
+}

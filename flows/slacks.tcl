@@ -1,0 +1,65 @@
+# OpenSTA script behind `edapart flow timing`, which sets the EDAPART_* variables.
+# Writes slacks.txt in the working directory, with times in seconds:
+#   path ARRIVAL NET...   the worst paths, worst first, one an endpoint
+#   net SLACK NET         the worst setup slack at a net's driver
+
+proc net_name {pin} {
+    set net [$pin net]
+    # A top-level port has no net of its own, and is named like the net inside.
+    return [get_full_name [expr {$net eq "NULL" ? $pin : $net}]]
+}
+
+proc write_paths {file count} {
+    set ends [find_timing_paths -path_delay max -group_count $count -endpoint_count 1 \
+        -sort_by_slack]
+    foreach end [lrange $ends 0 [expr {$count - 1}]] {
+        set nets {}
+        foreach point [$end points] {
+            lappend nets [net_name [$point pin]]
+        }
+        puts $file "path [$end data_arrival_time] [join $nets]"
+    }
+}
+
+proc write_slacks {file} {
+    foreach instance [sta::network_leaf_instances] {
+        set pins [$instance pin_iterator]
+        while {[$pins has_next]} {
+            set pin [$pins next]
+            if {![$pin is_driver] || [$pin net] eq "NULL"} continue
+            foreach vertex [$pin vertices] {
+                if {$vertex eq "NULL"} continue
+                set slacks [concat [$vertex slacks rise max] [$vertex slacks fall max]]
+                set worst [tcl::mathfunc::min 1e30 {*}$slacks]
+                if {$worst < 1e20} {
+                    puts $file "net $worst [net_name $pin]"
+                }
+            }
+        }
+        $pins finish
+    }
+}
+
+proc main {} {
+    global env
+    foreach library $env(EDAPART_LIBS) {read_liberty $library}
+    foreach netlist $env(EDAPART_NETLISTS) {read_verilog $netlist}
+    link_design $env(EDAPART_TOP)
+
+    # Constraints may source other files by paths relative to the user's folder.
+    set workspace [pwd]
+    cd $env(EDAPART_DIRECTORY)
+    set failed [catch {uplevel #0 [list source $env(EDAPART_SDC)]} message]
+    cd $workspace
+    if {$failed} {error $message}
+
+    set file [open slacks.draft w]
+    write_paths $file $env(EDAPART_PATHS)
+    write_slacks $file
+    close $file
+    file rename slacks.draft slacks.txt
+}
+
+if {[catch main message]} {
+    puts "Error: $message"
+}
