@@ -22,12 +22,15 @@ def write_design_files(
     if isinstance(problem.source, Design):
         write_block_designs(problem.source, blocks, k, folder / "netlists", utilisation=utilisation)
     elif problem.source is not None:
+        from edapart.formats.bookshelf.from_netlist import design_of_netlist
         from edapart.formats.openroad import write_instance_files
         from edapart.formats.verilog import write_block_netlists
 
         (folder / "netlists").mkdir()
         write_block_netlists(problem, blocks, k, folder / "netlists")
         write_instance_files(problem, blocks, folder)
+        if design := design_of_netlist(problem):
+            write_block_designs(design, blocks, k, folder / "bookshelf", utilisation=utilisation)
 
 
 def convert_to_hgr(problem: Problem, path: StrPath) -> list[Path]:

@@ -45,4 +45,4 @@ class Design:
     nodes: Nodes
     nets: Nets
     site: Site | None = None
-    unit: str = "input unit"
+    unit: str = "unit"

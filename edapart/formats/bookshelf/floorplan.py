@@ -37,19 +37,15 @@ def integer_shapes(design: Design) -> Shapes:
     is_cell = ~nodes.is_terminal
     shaped = is_cell & (nodes.widths > 0) & (nodes.heights > 0)
     area_only = is_cell & ~shaped & (nodes.areas > 0)
-    lengths = [
-        nodes.widths[shaped],
-        nodes.heights[shaped],
-        [site.width, site.height] if site else [],
-    ]
-    scale = _whole_scale(np.concatenate(lengths))
+    site_size = np.array([site.width, site.height] if site else [])
+    scale = _whole_scale(np.concatenate([nodes.widths[shaped], nodes.heights[shaped], site_size]))
     typical_area = float(np.median(nodes.areas[area_only])) if area_only.any() else math.inf
     while typical_area * scale**2 < 100 and scale < _MAX_SCALE:
         scale *= 10  # so that rounding a side changes an area little
     widths, heights = _round_up(nodes.widths * scale), _round_up(nodes.heights * scale)
 
     if site:
-        site_width, row_height = _round_up(np.array([site.width, site.height]) * scale).tolist()
+        site_width, row_height = _round_up(site_size * scale).tolist()
     elif shaped.any():
         site_width, row_height = _site_of(widths[shaped], heights[shaped])
     else:
@@ -62,7 +58,6 @@ def integer_shapes(design: Design) -> Shapes:
     widths[area_only] = np.maximum(np.rint(areas / heights[area_only]), 1)
     sizeless = is_cell & ~shaped & ~area_only
     widths[sizeless], heights[sizeless] = site_width, row_height
-    widths[~is_cell] = heights[~is_cell] = 1
     return Shapes(
         scale=scale, widths=widths, heights=heights, site_width=site_width, row_height=row_height
     )
@@ -79,7 +74,11 @@ def plan_block(shapes: Shapes, cells: Weights, num_terminals: int, utilisation: 
 
     square_rows = round(math.sqrt(needed * shapes.site_width / shapes.row_height))
     num_rows = max(min(square_rows, int(needed // widest), MAX_ROWS), tallest)
-    sites_in_row = max(math.ceil(needed / num_rows), widest)
+    # Whole cells must fit too: taken widest first, each finds room in the emptiest row.
+    flat = -np.sort(-sites[rows == 1]).astype(np.float64)
+    before = np.cumsum(flat) - flat + sites[tall] @ rows[tall].astype(np.float64)
+    fitting = int((before // num_rows + flat).max(initial=0))
+    sites_in_row = max(math.ceil(needed / num_rows), widest, fitting)
     while (corners := _pack(sites[tall], rows[tall], sites_in_row, num_rows)) is None:
         sites_in_row += 1 + sites_in_row // 50
 
@@ -131,9 +130,9 @@ def _pack(widths: Weights, heights: Weights, room_x: int, room_y: int) -> Weight
 
 
 def _around(width: int, height: int, count: int) -> tuple[Weights, Weights]:
-    """Spread unit squares evenly, anticlockwise, just outside the core."""
-    corners = np.cumsum([0, width + 1, height + 1, width + 1, height + 1], dtype=np.float64)
+    """Spread points evenly, anticlockwise, on the core's edge."""
+    corners = np.cumsum([0, width, height, width, height], dtype=np.float64)
     along = np.floor((np.arange(count) + 0.5) * corners[-1] / max(count, 1))
-    x = np.interp(along, corners, [-1, width, width, -1, -1])
-    y = np.interp(along, corners, [-1, -1, height, height, -1])
+    x = np.interp(along, corners, [0, width, width, 0, 0])
+    y = np.interp(along, corners, [0, 0, height, height, 0])
     return np.rint(x).astype(np.int64), np.rint(y).astype(np.int64)

@@ -44,7 +44,8 @@ def read_ispd98(netlist: StrPath, areas_path: StrPath | None) -> tuple[Nodes, Ne
     records = Records(netlist)
     lines = iter(records)
     (num_pins, pins_line), (num_nets, nets_line), modules = _read_header(lines, records)
-    start, pins, directions = [], [], []
+    pins: list[int] = []
+    start, directions = [], []
     for name, *fields in lines:
         mark = fields[0].lower() if fields else ""
         if mark == "s":

@@ -25,7 +25,8 @@ class _Shape(NamedTuple):
 
 def read_nodes(path: StrPath) -> Nodes:
     records = Records(path, "NumNodes", "NumTerminals")
-    shapes, repeats = {}, 0
+    shapes: dict[str, _Shape] = {}
+    repeats = 0
     for name, *fields in records:
         kind = next((word.lower() for word in fields if word.lower() in _TERMINAL_KINDS), "cell")
         if not fields or fields[0].lower() in _TERMINAL_KINDS:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from itertools import compress
 from pathlib import Path
 
@@ -17,12 +16,14 @@ from edapart.formats.bookshelf.nets import read_nets
 from edapart.formats.bookshelf.nodes import read_blocks, read_nodes
 from edapart.formats.bookshelf.placement import check_placement, read_site
 from edapart.formats.bookshelf.weights import apply_weights
-from edapart.formats.naming import design_name, unused_name
+from edapart.formats.naming import design_name
 from edapart.formats.numbers import scale_to_integers
 from edapart.formats.text import StrPath
 from edapart.model.arrays import Flags
 from edapart.model.hypergraph import MAX_TOTAL_WEIGHT, Hypergraph
 from edapart.model.problem import Problem
+from edapart.netlist.lookup import name_pattern
+from edapart.netlist.names import Namespace
 
 logger = logging.getLogger(__name__)
 
@@ -55,12 +56,15 @@ def read_bookshelf(paths: Sequence[StrPath], *, ignore_nets: Sequence[str] = ())
 
 def _kept_nets(names: Sequence[str], ignored: Sequence[str], path: StrPath) -> Flags:
     kept = np.ones(len(names), np.bool_)
+    idle = []
     for pattern in ignored:
-        glob = pattern.replace("[", "[[]")  # brackets are bus indices, not character sets
-        matches = [net for net, name in enumerate(names) if fnmatchcase(name, glob)]
-        if not matches:
-            raise InputError(f"--ignore-net {pattern!r} matches no net", path)
+        glob = name_pattern(pattern)
+        matches = [net for net, name in enumerate(names) if glob.fullmatch(name)]
         kept[matches] = False
+        if not matches:
+            idle.append(pattern)
+    if idle:
+        logger.warning("%s: %d --ignore-net patterns match no net: %s", path, len(idle), idle)
     return kept
 
 
@@ -74,8 +78,8 @@ def _read_design(files: dict[str, Path], path: StrPath) -> Design:
         nodes, nets = apply_weights(files["wts"], nodes, nets)
     if "pl" in files:
         check_placement(files["pl"], nodes)
-    taken = set(nets.names)
-    names = [name or unused_name(f"net{net}", taken) for net, name in enumerate(nets.names)]
+    namespace = Namespace(nets.names)
+    names = [name or namespace.claim(f"net{net}") for net, name in enumerate(nets.names)]
     return Design(
         name=design_name(path),
         nodes=_with_all_areas(nodes, path),
@@ -91,5 +95,5 @@ def _with_all_areas(nodes: Nodes, path: StrPath) -> Nodes:
     known = np.sort(nodes.areas[~missing & ~nodes.is_terminal])
     area = known[len(known) // 2] if len(known) else 1.0
     message = "%s: %d cells, such as %r, have no size and weigh %g each"
-    logger.warning(message, path, missing.sum(), nodes.names[missing.argmax()], area)
+    logger.warning(message, path, missing.sum(), nodes.names[int(missing.argmax())], area)
     return replace(nodes, areas=np.where(missing, area, nodes.areas))

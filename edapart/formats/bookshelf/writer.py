@@ -17,9 +17,10 @@ from edapart.formats.bookshelf.floorplan import (
     integer_shapes,
     plan_block,
 )
-from edapart.formats.naming import safe_file_name, unused_name
-from edapart.formats.text import StrPath
+from edapart.formats.naming import file_stem
+from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Flags, Ids, Weights
+from edapart.netlist.names import Namespace
 
 _EXTENSIONS = ("nodes", "nets", "wts", "pl", "scl")
 # What a reader would take for a separator, a comment or a keyword.
@@ -47,17 +48,16 @@ def write_block_designs(
         raise InputError(f"the utilisation is {utilisation}; it must be above 0 and at most 1")
     Path(folder).mkdir(exist_ok=True)
     shapes = integer_shapes(design)
-    taken: set[str] = set()
-    node_names = [unused_name(_escape(name), taken) for name in design.nodes.names]
-    taken_by_nets: set[str] = set()
-    net_names = [unused_name(_escape(name), taken_by_nets) for name in design.nets.names]
+    node_space, net_space = Namespace(), Namespace()
+    node_names = [node_space.claim(_escape(name)) for name in design.nodes.names]
+    net_names = [net_space.claim(_escape(name)) for name in design.nets.names]
     cut_terminals: dict[int, str] = {}
 
     for index, block in enumerate(_split(design, blocks, k)):
         cut_nets = block.nets[block.is_cut].tolist()
         for net in cut_nets:
             if net not in cut_terminals:
-                cut_terminals[net] = unused_name(f"partition_{net_names[net]}", taken)
+                cut_terminals[net] = node_space.claim(f"partition_{net_names[net]}")
         names = [node_names[node] for node in block.nodes.tolist()]
         names += [cut_terminals[net] for net in cut_nets]
         cells = block.nodes[: block.num_cells]
@@ -71,11 +71,17 @@ def write_block_designs(
             _placement_lines(plan, names, len(cells)),
             _row_lines(plan, shapes),
         )
-        base = f"{safe_file_name(design.name)}_partition{index}"
+        base = f"{file_stem(design.name)}_partition{index}"
         for extension, lines in zip(_EXTENSIONS, contents, strict=True):
             _write(Path(folder, f"{base}.{extension}"), [f"UCLA {extension} 1.0", "", *lines])
         listed = " ".join(f"{base}.{extension}" for extension in _EXTENSIONS)
         _write(Path(folder, f"{base}.aux"), [f"RowBasedPlacement : {listed}"])
+
+
+def length_unit(nodes_file: StrPath) -> tuple[int, str]:
+    """Return how many of a written block's lengths make one unit of the input, and that unit."""
+    stated = re.search(r"^# Lengths: ([1-9][0-9]*) per (.+)", read_text(nodes_file), re.MULTILINE)
+    return (int(stated[1]), stated[2]) if stated else (1, "unit")
 
 
 def _escape(name: str) -> str:
@@ -120,7 +126,8 @@ def _nodes_lines(
     yield f"NumTerminals : {len(names) - len(cells)}"
     sizes = zip(names, shapes.widths[cells].tolist(), shapes.heights[cells].tolist(), strict=False)
     yield from (f"  {name} {width} {height}" for name, width, height in sizes)
-    yield from (f"  {name} 1 1 terminal" for name in names[len(cells) :])
+    # Points, because placers size their density grid by the smallest node that has a height.
+    yield from (f"  {name} 0 0 terminal" for name in names[len(cells) :])
 
 
 def _nets_lines(

@@ -1,0 +1,74 @@
+"""See a Verilog netlist, with the footprints of its LEF files, as a placer does."""
+
+import numpy as np
+
+from edapart.formats.bookshelf.design import Design, Nets, Nodes, Site
+from edapart.model.problem import Problem
+from edapart.netlist.library import Direction, LibraryCell, LibraryPin
+from edapart.netlist.to_problem import netlist_of
+
+_CELL_PIN = {Direction.INPUT: "I", Direction.OUTPUT: "O"}
+_PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drives its net
+
+
+def design_of_netlist(problem: Problem) -> Design | None:
+    """Return the cells and the hyperedges, or None if no cell has a footprint."""
+    netlist = netlist_of(problem)
+    library = netlist.library
+    cells = [library.cells.get(kind.type) or LibraryCell(kind.type) for kind in netlist.kinds]
+    sizes = np.array([(cell.width or 0.0, cell.height or 0.0) for cell in cells]).reshape(-1, 2)
+    if not sizes.any():
+        return None
+    assert problem.vertex_names is not None and problem.net_names is not None
+    widths, heights = np.pad(sizes[netlist.cell_kinds], ((0, problem.num_ports), (0, 0))).T
+    nodes = Nodes(
+        names=problem.vertex_names,
+        widths=widths,
+        heights=heights,
+        areas=problem.hypergraph.vertex_weights[:, 0] / problem.vertex_scale,
+        is_terminal=np.arange(len(widths)) >= netlist.num_cells,
+    )
+
+    # A table of the pin bits of every kind and then of the port bits, and each pin's row in it.
+    table = [
+        (_CELL_PIN.get(pin.direction, "B"), *_offset(cell, name))
+        for kind, cell in zip(netlist.kinds, cells, strict=True)
+        for pin in kind.pins
+        for name in cell.bit_names(pin.name, pin.width)
+    ]
+    kind_start = np.cumsum([0, *(kind.width for kind in netlist.kinds)])
+    shift = (kind_start[netlist.cell_kinds] - netlist.pin_start[:-1])[netlist.pin_cells]
+    rows = np.append(np.arange(len(shift)) + shift, len(table) + np.arange(problem.num_ports))
+    table += [(_PORT_PIN.get(p.direction, "B"), 0.0, 0.0) for p in netlist.ports for _ in p.nets]
+
+    pin_nets, pin_nodes = netlist.incidences()
+    edge_of_net = np.full(netlist.num_nets, -1)
+    edge_of_net[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
+    edges = edge_of_net[pin_nets]
+    pins = np.argsort(edges, kind="stable")[np.count_nonzero(edges < 0) :]
+    offsets = np.array([entry[1:] for entry in table]).reshape(-1, 2)[rows[pins]]
+    nets = Nets(
+        names=list(problem.net_names),
+        weights=problem.hypergraph.net_weights / problem.net_scale,
+        start=np.searchsorted(edges[pins], np.arange(len(netlist.edge_nets) + 1)),
+        nodes=pin_nodes[pins].astype(np.int64),
+        directions=[table[row][0] for row in rows[pins].tolist()],
+        x_offsets=offsets[:, 0],
+        y_offsets=offsets[:, 1],
+    )
+    site = library.core_site
+    return Design(
+        name=problem.name,
+        nodes=nodes,
+        nets=nets,
+        site=Site(site.width, site.height) if site else None,
+        unit="um",
+    )
+
+
+def _offset(cell: LibraryCell, pin: str) -> tuple[float, float]:
+    corner_offset = cell.pins.get(pin, LibraryPin()).offset
+    if corner_offset is None or not cell.width or not cell.height:
+        return 0.0, 0.0
+    x, y = corner_offset
+    return round(x - cell.width / 2, 6), round(y - cell.height / 2, 6)
