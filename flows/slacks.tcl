@@ -9,19 +9,29 @@ proc net_name {pin} {
     return [get_full_name [expr {$net eq "NULL" ? $pin : $net}]]
 }
 
+# The pins of a path, without the clock network that launches it.
+proc data_pins {end} {
+    if {[llength [info commands ::sta::PathEnd_points]]} {
+        return [lrange [lmap point [$end points] {$point pin}] 1 end]
+    }
+    # OpenSTA 2.0 has no points.
+    return [lmap pin [[$end path] pins] {
+        if {[[lindex [$pin vertices] 0] is_clock]} continue
+        set pin
+    }]
+}
+
 proc write_paths {file count} {
     set ends [find_timing_paths -path_delay max -group_count $count -endpoint_count 1 \
         -sort_by_slack]
     foreach end [lrange $ends 0 [expr {$count - 1}]] {
-        set nets {}
-        foreach point [$end points] {
-            lappend nets [net_name [$point pin]]
-        }
+        set nets [lmap pin [data_pins $end] {net_name $pin}]
         puts $file "path [$end data_arrival_time] [join $nets]"
     }
 }
 
 proc write_slacks {file} {
+    sta::find_requireds
     foreach instance [sta::network_leaf_instances] {
         set pins [$instance pin_iterator]
         while {[$pins has_next]} {
@@ -29,10 +39,9 @@ proc write_slacks {file} {
             if {![$pin is_driver] || [$pin net] eq "NULL"} continue
             foreach vertex [$pin vertices] {
                 if {$vertex eq "NULL"} continue
-                set slacks [concat [$vertex slacks rise max] [$vertex slacks fall max]]
-                set worst [tcl::mathfunc::min 1e30 {*}$slacks]
-                if {$worst < 1e20} {
-                    puts $file "net $worst [net_name $pin]"
+                set worst [sta::vertex_worst_slack_path $vertex max]
+                if {$worst ne "NULL" && [$worst slack] < 1e20} {
+                    puts $file "net [$worst slack] [net_name $pin]"
                 }
             }
         }

@@ -1,0 +1,1 @@
+"""The steps around partitioning that ``flows/edapart.mk`` runs."""

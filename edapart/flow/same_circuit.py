@@ -1,0 +1,152 @@
+"""Check that block netlists are the original circuit, as Yosys reads and flattens the two."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from edapart.errors import EdapartError
+from edapart.flow.workspace import stage, workspace
+from edapart.flow.yosys import run_yosys, word
+
+_PINS_SHOWN = 6
+
+
+class CircuitsDiffer(EdapartError):
+    """The written netlists are not the original circuit."""
+
+
+@dataclass(frozen=True)
+class _Circuit:
+    """Cells and ports alike are parts. A part that Yosys named itself has the empty name."""
+
+    parts: list[tuple[str, str, str]]  # name, type, parameters
+    nets: dict[int | str, list[tuple[int, str]]]  # by Yosys's bit or constant: (part, pin)
+
+
+def check_same_circuit(
+    top: str, original: Sequence[Path], written: Sequence[Path], libs: Sequence[Path], log: Path
+) -> str:
+    """Return a line that says what was compared, or raise ``CircuitsDiffer``."""
+    with workspace() as folder:
+        staged_libs = stage(libs, folder, "cells{}.lib")
+        commands = [f"read_liberty -lib -overwrite {lib}" for lib in staged_libs]
+        commands.append("design -save libraries")
+        for side, paths in (("original", original), ("written", written)):
+            commands += [
+                "design -load libraries",
+                *(f"read_verilog -overwrite {v}" for v in stage(paths, folder, side + "{}.v")),
+                f"hierarchy -top {word(top, 'top module')}",
+                "setattr -mod -unset keep_hierarchy",
+                "setattr -unset keep_hierarchy",
+                "proc",
+                "flatten",
+                f"write_json {side}.json",
+            ]
+        after = _circuit(run_yosys(commands, folder=folder, log=log, result="written.json"), top)
+        before = _circuit((folder / "original.json").read_bytes(), top)
+    _compare(before, after)
+    return f"same circuit: {len(before.parts)} cells and ports, {len(before.nets)} nets"
+
+
+def _circuit(content: bytes, top: str) -> _Circuit:
+    module: dict[str, Any] = json.loads(content)["modules"][top]
+    block_prefix = re.compile(rf"^({re.escape(top)}_partition\d+_inst[./])+")
+    parts: list[tuple[str, str, str]] = []
+    nets = defaultdict(list)
+
+    def add(part: tuple[str, str, str], connections: dict[str, list[int | str]]) -> None:
+        for pin, bits in connections.items():
+            for index, bit in enumerate(bits):
+                nets[bit].append((len(parts), f"{pin}[{index}]" if len(bits) > 1 else pin))
+        parts.append(part)
+
+    for name, port in module["ports"].items():
+        add((name, f"{port['direction']} port", str(len(port["bits"]))), {"port": port["bits"]})
+    for name, cell in module["cells"].items():
+        if cell["type"] == "$scopeinfo":
+            continue
+        is_inferred = cell["hide_name"] or cell["type"].startswith("$")
+        path = "" if is_inferred else block_prefix.sub("", name).replace("\\", "")
+        parameters = json.dumps(cell["parameters"], sort_keys=True)
+        add((path.replace(".", "/"), cell["type"], parameters), cell["connections"])
+    # An open pin, one on a net of its own and one tied to x or z are the same to a circuit.
+    wired = {
+        bit: pins
+        for bit, pins in nets.items()
+        if bit in ("0", "1") or (isinstance(bit, int) and len(pins) > 1)
+    }
+    return _Circuit(parts, wired)
+
+
+def _compare(before: _Circuit, after: _Circuit) -> None:
+    """Colour parts by name and type, nets by their pins, and refine until nothing changes.
+
+    Named parts are told apart at once. Nameless gates are told apart by what surrounds them.
+    """
+    circuits = (before, after)
+    part_colours = _number([circuit.parts for circuit in circuits])
+    if odd := _unmatched(part_colours):
+        side, part = odd
+        name, kind, _ = circuits[side].parts[part]
+        raise CircuitsDiffer(f"{kind} {name or '(unnamed)'} {_absence(side)}")
+    while True:
+        net_colours = _number(
+            [_net_keys(c, colours) for c, colours in zip(circuits, part_colours, strict=True)]
+        )
+        if odd := _unmatched(net_colours):
+            side, net = odd
+            raise CircuitsDiffer(f"{_describe_net(circuits[side], net)} {_absence(side)}")
+        sides = zip(circuits, part_colours, net_colours, strict=True)
+        refined = _number([_part_keys(*side) for side in sides])
+        if len({*refined[0], *refined[1]}) == len(set(part_colours[0])):
+            return
+        part_colours = refined
+
+
+def _net_keys(circuit: _Circuit, part_colours: list[int]) -> list[Hashable]:
+    return [
+        (bit if isinstance(bit, str) else "", *sorted((part_colours[p], pin) for p, pin in pins))
+        for bit, pins in circuit.nets.items()
+    ]
+
+
+def _part_keys(
+    circuit: _Circuit, part_colours: list[int], net_colours: list[int]
+) -> list[Hashable]:
+    seen: list[list[tuple[str, int]]] = [[] for _ in part_colours]
+    for colour, pins in zip(net_colours, circuit.nets.values(), strict=True):
+        for part, pin in pins:
+            seen[part].append((pin, colour))
+    return [(colour, *sorted(pins)) for colour, pins in zip(part_colours, seen, strict=True)]
+
+
+def _number(sides: Sequence[Sequence[Hashable]]) -> list[list[int]]:
+    """Give equal keys equal numbers, on both sides alike."""
+    numbers: dict[Hashable, int] = {}
+    return [[numbers.setdefault(key, len(numbers)) for key in keys] for keys in sides]
+
+
+def _unmatched(colours: list[list[int]]) -> tuple[int, int] | None:
+    """Return the side and index of something that the other side lacks."""
+    counts = [Counter(side) for side in colours]
+    for side in (0, 1):
+        if surplus := counts[side] - counts[1 - side]:
+            return side, colours[side].index(next(iter(surplus)))
+    return None
+
+
+def _describe_net(circuit: _Circuit, net: int) -> str:
+    pins = list(circuit.nets.values())[net]
+    labels = [f"{circuit.parts[p][0] or circuit.parts[p][1]}:{pin}" for p, pin in pins]
+    more = f" and {len(labels) - _PINS_SHOWN} more pins" if len(labels) > _PINS_SHOWN else ""
+    return f"the net on {', '.join(labels[:_PINS_SHOWN])}{more}"
+
+
+def _absence(side: int) -> str:
+    if side == 0:
+        return "of the original is missing from the written netlists, or changed"
+    return "of the written netlists is not in the original"

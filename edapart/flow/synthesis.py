@@ -1,0 +1,65 @@
+"""Synthesize RTL onto a cell library with Yosys."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from edapart.errors import InputError
+from edapart.flow.workspace import log_beside, publish, stage, workspace
+from edapart.flow.yosys import include_argument, run_yosys, source_argument, word
+
+_FLIP_FLOP_GROUP = re.compile(r"\bff\s*\(")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    sources: Sequence[Path]
+    top: str
+    libs: Sequence[Path]
+    macro_libs: Sequence[Path] = ()
+    defines: Sequence[str] = ()
+    include_dirs: Sequence[Path] = ()
+    hierarchical: bool = False
+    tie_high: str = ""  # "CELL PIN"
+    tie_low: str = ""
+    buffer: str = ""  # "CELL INPUT OUTPUT"
+
+
+def synthesize(job: Synthesis, output: Path) -> None:
+    with workspace() as folder:
+        commands = _commands(job, folder)
+        netlist = run_yosys(commands, folder=folder, log=log_beside(output), result="netlist.v")
+    publish(netlist, output)
+
+
+def _commands(job: Synthesis, folder: Path) -> list[str]:
+    libs = stage(job.libs, folder, "cells{}.lib")
+    macro_libs = stage(job.macro_libs, folder, "macros{}.lib")
+    with_flops = [lib for lib in libs if _FLIP_FLOP_GROUP.search((folder / lib).read_text("utf-8"))]
+    options = [f"-D{word(define, 'define')}" for define in job.defines]
+    options += [include_argument(path, folder, i) for i, path in enumerate(job.include_dirs)]
+    read = " ".join(["read_verilog -defer -sv", *options])
+    ties = _cell_option("-hicell", job.tie_high, 2) + _cell_option("-locell", job.tie_low, 2)
+    return [
+        *(f"read_liberty -lib -overwrite {lib}" for lib in libs + macro_libs),
+        *(f"{read} {source_argument(source, folder)}" for source in job.sources),
+        f"synth -top {word(job.top, 'top module')}" + ("" if job.hierarchical else " -flatten"),
+        *(f"dfflibmap -liberty {lib}" for lib in with_flops[:1]),
+        "abc " + " ".join(f"-liberty {lib}" for lib in libs),
+        "setundef -zero",
+        "splitnets",
+        "opt_clean -purge",
+        *([f"hilomap -singleton{ties}"] if ties else []),
+        *([f"insbuf{_cell_option('-buf', job.buffer, 3)}"] if job.buffer else []),
+        "check -assert",
+        "select -assert-none t:$_*",  # a latch or flip-flop for which the library has no cell
+        "write_verilog -noattr -noexpr -nohex -nodec netlist.v",
+    ]
+
+
+def _cell_option(option: str, cell_and_pins: str, count: int) -> str:
+    words = [word(text, "cell or pin name") for text in cell_and_pins.split()]
+    if len(words) not in (0, count):
+        raise InputError(f"expected a cell and {count - 1} of its pins, got {cell_and_pins!r}")
+    return " ".join(["", option, *words]) if words else ""
