@@ -1,0 +1,1 @@
+"""Hint engines, one adapter each, behind the interface in ``engine``."""

@@ -1,0 +1,55 @@
+"""Mt-KaHyPar through its Python wheel."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from edapart.errors import EngineError
+from edapart.hints.engine import fit_weights, single_resource, time_allowed
+from edapart.model.arrays import Ids
+from edapart.model.balance import Balance
+from edapart.model.csr import FREE, Csr
+from edapart.workers.isolate import IsolatedCallError, run_isolated
+
+
+class MtKaHyParWheel:
+    name = "mtkahypar"
+
+    def partition(
+        self, graph: Csr, balance: Balance, rng: np.random.Generator, *, thorough: bool = True
+    ) -> Ids:
+        def run() -> Ids:
+            hypergraph, context = prepare(graph, balance, int(rng.integers(2**31)), thorough)
+            return np.array(hypergraph.partition(context).get_partition(), np.int32)
+
+        # A seed repeats only on the first call in a process.
+        try:
+            return run_isolated(run, time_allowed(graph))
+        except IsolatedCallError as error:
+            raise EngineError(f"Mt-KaHyPar failed: {error}; try --hint metis") from None
+
+
+def prepare(graph: Csr, balance: Balance, seed: int, thorough: bool) -> tuple[Any, Any]:
+    """Return Mt-KaHyPar's hypergraph and context, for one thread."""
+    import mtkahypar
+
+    library = mtkahypar.initialize(1, False)
+    mtkahypar.set_seed(seed)
+    preset = mtkahypar.PresetType.QUALITY if thorough else mtkahypar.PresetType.DEFAULT
+    weights, caps = single_resource(graph.vertex_weights, balance)
+    context = library.context_from_preset(preset)
+    epsilon = max(0.0, caps.sum() / weights.sum() - 1)
+    context.set_partitioning_parameters(balance.k, epsilon, mtkahypar.Objective.CUT)
+    if caps.min() != caps.max():
+        context.set_individual_target_block_weights(caps.tolist())
+    context.logging = False
+    pins = graph.pins.tolist()
+    nets = [pins[start:stop] for start, stop in pairwise(graph.net_start.tolist())]
+    net_weights = fit_weights(graph.net_weights).tolist()
+    hypergraph = library.create_hypergraph(
+        context, graph.num_vertices, graph.num_nets, nets, weights.tolist(), net_weights
+    )
+    if (graph.fixed != FREE).any():
+        hypergraph.add_fixed_vertices(graph.fixed.tolist(), balance.k)
+    return hypergraph, context

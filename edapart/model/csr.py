@@ -1,0 +1,192 @@
+"""The flat form of a hypergraph that kernels work on, and its contraction."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.model.arrays import Flags, Ids, Weights
+from edapart.model.hypergraph import Hypergraph
+from edapart.model.jit import kernel, lean_kernel
+
+FREE = -1
+
+
+class Csr(NamedTuple):
+    """Incidence in both directions. Every net has two pins or more, and no two nets are equal."""
+
+    net_start: Ids
+    pins: Ids
+    vertex_start: Ids
+    nets: Ids
+    net_weights: Weights
+    vertex_weights: Weights  # (vertices, resources)
+    fixed: Ids  # a block, or FREE
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self.fixed)
+
+    @property
+    def num_nets(self) -> int:
+        return len(self.net_weights)
+
+
+def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None) -> Csr:
+    """Convert, keeping vertex ids. Nets that cannot add to a cut are dropped."""
+    n = hypergraph.num_vertices
+    unused = np.empty(0, np.int32)
+    raw = Csr(
+        hypergraph.net_start.copy(),
+        hypergraph.pins.copy(),
+        unused,
+        unused,
+        hypergraph.net_weights.copy(),
+        hypergraph.vertex_weights.copy(),
+        np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32),
+    )
+    return contract(raw, np.arange(n, dtype=np.int32), n)[0]
+
+
+def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
+    """Merge the vertices of each cluster, then parallel nets.
+
+    A vertex of cluster -1 is removed together with its nets. Also returns each old net's new id,
+    or -1 where it is gone.
+    """
+    net_start, pins, net_weights, net_map = _contract_nets(graph, cluster, count)
+    vertex_start, nets = np.zeros(count + 2, np.int32), np.empty(len(pins), np.int32)
+    _transpose(net_start, pins, vertex_start, nets)
+    weights = np.zeros((count, graph.vertex_weights.shape[1]), np.int64)
+    fixed = np.full(count, FREE, np.int32)
+    _merge_vertices(graph, cluster, weights, fixed)
+    return Csr(net_start, pins, vertex_start[:-1], nets, net_weights, weights, fixed), net_map
+
+
+def project(labels: Ids, cluster: Ids, count: int) -> Ids:
+    """Give each cluster the label of one of its vertices."""
+    coarse = np.empty(count, np.int32)
+    coarse[cluster] = labels
+    return coarse
+
+
+def cut_nets(graph: Csr, blocks: Ids) -> Flags:
+    is_cut = np.zeros(graph.num_nets, np.bool_)
+    _mark_cut_nets(graph, blocks, is_cut)
+    return is_cut
+
+
+def components(graph: Csr, removed: Flags) -> tuple[Ids, int, Ids]:
+    """Label the connected components that remain without the ``removed`` nets.
+
+    Returns the labels, their number, and the vertices in breadth-first order.
+    """
+    label = np.full(graph.num_vertices, -1, np.int32)
+    order = np.empty(graph.num_vertices, np.int32)
+    return label, _search_components(graph, removed.copy(), label, order), order
+
+
+@lean_kernel
+def _mark_cut_nets(graph: Csr, blocks: Ids, is_cut: Flags) -> None:
+    for e in range(len(is_cut)):
+        first = blocks[graph.pins[graph.net_start[e]]]
+        for p in range(graph.net_start[e] + 1, graph.net_start[e + 1]):
+            if blocks[graph.pins[p]] != first:
+                is_cut[e] = True
+                break
+
+
+@lean_kernel
+def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
+    count = head = tail = 0
+    for root in range(len(label)):
+        if label[root] >= 0:
+            continue
+        label[root], queue[tail] = count, root
+        tail += 1
+        while head < tail:
+            v = queue[head]
+            head += 1
+            for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
+                e = graph.nets[i]
+                if done[e]:
+                    continue
+                done[e] = True
+                for p in range(graph.net_start[e], graph.net_start[e + 1]):
+                    u = graph.pins[p]
+                    if label[u] < 0:
+                        label[u], queue[tail] = count, u
+                        tail += 1
+        count += 1
+    return count
+
+
+@kernel
+def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weights, Ids]:
+    m = len(graph.net_weights)
+    net_start, pins = np.empty(m + 1, np.int32), np.empty(len(graph.pins), np.int32)
+    weights, net_map = np.empty(m, np.int64), np.empty(m, np.int32)
+    fingerprints, last_net = np.empty(m, np.int64), np.empty(count, np.int32)
+    slots = 2
+    while slots < 2 * m:
+        slots *= 2
+    table = np.empty(slots, np.int32)
+    table[:] = -1
+    last_net[:] = -1
+    net_start[0] = kept = 0
+    for e in range(m):
+        net_map[e] = -1
+        start = end = np.int64(net_start[kept])
+        fingerprint = 0
+        for p in range(graph.net_start[e], graph.net_start[e + 1]):
+            c = cluster[graph.pins[p]]
+            if c < 0:
+                end = start
+                break
+            if last_net[c] != e:
+                last_net[c], pins[end] = e, c
+                end += 1
+                mixed = (c + 1) * 0x2545F4914F6CDD1D
+                fingerprint += (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D
+        if end - start < 2 or graph.net_weights[e] == 0:
+            continue
+        slot = fingerprint >> 30 & slots - 1
+        while table[slot] >= 0:
+            twin = table[slot]
+            same = fingerprints[twin] == fingerprint
+            if same and net_start[twin + 1] - net_start[twin] == end - start:
+                for p in range(net_start[twin], net_start[twin + 1]):
+                    same &= last_net[pins[p]] == e
+                if same:
+                    break
+            slot = slot + 1 & slots - 1
+        if table[slot] < 0:
+            table[slot], fingerprints[kept], weights[kept] = kept, fingerprint, 0
+            kept += 1
+            net_start[kept] = end
+        net_map[e] = table[slot]
+        weights[table[slot]] += graph.net_weights[e]
+    return net_start[: kept + 1], pins[: net_start[kept]], weights[:kept], net_map
+
+
+@lean_kernel
+def _transpose(net_start: Ids, pins: Ids, vertex_start: Ids, nets: Ids) -> None:
+    # Counting two places ahead leaves the offsets in place once the nets are filled in.
+    for p in range(len(pins)):
+        vertex_start[pins[p] + 2] += 1
+    for v in range(2, len(vertex_start)):
+        vertex_start[v] += vertex_start[v - 1]
+    for e in range(len(net_start) - 1):
+        for p in range(net_start[e], net_start[e + 1]):
+            nets[vertex_start[pins[p] + 1]] = e
+            vertex_start[pins[p] + 1] += 1
+
+
+@lean_kernel
+def _merge_vertices(graph: Csr, cluster: Ids, weights: Weights, fixed: Ids) -> None:
+    for v in range(len(cluster)):
+        c = cluster[v]
+        if c >= 0:
+            for r in range(weights.shape[1]):
+                weights[c, r] += graph.vertex_weights[v, r]
+            if graph.fixed[v] != FREE:
+                fixed[c] = graph.fixed[v]

@@ -1,0 +1,62 @@
+"""How kernels are compiled, and the random numbers that they draw."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from edapart.model.arrays import Ids
+from edapart.model.kernel_cache import cache_folder
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+RandomState = NDArray[np.uint64]
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, and cache it on disk."""
+    return _compile(function, cache=True)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """Like ``kernel``, for a function that allocates nothing.
+
+    It skips reference counting, which costs more than the work when tuples of arrays are passed
+    around in a hot loop.
+    """
+    return _compile(function, cache=True, _nrt=False)
+
+
+def step(function: _Function) -> _Function:
+    """Compile a function that allocates nothing and that only kernels call."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    # Numba reads the folder while it decorates; the user's own kernels must not land in ours.
+    config: Any = numba.config
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        decorate = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(_Function, decorate(function))
+    finally:
+        config.CACHE_DIR = users_folder
+
+
+def random_state(rng: np.random.Generator) -> RandomState:
+    return rng.integers(2**63, size=1, dtype=np.uint64)
+
+
+@step
+def random_below(state: RandomState, limit: int) -> int:
+    """Draw from ``0..limit-1`` with Knuth's 64-bit linear congruential generator."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(state[0] >> np.uint64(33)) * limit >> 31  # type: ignore[return-value]
+
+
+@step
+def shuffle(items: Ids, start: int, stop: int, state: RandomState) -> None:
+    for i in range(stop - 1, start, -1):
+        j = start + random_below(state, i - start + 1)
+        items[i], items[j] = items[j], items[i]

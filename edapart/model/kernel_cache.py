@@ -1,0 +1,66 @@
+"""Where compiled kernels are kept between runs.
+
+Numba checks only a kernel's own file for changes, not the files of the kernels that it calls. So
+the folder is named after all of them.
+"""
+
+import atexit
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numba
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_KERNEL_PACKAGES = ("model", "embedding", "trees", "refine")
+
+
+@cache
+def cache_folder() -> Path:
+    """A writable folder for this installation's kernels; a temporary one if there is no other."""
+    sources = sorted(path for name in _KERNEL_PACKAGES for path in (_PACKAGE / name).glob("*.py"))
+    stamps = [(p.name, p.stat().st_mtime_ns) for p in sources if _has_kernels(p)]
+    version = _digest(stamps, numba.__version__, sys.version)
+    installation = _digest(_PACKAGE, os.environ.get("NUMBA_BOUNDSCHECK"))
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in (os.environ.get("EDAPART_CACHE"), Path(user_cache, "edapart")):
+        if root and _can_write(folder := Path(root, installation, version).absolute()):
+            return folder
+    # Workers inherit the variable, and so share the folder.
+    root = os.environ["EDAPART_CACHE"] = tempfile.mkdtemp(prefix="edapart-kernels-")
+    atexit.register(shutil.rmtree, root, ignore_errors=True)
+    _can_write(folder := Path(root, installation, version))
+    return folder
+
+
+def is_compiled() -> bool:
+    return (cache_folder() / "complete").exists()
+
+
+def mark_compiled() -> None:
+    """Record that every kernel is cached, and drop those of this installation's older sources."""
+    (cache_folder() / "complete").touch()
+    for other in cache_folder().parent.iterdir():
+        if other != cache_folder():
+            shutil.rmtree(other, ignore_errors=True)
+
+
+def _has_kernels(path: Path) -> bool:
+    return path.name == "jit.py" or b"\nfrom edapart.model.jit " in path.read_bytes()
+
+
+def _digest(*facts: object) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+
+
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True

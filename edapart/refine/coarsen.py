@@ -1,0 +1,152 @@
+"""First-choice coarsening that never merges across given regions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Reals
+from edapart.model.balance import Balance
+from edapart.model.csr import Csr, contract, project
+from edapart.model.jit import RandomState, lean_kernel, random_state, shuffle
+
+_LARGE_NET = 50  # says too little about which of its pins belong together
+_WINDOW = 1024  # vertices are shuffled within windows, which keeps memory access local
+_SECOND_CHOICE = 0.7  # a partner must rate this well against the favourite, if that is full
+_STALLED = 0.92
+
+
+class Coarsening(NamedTuple):
+    clusters_per_block: int = 25  # where to stop; also caps a cluster's weight
+    shrink: float = 2.5  # at most this factor a level
+    net_exponent: float = 0.8  # a net of s pins ties each pair by weight / (s - 1) ** this
+
+
+class Level(NamedTuple):
+    graph: Csr
+    cluster: Ids  # each vertex of the finer level's vertex here
+
+
+class _Rules(NamedTuple):
+    regions: Ids
+    pull: Reals
+    share: Reals  # by net size
+    goal: int
+    max_size: float
+    eager: bool
+
+
+class _Clusters(NamedTuple):
+    leader: Ids
+    is_single: Ids
+    size: Reals
+    damping: Reals  # 1 / sqrt(weighted degree), so that hubs do not swallow everything
+    rating: Reals
+    rated: Ids
+    waiting: Ids  # by favourite: a vertex that could not join it; the last entry is for no one
+
+
+def coarsen(
+    graph: Csr,
+    balance: Balance,
+    regions: Ids,
+    rng: np.random.Generator,
+    style: Coarsening,
+    pull: Reals | None = None,
+) -> list[Level]:
+    """Return ever coarser levels. ``pull`` replaces the net weights in choosing what to merge."""
+    levels = []
+    goal = style.clusters_per_block * balance.k
+    share = np.maximum(np.arange(-1.0, _LARGE_NET), 1) ** -style.net_exponent
+    max_size = 1.5 * len(balance.scale) / goal
+    eager = False
+    while (n := graph.num_vertices) > goal:
+        ties = graph.net_weights.astype(np.float64) if pull is None else pull
+        rules = _Rules(regions, ties, share, max(goal, int(n / style.shrink)), max_size, eager)
+        clusters = _Clusters(
+            np.arange(n, dtype=np.int32),
+            np.ones(n, np.int32),
+            np.einsum("vr,r->v", graph.vertex_weights, balance.scale),
+            np.empty(n),
+            np.zeros(n),
+            np.empty(n + 1, np.int32),
+            np.full(n + 1, -1, np.int32),
+        )
+        cluster = np.arange(n, dtype=np.int32)
+        count = _merge_neighbours(graph, rules, clusters, cluster, random_state(rng))
+        if count > _STALLED * n:
+            if eager or n < 4 * goal:
+                break
+            eager = True
+            continue
+        graph, net_map = contract(graph, cluster, count)
+        regions = project(regions, cluster, count)
+        if pull is not None:
+            pull = np.bincount(net_map + 1, pull, graph.num_nets + 1)[1:].astype(np.float64)
+        levels.append(Level(graph, cluster))
+    return levels
+
+
+@lean_kernel
+def _merge_neighbours(
+    graph: Csr, rules: _Rules, clusters: _Clusters, order: Ids, random: RandomState
+) -> int:
+    """Cluster, leave each vertex's cluster number in ``order``, and return how many there are."""
+    leader, is_single, size, damping, rating, rated, waiting = clusters
+    regions, fixed = rules.regions, graph.fixed
+    n = count = len(leader)
+    for v in range(n):
+        degree = 1e-9
+        for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
+            degree += rules.pull[graph.nets[i]]
+        damping[v] = 1 / np.sqrt(degree)
+    for start in range(0, n, _WINDOW):
+        shuffle(order, start, min(n, start + _WINDOW), random)
+
+    for position in range(n):
+        v = order[position]
+        # The goal is spread over the windows, so that none is left unmerged.
+        quota = (n - rules.goal) * min(n, position + _WINDOW)
+        if not is_single[v] or (n - count) * n >= quota:
+            continue
+        found = 0
+        for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
+            e = graph.nets[i]
+            first, stop = graph.net_start[e], graph.net_start[e + 1]
+            if stop - first <= _LARGE_NET:
+                tie = rules.pull[e] * rules.share[stop - first] + 1e-30
+                for p in range(first, stop):
+                    c = leader[graph.pins[p]]
+                    rated[found] = c
+                    found += rating[c] == 0
+                    rating[c] += tie
+        best, best_value, favourite, favourite_value = -1, 0.0, n, 0.0
+        for i in range(found):
+            c = rated[i]
+            value, rating[c] = rating[c] * damping[c], 0.0
+            if value > best_value and c != v and regions[c] == regions[v]:
+                if value > favourite_value:
+                    favourite, favourite_value = c, value
+                if size[c] + size[v] <= rules.max_size and fixed[c] == fixed[v]:
+                    best, best_value = c, value
+        if best_value < _SECOND_CHOICE * favourite_value and not rules.eager:
+            continue
+        if best < 0 and (found <= 1 or rules.eager):
+            # Loose vertices, and the leaves of a full hub, gather among themselves.
+            best = waiting[favourite]
+            fits = best >= 0 and size[best] + size[v] <= rules.max_size
+            if not (fits and regions[best] == regions[v] and fixed[best] == fixed[v]):
+                best, waiting[favourite] = -1, v
+        if best >= 0:
+            leader[v], is_single[v], is_single[best] = best, 0, 0
+            size[best] += size[v]
+            damping[best] = 1 / np.sqrt(1 / damping[best] ** 2 + 1 / damping[v] ** 2)
+            count -= 1
+
+    count = 0
+    for v in range(n):
+        if leader[v] == v:
+            rated[v] = count
+            count += 1
+    for v in range(n):
+        order[v] = rated[leader[v]]
+    return count

@@ -1,0 +1,93 @@
+"""Starting partitions, grown block by block from random seeds."""
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Reals
+from edapart.model.balance import Balance
+from edapart.model.csr import FREE, Csr
+from edapart.model.jit import lean_kernel, step
+from edapart.refine.move_queue import HEAP, LOCKED, MoveQueue, clear, empty_queue, push, remove
+
+_LARGE_NET = 40
+
+
+class Grower:
+    """Each block takes the vertex that is most tied to it, until it reaches a random legal size."""
+
+    def __init__(self, graph: Csr, balance: Balance) -> None:
+        self._graph, self._balance = graph, balance
+        self._queue = empty_queue(graph.num_vertices, 1)
+        self._size = graph.vertex_weights @ balance.scale
+        owner = np.repeat(np.arange(graph.num_vertices), np.diff(graph.vertex_start))
+        self._degree = np.bincount(owner, graph.net_weights[graph.nets], graph.num_vertices) + 1e-9
+
+    def grow(self, rng: np.random.Generator) -> Ids:
+        graph, balance = self._graph, self._balance
+        lower, upper = balance.lower @ balance.scale, balance.upper @ balance.scale
+        goals = rng.uniform(lower, np.maximum(lower, upper))
+        goals *= self._size.sum() / max(goals.sum(), 1e-30)
+        blocks = graph.fixed.copy()
+        _grow(
+            graph,
+            self._queue,
+            blocks,
+            rng.permutation(balance.k).astype(np.int32),
+            rng.permutation(graph.num_vertices).astype(np.int32),
+            goals,
+            self._size,
+            self._degree,
+            np.empty(graph.num_vertices),
+        )
+        return blocks
+
+
+@lean_kernel
+def _grow(
+    graph: Csr,
+    queue: MoveQueue,
+    blocks: Ids,
+    block_order: Ids,
+    seeds: Ids,
+    goals: Reals,
+    size: Reals,
+    degree: Reals,
+    ties: Reals,
+) -> None:
+    for turn in range(len(block_order) - 1):
+        b, next_seed = block_order[turn], 0
+        room = goals[b]
+        clear(queue, blocks)
+        for v in range(len(blocks)):
+            ties[v] = 0
+        for v in range(len(blocks)):
+            if blocks[v] == b:
+                room -= size[v]
+                _attract(graph, queue, v, degree, ties)
+        while room > 0 and next_seed < len(seeds):
+            v = np.int64(queue.roots[0])
+            if v >= 0:
+                remove(queue, v)
+            else:
+                v = np.int64(seeds[next_seed])
+                next_seed += 1
+            queue.nodes[v, HEAP] = LOCKED
+            if blocks[v] == FREE and size[v] < room + 0.1 * goals[b]:
+                blocks[v] = b
+                room -= size[v]
+                _attract(graph, queue, v, degree, ties)
+    for v in range(len(blocks)):
+        if blocks[v] == FREE:
+            blocks[v] = block_order[-1]
+
+
+@step
+def _attract(graph: Csr, queue: MoveQueue, v: int, degree: Reals, ties: Reals) -> None:
+    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
+        e = graph.nets[i]
+        start, stop = graph.net_start[e], graph.net_start[e + 1]
+        if stop - start <= _LARGE_NET:
+            for p in range(start, stop):
+                u = np.int64(graph.pins[p])
+                if queue.nodes[u, HEAP] != LOCKED:
+                    ties[u] += graph.net_weights[e] / (stop - start - 1)
+                    push(queue, u, np.int64(0), ties[u] / degree[u])

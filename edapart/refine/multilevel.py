@@ -1,0 +1,91 @@
+"""Multilevel partitioning and V-cycles that hold both balance bounds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Reals
+from edapart.model.balance import Balance
+from edapart.model.csr import Csr, project
+from edapart.model.solution import Solution, rank
+from edapart.refine.coarsen import Coarsening, Level, coarsen
+from edapart.refine.fm import Effort, Refiner
+from edapart.refine.grow import Grower
+from edapart.refine.rebalance import rebalance
+
+_PATIENCE = 200
+
+
+class Style(NamedTuple):
+    coarsening: Coarsening
+    slack: float  # coarse levels may exceed the bounds by this many average vertices
+
+
+def random_style(rng: np.random.Generator) -> Style:
+    """No one style suits every design, and differing results are what recombination needs."""
+    coarsening = Coarsening(int(rng.integers(15, 45)), rng.uniform(2.2, 3.2), rng.uniform(0.55, 1))
+    return Style(coarsening, max(0.0, rng.uniform(-1.5, 2.5)))
+
+
+def v_cycle(
+    graph: Csr,
+    balance: Balance,
+    start: Solution,
+    rng: np.random.Generator,
+    *,
+    regions: Ids | None = None,
+    pull: Reals | None = None,
+) -> Solution:
+    """Coarsen within ``regions`` (by default the blocks), and run FM at each level back.
+
+    The result can be worse than ``start``, since coarse levels may leave the bounds.
+    """
+    style, blocks = random_style(rng), start.blocks
+    levels = coarsen(
+        graph, balance, blocks if regions is None else regions, rng, style.coarsening, pull
+    )
+    for level in levels:
+        blocks = project(blocks, level.cluster, level.graph.num_vertices)
+    return _uncoarsen(graph, balance, levels, [blocks], style.slack, rng)
+
+
+def multilevel(
+    graph: Csr,
+    balance: Balance,
+    rng: np.random.Generator,
+    *,
+    starts: int = 16,
+    regions: Ids | None = None,
+    pull: Reals | None = None,
+) -> Solution:
+    """Partition from scratch, from several ``starts`` on the coarsest level."""
+    style = random_style(rng)
+    if regions is None:
+        regions = np.zeros(graph.num_vertices, np.int32)
+    levels = coarsen(graph, balance, regions, rng, style.coarsening, pull)
+    grower = Grower(levels[-1].graph if levels else graph, balance)
+    seeds = [grower.grow(rng) for _ in range(starts)]
+    return _uncoarsen(graph, balance, levels, seeds, style.slack, rng)
+
+
+def _uncoarsen(
+    graph: Csr,
+    balance: Balance,
+    levels: list[Level],
+    starts: list[Ids],
+    slack: float,
+    rng: np.random.Generator,
+) -> Solution:
+    """Refine level by level. Of several starts, the better ones go on to the next level."""
+    for coarse, cluster in reversed(levels):
+        n = coarse.num_vertices
+        extra = (slack / balance.scale / n).astype(np.int64)
+        wider = balance._replace(lower=balance.lower - extra, upper=balance.upper + extra)
+        refiner = Refiner(coarse, wider, rng)
+        effort = Effort(min(_PATIENCE, 10 + n // 5), 3 if len(starts) > 4 else 8)
+        distinct = {rank(s): s for s in (refiner.refine(blocks, effort) for blocks in starts)}
+        survivors = sorted(distinct)[: max(1, round(len(starts) / 2.3))]
+        starts = [distinct[key].blocks[cluster] for key in survivors]
+    refiner = Refiner(graph, balance, rng)
+    best = min((refiner.refine(blocks, Effort(_PATIENCE)) for blocks in starts), key=rank)
+    return best if best.legal else rebalance(graph, balance, best.blocks, rng)
