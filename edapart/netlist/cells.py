@@ -1,6 +1,6 @@
 """The parts that a module and a flat netlist have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -64,3 +64,9 @@ class Port(NamedTuple):
         if self.range is None:
             return [self.name] * len(self.nets)
         return [f"{self.name}[{index}]" for index in indices(self.range)]
+
+
+def by_strength(ports: Iterable[Port]) -> list[Port]:
+    """Of several ports on one net, the first in this order names it and drives the others."""
+    order = [Direction.INPUT, Direction.INOUT, Direction.OUTPUT]
+    return sorted(ports, key=lambda port: order.index(port.direction))

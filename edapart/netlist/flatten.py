@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
 from edapart.model.arrays import Ids
-from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind
+from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind, by_strength
 from edapart.netlist.library import Library
 from edapart.netlist.module import Module
 from edapart.netlist.names import Namespace, NetNames, Scope, opensta_name
@@ -31,6 +31,9 @@ def flatten(
     is_lowest = lowest == np.arange(design.end, dtype=np.int32)
     bit_nets = (np.cumsum(is_lowest, dtype=np.int32) - 1)[lowest]
     net_bits = np.flatnonzero(is_lowest).astype(np.int32)
+    for port in by_strength(top.ports.values())[::-1]:
+        bits = [bit for bit in port.nets if bit >= len(CONSTANTS)]
+        net_bits[bit_nets[bits]] = bits
     is_tie = ~is_wire & (high >= len(CONSTANTS))
     return Netlist(
         name=top.name,

@@ -57,6 +57,13 @@ class Signals:
         self.first_bits.append(first)
         return range(first, self.end)
 
+    def add_scalars(self, names: Sequence[str]) -> range:
+        bits = range(self.end, self.end + len(names))
+        self.names += names
+        self.first_bits += bits
+        self.end = bits.stop
+        return bits
+
     def describe(self, bit: int) -> tuple[str, str]:
         """Return a bit's wire and its select, such as ``("data", "[3]")``."""
         signal = bisect_right(self.first_bits, bit) - 1

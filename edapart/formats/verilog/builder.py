@@ -59,6 +59,7 @@ class ModuleBuilder:
     def build(self) -> Module:
         try:
             self.module.ports = module_ports(self.syntax, self.wires)
+            self.wires.enter_scalars(self.syntax.declarations)
             self._check_instance_names()
             self._gather_defparams()
             self._add_instances()
@@ -105,23 +106,26 @@ class ModuleBuilder:
 
     def _add_instances(self) -> None:
         bit_of, add_cell = self.wires.__getitem__, self.module.add_cell
-        # The kinds of instances that had one bit on every pin, as nearly all cells have.
-        plain: dict[object, int] = {}
+        # Nearly all cells have one bit or none on each pin, and a kind that was seen before.
+        seen: dict[object, int] = {}
         for instance in self.syntax.instances:
             self._offset, cell, name, pins, connections, parameters, attributes, bounds = instance
-            key = (cell, pins or len(connections), parameters)
-            ordinary = name and not bounds and name not in self._defparams
-            if ordinary and (kind := plain.get(key)) is not None:
-                bits: list[Any] = list(map(bit_of, connections))
-                if None not in bits:
-                    add_cell(name, kind, bits, attributes)
-                    continue
-            kind = self._add_instance(instance)
-            if ordinary and kind is not None:
-                plain[key] = kind
+            if not name or bounds or name in self._defparams:
+                self._add_instance(instance)
+                continue
+            bits: list[Any] = list(map(bit_of, connections))
+            key: object = (cell, pins or len(bits), parameters)
+            if None in bits:
+                connected = tuple(bool(text.strip()) for text in connections)
+                bits = [bit for bit in bits if bit is not None]
+                key = (key, connected) if len(bits) == sum(connected) else None
+            if (kind := seen.get(key)) is not None:
+                add_cell(name, kind, bits, attributes)
+            elif (kind := self._add_instance(instance)) is not None and key:
+                seen[key] = kind
 
     def _add_instance(self, instance: Instance) -> int | None:
-        """Add an instance of any sort. Return its kind if it is a cell with a bit a connection."""
+        """Add an instance of any sort. Return its kind if it is a cell with no bus on a pin."""
         design, cell = self.context.design, bare(instance.type)
         is_gate = instance.type in PRIMITIVES
         model = None if is_gate else design.definition(cell)
@@ -154,7 +158,7 @@ class ModuleBuilder:
             kind = self.context.kinds.of_instance(distinct, shape, parameters)
             self.module.check_room(pins=sum(shape) * (len(names) - place))
             self.module.add_cell(element, kind, list(chain(*parts)), instance.attributes)
-        return kind if distinct is instance and all(width == 1 for width in shape) else None
+        return kind if distinct is instance and max(shape, default=0) <= 1 else None
 
     def _overrides(self, instance: Instance, name: str) -> list[Override]:
         given = [

@@ -91,7 +91,7 @@ class Design:
                 len(behavioural),
                 listing(behavioural),
             )
-        return [f"{m.attributes}\n{m.text}".lstrip() for _, m in sorted(needed.items())]
+        return [_source_of(needed[name]) for name in sorted(needed)]
 
     def _uses(self, module: ModuleSyntax) -> set[str]:
         known = (w for w in module.generate_words if w in self._modules or w in self.library.cells)
@@ -115,6 +115,12 @@ class Design:
             or _is_empty(module)
             or (module.behaviour is not None and not self._uses(module))
         )
+
+
+def _source_of(module: ModuleSyntax) -> str:
+    text = f"{module.attributes}\n{module.text}".lstrip()
+    is_cell = module.source.in_celldefine(module.start)
+    return f"`celldefine\n{text}\n`endcelldefine" if is_cell else text
 
 
 def _is_empty(module: ModuleSyntax) -> bool:

@@ -21,35 +21,41 @@ _Key = tuple[str, tuple[Override, ...]]
 
 
 def elaborate(design: Design, top: ModuleSyntax) -> tuple[Module, list[CellKind]]:
-    done: dict[_Key, Module] = {}
-    path: list[_Key] = []
-    versions: Counter[str] = Counter()
+    walk = _Walk(design)
+    module = walk.build(top, ())
+    if walk.misfits:
+        _log.warning(
+            "%d connections are wider or narrower than their port; the first is %s",
+            len(walk.misfits),
+            walk.misfits[0],
+        )
+    return module, walk.kinds.kinds()
 
-    def build(syntax: ModuleSyntax, overrides: tuple[Override, ...]) -> Module:
-        key = (syntax.name, overrides)
-        if key in done:
-            return done[key]
+
+class _Walk:
+    def __init__(self, design: Design) -> None:
+        self.design, self.kinds = design, KindTable(design)
+        self.misfits: list[str] = []
+        self._done: dict[_Key, Module] = {}
+        self._path: list[_Key] = []
+        self._versions: Counter[str] = Counter()
+
+    def build(self, syntax: ModuleSyntax, overrides: tuple[Override, ...]) -> Module:
+        key, path = (syntax.name, overrides), self._path
+        if key in self._done:
+            return self._done[key]
         if key in path:
             loop = " -> ".join(name for name, _ in [*path[path.index(key) :], key])
             raise InputError(f"module {syntax.name} contains itself: {loop}")
         _refuse_rtl(syntax)
-        versions[syntax.name] += 1
+        self._versions[syntax.name] += 1
         check_limit(len(path) + 1, MAX_HIERARCHY_DEPTH, "levels of hierarchy")
-        check_limit(versions[syntax.name], MAX_PARAMETER_SETS, f"versions of {syntax.name}")
+        check_limit(self._versions[syntax.name], MAX_PARAMETER_SETS, f"versions of {syntax.name}")
         path.append(key)
-        done[key] = ModuleBuilder(context, syntax, overrides).build()
+        context = Context(self.design, self.kinds, self.build, self.misfits)
+        self._done[key] = ModuleBuilder(context, syntax, overrides).build()
         path.pop()
-        return done[key]
-
-    context = Context(design, KindTable(design), build, [])
-    module = build(top, ())
-    if context.misfits:
-        _log.warning(
-            "%d connections are wider or narrower than their port; the first is %s",
-            len(context.misfits),
-            context.misfits[0],
-        )
-    return module, context.kinds.kinds()
+        return self._done[key]
 
 
 def _refuse_rtl(syntax: ModuleSyntax) -> None:

@@ -20,6 +20,9 @@ from edapart.netlist.limits import check_limit
 
 MAX_ITERATIONS = 2**18  # of all the generate loops in one module
 
+# Stands for a position that is left open, which pyverilog would drop or refuse.
+_OPEN = Expr("call", "$open")
+
 
 class _Region(NamedTuple):
     items: tuple[Any, ...]
@@ -68,20 +71,23 @@ def _parse(text: str) -> _Region:
     offsets: list[int] = []
     attributes: list[str] = []
     while cursor.token:
+        previous = lines[-1].removeprefix(f"{_OPEN.text} ") if lines else ""
         offset, kind, token = cursor.start, cursor.kind, cursor.take()
         if kind == "attribute":
             attributes.append(token)
             token = f"(* a{len(attributes) - 1} *)"
         elif kind == "number":
             token = "".join(token.split())
-        elif token in ("generate", "endgenerate") or (token, lines[-1:]) == ("genvar", ["("]):
+        elif token in ("generate", "endgenerate") or (previous, token) == ("(", "genvar"):
             continue
-        elif token in ("+", "-", "*", "/") and lines and cursor.token == "=":
+        elif token in ("+", "-", "*", "/") and cursor.token == "=":
             cursor.take()
-            token = f"= {lines[-1]} {token}"
-        elif token in ("+", "-") and lines and (cursor.token, cursor.peek()) == (token, ")"):
+            token = f"= {previous} {token}"
+        elif token in ("+", "-") and (cursor.token, cursor.peek()) == (token, ")"):
             cursor.take()
-            token = f"= {lines[-1]} {token} 1"
+            token = f"= {previous} {token} 1"
+        elif (previous, token) in (("(", ","), (",", ","), (",", ")")):
+            token = f"{_OPEN.text} {token}"
         lines.append(token)
         offsets.append(offset)
     parser = _parser()
@@ -188,6 +194,7 @@ class _Unroller:
     def _instance(self, node: Any, scope: _Scope, attributes: str) -> Instance:
         ports = node.portlist
         pins = tuple(port.portname for port in ports)
+        nets = [_convert(port.argname, scope) if port.argname else _OPEN for port in ports]
         overrides = [
             ((bare(arg.paramname),) if arg.paramname else (), _convert(arg.argname, scope))
             for arg in node.parameterlist
@@ -197,7 +204,7 @@ class _Unroller:
             node.module,
             scope.prefix + bare(node.name) if node.name else "",
             pins if all(pins) else None,
-            [render(_convert(port.argname, scope)) if port.argname else "" for port in ports],
+            ["" if net == _OPEN else render(net) for net in nets],
             spell_overrides(overrides),
             attributes,
             _bounds(node.array, scope),

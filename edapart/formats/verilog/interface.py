@@ -10,12 +10,14 @@ from edapart.formats.verilog.words import SWITCHES, word_set
 from edapart.netlist.cells import Pin, Port
 from edapart.netlist.library import Direction, LibraryCell
 
+_DIRECTIONS = {direction.value: direction for direction in Direction}
 # Taken as supply pins where no library describes the pin.
 _SUPPLY_PINS = word_set("VDD VSS VPWR VGND VPB VNB VNW VPW VBP VBN")
 
 
 def module_ports(syntax: ModuleSyntax, wires: Wires) -> dict[str, Port]:
     ports = {}
+    wires.enter_scalars(syntax.ports)
     for name, port in syntax.ports.items():
         direction = port_direction(syntax, port)
         if port.expression is None:
@@ -34,8 +36,12 @@ def module_ports(syntax: ModuleSyntax, wires: Wires) -> dict[str, Port]:
 
 
 def port_direction(syntax: ModuleSyntax, port: HeaderPort) -> Direction:
-    names = [port.name]
-    if port.expression is not None:
+    if port.expression is None:
+        declared = syntax.declarations.get(port.name)
+        if declared and declared.direction:
+            return _DIRECTIONS[declared.direction]
+        names = [port.name]
+    else:
         nodes = parse_text(port.expression).walk() if port.expression else ()
         names = [node.text for node in nodes if node.kind == "name"]
     found = {syntax.declarations[n].direction for n in names if n in syntax.declarations} - {""}

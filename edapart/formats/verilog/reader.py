@@ -37,12 +37,10 @@ def read_verilog(
     for path in lefs:
         library.merge(read_lef(path))
     preprocessor = Preprocessor(defines, include_dirs)
+    modules = (module for path in paths for module in parse_modules(preprocessor.read(path)))
     try:
         with _collector_paused():
-            design = Design(
-                (m for p in paths for m in parse_modules(preprocessor.read(p))), library
-            )
-            return _read_top(design, top, paths[0], ignore_nets)
+            return _read_top(Design(modules, library), top, paths[0], ignore_nets)
     except MemoryError:
         raise InputError("the flattened design does not fit in memory", paths[0]) from None
 

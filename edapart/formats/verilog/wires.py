@@ -1,7 +1,7 @@
 """Resolve the expressions in one module to bits."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants, Shape
@@ -22,12 +22,32 @@ _match_reference = re.compile(rf"\s*+({NAME})\s*+(?:\[([0-9]{{1,9}})\]\s*+)?").f
 class Wires(dict[str, int | None]):
     """Maps the text of a connection to its bit, or to None unless it is exactly one bit.
 
-    A wire gets its bits when it is first used. Bits are listed from left to right.
+    A bus gets its bits when it is first used. Bits are listed from left to right.
     """
 
     def __init__(self, syntax: ModuleSyntax, constants: Constants, module: Module) -> None:
         self.constants, self._syntax, self._module = constants, syntax, module
         self._found: dict[str, tuple[range, Range | None]] = {}
+        self._scalars: dict[str, int] = {}
+
+    def enter_scalars(self, names: Iterable[str]) -> None:
+        """Give bits at once to those of the declared wires that are plain scalars."""
+        declarations, known = self._syntax.declarations, self._scalars
+        plain = [
+            name
+            for name in names
+            if name not in known
+            and name not in self._found
+            and (declared := declarations.get(name))
+            and not (declared.bounds or declared.dimensions)
+            and declared.net_type not in _SPECIAL_TYPES
+        ]
+        signals = self._module.signals
+        bits = signals.add_scalars(plain)
+        known.update(zip(plain, bits, strict=True))
+        spellings = [name if name.isidentifier() else f"\\{name} " for name in plain]
+        self.update(zip(spellings, bits, strict=True))
+        signals.attributes.update({n: text for n in plain if (text := declarations[n].attributes)})
 
     def __missing__(self, text: str) -> int | None:
         match = _match_reference(text)
@@ -49,6 +69,8 @@ class Wires(dict[str, int | None]):
 
     def wire(self, name: str, element: str = "") -> tuple[range, Range | None]:
         """The bits and the range of a wire, or of one ``element`` of an array of wires."""
+        if (bit := self._scalars.get(name)) is not None:
+            return range(bit, bit + 1), None
         key = f"{name} {element}" if element else name
         found = self._found.get(key)
         if found is None:

@@ -12,16 +12,13 @@ from edapart.formats.text import StrPath
 from edapart.formats.verilog.cell_text import CellWriter, prefix, spell_range
 from edapart.formats.verilog.words import identifier
 from edapart.model.problem import Problem
-from edapart.netlist.cells import CONSTANTS
-from edapart.netlist.library import Direction
+from edapart.netlist.cells import CONSTANTS, by_strength
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Block, Split
 from edapart.netlist.to_problem import netlist_of
 
 _MAX_STEM_LENGTH = 200
-# Of several ports on one net, the one that can drive the others stands for it.
-_PORT_RANK = {Direction.INPUT: 0, Direction.INOUT: 1, Direction.OUTPUT: 2}
 
 
 def write_block_netlists(problem: Problem, blocks: ArrayLike, k: int, folder: StrPath) -> None:
@@ -66,7 +63,7 @@ class _Writer:
         self._name_other_nets()
 
     def _name_port_nets(self) -> None:
-        for port in sorted(self._ports, key=lambda port: _PORT_RANK[port.direction]):
+        for port in by_strength(self._ports):
             for net, name in zip(port.nets, port.bit_names(), strict=True):
                 spelled = identifier(port.name) + name[len(port.name) :]
                 if net < len(CONSTANTS) or net in self._in_top:
