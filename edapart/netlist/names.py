@@ -13,7 +13,7 @@ _SPECIAL_TO_OPENSTA = re.compile(r"[\[\]/\\]")
 
 
 def opensta_name(name: str) -> str:
-    """One level of a name as OpenSTA and OpenROAD spell it."""
+    """One level of a name as OpenSTA and OpenROAD store it. Reports may drop the backslashes."""
     return _SPECIAL_TO_OPENSTA.sub(r"\\\g<0>", name)
 
 

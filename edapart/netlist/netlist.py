@@ -89,7 +89,7 @@ class Netlist:
                 yield Alias(net, scope.prefix + wire + select, spelled)
 
     def opensta_cell_names(self) -> list[str]:
-        """The cells' names as OpenSTA and OpenROAD print them for the original design."""
+        """The cells' names as OpenSTA and OpenROAD store them for the original design."""
         return [
             scope.opensta_prefix + opensta_name(name)
             for scope in self.scopes

@@ -77,6 +77,17 @@ def test_parameters_reach_leaf_cells_by_override_and_defparam(tmp_path):
     }
 
 
+def test_parameters_hidden_from_synthesis_are_kept(tmp_path):
+    text = r"""module t; tri1 devclrn; lcell \y~0 (.devclrn(devclrn));
+        // synopsys translate_off
+        defparam \y~0 .lut_mask = 16'h8888;
+        defparam \y~0 .mode = "a;b";
+        // synopsys translate_on
+        endmodule"""
+    parameters = circuit(read_source(tmp_path, text))[0]["y~0"][1]
+    assert parameters == """#(.lut_mask(16'h8888), .mode("a;b"))"""
+
+
 def test_ports_of_another_width_are_fitted_with_one_warning(tmp_path, caplog):
     text = """module m (input [1:0] i, output o); C u (i, o); endmodule
         module t (input a, output [1:0] y); m m (a, y); endmodule"""

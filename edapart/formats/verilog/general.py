@@ -11,14 +11,15 @@ from pyverilog.vparser.parser import ParseError, VerilogParser
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants
-from edapart.formats.verilog.expressions import Bounds, Expr, number, render
+from edapart.formats.verilog.expressions import Bounds, Expr, render
+from edapart.formats.verilog.literals import to_literal
 from edapart.formats.verilog.parameters import spell_overrides
 from edapart.formats.verilog.syntax import Assign, Declaration, Instance, ModuleSyntax
 from edapart.formats.verilog.tokens import Cursor
 from edapart.formats.verilog.words import bare
 from edapart.netlist.limits import check_limit
 
-MAX_ITERATIONS = 2**18  # of all the generate loops in one module
+MAX_ITERATIONS = 2**16  # of all the generate loops in one module
 
 # Stands for a position that is left open, which pyverilog would drop or refuse.
 _OPEN = Expr("call", "$open")
@@ -133,7 +134,7 @@ class _Unroller:
             variable = bare(node.pre.left.var.name)
             for index in self._loop_values(node, variable, scope):
                 constants = Constants(scope.constants)
-                constants.define(variable, number(index), None, False)
+                constants.values[variable] = to_literal(index, 32, True)
                 self._block(
                     node.statement, scope._replace(constants=constants), label, f"[{index}]"
                 )
@@ -148,7 +149,7 @@ class _Unroller:
         values: dict[int, None] = {}
         value = scope.constants.index(_convert(loop.pre.right, scope))
         while True:
-            constants.values[variable] = constants.fold(number(value))
+            constants.values[variable] = to_literal(value, 32, True)
             if not constants.integer(condition):
                 return list(values)
             if value in values:

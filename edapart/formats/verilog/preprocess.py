@@ -25,6 +25,7 @@ _NEXT = re.compile(
 _TRANSLATE = r"/[/*]\s*+(?:synopsys|synthesis|pragma|cadence)\s++translate_"
 _TRANSLATE_OFF = re.compile(_TRANSLATE + "off")
 _TRANSLATE_ON = re.compile(_TRANSLATE + "on")
+_DEFPARAMS = re.compile(rf'(?:\s*+defparam\b(?:[^;"\\]++|{STRING}|{ESCAPED_NAME})*+;)*+\s*+')
 _MACRO_NAME = re.compile(rf"\s*+({SIMPLE_NAME})")
 _DEFINITION = re.compile(
     rf"""(?:\((?P<formals>[^()]*+)\))?
@@ -249,9 +250,11 @@ def _comment_end(text: str, start: int, end: int, active: bool) -> int:
     if active and _TRANSLATE_OFF.match(text, start):
         resume = _TRANSLATE_ON.search(text, end)
         comment = resume and _NEXT.match(text, resume.start())
-        if not comment:
+        if not resume or not comment:
             raise InputError("translate_off has no translate_on")
-        return comment.end()
+        # Quartus hides every cell's parameters in this way, and they are part of the circuit.
+        if not _DEFPARAMS.fullmatch(text, end, resume.start()):
+            return comment.end()
     return end
 
 
