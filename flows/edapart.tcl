@@ -19,24 +19,23 @@ proc edapart_partition {args} {
     file mkdir $folder
     set netlist [file join $folder design.v]
     set results [file join $folder run]
-    write_verilog $netlist
+    edapart::call_in $folder write_verilog design.v
     edapart::run $settings $netlist $results
 
     set names [edapart::loaded_names [edapart::read_lines [file join $results instances.txt]]]
-    set map [file join $folder instance_map.txt]
-    set file [open $map w]
+    set file [open [file join $folder instance_map.txt] w]
     fconfigure $file -encoding utf-8 -translation lf
     puts $file [join $names \n]
     close $file
 
-    set blocks [file join $results instances.part]
     if {[llength [info commands read_partitioning]]} {
-        read_partitioning -read_file $blocks -instance_map_file $map
+        edapart::call_in $folder read_partitioning -read_file run/instances.part \
+            -instance_map_file instance_map.txt
     } else {
         puts "edapart: this tool has no read_partitioning, so the result is only returned"
     }
     set assignment [dict create]
-    foreach name $names block [edapart::read_lines $blocks] {
+    foreach name $names block [edapart::read_lines [file join $results instances.part]] {
         dict set assignment $name $block
     }
     return $assignment
@@ -82,6 +81,15 @@ proc edapart::run {settings netlist results} {
         error "edapart_partition: edapart failed:\n$output"
     }
     puts $output
+}
+
+# OpenSTA's commands garble a path with spaces or brackets, so they get plain relative ones.
+proc edapart::call_in {folder args} {
+    set previous [pwd]
+    cd $folder
+    set status [catch {uplevel #0 $args} result options]
+    cd $previous
+    if {$status} {return -options $options $result}
 }
 
 proc edapart::read_lines {path} {

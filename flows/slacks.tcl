@@ -9,6 +9,10 @@ proc net_name {pin} {
     return [get_full_name [expr {$net eq "NULL" ? $pin : $net}]]
 }
 
+proc is_clock {vertex} {
+    return [expr {![catch {$vertex is_clock} answer] && $answer}]
+}
+
 # The pins of a path, without the clock network that launches it.
 proc data_pins {end} {
     if {[llength [info commands ::sta::PathEnd_points]]} {
@@ -16,7 +20,7 @@ proc data_pins {end} {
     }
     # OpenSTA 2.0 has no points.
     return [lmap pin [[$end path] pins] {
-        if {[[lindex [$pin vertices] 0] is_clock]} continue
+        if {[is_clock [lindex [$pin vertices] 0]]} continue
         set pin
     }]
 }
@@ -38,7 +42,7 @@ proc write_slacks {file} {
             set pin [$pins next]
             if {![$pin is_driver] || [$pin net] eq "NULL"} continue
             foreach vertex [$pin vertices] {
-                if {$vertex eq "NULL"} continue
+                if {$vertex eq "NULL" || [is_clock $vertex]} continue
                 set worst [sta::vertex_worst_slack_path $vertex max]
                 if {$worst ne "NULL" && [$worst slack] < 1e20} {
                     puts $file "net [$worst slack] [net_name $pin]"

@@ -42,7 +42,7 @@ def check_same_circuit(
                 f"hierarchy -top {word(top, 'top module')}",
                 "setattr -mod -unset keep_hierarchy",
                 "setattr -unset keep_hierarchy",
-                "proc",
+                "proc -noopt",  # optimising would treat a cut double inverter differently
                 "flatten",
                 f"write_json {side}.json",
             ]

@@ -50,6 +50,8 @@ def read_nets(path: StrPath, nodes: Nodes) -> Nets:
             directions.append(direction or "B")
             offsets.extend(_offset(fields[1:] if direction else fields, node, nodes, records))
     close_net()
+    if not names and not records.declares("NumNets"):
+        raise records.error("holds no nets; if that is right, say 'NumNets : 0'")
     records.check_count("NumNets", len(names))
     records.check_count("NumPins", len(pins))
     return Nets(

@@ -65,6 +65,9 @@ class Records:
             raise self.error(f"{what} {word[:40]} is not a whole number")
         return int(value)
 
+    def declares(self, keyword: str) -> bool:
+        return keyword.lower() in self._declared
+
     def check_count(self, keyword: str, *found: int) -> None:
         """Hold a declared count against what was found, which may have several readings."""
         declared, line = self._declared.get(keyword.lower(), (found[0], 0))

@@ -1,0 +1,99 @@
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from tests.flows.support import LIBRARY, ROOT, needs_yosys
+
+pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs Make")
+
+RTL = """
+module counter(input clk, input [15:0] step, output reg [15:0] sum);
+  always @(posedge clk) sum <= sum + step;
+endmodule
+module tiny(input clk, input [15:0] step, output [15:0] out);
+  wire [15:0] middle;
+  counter first(clk, step, middle), second(clk, middle, out);
+endmodule
+"""
+CONFIG = """
+include library/platform.mk
+DESIGN_NAME = tiny
+VERILOG_FILES = tiny.v
+SYNTH_HIERARCHICAL = 1
+IGNORE_NETS = clk
+PLACER = coloquinte
+EDAPART_FLAGS = --preset fast --jobs 1
+"""
+RECORDER = """
+import pathlib
+out = pathlib.Path(sys.argv[-1]) / ("report.json" if sys.argv[1] == "run" else "")
+out.parent.mkdir(parents=True, exist_ok=True)
+out.write_text("\\n".join(sys.argv[1:]))
+sys.exit("--fail" in sys.argv)
+"""
+
+
+@pytest.fixture
+def project(tmp_path):
+    folder = tmp_path / "my project"
+    shutil.copytree(LIBRARY, folder / "library")
+    (folder / "tiny.v").write_text(RTL)
+    (folder / "tiny.sdc").write_text("")
+    (folder / "config.mk").write_text(CONFIG)
+    return folder
+
+
+def make(project, program, *words, status=0):
+    """Return the steps that Make ran."""
+    command = ["make", "-f", ROOT / "flows/edapart.mk", "DESIGN_CONFIG=config.mk"]
+    result = subprocess.run(
+        [*command, f"EDAPART={program}", *words], cwd=project, capture_output=True, text=True
+    )
+    assert result.returncode == status, result.stdout + result.stderr
+    return " ".join(re.findall(rf"^{re.escape(program)} (?:flow )?(\w+)", result.stdout, re.M))
+
+
+def test_only_what_changed_is_rebuilt(project, stand_in):
+    program = stand_in("edapart", RECORDER)
+    assert make(project, program, "NUM_BLOCKS=3") == "synth run check place place place report"
+    assert make(project, program, "NUM_BLOCKS=3", "--question") == ""
+    assert make(project, program) == "run check place place report"
+    assert not (project / "out/tiny/place/block2.json").exists()
+    assert make(project, program, "PLACER=auto") == "place place report"
+    assert make(project, program, "partition", "-W", "library/cells.lef") == "run"
+    timed = ["partition", "TIMING_DRIVEN=1", "SDC_FILE=tiny.sdc"]
+    assert make(project, program, *timed) == "timing run"
+    assert make(project, program, *timed, "-W", "tiny.v") == "synth timing run"
+
+
+def test_net_names_stay_text(project, stand_in):
+    program = stand_in("edapart", RECORDER)
+    names = "IGNORE_NETS=it's $$HOME;x * a,b\\[0\\]"
+    assert make(project, program, "partition", names) == "synth run"
+    assert make(project, program, "partition", names) == ""
+    words = (project / "out/tiny/partition/report.json").read_text().split("\n")
+    ignored = [words[i + 1] for i, word in enumerate(words) if word == "--ignore-net"]
+    assert ignored == ["it's", "$HOME;x", "*", "a,b\\[0\\]"]
+
+
+def test_a_failed_partition_does_not_count_as_done(project, stand_in):
+    program = stand_in("edapart", RECORDER)
+    assert make(project, program, "EDAPART_FLAGS=--fail", status=2) == "synth run"
+    assert make(project, program, "EDAPART_FLAGS=--fail", status=2) == "run"
+
+
+@needs_yosys
+def test_rtl_becomes_placed_blocks(project, edapart_program):
+    pytest.importorskip("coloquinte")
+    assert make(project, edapart_program) == "synth run check place place report"
+    assert make(project, edapart_program) == ""
+    out = project / "out/tiny"
+    report = json.loads((out / "partition/report.json").read_text())
+    blocks = [json.loads((out / f"place/block{block}.json").read_text()) for block in (0, 1)]
+    assert sum(block["cells"] for block in blocks) == report["cells"]
+    assert all(block["wirelength"] > 0 for block in blocks)
+    assert (out / "check/same-circuit.txt").read_text().startswith("same circuit")
+    assert (out / "report.html").read_text().count("data:image/png") == 2
