@@ -4,6 +4,9 @@ import codecs
 import gzip
 import os
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from edapart.errors import InputError
 
@@ -18,10 +21,22 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_reads: ContextVar[list[str]] = ContextVar("reads")
+
+
+@contextmanager
+def recorded_reads() -> Iterator[list[str]]:
+    """List the files that are read meanwhile, so that no output can replace one."""
+    token = _reads.set([])
+    try:
+        yield _reads.get()
+    finally:
+        _reads.reset(token)
 
 
 def read_text(path: StrPath) -> str:
     """Return a plain or gzipped file's text, with every line ending as a newline."""
+    _reads.get([]).append(os.path.abspath(path))
     text = _decode(_read_bytes(path), path)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

@@ -27,11 +27,11 @@ class Balance(NamedTuple):
         return float((outside * self.scale).sum())
 
 
-def balance_for(totals: Weights, shares: Sequence[Fraction], slack: Fraction) -> Balance:
-    """Each block holds its share of every resource, give or take ``slack`` of the total."""
-    amounts = [int(total) for total in totals]
-    lower = [[max(0, math.ceil((share - slack) * w)) for w in amounts] for share in shares]
-    upper = [[min(w, math.floor((share + slack) * w)) for w in amounts] for share in shares]
+def balance_for(totals: Weights, shares: Sequence[Fraction], slacks: Sequence[Fraction]) -> Balance:
+    """Each block holds its share of every resource, give or take that resource's slack."""
+    resources = list(zip(totals.tolist(), slacks, strict=True))
+    lower = [[max(0, math.ceil((part - slack) * w)) for w, slack in resources] for part in shares]
+    upper = [[min(w, math.floor((part + slack) * w)) for w, slack in resources] for part in shares]
     return Balance(np.array(lower, np.int64), np.array(upper, np.int64), 1 / np.maximum(totals, 1))
 
 

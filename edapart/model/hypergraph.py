@@ -86,6 +86,18 @@ class Hypergraph:
     def num_nets(self) -> int:
         return len(self.net_weights)
 
+    def reweighted(
+        self, *, vertex_weights: ArrayLike | None = None, net_weights: ArrayLike | None = None
+    ) -> Self:
+        """Return a copy in which the given weights replace these."""
+        return self.from_csr(
+            self.net_start,
+            self.pins,
+            self.num_vertices,
+            vertex_weights=self.vertex_weights if vertex_weights is None else vertex_weights,
+            net_weights=self.net_weights if net_weights is None else net_weights,
+        )
+
     def __repr__(self) -> str:
         return f"<Hypergraph: {self.num_vertices} vertices, {self.num_nets} nets>"
 

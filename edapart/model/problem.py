@@ -16,6 +16,9 @@ class Problem:
 
     hypergraph: Hypergraph
     name: str = "design"
+    files: Sequence[str] = ()  # what was read, the netlist first; never to be overwritten
+    warnings: Sequence[str] = ()
+    seconds: float = 0.0  # that reading took
     num_ports: int = 0
     vertex_scale: int = 1
     net_scale: int = 1
@@ -30,3 +33,18 @@ class Problem:
     @property
     def num_cells(self) -> int:
         return self.hypergraph.num_vertices - self.num_ports
+
+    @property
+    def resources(self) -> list[str]:
+        """A name for each column of the vertex weights."""
+        if self.resource_names is not None:
+            return list(self.resource_names)
+        columns = self.hypergraph.vertex_weights.shape[1]
+        first = "area" if self.weight_unit else "weight"
+        return [first, *(f"weight {column + 1}" for column in range(1, columns))]
+
+    def describe(self, vertex: int) -> str:
+        """How a message names a vertex. Files number vertices from 1, and the API from 0."""
+        if self.vertex_names is not None:
+            return repr(self.vertex_names[vertex])
+        return f"vertex {vertex + bool(self.files)}"

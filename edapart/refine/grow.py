@@ -17,13 +17,13 @@ class Grower:
     def __init__(self, graph: Csr, balance: Balance) -> None:
         self._graph, self._balance = graph, balance
         self._queue = empty_queue(graph.num_vertices, 1)
-        self._size = graph.vertex_weights @ balance.scale
+        self._size = graph.vertex_weights[:, 0].astype(np.float64)
         owner = np.repeat(np.arange(graph.num_vertices), np.diff(graph.vertex_start))
         self._degree = np.bincount(owner, graph.net_weights[graph.nets], graph.num_vertices) + 1e-9
 
     def grow(self, rng: np.random.Generator) -> Ids:
         graph, balance = self._graph, self._balance
-        lower, upper = balance.lower @ balance.scale, balance.upper @ balance.scale
+        lower, upper = balance.lower[:, 0], balance.upper[:, 0]
         goals = rng.uniform(lower, np.maximum(lower, upper))
         goals *= self._size.sum() / max(goals.sum(), 1e-30)
         blocks = graph.fixed.copy()

@@ -1,0 +1,3 @@
+from edapart.cli import main
+
+main(prog_name="edapart")

@@ -1,0 +1,153 @@
+"""Checking the API's arguments, and turning them into constraints."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edapart.errors import InputError
+from edapart.formats.constraints import read_fixed, read_groups
+from edapart.formats.partition import read_partition
+from edapart.formats.selection import Selector
+from edapart.formats.text import StrPath
+from edapart.model.arrays import Ids
+from edapart.model.constraints import Constraints
+from edapart.model.problem import Problem
+
+Number = float | str | Fraction
+Fixed = StrPath | Mapping[int, int] | Mapping[str, int] | ArrayLike
+Groups = StrPath | Iterable[Iterable[int | str]]
+
+MAX_BLOCKS = 4096
+
+
+def make_constraints(
+    problem: Problem,
+    k: int,
+    imbalance: Number | Sequence[Number],
+    targets: Sequence[Number] | None,
+    fixed: Fixed | None,
+    groups: Groups | None,
+) -> Constraints:
+    k = whole_number(k, "k", 1, MAX_BLOCKS)
+    if k > problem.num_cells:
+        raise InputError(f"k is {k}, but the design has only {problem.num_cells} cells")
+    path = groups if isinstance(groups, str | os.PathLike) else None
+    by_line = _groups(problem, groups)
+    constraints = Constraints(
+        problem=problem,
+        shares=_shares(targets, k),
+        slacks=_slacks(imbalance, problem.resources),
+        fixed=_fixed(problem, k, fixed),
+        groups=list(by_line.values()),
+    )
+    if contradiction := _contradiction(constraints):
+        index, cause = contradiction
+        line = list(by_line)[index]
+        raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
+    return constraints
+
+
+def whole_number(value: object, what: str, least: int, most: int) -> int:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} must be an integer from {least} to {most}, not {value!r}")
+    return int(value)
+
+
+def block_ids(problem: Problem, k: int, given: StrPath | ArrayLike, least: int = 0) -> Ids:
+    """Read a partition file, or check an array of block ids."""
+    if isinstance(given, str | os.PathLike):
+        return read_partition(given, problem, k)
+    blocks, n = np.asarray(given), problem.hypergraph.num_vertices
+    if blocks.shape != (n,) or blocks.dtype.kind not in "iub":
+        raise InputError(f"expected {n} integer block ids, one a vertex")
+    if blocks.min() < least or blocks.max() >= k:
+        raise InputError(f"block ids must be in {least}..{k - 1}")
+    return blocks.astype(np.int32)
+
+
+def _exact(value: Number, what: str) -> Fraction:
+    """Take a number as it is written, so that 0.1 is one tenth."""
+    try:
+        if isinstance(value, Fraction) or abs(float(value)) < 1e18:
+            return Fraction(str(value)) if float(value) else Fraction(0)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{what} must be a number, not {value!r}")
+
+
+def _shares(targets: Sequence[Number] | None, k: int) -> list[Fraction]:
+    parts = [Fraction(1)] * k if targets is None else [_exact(t, "a target") for t in targets]
+    if len(parts) != k or min(parts) <= 0:
+        raise InputError(f"expected {k} positive targets, one a block")
+    total = sum(parts)
+    return [part / total for part in parts]
+
+
+def _slacks(imbalance: Number | Sequence[Number], resources: list[str]) -> list[Fraction]:
+    given = list(imbalance) if isinstance(imbalance, list | tuple | np.ndarray) else [imbalance]
+    percents = [_exact(value, "the imbalance") for value in given]
+    if len(percents) not in (1, len(resources)):
+        raise InputError(f"expected one imbalance, or one for each of: {', '.join(resources)}")
+    if not all(0 <= percent <= 100 for percent in percents):
+        raise InputError("the imbalance is a percentage from 0 to 100")
+    return [percent / 100 for percent in percents] * (len(resources) // len(percents))
+
+
+def _fixed(problem: Problem, k: int, fixed: Fixed | None) -> Ids:
+    if isinstance(fixed, str | os.PathLike):
+        return read_fixed(fixed, problem, k)
+    if fixed is not None and not isinstance(fixed, Mapping):
+        return block_ids(problem, k, fixed, least=-1)
+    blocks = np.full(problem.hypergraph.num_vertices, -1, np.int32)
+    selector = Selector(problem.vertex_names, 0) if fixed else Selector(None, 0)
+    for key, block in (fixed or {}).items():
+        vertices = _vertices(problem, selector, key)
+        block = whole_number(block, f"the block of {key!r}", 0, k - 1)
+        if not np.isin(blocks[vertices], (-1, block)).all():
+            raise InputError(f"{key!r} is fixed in two blocks")
+        blocks[vertices] = block
+    return blocks
+
+
+def _groups(problem: Problem, groups: Groups | None) -> dict[int, Ids]:
+    if groups is None:
+        return {}
+    if isinstance(groups, str | os.PathLike):
+        return read_groups(groups, problem)
+    selector = Selector(problem.vertex_names, 0)
+    members = ([v for key in group for v in _vertices(problem, selector, key)] for group in groups)
+    return {i: np.unique(group).astype(np.int32) for i, group in enumerate(members) if group}
+
+
+def _vertices(problem: Problem, selector: Selector, key: int | str) -> list[int]:
+    if not isinstance(key, str):
+        return [whole_number(key, "a vertex", 0, problem.hypergraph.num_vertices - 1)]
+    if found := selector.select(key):
+        return found
+    raise InputError(f"no vertex of the design matches {key!r}")
+
+
+def _contradiction(constraints: Constraints) -> tuple[int, str] | None:
+    """Find the first group that, with those before it, joins vertices fixed in different blocks."""
+    fixed, describe = constraints.fixed, constraints.problem.describe
+    if not (fixed >= 0).any():
+        return None
+    leader: dict[int, int] = {}  # a set that has a fixed vertex is led by one
+
+    def find(v: int) -> int:
+        while (up := leader.get(v, v)) != v:
+            leader[v], v = leader.get(up, up), up
+        return v
+
+    for index, group in enumerate(constraints.groups):
+        head, *others = sorted({find(v) for v in group.tolist()}, key=lambda v: (fixed[v] < 0, v))
+        for other in others:
+            if fixed[other] not in (-1, fixed[head]):
+                first, second = (f"{describe(v)}, fixed in block {fixed[v]}" for v in (head, other))
+                return index, f"this group ties {first}, to {second}"
+            leader[other] = head
+    return None

@@ -1,0 +1,129 @@
+"""Fixed vertices, groups and net weights, in TritonPart's formats."""
+
+import logging
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.formats.numbers import scale_to_integers
+from edapart.formats.selection import Selector, is_glob
+from edapart.formats.text import StrPath, read_text
+from edapart.model.arrays import Ids
+from edapart.model.problem import Problem
+from edapart.netlist.lookup import find_nets
+from edapart.netlist.netlist import Netlist
+
+logger = logging.getLogger(__name__)
+
+_WEIGHT = re.compile(r"\+?([0-9]{1,18}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+
+
+def read_fixed(path: StrPath, problem: Problem, k: int) -> Ids:
+    """Read one block or -1 a vertex, or else ``name block`` lines."""
+    n = problem.hypergraph.num_vertices
+    rows = list(_rows(path))
+    if rows and len(rows[0][1]) == 1:
+        for line, words in rows:
+            if len(words) != 1:
+                raise InputError("expected one block id, or -1, on this line", path, line)
+        blocks = [_block(words[0], k, path, line) for line, words in rows]
+        if len(blocks) != n:
+            cause = f"holds {len(blocks)} block ids for {n} vertices; is it for another design?"
+            raise InputError(cause, path, rows[: n + 1][-1][0])
+        return np.array(blocks, np.int32)
+
+    selector = Selector(problem.vertex_names, n)
+    fixed, fixed_on = np.full(n, -1, np.int32), np.zeros(n, np.int64)
+    for line, words in rows:
+        if len(words) != 2:
+            raise InputError("expected 'NAME BLOCK'", path, line)
+        block = _block(words[1], k, path, line)
+        vertices = _vertices(selector, words[0], path, line)
+        for v in vertices[(fixed_on[vertices] > 0) & (fixed[vertices] != block)][:1]:
+            cause = f"line {fixed_on[v]} already puts {problem.describe(v)} in block {fixed[v]}"
+            raise InputError(cause, path, line)
+        fixed[vertices], fixed_on[vertices] = block, line
+    if not rows:
+        logger.warning("%s: fixes nothing", path)
+    return fixed
+
+
+def read_groups(path: StrPath, problem: Problem) -> dict[int, Ids]:
+    """Read one group a line, and return the groups by line number."""
+    selector = Selector(problem.vertex_names, problem.hypergraph.num_vertices)
+    groups = {}
+    for line, words in _rows(path):
+        if problem.vertex_names is None:
+            words = " ".join(words).replace(",", " ").split() or words
+        members = [_vertices(selector, word, path, line) for word in words]
+        groups[line] = np.unique(np.concatenate(members))
+    if not groups:
+        logger.warning("%s: holds no group", path)
+    return groups
+
+
+def read_net_weights(path: StrPath, problem: Problem) -> Problem:
+    """Read ``name weight`` lines. A net's own name wins over a glob."""
+    rows = list(_rows(path))
+    for line, words in rows:
+        if len(words) != 2:
+            raise InputError("expected 'NET WEIGHT'", path, line)
+        if not _WEIGHT.fullmatch(words[1]):
+            raise InputError(f"{words[1][:40]!r} is not a weight of 0 or more", path, line)
+
+    hypergraph = problem.hypergraph
+    weights = hypergraph.net_weights / problem.net_scale
+    set_on = np.zeros((2, hypergraph.num_nets), np.int64)
+    selector = Selector(problem.net_names, hypergraph.num_nets)
+    named = zip(rows, _hyperedges(problem, selector, [words[0] for _, words in rows]), strict=True)
+    idle = []
+    for (line, (name, weight)), nets in sorted(named, key=lambda row: not is_glob(row[0][1][0])):
+        if nets is None:
+            raise InputError(selector.unknown(name, "net"), path, line)
+        if not len(nets):
+            idle.append(name)
+        earlier = set_on[int(is_glob(name))]
+        for e in nets[(earlier[nets] > 0) & (weights[nets] != float(weight))][:1]:
+            raise InputError(f"line {earlier[e]} gives the same net another weight", path, line)
+        weights[nets], earlier[nets] = float(weight), line
+    if idle:
+        message = "%s: %d names, such as %r, match only nets that are never cut or are ignored"
+        logger.warning(message, path, len(idle), idle[0])
+    try:
+        scaled, scale = scale_to_integers(weights, "net weights")
+        return replace(problem, hypergraph=hypergraph.reweighted(net_weights=scaled), net_scale=scale)
+    except InputError as error:
+        raise InputError(error.cause, path, rows[-1][0] if rows else 1) from None
+
+
+def _hyperedges(problem: Problem, selector: Selector, names: list[str]) -> list[Ids | None]:
+    """For each name, its hyperedges; None where the design has no such net."""
+    netlist = problem.source
+    if not isinstance(netlist, Netlist):
+        return [np.array(nets, np.int32) if nets else None for nets in map(selector.select, names)]
+    edge_of = np.full(netlist.num_nets, -1, np.int32)
+    edge_of[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
+    edges = [edge_of[sorted(nets)] for nets in find_nets(netlist, names)]
+    return [found[found >= 0] if len(found) else None for found in edges]
+
+
+def _rows(path: StrPath) -> Iterator[tuple[int, list[str]]]:
+    """A word that starts with ``#`` or ``%`` begins a comment."""
+    for line, text in enumerate(re.sub(r"(?<!\S)[#%].*", "", read_text(path)).split("\n"), 1):
+        if words := text.split():
+            yield line, words
+
+
+def _block(word: str, k: int, path: StrPath, line: int) -> int:
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", word) or not -1 <= int(word) < k:
+        raise InputError(f"{word[:40]!r} is not a block in 0..{k - 1}, or -1", path, line)
+    return int(word)
+
+
+def _vertices(selector: Selector, word: str, path: StrPath, line: int) -> Ids:
+    if found := selector.select(word):
+        return np.array(found, np.int32)
+    raise InputError(selector.unknown(word, "vertex"), path, line)

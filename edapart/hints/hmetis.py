@@ -1,0 +1,61 @@
+"""hMETIS 1.5 and 2.0, as an external program."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from edapart.hints.engine import single_resource
+from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
+from edapart.model.arrays import Ids
+from edapart.model.balance import Balance
+from edapart.model.csr import Csr
+
+HMETIS = Program("hMETIS", "EDAPART_HMETIS", ("hmetis", "hmetis2.0pre1", "shmetis"))
+_MAX_NET_WEIGHT = 10_000  # weights near 100,000 are reported to crash it
+_SCHEMES = ("1", "1", "1", "0", "0")  # CType, RType, Vcycle, Reconst, dbglvl, as in the paper
+
+
+class Hmetis:
+    """It knows equal blocks only; for unequal targets its result is repaired."""
+
+    name = "hmetis"
+
+    def __init__(self) -> None:
+        self._path = HMETIS.find()
+
+    def partition(
+        self, graph: Csr, balance: Balance, rng: np.random.Generator, *, thorough: bool = True
+    ) -> Ids:
+        weights, caps = single_resource(graph.vertex_weights, balance)
+        k, runs = balance.k, "10" if thorough else "2"
+        factor = split_imbalance(caps.mean() / weights.sum(), k)
+        whole_factor = str(min(49, max(1, math.floor(factor + 0.05))))
+        fix = [FIX_FILE] if has_fixed(graph) else []
+        program = Path(self._path).name
+        if "2.0" in program:
+            arguments = [str(k), "-ptype=rb", f"-ufactor={max(factor, 0.1):.3f}", f"-nruns={runs}"]
+            arguments += [f"-seed={rng.integers(2**31)}", *(f"-fixed={name}" for name in fix)]
+        elif program.startswith("shmetis"):
+            arguments = [*fix, str(k), whole_factor]
+        elif program.startswith("khmetis"):
+            direct = max(5, int(100 * (caps.sum() / weights.sum() - 1)))  # it takes no less than 5
+            arguments = [str(k), str(direct), runs, "1", "1", "1", "0"]
+        else:
+            arguments = [*fix, str(k), whole_factor, runs, *_SCHEMES]
+        shrink = min(1, _MAX_NET_WEIGHT / graph.net_weights.max(initial=1))
+        return run_program(
+            HMETIS,
+            [self._path, GRAPH_FILE, *arguments],
+            graph,
+            k,
+            rng,
+            vertex_weights=weights,
+            net_weights=np.ceil(graph.net_weights * shrink).astype(np.int64),
+        )
+
+
+def split_imbalance(largest_share: float, k: int) -> float:
+    """The percentage that each bisection may be off, so that all of them compound to the share."""
+    levels = math.ceil(math.log2(k))
+    return 50 * ((k * largest_share) ** (1 / levels) - 1)

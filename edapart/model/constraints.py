@@ -1,0 +1,47 @@
+"""Everything that a legal partition must satisfy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from edapart.model.arrays import Ids
+from edapart.model.balance import Balance, balance_for
+from edapart.model.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Constraints:
+    problem: Problem
+    shares: Sequence[Fraction]  # by block; they add up to 1
+    slacks: Sequence[Fraction]  # by resource, as a share of its total
+    fixed: Ids  # by vertex: a block, or -1
+    groups: Sequence[Ids]
+
+    @property
+    def k(self) -> int:
+        return len(self.shares)
+
+    @cached_property
+    def balance(self) -> Balance:
+        totals = self.problem.hypergraph.vertex_weights.sum(axis=0)
+        return balance_for(totals, self.shares, self.slacks)
+
+    @cached_property
+    def units(self) -> Ids:
+        """Number the sets of vertices that must share a block, through groups or by being fixed."""
+        n = len(self.fixed)
+        pinned = np.flatnonzero(self.fixed >= 0)
+        if not self.groups and not len(pinned):
+            return np.arange(n, dtype=np.int32)
+        from scipy.sparse import coo_array, csgraph
+
+        # Each block and each group is one more node, joined to its vertices.
+        hubs = [np.full(len(group), n + self.k + i) for i, group in enumerate(self.groups)]
+        ends = np.concatenate([pinned, *self.groups]), np.concatenate([n + self.fixed[pinned], *hubs])
+        nodes = n + self.k + len(self.groups)
+        links = coo_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes))
+        labels = csgraph.connected_components(links, directed=False)[1][:n]
+        return np.unique(labels, return_inverse=True)[1].astype(np.int32)

@@ -1,0 +1,78 @@
+"""A checked partition, and writing it out."""
+
+import json
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from edapart.errors import InputError
+from edapart.formats.naming import plain_name
+from edapart.formats.output_folder import OutputFolder
+from edapart.formats.partition import write_partition
+from edapart.formats.save import write_design_files
+from edapart.formats.text import StrPath
+from edapart.model.arrays import Ids
+from edapart.model.constraints import Constraints
+from edapart.model.evaluation import Evaluation
+from edapart.model.problem import Problem
+from edapart.report.page import render_page
+from edapart.search.outcome import EmbeddingSample
+
+
+class Result:
+    """What ``partition`` and ``evaluate`` return. ``report`` is the content of report.json."""
+
+    def __init__(
+        self,
+        constraints: Constraints,
+        blocks: Ids,
+        evaluation: Evaluation,
+        report: dict[str, Any],
+        constraint_files: Sequence[str],
+        embedding: EmbeddingSample | None,
+    ) -> None:
+        self._constraints, self._evaluation, self._embedding = constraints, evaluation, embedding
+        self._inputs = [*constraints.problem.files, *constraint_files]
+        self._blocks, self.report = blocks, report
+        blocks.flags.writeable = False
+
+    @property
+    def blocks(self) -> Ids:
+        """The block of each vertex. Read-only, since the report was counted from it."""
+        return self._blocks
+
+    @property
+    def cut(self) -> float:
+        return self.report["cut"]
+
+    @property
+    def legal(self) -> bool:
+        return self.report["legal"]
+
+    @property
+    def block_weights(self) -> list[float]:
+        return self.report["block_weights"]
+
+    def __repr__(self) -> str:
+        return f"<Result: cut {self.cut}, {'legal' if self.legal else 'illegal'}>"
+
+    def write(self, folder: StrPath, *, utilisation: float = 0.7) -> None:
+        """Write the files of ``edapart run``. They replace an earlier result as a whole."""
+        if not 0 < utilisation <= 1:
+            raise InputError("the utilisation must be above 0 and at most 1")
+        started = time.monotonic()
+        problem, k = self._constraints.problem, self._constraints.k
+        with OutputFolder(folder, self._inputs).staging() as staged:
+            write_partition(self._blocks, staged / partition_file_name(problem, k))
+            write_design_files(problem, self._blocks, k, staged, utilisation=utilisation)
+            if "seconds" in self.report:
+                self.report["seconds"]["write"] = round(time.monotonic() - started, 3)
+            page = render_page(problem, self._blocks, self._evaluation, self.report, self._embedding)
+            (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
+            (staged / "report.json").write_text(json.dumps(self.report, indent=2) + "\n")
+
+
+def partition_file_name(problem: Problem, k: int) -> str:
+    name = plain_name(problem.files[0]) if problem.files else Path("hypergraph")
+    return f"{name}.part.{k}"

@@ -1,0 +1,134 @@
+"""Whether any legal partition exists, and if not, why."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from edapart.ensemble.ilp import solve_ilp
+from edapart.errors import InfeasibleError
+from edapart.model.arrays import Ids, Weights
+from edapart.model.balance import block_loads
+from edapart.model.constraints import Constraints
+from edapart.model.csr import FREE, contract
+from edapart.model.evaluation import in_units
+from edapart.model.solution import Solution, score
+from edapart.refine.pack import pack
+from edapart.search.instance import Instance
+from edapart.search.prepare import Prepared
+from edapart.search.steps import repair
+from edapart.search.notes import timed
+
+_ILP_VARIABLES = 2000
+
+
+def packing(prepared: Prepared, constraints: Constraints) -> Solution:
+    shares = np.array(constraints.shares, np.float64)
+    return score(prepared.graph, prepared.balance, pack(prepared.graph, prepared.balance, shares))
+
+
+def search_for_packing(
+    instance: Instance, start: Solution, rng: np.random.Generator
+) -> tuple[Solution, bool]:
+    """Try harder than ``packing``. Also says whether no legal partition was proven to exist."""
+    graph, balance = instance.graph, instance.balance
+    found = repair(instance, start.blocks, rng)
+    n = graph.num_vertices
+    if found.legal or n * balance.k > _ILP_VARIABLES:
+        return found, False
+    no_nets = graph._replace(net_weights=np.zeros_like(graph.net_weights))
+    bare, _ = contract(no_nets, np.arange(n, dtype=np.int32), n)
+    with timed("ilp"):
+        exact, proven = solve_ilp(bare, balance, None, checks=2000, timeout=20)
+    if exact is None or not exact.legal:
+        return found, proven
+    return score(graph, balance, exact.blocks), False
+
+
+def check_evident_causes(prepared: Prepared, constraints: Constraints, packed: Ids) -> None:
+    """Raise InfeasibleError if counting alone shows that the bounds cannot be met."""
+    problem = constraints.problem
+    unit_of_cell = prepared.vertex_of[: problem.num_cells]
+    pinned = prepared.graph.fixed[np.unique(unit_of_cell)]
+    pieces = len(set(pinned[pinned != FREE].tolist())) + int((pinned == FREE).sum())
+    if pieces < constraints.k:
+        raise InfeasibleError(
+            f"no legal partition exists: the groups and fixed cells leave {pieces} pieces for "
+            f"{constraints.k} blocks"
+        )
+    weights = _unit_weights(prepared, constraints)
+    for r in range(weights.shape[1]):
+        if cause := _cause(prepared, constraints, weights[:, r], r):
+            advice = _advice(prepared, constraints, packed)
+            raise InfeasibleError(f"no legal partition exists: {cause}{advice}")
+
+
+def packing_failure(
+    prepared: Prepared, constraints: Constraints, closest: Ids, *, proven: bool
+) -> InfeasibleError:
+    sizes = prepared.graph.vertex_weights @ prepared.balance.scale
+    heaviest = _names(prepared, constraints, np.argsort(-sizes, kind="stable")[:3])
+    return InfeasibleError(
+        f"no legal partition {'exists' if proven else 'was found'}: the cells do not pack into the "
+        f"bounds; the heaviest are {heaviest}{_advice(prepared, constraints, closest)}"
+    )
+
+
+def _cause(prepared: Prepared, constraints: Constraints, weights: Weights, r: int) -> str | None:
+    problem, k, fixed = constraints.problem, constraints.k, prepared.graph.fixed
+    lower, upper = constraints.balance.lower[:, r], constraints.balance.upper[:, r]
+    total = int(weights.sum())
+    # A block can take only what the lower bounds of the others leave.
+    most = np.minimum(upper, total - (lower.sum() - lower))
+
+    def amount(weight: int) -> str:
+        return f"{problem.resources[r]} {in_units(weight, problem.vertex_scale)}"
+
+    if (lower > upper).any() or lower.sum() > total or upper.sum() < total:
+        return f"the total {amount(total)} cannot be divided that evenly into {k} blocks"
+    pinned = np.flatnonzero(fixed != FREE)
+    for unit in pinned[weights[pinned] > most[fixed[pinned]]][:1]:
+        return (
+            f"{_names(prepared, constraints, [unit])}, fixed in block {fixed[unit]}, has "
+            f"{amount(weights[unit])}, and that block can hold {amount(most[fixed[unit]])}"
+        )
+    order = np.argsort(-weights, kind="stable")
+    for crowd in range(1, min(50, (len(order) - 1) // k + 1) + 1):
+        # Of this many of the heaviest, some block gets ``crowd``.
+        among = order[: (crowd - 1) * k + 1]
+        least = weights[among[-crowd:]].sum()
+        if least > most.max():
+            names = _names(prepared, constraints, among)
+            who = f"{names} has" if crowd == 1 else f"a block gets {crowd} of {names}, at least"
+            return f"{who} {amount(least)}, and no block can hold over {amount(most.max())}"
+    return None
+
+
+def _unit_weights(prepared: Prepared, constraints: Constraints) -> Weights:
+    weights = constraints.problem.hypergraph.vertex_weights
+    return block_loads(weights, prepared.vertex_of, prepared.graph.num_vertices)
+
+
+def _names(prepared: Prepared, constraints: Constraints, units: np.ndarray | list[int]) -> str:
+    weights = constraints.problem.hypergraph.vertex_weights[:, 0]
+    names = []
+    for unit in units[:4]:
+        members = np.flatnonzero(prepared.vertex_of == unit)
+        name = constraints.problem.describe(members[weights[members].argmax()])
+        names.append(name if len(members) == 1 else f"{name} with {len(members) - 1} tied to it")
+    return ", ".join(names) + (f" and {len(units) - 4} more" if len(units) > 4 else "")
+
+
+def _advice(prepared: Prepared, constraints: Constraints, blocks: Ids) -> str:
+    """Name the imbalance under which ``blocks`` is legal, and which is therefore sure to do."""
+    problem, k = constraints.problem, constraints.k
+    blocks = blocks[prepared.vertex_of]
+    if not np.bincount(blocks[: problem.num_cells], minlength=k).all():
+        return "; use a larger --imbalance or fewer blocks"
+    percents = []
+    by_resource = block_loads(problem.hypergraph.vertex_weights, blocks, k).T.tolist()
+    for loads, slack in zip(by_resource, constraints.slacks, strict=True):
+        pairs = zip(loads, constraints.shares, strict=True)
+        off = [abs(Fraction(load, sum(loads)) - share) for load, share in pairs if any(loads)]
+        percents.append(f"{math.ceil(10_000 * max([slack, *off])) / 100:g}")
+    return f"; --imbalance {','.join(percents)} would do"

@@ -1,0 +1,50 @@
+"""What a task notes down as it runs, to be sent back with its result."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from edapart.model.arrays import Reals
+from edapart.search.outcome import EmbeddingSample
+
+_SAMPLE_SIZE = 3000
+
+
+@dataclass
+class Notes:
+    seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    warnings: list[str] = field(default_factory=list)
+    embedding: EmbeddingSample | None = None
+
+
+_current = Notes()
+
+
+def observed(shared: object, function: Callable[..., Any], *arguments: Any) -> tuple[Any, Notes]:
+    global _current
+    _current = Notes()
+    return function(shared, *arguments), _current
+
+
+@contextmanager
+def timed(stage: str) -> Iterator[None]:
+    start = time.perf_counter()
+    try:
+        yield
+    finally:
+        _current.seconds[stage] += time.perf_counter() - start
+
+
+def warn(message: str) -> None:
+    _current.warnings.append(message)
+
+
+def note_embedding(embedding: Reals, column_of: np.ndarray) -> None:
+    """Keep some points for the report. Vertex ``v`` is at ``embedding[:, column_of[v]]``."""
+    vertices = np.arange(0, len(column_of), -(-len(column_of) // _SAMPLE_SIZE), dtype=np.int32)
+    _current.embedding = EmbeddingSample(vertices, embedding[:2, column_of[vertices]])

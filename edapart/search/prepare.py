@@ -1,0 +1,60 @@
+"""From the user's hypergraph and constraints to the one that the search works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.model.arrays import Ids
+from edapart.model.balance import Balance
+from edapart.model.constraints import Constraints
+from edapart.model.csr import Csr, components, contract, to_csr
+from edapart.model.problem import Problem
+
+_LOCAL_NET = 10  # larger nets say little about which vertices are near each other
+
+
+class Prepared(NamedTuple):
+    graph: Csr
+    balance: Balance
+    vertex_of: Ids  # each input vertex's vertex in ``graph``
+
+
+def prepare(problem: Problem, constraints: Constraints) -> Prepared:
+    """Merge each group, and each block's fixed vertices, so that no stage can part them.
+
+    Vertices and nets are also renumbered breadth-first, which keeps neighbours close in memory.
+    """
+    graph = to_csr(problem.hypergraph, constraints.fixed)
+    weights, balance = graph.vertex_weights, constraints.balance
+    if not balance.lower.any(axis=1).all():
+        # The bounds would allow an empty block, so cells are counted as one more resource.
+        cells, k = problem.num_cells, balance.k
+        weights = np.column_stack([weights, np.arange(len(weights)) < cells])
+        balance = Balance(
+            np.column_stack([balance.lower, np.ones(k, np.int64)]),
+            np.column_stack([balance.upper, np.full(k, cells)]),
+            np.append(balance.scale, 1 / cells),
+        )
+    # The heuristics steer by the first resource, so none may be all zeros.
+    used = np.flatnonzero(weights.any(axis=0))
+    balance = Balance(*(np.ascontiguousarray(part[..., used]) for part in balance))
+    graph = graph._replace(vertex_weights=np.ascontiguousarray(weights[:, used]))
+
+    _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
+    _, first_visit = np.unique(constraints.units[order], return_index=True)
+    vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[constraints.units]
+    graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, len(first_visit))
+    return Prepared(graph, balance, vertex_of)
+
+
+def _nets_in_order(graph: Csr, position: Ids) -> Csr:
+    """Sort the nets by their earliest pin. The result is fit only to be contracted."""
+    if not graph.num_nets:
+        return graph
+    earliest = np.minimum.reduceat(position[graph.pins], graph.net_start[:-1])
+    order = np.argsort(earliest, kind="stable")
+    sizes = np.diff(graph.net_start)[order]
+    net_start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+    old_place = np.repeat(graph.net_start[order] - net_start[:-1], sizes)
+    pins = graph.pins[old_place + np.arange(len(graph.pins), dtype=np.int32)]
+    return graph._replace(net_start=net_start, pins=pins, net_weights=graph.net_weights[order])

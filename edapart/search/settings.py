@@ -1,0 +1,53 @@
+"""The parameters of a search. Importing this is cheap, so the command line can."""
+
+import math
+import os
+from dataclasses import dataclass
+
+from edapart.errors import InputError
+
+LANES = {"fast": 4, "default": 8, "best": 16, "paper": 16}  # tasks in flight, by preset
+PRESETS = tuple(LANES)
+ENGINES = ("mtkahypar", "metis", "hmetis", "kahypar", "mtkahypar-cli")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """K-SpecPart's parameters, under the paper's names and with its defaults."""
+
+    m: int = 2  # eigenvectors
+    delta: int = 5  # solutions in an overlay
+    beta: int = 2  # iterations
+    zeta: int = 2  # random cycles a net
+    gamma: int = 500  # the most nets that an overlay may have to go to the ILP
+    without: frozenset[str] = frozenset()  # for ablations: "spectral", "ilp", "v-cycle", "flows"
+
+    def __post_init__(self) -> None:
+        ranges = {"m": (1, 8), "delta": (1, 100), "beta": (0, 1000), "zeta": (1, 16)}
+        for name, (least, most) in (ranges | {"gamma": (0, 100_000)}).items():
+            value = getattr(self, name)
+            if not isinstance(value, int) or not least <= value <= most:
+                raise InputError(f"{name} must be an integer from {least} to {most}, not {value!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    preset: str = "default"
+    engine: str | None = None  # None lets the installation decide, and makes its failure a warning
+    engine_config: str | os.PathLike[str] | None = None
+    time_limit: float = math.inf
+    seed: int = 0
+    settings: Settings = Settings()
+
+    def __post_init__(self) -> None:
+        if self.preset not in PRESETS:
+            raise InputError(f"the preset must be one of {', '.join(PRESETS)}, not {self.preset!r}")
+        if not self.time_limit > 0:
+            raise InputError("the time limit must be a positive number of seconds")
+
+
+def useful_jobs(request: Request, jobs: int) -> int:
+    """More workers than a preset has tasks in flight would only take time to start."""
+    if request.preset == "best" and request.time_limit < math.inf:
+        return jobs
+    return min(jobs, LANES[request.preset])

@@ -1,0 +1,117 @@
+"""Runs a search's tasks, keeps its best solution, and says when it must stop."""
+
+import logging
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from edapart.errors import EngineError
+from edapart.hints.engine import time_allowed
+from edapart.model.solution import Solution, rank
+from edapart.search.instance import Instance
+from edapart.search.notes import observed
+from edapart.search.outcome import EmbeddingSample
+from edapart.workers.executor import Executor, Task
+
+_log = logging.getLogger(__name__)
+_POLL_SECONDS = 0.1
+_FAILURES_IN_A_ROW = 12
+
+
+class Stop(Exception):
+    """Time is up, the user interrupted, or nothing better can be found."""
+
+
+class Supervisor:
+    def __init__(
+        self,
+        instance: Instance,
+        executor: Executor,
+        seed: int,
+        *,
+        deadline: float = math.inf,
+        interrupted: Callable[[], bool] = lambda: False,
+        on_improvement: Callable[[str, Solution], None] = lambda stage, solution: None,
+        engine_required: bool = False,
+    ) -> None:
+        """``deadline`` is on the monotonic clock."""
+        self.instance, self.executor, self.deadline = instance, executor, deadline
+        self.rng = np.random.default_rng(seed)
+        self.best: Solution | None = None
+        self.hint: Solution | None = None  # as the engine gave it
+        self.embedding: EmbeddingSample | None = None
+        self.seconds: dict[str, float] = defaultdict(float)  # summed over the workers
+        self._interrupted, self._on_improvement = interrupted, on_improvement
+        self._engine_required = engine_required
+        self._pending: dict[Task, str] = {}
+        self._warned: set[str] = set()
+        self._failures = 0
+        executor.share(instance)
+
+    def submit(self, stage: str, function: Callable[..., Any], *arguments: Any) -> Task:
+        """Start ``function(instance, *arguments, rng)``, with a generator of its own."""
+        arguments = (function, *arguments, self.rng.spawn(1)[0])
+        task = Task(observed, arguments, 2 * time_allowed(self.instance.graph))
+        self._pending[task] = stage
+        self.executor.submit(task)
+        return task
+
+    def result(self, task: Task) -> Any:
+        """Wait for a task's value, which is None if it failed. Solutions in it are offered."""
+        while True:
+            self.executor.wait([task], _POLL_SECONDS)
+            if self._interrupted() or time.monotonic() >= self.deadline:
+                for finished in [other for other in self._pending if other.done]:
+                    self._receive(finished)
+                raise Stop
+            if task.done:
+                value = self._receive(task)
+                if self.best is not None and rank(self.best) == (0, 0):
+                    raise Stop
+                return value
+
+    def run(self, stage: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        return self.result(self.submit(stage, function, *arguments))
+
+    def map(self, stage: str, function: Callable[..., Any], calls: Iterable[tuple]) -> list[Any]:
+        """Run independent calls on all workers, and return the values of those that succeed."""
+        tasks = [self.submit(stage, function, *arguments) for arguments in calls]
+        return [value for value in map(self.result, tasks) if value is not None]
+
+    def offer(self, stage: str, solution: Solution) -> None:
+        if self.best is None or rank(solution) < rank(self.best):
+            self.best = solution
+            self._on_improvement(stage, solution)
+
+    def _receive(self, task: Task) -> Any:
+        stage = self._pending.pop(task)
+        if task.error is not None:
+            if isinstance(task.error, EngineError) and self._engine_required:
+                raise task.error
+            self._warn(f"lost a candidate of stage '{stage}': {task.error}")
+            self._failures += 1
+            if self._failures >= _FAILURES_IN_A_ROW:
+                self._warn(f"{self._failures} tasks failed in a row, so the search ends early")
+                raise Stop
+            return None
+        self._failures = 0
+        value, notes = task.value
+        for part, seconds in notes.seconds.items():
+            self.seconds[part] += seconds
+        for message in notes.warnings:
+            self._warn(message)
+        self.embedding = notes.embedding or self.embedding
+        if stage == "hint" and self.hint is None:
+            self.hint = value[0]
+        for solution in value if isinstance(value, list) else ():
+            self.offer(stage, solution)
+        return value
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            _log.warning(message)

@@ -1,0 +1,67 @@
+"""Compiling every kernel ahead of the search, by running the stages on a small grid."""
+
+import logging
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from edapart.embedding.supervised import Eigenproblem
+from edapart.ensemble.overlay import overlay
+from edapart.model.balance import Balance, balance_for
+from edapart.model.csr import Csr, to_csr
+from edapart.model.hypergraph import Hypergraph
+from edapart.model.kernel_cache import is_compiled, mark_compiled
+from edapart.model.solution import score
+from edapart.refine.flows import refine_by_flows
+from edapart.refine.multilevel import multilevel
+from edapart.refine.pack import pack
+from edapart.refine.rebalance import rebalance
+from edapart.trees.partition import sweep
+from edapart.trees.spanning import build_tree, tree_family
+from edapart.workers.executor import Executor, Task
+
+_log = logging.getLogger(__name__)
+_SIDE = 16
+
+
+def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda: False) -> None:
+    """The two halves share no kernel but the model's, so two workers can compile at once."""
+    if is_compiled():
+        return
+    _log.info("Compiling kernels. This happens once, and takes under a minute.")
+    graph, balance = _grid()
+    overlay(graph, [score(graph, balance, pack(graph, balance, np.full(2, 0.5)))])
+    tasks = [Task(half, (), timeout=1800) for half in (_multilevel_half, _spectral_half)]
+    for task in tasks:
+        executor.submit(task)
+    for task in tasks:
+        while not task.done:
+            executor.wait([task], 0.1)
+            if interrupted():
+                raise KeyboardInterrupt
+    if all(task.error is None for task in tasks):
+        mark_compiled()
+
+
+def _grid() -> tuple[Csr, Balance]:
+    n = _SIDE**2
+    graph = to_csr(Hypergraph([v, (v + 1) % n, (v + _SIDE) % n] for v in range(n)))
+    return graph, balance_for(np.array([n]), [Fraction(1, 2)] * 2, [Fraction(1, 50)])
+
+
+def _multilevel_half(shared: object) -> None:
+    (graph, balance), rng = _grid(), np.random.default_rng(0)
+    multilevel(graph, balance, rng)
+    no_nets = to_csr(Hypergraph([], 500))
+    rebalance(no_nets, balance._replace(upper=balance.upper * 2), no_nets.fixed * 0, rng)
+
+
+def _spectral_half(shared: object) -> None:
+    (graph, balance), rng = _grid(), np.random.default_rng(0)
+    halves = score(graph, balance, np.repeat(np.arange(2, dtype=np.int32), _SIDE**2 // 2))
+    refine_by_flows(graph, balance, halves, rng)
+    problem = Eigenproblem(graph, halves.blocks, 2, rng)
+    embedding = problem.solve(0, 2)
+    for kind in tree_family(2):
+        sweep(graph, balance, build_tree(kind, embedding, problem.edges), rng)
