@@ -7,4 +7,4 @@ SDC_FILE = $(DESIGN_DIR)/constraint.sdc
 
 NUM_BLOCKS = 3
 IGNORE_NETS = clk
-TIMING_DRIVEN = 1
+# With OpenSTA installed, TIMING_DRIVEN = 1 keeps the worst paths from being cut.

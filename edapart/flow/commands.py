@@ -104,14 +104,17 @@ def timing(
 @_partition
 @_output
 def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path) -> None:
-    """Check with Yosys that the block netlists are the original circuit."""
-    from edapart.flow.same_circuit import check_same_circuit
+    """Check with Yosys that the block netlists are the original circuit; exit 1 if not."""
+    from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
     from edapart.flow.workspace import log_beside, publish
 
     written = _results(partition / "netlists", "*.v")
     _refuse_overwriting(output, *netlists, *libs, *written)
     output.unlink(missing_ok=True)  # an earlier verdict must not outlive a failure
-    verdict = check_same_circuit(top, netlists, written, libs, log_beside(output))
+    try:
+        verdict = check_same_circuit(top, netlists, written, libs, log_beside(output))
+    except CircuitsDiffer as difference:
+        raise click.ClickException(f"the circuits differ: {difference}") from None
     publish(f"{verdict}\n".encode(), output)
     click.echo(verdict)
 

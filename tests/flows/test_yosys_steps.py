@@ -3,8 +3,10 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 from edapart.errors import InputError
+from edapart.flow.commands import flow
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from edapart.flow.synthesis import Synthesis, synthesize
 from edapart.flow.tools import YOSYS, ToolError
@@ -52,6 +54,18 @@ def test_written_blocks_are_the_same_circuit(tmp_path, text, parts):
 def test_a_changed_circuit_is_found(tmp_path, text, old, new, message):
     with pytest.raises(CircuitsDiffer, match=message):
         check(tmp_path, text, text.replace(old, new))
+
+
+@needs_yosys
+def test_a_failed_check_exits_1_and_withdraws_its_verdict(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    check(tmp_path, CELLS)
+    command = "check --netlist top.v --top top --partition out -o verdict.txt"
+    assert CliRunner().invoke(flow, command).exit_code == 0
+    (tmp_path / "top.v").write_text(CELLS.replace("1'b0", "1'b1"))
+    result = CliRunner().invoke(flow, command)
+    assert (result.exit_code, "the circuits differ" in result.output) == (1, True)
+    assert not (tmp_path / "verdict.txt").exists()
 
 
 @needs_yosys

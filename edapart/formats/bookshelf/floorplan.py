@@ -50,7 +50,7 @@ def integer_shapes(design: Design) -> Shapes:
         site_width, row_height = _site_of(widths[shaped], heights[shaped])
     else:
         site_width, row_height = 1, round(math.sqrt(typical_area) * scale) if area_only.any() else 1
-    site_width, row_height = max(site_width, 1), max(row_height, 1)
+    row_height = max(row_height, 1)
 
     areas = nodes.areas[area_only] * scale**2
     is_wide = areas > _WIDEST_IN_ROWS * float(row_height) ** 2
@@ -102,7 +102,7 @@ def _whole_scale(lengths: Reals) -> int:
 
 
 def _round_up(lengths: Reals) -> Weights:
-    return np.ceil(np.minimum(lengths, 2.0**62) - 1e-6).astype(np.int64)
+    return np.ceil(lengths.clip(1, 2.0**62) - 1e-6).astype(np.int64)
 
 
 def _site_of(widths: Weights, heights: Weights) -> tuple[int, int]:
