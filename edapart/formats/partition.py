@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
 from edapart.formats.numbers import format_rows, parse_numbers
+from edapart.formats.selection import unescaped
 from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Ids
 from edapart.model.problem import Problem
@@ -75,7 +76,7 @@ def _read_named(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
     vertex_of = _vertices_by_name(list(names))
     blocks = [-1] * len(names)
     for line, name, block in _named_entries(text, path, vertex_of):
-        vertices = vertex_of.get(name) or vertex_of.get(_unescaped(name))
+        vertices = vertex_of.get(name) or vertex_of.get(unescaped(name))
         if vertices is None:
             raise InputError(f"the design has no vertex {name!r}; {_OTHER_DESIGN}", path, line)
         if not 0 <= block < k:
@@ -98,11 +99,6 @@ def _vertices_by_name(names: list[str]) -> dict[str, list[int]]:
     for vertex, name in enumerate(names):
         vertex_of.setdefault(name, []).append(vertex)
     return vertex_of
-
-
-def _unescaped(name: str) -> str:
-    """Undo the backslashes that OpenROAD puts before brackets and slashes."""
-    return re.sub(r"\\([\[\]/\\])", r"\1", name)
 
 
 def _named_entries(

@@ -1,6 +1,5 @@
 """Write one Verilog module a block, and a top module that joins them."""
 
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
+from edapart.formats.naming import file_stem
 from edapart.formats.text import StrPath
 from edapart.formats.verilog.cell_text import CellWriter, prefix, spell_range
 from edapart.formats.verilog.words import identifier
@@ -17,8 +17,6 @@ from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Block, Split
 from edapart.netlist.to_problem import netlist_of
-
-_MAX_STEM_LENGTH = 200
 
 
 def write_block_netlists(problem: Problem, blocks: ArrayLike, k: int, folder: StrPath) -> None:
@@ -32,11 +30,6 @@ def write_block_netlists(problem: Problem, blocks: ArrayLike, k: int, folder: St
     for number, block in enumerate(writer.split.blocks()):
         _save(Path(folder, f"{stem}_partition{number}.v"), writer.block(number, block))
     _save(Path(folder, f"{stem}.v"), writer.top())
-
-
-def file_stem(module: str) -> str:
-    """A module's name as a file name that stays in its folder and is no option to a command."""
-    return re.sub(r"^[.-]|[^A-Za-z0-9_.-]", "_", module)[:_MAX_STEM_LENGTH]
 
 
 def _save(path: Path, pieces: Iterable[str]) -> None:
