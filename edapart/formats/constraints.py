@@ -12,6 +12,7 @@ from edapart.formats.numbers import scale_to_integers
 from edapart.formats.selection import Selector, is_glob
 from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Ids
+from edapart.model.hypergraph import MAX_TOTAL_WEIGHT
 from edapart.model.problem import Problem
 from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist
@@ -89,14 +90,16 @@ def read_net_weights(path: StrPath, problem: Problem) -> Problem:
         for e in nets[(earlier[nets] > 0) & (weights[nets] != float(weight))][:1]:
             raise InputError(f"line {earlier[e]} gives the same net another weight", path, line)
         weights[nets], earlier[nets] = float(weight), line
+    if not rows:
+        logger.warning("%s: weighs no net", path)
     if idle:
         message = "%s: %d names, such as %r, match only nets that are never cut or are ignored"
         logger.warning(message, path, len(idle), idle[0])
-    try:
-        scaled, scale = scale_to_integers(weights, "net weights")
-        return replace(problem, hypergraph=hypergraph.reweighted(net_weights=scaled), net_scale=scale)
-    except InputError as error:
-        raise InputError(error.cause, path, rows[-1][0] if rows else 1) from None
+    if weights.sum() > MAX_TOTAL_WEIGHT:
+        heaviest = int(set_on[:, weights.argmax()].max())
+        raise InputError("the net weights sum to more than 2**61", path, heaviest or None)
+    scaled, scale = scale_to_integers(weights, f"{path}: net weight")
+    return replace(problem, hypergraph=hypergraph.reweighted(net_weights=scaled), net_scale=scale)
 
 
 def _hyperedges(problem: Problem, selector: Selector, names: list[str]) -> list[Ids | None]:

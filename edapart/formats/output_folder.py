@@ -126,7 +126,7 @@ class OutputFolder:
 
 @contextlib.contextmanager
 def staged_beside(path: StrPath, inputs: Sequence[StrPath]) -> Iterator[Path]:
-    """Yield a stand-in for a file that the user named. What is written beside it then moves over."""
+    """Yield a stand-in for a file that the user named. It and its siblings then move over."""
     target, protected = Path(path), {os.path.realpath(file) for file in inputs}
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
