@@ -77,6 +77,8 @@ def _parse(text: str) -> _Region:
         if kind == "attribute":
             attributes.append(token)
             token = f"(* a{len(attributes) - 1} *)"
+        elif (previous, token) == ("(", "*"):
+            raise _SyntaxError("this attribute is malformed or never closed", offset)
         elif kind == "number":
             token = "".join(token.split())
         elif token in ("generate", "endgenerate") or (previous, token) == ("(", "genvar"):
@@ -131,7 +133,7 @@ class _Unroller:
             holds = scope.constants.integer(_convert(node.cond, scope))
             node = node.true_statement if holds else node.false_statement
         if isinstance(node, ast.ForStatement):
-            variable = bare(node.pre.left.var.name)
+            variable = _loop_variable(node)
             for index in self._loop_values(node, variable, scope):
                 constants = Constants(scope.constants)
                 constants.values[variable] = to_literal(index, 32, True)
@@ -212,6 +214,15 @@ class _Unroller:
         )
 
 
+def _loop_variable(loop: Any) -> str:
+    """pyverilog also takes the loops of procedural code, whose parts are optional."""
+    targets = [part.left.var for part in (loop.pre, loop.post) if part]
+    names = [bare(t.name) for t in targets if isinstance(t, ast.Identifier) and not t.scope]
+    if not loop.cond or len(names) != 2 or names[0] != names[1]:
+        raise InputError("expected a generate loop of the form 'for (i = ...; ...; i = ...)'")
+    return names[0]
+
+
 def _bounds(width: Any, scope: _Scope) -> Bounds | None:
     return (_convert(width.msb, scope), _convert(width.lsb, scope)) if width else None
 
@@ -249,6 +260,8 @@ def _select(node: Any, args: tuple[Expr, ...], scope: _Scope) -> Expr:
         separator, args = f"{args[2].text}:", (*args[:2], args[2].args[1])
     if args[0].kind not in ("number", "string", "verbatim"):
         return Expr("select", separator, args)
+    if not isinstance(node.var, ast.Identifier):
+        raise InputError("a part of a parameter cannot be selected from again")
     select = Expr("select", separator, (Expr("name", bare(node.var.name)), *args[1:]))
     return scope.constants.fold(select) if scope.constants.is_constant(select) else select
 
