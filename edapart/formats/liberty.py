@@ -1,15 +1,18 @@
 """Read areas, pins and storage elements from a Liberty file."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 
 from edapart.errors import InputError
 from edapart.formats.text import StrPath, read_text
 from edapart.netlist.library import MAX_CELL_AREA, Direction, Library, LibraryCell, LibraryPin
 
-MAX_NESTING = 32
+MAX_NESTING = 32  # of groups and included files together
+MAX_INCLUDES = 20_000
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _COMMENT = r"/\*.*?\*/|//[^\n]*+"
@@ -18,7 +21,8 @@ _STATEMENT = re.compile(
     rf"""(?P<name>[\w.]++|{_STRING}){_GAP}
     (?: [:=]{_GAP}(?P<value>{_STRING}|(?:[^;\s{{}}/"\\]++|/(?![*/])|\\[ \t]*+\n
                                         |[ \t]++(?!\w++[ \t]*+[:(]))*+)
-      | \((?P<arguments>(?:[^()"/]++|{_STRING}|{_COMMENT}|/|\([^()]*+\))*+)\){_GAP}(?P<body>\{{)? )
+      | \((?P<arguments>(?:[^()"/]++|{_STRING}|{_COMMENT}|/(?!\*)|\([^()]*+\))*+)\)
+        {_GAP}(?P<body>\{{)? )
     """,
     re.DOTALL | re.VERBOSE,
 )
@@ -47,7 +51,7 @@ class _Group:
 
 def read_liberty(path: StrPath) -> Library:
     root = _Group("", [], path, 1)
-    _Parser(path).read_body(root, 0)
+    _Parser(path, count(1)).read_body(root, 0)
     if not any(root.each("library", "cell")):
         raise InputError("has no library group, so it is not a Liberty file", path, 1)
     library = Library()
@@ -59,8 +63,9 @@ def read_liberty(path: StrPath) -> Library:
 
 
 class _Parser:
-    def __init__(self, path: StrPath) -> None:
+    def __init__(self, path: StrPath, includes: Iterator[int]) -> None:
         self.path, self.text, self.position = path, read_text(path), 0
+        self._includes = includes
         self._counted, self._line = 0, 1
 
     def line(self) -> int:
@@ -104,9 +109,11 @@ class _Parser:
                 self._skip_body(group)
         elif name == "include_file" and names:
             included = Path(self.path).parent / names[0]
-            if not included.is_file():
+            if not os.path.isfile(included):
                 raise InputError(f"cannot find the included file {names[0]}", self.path, line)
-            _Parser(included).read_body(parent, depth + 1)
+            if next(self._includes) > MAX_INCLUDES:
+                raise InputError(f"includes more than {MAX_INCLUDES:,} files", self.path, line)
+            _Parser(included, self._includes).read_body(parent, depth + 1)
         else:
             parent.values[name] = " ".join(names)
 

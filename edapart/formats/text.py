@@ -7,13 +7,16 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import BinaryIO
 
 from edapart.errors import InputError
 
 StrPath = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 32 * 2**30
-_CHUNK_BYTES = 2**24
+MAX_GZIP_RATIO = 200
+ANY_RATIO_BYTES = 2**30  # a column of equal weights or blocks packs a thousandfold
+_CHUNK_BYTES = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,16 +51,36 @@ def _read_bytes(path: StrPath) -> bytearray:
     data = bytearray()
     try:
         with open(path, "rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            _check_size(os.fstat(file.fileno()).st_size, path)
+            is_gzip = file.peek(2)[:2] == b"\x1f\x8b"
+            if is_gzip and file.seekable():
+                _measure_gzip(file, path)
+            stream = gzip.GzipFile(fileobj=file) if is_gzip else file
             while chunk := stream.read(_CHUNK_BYTES):
+                _check_size(len(data) + len(chunk), path)
                 data += chunk
-                if len(data) > MAX_FILE_BYTES:
-                    raise InputError(f"holds more than {MAX_FILE_BYTES} bytes of text", path)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"broken gzip data: {error}", path) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", path) from None
     return data
+
+
+def _measure_gzip(file: BinaryIO, path: StrPath) -> None:
+    """Unpack once without keeping the text, since gzip records its size only modulo 4 GiB."""
+    stream, size = gzip.GzipFile(fileobj=file), 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        size += len(chunk)
+        _check_size(size, path)
+        if size > max(ANY_RATIO_BYTES, MAX_GZIP_RATIO * file.tell()):
+            cause = f"unpacks to more than {MAX_GZIP_RATIO} times its size"
+            raise InputError(f"{cause}; if that is right, gunzip it first", path)
+    file.seek(0)
+
+
+def _check_size(size: int, path: StrPath) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"holds more than {MAX_FILE_BYTES:,} bytes of text", path)
 
 
 def _decode(data: bytearray, path: StrPath) -> str:

@@ -10,6 +10,7 @@ from edapart.errors import InputError
 from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind, by_strength
 from edapart.netlist.library import Library
+from edapart.netlist.limits import MAX_CELLS, check_limit
 from edapart.netlist.module import Module
 from edapart.netlist.names import Namespace, NetNames, Scope, opensta_name
 from edapart.netlist.netlist import Netlist
@@ -21,6 +22,9 @@ def flatten(
     top: Module, kinds: Sequence[CellKind], library: Library, definitions: Sequence[str] = ()
 ) -> Netlist:
     """A module's own cells come first, and then those of each child in turn."""
+    check_limit(
+        sum(len(port.nets) for port in top.ports.values()), MAX_CELLS, "top-level port bits"
+    )
     design = _Expansion()
     design.visit(top, "", "")
     pairs = np.concatenate(design.joined).reshape(-1, 2)

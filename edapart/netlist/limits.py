@@ -5,7 +5,7 @@ from edapart.errors import InputError
 MAX_BUS_WIDTH = 2**20  # also of a constant, a concatenation and an instance array
 MAX_HIERARCHY_DEPTH = 128
 MAX_CELLS = 200_000_000
-MAX_MODULE_INSTANCES = 50_000_000
+MAX_MODULE_INSTANCES = 200_000_000
 MAX_BITS = 1_000_000_000  # wire bits over all levels, and likewise connected pins
 
 

@@ -59,6 +59,7 @@ def test_gzip_utf16_and_included_files(tmp_path):
         ("cell (C) { area : -1; }", "1: the area of C is '-1', not a number from 0 to 1e+11"),
         ("cell (C) { area : 1,5; }", "1: the area of C is '1,5', not a number from 0 to 1e+11"),
         ("cell (C) {" * 40, "1: nests more than 32 deep"),
+        (f"include_file ({'a' * 300});", f"1: cannot find the included file {'a' * 300}"),
         ("include_file (cells.lib);", "1: nests more than 32 deep"),
     ],
 )

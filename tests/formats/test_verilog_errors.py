@@ -9,6 +9,8 @@ from edapart.errors import InputError
 from edapart.formats.verilog import read_verilog
 from tests.netlist.support import SAMPLES, read_source
 
+LOOP_FORM = "expected a generate loop of the form 'for (i = ...; ...; i = ...)'"
+
 
 def refusal(folder, text, **options):
     with pytest.raises(InputError) as caught:
@@ -47,6 +49,15 @@ def refusal(folder, text, **options):
         ("`pragma protect begin", "this netlist is encrypted; write it again without protection"),
         ("typedef logic t;", "`typedef` is RTL; synthesize the design first"),
         ("for (i = 0; i < 2; i = i) C u ();", "this generate loop never ends"),
+        ("for (; i < 2; i = i + 1) C u ();", LOOP_FORM),
+        ("for (i = 0; ; i = i + 1) C u ();", LOOP_FORM),
+        ("for (i = 0; i < 2; j = i + 1) C u ();", LOOP_FORM),
+        ("for (a[0] = 0; 1; a[0] = 1) C u ();", LOOP_FORM),
+        ("if (1) begin ( * k * ) C u (); end", "this attribute is malformed or never closed"),
+        (
+            "for (i = 0; i < 2; i = i + 1) C u (i[0][0]);",
+            "a part of a parameter cannot be selected from again",
+        ),
         (
             "always @(posedge n) q <= d; C u ();",
             "`always` in module t is RTL and needs synthesis; "
@@ -135,7 +146,8 @@ def test_lines_are_counted_in_and_after_an_included_file(tmp_path):
 def test_a_hierarchy_that_explodes_is_refused_before_it_is_flattened(tmp_path):
     levels = [f"module m{i}; m{i + 1} a (); m{i + 1} b (); endmodule" for i in range(60)]
     assert re.fullmatch(
-        r"[\d,]+ module instances; the limit is 50,000,000", refusal(tmp_path, "\n".join(levels))[1]
+        r"[\d,]+ cells after flattening; the limit is 200,000,000",
+        refusal(tmp_path, "\n".join(levels))[1],
     )
 
 

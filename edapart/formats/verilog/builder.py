@@ -24,6 +24,7 @@ from edapart.formats.verilog.wires import Wires
 from edapart.formats.verilog.words import PRIMITIVES, bare, word_set
 from edapart.netlist.cells import CONSTANTS, ZERO, Port, indices
 from edapart.netlist.library import Direction
+from edapart.netlist.limits import MAX_CELLS, check_limit
 from edapart.netlist.module import Child, Module
 from edapart.netlist.names import Namespace
 
@@ -61,6 +62,7 @@ class ModuleBuilder:
             self.module.ports = module_ports(self.syntax, self.wires)
             self.wires.enter_scalars(self.syntax.declarations)
             self._check_instance_names()
+            self._check_array_sizes()
             self._gather_defparams()
             self._add_instances()
             for assign in self.syntax.assigns:
@@ -88,6 +90,15 @@ class ModuleBuilder:
                     f"module {self.syntax.name} has two instances named {instance.name}"
                 )
             seen.add(instance.name)
+
+    def _check_array_sizes(self) -> None:
+        """Count all the arrays before building one, since a short line can ask for a million."""
+        total = 0
+        for instance in self.syntax.instances:
+            if instance.bounds:
+                self._offset = instance.offset
+                total += len(indices(self.constants.span(instance.bounds)))
+                check_limit(total, MAX_CELLS, "instances in arrays")
 
     def _gather_defparams(self) -> None:
         own = []

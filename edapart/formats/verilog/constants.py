@@ -58,6 +58,7 @@ class Constants:
     def __init__(self, outer: "Constants | None" = None) -> None:
         self.values: dict[str, Expr] = dict(outer.values) if outer else {}
         self.ranges: dict[str, Range] = dict(outer.ranges) if outer else {}
+        self._indices: dict[Expr, int] | None = None  # those inside the one being evaluated
 
     def define(self, name: str, value: Expr, bounds: Bounds | None, signed: bool) -> None:
         span = self.span(bounds) if bounds else None
@@ -99,10 +100,21 @@ class Constants:
     def index(self, expr: Expr) -> int:
         if expr.kind == "number" and len(expr.text) < 10 and expr.text.isdigit():
             return int(expr.text)
-        value = self.integer(expr)
+        value = self._evaluated_once(expr)
         if abs(value) > _MAX_INDEX:
             raise InputError(f"the index {render(expr)[:40]} does not fit in 32 bits")
         return value
+
+    def _evaluated_once(self, index: Expr) -> int:
+        """Shape and value both need an index, which would double the work at each nested one."""
+        outer = self._indices
+        known = self._indices = {} if outer is None else outer
+        try:
+            if index not in known:
+                known[index] = self.integer(index)
+            return known[index]
+        finally:
+            self._indices = outer
 
     def span(self, bounds: Bounds) -> Range:
         span = (self.index(bounds[0]), self.index(bounds[1]))

@@ -29,7 +29,7 @@ _DEFPARAMS = re.compile(rf'(?:\s*+defparam\b(?:[^;"\\]++|{STRING}|{ESCAPED_NAME}
 _MACRO_NAME = re.compile(rf"\s*+({SIMPLE_NAME})")
 _DEFINITION = re.compile(
     rf"""(?:\((?P<formals>[^()]*+)\))?
-    (?P<body>(?:\\\n|{STRING}|/\*(?s:.*?)\*/|(?!//|/\*)[^\n])*+)""",
+    (?P<body>(?:\\[\n"]|{STRING}|/\*(?s:.*?)\*/|(?!//|/\*)[^\n])*+)""",
     re.VERBOSE,
 )
 _BODY_WORD = re.compile(rf'`"|``|{STRING}|{ESCAPED_NAME}|[`$\'0-9]?{SIMPLE_NAME}')

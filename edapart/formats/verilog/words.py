@@ -6,7 +6,7 @@ SIMPLE_NAME = r"[A-Za-z_][A-Za-z0-9_$]*+"
 ESCAPED_NAME = r"\\\S++"
 NAME = rf"(?:{SIMPLE_NAME}|{ESCAPED_NAME})"
 STRING = r'"(?:[^"\\\n]++|\\.)*+"'
-ATTRIBUTE = rf'\(\*(?!\s*+\))(?:[^*"\\;]++|{STRING}|{ESCAPED_NAME}|\*(?!\)))*+\*\)'
+ATTRIBUTE = rf'\(\*(?!\s*+\))(?:[^*"\\;(]++|\((?!\*)|{STRING}|{ESCAPED_NAME}|\*(?!\)))*+\*\)'
 
 
 def word_set(text: str) -> frozenset[str]:
