@@ -1,22 +1,27 @@
 """Turn OpenSTA's slacks into net weights."""
 
 import logging
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from edapart.errors import InputError
 from edapart.flow.tools import OPENSTA, ToolError, flows_folder
 from edapart.flow.workspace import stage, workspace
-from edapart.formats.text import read_text
+from edapart.formats.numbers import REAL
+from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Reals, Weights
 from edapart.model.problem import Problem
 from edapart.netlist.to_problem import netlist_of
 
 logger = logging.getLogger(__name__)
 
+_RECORD = re.compile(rf"\s*+(path|net)\s++({REAL})(?!\S)(.*)")
+_UNCONSTRAINED = 1e30  # OpenSTA's infinity
 _NEAR_CRITICAL = 0.1  # share of the longest delay over which a net's weight fades to 1
 _NEAR_CRITICAL_WEIGHT = 0.1  # of the largest weight, for a net on none of the worst paths
 
@@ -51,11 +56,10 @@ def analyze(
         arguments = ["-no_init", "-no_splash", "-exit", str(flows_folder() / "slacks.tcl")]
         result = folder / "slacks.txt"
         OPENSTA.run(arguments, folder=folder, log=log, result=result, settings=settings)
-        records = [line.split() for line in read_text(result).splitlines()]
+        timing = read_slacks(result, problem)
     messages = log.read_text(errors="replace").splitlines()
     if errors := [line for line in messages if line.startswith("Error")]:
         raise ToolError(f"OpenSTA reported {len(errors)} errors in {log}; the first: {errors[0]}")
-    timing = _on_hyperedges(problem, records)
     if not timing.paths:
         raise ToolError(f"OpenSTA found no constrained path; does {sdc} create a clock?")
     return timing
@@ -63,7 +67,7 @@ def analyze(
 
 def net_weights(timing: Timing, largest: int) -> Weights:
     """Give the worst paths' nets ``largest``, and others a little by how near they come."""
-    margin = timing.slacks - timing.slacks.min(initial=1e30)
+    margin = timing.slacks - timing.slacks.min(initial=_UNCONSTRAINED)
     nearness = np.clip(1 - margin / max(_NEAR_CRITICAL * timing.longest_delay, 1e-15), 0, 1)
     weights = np.rint(1 + (largest - 1) * _NEAR_CRITICAL_WEIGHT * nearness**2).astype(np.int64)
     weights[[edge for path in timing.paths for edge in path]] = largest
@@ -76,7 +80,8 @@ def weights_file(problem: Problem, weights: Weights) -> bytes:
     return "".join(f"{problem.net_names[edge]} {weights[edge]}\n" for edge in heavy).encode()
 
 
-def _on_hyperedges(problem: Problem, records: list[list[str]]) -> Timing:
+def read_slacks(path: StrPath, problem: Problem) -> Timing:
+    """Read the ``path ARRIVAL NET...`` and ``net SLACK NET`` lines of ``slacks.tcl``."""
     netlist = netlist_of(problem)
     edge_of_net = {net: edge for edge, net in enumerate(netlist.edge_nets.tolist())}
     aliases = list(netlist.aliases())
@@ -94,16 +99,26 @@ def _on_hyperedges(problem: Problem, records: list[list[str]]) -> Timing:
 
     slacks = np.full(len(edge_of_net), np.inf)
     paths, longest_delay = [], 0.0
-    for kind, seconds, *names in records:
+    for kind, seconds, names in _records(path):
         if kind == "path":
             paths.append(edges(names))
-            longest_delay = max(longest_delay, float(seconds))
+            longest_delay = max(longest_delay, seconds)
         else:
-            np.minimum.at(slacks, edges(names), float(seconds))
+            np.minimum.at(slacks, edges(names), seconds)
     if unknown:
         message = "%d of OpenSTA's nets are not in the netlist and get no weight, such as %r"
         logger.warning(message, len(unknown), min(unknown))
     return Timing(slacks, [path for path in paths if path], longest_delay)
+
+
+def _records(path: StrPath) -> Iterator[tuple[str, float, list[str]]]:
+    for line, content in enumerate(read_text(path).split("\n"), 1):
+        if not content.strip():
+            continue
+        record = _RECORD.fullmatch(content)
+        if not record or abs(float(record[2])) > _UNCONSTRAINED:
+            raise InputError(f"expected 'path|net SECONDS NET', found {content[:60]!r}", path, line)
+        yield record[1], float(record[2]), record[3].split()
 
 
 def _bare(name: str) -> str:
