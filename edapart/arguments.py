@@ -1,9 +1,11 @@
-"""Checking the API's arguments, and turning them into constraints."""
+"""Checking the API's arguments, and turning them into constraints and a request."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +18,7 @@ from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids
 from edapart.model.constraints import Constraints
 from edapart.model.problem import Problem
+from edapart.search.settings import ENGINES, Request, Settings
 
 Number = float | str | Fraction
 Fixed = StrPath | Mapping[int, int] | Mapping[str, int] | ArrayLike
@@ -49,6 +52,34 @@ def make_constraints(
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
     return constraints
+
+
+def make_request(
+    *,
+    hint: StrPath | ArrayLike | None,
+    hint_config: StrPath | None,
+    hint_options: Mapping[str, str | int] | None,
+    preset: str,
+    time_limit: float | None,
+    seed: int,
+    jobs: int | None,
+    cluster: str | None,
+    **parameters: Any,
+) -> Request:
+    engine = hint if isinstance(hint, str) and hint in ENGINES else None
+    if isinstance(hint, str) and not engine and not os.path.exists(hint):
+        raise InputError(f"the hint {hint!r} is neither a file nor one of {', '.join(ENGINES)}")
+    options = {name: str(value) for name, value in (hint_options or {}).items()}
+    return Request(
+        preset=preset,
+        engine=engine,
+        engine_config=hint_config,
+        time_limit=math.inf if time_limit is None else time_limit,
+        seed=whole_number(seed, "the seed", 0, 2**63 - 1),
+        settings=Settings(hint_options=options, **parameters),
+        jobs=None if jobs is None else whole_number(jobs, "the number of jobs", 1, 4096),
+        cluster=cluster,
+    )
 
 
 def whole_number(value: object, what: str, least: int, most: int) -> int:
@@ -88,7 +119,9 @@ def _shares(targets: Sequence[Number] | None, k: int) -> list[Fraction]:
 
 
 def _slacks(imbalance: Number | Sequence[Number], resources: list[str]) -> list[Fraction]:
-    given = list(imbalance) if isinstance(imbalance, list | tuple | np.ndarray) else [imbalance]
+    given: list[Any] = (
+        list(imbalance) if isinstance(imbalance, list | tuple | np.ndarray) else [imbalance]
+    )
     percents = [_exact(value, "the imbalance") for value in given]
     if len(percents) not in (1, len(resources)):
         raise InputError(f"expected one imbalance, or one for each of: {', '.join(resources)}")

@@ -68,7 +68,9 @@ class Result:
             write_design_files(problem, self._blocks, k, staged, utilisation=utilisation)
             if "seconds" in self.report:
                 self.report["seconds"]["write"] = round(time.monotonic() - started, 3)
-            page = render_page(problem, self._blocks, self._evaluation, self.report, self._embedding)
+            page = render_page(
+                problem, self._blocks, self._evaluation, self.report, self._embedding
+            )
             (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
             (staged / "report.json").write_text(json.dumps(self.report, indent=2) + "\n")
 

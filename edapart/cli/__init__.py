@@ -8,6 +8,7 @@ import click
 
 from edapart.cli.commands import convert, evaluate, run
 from edapart.cli.doctor import doctor
+from edapart.cli.tune import tune
 from edapart.errors import EdapartError, InfeasibleError
 from edapart.flow.commands import flow
 from edapart.version import __version__
@@ -36,7 +37,7 @@ class _Commands(click.Group):
             logger.removeHandler(handler)
 
 
-@click.group(cls=_Commands, commands=[run, evaluate, convert, doctor, flow])
+@click.group(cls=_Commands, commands=[run, evaluate, convert, tune, doctor, flow])
 @click.version_option(__version__, prog_name="edapart")
 @click.help_option("-h", "--help")
 def main() -> None:

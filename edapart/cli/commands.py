@@ -10,11 +10,20 @@ from typing import Any
 import click
 
 import edapart
-from edapart.cli.options import constraint_options, design_options, take_design
-from edapart.search.settings import ENGINES, PRESETS, Settings
+from edapart.cli.options import (
+    config_option,
+    constraint_options,
+    design_options,
+    name_value_pairs,
+    take_design,
+    worker_options,
+)
+from edapart.search.settings import PRESETS, Settings
 
 
-@click.command(epilog="K-SpecPart's parameters are --m, --delta, --beta, --zeta and --gamma.")
+@click.command(
+    epilog="For experts: --hint-option, and K-SpecPart's --m, --delta, --beta, --zeta, --gamma."
+)
 @design_options
 @constraint_options
 @click.option("--preset", type=click.Choice(PRESETS), default="default", help="Effort.")
@@ -24,10 +33,16 @@ from edapart.search.settings import ENGINES, PRESETS, Settings
     type=click.FloatRange(0, min_open=True),
     help="Stop with the best result so far. The preset 'best' uses all of it.",
 )
-@click.option("--hint", metavar="ENGINE|FILE", help=f"{', '.join(ENGINES)}, or a partition.")
-@click.option("--hint-config", metavar="FILE", help="KaHyPar's .ini, in place of ours.")
-@click.option("--seed", type=int, default=0, help="One seed gives one partition.")
-@click.option("-j", "--jobs", type=int, help="Worker processes.  [default: the usable cores]")
+@worker_options
+@click.option(
+    "--hint-option",
+    "hint_options",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=name_value_pairs,
+    hidden=True,
+)
+@config_option
 @click.option(
     "--utilisation",
     metavar="SHARE",
@@ -62,13 +77,18 @@ def run(output: str, utilisation: float, time_limit: float | None, **options: An
         result = edapart.partition(problem, time_limit=time_limit, progress=progress, **options)
     result.write(output, utilisation=utilisation)
     print_summary(result.report, Console())
-    click.echo(f"wrote {click.format_filename(Path(output, 'report.html'))} and the files beside it")
+    click.echo(
+        f"wrote {click.format_filename(Path(output, 'report.html'))} and the files beside it"
+    )
 
 
 @click.command("eval")
 @design_options
-@click.option("--partition", metavar="FILE", required=True, help="Block ids, or 'name block' lines.")
+@click.option(
+    "--partition", metavar="FILE", required=True, help="Block ids, or 'name block' lines."
+)
 @constraint_options
+@config_option
 def evaluate(partition: str, **options: Any) -> None:
     """Print a partition's report as JSON. Exit with 1 if it is illegal."""
     result = edapart.evaluate(edapart.read(**take_design(options)), partition, **options)
@@ -81,6 +101,7 @@ def evaluate(partition: str, **options: Any) -> None:
 @click.command()
 @design_options
 @click.option("-o", "--output", metavar="FILE.hgr", required=True, help="Hypergraph to write.")
+@config_option
 def convert(output: str, **options: Any) -> None:
     """Write a design as an hMETIS hypergraph, with a map of its vertex names."""
     from edapart.formats.output_folder import staged_beside
@@ -89,4 +110,6 @@ def convert(output: str, **options: Any) -> None:
     problem = edapart.read(**options)
     with staged_beside(output, problem.files) as staged:
         names = [path.name for path in convert_to_hgr(problem, staged)]
-    click.echo(f"wrote {', '.join(click.format_filename(Path(output).with_name(n)) for n in names)}")
+    click.echo(
+        f"wrote {', '.join(click.format_filename(Path(output).with_name(n)) for n in names)}"
+    )

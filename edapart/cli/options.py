@@ -5,6 +5,9 @@ from typing import Any
 
 import click
 
+from edapart.cli.config import load_config
+from edapart.search.settings import ENGINES
+
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 DESIGN_KEYWORDS = (
@@ -30,20 +33,27 @@ def _together(*options: Decorator) -> Decorator:
 
 
 def _file(*names: str, help: str, **settings: Any) -> Decorator:
-    return click.option(*names, metavar="FILE", type=click.Path(readable=False), help=help, **settings)
+    return click.option(
+        *names, metavar="FILE", type=click.Path(readable=False), help=help, **settings
+    )
 
 
 def _commas(context: click.Context, option: click.Parameter, text: str | None) -> list[str] | None:
     return None if text is None else text.replace("/", ",").replace("%", "").split(",")
 
 
-def _classes(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
-    classes: dict[str, list[str]] = {}
-    for name, _, globs in (text.partition("=") for text in texts):
-        if name in classes:
+def name_value_pairs(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
+    pairs: dict[str, str] = {}
+    for name, _, value in (text.partition("=") for text in texts):
+        if name in pairs:
             raise click.BadParameter(f"{name!r} is given twice")
-        classes[name] = globs.split(",") if globs else []
-    return classes
+        pairs[name] = value
+    return pairs
+
+
+def _classes(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
+    pairs = name_value_pairs(context, option, texts)
+    return {name: globs.split(",") if globs else [] for name, globs in pairs.items()}
 
 
 design_options = _together(
@@ -91,6 +101,22 @@ constraint_options = _together(
     click.option("--targets", metavar="A,B,...", callback=_commas, help="Such as 50,30,20."),
     _file("--fixed", help="Vertices that must be in given blocks."),
     _file("--groups", help="Vertices that must stay together."),
+)
+
+worker_options = _together(
+    click.option("--hint", metavar="ENGINE|FILE", help=f"{', '.join(ENGINES)}, or a partition."),
+    _file("--hint-config", help="KaHyPar's .ini, in place of ours."),
+    click.option("--seed", type=int, default=0, help="Of the random choices.  [default: 0]"),
+    click.option("-j", "--jobs", type=int, help="Worker processes.  [default: the usable cores]"),
+    click.option("--cluster", metavar="ADDRESS", help="A Dask scheduler to run on instead."),
+)
+
+config_option = _file(
+    "--config",
+    is_eager=True,
+    expose_value=False,
+    callback=load_config,
+    help="TOML with any of these options. The command line wins.",
 )
 
 

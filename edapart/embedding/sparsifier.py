@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Reals
 from edapart.model.csr import FREE, Csr, components, contract
-from edapart.model.jit import RandomState, lean_kernel, random_state, shuffle
+from edapart.model.jit import RandomState, lean_kernel, random_state, shuffle, wide
 
 _TIE_EVERY = 16
 
@@ -57,7 +57,7 @@ def connected(graph: Csr, blocks: Ids, rng: np.random.Generator) -> Csr:
 def _add_cycles(graph: Csr, cycles: int, pins: Ids, edges: Edges, random: RandomState) -> int:
     count = 0
     for e in range(len(graph.net_weights)):
-        start, stop = np.int64(graph.net_start[e]), np.int64(graph.net_start[e + 1])
+        start, stop = wide(graph.net_start[e]), wide(graph.net_start[e + 1])
         size = stop - start
         rounds = cycles if size > 3 else 1
         for _ in range(rounds):

@@ -1,5 +1,7 @@
 """The embedding of a hypergraph under a hint. Coordinates are rows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from edapart.embedding.laplacians import balance_product, clique_product, hint_product
@@ -36,10 +38,14 @@ class Eigenproblem:
         self._weights = shares * (self._sizes.sum() / max(shares.sum(), 1e-300))
 
     def solve(
-        self, block: int, count: int, iterations: int = 20, hint_weight: float = HINT_WEIGHT
+        self,
+        side: Sequence[int],
+        count: int,
+        iterations: int = 20,
+        hint_weight: float = HINT_WEIGHT,
     ) -> Reals:
-        """Return ``count`` eigenvectors for ``block`` against the rest. Raises LinAlgError."""
-        inside = self._hint == block
+        """Eigenvectors for the blocks ``side`` against the rest. Raises LinAlgError."""
+        inside = np.isin(self._hint, side)
 
         def supervision(x: Reals) -> Reals:
             hinted = hint_product(inside, self._sizes, x)

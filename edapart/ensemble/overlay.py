@@ -28,15 +28,3 @@ def overlay(graph: Csr, solutions: Sequence[Solution]) -> Overlay:
     removed = np.logical_or.reduce([cut_nets(graph, solution.blocks) for solution in solutions])
     cluster, count, _ = components(graph, removed)
     return Overlay(contract(graph, cluster, count)[0], cluster)
-
-
-def agreement(solutions: Sequence[Solution]) -> Ids:
-    """Label the vertices so that equal labels mean the same block in each solution.
-
-    Regions are coarser than the overlay's clusters, since they need not be connected.
-    """
-    labels = solutions[0].blocks
-    for solution in solutions[1:]:
-        pairs = labels.astype(np.int64) * (solution.blocks.max() + 1) + solution.blocks
-        labels = (np.cumsum(np.bincount(pairs) > 0, dtype=np.int32) - 1)[pairs]
-    return labels

@@ -1,9 +1,11 @@
 """What every hint engine looks like, and our balance rule in the terms that engines know."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from edapart.errors import InputError
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
@@ -11,17 +13,38 @@ from edapart.model.csr import Csr
 _ENGINE_TOTAL = 2**29  # engines add up weights in 32 bits
 
 
+Choices = Mapping[str, tuple[str, ...]]  # each option's values, the default first
+
+
+class Mode(NamedTuple):
+    thorough: bool
+    options: Mapping[str, str]  # one value for each of the engine's choices
+
+
 class Engine(Protocol):
     name: str
+    choices: Choices
 
-    def partition(
-        self, graph: Csr, balance: Balance, rng: np.random.Generator, *, thorough: bool = True
-    ) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         """Return a block for each vertex, or raise EngineError.
 
         Engines see one resource and often no lower bounds, so the result may need repair.
         """
         ...
+
+
+def mode_for(engine: Engine, thorough: bool, options: Mapping[str, str]) -> Mode:
+    """Check the user's ``options``, and fill in the rest."""
+    for name, value in options.items():
+        if name not in engine.choices:
+            known = ", ".join(engine.choices) or "none"
+            raise InputError(f"{name!r} is no option of the hint {engine.name}; it has: {known}")
+        if value not in engine.choices[name]:
+            allowed = ", ".join(sorted(engine.choices[name]))
+            raise InputError(f"the hint option {name} must be one of {allowed}, not {value!r}")
+    return Mode(
+        thorough, {name: values[0] for name, values in engine.choices.items()} | {**options}
+    )
 
 
 def time_allowed(graph: Csr) -> float:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.hints.engine import single_resource
+from edapart.hints.engine import Choices, Mode, single_resource
 from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
@@ -13,7 +13,12 @@ from edapart.model.csr import Csr
 
 HMETIS = Program("hMETIS", "EDAPART_HMETIS", ("hmetis", "hmetis2.0pre1", "shmetis"))
 _MAX_NET_WEIGHT = 10_000  # weights near 100,000 are reported to crash it
-_SCHEMES = ("1", "1", "1", "0", "0")  # CType, RType, Vcycle, Reconst, dbglvl, as in the paper
+_SCHEMES: Choices = {  # in the order of its arguments; the defaults are the paper's
+    "ctype": ("1", "2", "3", "4", "5"),
+    "rtype": ("1", "2", "3"),
+    "vcycle": ("1", "0", "2", "3"),
+    "reconst": ("0", "1"),
+}
 
 
 class Hmetis:
@@ -23,12 +28,13 @@ class Hmetis:
 
     def __init__(self) -> None:
         self._path = HMETIS.find()
+        program = Path(self._path).name
+        variant = "2.0" in program or program.startswith(("shmetis", "khmetis"))
+        self.choices: Choices = {} if variant else _SCHEMES
 
-    def partition(
-        self, graph: Csr, balance: Balance, rng: np.random.Generator, *, thorough: bool = True
-    ) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance)
-        k, runs = balance.k, "10" if thorough else "2"
+        k, runs = balance.k, "10" if mode.thorough else "2"
         factor = split_imbalance(caps.mean() / weights.sum(), k)
         whole_factor = str(min(49, max(1, math.floor(factor + 0.05))))
         fix = [FIX_FILE] if has_fixed(graph) else []
@@ -42,7 +48,8 @@ class Hmetis:
             direct = max(5, int(100 * (caps.sum() / weights.sum() - 1)))  # it takes no less than 5
             arguments = [str(k), str(direct), runs, "1", "1", "1", "0"]
         else:
-            arguments = [*fix, str(k), whole_factor, runs, *_SCHEMES]
+            schemes = [mode.options[name] for name in _SCHEMES]
+            arguments = [*fix, str(k), whole_factor, runs, *schemes, "0"]
         shrink = min(1, _MAX_NET_WEIGHT / graph.net_weights.max(initial=1))
         return run_program(
             HMETIS,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from edapart.embedding.sparsifier import random_cycles
-from edapart.hints.engine import single_resource
+from edapart.hints.engine import Choices, Mode, single_resource
 from edapart.model.arrays import Ids, Reals, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
@@ -13,11 +13,14 @@ from edapart.model.csr import Csr
 class Metis:
     name = "metis"
 
-    def partition(
-        self, graph: Csr, balance: Balance, rng: np.random.Generator, *, thorough: bool = True
-    ) -> Ids:
+    def __init__(self) -> None:
+        self.choices: Choices = {}
+
+    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         edges = random_cycles(graph, 2, rng)
-        return partition_graph(*edges, graph.vertex_weights, balance, rng, 4 if thorough else 1)
+        return partition_graph(
+            *edges, graph.vertex_weights, balance, rng, 4 if mode.thorough else 1
+        )
 
 
 def partition_graph(

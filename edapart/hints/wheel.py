@@ -6,21 +6,25 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import EngineError
-from edapart.hints.engine import fit_weights, single_resource, time_allowed
+from edapart.hints.engine import Choices, Mode, fit_weights, single_resource, time_allowed
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
 from edapart.workers.isolate import IsolatedCallError, run_isolated
 
+MTKAHYPAR_CHOICES: Choices = {
+    "preset": ("auto", "default", "quality"),
+    "objective": ("cut", "km1", "soed"),
+    "vcycles": ("0", "1", "2"),
+}
+
 
 class MtKaHyParWheel:
-    name = "mtkahypar"
+    name, choices = "mtkahypar", MTKAHYPAR_CHOICES
 
-    def partition(
-        self, graph: Csr, balance: Balance, rng: np.random.Generator, *, thorough: bool = True
-    ) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         def run() -> Ids:
-            hypergraph, context = prepare(graph, balance, int(rng.integers(2**31)), thorough)
+            hypergraph, context = prepare(graph, balance, int(rng.integers(2**31)), mode)
             return np.array(hypergraph.partition(context).get_partition(), np.int32)
 
         # A seed repeats only on the first call in a process.
@@ -30,17 +34,23 @@ class MtKaHyParWheel:
             raise EngineError(f"Mt-KaHyPar failed: {error}; try --hint metis") from None
 
 
-def prepare(graph: Csr, balance: Balance, seed: int, thorough: bool) -> tuple[Any, Any]:
+def preset_of(mode: Mode) -> str:
+    automatic = "quality" if mode.thorough else "default"
+    return automatic if mode.options["preset"] == "auto" else mode.options["preset"]
+
+
+def prepare(graph: Csr, balance: Balance, seed: int, mode: Mode) -> tuple[Any, Any]:
     """Return Mt-KaHyPar's hypergraph and context, for one thread."""
     import mtkahypar
 
     library = mtkahypar.initialize(1, False)
     mtkahypar.set_seed(seed)
-    preset = mtkahypar.PresetType.QUALITY if thorough else mtkahypar.PresetType.DEFAULT
     weights, caps = single_resource(graph.vertex_weights, balance)
-    context = library.context_from_preset(preset)
+    context = library.context_from_preset(getattr(mtkahypar.PresetType, preset_of(mode).upper()))
     epsilon = max(0.0, caps.sum() / weights.sum() - 1)
-    context.set_partitioning_parameters(balance.k, epsilon, mtkahypar.Objective.CUT)
+    objective = getattr(mtkahypar.Objective, mode.options["objective"].upper())
+    context.set_partitioning_parameters(balance.k, epsilon, objective)
+    context.num_vcycles = int(mode.options["vcycles"])
     if caps.min() != caps.max():
         context.set_individual_target_block_weights(caps.tolist())
     context.logging = False

@@ -40,7 +40,10 @@ class Constraints:
 
         # Each block and each group is one more node, joined to its vertices.
         hubs = [np.full(len(group), n + self.k + i) for i, group in enumerate(self.groups)]
-        ends = np.concatenate([pinned, *self.groups]), np.concatenate([n + self.fixed[pinned], *hubs])
+        ends = (
+            np.concatenate([pinned, *self.groups]),
+            np.concatenate([n + self.fixed[pinned], *hubs]),
+        )
         nodes = n + self.k + len(self.groups)
         links = coo_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes))
         labels = csgraph.connected_components(links, directed=False)[1][:n]

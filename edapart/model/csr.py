@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.hypergraph import Hypergraph
-from edapart.model.jit import kernel, lean_kernel
+from edapart.model.jit import kernel, lean_kernel, wide
 
 FREE = -1
 
@@ -60,6 +60,12 @@ def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
     fixed = np.full(count, FREE, np.int32)
     _merge_vertices(graph, cluster, weights, fixed)
     return Csr(net_start, pins, vertex_start[:-1], nets, net_weights, weights, fixed), net_map
+
+
+def subgraph(graph: Csr, inside: Flags) -> Csr:
+    """Keep these vertices, and the nets that lie wholly among them."""
+    cluster = np.where(inside, np.cumsum(inside, dtype=np.int32) - 1, np.int32(-1))
+    return contract(graph, cluster, int(inside.sum()))[0]
 
 
 def project(labels: Ids, cluster: Ids, count: int) -> Ids:
@@ -135,7 +141,7 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
     net_start[0] = kept = 0
     for e in range(m):
         net_map[e] = -1
-        start = end = np.int64(net_start[kept])
+        start = end = wide(net_start[kept])
         fingerprint = 0
         for p in range(graph.net_start[e], graph.net_start[e + 1]):
             c = cluster[graph.pins[p]]

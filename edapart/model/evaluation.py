@@ -33,7 +33,9 @@ def evaluate(constraints: Constraints, blocks: Ids) -> Evaluation:
     net_blocks = [[next(touched) for _ in range(span)] for span in cut_spans]
     soed = sum(weight * span for weight, span in zip(weights, cut_spans, strict=True))
     loads = block_loads(hypergraph.vertex_weights, blocks, k)
-    violations = _balance_violations(constraints, loads) + _placement_violations(constraints, blocks)
+    violations = _balance_violations(constraints, loads) + _placement_violations(
+        constraints, blocks
+    )
     cut = sum(weights)
     return Evaluation(cut, soed - cut, soed, loads, cut_nets, net_blocks, violations)
 

@@ -12,6 +12,8 @@ from edapart.model.kernel_cache import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
+# Numba compiles a function anew for each width of integer, and for each literal. This is one width.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: _Function) -> _Function:
@@ -38,8 +40,8 @@ def _compile(function: _Function, **options: Any) -> _Function:
     config: Any = numba.config
     users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        decorate = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(_Function, decorate(function))
+        options |= {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+        return cast(_Function, numba.njit(**options)(function))
     finally:
         config.CACHE_DIR = users_folder
 
@@ -52,7 +54,7 @@ def random_state(rng: np.random.Generator) -> RandomState:
 def random_below(state: RandomState, limit: int) -> int:
     """Draw from ``0..limit-1`` with Knuth's 64-bit linear congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state[0] >> np.uint64(33)) * limit >> 31  # type: ignore[return-value]
+    return wide(state[0] >> np.uint64(33)) * limit >> 31
 
 
 @step

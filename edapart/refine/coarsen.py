@@ -24,6 +24,7 @@ class Coarsening(NamedTuple):
 class Level(NamedTuple):
     graph: Csr
     cluster: Ids  # each vertex of the finer level's vertex here
+    pull: Reals | None
 
 
 class _Rules(NamedTuple):
@@ -82,7 +83,7 @@ def coarsen(
         regions = project(regions, cluster, count)
         if pull is not None:
             pull = np.bincount(net_map + 1, pull, graph.num_nets + 1)[1:].astype(np.float64)
-        levels.append(Level(graph, cluster))
+        levels.append(Level(graph, cluster, pull))
     return levels
 
 

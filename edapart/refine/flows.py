@@ -10,7 +10,7 @@ import numpy as np
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance, block_loads
 from edapart.model.csr import Csr, cut_nets
-from edapart.model.jit import lean_kernel
+from edapart.model.jit import lean_kernel, wide
 from edapart.model.solution import Solution
 from edapart.refine.flow_network import Band, band_between
 from edapart.refine.max_flow import (
@@ -41,8 +41,13 @@ def refine_by_flows(
         return solution
     blocks, cut = solution.blocks.copy(), solution.cut
     loads = block_loads(graph.vertex_weights, blocks, balance.k)
-    for (a, b), seeds in _nets_by_pair(graph, blocks, rng):
-        room = (share * loads[[a, b], 0]).astype(np.int64)
+    pairs = _nets_by_pair(graph, blocks, rng)
+    border = np.zeros(balance.k)
+    for pair, seeds in pairs:
+        border[list(pair)] += len(seeds)
+    for (a, b), seeds in pairs:
+        # A pair that has little of a block's border gets less of the block.
+        room = (share * loads[[a, b], 0] * np.sqrt(len(seeds) / border[[a, b]])).astype(np.int64)
         band = band_between(graph, blocks, (a, b), seeds, room, depth)
         both = loads[a, 0] + loads[b, 0]
         beyond = loads[a, 0] - band.network.weights[: band.first_side].sum()
@@ -90,7 +95,7 @@ def _balanced_cut(band: Band, forest: Forest, least: int, most: int) -> tuple[in
     total = forest.side_weights[NEITHER]
     for node in range(len(band.anchors)):
         if band.anchors[node] >= 0:
-            add_terminal(network, forest, node, np.int64(band.anchors[node]))
+            add_terminal(network, forest, node, wide(band.anchors[node]))
     flow = next_source = next_sink = next_loose = 0
     while True:
         flow += augment(network, forest, band.cut - flow)
@@ -104,7 +109,7 @@ def _balanced_cut(band: Band, forest: Forest, least: int, most: int) -> tuple[in
 
         # Nodes that neither tree reaches can join a side at no cost; the others raise the flow.
         costless = lightest < least and heaviest > most
-        side = np.int64(SOURCE if lightest < least else SINK)
+        side = wide(SOURCE if lightest < least else SINK)
         position = next_loose if costless else next_source if side == SOURCE else next_sink
         while position < count:
             # A side takes its own vertices from the outside in, then the other's from the cut on.

@@ -12,7 +12,15 @@ import numpy as np
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
-from edapart.model.jit import RandomState, lean_kernel, random_below, random_state, shuffle, step
+from edapart.model.jit import (
+    RandomState,
+    lean_kernel,
+    random_below,
+    random_state,
+    shuffle,
+    step,
+    wide,
+)
 from edapart.model.solution import Solution
 from edapart.refine.gains import (
     Gains,
@@ -127,11 +135,11 @@ def _queue_candidates(graph: Csr, gains: Gains, work: _Workspace) -> None:
                 order[count] = v
                 towards[v] = (blocks[v] + 1 + random_below(work.random, k - 1)) % k
                 count += 1
-    shuffle(order, np.int64(0), count, work.random)
+    shuffle(order, wide(0), count, work.random)
     for i in range(count):
-        v = np.int64(order[i])
+        v = wide(order[i])
         nodes[v, HEAP] = ABSENT
-        _queue_best_move(gains, work.queue, v, np.int64(towards[v]), 0.0)
+        _queue_best_move(gains, work.queue, v, wide(towards[v]), 0.0)
 
 
 @step
@@ -155,7 +163,7 @@ def _choose_move(
     for i in range(1, queue.used[0] + 1):
         heap = queue.used[i]
         while queue.roots[heap] >= 0:
-            v = np.int64(queue.roots[heap])
+            v = wide(queue.roots[heap])
             if not illegal and queue.keys[v] <= best_value:
                 break
             change = violation_change(graph, balance, gains, v, heap % k)
@@ -185,14 +193,14 @@ def _run_pass(
         v = _choose_move(graph, balance, gains, queue, price, heavy)
         if v < 0:
             break
-        source, target = np.int64(blocks[v]), queue.nodes[v, HEAP] % k
+        source, target = wide(blocks[v]), queue.nodes[v, HEAP] % k
         remove(queue, v)
         queue.nodes[v, HEAP] = LOCKED
         work.moved[count], work.sources[count] = v, source
         count += 1
         cut -= gains.affinity[v, target] - gains.affinity[v, source]
         for i in range(move(graph, balance, gains, v, target)):
-            u = np.int64(gains.touched[i])
+            u = wide(gains.touched[i])
             heap = queue.nodes[u, HEAP]
             if heap != LOCKED:
                 elsewhere = heap % k if heap >= 0 else source
@@ -205,5 +213,5 @@ def _run_pass(
                 last_gain = count
             best_cut, best_violation, best_count = cut, violation, count
     for i in range(count - 1, best_count - 1, -1):
-        move(graph, balance, gains, np.int64(work.moved[i]), np.int64(work.sources[i]))
+        move(graph, balance, gains, wide(work.moved[i]), wide(work.sources[i]))
     return best_cut

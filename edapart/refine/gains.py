@@ -7,7 +7,7 @@ import numpy as np
 from edapart.model.arrays import Flags, Ids, Reals, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
-from edapart.model.jit import step
+from edapart.model.jit import step, wide
 
 
 class Gains(NamedTuple):
@@ -52,7 +52,7 @@ def recount(graph: Csr, balance: Balance, gains: Gains) -> int:
         for r in range(resources):
             gains.loads[blocks[v], r] += graph.vertex_weights[v, r]
     for b in range(k):
-        gains.violations[b] = violation_with(graph, balance, gains, b, np.int64(0), np.int64(0))
+        gains.violations[b] = violation_with(graph, balance, gains, b, wide(0), wide(0))
 
     cut = 0
     for e in range(len(graph.net_weights)):
@@ -93,9 +93,9 @@ def violation_with(graph: Csr, balance: Balance, gains: Gains, b: int, v: int, s
 
 @step
 def violation_change(graph: Csr, balance: Balance, gains: Gains, v: int, target: int) -> float:
-    source = np.int64(gains.blocks[v])
-    after = violation_with(graph, balance, gains, source, v, np.int64(-1))
-    after += violation_with(graph, balance, gains, target, v, np.int64(1))
+    source = wide(gains.blocks[v])
+    after = violation_with(graph, balance, gains, source, v, wide(-1))
+    after += violation_with(graph, balance, gains, target, v, wide(1))
     return after - (gains.violations[source] + gains.violations[target])
 
 
@@ -115,9 +115,9 @@ def move(graph: Csr, balance: Balance, gains: Gains, v: int, target: int) -> int
     costs no more than a small one.
     """
     blocks, counts, affinity = gains.blocks, gains.pin_counts, gains.affinity
-    source = np.int64(blocks[v])
-    gains.violations[source] = violation_with(graph, balance, gains, source, v, np.int64(-1))
-    gains.violations[target] = violation_with(graph, balance, gains, target, v, np.int64(1))
+    source = wide(blocks[v])
+    gains.violations[source] = violation_with(graph, balance, gains, source, v, wide(-1))
+    gains.violations[target] = violation_with(graph, balance, gains, target, v, wide(1))
     for r in range(len(balance.scale)):
         gains.loads[source, r] -= graph.vertex_weights[v, r]
         gains.loads[target, r] += graph.vertex_weights[v, r]

@@ -5,7 +5,7 @@ import numpy as np
 from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
-from edapart.model.jit import lean_kernel, step
+from edapart.model.jit import lean_kernel, step, wide
 from edapart.refine.move_queue import HEAP, LOCKED, MoveQueue, clear, empty_queue, push, remove
 
 _LARGE_NET = 40
@@ -35,7 +35,7 @@ class Grower:
             rng.permutation(graph.num_vertices).astype(np.int32),
             goals,
             self._size,
-            self._degree,
+            self._degree.astype(np.float64, copy=False),
             np.empty(graph.num_vertices),
         )
         return blocks
@@ -64,11 +64,11 @@ def _grow(
                 room -= size[v]
                 _attract(graph, queue, v, degree, ties)
         while room > 0 and next_seed < len(seeds):
-            v = np.int64(queue.roots[0])
+            v = wide(queue.roots[0])
             if v >= 0:
                 remove(queue, v)
             else:
-                v = np.int64(seeds[next_seed])
+                v = wide(seeds[next_seed])
                 next_seed += 1
             queue.nodes[v, HEAP] = LOCKED
             if blocks[v] == FREE and size[v] < room + 0.1 * goals[b]:
@@ -87,7 +87,7 @@ def _attract(graph: Csr, queue: MoveQueue, v: int, degree: Reals, ties: Reals) -
         start, stop = graph.net_start[e], graph.net_start[e + 1]
         if stop - start <= _LARGE_NET:
             for p in range(start, stop):
-                u = np.int64(graph.pins[p])
+                u = wide(graph.pins[p])
                 if queue.nodes[u, HEAP] != LOCKED:
                     ties[u] += graph.net_weights[e] / (stop - start - 1)
-                    push(queue, u, np.int64(0), ties[u] / degree[u])
+                    push(queue, u, wide(0), ties[u] / degree[u])

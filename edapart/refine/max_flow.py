@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids, Weights
-from edapart.model.jit import step
+from edapart.model.jit import step, wide
 
 SOURCE, SINK, NEITHER = 0, 1, 2
 TERMINAL, _ORPHAN = -1, -2
@@ -60,11 +60,11 @@ def augment(network: Network, forest: Forest, limit: int) -> int:
     """Push flow until it is maximal or more than ``limit`` was added. Return the amount."""
     side, counters, flow = forest.side, forest.counters, 0
     while counters[_HEAD] != counters[_TAIL] and flow <= limit:
-        v = np.int64(forest.active[counters[_HEAD]])
-        own, bridge = np.int64(side[v]), -1
+        v = wide(forest.active[counters[_HEAD]])
+        own, bridge = wide(side[v]), -1
         if own != NEITHER:
             for arc in range(network.arc_start[v], network.arc_start[v + 1]):
-                u = np.int64(network.heads[arc])
+                u = wide(network.heads[arc])
                 if side[u] == own:
                     continue
                 forward = arc if own == SOURCE else network.reverse[arc]
@@ -115,7 +115,7 @@ def _push(network: Network, forest: Forest, bridge: int) -> int:
     amount = residual[bridge]
     for applying in range(2):
         for side in range(2):
-            v = np.int64(heads[reverse[bridge] if side == SOURCE else bridge])
+            v = wide(heads[reverse[bridge] if side == SOURCE else bridge])
             while forest.parent[v] != TERMINAL:
                 up = forest.parent[v]
                 arc = reverse[up] if side == SOURCE else up
@@ -126,7 +126,7 @@ def _push(network: Network, forest: Forest, bridge: int) -> int:
                         _orphan(forest, v)
                 else:
                     amount = min(amount, residual[arc])
-                v = np.int64(heads[up])
+                v = wide(heads[up])
     residual[bridge] -= amount
     residual[reverse[bridge]] += amount
     forest.counters[_CLOCK] += 1
@@ -135,10 +135,15 @@ def _push(network: Network, forest: Forest, bridge: int) -> int:
 
 @step
 def _adopt_orphans(network: Network, forest: Forest) -> None:
-    parent, checked, depth, now = forest.parent, forest.checked, forest.depth, forest.counters[_CLOCK]
+    parent, checked, depth, now = (
+        forest.parent,
+        forest.checked,
+        forest.depth,
+        forest.counters[_CLOCK],
+    )
     while forest.counters[_ORPHANS]:
         forest.counters[_ORPHANS] -= 1
-        v = np.int64(forest.orphans[forest.counters[_ORPHANS]])
+        v = wide(forest.orphans[forest.counters[_ORPHANS]])
         side, best_arc, best_depth = forest.side[v], -1, len(parent)
         for arc in range(network.arc_start[v], network.arc_start[v + 1]):
             u = network.heads[arc]
@@ -167,9 +172,9 @@ def _adopt_orphans(network: Network, forest: Forest) -> None:
 def _release(network: Network, forest: Forest, v: int) -> None:
     """Take ``v`` out of its tree: orphan its children, and wake whoever could take it back."""
     side = forest.side[v]
-    _join(network, forest, v, np.int64(NEITHER))
+    _join(network, forest, v, wide(NEITHER))
     for arc in range(network.arc_start[v], network.arc_start[v + 1]):
-        u = np.int64(network.heads[arc])
+        u = wide(network.heads[arc])
         if forest.side[u] == side:
             if network.residual[network.reverse[arc] if side == SOURCE else arc] > 0:
                 _activate(forest, u)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids, Reals
-from edapart.model.jit import step
+from edapart.model.jit import step, wide
 
 ABSENT, LOCKED = -1, -2
 _CHILD, _NEXT, _PREVIOUS, HEAP = 0, 1, 2, 3
@@ -59,30 +59,30 @@ def push(queue: MoveQueue, v: int, heap: int, key: float) -> None:
             queue.is_used[heap] = 1
             queue.used[0] += 1
             queue.used[queue.used[0]] = heap
-    queue.roots[heap] = _meld(nodes, queue.keys, v, np.int64(queue.roots[heap]))
+    queue.roots[heap] = _meld(nodes, queue.keys, v, wide(queue.roots[heap]))
 
 
 @step
 def remove(queue: MoveQueue, v: int) -> None:
     nodes, heap = queue.nodes, queue.nodes[v, HEAP]
-    root = np.int64(queue.roots[heap])
+    root = wide(queue.roots[heap])
     if root == v:
-        root = np.int64(-1)
+        root = wide(-1)
     else:
         _detach(nodes, v)
     nodes[v, HEAP] = ABSENT
 
     # Meld the children in pairs from the left, then the pairs from the right.
-    child, pairs = np.int64(nodes[v, _CHILD]), np.int64(-1)
+    child, pairs = wide(nodes[v, _CHILD]), wide(-1)
     while child >= 0:
-        partner = np.int64(nodes[child, _NEXT])
-        following = np.int64(nodes[partner, _NEXT]) if partner >= 0 else partner
+        partner = wide(nodes[child, _NEXT])
+        following = wide(nodes[partner, _NEXT]) if partner >= 0 else partner
         winner = _meld(nodes, queue.keys, child, partner)
         nodes[winner, _NEXT] = pairs
         pairs, child = winner, following
-    merged = np.int64(-1)
+    merged = wide(-1)
     while pairs >= 0:
-        following = np.int64(nodes[pairs, _NEXT])
+        following = wide(nodes[pairs, _NEXT])
         merged, pairs = _meld(nodes, queue.keys, pairs, merged), following
     queue.roots[heap] = _meld(nodes, queue.keys, merged, root) if merged >= 0 else root
 

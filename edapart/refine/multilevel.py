@@ -1,5 +1,6 @@
 """Multilevel partitioning and V-cycles that hold both balance bounds."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,28 @@ class Style(NamedTuple):
     slack: float  # coarse levels may exceed the bounds by this many average vertices
 
 
+def log_uniform(least: float, most: float, rng: np.random.Generator) -> float:
+    return least * (most / least) ** rng.random()
+
+
 def random_style(rng: np.random.Generator) -> Style:
     """No one style suits every design, and differing results are what recombination needs."""
-    coarsening = Coarsening(int(rng.integers(15, 45)), rng.uniform(2.2, 3.2), rng.uniform(0.55, 1))
+    coarsening = Coarsening(
+        int(log_uniform(8, 45, rng)), rng.uniform(2.2, 3.2), rng.uniform(0.55, 1)
+    )
     return Style(coarsening, max(0.0, rng.uniform(-1.5, 2.5)))
+
+
+def agreement(solutions: Sequence[Solution]) -> Ids:
+    """Label the vertices so that equal labels mean the same block in each solution.
+
+    Regions are coarser than the overlay's clusters, since they need not be connected.
+    """
+    labels = solutions[0].blocks
+    for solution in solutions[1:]:
+        pairs = labels.astype(np.int64) * (solution.blocks.max() + 1) + solution.blocks
+        labels = (np.cumsum(np.bincount(pairs) > 0, dtype=np.int32) - 1)[pairs]
+    return labels
 
 
 def v_cycle(
@@ -46,7 +65,7 @@ def v_cycle(
     )
     for level in levels:
         blocks = project(blocks, level.cluster, level.graph.num_vertices)
-    return _uncoarsen(graph, balance, levels, [blocks], style.slack, rng)
+    return uncoarsen(graph, balance, levels, [blocks], style.slack, rng)
 
 
 def multilevel(
@@ -55,20 +74,18 @@ def multilevel(
     rng: np.random.Generator,
     *,
     starts: int = 16,
-    regions: Ids | None = None,
     pull: Reals | None = None,
 ) -> Solution:
     """Partition from scratch, from several ``starts`` on the coarsest level."""
     style = random_style(rng)
-    if regions is None:
-        regions = np.zeros(graph.num_vertices, np.int32)
+    regions = np.zeros(graph.num_vertices, np.int32)
     levels = coarsen(graph, balance, regions, rng, style.coarsening, pull)
     grower = Grower(levels[-1].graph if levels else graph, balance)
     seeds = [grower.grow(rng) for _ in range(starts)]
-    return _uncoarsen(graph, balance, levels, seeds, style.slack, rng)
+    return uncoarsen(graph, balance, levels, seeds, style.slack, rng)
 
 
-def _uncoarsen(
+def uncoarsen(
     graph: Csr,
     balance: Balance,
     levels: list[Level],
@@ -77,7 +94,7 @@ def _uncoarsen(
     rng: np.random.Generator,
 ) -> Solution:
     """Refine level by level. Of several starts, the better ones go on to the next level."""
-    for coarse, cluster in reversed(levels):
+    for coarse, cluster, _ in reversed(levels):
         n = coarse.num_vertices
         extra = (slack / balance.scale / n).astype(np.int64)
         wider = balance._replace(lower=balance.lower - extra, upper=balance.upper + extra)

@@ -5,7 +5,7 @@ import numpy as np
 from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
-from edapart.model.jit import lean_kernel
+from edapart.model.jit import lean_kernel, wide
 from edapart.model.solution import Solution
 from edapart.refine.fm import fm
 from edapart.refine.gains import Gains, empty_gains, move, recount, violation_change
@@ -71,6 +71,6 @@ def _price_repairs(graph: Csr, balance: Balance, gains: Gains, costs: Reals, tar
 @lean_kernel
 def _apply_repairs(graph: Csr, balance: Balance, gains: Gains, order: Ids, targets: Ids) -> None:
     for i in range(len(order)):
-        v = np.int64(order[i])
-        if violation_change(graph, balance, gains, v, np.int64(targets[v])) < -_ROUNDING:
-            move(graph, balance, gains, v, np.int64(targets[v]))
+        v = wide(order[i])
+        if violation_change(graph, balance, gains, v, wide(targets[v])) < -_ROUNDING:
+            move(graph, balance, gains, v, wide(targets[v]))

@@ -34,7 +34,8 @@ def weight_bars(resource: dict[str, Any]) -> str:
             f'<rect class="band" x="{62 + lower * unit:.1f}" y="{y + 1}" height="24" '
             f'width="{max(1, (upper - lower) * unit):.1f}">'
             f"<title>allowed: {pretty(lower)} to {pretty(upper)}</title></rect>",
-            f'<rect x="62" y="{y + 7}" height="12" width="{weight * unit:.1f}" fill="{colour(b)}"/>',
+            f'<rect x="62" y="{y + 7}" height="12" width="{weight * unit:.1f}" '
+            f'fill="{colour(b)}"/>',
             _text(_WIDTH, y + 17, f"{pretty(weight)} ({share:.1%})", "end"),
         ]
     return _svg(marks, "Block weights against their bounds", 28 * len(rows))

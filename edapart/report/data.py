@@ -12,7 +12,7 @@ from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation, evaluate, in_units
 from edapart.model.problem import Problem
 from edapart.search.outcome import Outcome
-from edapart.search.settings import Request
+from edapart.search.settings import PARAMETERS, Request
 from edapart.version import __version__
 
 FORMAT_VERSION = 1
@@ -65,7 +65,8 @@ def describe_search(
     return {
         "preset": request.preset,
         "seed": request.seed,
-        "parameters": {key: getattr(settings, key) for key in ("m", "delta", "beta", "zeta", "gamma")},
+        "parameters": {key: getattr(settings, key) for key in PARAMETERS},
+        "hint_options": dict(settings.hint_options),
         "hint": "given" if user_hint else outcome.engine,
         "hint_cut": None if hint is None else in_units(hint.cut, problem.net_scale),
         "hint_legal": None if hint is None else not hint.violations,

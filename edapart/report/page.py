@@ -45,7 +45,9 @@ def render_page(
 
     title = escape(f"{report['design']} in {report['k']} blocks")
     style = Path(__file__).with_suffix(".css").read_text()
-    body = "\n".join(f"<section><h2>{h}</h2>{part}</section>" for h, part in sections.items() if part)
+    body = "\n".join(
+        f"<section><h2>{h}</h2>{part}</section>" for h, part in sections.items() if part
+    )
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -67,7 +69,9 @@ def _headline(report: dict[str, Any]) -> str:
         "nets": pretty(report["nets"]),
         "preset": report.get("preset"),
     }
-    items = (f"<div><dt>{term}</dt><dd>{value}</dd></div>" for term, value in facts.items() if value)
+    items = (
+        f"<div><dt>{term}</dt><dd>{value}</dd></div>" for term, value in facts.items() if value
+    )
     return f"<dl>{''.join(items)}</dl>"
 
 
@@ -85,7 +89,9 @@ def _pairs(report: dict[str, Any]) -> str:
     k, note = report["k"], "<p>A net counts for each pair of the blocks that it touches.</p>"
     if k > _MAX_MATRIX:
         ranked = sorted(cuts.items(), key=lambda item: -item[1])
-        return _table(("blocks", "cut"), [(_blocks(pair), pretty(cut)) for pair, cut in ranked]) + note
+        return (
+            _table(("blocks", "cut"), [(_blocks(pair), pretty(cut)) for pair, cut in ranked]) + note
+        )
     most = max(cuts.values(), default=0) or 1
 
     def cell(a: int, b: int) -> str:
@@ -99,7 +105,9 @@ def _pairs(report: dict[str, Any]) -> str:
 
 def _modules(problem: Problem, blocks: Ids, k: int) -> str:
     counts: dict[str, list[int]] = defaultdict(lambda: [0] * k)
-    for name, block in zip(problem.vertex_names or (), blocks[: problem.num_cells].tolist(), strict=False):
+    for name, block in zip(
+        problem.vertex_names or (), blocks[: problem.num_cells].tolist(), strict=False
+    ):
         module, separator, _ = name.partition("/")
         counts[module if separator else "(top level)"][block] += 1
     if list(counts) == ["(top level)"]:

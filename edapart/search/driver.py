@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from edapart.hints.engine import mode_for
 from edapart.hints.registry import find_engine
 from edapart.model.arrays import Ids
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, project
-from edapart.model.solution import Solution, rank, score
+from edapart.model.solution import Solution, rank
 from edapart.refine.grow import Grower
 from edapart.refine.rebalance import rebalance
 from edapart.search import feasibility
@@ -23,8 +24,11 @@ from edapart.search.settings import Request
 from edapart.search.supervisor import Stop, Supervisor
 from edapart.search.warm_up import ensure_compiled
 from edapart.workers.executor import Executor
+from edapart.workers.inline import InlineExecutor
 
 _log = logging.getLogger(__name__)
+
+Strategy = Callable[[Supervisor, Prepared, Solution | None], None]  # runs in place of the preset
 
 
 def search(
@@ -36,17 +40,19 @@ def search(
     started: float,
     interrupted: Callable[[], bool],
     on_improvement: Callable[[Improvement], None],
+    strategy: Strategy | None = None,
 ) -> Outcome:
     """Return a legal partition or raise InfeasibleError. ``started`` is on the monotonic clock."""
     engine = find_engine(request.engine, request.engine_config)
+    mode_for(engine, True, request.settings.hint_options)
     before = time.monotonic()
-    ensure_compiled(executor, interrupted)
+    ensure_compiled(InlineExecutor() if request.cluster else executor, interrupted)
     compiled = time.monotonic()
-    prepared = prepare(constraints.problem, constraints)
-    graph, balance, vertex_of = prepared
-    packed = feasibility.packing(prepared, constraints)
+    prepared = prepare(constraints)
+    _, graph, balance, vertex_of = prepared
+    packed = feasibility.packing(prepared)
     if not packed.legal:
-        feasibility.check_evident_causes(prepared, constraints, packed.blocks)
+        feasibility.check_evident_causes(prepared, packed.blocks)
 
     history = []
 
@@ -65,20 +71,21 @@ def search(
         engine_required=request.engine is not None,
     )
     supervisor.seconds.update(compile=compiled - before, prepare=time.monotonic() - compiled)
-    start = None
-    if given is not None:
-        blocks = project(given, vertex_of, graph.num_vertices)
-        start = score(graph, balance, np.where(graph.fixed == FREE, blocks, graph.fixed))
+    start = None if given is None else prepared.lower(given)
+    if start is not None:
         supervisor.offer("hint", start)
 
     with contextlib.suppress(Stop):
         if not packed.legal and not (start and start.legal):
-            packed = _pack_harder(supervisor, prepared, constraints, packed)
+            packed = _pack_harder(supervisor, prepared, packed)
         if constraints.k > 1 and graph.num_nets and (graph.fixed == FREE).any():
-            run_preset(supervisor, request.preset, start)
+            if strategy is None:
+                run_preset(supervisor, request.preset, start)
+            else:
+                strategy(supervisor, prepared, start)
     best = _settle(supervisor, packed)
     if not best.legal:
-        raise feasibility.packing_failure(prepared, constraints, best.blocks, proven=False)
+        raise feasibility.packing_failure(prepared, best.blocks, proven=False)
     if given is None and supervisor.hint is not None:
         given = supervisor.hint.blocks[vertex_of]
     sample = supervisor.embedding
@@ -89,12 +96,10 @@ def search(
     return Outcome(best.blocks[vertex_of], given, engine.name, history, seconds, sample)
 
 
-def _pack_harder(
-    supervisor: Supervisor, prepared: Prepared, constraints: Constraints, packed: Solution
-) -> Solution:
+def _pack_harder(supervisor: Supervisor, prepared: Prepared, packed: Solution) -> Solution:
     found, hopeless = supervisor.run("pack", feasibility.search_for_packing, packed) or (packed, 0)
     if hopeless:
-        raise feasibility.packing_failure(prepared, constraints, found.blocks, proven=True)
+        raise feasibility.packing_failure(prepared, found.blocks, proven=True)
     return found
 
 
@@ -105,7 +110,8 @@ def _settle(supervisor: Supervisor, packed: Solution) -> Solution:
     graph, balance, rng = supervisor.instance.graph, supervisor.instance.balance, supervisor.rng
     best = packed
     if balance.k > 1 and graph.num_nets:
-        _log.warning("the search ended before it had a legal result; this one is only grown greedily")
+        if (graph.fixed == FREE).any():
+            _log.warning("the search ended without a legal result, so this one is grown greedily")
         start = supervisor.best.blocks if supervisor.best else Grower(graph, balance).grow(rng)
         best = rebalance(graph, balance, start, rng)
         if not best.legal:

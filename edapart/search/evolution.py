@@ -1,4 +1,4 @@
-"""The population search: one generation of work, on a schedule that does not depend on timing.
+"""The population search, on a schedule that does not depend on timing.
 
 Tasks are started, and their results taken in, in the order in which an imagined machine with a
 fixed number of lanes would finish them, going by their nominal costs. So a seed gives the same
@@ -6,49 +6,29 @@ partition on any number of real workers.
 """
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
+from edapart.model.arrays import Reals
 from edapart.model.solution import Solution, rank
-from edapart.search import operators
-from edapart.search.operators import X
+from edapart.search.operators import Offspring, Stock
 from edapart.search.population import Population
-from edapart.search.spectral import spectral, guided
-from edapart.search.supervisor import Stop, Supervisor
+from edapart.search.portfolio import SCRATCH, Operator, Portfolio
+from edapart.search.supervisor import Supervisor
 from edapart.workers.executor import Task
+
+_SPACING = 0.3  # between members at the start; it narrows as the budget is spent
+_GUIDES = 4
+_LONGEST_WAIT = 3.0  # a slow task is awaited this early, or its result would come too late to use
 
 
 class Plan(NamedTuple):
-    budget: float  # in multilevel runs
+    budget: float  # in plain multilevel runs
     capacity: int
-    hints: int
     lanes: int
-
-
-class Operator(NamedTuple):
-    stage: str
-    function: Callable[..., list[Solution]]
-    parents: tuple[int, int]  # least and most
-    cost: float  # in multilevel runs
-    share: float  # of the effort, before anything is known
-
-
-_HINT = Operator("hint", operators.from_engine, (0, 0), 3, 0)
-_GIVEN = Operator("refine", operators.improve, (1, 1), 1, 0)
-_SCRATCH = Operator("multilevel", operators.from_scratch, (0, 0), 1, 1)
-_SPECTRAL = Operator("spectral", spectral, (1, 1), 1.2, 1)
-_OPERATORS = (
-    _SCRATCH,
-    _SPECTRAL,
-    Operator("guided", guided, (1, 1), 1.5, 1),
-    Operator("cross", operators.cross, (2, 2), 0.6, 1),
-    Operator("overlay", operators.recombine, (3, 6), 1.6, 1),
-    Operator("repartition", operators.repartition, (1, 1), 1.4, 1),
-    Operator("shake", operators.shake, (1, 1), 1.3, 1),
-)
-STATS = {}
+    opening: Sequence[Operator] = ()  # these run first, whatever they cost
+    closing: Sequence[Operator] = ()  # and these last, on the best members
 
 
 class _Running(NamedTuple):
@@ -59,40 +39,64 @@ class _Running(NamedTuple):
     parents: list[Solution]
 
 
-def evolve(supervisor: Supervisor, plan: Plan, given: Solution | None = None, elders: Sequence[Solution] = ()) -> list[Solution]:
-    instance, rng = supervisor.instance, supervisor.rng
-    population = Population(instance.graph, plan.capacity)
-    usable = [op for op in _OPERATORS if op.stage != "repartition" or instance.balance.k > 2]
-    shares = np.array([X.get(op.stage, op.share) for op in usable])
-    costs = np.array([op.cost for op in usable])
-    opening = [_HINT] * plan.hints + [_SCRATCH] * plan.capacity
-    running: list[_Running] = []
-    clock = spent = 0.0
-    started = 0
-    while True:
-        while len(running) < plan.lanes and spent < plan.budget:
-            if started < len(opening):
-                operator = opening[started]
-            elif len(population) < 2:
-                operator = _SCRATCH
+class Evolution:
+    def __init__(
+        self, supervisor: Supervisor, plan: Plan, members: Sequence[Solution] = ()
+    ) -> None:
+        self._supervisor, self._plan, self._rng = supervisor, plan, supervisor.rng
+        self._population = Population(supervisor.instance.graph, plan.capacity)
+        self._portfolio = Portfolio(supervisor.instance)
+        self._guides: deque[Reals] = deque(maxlen=_GUIDES)
+        self._running: list[_Running] = []
+        self._clock = self._spent = 0.0
+        self._started = 0
+        for solution in sorted(members, key=rank):
+            self._population.add(solution, _SPACING / 4)
+
+    def run(self) -> list[Solution]:
+        """Return the last population, best first."""
+        plan, opening = self._plan, deque(self._plan.opening)
+        while opening or self._spent < plan.budget:
+            operator = opening.popleft() if opening else self._portfolio.choose(self._rng)
+            while self._running and (
+                len(self._running) >= plan.lanes or len(self._population) < operator.parents[0]
+            ):
+                self._take_in_next()
+            least, most = operator.parents
+            if len(self._population) < min(least, 2):
+                self._start(SCRATCH, [])
             else:
-                odds = shares / costs
-                operator = usable[rng.choice(len(usable), p=odds / odds.sum())]
-            count = rng.integers(operator.parents[0], operator.parents[1] + 1)
-            parents = population.pick(count, rng) if count else []
-            task = supervisor.submit(operator.stage, operator.function, parents)
-            heapq.heappush(running, _Running(clock + operator.cost, started, task, operator, parents))
-            spent += operator.cost
-            started += 1
-        if not running:
-            return population.solutions
-        clock, _, task, operator, parents = heapq.heappop(running)
-        before = population.solutions
-        children = supervisor.result(task) or []
-        spacing = X.get("spacing", 0.3) * max(0.0, 1 - spent / plan.budget / X.get("end", 0.9)) + 0.01
-        for child in children[-1:]:
-            added = population.add(child, spacing)
-            st = STATS.setdefault(operator.stage, np.zeros(5))
-            if len(before) > 2 and started > len(opening) + plan.lanes:
-                better = added and child.cut < (parents[0].cut if parents else 1e18)
-                st += [1, getattr(task, "seconds", 1), added, better, max(0, 1 - child.cut / before[0].cut)]
+                count = int(self._rng.integers(least, most + 1))
+                self._start(operator, self._population.pick(count, self._rng) if count else [])
+        self._drain()
+        for operator in plan.closing if len(self._population) > 1 else ():
+            self._start(operator, self._population.solutions[: operator.parents[1]])
+        self._drain()
+        return self._population.solutions
+
+    def _start(self, operator: Operator, parents: list[Solution]) -> None:
+        guide = None
+        if self._guides and self._rng.random() < operator.guided:
+            guide = self._guides[self._rng.integers(len(self._guides))]
+        task = self._supervisor.submit(operator.stage, operator.function, Stock(parents, guide))
+        finish = self._clock + min(operator.cost, _LONGEST_WAIT)
+        heapq.heappush(self._running, _Running(finish, self._started, task, operator, parents))
+        self._spent += operator.cost
+        self._started += 1
+
+    def _drain(self) -> None:
+        while self._running:
+            self._take_in_next()
+
+    def _take_in_next(self) -> None:
+        self._clock, _, task, operator, parents = heapq.heappop(self._running)
+        solutions, guide = self._supervisor.result(task) or Offspring([])
+        if guide is not None:
+            self._guides.append(guide)
+        success = 0.0
+        if solutions:
+            spacing = 0.01 + _SPACING * max(0.0, 1 - self._spent / (0.9 * self._plan.budget))
+            place = self._population.add(solutions[-1], spacing)
+            if place is not None and all(rank(solutions[-1]) < rank(p) for p in parents[:1]):
+                success = 1 / (1 + place)
+        self._portfolio.credit(operator, success)

@@ -9,21 +9,20 @@ from edapart.ensemble.ilp import solve_ilp
 from edapart.errors import InfeasibleError
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import block_loads
-from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, contract
 from edapart.model.evaluation import in_units
 from edapart.model.solution import Solution, score
 from edapart.refine.pack import pack
 from edapart.search.instance import Instance
+from edapart.search.notes import timed
 from edapart.search.prepare import Prepared
 from edapart.search.steps import repair
-from edapart.search.notes import timed
 
 _ILP_VARIABLES = 2000
 
 
-def packing(prepared: Prepared, constraints: Constraints) -> Solution:
-    shares = np.array(constraints.shares, np.float64)
+def packing(prepared: Prepared) -> Solution:
+    shares = np.array(prepared.constraints.shares, np.float64)
     return score(prepared.graph, prepared.balance, pack(prepared.graph, prepared.balance, shares))
 
 
@@ -45,8 +44,9 @@ def search_for_packing(
     return score(graph, balance, exact.blocks), False
 
 
-def check_evident_causes(prepared: Prepared, constraints: Constraints, packed: Ids) -> None:
+def check_evident_causes(prepared: Prepared, packed: Ids) -> None:
     """Raise InfeasibleError if counting alone shows that the bounds cannot be met."""
+    constraints = prepared.constraints
     problem = constraints.problem
     unit_of_cell = prepared.vertex_of[: problem.num_cells]
     pinned = prepared.graph.fixed[np.unique(unit_of_cell)]
@@ -56,25 +56,24 @@ def check_evident_causes(prepared: Prepared, constraints: Constraints, packed: I
             f"no legal partition exists: the groups and fixed cells leave {pieces} pieces for "
             f"{constraints.k} blocks"
         )
-    weights = _unit_weights(prepared, constraints)
+    weights = _unit_weights(prepared)
     for r in range(weights.shape[1]):
-        if cause := _cause(prepared, constraints, weights[:, r], r):
-            advice = _advice(prepared, constraints, packed)
+        if cause := _cause(prepared, weights[:, r], r):
+            advice = _advice(prepared, packed)
             raise InfeasibleError(f"no legal partition exists: {cause}{advice}")
 
 
-def packing_failure(
-    prepared: Prepared, constraints: Constraints, closest: Ids, *, proven: bool
-) -> InfeasibleError:
+def packing_failure(prepared: Prepared, closest: Ids, *, proven: bool) -> InfeasibleError:
     sizes = prepared.graph.vertex_weights @ prepared.balance.scale
-    heaviest = _names(prepared, constraints, np.argsort(-sizes, kind="stable")[:3])
+    heaviest = _names(prepared, np.argsort(-sizes, kind="stable")[:3])
     return InfeasibleError(
         f"no legal partition {'exists' if proven else 'was found'}: the cells do not pack into the "
-        f"bounds; the heaviest are {heaviest}{_advice(prepared, constraints, closest)}"
+        f"bounds; the heaviest are {heaviest}{_advice(prepared, closest)}"
     )
 
 
-def _cause(prepared: Prepared, constraints: Constraints, weights: Weights, r: int) -> str | None:
+def _cause(prepared: Prepared, weights: Weights, r: int) -> str | None:
+    constraints = prepared.constraints
     problem, k, fixed = constraints.problem, constraints.k, prepared.graph.fixed
     lower, upper = constraints.balance.lower[:, r], constraints.balance.upper[:, r]
     total = int(weights.sum())
@@ -89,7 +88,7 @@ def _cause(prepared: Prepared, constraints: Constraints, weights: Weights, r: in
     pinned = np.flatnonzero(fixed != FREE)
     for unit in pinned[weights[pinned] > most[fixed[pinned]]][:1]:
         return (
-            f"{_names(prepared, constraints, [unit])}, fixed in block {fixed[unit]}, has "
+            f"{_names(prepared, [unit])}, fixed in block {fixed[unit]}, has "
             f"{amount(weights[unit])}, and that block can hold {amount(most[fixed[unit]])}"
         )
     order = np.argsort(-weights, kind="stable")
@@ -98,29 +97,30 @@ def _cause(prepared: Prepared, constraints: Constraints, weights: Weights, r: in
         among = order[: (crowd - 1) * k + 1]
         least = weights[among[-crowd:]].sum()
         if least > most.max():
-            names = _names(prepared, constraints, among)
+            names = _names(prepared, among)
             who = f"{names} has" if crowd == 1 else f"a block gets {crowd} of {names}, at least"
             return f"{who} {amount(least)}, and no block can hold over {amount(most.max())}"
     return None
 
 
-def _unit_weights(prepared: Prepared, constraints: Constraints) -> Weights:
-    weights = constraints.problem.hypergraph.vertex_weights
+def _unit_weights(prepared: Prepared) -> Weights:
+    weights = prepared.constraints.problem.hypergraph.vertex_weights
     return block_loads(weights, prepared.vertex_of, prepared.graph.num_vertices)
 
 
-def _names(prepared: Prepared, constraints: Constraints, units: np.ndarray | list[int]) -> str:
-    weights = constraints.problem.hypergraph.vertex_weights[:, 0]
+def _names(prepared: Prepared, units: np.ndarray | list[int]) -> str:
+    weights = prepared.constraints.problem.hypergraph.vertex_weights[:, 0]
     names = []
     for unit in units[:4]:
         members = np.flatnonzero(prepared.vertex_of == unit)
-        name = constraints.problem.describe(members[weights[members].argmax()])
+        name = prepared.constraints.problem.describe(members[weights[members].argmax()])
         names.append(name if len(members) == 1 else f"{name} with {len(members) - 1} tied to it")
     return ", ".join(names) + (f" and {len(units) - 4} more" if len(units) > 4 else "")
 
 
-def _advice(prepared: Prepared, constraints: Constraints, blocks: Ids) -> str:
+def _advice(prepared: Prepared, blocks: Ids) -> str:
     """Name the imbalance under which ``blocks`` is legal, and which is therefore sure to do."""
+    constraints = prepared.constraints
     problem, k = constraints.problem, constraints.k
     blocks = blocks[prepared.vertex_of]
     if not np.bincount(blocks[: problem.num_cells], minlength=k).all():

@@ -4,6 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,13 +23,20 @@ class Notes:
     embedding: EmbeddingSample | None = None
 
 
-_current = Notes()
+_current: ContextVar[Notes] = ContextVar("notes")  # a cluster's worker may have several threads
 
 
 def observed(shared: object, function: Callable[..., Any], *arguments: Any) -> tuple[Any, Notes]:
-    global _current
-    _current = Notes()
-    return function(shared, *arguments), _current
+    token = _current.set(notes := Notes())
+    try:
+        return function(shared, *arguments), notes
+    finally:
+        _current.reset(token)
+
+
+def current() -> Notes:
+    """The notes of the running task. Outside a task they are thrown away."""
+    return _current.get(Notes())
 
 
 @contextmanager
@@ -37,14 +45,14 @@ def timed(stage: str) -> Iterator[None]:
     try:
         yield
     finally:
-        _current.seconds[stage] += time.perf_counter() - start
+        current().seconds[stage] += time.perf_counter() - start
 
 
 def warn(message: str) -> None:
-    _current.warnings.append(message)
+    current().warnings.append(message)
 
 
 def note_embedding(embedding: Reals, column_of: np.ndarray) -> None:
     """Keep some points for the report. Vertex ``v`` is at ``embedding[:, column_of[v]]``."""
     vertices = np.arange(0, len(column_of), -(-len(column_of) // _SAMPLE_SIZE), dtype=np.int32)
-    _current.embedding = EmbeddingSample(vertices, embedding[:2, column_of[vertices]])
+    current().embedding = EmbeddingSample(vertices, embedding[:2, column_of[vertices]])

@@ -1,107 +1,149 @@
-"""The ways in which the population search makes new solutions. They run in workers.
+"""The ways in which the population search makes new solutions. They run in workers."""
 
-Each takes the instance, its parents (best first) and a generator, and returns solutions.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from edapart.ensemble.overlay import agreement, overlay
+from edapart.ensemble.overlay import overlay
+from edapart.model.arrays import Reals
 from edapart.model.balance import Balance
-from edapart.model.csr import FREE, contract, cut_nets
+from edapart.model.csr import FREE, cut_nets, subgraph
 from edapart.model.solution import Solution, rank, score
-from edapart.refine.multilevel import multilevel
+from edapart.refine.multilevel import agreement, multilevel
+from edapart.refine.scratch import partition_anew
 from edapart.search.instance import Instance
-from edapart.search.steps import ask_engine, cycle, polish, recut, repair, solve_exactly
 from edapart.search.notes import timed
+from edapart.search.steps import ask_engine, cycle, polish, recut, repair, solve_exactly
 
-Parents = list[Solution]
 Rng = np.random.Generator
-X = {}
 
-_CALL_OVERHEAD = 6000  # what a multilevel run costs beyond its pins, in pins
+CALL_OVERHEAD = 6000  # what a multilevel run costs beyond its pins, in pins
 _ILP_CHECKS = 10
+_FEW_BLOCKS = 4
 
 
-def from_engine(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
-    given = ask_engine(instance, rng.random() < 0.5, X.get("thorough", True), rng)
-    return [given, polish(instance, repair(instance, given.blocks, rng), rng)]
+class Stock(NamedTuple):
+    parents: list[Solution]  # best first
+    guide: Reals | None = None  # each net's length in an embedding
 
 
-def from_scratch(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
+class Offspring(NamedTuple):
+    solutions: list[Solution]  # the last is the child
+    guide: Reals | None = None
+
+
+def from_engine(instance: Instance, stock: Stock, rng: Rng, thorough: bool = True) -> Offspring:
+    given = ask_engine(instance, rng.random() < 0.5, thorough, rng)
+    return Offspring([given, polish(instance, repair(instance, given.blocks, rng), rng)])
+
+
+def from_quick_engine(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    return from_engine(instance, stock, rng, thorough=False)
+
+
+def from_scratch(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     with timed("multilevel"):
-        solution = multilevel(instance.graph, instance.balance, rng)
-    return [recut(instance, solution, rng)]
+        solution = partition_anew(
+            instance.graph, instance.balance, rng, _pull(instance, stock, rng)
+        )
+    return Offspring([recut(instance, solution, rng)])
 
 
-def improve(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
-    return [polish(instance, repair(instance, parents[0].blocks, rng), rng)]
+def improve(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    return Offspring([polish(instance, repair(instance, stock.parents[0].blocks, rng), rng)])
 
 
-def cross(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
+def cross(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     """A V-cycle from the best parent, in which what another parent moves can move as one."""
-    return [recut(instance, cycle(instance, parents[0], rng, agreement(parents)), rng)]
+    best = stock.parents[0]
+    child = cycle(instance, best, rng, agreement(stock.parents), _pull(instance, stock, rng))
+    return Offspring([child if rank(child) == rank(best) else recut(instance, child, rng)])
 
 
-def recombine(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
+def recombine(instance: Instance, stock: Stock, rng: Rng, exactly: bool = False) -> Offspring:
     """Search the parents' overlay, for about the cost of one run on the whole hypergraph."""
     with timed("overlay"):
-        clustered = overlay(instance.graph, parents)
+        clustered = overlay(instance.graph, stock.parents)
     small = instance._replace(graph=clustered.graph)
-    lowered = [clustered.lower(parent) for parent in parents]
-    best = polish(small, lowered[0], rng)
-    cost = 3 * len(small.graph.pins) + _CALL_OVERHEAD
-    for _ in range(min(8, 1 + int(X.get("ov", 0.5) * len(instance.graph.pins)) // cost)):
-        with timed("multilevel"):
-            fresh = multilevel(small.graph, small.balance, rng, starts=8)
-        pair = sorted([recut(small, fresh, rng), best], key=rank)
-        best = min(*cross(small, pair, rng), pair[0], key=rank)
-    if small.graph.num_nets * (small.balance.k - 1) <= instance.settings.gamma:
+    best = polish(small, clustered.lower(stock.parents[0]), rng)
+    cost = 6 * len(small.graph.pins) + 2 * CALL_OVERHEAD
+    for _ in range(min(8, 1 + len(instance.graph.pins) // cost)):
+        best = _better_or_crossed(small, best, _plain_run(small, 8, rng), rng)
+    if exactly and small.graph.num_nets * (small.balance.k - 1) <= instance.settings.gamma:
         best = solve_exactly(small, best, _ILP_CHECKS)
-    if rank(best) >= rank(parents[0]) and X.get("skip"):
-        return []
-    return [polish(instance, clustered.lift(best), rng)]
+    return Offspring([polish(instance, clustered.lift(best), rng)])
 
 
-def repartition(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
+def recombine_exactly(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    """Overlay as many of the parents as the ILP can take."""
+    graph, parents = instance.graph, stock.parents
+    while len(parents) > 2:
+        with timed("overlay"):
+            nets = overlay(graph, parents).graph.num_nets
+        if nets * (instance.balance.k - 1) <= instance.settings.gamma:
+            break
+        parents = parents[: max(2, len(parents) * 2 // 3)]
+    return recombine(instance, Stock(parents), rng, exactly=True)
+
+
+def repartition(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     """Partition two or three adjacent blocks anew, for about two blocks in three."""
     graph, balance, k = instance.graph, instance.balance, instance.balance.k
-    solution = parents[0]
+    solution = stock.parents[0]
     for _ in range(max(1, k // 3)):
         group = _adjacent_blocks(instance, solution, 2 if k < 4 or rng.random() < 0.6 else 3, rng)
         local = np.full(k + 1, FREE, np.int32)  # the last entry maps FREE to itself
         local[group] = np.arange(len(group))
         inside = local[solution.blocks] != FREE
+        if inside.sum() <= len(group):
+            continue
         with timed("overlay"):
-            cluster = np.where(inside, np.cumsum(inside, dtype=np.int32) - 1, np.int32(-1))
-            part, _ = contract(graph._replace(fixed=local[graph.fixed]), cluster, inside.sum())
-        bounds = Balance(
-            balance.lower[group], balance.upper[group], 1 / np.maximum(part.vertex_weights.sum(0), 1)
-        )
+            part = subgraph(graph._replace(fixed=local[graph.fixed]), inside)
+        scale = 1 / np.maximum(part.vertex_weights.sum(axis=0), 1)
+        bounds = Balance(balance.lower[group], balance.upper[group], scale)
         small = instance._replace(graph=part, balance=bounds)
-        old = score(part, bounds, local[solution.blocks[inside]])
-        new = from_scratch(small, [], rng)[0]
-        if k > 4 or X.get("repcross"):
-            new = min(old, new, *cross(small, sorted([old, new], key=rank), rng), key=rank)
+        new = _plain_run(small, 12, rng)
+        if k > _FEW_BLOCKS:  # with many blocks, the losses of many steps would add up
+            old = score(part, bounds, local[solution.blocks[inside]])
+            new = _better_or_crossed(small, old, new, rng)
         blocks = solution.blocks.copy()
         blocks[inside] = group[new.blocks]
         solution = score(graph, balance, blocks)
-    return [polish(instance, solution, rng)]
+    return Offspring([polish(instance, solution, rng)])
 
 
-def shake(instance: Instance, parents: Parents, rng: Rng) -> list[Solution]:
+def shake(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     """Refine under other bounds, then come back: a way over to another corner of the region."""
     balance = instance.balance
     width = (balance.upper - balance.lower) * rng.uniform(0.3, 1.2)
     push = rng.standard_normal((balance.k, 1))
     push -= push.mean()
     shift = (width * push / abs(push).max()).astype(np.int64)
-    if X.get("loose"):
+    if rng.random() < 0.7:
         other = balance._replace(lower=balance.lower - abs(shift), upper=balance.upper + abs(shift))
     else:
         other = balance._replace(lower=balance.lower + shift, upper=balance.upper + shift)
     shaken = instance._replace(balance=other)
-    away = recut(shaken, cycle(shaken, parents[0], rng), rng)
-    return [recut(instance, cycle(instance, away, rng), rng)]
+    away = recut(shaken, cycle(shaken, stock.parents[0], rng), rng)
+    return Offspring([recut(instance, cycle(instance, away, rng), rng)])
+
+
+def _plain_run(instance: Instance, starts: int, rng: Rng) -> Solution:
+    with timed("multilevel"):
+        solution = multilevel(instance.graph, instance.balance, rng, starts=starts)
+    return recut(instance, solution, rng)
+
+
+def _better_or_crossed(instance: Instance, old: Solution, new: Solution, rng: Rng) -> Solution:
+    pair = sorted([new, old], key=rank)
+    return min(cross(instance, Stock(pair), rng).solutions[0], pair[0], key=rank)
+
+
+def _pull(instance: Instance, stock: Stock, rng: Rng) -> Reals | None:
+    """Nets that are short in the embedding are the first to be contracted."""
+    if stock.guide is None:
+        return None
+    return instance.graph.net_weights / (0.1 + stock.guide.astype(np.float64) ** rng.uniform(1, 2))
 
 
 def _adjacent_blocks(instance: Instance, solution: Solution, count: int, rng: Rng) -> np.ndarray:
@@ -114,4 +156,5 @@ def _adjacent_blocks(instance: Instance, solution: Solution, count: int, rng: Rn
             group = list(dict.fromkeys(group + touched))
         if len(group) >= count:
             break
-    return np.array(list(dict.fromkeys(group + rng.permutation(instance.balance.k).tolist()))[:count])
+    others = rng.permutation(instance.balance.k).tolist()
+    return np.array(list(dict.fromkeys(group + others))[:count])

@@ -15,7 +15,7 @@ class _Member(NamedTuple):
 
 
 class Population:
-    """Sorted by rank. Distance is the share of cut nets that two solutions do not have in common."""
+    """Sorted by rank. Distance is the share of cut nets that two solutions do not share."""
 
     def __init__(self, graph: Csr, capacity: int) -> None:
         self._graph, self.capacity = graph, capacity
@@ -28,10 +28,13 @@ class Population:
     def solutions(self) -> list[Solution]:
         return [member.solution for member in self._members]
 
-    def add(self, solution: Solution, spacing: float) -> bool:
-        """Admit ``solution`` unless a better one is within ``spacing``; it ousts worse ones that are."""
+    def add(self, solution: Solution, spacing: float) -> int | None:
+        """Admit ``solution`` unless a better one is within ``spacing``, and return its place.
+
+        It ousts the members within that distance that are no better.
+        """
         if len(self) >= self.capacity and rank(solution) > rank(self._members[-1].solution):
-            return False
+            return None
         is_cut = cut_nets(self._graph, solution.blocks)
         new = _Member(solution, np.flatnonzero(is_cut).astype(np.int32))
         kept = [new]
@@ -40,9 +43,9 @@ class Population:
             if together - 2 * is_cut[member.cut_nets].sum() > spacing * together:
                 kept.append(member)
             elif rank(member.solution) < rank(solution):
-                return False
+                return None
         self._members = sorted(kept, key=lambda member: rank(member.solution))[: self.capacity]
-        return True
+        return sum(rank(member.solution) < rank(solution) for member in self._members)
 
     def pick(self, count: int, rng: np.random.Generator) -> list[Solution]:
         """Draw distinct members, better ones more often, and return them best first."""

@@ -7,23 +7,31 @@ import numpy as np
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.constraints import Constraints
-from edapart.model.csr import Csr, components, contract, to_csr
-from edapart.model.problem import Problem
+from edapart.model.csr import FREE, Csr, components, contract, project, to_csr
+from edapart.model.solution import Solution, score
 
 _LOCAL_NET = 10  # larger nets say little about which vertices are near each other
 
 
 class Prepared(NamedTuple):
+    constraints: Constraints
     graph: Csr
     balance: Balance
     vertex_of: Ids  # each input vertex's vertex in ``graph``
 
+    def lower(self, blocks: Ids) -> Solution:
+        """Score a partition of the input, after joining what it parts and moving what is fixed."""
+        graph = self.graph
+        merged = project(blocks, self.vertex_of, graph.num_vertices)
+        return score(graph, self.balance, np.where(graph.fixed == FREE, merged, graph.fixed))
 
-def prepare(problem: Problem, constraints: Constraints) -> Prepared:
+
+def prepare(constraints: Constraints) -> Prepared:
     """Merge each group, and each block's fixed vertices, so that no stage can part them.
 
     Vertices and nets are also renumbered breadth-first, which keeps neighbours close in memory.
     """
+    problem = constraints.problem
     graph = to_csr(problem.hypergraph, constraints.fixed)
     weights, balance = graph.vertex_weights, constraints.balance
     if not balance.lower.any(axis=1).all():
@@ -37,14 +45,14 @@ def prepare(problem: Problem, constraints: Constraints) -> Prepared:
         )
     # The heuristics steer by the first resource, so none may be all zeros.
     used = np.flatnonzero(weights.any(axis=0))
-    balance = Balance(*(np.ascontiguousarray(part[..., used]) for part in balance))
+    balance = Balance._make(np.ascontiguousarray(part[..., used]) for part in balance)
     graph = graph._replace(vertex_weights=np.ascontiguousarray(weights[:, used]))
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
     _, first_visit = np.unique(constraints.units[order], return_index=True)
     vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[constraints.units]
     graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, len(first_visit))
-    return Prepared(graph, balance, vertex_of)
+    return Prepared(constraints, graph, balance, vertex_of)
 
 
 def _nets_in_order(graph: Csr, position: Ids) -> Csr:

@@ -1,6 +1,89 @@
-from edapart.search.evolution import Plan, evolve
+"""What each preset runs."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from edapart.model.solution import Solution
+from edapart.search.evolution import Evolution, Plan
+from edapart.search.instance import Instance
+from edapart.search.portfolio import (
+    HINT,
+    IMPROVE,
+    QUICK_HINT,
+    SCRATCH,
+    SPECTRAL,
+    Operator,
+    ilp_operator,
+    overlay_operator,
+)
+from edapart.search.settings import LANES
 from edapart.search.specpart import k_specpart
-def run_preset(supervisor, preset, given):
+from edapart.search.supervisor import Supervisor
+
+_FAST_BUDGET, _DEFAULT_BUDGET = 36, 150
+_UNTIMED_ROUNDS = 6  # of ``best``
+_ELITE = 16
+
+
+def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> None:
+    """The result is ``supervisor.best``. A ``given`` partition takes the engine's place."""
     if preset == "paper":
         return k_specpart(supervisor, given)
-    evolve(supervisor, Plan(60, 8, 1, 6))
+    plan = _fast if preset == "fast" else _default
+    members = Evolution(
+        supervisor, plan(supervisor.instance, given), [given] if given else []
+    ).run()
+    if preset == "best":
+        _go_on(supervisor, members, given)
+
+
+def merge(
+    supervisor: Supervisor, solutions: Sequence[Solution], scale: float = 1
+) -> list[Solution]:
+    """Recombine solutions of separate searches."""
+    instance, lanes = supervisor.instance, _lanes(supervisor)
+    opening = [overlay_operator(instance)] * 8
+    plan = Plan(scale * _FAST_BUDGET, max(_ELITE, lanes // 4), lanes, opening, _closing(instance))
+    return Evolution(supervisor, plan, solutions).run()
+
+
+def _go_on(supervisor: Supervisor, elite: list[Solution], given: Solution | None) -> None:
+    """Each round evolves a new population on its own, then merges it with the best so far."""
+    timed = supervisor.deadline < math.inf
+    for number in itertools.count() if timed else range(_UNTIMED_ROUNDS):
+        lanes = _lanes(supervisor)
+        scale = lanes / LANES["best"] * (1 + min(number, 20) / 5)
+        plan = _default(supervisor.instance, given, scale)._replace(lanes=lanes)
+        fresh = Evolution(supervisor, plan).run()
+        elite = merge(supervisor, [*elite, *fresh[: len(fresh) // 2 + 1]], scale)
+
+
+def _lanes(supervisor: Supervisor) -> int:
+    """Only a time limit, which no run repeats anyway, lets the workers' number shape the search."""
+    timed = supervisor.deadline < math.inf
+    return max(LANES["best"], 2 * supervisor.executor.jobs if timed else 0)
+
+
+def _fast(instance: Instance, given: Solution | None) -> Plan:
+    first = IMPROVE if given else QUICK_HINT
+    opening = [SCRATCH, first, *[SCRATCH] * 3, *_spectral(instance, 0.5), SCRATCH]
+    return Plan(_FAST_BUDGET, 6, LANES["fast"], opening, [overlay_operator(instance)])
+
+
+def _default(instance: Instance, given: Solution | None, scale: float = 1) -> Plan:
+    first = IMPROVE if given else HINT
+    opening = [SCRATCH, first, *[SCRATCH] * round(7 * scale), *_spectral(instance, scale)]
+    opening += [SCRATCH] * round(6 * scale)
+    capacity = round(12 * math.sqrt(scale))
+    return Plan(scale * _DEFAULT_BUDGET, capacity, LANES["default"], opening, _closing(instance))
+
+
+def _spectral(instance: Instance, scale: float) -> list[Operator]:
+    settings = instance.settings
+    return [] if "spectral" in settings.without else [SPECTRAL] * math.ceil(scale * settings.beta)
+
+
+def _closing(instance: Instance) -> list[Operator]:
+    exact = [] if "ilp" in instance.settings.without else [ilp_operator(instance)]
+    return [overlay_operator(instance), *exact]

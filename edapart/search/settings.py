@@ -2,12 +2,14 @@
 
 import math
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from edapart.errors import InputError
 
 LANES = {"fast": 4, "default": 8, "best": 16, "paper": 16}  # tasks in flight, by preset
 PRESETS = tuple(LANES)
+PARAMETERS = ("m", "delta", "beta", "zeta", "gamma")
 ENGINES = ("mtkahypar", "metis", "hmetis", "kahypar", "mtkahypar-cli")
 
 
@@ -20,7 +22,8 @@ class Settings:
     beta: int = 2  # iterations
     zeta: int = 2  # random cycles a net
     gamma: int = 500  # the most nets that an overlay may have to go to the ILP
-    without: frozenset[str] = frozenset()  # for ablations: "spectral", "ilp", "v-cycle", "flows"
+    hint_options: Mapping[str, str] = field(default_factory=dict)
+    without: frozenset[str] = frozenset()  # for ablations: "spectral", "ilp", "v-cycle"
 
     def __post_init__(self) -> None:
         ranges = {"m": (1, 8), "delta": (1, 100), "beta": (0, 1000), "zeta": (1, 16)}
@@ -37,7 +40,9 @@ class Request:
     engine_config: str | os.PathLike[str] | None = None
     time_limit: float = math.inf
     seed: int = 0
-    settings: Settings = Settings()
+    settings: Settings = field(default_factory=Settings)
+    jobs: int | None = None  # None is every usable core
+    cluster: str | None = None
 
     def __post_init__(self) -> None:
         if self.preset not in PRESETS:

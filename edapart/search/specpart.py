@@ -12,8 +12,9 @@ from edapart.ensemble.overlay import overlay
 from edapart.model.arrays import Ids, Reals
 from edapart.model.solution import Solution, rank
 from edapart.search.instance import Instance
-from edapart.search.steps import ask_engine, cycle, repair, solve_exactly
 from edapart.search.notes import note_embedding, timed, warn
+from edapart.search.operators import Stock, from_scratch
+from edapart.search.steps import ask_engine, cycle, repair, solve_exactly
 from edapart.search.supervisor import Supervisor
 from edapart.trees.partition import metis_on_tree, sweep
 from edapart.trees.spanning import TreeKind, build_tree, tree_family
@@ -28,6 +29,8 @@ def k_specpart(supervisor: Supervisor, hint: Solution | None) -> None:
         supervisor.run("hint", _hint)
     else:
         supervisor.run("fm", _repaired, hint.blocks)
+    if supervisor.best is None:  # the engine failed
+        supervisor.run("multilevel", _own_hint)
     if supervisor.best is None:
         return
     candidates = [supervisor.best]
@@ -51,6 +54,10 @@ def _hint(instance: Instance, rng: np.random.Generator) -> list[Solution]:
     return [given, repair(instance, given.blocks, rng)]
 
 
+def _own_hint(instance: Instance, rng: np.random.Generator) -> list[Solution]:
+    return from_scratch(instance, Stock([]), rng).solutions
+
+
 def _repaired(instance: Instance, blocks: Ids, rng: np.random.Generator) -> list[Solution]:
     return [repair(instance, blocks, rng)]
 
@@ -62,7 +69,7 @@ def _eigenvectors(
     try:
         with timed("embedding"):
             problem = Eigenproblem(instance.graph, hint, instance.settings.zeta, rng)
-            return problem.solve(block, instance.settings.m)
+            return problem.solve([block], instance.settings.m)
     except np.linalg.LinAlgError as error:
         warn(f"an eigenproblem failed, which costs its candidates: {error}")
         return None
@@ -91,7 +98,9 @@ def _ensemble(instance: Instance, pool: list[Solution], rng: np.random.Generator
         best = solve_exactly(small, best, _ILP_CHECKS)
     elif small.graph.num_vertices > instance.balance.k:
         for tight in (True, False):
-            best = min(best, _refine(small, ask_engine(small, tight, True, rng).blocks, rng), key=rank)
+            best = min(
+                best, _refine(small, ask_engine(small, tight, True, rng).blocks, rng), key=rank
+            )
     return [_refine(instance, clustered.lift(best).blocks, rng)]
 
 

@@ -1,54 +1,99 @@
-"""K-SpecPart's embedding and trees as an operator of the population search."""
+"""K-SpecPart's embedding and trees as an operator of the population search.
+
+To cost little, it works one level of coarsening down, stops the eigensolver early, and takes only
+some of the trees. Its embedding then guides the coarsening of later runs.
+"""
 
 import numpy as np
 
-from edapart.embedding.supervised import Eigenproblem, merge_embeddings, supervising_blocks
-from edapart.model.csr import project
+from edapart.embedding.supervised import Eigenproblem, merge_embeddings
+from edapart.model.arrays import Ids, Reals
+from edapart.model.csr import Csr, contract, project
 from edapart.model.solution import Solution, rank, score
 from edapart.refine.coarsen import Coarsening, coarsen
-from edapart.refine.multilevel import multilevel, _uncoarsen
+from edapart.refine.multilevel import log_uniform, uncoarsen
 from edapart.search.instance import Instance
-from edapart.search.operators import X
-from edapart.search.steps import cycle, recut, repair, polish
-from edapart.search.notes import timed, warn
+from edapart.search.notes import note_embedding, timed, warn
+from edapart.search.operators import Offspring, Rng, Stock
+from edapart.search.steps import cycle, recut
 from edapart.trees.partition import metis_on_tree, sweep
 from edapart.trees.spanning import build_tree, tree_family
 
+_SHRINK = 2.5
+_PROBLEMS = 4
+_ITERATIONS = 4
+_TREES = 2
+_HINT_WEIGHTS = (0.2, 30)  # a weak hint lets the embedding lead somewhere new
+_LARGE_NET = 200
 
-def spectral(instance: Instance, parents: list[Solution], rng: np.random.Generator, guided=False) -> list[Solution]:
+
+def spectral(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     graph, balance, settings = instance.graph, instance.balance, instance.settings
-    hw = 10 ** rng.uniform(-0.7, 2)
-    hint, sizes = parents[0].blocks, np.ones(graph.num_vertices)
+    hint, cluster = stock.parents[0].blocks, np.arange(graph.num_vertices, dtype=np.int32)
     with timed("embedding"):
-        goal = max(graph.num_vertices // X.get("sub", 10), 100 * balance.k)
-        levels = coarsen(graph, balance, hint, rng, Coarsening(goal // balance.k, 3.3))
-        cluster=np.arange(graph.num_vertices)
+        per_block = max(100, int(graph.num_vertices / _SHRINK / balance.k) + 1)
+        levels = coarsen(graph, balance, hint, rng, Coarsening(per_block, 1.3 * _SHRINK))
         for level in levels:
-            hint = project(hint, level.cluster, level.graph.num_vertices)
-            sizes = np.bincount(level.cluster, sizes)
-            cluster=level.cluster[cluster]
+            cluster = level.cluster[cluster]
         small = instance._replace(graph=levels[-1].graph if levels else graph)
-        problem = Eigenproblem(small.graph, hint, settings.zeta, rng, sizes)
-        parts = [problem.solve(b, settings.m, X.get("its", 6), X.get("hw") or hw) for b in supervising_blocks(balance.k)]
-        embedding = merge_embeddings(parts, hint, settings.m)
-    if guided:
-        E=np.vstack(parts); E=E/E.std(axis=1,keepdims=True)
-        P=E[:,cluster][:,graph.pins]
-        span=np.sqrt(((np.maximum.reduceat(P,graph.net_start[:-1],axis=1)-np.minimum.reduceat(P,graph.net_start[:-1],axis=1))**2).sum(0))
-        pull=graph.net_weights/(1+(span/span.mean())**X.get('pw',2))
-        with timed("multilevel"):
-            s=multilevel(graph,balance,rng,pull=pull)
-        return [recut(instance,s,rng)]
-    family = tree_family(len(embedding))
+        hint = project(hint, cluster, small.graph.num_vertices)
+        try:
+            sizes = np.bincount(cluster).astype(np.float64)
+            problem = Eigenproblem(
+                _without_large_nets(small.graph), hint, settings.zeta, rng, sizes
+            )
+            parts = _eigenvectors(problem, balance.k, settings.m, rng)
+            embedding = merge_embeddings(parts, hint, settings.m)[: settings.m]
+        except np.linalg.LinAlgError as error:
+            warn(f"an eigenproblem failed, which costs its candidates: {error}")
+            return Offspring([])
+        note_embedding(embedding, cluster)
+        guide = _net_lengths(graph, np.vstack(parts), cluster)
+    best = min(_tree_solutions(small, embedding, problem, rng), key=rank)
+    with timed("v-cycle"):
+        best = uncoarsen(graph, balance, levels, [best.blocks], 0, rng)
+    return Offspring([recut(instance, best, rng)], guide)
+
+
+def _without_large_nets(graph: Csr) -> Csr:
+    """They can hold most of the pins, and say little about position."""
+    n, weights = graph.num_vertices, graph.net_weights * (np.diff(graph.net_start) <= _LARGE_NET)
+    if weights.all() or not weights.any():
+        return graph
+    return contract(graph._replace(net_weights=weights), np.arange(n, dtype=np.int32), n)[0]
+
+
+def _eigenvectors(problem: Eigenproblem, k: int, m: int, rng: Rng) -> list[Reals]:
+    """Each block against the rest; with many blocks, random halves against each other."""
+    weight = log_uniform(*_HINT_WEIGHTS, rng)
+    if k == 2:
+        return [problem.solve([0], 2 * m, _ITERATIONS, weight)]
+    sides = [[block] for block in range(k)]
+    if k > _PROBLEMS:
+        sides = [rng.permutation(k)[: k // 2].tolist() for _ in range(_PROBLEMS)]
+    return [problem.solve(side, m, _ITERATIONS, weight) for side in sides]
+
+
+def _tree_solutions(
+    instance: Instance, embedding: Reals, problem: Eigenproblem, rng: Rng
+) -> list[Solution]:
+    graph, balance, family = instance.graph, instance.balance, tree_family(len(embedding))
     found = []
-    for i in rng.permutation(len(family))[: X.get("trees", 3)]:
+    for i in rng.permutation(len(family))[:_TREES]:
         with timed("trees"):
             tree = build_tree(family[i], embedding, problem.edges)
-            blocks = (sweep if rng.random() < 0.5 else metis_on_tree)(small.graph, balance, tree, rng)
-        found.append(cycle(small, score(small.graph, balance, blocks), rng))
-    with timed("v-cycle"):
-        best = _uncoarsen(graph, balance, levels, [min(found, key=rank).blocks], 0, rng)
-    return [recut(instance, best, rng)]
+            blocks = (sweep if rng.random() < 0.5 else metis_on_tree)(graph, balance, tree, rng)
+        found.append(cycle(instance, score(graph, balance, blocks), rng))
+    return found
 
-def guided(instance, parents, rng):
-    return spectral(instance,parents,rng,True)
+
+def _net_lengths(graph: Csr, embedding: Reals, cluster: Ids) -> Reals:
+    """The diagonal of each net's bounding box, with mean 1."""
+    squares, starts, points = np.zeros(graph.num_nets), graph.net_start[:-1], cluster[graph.pins]
+    for row in embedding:
+        at_pins = (row / (row.std() or 1)).astype(np.float32)[points]
+        squares += (
+            np.maximum.reduceat(at_pins, starts) - np.minimum.reduceat(at_pins, starts)
+        ) ** 2
+    lengths = np.sqrt(squares)
+    return np.minimum(lengths / (lengths.mean() or 1), 1000).astype(np.float16)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from edapart.ensemble.ilp import solve_ilp
-from edapart.hints.engine import with_tight_caps
-from edapart.model.arrays import Ids
+from edapart.hints.engine import mode_for, with_tight_caps
+from edapart.model.arrays import Ids, Reals
 from edapart.model.solution import Solution, rank, score
 from edapart.refine.flows import refine_by_flows
 from edapart.refine.fm import fm
@@ -15,6 +15,7 @@ from edapart.search.notes import timed, warn
 from edapart.workers.isolate import IsolatedCallError
 
 _ILP_TIMEOUT = 20.0
+_FLOW_ROUNDS = 2
 
 
 def ask_engine(
@@ -24,8 +25,9 @@ def ask_engine(
     graph, balance = instance.graph, instance.balance
     total = int(graph.vertex_weights[:, 0].sum())
     bounds = with_tight_caps(balance, total, rng) if tight else balance
+    mode = mode_for(instance.engine, thorough, instance.settings.hint_options)
     with timed("hint"):
-        blocks = instance.engine.partition(graph, bounds, rng, thorough=thorough)
+        blocks = instance.engine.partition(graph, bounds, rng, mode)
     return score(graph, balance, np.where(graph.fixed < 0, blocks, graph.fixed))
 
 
@@ -35,23 +37,27 @@ def repair(instance: Instance, blocks: Ids, rng: np.random.Generator) -> Solutio
 
 
 def cycle(
-    instance: Instance, start: Solution, rng: np.random.Generator, regions: Ids | None = None
+    instance: Instance,
+    start: Solution,
+    rng: np.random.Generator,
+    regions: Ids | None = None,
+    pull: Reals | None = None,
 ) -> Solution:
     """One V-cycle, which may end worse than it began."""
     if "v-cycle" in instance.settings.without:
         return repair(instance, start.blocks, rng)
     with timed("v-cycle"):
-        return v_cycle(instance.graph, instance.balance, start, rng, regions=regions)
+        return v_cycle(instance.graph, instance.balance, start, rng, regions=regions, pull=pull)
 
 
 def recut(instance: Instance, solution: Solution, rng: np.random.Generator) -> Solution:
     """Flows and FM in turn, while they gain much."""
-    if "flows" in instance.settings.without:
-        return solution
-    for _ in range(3):
+    for _ in range(_FLOW_ROUNDS):
         before = solution.cut
         with timed("flows"):
-            solution = refine_by_flows(instance.graph, instance.balance, solution, rng)
+            solution = refine_by_flows(
+                instance.graph, instance.balance, solution, rng, share=rng.uniform(0.2, 0.7)
+            )
         with timed("fm"):
             solution = fm(instance.graph, instance.balance, solution.blocks, rng)
         if solution.cut >= 0.985 * before:

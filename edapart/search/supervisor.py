@@ -13,7 +13,7 @@ from edapart.errors import EngineError
 from edapart.hints.engine import time_allowed
 from edapart.model.solution import Solution, rank
 from edapart.search.instance import Instance
-from edapart.search.notes import observed
+from edapart.search.notes import current, observed
 from edapart.search.outcome import EmbeddingSample
 from edapart.workers.executor import Executor, Task
 
@@ -40,6 +40,7 @@ class Supervisor:
     ) -> None:
         """``deadline`` is on the monotonic clock."""
         self.instance, self.executor, self.deadline = instance, executor, deadline
+        self.timeout = 2 * time_allowed(instance.graph)
         self.rng = np.random.default_rng(seed)
         self.best: Solution | None = None
         self.hint: Solution | None = None  # as the engine gave it
@@ -52,10 +53,12 @@ class Supervisor:
         self._failures = 0
         executor.share(instance)
 
-    def submit(self, stage: str, function: Callable[..., Any], *arguments: Any) -> Task:
+    def submit(
+        self, stage: str, function: Callable[..., Any], *arguments: Any, timeout: float = 0
+    ) -> Task:
         """Start ``function(instance, *arguments, rng)``, with a generator of its own."""
         arguments = (function, *arguments, self.rng.spawn(1)[0])
-        task = Task(observed, arguments, 2 * time_allowed(self.instance.graph))
+        task = Task(observed, arguments, timeout or self.timeout)
         self._pending[task] = stage
         self.executor.submit(task)
         return task
@@ -87,6 +90,12 @@ class Supervisor:
             self.best = solution
             self._on_improvement(stage, solution)
 
+    def pass_notes_on(self) -> None:
+        """For a search that runs inside a task."""
+        notes = current()
+        notes.seconds.update(self.seconds)
+        notes.warnings, notes.embedding = sorted(self._warned), self.embedding
+
     def _receive(self, task: Task) -> Any:
         stage = self._pending.pop(task)
         if task.error is not None:
@@ -105,9 +114,10 @@ class Supervisor:
         for message in notes.warnings:
             self._warn(message)
         self.embedding = notes.embedding or self.embedding
+        solutions = value if isinstance(value, list) else getattr(value, "solutions", [])
         if stage == "hint" and self.hint is None:
-            self.hint = value[0]
-        for solution in value if isinstance(value, list) else ():
+            self.hint = solutions[0]
+        for solution in solutions:
             self.offer(stage, solution)
         return value
 

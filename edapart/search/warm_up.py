@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -30,8 +31,7 @@ def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda
     if is_compiled():
         return
     _log.info("Compiling kernels. This happens once, and takes under a minute.")
-    graph, balance = _grid()
-    overlay(graph, [score(graph, balance, pack(graph, balance, np.full(2, 0.5)))])
+    _common_part()
     tasks = [Task(half, (), timeout=1800) for half in (_multilevel_half, _spectral_half)]
     for task in tasks:
         executor.submit(task)
@@ -42,6 +42,19 @@ def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda
                 raise KeyboardInterrupt
     if all(task.error is None for task in tasks):
         mark_compiled()
+
+
+@cache
+def load_kernels() -> None:
+    """Have every kernel ready in this process."""
+    _common_part()
+    _multilevel_half(None)
+    _spectral_half(None)
+
+
+def _common_part() -> None:
+    graph, balance = _grid()
+    overlay(graph, [score(graph, balance, pack(graph, balance, np.full(2, 0.5)))])
 
 
 def _grid() -> tuple[Csr, Balance]:
@@ -62,6 +75,6 @@ def _spectral_half(shared: object) -> None:
     halves = score(graph, balance, np.repeat(np.arange(2, dtype=np.int32), _SIDE**2 // 2))
     refine_by_flows(graph, balance, halves, rng)
     problem = Eigenproblem(graph, halves.blocks, 2, rng)
-    embedding = problem.solve(0, 2)
+    embedding = problem.solve([0], 2)
     for kind in tree_family(2):
         sweep(graph, balance, build_tree(kind, embedding, problem.edges), rng)

@@ -49,7 +49,8 @@ def metis_on_tree(graph: Csr, balance: Balance, tree: Tree, rng: np.random.Gener
 
 def _honour_fixed(graph: Csr, blocks: Ids, k: int) -> Ids:
     """Rename the blocks so that fixed vertices are in the right ones, where a swap can do it."""
-    name, settled = np.arange(k, dtype=np.int32), set()
+    name = np.arange(k, dtype=np.int32)
+    settled: set[int] = set()
     for v in np.flatnonzero(graph.fixed != FREE):
         holder = int(np.flatnonzero(name == graph.fixed[v])[0])
         if settled.isdisjoint((holder, blocks[v])):

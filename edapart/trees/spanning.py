@@ -86,7 +86,12 @@ def _low_stretch_edges(edges: Edges, lengths: Reals, order: Ids) -> Flags:
         chosen[alive[short[used]]] = True
         tails, heads = ball[tails], ball[heads]
         between = np.flatnonzero(tails != heads)
-        alive, tails, heads, lengths = (a[between] for a in (alive, tails, heads, lengths))
+        alive, tails, heads, lengths = (
+            alive[between],
+            tails[between],
+            heads[between],
+            lengths[between],
+        )
         limit = max(limit * _CLASS_RATIO, lengths.min(initial=np.inf))
     return chosen
 

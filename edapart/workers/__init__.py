@@ -1,1 +1,1 @@
-"""Where tasks run: the executor interface and local worker processes."""
+"""Where tasks run: the executor interface, local worker processes and Dask clusters."""

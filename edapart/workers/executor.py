@@ -22,7 +22,9 @@ class WorkerLostError(RuntimeError):
 
 
 class Executor(Protocol):
-    jobs: int
+    @property
+    def jobs(self) -> int:
+        """How many tasks can run at once."""
 
     def share(self, shared: object) -> None:
         """Set the first argument of later tasks. Each worker receives it once."""

@@ -4,7 +4,7 @@ import os
 import signal
 from collections.abc import Callable
 from multiprocessing.connection import Pipe
-from typing import TypeVar
+from typing import TypeVar, cast
 
 _Result = TypeVar("_Result")
 
@@ -36,4 +36,4 @@ def run_isolated(function: Callable[[], _Result], timeout: float) -> _Result:
         os.waitpid(child, 0)
     if not succeeded:
         raise IsolatedCallError(value)
-    return value
+    return cast(_Result, value)

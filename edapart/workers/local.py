@@ -28,8 +28,6 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
-# Without these, glibc returns every level's arrays to the system and faults them in again.
-_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 
 def usable_cores() -> int:
@@ -48,7 +46,7 @@ def usable_cores() -> int:
 class _Worker:
     def __init__(self, preload: str, scratch: str) -> None:
         self.connection, theirs = connection.Pipe()
-        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1") | _ALLOCATOR
+        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
         environment |= {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "TMPDIR": scratch}
         environment["PYTHONPATH"] += os.pathsep + str(Path(__file__).parents[2])
         self.process = subprocess.Popen(

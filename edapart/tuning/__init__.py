@@ -1,0 +1,1 @@
+"""Tuning the hint engine and K-SpecPart for one design."""

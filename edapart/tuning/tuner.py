@@ -1,0 +1,119 @@
+"""Running a study's trials, and overlaying their partitions into one result."""
+
+import hashlib
+import logging
+from collections import deque
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.model.constraints import Constraints
+from edapart.model.evaluation import in_units
+from edapart.model.solution import Solution
+from edapart.search.prepare import Prepared
+from edapart.search.presets import merge
+from edapart.search.settings import Request
+from edapart.search.supervisor import Supervisor
+from edapart.tuning import space
+from edapart.tuning.study import Study, Trial
+from edapart.tuning.trial import Attempt, run_trial
+from edapart.workers.executor import Task
+
+_log = logging.getLogger(__name__)
+_TRIAL_IN_STEPS = 20  # an untimed trial counts as hung after this many of a step's time-outs
+
+
+@dataclass
+class Tuner:
+    """A strategy for ``solve``. Afterwards, ``study`` holds the trials."""
+
+    folder: Path
+    request: Request
+    trials: int
+    trial_seconds: float | None = None  # None: as long as the untuned preset takes
+    study: Study | None = None
+
+    def __call__(self, supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
+        subject = _subject(prepared.constraints, self.request, supervisor.instance.engine.name)
+        self.study = study = Study(self.folder, subject, len(prepared.vertex_of))
+        if study.trials:
+            _log.info(f"Resuming after {len(study.trials)} trials.")
+            if self.trial_seconds not in (None, study.trials[0].allowed):
+                cause = f"has trials of {study.trials[0].allowed:g} s; leave out --trial-seconds"
+                raise InputError(cause, self.folder)
+        for solution in _solutions(study, prepared):
+            supervisor.offer("trial", solution)
+        self._run_trials(study, supervisor, prepared, given)
+        merge(supervisor, _solutions(study, prepared))
+
+    def _run_trials(
+        self, study: Study, supervisor: Supervisor, prepared: Prepared, given: Solution | None
+    ) -> None:
+        engine, request = supervisor.instance.engine, self.request
+        waiting = deque(sorted(set(range(self.trials)) - {trial.number for trial in study.trials}))
+        running: deque[tuple[int, space.Parameters, Task]] = deque()
+        while waiting or running:
+            allowed = study.trials[0].allowed if study.trials else self.trial_seconds
+            while waiting and len(running) < (supervisor.executor.jobs if allowed else 1):
+                number = waiting.popleft()
+                rng = np.random.default_rng([request.seed, number])
+                chosen = space.untuned(engine)
+                if number and allowed:
+                    chosen = space.suggest(engine, study.trials, rng)
+                settings = space.with_parameters(request.settings, chosen)
+                arguments = (settings, request.preset, given, allowed, int(rng.integers(2**63)))
+                timeout = supervisor.timeout * (1 if allowed else _TRIAL_IN_STEPS) + (allowed or 0)
+                task = supervisor.submit("trial", run_trial, *arguments, timeout=timeout)
+                running.append((number, chosen, task))
+            number, chosen, task = running.popleft()
+            if (attempt := supervisor.result(task)) is not None:
+                study.add(trial := _as_trial(number, chosen, attempt, prepared))
+                outcome = "nothing legal in time" if trial.cut is None else f"cut {trial.cut}"
+                _log.info(f"Trial {len(study.trials)} of {self.trials}: {outcome}")
+
+    def best_request(self) -> Request:
+        best = self.study.best if self.study else None
+        parameters = best.parameters if best else {}
+        return replace(
+            self.request, settings=space.with_parameters(self.request.settings, parameters)
+        )
+
+
+def _as_trial(number: int, chosen: space.Parameters, attempt: Attempt, prepared: Prepared) -> Trial:
+    scale = prepared.constraints.problem.net_scale
+    cut = None if attempt.cut is None else in_units(attempt.cut, scale)
+    blocks = attempt.solutions[0].blocks[prepared.vertex_of] if attempt.solutions else None
+    return Trial(number, chosen, cut, attempt.seconds, attempt.allowed, blocks)
+
+
+def _solutions(study: Study, prepared: Prepared) -> list[Solution]:
+    return [prepared.lower(trial.blocks) for trial in study.trials if trial.blocks is not None]
+
+
+def _subject(constraints: Constraints, request: Request, engine: str) -> dict[str, Any]:
+    hypergraph, balance = constraints.problem.hypergraph, constraints.balance
+    design = (
+        hypergraph.net_start,
+        hypergraph.pins,
+        hypergraph.net_weights,
+        hypergraph.vertex_weights,
+    )
+    return {
+        "design": _digest(*design),
+        "k": constraints.k,
+        "constraints": _digest(
+            balance.lower, balance.upper, constraints.fixed, *constraints.groups
+        ),
+        "hint": engine,
+        "preset": request.preset,
+    }
+
+
+def _digest(*arrays: np.ndarray) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(np.append(array.size, array).astype("<i8").tobytes())
+    return digest.hexdigest()

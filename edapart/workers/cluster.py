@@ -1,0 +1,124 @@
+"""Workers of a Dask scheduler. Dask reruns the tasks of a worker that is lost."""
+
+import contextlib
+import functools
+import importlib
+import logging
+import time
+import uuid
+from collections.abc import Callable, Sequence
+from concurrent import futures
+from typing import Any, Self
+
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+
+from edapart.errors import InputError
+from edapart.version import __version__
+from edapart.workers.executor import Task, WorkerLostError
+from edapart.workers.worker import keep_freed_memory
+
+_log = logging.getLogger(__name__)
+_CONNECT_SECONDS = 10
+
+
+class _Shared(WorkerPlugin):
+    """The scheduler hands a plugin once to each worker, also to those that join later."""
+
+    def __init__(self, value: object, preload: str) -> None:
+        self.value, self._preload, self._version = value, preload, __version__
+
+    def setup(self, worker: object) -> None:
+        if self._version != __version__:
+            raise ImportError(f"a worker has edapart {__version__}, not {self._version}")
+        importlib.import_module(self._preload)
+        keep_freed_memory()
+
+
+def _call(plugin: str, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    shared: Any = get_worker().plugins[plugin]
+    return function(shared.value, *arguments)
+
+
+class ClusterExecutor:
+    """Use as a context manager: leaving it cancels the tasks and frees the workers' memory."""
+
+    def __init__(self, address: str, preload: str) -> None:
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._pool = self._client.get_executor(pure=False)
+        self._preload, self._plugin = preload, f"edapart-{uuid.uuid4().hex}"
+        self._running: dict[futures.Future, tuple[Task, float]] = {}
+        self._threads = 0
+        if not self._count_threads():
+            _log.info("Waiting for the cluster's first worker.")
+        self.share(None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with contextlib.suppress(Exception):  # a lost scheduler must not cost the result
+            if self._connected:
+                self._client.unregister_worker_plugin(self._plugin)
+        with contextlib.suppress(Exception):
+            self._client.close(_CONNECT_SECONDS)
+
+    @property
+    def jobs(self) -> int:
+        return max(1, self._count_threads())
+
+    def share(self, shared: object) -> None:
+        try:
+            self._client.register_plugin(_Shared(shared, self._preload), name=self._plugin)
+        except (ImportError, OSError) as error:
+            self.__exit__()
+            raise InputError(f"the cluster cannot run edapart {__version__}: {error}") from None
+
+    def submit(self, task: Task) -> None:
+        if not self._connected:
+            task.done, task.error = True, WorkerLostError("the scheduler is gone")
+            return
+        # In a partial, the arguments are opaque to Dask, which would otherwise rebuild them.
+        call = functools.partial(_call, self._plugin, task.function, task.arguments)
+        turns = 1 + len(self._running) / max(1, self._threads)  # Dask does not say when it starts
+        self._running[self._pool.submit(call)] = task, time.monotonic() + turns * task.timeout
+
+    def wait(self, tasks: Sequence[Task], timeout: float) -> None:
+        if not any(task.done for task in tasks):
+            awaited = [future for future, (task, _) in self._running.items() if task in tasks]
+            futures.wait(awaited, timeout, futures.FIRST_COMPLETED)
+        if not self._threads:  # a batch queue can take hours to start the first worker
+            self._restart_clocks()
+        for future, (task, deadline) in list(self._running.items()):
+            if future.cancelled() or not (future.done() or self._connected):
+                task.error = WorkerLostError("the scheduler is gone")
+            elif future.done():
+                try:
+                    task.value = future.result()
+                except Exception as error:
+                    died = isinstance(error, KilledWorker)
+                    task.error = WorkerLostError("it killed several workers") if died else error
+            elif time.monotonic() > deadline:
+                future.cancel()
+                task.error = WorkerLostError(f"a worker gave no result in {task.timeout:.0f} s")
+            else:
+                continue
+            task.done = True
+            del self._running[future]
+
+    @property
+    def _connected(self) -> bool:
+        return self._client.status == "running"
+
+    def _count_threads(self) -> int:
+        with contextlib.suppress(OSError):
+            if self._connected:
+                self._threads = sum(self._client.nthreads().values())
+        return self._threads
+
+    def _restart_clocks(self) -> None:
+        self._count_threads()
+        for turn, (future, (task, _)) in enumerate(self._running.items(), 1):
+            self._running[future] = task, time.monotonic() + turn * task.timeout
