@@ -35,13 +35,15 @@ def connected(graph: Csr, blocks: Ids, rng: np.random.Generator) -> Csr:
     if count == 1:
         return graph
     in_main = label == np.bincount(label).argmax()
-    main = rng.permutation(np.flatnonzero(in_main))
-    anchor_of_block = np.full(blocks.max() + 1, main[0])
-    anchor_of_block[blocks[main]] = main
+    main = np.flatnonzero(in_main)
     loose = order[~in_main[order]]
     is_first = np.diff(label[loose], prepend=-1) != 0
     tied = loose[is_first | (np.arange(len(loose)) % _TIE_EVERY == 0)]
-    ties = np.column_stack([tied, anchor_of_block[blocks[tied]]]).ravel()
+    # Ties are spread over the block, since many at one vertex would drag it away.
+    main = main[np.argsort(blocks[main], kind="stable")]
+    first, stop = (np.searchsorted(blocks[main], blocks[tied], side) for side in ("left", "right"))
+    anchors = main[rng.integers(first, np.maximum(stop, first + 1)) % len(main)]
+    ties = np.column_stack([tied, anchors]).ravel()
     ends = len(graph.pins) + 2 * np.arange(1, len(tied) + 1)
     weight = graph.net_weights.min() if graph.num_nets else 1
     extended = graph._replace(

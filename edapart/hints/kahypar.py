@@ -8,7 +8,7 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.hints.engine import Choices, Mode, fit_weights, single_resource
 from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
-from edapart.hints.wheel import MTKAHYPAR_CHOICES, preset_of
+from edapart.hints.wheel import MTKAHYPAR_CHOICES, mtkahypar_weights, preset_of
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
@@ -53,7 +53,7 @@ class MtKaHyParProgram:
         self._path = MTKAHYPAR.find()
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
-        weights, caps = single_resource(graph.vertex_weights, balance)
+        weights, caps = mtkahypar_weights(graph, balance)
         options = [f"--preset-type={preset_of(mode)}", "-o", mode.options["objective"]]
         options += ["-t", "1", "--write-partition-file=true"]
         if mode.options["vcycles"] != "0":

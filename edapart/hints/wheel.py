@@ -7,7 +7,7 @@ import numpy as np
 
 from edapart.errors import EngineError
 from edapart.hints.engine import Choices, Mode, fit_weights, single_resource, time_allowed
-from edapart.model.arrays import Ids
+from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
 from edapart.workers.isolate import IsolatedCallError, run_isolated
@@ -39,13 +39,19 @@ def preset_of(mode: Mode) -> str:
     return automatic if mode.options["preset"] == "auto" else mode.options["preset"]
 
 
+def mtkahypar_weights(graph: Csr, balance: Balance) -> tuple[Weights, Weights]:
+    """It crashes if the vertices fixed in a block weigh nothing, as fixed ports do."""
+    weightless_fixed = not graph.vertex_weights[graph.fixed != FREE, 0].all()
+    return single_resource(graph.vertex_weights, balance, positive=weightless_fixed)
+
+
 def prepare(graph: Csr, balance: Balance, seed: int, mode: Mode) -> tuple[Any, Any]:
     """Return Mt-KaHyPar's hypergraph and context, for one thread."""
     import mtkahypar
 
     library = mtkahypar.initialize(1, False)
     mtkahypar.set_seed(seed)
-    weights, caps = single_resource(graph.vertex_weights, balance)
+    weights, caps = mtkahypar_weights(graph, balance)
     context = library.context_from_preset(getattr(mtkahypar.PresetType, preset_of(mode).upper()))
     epsilon = max(0.0, caps.sum() / weights.sum() - 1)
     objective = getattr(mtkahypar.Objective, mode.options["objective"].upper())

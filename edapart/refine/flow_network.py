@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.csr import FREE, Csr
-from edapart.model.jit import kernel, lean_kernel
+from edapart.model.jit import kernel, lean_kernel, step, wide
 from edapart.refine.max_flow import Network
 
 _LARGE_NET = 50  # the band does not grow along these
@@ -51,6 +51,16 @@ def band_between(
     return Band(vertices, ends[1], network, anchors, cut)
 
 
+@step
+def _is_spread_over(graph: Csr, blocks: Ids, e: int, block: int) -> bool:
+    """A cut clock would otherwise seed the band all over the block."""
+    count = 0
+    if graph.net_start[e + 1] - graph.net_start[e] > _LARGE_NET:
+        for p in range(graph.net_start[e], graph.net_start[e + 1]):
+            count += blocks[graph.pins[p]] == block
+    return count > _LARGE_NET
+
+
 @lean_kernel
 def _grow(
     graph: Csr,
@@ -68,6 +78,8 @@ def _grow(
         layer_end = tail
         for position in range(head, layer_end):
             e = frontier[position]
+            if _is_spread_over(graph, blocks, wide(e), block):
+                continue
             for p in range(graph.net_start[e], graph.net_start[e + 1]):
                 v = graph.pins[p]
                 weight = graph.vertex_weights[v, 0]

@@ -26,9 +26,9 @@ class Operator(NamedTuple):
 
 
 HINT = Operator("hint", operators.from_engine, (0, 0), 12)
-QUICK_HINT = Operator("hint", operators.from_quick_engine, (0, 0), 5)
+QUICK_HINT = Operator("hint", operators.from_quick_engine, (0, 0), 7)
 IMPROVE = Operator("refine", operators.improve, (1, 1), 1)
-SCRATCH = Operator("multilevel", operators.from_scratch, (0, 0), 1.8, 2, guided=0.6)
+SCRATCH = Operator("multilevel", operators.from_scratch, (0, 0), 2, 2, guided=0.6)
 SPECTRAL = Operator("spectral", spectral, (1, 1), 2.8, 0.7)
 
 

@@ -9,8 +9,10 @@ from edapart.model.balance import Balance
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, Csr, components, contract, project, to_csr
 from edapart.model.solution import Solution, score
+from edapart.refine.coarsen import Coarsening, coarsen
 
 _LOCAL_NET = 10  # larger nets say little about which vertices are near each other
+_CACHED_PINS = 1_000_000  # below this, a better order in memory saves no time
 
 
 class Prepared(NamedTuple):
@@ -29,7 +31,7 @@ class Prepared(NamedTuple):
 def prepare(constraints: Constraints) -> Prepared:
     """Merge each group, and each block's fixed vertices, so that no stage can part them.
 
-    Vertices and nets are also renumbered breadth-first, which keeps neighbours close in memory.
+    Vertices and nets are also renumbered, so that neighbours are close in memory.
     """
     problem = constraints.problem
     graph = to_csr(problem.hypergraph, constraints.fixed)
@@ -52,7 +54,23 @@ def prepare(constraints: Constraints) -> Prepared:
     _, first_visit = np.unique(constraints.units[order], return_index=True)
     vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[constraints.units]
     graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, len(first_visit))
+    if len(graph.pins) > _CACHED_PINS:
+        position = _clustered_positions(graph, balance)
+        graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
+        vertex_of = position[vertex_of]
     return Prepared(constraints, graph, balance, vertex_of)
+
+
+def _clustered_positions(graph: Csr, balance: Balance) -> Ids:
+    """Make each cluster of a coarsening a range. Long nets spoil a breadth-first order."""
+    everywhere, style = np.zeros(graph.num_vertices, np.int32), Coarsening(200 // balance.k + 1, 4)
+    levels = coarsen(graph, balance, everywhere, np.random.default_rng(0), style)
+    position = np.arange(levels[-1].graph.num_vertices if levels else graph.num_vertices)
+    for level in reversed(levels):
+        order = np.argsort(position[level.cluster], kind="stable")
+        position = np.empty_like(order)
+        position[order] = np.arange(len(order))
+    return position.astype(np.int32)
 
 
 def _nets_in_order(graph: Csr, position: Ids) -> Csr:

@@ -10,7 +10,7 @@ from edapart.model.arrays import Flags, Ids, Reals
 from edapart.model.jit import lean_kernel, step
 
 _CLASS_RATIO = 3.0  # each AKPW round admits edges this much longer
-_BALL_BOUNDARY = 0.5  # a ball stops growing once its boundary is this share of its inside
+_BALL_BOUNDARY = 0.25  # a ball stops growing once its boundary is this share of its inside
 
 
 class Tree(NamedTuple):

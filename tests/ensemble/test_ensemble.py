@@ -1,0 +1,64 @@
+import time
+
+import numpy as np
+import pytest
+
+from edapart.ensemble import ilp
+from edapart.ensemble.overlay import overlay
+from edapart.model.solution import score
+from edapart.refine.multilevel import agreement, multilevel
+from edapart.workers.isolate import IsolatedCallError
+from tests.graphs import count_cut, nets_of, optimum, random_blocks, random_instance, within_bounds
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_overlay_holds_each_solution_and_only_their_cut_nets(seed):
+    rng = np.random.default_rng(seed)
+    graph, balance = random_instance(rng, 800, 3, reach=15)
+    solutions = [multilevel(graph, balance, rng) for _ in range(4)]
+    clustered = overlay(graph, solutions)
+    for solution in solutions:
+        lowered = clustered.lower(solution)
+        assert count_cut(clustered.graph, lowered.blocks) == solution.cut
+        assert (clustered.lift(lowered).blocks == solution.blocks).all()
+    lowered = [clustered.lower(solution).blocks for solution in solutions]
+    assert all(any(len(set(b[net])) > 1 for b in lowered) for net in nets_of(clustered.graph))
+    signatures = list(zip(*(solution.blocks for solution in solutions), strict=True))
+    labels = agreement(solutions)
+    assert (
+        len(set(signatures)) == len(set(labels)) == len(set(zip(signatures, labels, strict=True)))
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_ilp_finds_what_enumeration_finds(seed):
+    rng = np.random.default_rng(seed)
+    k = 2 + seed % 2
+    graph, balance = random_instance(
+        rng,
+        14 - 2 * k,
+        k,
+        percent=6,
+        fixed_share=0.2 * (seed % 3 == 0),
+        resources=1 + seed % 4 // 3,
+    )
+    start = score(graph, balance, random_blocks(rng, graph, k)) if seed % 5 else None
+    found, proven = ilp.solve_ilp(graph, balance, start, checks=10**6, timeout=60)
+    legal = found is not None and within_bounds(graph, balance, found.blocks)
+    assert proven
+    assert (count_cut(graph, found.blocks) if legal else None) == optimum(graph, balance)
+
+
+def test_a_stopped_ilp_keeps_its_warm_start():
+    rng = np.random.default_rng(0)
+    graph, balance = random_instance(rng, 80, 3)
+    start = multilevel(graph, balance, rng)
+    found, proven = ilp.solve_ilp(graph, balance, start, checks=1, timeout=60)
+    assert not proven and found.legal and found.cut <= start.cut
+
+
+def test_a_solver_that_does_not_stop_is_killed(monkeypatch):
+    monkeypatch.setattr(ilp, "_solve", lambda *arguments: time.sleep(600))
+    graph, balance = random_instance(np.random.default_rng(0), 10, 2)
+    with pytest.raises(IsolatedCallError, match=r"no result in 0\.2 s"):
+        ilp.solve_ilp(graph, balance, None, checks=1, timeout=0.2)
