@@ -34,6 +34,7 @@ _MAX_START_UP = 2.0
 @click.option("--rival/--no-rival", "with_rival", default=True)
 @click.option("--fixed", help="An hMETIS fix file, for both sides.")
 @click.option("--seed", default=0)
+@click.option("--keep", type=click.Path(path_type=Path), help="Folder for the partitions.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), default="out/bench/suite.jsonl")
 def main(data: Path, suite: str, cases: str | None, output: Path, **options: Any) -> None:
     with (data / "reference.tsv").open() as file:
@@ -71,6 +72,7 @@ def _measure(
     with_rival: bool,
     fixed: str | None,
     seed: int,
+    keep: Path | None,
 ) -> dict[str, Any]:
     problem, k = edapart.read(path), case["k"]
     arguments = (case["imbalance"], None, fixed, None)
@@ -91,6 +93,9 @@ def _measure(
         keys = ("cut", "legal", "hint_cut", "hint_legal", "seconds", "history", "warnings")
         runs[name] = {key: result.report[key] for key in keys}
         runs[name]["wall"] = problem.seconds + time.perf_counter() - before
+        if keep:
+            keep.mkdir(parents=True, exist_ok=True)
+            (keep / f"{case['design']}.{name}.part.{k}").write_text(_lines(result))
         if case["record"] and result.cut < case["record"]:
             _keep_record(case, result)
     restarts = []
@@ -106,10 +111,15 @@ def _keep_record(case: dict[str, Any], result: edapart.Result) -> None:
     stem = f"{case['design']}.k{case['k']}.cut"
     earlier = list(RECORDS.glob(f"{stem}*.part.xz"))
     if all(result.cut < int(path.name[len(stem) :].split(".")[0]) for path in earlier):
-        text = "".join(f"{block}\n" for block in result.blocks)
-        (RECORDS / f"{stem}{result.cut}.part.xz").write_bytes(lzma.compress(text.encode()))
+        (RECORDS / f"{stem}{result.cut}.part.xz").write_bytes(
+            lzma.compress(_lines(result).encode())
+        )
         for path in earlier:
             path.unlink()
+
+
+def _lines(result: edapart.Result) -> str:
+    return "".join(f"{block}\n" for block in result.blocks)
 
 
 if __name__ == "__main__":
