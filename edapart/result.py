@@ -64,7 +64,7 @@ class Result:
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
-            write_partition(self._blocks, staged / partition_file_name(problem, k))
+            write_partition(self._blocks, staged / _partition_file_name(problem, k))
             write_design_files(problem, self._blocks, k, staged, utilisation=utilisation)
             if "seconds" in self.report:
                 self.report["seconds"]["write"] = round(time.monotonic() - started, 3)
@@ -75,6 +75,13 @@ class Result:
             (staged / "report.json").write_text(json.dumps(self.report, indent=2) + "\n")
 
 
-def partition_file_name(problem: Problem, k: int) -> str:
+def _partition_file_name(problem: Problem, k: int) -> str:
     name = plain_name(problem.files[0]) if problem.files else Path("hypergraph")
     return f"{name}.part.{k}"
+
+
+def check_can_write(problem: Problem, k: int, folder: StrPath, also_read: Sequence[str]) -> None:
+    """Refuse before a search what would be refused after it."""
+    names = ["report.json", "report.html", _partition_file_name(problem, k)]
+    names += ["blocks.txt"] * (problem.vertex_names is not None)
+    OutputFolder(folder, [*problem.files, *also_read]).check(names)

@@ -3,33 +3,68 @@
 import logging
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_ECHO_SECONDS = 1.0  # make and timeout send one signal twice: to the process and to its group
+
+
+class _SignalNotes:
+    def __init__(self) -> None:
+        self.received: list[int] = []
+        self._first_at = 0.0
+
+    def __call__(self, number: int, frame: object) -> None:
+        if not self.received:
+            self._first_at = time.monotonic()
+            self.received.append(number)
+        elif time.monotonic() > self._first_at + _ECHO_SECONDS:
+            raise KeyboardInterrupt
 
 
 @contextmanager
 def caught_signals() -> Iterator[list[int]]:
     """Collect SIGINT and SIGTERM in place of their usual effect. A second one interrupts.
 
-    A signal that the program ignores, or handles in its own way, is left alone.
+    A signal that the program ignores, or handles in its own way, is left alone. Nested calls share
+    one list.
     """
-    received: list[int] = []
-
-    def note(number: int, frame: object) -> None:
-        if received:
-            raise KeyboardInterrupt
-        received.append(number)
-
+    handlers = _handlers()
+    notes = next((h for h in handlers.values() if isinstance(h, _SignalNotes)), _SignalNotes())
     usual = (signal.SIG_DFL, signal.default_int_handler)
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    ours = [n for n in numbers if on_main_thread and signal.getsignal(n) in usual]
-    earlier = {number: signal.signal(number, note) for number in ours}
+    with _handled_by(notes, [number for number, handler in handlers.items() if handler in usual]):
+        yield notes.received
+
+
+@contextmanager
+def deferred_signals() -> Iterator[None]:
+    """SIGINT and SIGTERM take effect afterwards. A mask would only send them to another thread."""
+    received: list[int] = []
     try:
-        yield received
+        with _handled_by(lambda number, frame: received.append(number), list(_handlers())):
+            yield
     finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+        for number in received:
+            signal.raise_signal(number)
+
+
+def _handlers() -> dict[int, object]:
+    """Those that this thread may replace, and could put back."""
+    if threading.current_thread() is not threading.main_thread():
+        return {}
+    return {n: handler for n in _SIGNALS if (handler := signal.getsignal(n)) is not None}
+
+
+@contextmanager
+def _handled_by(handler: Callable[[int, object], None], numbers: list[int]) -> Iterator[None]:
+    earlier = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, restored in earlier.items():
+            signal.signal(number, restored)
 
 
 @contextmanager

@@ -10,8 +10,10 @@ from typing import Any
 import click
 
 import edapart
+from edapart.cli.config import is_for_another_engine
 from edapart.cli.options import (
     config_option,
+    constraint_files,
     constraint_options,
     design_options,
     name_value_pairs,
@@ -61,21 +63,24 @@ def run(output: str, utilisation: float, time_limit: float | None, **options: An
     started = time.monotonic()
     from rich.console import Console
 
-    from edapart.formats.output_folder import OutputFolder
     from edapart.report.terminal import print_summary, progress_line
-    from edapart.result import partition_file_name
+    from edapart.result import check_can_write
+    from edapart.watch import caught_signals
 
-    # Outside the search, SIGTERM unwinds as Ctrl-C does, which removes temporary files.
+    # Before the search, SIGTERM unwinds as Ctrl-C does, which removes temporary files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     problem = edapart.read(**take_design(options))
-    names = ["report.json", "report.html", partition_file_name(problem, options["k"])]
-    OutputFolder(output, problem.files).check(names)
+    check_can_write(problem, options["k"], output, constraint_files(options))
+    if is_for_another_engine(click.get_current_context()):
+        click.echo("warning: the settings file's hint-option is for another engine", err=True)
+        options["hint_options"] = {}
     if time_limit is not None:
-        # Writing takes about as long as reading did.
-        time_limit = max(1e-3, time_limit - (time.monotonic() - started) - problem.seconds)
-    with progress_line(Console(stderr=True)) as progress:
-        result = edapart.partition(problem, time_limit=time_limit, progress=progress, **options)
-    result.write(output, utilisation=utilisation)
+        writing = 0 if problem.source is None else problem.seconds  # blocks take as long as reading
+        time_limit = max(1e-3, time_limit - (time.monotonic() - started) - writing)
+    with caught_signals():
+        with progress_line(Console(stderr=True)) as progress:
+            result = edapart.partition(problem, time_limit=time_limit, progress=progress, **options)
+        result.write(output, utilisation=utilisation)
     print_summary(result.report, Console())
     click.echo(
         f"wrote {click.format_filename(Path(output, 'report.html'))} and the files beside it"
@@ -105,10 +110,11 @@ def evaluate(partition: str, **options: Any) -> None:
 def convert(output: str, **options: Any) -> None:
     """Write a design as an hMETIS hypergraph, with a map of its vertex names."""
     from edapart.formats.output_folder import staged_beside
-    from edapart.formats.save import convert_to_hgr
+    from edapart.formats.save import check_name_map_is_free, convert_to_hgr
 
     problem = edapart.read(**options)
     with staged_beside(output, problem.files) as staged:
+        check_name_map_is_free(problem, output)
         names = [path.name for path in convert_to_hgr(problem, staged)]
     click.echo(
         f"wrote {', '.join(click.format_filename(Path(output).with_name(n)) for n in names)}"

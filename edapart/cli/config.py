@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from edapart.errors import InputError
-from edapart.formats.text import read_text
+from edapart.formats.text import StrPath, read_text
 from edapart.search.settings import ENGINES
 
 FORMAT_VERSION = 1
@@ -26,6 +26,28 @@ def load_config(context: click.Context, parameter: click.Parameter, path: str | 
     if path is None:
         return
     text = read_text(path)
+    values = parse_config(text, path)
+    root: Any = context.find_root().command
+    known = {key_of(option) for command in root.commands.values() for option in command.params}
+    options = {key_of(option): option for option in context.command.params}
+    context.default_map = {}
+    for key, value in values.items():
+        if key not in known - {"config"}:
+            raise InputError(f"{key!r} is not an option of edapart", path, _line_of(key, text))
+        # Every command has an -o of its own meaning; the file's is the folder of ``run``.
+        if key not in options or (key == "output" and context.command.name != "run"):
+            continue
+        if (context.command.name, key, value) == ("tune", "preset", "best"):  # no trial runs it
+            continue
+        try:
+            default = _as_default(options[key], value, os.path.dirname(path))
+            options[key].type_cast_value(context, default)
+        except click.BadParameter as error:
+            raise InputError(f"{key}: {error.message}", path, _line_of(key, text)) from None
+        context.default_map[options[key].name or ""] = default
+
+
+def parse_config(text: str, path: StrPath) -> dict[str, Any]:
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -38,23 +60,17 @@ def load_config(context: click.Context, parameter: click.Parameter, path: str | 
         raise InputError(
             "is for a later release of edapart", path, _line_of("format-version", text)
         )
+    return values
 
-    root: Any = context.find_root().command
-    known = {key_of(option) for command in root.commands.values() for option in command.params}
-    options = {key_of(option): option for option in context.command.params}
-    context.default_map = {}
-    for key, value in values.items():
-        if key not in known - {"config"}:
-            raise InputError(f"{key!r} is not an option of edapart", path, _line_of(key, text))
-        # Every command has an -o of its own meaning; the file's is the folder of ``run``.
-        if key not in options or (key == "output" and context.command.name != "run"):
-            continue
-        try:
-            default = _as_default(options[key], value, os.path.dirname(path))
-            options[key].type_cast_value(context, default)
-        except click.BadParameter as error:
-            raise InputError(f"{key}: {error.message}", path, _line_of(key, text)) from None
-        context.default_map[options[key].name or ""] = default
+
+def is_for_another_engine(context: click.Context) -> bool:
+    """Whether the hint's options come from the file, and its engine from the command line."""
+    in_file, engine = context.default_map or {}, context.params["hint"]
+    return (
+        context.get_parameter_source("hint_options") is click.core.ParameterSource.DEFAULT_MAP
+        and engine in ENGINES
+        and engine.removesuffix("-cli") != in_file.get("hint", "mtkahypar").removesuffix("-cli")
+    )
 
 
 def render_config(values: Mapping[str, Any], comment: str) -> str:
@@ -88,7 +104,7 @@ def _text(value: Any) -> str:
 def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
 
 
 def _line_of(key: str, text: str) -> int | None:

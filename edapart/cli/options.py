@@ -123,3 +123,8 @@ config_option = _file(
 def take_design(options: dict[str, Any]) -> dict[str, Any]:
     """Remove the keywords of ``edapart.read`` from ``options``, and return them."""
     return {keyword: options.pop(keyword) for keyword in DESIGN_KEYWORDS}
+
+
+def constraint_files(options: dict[str, Any]) -> list[str]:
+    """What a search reads besides the design."""
+    return [options[key] for key in ("fixed", "groups", "hint", "hint_config") if options[key]]

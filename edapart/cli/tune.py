@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 import edapart
-from edapart.cli.config import is_path, key_of, render_config
+from edapart.cli.config import is_path, key_of, parse_config, render_config
 from edapart.cli.options import (
     config_option,
+    constraint_files,
     constraint_options,
     design_options,
     take_design,
@@ -18,9 +19,12 @@ from edapart.cli.options import (
 )
 from edapart.errors import InputError
 from edapart.extras import require
+from edapart.formats.text import read_text
 from edapart.search.settings import PARAMETERS, Request, Settings
+from edapart.watch import caught_signals
 
 _MARK = "Written by edapart tune. Use it with: edapart run --config FILE"
+_TUNED = [name for name in PARAMETERS if name != "gamma"]
 _OF_THIS_RUN = ("config", "output", "trials", "trial-seconds", "seed", "jobs", "cluster", "preset")
 
 
@@ -56,32 +60,30 @@ def tune(context: click.Context, /, output: str, **options: Any) -> None:
     from rich.console import Console
 
     from edapart.arguments import make_request
-    from edapart.formats.output_folder import OutputFolder, staged_beside
+    from edapart.formats.output_folder import staged_beside
     from edapart.report.terminal import print_summary
-    from edapart.result import partition_file_name
+    from edapart.result import check_can_write
     from edapart.solve import solve
     from edapart.tuning.tuner import Tuner
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     path = Path(output)
-    _check_is_ours(path)
+    additions = _users_additions(context, path)
     study_folder, result_folder = (
         path.with_name(f"{path.stem}.{end}") for end in ("study", "result")
     )
     problem, k = edapart.read(**take_design(options)), options.pop("k")
-    OutputFolder(result_folder, problem.files).check(
-        ["report.json", partition_file_name(problem, k)]
-    )
+    check_can_write(problem, k, result_folder, constraint_files(options))
     constraints = tuple(options.pop(name) for name in ("imbalance", "targets", "fixed", "groups"))
     effort = options.pop("trials"), options.pop("trial_seconds")
     request = make_request(hint_options=None, time_limit=None, **options)
     tuner = Tuner(study_folder, request, *effort)
-    result = solve(problem, k, constraints, options["hint"], request, strategy=tuner)
-
-    with staged_beside(path, problem.files) as staged:
-        values = _settings_of(context, tuner.best_request(), path.parent)
-        staged.write_text(render_config(values, _MARK), encoding="utf-8")
-    result.write(result_folder)
+    with caught_signals():
+        result = solve(problem, k, constraints, options["hint"], request, strategy=tuner)
+        with staged_beside(path, problem.files) as staged:
+            values = _settings_of(context, tuner.best_request(), path.parent) | additions
+            staged.write_text(render_config(values, _MARK), encoding="utf-8")
+        result.write(result_folder)
     print_summary(result.report, Console())
     if tuner.study and (best := tuner.study.best):
         settings = ", ".join(f"{name} {value}" for name, value in best.parameters.items())
@@ -89,11 +91,19 @@ def tune(context: click.Context, /, output: str, **options: Any) -> None:
     click.echo(f"wrote {click.format_filename(path)} and {click.format_filename(result_folder)}")
 
 
-def _check_is_ours(path: Path) -> None:
+def _users_additions(context: click.Context, path: Path) -> dict[str, Any]:
+    """The keys of an earlier result that tuning does not set. Any other file is refused."""
     if not path.name or path.suffix in (".study", ".result"):
         raise InputError("expected a file name such as tuned.toml", path)
-    if os.path.lexists(path) and not (path.is_file() and _MARK.encode() in path.read_bytes()):
+    if not os.path.lexists(path):
+        return {}
+    text = read_text(path) if path.is_file() and not path.is_symlink() else ""
+    if _MARK not in text:
         raise InputError("was not written by edapart tune; choose another -o", path)
+    ours = {key_of(option) for option in context.command.params} - set(_OF_THIS_RUN)
+    ours |= {*_TUNED, "hint-option"}
+    earlier = parse_config(text, path).items()
+    return {k: v for k, v in earlier if k not in ours and (k, v) != ("preset", "paper")}
 
 
 def _settings_of(context: click.Context, request: Request, folder: Path) -> dict[str, Any]:
@@ -110,7 +120,7 @@ def _settings_of(context: click.Context, request: Request, folder: Path) -> dict
     if request.preset == "paper":  # the others share one search, so settings carry over
         values["preset"] = request.preset
     settings: Settings = request.settings
-    values |= {name: getattr(settings, name) for name in PARAMETERS if name != "gamma"}
+    values |= {name: getattr(settings, name) for name in _TUNED}
     return values | ({"hint-option": settings.hint_options} if settings.hint_options else {})
 
 

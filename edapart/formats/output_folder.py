@@ -10,13 +10,13 @@ import hashlib
 import json
 import os
 import shutil
-import signal
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from edapart.errors import InputError
 from edapart.formats.text import StrPath
+from edapart.watch import deferred_signals
 
 _MANIFEST = ".edapart-files"
 _STAGING = ".edapart-staging-"
@@ -32,6 +32,12 @@ class OutputFolder:
 
     def check(self, names: Iterable[str]) -> None:
         """Raise InputError now if files of these names could not be written later."""
+        try:
+            self._check(names)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", self._path) from None
+
+    def _check(self, names: Iterable[str]) -> None:
         existing = next(p for p in (self._path, *self._path.absolute().parents) if p.exists())
         if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
             raise InputError("is not a folder that can be written to", existing)
@@ -42,7 +48,7 @@ class OutputFolder:
                 folder = self._path / parent
                 if folder.is_symlink() or (folder.exists() and not folder.is_dir()):
                     raise InputError("is in the way of a folder; choose another -o", folder)
-            if os.path.realpath(target) in self._inputs:
+            if self._is_input(name):
                 raise InputError("is an input, and would be overwritten; choose another -o", target)
             if os.path.lexists(target) and not self._is_ours(name, manifest):
                 cause = "is not as edapart wrote it, and would be overwritten"
@@ -77,22 +83,20 @@ class OutputFolder:
         stale = [name for name in old if name not in new and self._is_ours(name, old)]
         # Both manifests are on disk before anything moves, so a full disk cannot strike halfway.
         both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
-        for step, manifest in enumerate((both, new)):
+        spared = {n: sums for n, sums in old.items() if self._is_input(n)}
+        for step, manifest in enumerate((both, spared | new)):
             text = json.dumps({"format_version": 1, "files": manifest}, indent=1)
             staged.with_name(f"manifest{step}").write_text(text)
         for name in new:
             (self._path / name).parent.mkdir(parents=True, exist_ok=True)
 
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
-        try:
+        with deferred_signals():
             staged.with_name("manifest0").replace(self._path / _MANIFEST)
             for name in [_LAST, *stale]:
                 (self._path / name).unlink(missing_ok=True)
             for name in sorted(new, key=lambda name: name == _LAST):
                 (staged / name).replace(self._path / name)
             staged.with_name("manifest1").replace(self._path / _MANIFEST)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
         emptied = {parent for name in stale for parent in list(Path(name).parents)[:-1]}
         for folder in sorted(emptied, reverse=True):
             with contextlib.suppress(OSError):
@@ -104,6 +108,9 @@ class OutputFolder:
             return {name: list(sums) for name, sums in files.items()}
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return {}
+
+    def _is_input(self, name: str) -> bool:
+        return os.path.realpath(self._path / name) in self._inputs
 
     def _is_ours(self, name: str, manifest: Manifest) -> bool:
         target = self._path / name
@@ -136,6 +143,8 @@ def staged_beside(path: StrPath, inputs: Sequence[StrPath]) -> Iterator[Path]:
             for destination in moves.values():
                 if os.path.realpath(destination) in protected:
                     raise InputError("is an input, and would be overwritten", destination)
+                if destination.is_symlink() or (destination.exists() and not destination.is_file()):
+                    raise InputError("is not a plain file, and would be replaced", destination)
             for file, destination in moves.items():
                 file.replace(destination)
     except OSError as error:

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from edapart.errors import InputError
 from edapart.formats.bookshelf import write_block_designs
 from edapart.formats.bookshelf.design import Design
 from edapart.formats.hmetis import write_hgr
@@ -41,7 +42,21 @@ def convert_to_hgr(problem: Problem, path: StrPath) -> list[Path]:
     write_hgr(problem.hypergraph, path)
     if problem.vertex_names is None:
         return [Path(path)]
-    name_map = Path(os.fspath(path) + ".names")
+    name_map = _name_map_of(path)
     with name_map.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(f"{vertex} {name}\n" for vertex, name in enumerate(problem.vertex_names, 1))
     return [Path(path), name_map]
+
+
+def check_name_map_is_free(problem: Problem, path: StrPath) -> None:
+    """The user named the hypergraph, but not the file beside it: only a name map is replaced."""
+    name_map = _name_map_of(path)
+    if problem.vertex_names is None or not os.path.isfile(name_map):
+        return
+    with name_map.open("rb") as file:
+        if not all(line.startswith(b"%d " % vertex) for vertex, line in enumerate(file, 1)):
+            raise InputError("is not a name map, and would be overwritten", name_map)
+
+
+def _name_map_of(path: StrPath) -> Path:
+    return Path(os.fspath(path) + ".names")

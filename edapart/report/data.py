@@ -3,10 +3,11 @@
 import platform
 from collections.abc import Sequence
 from importlib import metadata
-from itertools import combinations
+from itertools import chain
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation, evaluate, in_units
@@ -17,6 +18,7 @@ from edapart.version import __version__
 
 FORMAT_VERSION = 1
 _LARGEST_NETS = 10
+_HEAVIEST_PAIRS = 10_000  # one clock net joins every pair of up to 4,096 blocks
 _LIBRARIES = ("numpy", "scipy", "numba", "mtkahypar", "pymetis", "highspy")
 
 
@@ -107,12 +109,14 @@ def _resource(constraints: Constraints, evaluation: Evaluation, r: int) -> dict[
 
 
 def _pair_cuts(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:
-    weights = problem.hypergraph.net_weights[evaluation.cut_nets].tolist()
-    totals: dict[tuple[int, int], int] = {}
-    for weight, blocks in zip(weights, evaluation.net_blocks, strict=True):
-        for pair in combinations(blocks, 2):
-            totals[pair] = totals.get(pair, 0) + weight
+    counts = [len(blocks) for blocks in evaluation.net_blocks]
+    blocks = np.fromiter(chain.from_iterable(evaluation.net_blocks), np.int64)
+    weights = np.repeat(problem.hypergraph.net_weights[evaluation.cut_nets], counts)
+    layout, shape = (blocks, np.cumsum([0, *counts])), (len(counts), len(evaluation.loads))
+    touches = sparse.csr_array((np.ones_like(weights), *layout), shape)
+    pairs = sparse.triu(touches.T @ sparse.csr_array((weights, *layout), shape), 1)
+    heaviest = np.argsort(-pairs.data, kind="stable")[:_HEAVIEST_PAIRS]
+    rows = zip(*(c[heaviest].tolist() for c in (pairs.row, pairs.col, pairs.data)), strict=True)
     return [
-        {"blocks": list(pair), "cut": in_units(totals[pair], problem.net_scale)}
-        for pair in sorted(totals)
+        {"blocks": [a, b], "cut": in_units(cut, problem.net_scale)} for a, b, cut in sorted(rows)
     ]

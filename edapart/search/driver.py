@@ -83,6 +83,7 @@ def search(
                 run_preset(supervisor, request.preset, start)
             else:
                 strategy(supervisor, prepared, start)
+            supervisor.require_a_success()
     best = _settle(supervisor, packed)
     if not best.legal:
         raise feasibility.packing_failure(prepared, best.blocks, proven=False)

@@ -91,6 +91,13 @@ def _cause(prepared: Prepared, weights: Weights, r: int) -> str | None:
             f"{_names(prepared, [unit])}, fixed in block {fixed[unit]}, has "
             f"{amount(weights[unit])}, and that block can hold {amount(most[fixed[unit]])}"
         )
+    crowding = pinned[weights[pinned] > lower[fixed[pinned]]]
+    left, needed = total - weights[crowding].sum(), lower.sum() - lower[fixed[crowding]].sum()
+    if left < needed:
+        return (
+            f"what is fixed ({_names(prepared, crowding)}) leaves {amount(left)} to the other "
+            f"blocks, which need {amount(needed)}"
+        )
     order = np.argsort(-weights, kind="stable")
     for crowd in range(1, min(50, (len(order) - 1) // k + 1) + 1):
         # Of this many of the heaviest, some block gets ``crowd``.

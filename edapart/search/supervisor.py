@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from edapart.errors import EngineError
+from edapart.errors import EdapartError, EngineError
 from edapart.hints.engine import time_allowed
 from edapart.model.solution import Solution, rank
 from edapart.search.instance import Instance
@@ -38,7 +38,10 @@ class Supervisor:
         on_improvement: Callable[[str, Solution], None] = lambda stage, solution: None,
         engine_required: bool = False,
     ) -> None:
-        """``deadline`` is on the monotonic clock."""
+        """``deadline`` is on the monotonic clock.
+
+        With ``engine_required``, the engine's failure is an error until it has answered once.
+        """
         self.instance, self.executor, self.deadline = instance, executor, deadline
         self.timeout = 2 * time_allowed(instance.graph)
         self.rng = np.random.default_rng(seed)
@@ -50,7 +53,9 @@ class Supervisor:
         self._engine_required = engine_required
         self._pending: dict[Task, str] = {}
         self._warned: set[str] = set()
-        self._failures = 0
+        self._failures = 0  # in a row
+        self._first_error: Exception | None = None
+        self._any_success = False
         executor.share(instance)
 
     def submit(
@@ -90,6 +95,11 @@ class Supervisor:
             self.best = solution
             self._on_improvement(stage, solution)
 
+    def require_a_success(self) -> None:
+        """If every task failed, the set-up is broken, and a makeshift result would hide that."""
+        if self._first_error is not None and not self._any_success:
+            raise EdapartError(f"every task failed, the first with: {self._first_error}")
+
     def pass_notes_on(self) -> None:
         """For a search that runs inside a task."""
         notes = current()
@@ -99,15 +109,17 @@ class Supervisor:
     def _receive(self, task: Task) -> Any:
         stage = self._pending.pop(task)
         if task.error is not None:
-            if isinstance(task.error, EngineError) and self._engine_required:
+            if isinstance(task.error, EngineError) and self._engine_required and not self.hint:
                 raise task.error
             self._warn(f"lost a candidate of stage '{stage}': {task.error}")
             self._failures += 1
+            self._first_error = self._first_error or task.error
             if self._failures >= _FAILURES_IN_A_ROW:
+                self.require_a_success()
                 self._warn(f"{self._failures} tasks failed in a row, so the search ends early")
                 raise Stop
             return None
-        self._failures = 0
+        self._failures, self._any_success = 0, True
         value, notes = task.value
         for part, seconds in notes.seconds.items():
             self.seconds[part] += seconds

@@ -29,6 +29,7 @@ def run_trial(
     preset: str,
     given: Solution | None,
     allowed: float | None,
+    engine_required: bool,
     seed: int,
     rng: np.random.Generator,
 ) -> Attempt:
@@ -51,6 +52,7 @@ def run_trial(
         seed,
         deadline=started + limit,
         on_improvement=record,
+        engine_required=engine_required,
     )
     with contextlib.suppress(Stop):
         run_preset(supervisor, preset, given)

@@ -47,6 +47,8 @@ class Tuner:
         for solution in _solutions(study, prepared):
             supervisor.offer("trial", solution)
         self._run_trials(study, supervisor, prepared, given)
+        if not study.trials:
+            supervisor.require_a_success()
         merge(supervisor, _solutions(study, prepared))
 
     def _run_trials(
@@ -64,7 +66,9 @@ class Tuner:
                 if number and allowed:
                     chosen = space.suggest(engine, study.trials, rng)
                 settings = space.with_parameters(request.settings, chosen)
-                arguments = (settings, request.preset, given, allowed, int(rng.integers(2**63)))
+                required = request.engine is not None and not study.trials
+                seed = int(rng.integers(2**63))
+                arguments = (settings, request.preset, given, allowed, required, seed)
                 timeout = supervisor.timeout * (1 if allowed else _TRIAL_IN_STEPS) + (allowed or 0)
                 task = supervisor.submit("trial", run_trial, *arguments, timeout=timeout)
                 running.append((number, chosen, task))

@@ -19,6 +19,7 @@ from edapart.workers.worker import keep_freed_memory
 
 _log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
+_COUNT_SECONDS = 5.0
 
 
 class _Shared(WorkerPlugin):
@@ -50,7 +51,7 @@ class ClusterExecutor:
         self._pool = self._client.get_executor(pure=False)
         self._preload, self._plugin = preload, f"edapart-{uuid.uuid4().hex}"
         self._running: dict[futures.Future, tuple[Task, float]] = {}
-        self._threads = 0
+        self._threads, self._counted = 0, 0.0
         if not self._count_threads():
             _log.info("Waiting for the cluster's first worker.")
         self.share(None)
@@ -89,7 +90,9 @@ class ClusterExecutor:
         if not any(task.done for task in tasks):
             awaited = [future for future, (task, _) in self._running.items() if task in tasks]
             futures.wait(awaited, timeout, futures.FIRST_COMPLETED)
-        if not self._threads:  # a batch queue can take hours to start the first worker
+        if time.monotonic() > self._counted + _COUNT_SECONDS:
+            self._count_threads()
+        if not self._threads:  # a batch queue can take hours to start a worker, or to replace one
             self._restart_clocks()
         for future, (task, deadline) in list(self._running.items()):
             if future.cancelled() or not (future.done() or self._connected):
@@ -113,12 +116,12 @@ class ClusterExecutor:
         return self._client.status == "running"
 
     def _count_threads(self) -> int:
+        self._counted = time.monotonic()
         with contextlib.suppress(OSError):
             if self._connected:
                 self._threads = sum(self._client.nthreads().values())
         return self._threads
 
     def _restart_clocks(self) -> None:
-        self._count_threads()
         for turn, (future, (task, _)) in enumerate(self._running.items(), 1):
             self._running[future] = task, time.monotonic() + turn * task.timeout

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 
+from edapart.errors import EngineError
 from edapart.workers.executor import Task
 
 
 class InlineExecutor:
-    """A task runs when it is waited for, so none is run in vain. Its exceptions propagate."""
+    """A task runs when it is waited for, so none is run in vain.
+
+    An engine's failure costs the task, as on a worker. Other exceptions propagate.
+    """
 
     jobs = 1
 
@@ -22,4 +26,8 @@ class InlineExecutor:
     def wait(self, tasks: Sequence[Task], timeout: float) -> None:
         if not any(task.done for task in tasks):
             task = tasks[0]
-            task.value, task.done = task.function(self._shared, *task.arguments), True
+            try:
+                task.value = task.function(self._shared, *task.arguments)
+            except EngineError as error:
+                task.error = error
+            task.done = True

@@ -9,6 +9,8 @@ import contextlib
 import math
 import os
 import signal
+import socket
+import struct
 import subprocess
 import sys
 import tempfile
@@ -21,6 +23,7 @@ from typing import Self
 
 from edapart.workers.executor import Task, WorkerLostError
 
+_STALL_SECONDS = 120  # in the middle of a message
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -45,10 +48,16 @@ def usable_cores() -> int:
 
 class _Worker:
     def __init__(self, preload: str, scratch: str) -> None:
-        self.connection, theirs = connection.Pipe()
+        ours, theirs = socket.socketpair()
+        for direction in (socket.SO_SNDTIMEO, socket.SO_RCVTIMEO):
+            ours.setsockopt(socket.SOL_SOCKET, direction, struct.pack("ll", _STALL_SECONDS, 0))
+        for end in (ours, theirs):
+            end.setblocking(True)  # whatever the program's default time-out is
+        self.connection = connection.Connection(ours.detach())
         environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
-        environment |= {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "TMPDIR": scratch}
-        environment["PYTHONPATH"] += os.pathsep + str(Path(__file__).parents[2])
+        paths = [path for path in sys.path if path and isinstance(path, str)]
+        paths.append(str(Path(__file__).parents[2]))
+        environment |= {"PYTHONPATH": os.pathsep.join(paths), "TMPDIR": scratch}
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "edapart.workers.worker", str(theirs.fileno()), preload],
             stdin=subprocess.DEVNULL,
@@ -115,7 +124,7 @@ class LocalExecutor:
                     worker.shared = self._shared
                 worker.connection.send((task.function, task.arguments))
             except OSError:
-                self._replace(worker, "a worker died")
+                self._replace(worker, "a worker died or stalled")
 
     def _collect(self, timeout: float) -> None:
         ready = connection.wait([w.connection for w in self._workers if w.task], max(0, timeout))

@@ -77,6 +77,21 @@ def test_an_illegal_partition_exits_1_and_can_be_repaired(cli, ring_file, tmp_pa
     assert run.returncode == 0 and "illegal hint" in run.stdout
 
 
+def test_a_hint_that_would_be_overwritten_is_refused_before_the_search(cli, ring_file, tmp_path):
+    command = ["run", "--netlist", ring_file, "-k", 2, "--preset", "fast"]
+    assert cli(*command).returncode == 0
+    run = cli(*command, "--hint", "out/ring.hgr.part.2")
+    assert run.returncode == 2 and run.stderr.endswith("would be overwritten; choose another -o\n")
+    assert not list(tmp_path.glob("out/result-*"))
+
+
+def test_convert_replaces_a_name_map_but_no_other_file_of_that_name(cli, tmp_path):
+    assert [cli("convert", *RECEIVER, "-o", "r.hgr").returncode for _ in range(2)] == [0, 0]
+    (tmp_path / "r.hgr.names").write_text("my notes\n")
+    assert "r.hgr.names: is not a name map" in cli("convert", *RECEIVER, "-o", "r.hgr").stderr
+    assert (tmp_path / "r.hgr.names").read_text() == "my notes\n"
+
+
 @pytest.mark.parametrize(
     ("name", "data", "status", "message"),
     [

@@ -43,3 +43,11 @@ def test_a_wrong_line_is_named(tmp_path, line, message):
     (config := tmp_path / "a.toml").write_text(f"k = 2\n{line}\n")
     run = invoke("run", "--config", config)
     assert (run.exit_code, run.stderr) == (2, f"error: {config}:2: {message}\n")
+
+
+def test_another_engine_on_the_command_line_leaves_out_the_files_hint_options(ring_file, tmp_path):
+    (config := tmp_path / "a.toml").write_text(
+        'netlist = "ring.hgr"\nk = 2\npreset = "fast"\noutput = "o"\nhint-option.vcycles = 1\n'
+    )
+    run = invoke("run", "--config", config, "--hint", "metis")
+    assert run.exit_code == 0 and "hint-option is for another engine" in run.stderr

@@ -1,5 +1,6 @@
 import errno
 import json
+import os
 import subprocess
 import sys
 
@@ -74,6 +75,20 @@ def test_an_input_is_neither_overwritten_nor_removed_even_if_we_wrote_it(tmp_pat
             staged.write_text("2")
     write(tmp_path, {"other": "3"}, inputs=[tmp_path / "top.v"])
     assert (tmp_path / "top.v").read_text() == "1"
+    write(tmp_path, {"top.v": "4"})  # it is still ours
+    assert content(tmp_path) == {"top.v": "4"}
+
+
+def test_a_folder_that_cannot_be_looked_at_is_a_clear_error(tmp_path):
+    with pytest.raises(InputError, match="cannot be written: File name too long"):
+        OutputFolder(tmp_path / ("x" * 300), ()).check(["report.json"])
+
+
+def test_a_special_file_is_not_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(InputError, match="is not a plain file"), staged_beside(pipe, ()) as staged:
+        staged.write_text("1")
+    assert pipe.is_fifo()
 
 
 def test_links_and_a_doctored_manifest_do_not_lead_outside(tmp_path):

@@ -31,6 +31,12 @@ def test_the_three_objectives_and_the_pair_cuts():
     }
 
 
+def test_only_the_heaviest_pairs_of_many_blocks_are_listed():
+    hypergraph = Hypergraph([range(200), [198, 199]])
+    pairs = edapart.evaluate(hypergraph, range(200), 200).report["pair_cuts"]
+    assert len(pairs) == 10_000 and pairs[-1] == {"blocks": [198, 199], "cut": 2}
+
+
 def test_evaluation_names_each_broken_constraint():
     hypergraph = Hypergraph([[0, 1]], 4)
     options = {"imbalance": 34, "fixed": {3: 2}, "groups": [[0, 3]]}

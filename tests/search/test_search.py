@@ -8,7 +8,7 @@ import edapart
 from edapart import Hypergraph, InfeasibleError, InputError
 from edapart.embedding import supervised
 from edapart.model.solution import score
-from edapart.search import driver
+from edapart.search import driver, supervisor
 from edapart.search.population import Population
 from tests.graphs import count_cut, random_hypergraph, random_instance
 from tests.workers import faults
@@ -21,7 +21,7 @@ def tangle():
     return random_hypergraph(np.random.default_rng(0), 700, 1100, reach=120)
 
 
-@pytest.mark.parametrize("preset", ["fast", "paper"])
+@pytest.mark.parametrize("preset", ["fast", "default", "paper"])
 def test_one_seed_gives_one_partition_for_any_number_of_jobs(tangle, preset):
     one, three = (edapart.partition(tangle, 3, preset=preset, seed=5, jobs=j) for j in (1, 3))
     assert (one.blocks == three.blocks).all()
@@ -60,6 +60,21 @@ def test_a_killed_worker_costs_a_candidate_and_a_warning(tangle, monkeypatch):
         result = edapart.partition(tangle, 2, preset=preset, gamma=0, beta=1)
         assert result.legal
         assert result.report["warnings"][0] == "lost a candidate of stage 'hint': a worker died"
+
+
+def test_a_named_engine_that_fails_after_it_has_answered_costs_a_candidate(
+    inline, tangle, monkeypatch
+):
+    monkeypatch.setattr(driver, "find_engine", lambda *arguments: faults.TiringEngine(1))
+    result = edapart.partition(tangle, 2, preset="paper", hint="hmetis", gamma=0)
+    assert result.report["warnings"] == ["lost a candidate of stage 'overlay': tired"]
+
+
+@pytest.mark.parametrize("preset", ["fast", "paper"])
+def test_workers_that_can_run_nothing_are_an_error(tangle, monkeypatch, preset):
+    monkeypatch.setattr(supervisor, "observed", faults.lack_a_library)
+    with pytest.raises(edapart.EdapartError, match="every task failed, the first with: no such"):
+        edapart.partition(tangle, 2, preset=preset)
 
 
 @pytest.mark.parametrize("preset", ["fast", "paper"])
@@ -133,6 +148,16 @@ def test_an_impossible_request_names_its_cause(inline, weights, options, message
     assert str(raised.value) == f"no legal partition exists: {message}"
 
 
+def test_fixed_cells_that_starve_another_block_are_named(inline):
+    hypergraph = Hypergraph([[0, 1]], vertex_weights=[350, 350] + [1] * 300)
+    with pytest.raises(InfeasibleError) as raised:
+        edapart.partition(hypergraph, 3, fixed={0: 0, 1: 1})
+    assert str(raised.value) == (
+        "no legal partition exists: what is fixed (vertex 0, vertex 1) leaves weight 300 to the "
+        "other blocks, which need weight 314; --imbalance 3.34 would do"
+    )
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -167,7 +192,8 @@ def test_the_population_keeps_the_better_of_two_close_solutions():
 
 def test_a_script_needs_no_main_guard_and_a_thread_may_call(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import concurrent.futures, edapart\n"
+        "import concurrent.futures, pathlib, socket, sys, edapart\n"
+        "sys.path.append(pathlib.Path('lib')); socket.setdefaulttimeout(5)\n"
         "print('once')\n"
         f"call = lambda: edapart.partition(edapart.Hypergraph({PATH}), 2, preset='fast').cut\n"
         "print(call(), concurrent.futures.ThreadPoolExecutor().submit(call).result())\n"

@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 import tomllib
 from pathlib import Path
 
@@ -8,6 +9,9 @@ from click.testing import CliRunner
 
 from edapart import extras
 from edapart.cli import main
+from edapart.search import driver
+from edapart.tuning.study import Study
+from tests.workers import faults
 
 STORED = Path(__file__).parents[1] / "stored/format-1"
 pytestmark = pytest.mark.usefixtures("inline")
@@ -40,6 +44,39 @@ def test_a_study_resumes_overlays_its_trials_and_its_settings_run(cli, ring_file
     assert cli("run", "--config", folder / "t.toml", "--preset", "fast").exit_code == 0
     report = json.loads((tmp_path / "out/report.json").read_text())
     assert report["parameters"] | report["hint_options"] == best["parameters"] | {"gamma": 500}
+
+
+def test_an_interrupted_study_keeps_its_trials_and_resumes(cli, ring_file, monkeypatch, tmp_path):
+    add = Study.add
+
+    def add_and_interrupt(study, trial):
+        add(study, trial)
+        if trial.number == 1:
+            signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(Study, "add", add_and_interrupt)
+    command = ["tune", "--netlist", ring_file, "-k", 2, "--trials", 4]
+    assert cli(*command).exit_code == 0
+    assert json.loads((tmp_path / "tuned.result/report.json").read_text())["interrupted"]
+    assert "Resuming after 2 trials" in cli(*command).stderr
+    assert len(trials_in(tmp_path / "tuned.study")) == 4
+
+
+def test_tuning_again_keeps_what_the_user_added(cli, tmp_path):
+    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+    with (tmp_path / "tuned.toml").open("a") as file:
+        file.write('preset = "best"\ntime-limit = 600\n')
+    assert cli("tune", "--config", "tuned.toml", "--trials", 3).exit_code == 0
+    settings = tomllib.loads((tmp_path / "tuned.toml").read_text())
+    assert (settings["preset"], settings["time-limit"]) == ("best", 600)
+
+
+def test_a_failing_engine_costs_no_trial_unless_it_was_named(cli, ring_file, monkeypatch, tmp_path):
+    monkeypatch.setattr(driver, "find_engine", lambda *arguments: faults.TiringEngine(0))
+    command = ["tune", "--netlist", ring_file, "-k", 2, "--trials", 2]
+    assert cli(*command, "--hint", "hmetis").stderr == "error: tired\n"
+    assert "lost a candidate of stage 'hint': tired" in cli(*command).stderr
+    assert trials_in(tmp_path / "tuned.study")[0]["cut"] > 0
 
 
 def test_hmetis_has_its_four_schemes_tuned(cli, ring_file, stand_in, monkeypatch, tmp_path):

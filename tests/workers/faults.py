@@ -8,6 +8,8 @@ import time
 
 import numpy as np
 
+from edapart import EngineError
+
 
 def add(shared, number):
     return shared + number
@@ -31,6 +33,25 @@ class KillerEngine:
 
     def partition(self, graph, balance, rng, mode):
         get_killed(None)
+
+
+class TiringEngine:
+    """Answers so many times, and then fails."""
+
+    name, choices = "tiring", {}
+
+    def __init__(self, answers):
+        self.answers = answers
+
+    def partition(self, graph, balance, rng, mode):
+        self.answers -= 1
+        if self.answers < 0:
+            raise EngineError("tired")
+        return np.arange(graph.num_vertices, dtype=np.int32) % balance.k
+
+
+def lack_a_library(*arguments):
+    raise ImportError("no such library")
 
 
 def broken_eigensolver(*arguments, **options):

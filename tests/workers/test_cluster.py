@@ -2,6 +2,7 @@ import os
 import signal
 import socket
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -90,6 +91,22 @@ def test_tasks_wait_for_the_first_worker_and_fail_once_the_scheduler_is_gone():
         cluster.close()
         finish(executor, [late])
     assert isinstance(late.error, WorkerLostError)
+
+
+def test_tasks_wait_while_every_worker_is_being_replaced(monkeypatch):
+    monkeypatch.setattr(cluster_module, "_COUNT_SECONDS", 0)
+    task = Task(faults.add, (1,), 0.5)
+    with (
+        loopback_cluster(1) as cluster,
+        ClusterExecutor(cluster.scheduler_address, "os") as executor,
+    ):
+        cluster.scale(0)
+        while cluster.scheduler.workers:
+            time.sleep(0.05)
+        executor.submit(task)
+        for _ in range(10):
+            executor.wait([task], 0.1)
+        assert not task.done
 
 
 def test_no_scheduler_is_a_clear_error(monkeypatch):

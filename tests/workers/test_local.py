@@ -3,6 +3,7 @@ import os
 import psutil
 import pytest
 
+from edapart.workers import local
 from edapart.workers.executor import Task, WorkerLostError
 from edapart.workers.local import LocalExecutor, usable_cores
 from tests.workers import faults
@@ -26,6 +27,17 @@ def test_a_lost_worker_costs_only_its_task(fault, timeout, cause):
         finish(executor, [others[0], lost, *others[1:]])
     assert isinstance(lost.error, WorkerLostError) and cause in str(lost.error)
     assert [task.value for task in others] == [100, 101, 102, 103, 104]
+
+
+def test_a_stalled_worker_cannot_block_the_sender(monkeypatch):
+    monkeypatch.setattr(local, "_STALL_SECONDS", 1)
+    before, task = psutil.Process().children(), Task(faults.add, (b"",), 60)
+    with LocalExecutor(1, preload="os") as executor:
+        (worker,) = set(psutil.Process().children()) - set(before)
+        worker.suspend()
+        executor.share(bytes(2**24))
+        finish(executor, [task])
+    assert "stalled" in str(task.error)
 
 
 def test_leaving_ends_busy_workers():
