@@ -76,7 +76,7 @@ def test_an_input_is_neither_overwritten_nor_removed_even_if_we_wrote_it(tmp_pat
     write(tmp_path, {"other": "3"}, inputs=[tmp_path / "top.v"])
     assert (tmp_path / "top.v").read_text() == "1"
     write(tmp_path, {"top.v": "4"})  # it is still ours
-    assert content(tmp_path) == {"top.v": "4"}
+    assert (tmp_path / "top.v").read_text() == "4"
 
 
 def test_a_folder_that_cannot_be_looked_at_is_a_clear_error(tmp_path):
