@@ -3,10 +3,12 @@
 PYTHON ?= python3
 DESIGN ?= receiver
 BENCH_DATA ?= ../shared/data/hgr
+TESTS ?= tests
 
 bin := .venv/bin
+lowest := .venv-lowest
 
-.PHONY: demo test lint flow bench clean
+.PHONY: demo test test-lowest lint flow bench clean
 
 demo: .venv/product
 	$(bin)/edapart run --netlist designs/receiver/netlist.v -k 3 --ignore-net clk \
@@ -15,6 +17,11 @@ demo: .venv/product
 test: .venv/dev
 	$(bin)/edapart doctor
 	$(bin)/pytest -q
+
+# The tests on the lowest version of each package that pyproject.toml allows. Use the lowest Python.
+test-lowest: $(lowest)/dev
+	$(lowest)/bin/edapart doctor
+	$(lowest)/bin/pytest -q $(TESTS)
 
 lint: .venv/dev
 	$(bin)/ruff check .
@@ -40,4 +47,10 @@ $(bin)/python:
 
 .venv/dev .venv/flow: .venv/%: pyproject.toml | $(bin)/python
 	$(bin)/pip install --quiet --editable '.[$*]'
+	touch $@
+
+$(lowest)/dev: pyproject.toml
+	$(PYTHON) -m venv $(lowest)
+	grep -oE '"[a-z][][a-z0-9-]*>=[0-9.]+' $< | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(lowest)/pins.txt
+	$(lowest)/bin/pip install --quiet --constraint $(lowest)/pins.txt --editable '.[dev]'
 	touch $@
