@@ -19,6 +19,7 @@ _ENDS_WITH_KEYWORD = {
     "NOISETABLE",
     "CORRECTIONTABLE",
 }
+_PHYSICAL_CLASSES = {"SPACER", "WELLTAP", "ENDCAP"}
 _DIRECTIONS = {
     "INPUT": Direction.INPUT,
     "OUTPUT": Direction.OUTPUT,
@@ -101,6 +102,7 @@ class _Reader:
             elif keyword == "CLASS":
                 cell.lef_class = " ".join(self._rest()).upper()
                 cell.is_macro = cell.lef_class.startswith(("BLOCK", "RING"))
+                cell.is_physical = not _PHYSICAL_CLASSES.isdisjoint(cell.lef_class.split())
             elif keyword == "SITE":
                 cell.site = next(iter(self._rest()), "")
             elif keyword == "ORIGIN":

@@ -1,4 +1,4 @@
-"""Read areas, pins and storage elements from a Liberty file."""
+"""Read areas, pins, clocks and storage elements from a Liberty file."""
 
 import os
 import re
@@ -32,7 +32,9 @@ _ARGUMENT = re.compile(rf'{_COMMENT}|"([^"]*)"|([^\s,"\\]+)', re.DOTALL)
 _BIT_RANGE = re.compile(r"(.+)\[(\d{1,9}):(\d{1,9})\]")
 
 # Other groups, such as the timing tables that fill most of a file, are skipped unparsed.
-_WANTED = {"library", "cell", "pin", "pg_pin", "bus", "bundle", "type"}
+_WANTED = {"library", "cell", "pin", "pg_pin", "bus", "bundle", "type", "ff", "latch"}
+_PHYSICAL = ("is_filler_cell", "is_decap_cell", "is_tap_cell")
+_CLOCK = ("clock", "clock_gate_clock_pin")
 _DIRECTIONS = {direction.value: direction for direction in Direction}
 
 
@@ -47,6 +49,9 @@ class _Group:
 
     def each(self, *kinds: str) -> Iterator["_Group"]:
         return (group for group in self.groups if group.kind in kinds)
+
+    def says(self, *flags: str) -> bool:
+        return any(self.values.get(flag, "").lower() == "true" for flag in flags)
 
 
 def read_liberty(path: StrPath) -> Library:
@@ -149,7 +154,9 @@ def _cell(group: _Group, bus_types: dict[str, tuple[int, int]]) -> LibraryCell:
         liberty_area=_area(group),
         is_flip_flop=any(group.each("ff", "ff_bank")),
         is_latch=any(group.each("latch", "latch_bank")),
-        is_macro=any(group.each("memory")) or group.values.get("is_macro_cell") == "true",
+        is_macro=any(group.each("memory")) or group.says("is_macro_cell"),
+        is_clock_gate="clock_gating_integrated_cell" in group.values,
+        is_physical=group.says(*_PHYSICAL),
     )
     for pin in group.each("pg_pin"):
         cell.pins.update({name: LibraryPin(Direction.INOUT, True) for name in pin.names})
@@ -163,6 +170,8 @@ def _cell(group: _Group, bus_types: dict[str, tuple[int, int]]) -> LibraryCell:
             _add_pins(cell, pin, direction)
         if pin.names and (span := bus_types.get(pin.values.get("bus_type", ""))):
             cell.buses[pin.names[0]] = span
+    if not any(pin.is_clock for pin in cell.pins.values()):
+        _infer_clock_pins(cell, group)
     cell.gather_buses()
     return cell
 
@@ -176,7 +185,18 @@ def _add_pins(cell: LibraryCell, group: _Group, direction: Direction) -> None:
         bits = _BIT_RANGE.fullmatch(name)
         if bits:
             cell.buses.setdefault(bits[1], (int(bits[2]), int(bits[3])))
-        cell.pins.setdefault(bits[1] if bits else name, LibraryPin()).direction = direction
+        pin = cell.pins.setdefault(bits[1] if bits else name, LibraryPin())
+        pin.direction = direction
+        pin.is_clock |= group.says(*_CLOCK) and direction is not Direction.OUTPUT
+
+
+def _infer_clock_pins(cell: LibraryCell, group: _Group) -> None:
+    """``clock : true`` is optional; a storage element names its clock too."""
+    for storage in group.each("ff", "latch"):
+        control = storage.values.get("clocked_on") or storage.values.get("enable", "")
+        names = re.findall(r"[\w\[\]]+", control)
+        if len(names) == 1 and names[0] in cell.pins:
+            cell.pins[names[0]].is_clock = True
 
 
 def _area(cell: _Group) -> float | None:

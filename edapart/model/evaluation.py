@@ -59,7 +59,7 @@ def _balance_violations(constraints: Constraints, loads: Weights) -> list[str]:
 
 def _placement_violations(constraints: Constraints, blocks: Ids) -> list[str]:
     problem, fixed = constraints.problem, constraints.fixed
-    cells = np.bincount(blocks[: problem.num_cells], minlength=constraints.k)
+    cells = np.bincount(blocks[problem.is_logic], minlength=constraints.k)
     found = [f"block {b} is empty" for b in np.flatnonzero(cells == 0)]
     moved = np.flatnonzero((fixed >= 0) & (fixed != blocks))
     for v in moved[:1]:

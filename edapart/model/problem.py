@@ -2,8 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
+
+from edapart.model.arrays import Flags, Ids
 from edapart.model.hypergraph import Hypergraph
+
+
+class Clocks(NamedTuple):
+    names: Sequence[str]  # the sources first, then by falling number of pins
+    num_sources: int
+    edges: Ids  # those of the nets that are hyperedges
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,12 +38,24 @@ class Problem:
     vertex_names: Sequence[str] | None = field(default=None, repr=False)
     net_names: Sequence[str] | None = field(default=None, repr=False)
     cell_types: Sequence[str] | None = field(default=None, repr=False)
+    # Fill, tap and ignored cells. They weigh nothing; ``physical_weight`` is what they would.
+    physical_cells: Ids = field(default_factory=lambda: np.empty(0, np.int32), repr=False)
+    physical_weight: int = 0
+    clocks: Clocks | None = field(default=None, repr=False)
     # The parsed design, which only the writers of its format look into.
     source: object = field(default=None, repr=False)
 
     @property
     def num_cells(self) -> int:
         return self.hypergraph.num_vertices - self.num_ports
+
+    @cached_property
+    def is_logic(self) -> Flags:
+        """By vertex: false for ports and physical cells. Every block needs one that is true."""
+        is_logic = np.arange(self.hypergraph.num_vertices) < self.num_cells
+        is_logic[self.physical_cells] = False
+        is_logic.flags.writeable = False
+        return is_logic
 
     @property
     def resources(self) -> list[str]:

@@ -21,6 +21,7 @@ class LibraryPin:
     direction: Direction = Direction.UNKNOWN
     is_supply: bool = False
     offset: tuple[float, float] | None = None  # um from the cell's lower left corner
+    is_clock: bool = False
 
 
 @dataclass
@@ -36,6 +37,8 @@ class LibraryCell:
     is_flip_flop: bool = False
     is_latch: bool = False
     is_macro: bool = False
+    is_clock_gate: bool = False  # an integrated one
+    is_physical: bool = False  # fill, decap, tap or end cap, by its LEF class or Liberty
     pins: dict[str, LibraryPin] = field(default_factory=dict)
     buses: dict[str, tuple[int, int]] = field(default_factory=dict)  # left and right index
 
@@ -52,7 +55,8 @@ class LibraryCell:
         for name, pin in list(self.pins.items()):
             if bit := _BUS_BIT.fullmatch(name):
                 indices.setdefault(bit[1], []).append(int(bit[2]))
-                self.pins.setdefault(bit[1], LibraryPin(pin.direction, pin.is_supply))
+                bus = self.pins.setdefault(bit[1], LibraryPin(pin.direction, pin.is_supply))
+                bus.is_clock |= pin.is_clock
         for name, found in indices.items():
             self.buses.setdefault(name, (max(found), min(found)))
 
@@ -75,12 +79,15 @@ class LibraryCell:
         self.is_flip_flop |= other.is_flip_flop
         self.is_latch |= other.is_latch
         self.is_macro |= other.is_macro
+        self.is_clock_gate |= other.is_clock_gate
+        self.is_physical |= other.is_physical
         self.buses = other.buses | self.buses
         for name, theirs in other.pins.items():
             pin = self.pins.setdefault(name, theirs)
             if pin.direction is Direction.UNKNOWN:
                 pin.direction = theirs.direction
             pin.is_supply |= theirs.is_supply
+            pin.is_clock |= theirs.is_clock
             pin.offset = pin.offset or theirs.offset
 
 

@@ -7,20 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.model.arrays import Flags
 from edapart.model.hypergraph import Hypergraph
 from edapart.model.problem import Problem
-from edapart.netlist.areas import cell_areas
-from edapart.netlist.cells import CONSTANTS, FLOATING
+from edapart.netlist.areas import cell_areas, warn_of_guesses
 from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist
+from edapart.netlist.physical import find_physical_cells
+from edapart.netlist.supplies import signal_nets
 
 _log = logging.getLogger(__name__)
 
 
 def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
     """A hyperedge is a signal net that joins two or more vertices and is not ignored."""
-    wanted = _signal_nets(netlist)
+    wanted = signal_nets(netlist)
     matches = find_nets(netlist, ignore_nets)
     for ignored in matches:
         wanted[list(ignored)] = False
@@ -33,7 +33,9 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
     sizes = np.bincount(keys >> 32, minlength=netlist.num_nets)
     edge_nets = np.flatnonzero(sizes > 1).astype(np.int32)
 
-    areas = cell_areas(netlist)
+    is_physical = find_physical_cells(netlist)
+    areas = cell_areas(netlist, is_physical)
+    warn_of_guesses(netlist, areas, is_physical)
     num_ports = len(netlist.port_nets)
     hypergraph = Hypergraph.from_csr(
         np.concatenate([[0], np.cumsum(sizes[edge_nets])]),
@@ -60,14 +62,3 @@ def netlist_of(problem: Problem) -> Netlist:
     if not isinstance(problem.source, Netlist):
         raise InputError(f"{problem.name} was not read from Verilog, so it has no netlist")
     return problem.source
-
-
-def _signal_nets(netlist: Netlist) -> Flags:
-    """Mark the nets that are neither constant nor supply."""
-    signal = np.ones(netlist.num_nets, np.bool_)
-    signal[: len(CONSTANTS)] = False
-    signal[[net for net, constant in netlist.ties.items() if constant != FLOATING]] = False
-    signal[[net for net, word in netlist.net_types.items() if word.startswith("supply")]] = False
-    is_supply = np.array([pin.is_supply for pin in netlist.kind_pins], np.bool_)
-    signal[netlist.pin_nets[is_supply[netlist.pin_roles]]] = False
-    return signal

@@ -20,7 +20,7 @@ def test_the_lef_footprint_wins_and_ports_weigh_nothing(caplog):
 
 
 def test_a_type_with_no_area_gets_the_median_and_one_warning(tmp_path, caplog):
-    text = "module t; INV a (); NAND2 b (); DFF c (); LATCH d (), e (); X f (); endmodule"
+    text = "module t; INV a (); NAND2 b (); DFF c (); LATCH d (), e (); X f (n); endmodule"
     problem = read_source(tmp_path, text, libs=LIBRARIES["libs"])
     assert areas(problem) == [0.5, 0.75, 4, 0.75, 0.75, 0.75]
     assert caplog.messages == [

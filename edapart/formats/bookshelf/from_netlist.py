@@ -1,8 +1,11 @@
 """See a Verilog netlist, with the footprints of its LEF files, as a placer does."""
 
+from itertools import compress
+
 import numpy as np
 
-from edapart.formats.bookshelf.design import Design, Nets, Nodes, Site
+from edapart.formats.bookshelf.design import Nets, Nodes, Site
+from edapart.formats.bookshelf.writer import Excerpt
 from edapart.model.problem import Problem
 from edapart.netlist.library import Direction, LibraryCell, LibraryPin
 from edapart.netlist.to_problem import netlist_of
@@ -11,8 +14,8 @@ _CELL_PIN = {Direction.INPUT: "I", Direction.OUTPUT: "O"}
 _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drives its net
 
 
-def design_of_netlist(problem: Problem) -> Design | None:
-    """Return the cells and the hyperedges, or None if no cell has a footprint."""
+def design_of_netlist(problem: Problem) -> Excerpt | None:
+    """Return the logic cells, ports and hyperedges, or None if no cell has a footprint."""
     netlist = netlist_of(problem)
     library = netlist.library
     cells = [library.cells.get(kind.type) or LibraryCell(kind.type) for kind in netlist.kinds]
@@ -21,12 +24,15 @@ def design_of_netlist(problem: Problem) -> Design | None:
         return None
     assert problem.vertex_names is not None and problem.net_names is not None
     widths, heights = np.pad(sizes[netlist.cell_kinds], ((0, problem.num_ports), (0, 0))).T
+    kept = np.ones(len(widths), np.bool_)
+    kept[problem.physical_cells] = False
+    vertices = np.flatnonzero(kept)
     nodes = Nodes(
-        names=problem.vertex_names,
-        widths=widths,
-        heights=heights,
-        areas=problem.hypergraph.vertex_weights[:, 0] / problem.vertex_scale,
-        is_terminal=np.arange(len(widths)) >= netlist.num_cells,
+        names=list(compress(problem.vertex_names, kept.tolist())),
+        widths=widths[kept],
+        heights=heights[kept],
+        areas=problem.hypergraph.vertex_weights[kept, 0] / problem.vertex_scale,
+        is_terminal=vertices >= netlist.num_cells,
     )
 
     # A table of the pin bits of every kind and then of the port bits, and each pin's row in it.
@@ -44,20 +50,21 @@ def design_of_netlist(problem: Problem) -> Design | None:
     pin_nets, pin_nodes = netlist.incidences()
     edge_of_net = np.full(netlist.num_nets, -1)
     edge_of_net[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
-    edges = edge_of_net[pin_nets]
+    edges = np.where(kept[pin_nodes], edge_of_net[pin_nets], -1)
     pins = np.argsort(edges, kind="stable")[np.count_nonzero(edges < 0) :]
     offsets = np.array([entry[1:] for entry in table]).reshape(-1, 2)[rows[pins]]
     nets = Nets(
         names=list(problem.net_names),
         weights=problem.hypergraph.net_weights / problem.net_scale,
         start=np.searchsorted(edges[pins], np.arange(len(netlist.edge_nets) + 1)),
-        nodes=pin_nodes[pins].astype(np.int64),
+        nodes=(np.cumsum(kept) - 1)[pin_nodes[pins]],
         directions=[table[row][0] for row in rows[pins].tolist()],
         x_offsets=offsets[:, 0],
         y_offsets=offsets[:, 1],
     )
     site = library.core_site
-    return Design(
+    return Excerpt(
+        vertices=vertices,
         name=problem.name,
         nodes=nodes,
         nets=nets,

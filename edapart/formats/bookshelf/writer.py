@@ -28,6 +28,13 @@ _UNSAFE = re.compile(r"[^!-~]|[:#%]|^(?i:n(?=um(?:nodes|terminals|nets|pins)|etd
 
 
 @dataclass(frozen=True, kw_only=True)
+class Excerpt(Design):
+    """A design that holds only some of the vertices of its problem."""
+
+    vertices: Weights  # by node
+
+
+@dataclass(frozen=True, kw_only=True)
 class _Block:
     """A block's share of a design. Each cut net ends on a new terminal."""
 
@@ -47,6 +54,8 @@ def write_block_designs(
     if not 0 < utilisation <= 1:
         raise InputError(f"the utilisation is {utilisation}; it must be above 0 and at most 1")
     Path(folder).mkdir(exist_ok=True)
+    if isinstance(design, Excerpt):
+        blocks = blocks[design.vertices]
     shapes = integer_shapes(design)
     node_space, net_space = Namespace(), Namespace()
     node_names = [node_space.claim(_escape(name)) for name in design.nodes.names]
