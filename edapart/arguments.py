@@ -1,50 +1,44 @@
 """Checking the API's arguments, and turning them into constraints and a request."""
 
+import logging
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
 from edapart.formats.constraints import read_fixed, read_groups
 from edapart.formats.partition import read_partition
 from edapart.formats.selection import Selector
-from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids
+from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.problem import Problem
-from edapart.search.settings import ENGINES, Request, Settings
+from edapart.options import BlockOptions, Blocks, Groups, Number, Numbers, RunOptions
+from edapart.search.settings import ENGINES, PARAMETERS, Request, Settings
 
-Number = float | str | Fraction
-Fixed = StrPath | Mapping[int, int] | Mapping[str, int] | ArrayLike
-Groups = StrPath | Iterable[Iterable[int | str]]
+_log = logging.getLogger(__name__)
 
 MAX_BLOCKS = 4096
+_NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 
-def make_constraints(
-    problem: Problem,
-    k: int,
-    imbalance: Number | Sequence[Number],
-    targets: Sequence[Number] | None,
-    fixed: Fixed | None,
-    groups: Groups | None,
-) -> Constraints:
+def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constraints:
     k = whole_number(k, "k", 1, MAX_BLOCKS)
     if k > problem.num_cells:
         raise InputError(f"k is {k}, but the design has only {problem.num_cells} cells")
+    groups = options["groups"]
     path = groups if isinstance(groups, str | os.PathLike) else None
     by_line = _groups(problem, groups)
     constraints = Constraints(
         problem=problem,
-        shares=_shares(targets, k),
-        slacks=_slacks(imbalance, problem.resources),
-        fixed=_fixed(problem, k, fixed),
+        shares=_shares(options["targets"], k),
+        rule=_rule(options, problem.resources),
+        fixed=_fixed(problem, k, options["fixed"]),
         groups=list(by_line.values()),
     )
     if contradiction := _contradiction(constraints):
@@ -54,31 +48,36 @@ def make_constraints(
     return constraints
 
 
-def make_request(
-    *,
-    hint: StrPath | ArrayLike | None,
-    hint_config: StrPath | None,
-    hint_options: Mapping[str, str | int] | None,
-    preset: str,
-    time_limit: float | None,
-    seed: int,
-    jobs: int | None,
-    cluster: str | None,
-    **parameters: Any,
-) -> Request:
+def warn_of_empty_blocks(constraints: Constraints) -> None:
+    """An imbalance is a share of the total, which surprises those who ask for many blocks."""
+    if not isinstance(constraints.rule, Imbalance) or constraints.k == 1:
+        return
+    share, slack = min(constraints.shares), constraints.slacks[0]
+    if share - slack < _NEARLY_EMPTY * share:
+        _log.warning(
+            "--imbalance %g allows nearly empty blocks: it is a percentage of the total, and a "
+            "block's target is only %.3g%%; leave it out to stay within 10%% of the target",
+            100 * slack,
+            100 * share,
+        )
+
+
+def make_request(options: RunOptions) -> Request:
+    hint, jobs, time_limit = options["hint"], options["jobs"], options["time_limit"]
     engine = hint if isinstance(hint, str) and hint in ENGINES else None
     if isinstance(hint, str) and not engine and not os.path.exists(hint):
         raise InputError(f"the hint {hint!r} is neither a file nor one of {', '.join(ENGINES)}")
-    options = {name: str(value) for name, value in (hint_options or {}).items()}
+    parameters: dict[str, Any] = {k: value for k, value in options.items() if k in PARAMETERS}
+    hint_options = {name: str(value) for name, value in (options["hint_options"] or {}).items()}
     return Request(
-        preset=preset,
+        preset=options["preset"],
         engine=engine,
-        engine_config=hint_config,
+        engine_config=options["hint_config"],
         time_limit=math.inf if time_limit is None else time_limit,
-        seed=whole_number(seed, "the seed", 0, 2**63 - 1),
-        settings=Settings(hint_options=options, **parameters),
+        seed=whole_number(options["seed"], "the seed", 0, 2**63 - 1),
+        settings=Settings(hint_options=hint_options, **parameters),
         jobs=None if jobs is None else whole_number(jobs, "the number of jobs", 1, 4096),
-        cluster=cluster,
+        cluster=options["cluster"],
     )
 
 
@@ -88,7 +87,7 @@ def whole_number(value: object, what: str, least: int, most: int) -> int:
     return int(value)
 
 
-def block_ids(problem: Problem, k: int, given: StrPath | ArrayLike, least: int = 0) -> Ids:
+def block_ids(problem: Problem, k: int, given: Blocks, least: int = 0) -> Ids:
     """Read a partition file, or check an array of block ids."""
     if isinstance(given, str | os.PathLike):
         return read_partition(given, problem, k)
@@ -111,26 +110,40 @@ def _exact(value: Number, what: str) -> Fraction:
 
 
 def _shares(targets: Sequence[Number] | None, k: int) -> list[Fraction]:
-    parts = [Fraction(1)] * k if targets is None else [_exact(t, "a target") for t in targets]
+    if targets is None:
+        return [Fraction(1, k)] * k
+    parts = [_exact(target, "a target") for target in targets]
     if len(parts) != k or min(parts) <= 0:
         raise InputError(f"expected {k} positive targets, one a block")
     total = sum(parts)
     return [part / total for part in parts]
 
 
-def _slacks(imbalance: Number | Sequence[Number], resources: list[str]) -> list[Fraction]:
-    given: list[Any] = (
-        list(imbalance) if isinstance(imbalance, list | tuple | np.ndarray) else [imbalance]
-    )
-    percents = [_exact(value, "the imbalance") for value in given]
-    if len(percents) not in (1, len(resources)):
-        raise InputError(f"expected one imbalance, or one for each of: {', '.join(resources)}")
+def _rule(options: BlockOptions, resources: list[str]) -> BalanceRule:
+    if options["epsilon"] is not None:
+        epsilons = _by_resource(options["epsilon"], "epsilon", resources)
+        if min(epsilons) < 0:
+            raise InputError("the epsilon must be 0 or more, such as 0.03")
+        return Epsilon(epsilons)
+    if options["imbalance"] is None:
+        return Tolerance.default(len(resources))
+    percents = _by_resource(options["imbalance"], "imbalance", resources)
     if not all(0 <= percent <= 100 for percent in percents):
         raise InputError("the imbalance is a percentage from 0 to 100")
-    return [percent / 100 for percent in percents] * (len(resources) // len(percents))
+    return Imbalance([percent / 100 for percent in percents])
 
 
-def _fixed(problem: Problem, k: int, fixed: Fixed | None) -> Ids:
+def _by_resource(numbers: Numbers, what: str, resources: list[str]) -> list[Fraction]:
+    given: list[Any] = (
+        list(numbers) if isinstance(numbers, list | tuple | np.ndarray) else [numbers]
+    )
+    values = [_exact(value, f"the {what}") for value in given]
+    if len(values) not in (1, len(resources)):
+        raise InputError(f"expected one {what}, or one for each of: {', '.join(resources)}")
+    return values * (len(resources) // len(values))
+
+
+def _fixed(problem: Problem, k: int, fixed: Blocks | None) -> Ids:
     if isinstance(fixed, str | os.PathLike):
         return read_fixed(fixed, problem, k)
     if fixed is not None and not isinstance(fixed, Mapping):

@@ -1,6 +1,9 @@
 """The errors that edapart raises on purpose."""
 
+import errno
 import os
+
+_LOADER_WORDS = ("failed to map segment", "cannot allocate memory", "cannot map zero-fill pages")
 
 
 class EdapartError(Exception):
@@ -29,3 +32,16 @@ class EngineError(EdapartError):
 
 class InfeasibleError(EdapartError):
     """No legal partition exists, or the search found none."""
+
+
+def is_lack_of_memory(error: BaseException | None) -> bool:
+    """Whether memory ran out, in this error or in one behind it. Libraries say so in many ways."""
+    if error is None:
+        return False
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    if isinstance(error, ImportError | OSError) and any(
+        words in str(error).lower() for words in _LOADER_WORDS
+    ):
+        return True
+    return is_lack_of_memory(error.__cause__ or error.__context__)

@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from edapart.errors import InputError
 from edapart.formats.naming import plain_name
@@ -12,10 +12,12 @@ from edapart.formats.output_folder import OutputFolder
 from edapart.formats.partition import write_partition
 from edapart.formats.save import write_design_files
 from edapart.formats.text import StrPath
+from edapart.keywords import keywords_of
 from edapart.model.arrays import Ids
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation
 from edapart.model.problem import Problem
+from edapart.options import WriteOptions
 from edapart.report.page import render_page
 from edapart.search.outcome import EmbeddingSample
 
@@ -57,8 +59,10 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result: cut {self.cut}, {'legal' if self.legal else 'illegal'}>"
 
-    def write(self, folder: StrPath, *, utilisation: float = 0.7) -> None:
+    @keywords_of(WriteOptions)
+    def write(self, folder: StrPath, **options: Unpack[WriteOptions]) -> None:
         """Write the files of ``edapart run``. They replace an earlier result as a whole."""
+        utilisation = options["utilisation"]
         if not 0 < utilisation <= 1:
             raise InputError("the utilisation must be above 0 and at most 1")
         started = time.monotonic()
@@ -66,13 +70,24 @@ class Result:
         with OutputFolder(folder, self._inputs).staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
             write_design_files(problem, self._blocks, k, staged, utilisation=utilisation)
-            if "seconds" in self.report:
-                self.report["seconds"]["write"] = round(time.monotonic() - started, 3)
+            self._count_writing(started)
             page = render_page(
                 problem, self._blocks, self._evaluation, self.report, self._embedding
             )
             (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
+            self._count_writing(started)
             (staged / "report.json").write_text(json.dumps(self.report, indent=2) + "\n")
+
+    def _count_writing(self, started: float) -> None:
+        if seconds := self.report.get("seconds"):
+            writing = time.monotonic() - started
+            seconds["total"] = round(seconds["total"] - seconds.get("write", 0) + writing, 3)
+            seconds["write"] = round(writing, 3)
+
+
+def seconds_to_write(problem: Problem, k: int) -> float:
+    """An estimate for the time limit. Reading gauges the machine."""
+    return 0 if problem.source is None else problem.seconds
 
 
 def _partition_file_name(problem: Problem, k: int) -> str:

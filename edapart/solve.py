@@ -6,13 +6,12 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
-from edapart.arguments import block_ids, make_constraints
+from edapart.arguments import block_ids, make_constraints, make_request, warn_of_empty_blocks
 from edapart.extras import require
-from edapart.formats.text import StrPath, recorded_reads
+from edapart.formats.text import recorded_reads
 from edapart.model.evaluation import evaluate, in_units
 from edapart.model.problem import Problem
+from edapart.options import RunOptions
 from edapart.report.data import describe_partition, describe_search
 from edapart.result import Result
 from edapart.search.outcome import Improvement
@@ -28,14 +27,15 @@ if TYPE_CHECKING:
 def solve(
     problem: Problem,
     k: int,
-    constraint_arguments: tuple,
-    hint: StrPath | ArrayLike | None,
-    request: Request,
+    options: RunOptions,
+    *,
     progress: Callable[[str, float], None] | None = None,
     strategy: "Strategy | None" = None,
+    request: Request | None = None,
 ) -> Result:
-    """``constraint_arguments`` are the imbalance, targets, fixed vertices and groups."""
+    """A ``request`` replaces the one that the options make, for what no option can say."""
     started = time.monotonic()
+    request, hint = request or make_request(options), options["hint"]
 
     def show(step: Improvement) -> None:
         if progress is not None:
@@ -43,14 +43,15 @@ def solve(
 
     with collected_warnings() as warnings:
         with recorded_reads() as files:
-            constraints = make_constraints(problem, k, *constraint_arguments)
+            constraints = make_constraints(problem, k, options)
+            warn_of_empty_blocks(constraints)
             given = None if hint is None or request.engine else block_ids(problem, k, hint)
         cores = request.jobs or usable_cores()
         jobs = cores if strategy else useful_jobs(request, cores)
         with caught_signals() as signals, _executor(request.cluster, jobs) as executor:
             from edapart.search.driver import search  # while the workers import it too
 
-            outcome = search(
+            constraints, outcome = search(
                 constraints,
                 request,
                 given,
@@ -68,6 +69,7 @@ def solve(
     seconds = time.monotonic() - started
     report |= describe_search(constraints, request, outcome, seconds, given is not None)
     report |= {"jobs": jobs, "interrupted": bool(signals)}
+    report["seconds"]["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
     return Result(constraints, outcome.blocks, evaluation, report, files, outcome.embedding)
 

@@ -24,6 +24,22 @@ class _SignalNotes:
             raise KeyboardInterrupt
 
 
+class _Interrupter:
+    def __init__(self, received: list[int]) -> None:
+        self._received = received
+
+    def __call__(self, number: int, frame: object) -> None:
+        self._received.append(number)
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def interrupting_signals(received: list[int]) -> Iterator[None]:
+    """SIGTERM unwinds as Ctrl-C does, which removes temporary files. Both go into ``received``."""
+    with _handled_by(_Interrupter(received), _unclaimed()):
+        yield
+
+
 @contextmanager
 def caught_signals() -> Iterator[list[int]]:
     """Collect SIGINT and SIGTERM in place of their usual effect. A second one interrupts.
@@ -31,10 +47,8 @@ def caught_signals() -> Iterator[list[int]]:
     A signal that the program ignores, or handles in its own way, is left alone. Nested calls share
     one list.
     """
-    handlers = _handlers()
-    notes = next((h for h in handlers.values() if isinstance(h, _SignalNotes)), _SignalNotes())
-    usual = (signal.SIG_DFL, signal.default_int_handler)
-    with _handled_by(notes, [number for number, handler in handlers.items() if handler in usual]):
+    notes = next((h for h in _handlers().values() if isinstance(h, _SignalNotes)), _SignalNotes())
+    with _handled_by(notes, _unclaimed()):
         yield notes.received
 
 
@@ -48,6 +62,12 @@ def deferred_signals() -> Iterator[None]:
     finally:
         for number in received:
             signal.raise_signal(number)
+
+
+def _unclaimed() -> list[int]:
+    """The signals that would end the program."""
+    usual = (signal.SIG_DFL, signal.default_int_handler)
+    return [n for n, h in _handlers().items() if h in usual or isinstance(h, _Interrupter)]
 
 
 def _handlers() -> dict[int, object]:

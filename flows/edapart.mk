@@ -11,7 +11,6 @@ endif
 EDAPART ?= edapart
 RESULTS_DIR ?= out/$(DESIGN_NAME)
 NUM_BLOCKS ?= 2
-IMBALANCE ?= 2
 CORE_UTILIZATION ?= 70
 PLACER ?= auto
 
@@ -60,7 +59,7 @@ ep_synth_options := $(strip $(call ep_each,,$(VERILOG_FILES)) $(ep_top) \
 ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(SDC_FILE)) \
     $(call ep_each,--paths,$(TIMING_PATHS)) $(call ep_each,--weight,$(TIMING_WEIGHT)))
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
-    -k $(NUM_BLOCKS) --imbalance $(IMBALANCE) --utilisation $(ep_utilisation) \
+    -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
     $(call ep_each,--net-weights,$(ep_weights)) $(EDAPART_FLAGS))
 ep_place_options := $(strip $(ep_results) --placer $(PLACER) $(ep_top) \

@@ -4,7 +4,7 @@
 #   edapart_partition -k 3 -lef [list $tech_lef $cell_lef] -output results/partition
 #
 # -k N             number of blocks (required)
-# -imbalance PCT   each block holds 100/k +- PCT percent of the area
+# -imbalance PCT   each block holds 100/k +- PCT percent of the area (default: as `edapart run`)
 # -lef, -lib LIST  files that give the cells' areas and pin directions
 # -output FOLDER   gets design.v and, in run/, edapart's results (default: edapart)
 # -options LIST    further words for `edapart run`

@@ -1,121 +1,131 @@
 """``edapart run``, ``eval`` and ``convert``."""
 
 import json
-import signal
+import logging
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import edapart
 from edapart.cli.config import is_for_another_engine
-from edapart.cli.options import (
-    config_option,
-    constraint_files,
-    constraint_options,
-    design_options,
-    name_value_pairs,
-    take_design,
-    worker_options,
+from edapart.cli.help import Command
+from edapart.cli.options import config_flag, design_flags, flag, flags, k_flag, named_files, taken
+from edapart.options import (
+    BLOCKS,
+    OUTPUT,
+    BlockOptions,
+    DesignOptions,
+    Option,
+    RunOptions,
+    WriteOptions,
 )
-from edapart.search.settings import PRESETS, Settings
+from edapart.watch import caught_signals
+
+if TYPE_CHECKING:
+    from edapart.result import Result
+
+_log = logging.getLogger(__name__)
+_NO_TIME = 1e-3  # a search with this many seconds returns the first legal partition
 
 
-@click.command(
-    epilog="For experts: --hint-option, and K-SpecPart's --m, --delta, --beta, --zeta, --gamma."
-)
-@design_options
-@constraint_options
-@click.option("--preset", type=click.Choice(PRESETS), default="default", help="Effort.")
-@click.option(
-    "--time-limit",
-    metavar="SECONDS",
-    type=click.FloatRange(0, min_open=True),
-    help="Stop with the best result so far. The preset 'best' uses all of it.",
-)
-@worker_options
-@click.option(
-    "--hint-option",
-    "hint_options",
-    metavar="NAME=VALUE",
-    multiple=True,
-    callback=name_value_pairs,
-    hidden=True,
-)
-@config_option
-@click.option(
-    "--utilisation",
-    metavar="SHARE",
-    type=click.FloatRange(0, 1, min_open=True),
-    default=0.7,
-    help="Of the rows in per-block Bookshelf designs.  [default: 0.7]",
-)
-@click.option("-o", "--output", metavar="DIR", default="out", help="Results.  [default: out]")
-@click.option("--m", default=Settings.m, hidden=True)
-@click.option("--delta", default=Settings.delta, hidden=True)
-@click.option("--beta", default=Settings.beta, hidden=True)
-@click.option("--zeta", default=Settings.zeta, hidden=True)
-@click.option("--gamma", default=Settings.gamma, hidden=True)
-def run(output: str, utilisation: float, time_limit: float | None, **options: Any) -> None:
-    """Partition a design, and write its blocks and a report."""
+@click.command(cls=Command)
+@design_flags
+@k_flag
+@flags(RunOptions)
+@flag("output", Option("-o --output DIR", OUTPUT, "Folder of the results.", default="out"))
+@flags(WriteOptions)
+@config_flag
+def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
+    """Partition a design, and write its blocks and a report.
+
+    \b
+    Examples:
+      edapart run --netlist top.v --lef cells.lef -k 4
+      edapart run --netlist ibm01.hgr -k 2 --preset best --time-limit 60
+    """
     started = time.monotonic()
     from rich.console import Console
 
-    from edapart.report.terminal import print_summary, progress_line
-    from edapart.result import check_can_write
-    from edapart.watch import caught_signals
+    from edapart.report.terminal import progress_line
+    from edapart.result import check_can_write, seconds_to_write
 
-    # Before the search, SIGTERM unwinds as Ctrl-C does, which removes temporary files.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    problem = edapart.read(**take_design(options))
-    check_can_write(problem, options["k"], output, constraint_files(options))
+    options = taken(RunOptions, values)
+    problem = edapart.read(path, **taken(DesignOptions, values))
+    check_can_write(problem, k, output, named_files(RunOptions, options))
     if is_for_another_engine(click.get_current_context()):
-        click.echo("warning: the settings file's hint-option is for another engine", err=True)
+        _log.warning("the settings file's hint-option is for another engine")
         options["hint_options"] = {}
-    if time_limit is not None:
-        writing = 0 if problem.source is None else problem.seconds  # blocks take as long as reading
-        time_limit = max(1e-3, time_limit - (time.monotonic() - started) - writing)
+    if (limit := options["time_limit"]) is not None:
+        reading, writing = time.monotonic() - started, seconds_to_write(problem, k)
+        options["time_limit"] = max(_NO_TIME, limit - reading - writing)
+        if reading + writing >= limit:
+            cause = f"reading took {reading:.1f} s"
+            cause += f", and writing will take about {writing:.1f} s" * (reading < limit)
+            message = f"{cause}, which uses up the time limit of {limit:g} s; there is no search"
+            _log.warning(message)
+            problem = replace(problem, warnings=[*problem.warnings, message])
     with caught_signals():
         with progress_line(Console(stderr=True)) as progress:
-            result = edapart.partition(problem, time_limit=time_limit, progress=progress, **options)
-        result.write(output, utilisation=utilisation)
-    print_summary(result.report, Console())
+            result = edapart.partition(problem, k, progress=progress, **options)
+        write_and_summarize(result, output, taken(WriteOptions, values), started)
     click.echo(
         f"wrote {click.format_filename(Path(output, 'report.html'))} and the files beside it"
     )
 
 
-@click.command("eval")
-@design_options
-@click.option(
-    "--partition", metavar="FILE", required=True, help="Block ids, or 'name block' lines."
+def write_and_summarize(
+    result: "Result", folder: str | Path, options: WriteOptions, started: float
+) -> None:
+    """The time that both show is the command's, which ``started`` on the monotonic clock."""
+    from rich.console import Console
+
+    from edapart.report.terminal import print_summary
+
+    seconds = result.report["seconds"]
+    seconds["total"] = time.monotonic() - started
+    result.write(folder, **options)
+    seconds["total"] = round(time.monotonic() - started, 3)
+    print_summary(result.report, Console())
+
+
+@click.command("eval", cls=Command)
+@design_flags
+@flag(
+    "partition",
+    Option("--partition FILE", BLOCKS, "Block ids, or 'name block' lines."),
+    required=True,
 )
-@constraint_options
-@config_option
-def evaluate(partition: str, **options: Any) -> None:
+@k_flag
+@flags(BlockOptions)
+@config_flag
+def evaluate(path: tuple[str, ...], partition: str, k: int, **values: Any) -> None:
     """Print a partition's report as JSON. Exit with 1 if it is illegal."""
-    result = edapart.evaluate(edapart.read(**take_design(options)), partition, **options)
+    options = taken(BlockOptions, values)
+    problem = edapart.read(path, **taken(DesignOptions, values))
+    result = edapart.evaluate(problem, partition, k, **options)
     click.echo(json.dumps(result.report, indent=2))
     for violation in result.report["violations"]:
         click.echo(f"illegal: {violation}", err=True)
     sys.exit(0 if result.legal else 1)
 
 
-@click.command()
-@design_options
-@click.option("-o", "--output", metavar="FILE.hgr", required=True, help="Hypergraph to write.")
-@config_option
-def convert(output: str, **options: Any) -> None:
+@click.command(cls=Command)
+@design_flags
+@flag("output", Option("-o --output FILE.hgr", OUTPUT, "Hypergraph to write."), required=True)
+@config_flag
+def convert(path: tuple[str, ...], output: str, **values: Any) -> None:
     """Write a design as an hMETIS hypergraph, with a map of its vertex names."""
     from edapart.formats.output_folder import staged_beside
     from edapart.formats.save import check_name_map_is_free, convert_to_hgr
 
-    problem = edapart.read(**options)
+    problem = edapart.read(path, **taken(DesignOptions, values))
     with staged_beside(output, problem.files) as staged:
         check_name_map_is_free(problem, output)
-        names = [path.name for path in convert_to_hgr(problem, staged)]
+        names = [file.name for file in convert_to_hgr(problem, staged)]
     click.echo(
         f"wrote {', '.join(click.format_filename(Path(output).with_name(n)) for n in names)}"
     )

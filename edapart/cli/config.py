@@ -83,8 +83,12 @@ def is_path(option: click.Parameter, value: str) -> bool:
     return option.metavar in _PATH_METAVARS and not (option.name == "hint" and value in ENGINES)
 
 
-def _as_default(option: click.Parameter, value: Any, folder: str) -> str | list[str]:
+def _as_default(option: click.Parameter, value: Any, folder: str) -> bool | str | list[str]:
     """Spell a value as the command line would. Paths are relative to the file."""
+    if isinstance(option, click.Option) and option.is_flag:
+        if not isinstance(value, bool):
+            raise click.BadParameter(f"expected true or false, not {value!r}")
+        return value
     if isinstance(value, dict) and option.multiple and "=" in (option.metavar or ""):
         value = [f"{name}={_text(item)}" for name, item in value.items()]
     items = value if isinstance(value, list) and option.multiple else [value]

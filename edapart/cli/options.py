@@ -1,48 +1,85 @@
-"""Options that several commands share. Their names are the API's keywords."""
+"""Flags, made from the records of options."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from edapart.cli.config import load_config
-from edapart.search.settings import ENGINES
-
-Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-
-DESIGN_KEYWORDS = (
-    "path",
-    "lib",
-    "lef",
-    "top",
-    "ignore_nets",
-    "defines",
-    "include_dirs",
-    "resources",
-    "net_weights",
+from edapart.options import (
+    BLOCKS,
+    DESIGN,
+    EXPERT,
+    OUTPUT,
+    DesignOptions,
+    Form,
+    Option,
+    Record,
+    completed,
+    declared,
 )
 
+Callback = TypeVar("Callback", bound=Callable[..., Any])
 
-def _together(*options: Decorator) -> Decorator:
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        for option in reversed(options):
-            command = option(command)
+
+class Flag(click.Option):
+    """An option that knows its section of the help."""
+
+    def __init__(self, *arguments: Any, section: str, **settings: Any) -> None:
+        super().__init__(*arguments, hidden=section == EXPERT, **settings)
+        self.section = section
+
+
+def flag(keyword: str, option: Option, **settings: Any) -> Callable[[Callback], Callback]:
+    """``settings`` are click's, and win over what follows from the option."""
+    own: dict[str, Any] = {"metavar": option.metavar, "help": option.help, **_FORMS[option.form]}
+    if option.choices:
+        own["type"] = click.Choice(option.choices)
+    elif option.metavar == "FILE":
+        own["type"] = click.Path(readable=False)
+    if (own | settings).get("multiple"):
+        own["help"] += " May repeat."
+    elif option.default is not None:
+        own |= {"default": option.default, "show_default": option.form is not Form.SWITCH}
+    return click.option(*option.flags, keyword, cls=Flag, section=option.section, **own | settings)
+
+
+def flags(*records: type) -> Callable[[Callback], Callback]:
+    def decorate(command: Callback) -> Callback:
+        for record in reversed(records):
+            for keyword, option in reversed(declared(record).items()):
+                command = flag(keyword, option)(command)
         return command
 
     return decorate
 
 
-def _file(*names: str, help: str, **settings: Any) -> Decorator:
-    return click.option(
-        *names, metavar="FILE", type=click.Path(readable=False), help=help, **settings
-    )
+def taken(record: type[Record], values: Mapping[str, Any]) -> Record:
+    """A record from the running command's values. Of two rivals, the command line's wins."""
+    source, values = click.get_current_context().get_parameter_source, dict(values)
+    for keyword, option in declared(record).items():
+        for one, other in ((keyword, option.instead_of), (option.instead_of, keyword)):
+            if (source(one), source(other)) == _LINE_AND_FILE:
+                values[other] = None
+    return completed(record, values)
+
+
+def named_files(record: type, values: Mapping[str, Any]) -> list[str]:
+    """The files that the record's options name, which no output may replace."""
+    named = (values[k] for k, option in declared(record).items() if "FILE" in option.usage)
+    return [path for paths in named if paths for path in _listed(paths)]
+
+
+def _listed(paths: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (paths,) if isinstance(paths, str) else paths
 
 
 def _commas(context: click.Context, option: click.Parameter, text: str | None) -> list[str] | None:
     return None if text is None else text.replace("/", ",").replace("%", "").split(",")
 
 
-def name_value_pairs(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
+def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
     pairs: dict[str, str] = {}
     for name, _, value in (text.partition("=") for text in texts):
         if name in pairs:
@@ -51,80 +88,40 @@ def name_value_pairs(context: click.Context, option: click.Parameter, texts: tup
     return pairs
 
 
-def _classes(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
-    pairs = name_value_pairs(context, option, texts)
-    return {name: globs.split(",") if globs else [] for name, globs in pairs.items()}
+def _named_lists(context: click.Context, option: click.Parameter, texts: tuple[str]) -> dict:
+    pairs = _pairs(context, option, texts)
+    return {name: items.split(",") if items else [] for name, items in pairs.items()}
 
 
-design_options = _together(
-    _file(
-        "--netlist",
-        "path",
-        multiple=True,
-        required=True,
-        help="Structural Verilog (may repeat), hMETIS .hgr or Bookshelf; plain or gzipped.",
-    ),
-    _file("--lib", multiple=True, help="Liberty file, for cell areas. May repeat."),
-    _file("--lef", multiple=True, help="LEF file, for cell footprints. May repeat."),
-    click.option("--top", metavar="MODULE", help="Top module, if it is ambiguous."),
-    click.option(
-        "--ignore-net",
-        "ignore_nets",
-        metavar="PATTERN",
-        multiple=True,
-        help="Leave out nets such as clocks. May repeat.",
-    ),
-    click.option("-D", "--define", "defines", metavar="NAME[=TEXT]", multiple=True, help="Macro."),
-    click.option(
-        "-I", "--include-dir", "include_dirs", metavar="DIR", multiple=True, help="For `include."
-    ),
-    click.option(
-        "--resource",
-        "resources",
-        metavar="NAME[=TYPES]",
-        multiple=True,
-        callback=_classes,
-        help="Also balance macros, flip-flops, luts, or cells whose type matches a glob.",
-    ),
-    _file("--net-weights", help="Lines of 'net weight'."),
+_LINE_AND_FILE = (ParameterSource.COMMANDLINE, ParameterSource.DEFAULT_MAP)
+_FORMS: dict[Form, dict[str, Any]] = {
+    Form.TEXT: {},
+    Form.INTEGER: {"type": int},
+    Form.POSITIVE: {"type": click.FloatRange(0, min_open=True)},
+    Form.SHARE: {"type": click.FloatRange(0, 1, min_open=True)},
+    Form.SWITCH: {"is_flag": True},
+    Form.COMMAS: {"callback": _commas},
+    Form.REPEATED: {"multiple": True},
+    Form.PAIRS: {"multiple": True, "callback": _pairs},
+    Form.NAMED_LISTS: {"multiple": True, "callback": _named_lists},
+}
+_NETLIST = Option(
+    "--netlist FILE",
+    DESIGN,
+    "Structural Verilog, hMETIS .hgr or Bookshelf; plain or gzipped.",
+    Form.REPEATED,
 )
 
-constraint_options = _together(
-    click.option("-k", type=int, required=True, help="Number of blocks."),
-    click.option(
-        "--imbalance",
-        metavar="PCT",
-        default="2",
-        callback=_commas,
-        help="Each block holds its target +- this percentage of the total.  [default: 2]",
-    ),
-    click.option("--targets", metavar="A,B,...", callback=_commas, help="Such as 50,30,20."),
-    _file("--fixed", help="Vertices that must be in given blocks."),
-    _file("--groups", help="Vertices that must stay together."),
-)
 
-worker_options = _together(
-    click.option("--hint", metavar="ENGINE|FILE", help=f"{', '.join(ENGINES)}, or a partition."),
-    _file("--hint-config", help="KaHyPar's .ini, in place of ours."),
-    click.option("--seed", type=int, default=0, help="Of the random choices.  [default: 0]"),
-    click.option("-j", "--jobs", type=int, help="Worker processes.  [default: the usable cores]"),
-    click.option("--cluster", metavar="ADDRESS", help="A Dask scheduler to run on instead."),
-)
+def design_flags(command: Callback) -> Callback:
+    return flag("path", _NETLIST, required=True)(flags(DesignOptions)(command))
 
-config_option = _file(
-    "--config",
+
+k_flag = flag("k", Option("-k K", BLOCKS, "Number of blocks.", Form.INTEGER), required=True)
+config_flag = flag(
+    "config",
+    Option("--config FILE", OUTPUT, "TOML with any of these options. The command line wins."),
     is_eager=True,
     expose_value=False,
     callback=load_config,
-    help="TOML with any of these options. The command line wins.",
 )
-
-
-def take_design(options: dict[str, Any]) -> dict[str, Any]:
-    """Remove the keywords of ``edapart.read`` from ``options``, and return them."""
-    return {keyword: options.pop(keyword) for keyword in DESIGN_KEYWORDS}
-
-
-def constraint_files(options: dict[str, Any]) -> list[str]:
-    """What a search reads besides the design."""
-    return [options[key] for key in ("fixed", "groups", "hint", "hint_config") if options[key]]

@@ -1,25 +1,29 @@
 """``edapart tune``."""
 
 import os
-import signal
+import time
 from pathlib import Path
 from typing import Any
 
 import click
 
 import edapart
+from edapart.cli.commands import write_and_summarize
 from edapart.cli.config import is_path, key_of, parse_config, render_config
-from edapart.cli.options import (
-    config_option,
-    constraint_files,
-    constraint_options,
-    design_options,
-    take_design,
-    worker_options,
-)
+from edapart.cli.help import Command
+from edapart.cli.options import config_flag, design_flags, flag, flags, k_flag, named_files, taken
 from edapart.errors import InputError
 from edapart.extras import require
 from edapart.formats.text import read_text
+from edapart.options import (
+    OUTPUT,
+    SEARCH,
+    BlockOptions,
+    DesignOptions,
+    Option,
+    RunOptions,
+    WorkerOptions,
+)
 from edapart.search.settings import PARAMETERS, Request, Settings
 from edapart.watch import caught_signals
 
@@ -28,63 +32,60 @@ _TUNED = [name for name in PARAMETERS if name != "gamma"]
 _OF_THIS_RUN = ("config", "output", "trials", "trial-seconds", "seed", "jobs", "cluster", "preset")
 
 
-@click.command()
-@design_options
-@constraint_options
-@click.option("--trials", type=click.IntRange(1, 99_999), default=20, help="In all.  [default: 20]")
-@click.option(
-    "--trial-seconds",
-    metavar="SECONDS",
+@click.command(cls=Command)
+@design_flags
+@k_flag
+@flags(BlockOptions)
+@flag("trials", Option("--trials N", SEARCH, "In all.", default=20), type=click.IntRange(1, 99_999))
+@flag(
+    "trial_seconds",
+    Option("--trial-seconds SECONDS", SEARCH, "Of one core. Without it: what the preset takes."),
     type=click.FloatRange(0, 1e7, min_open=True),
-    help="Of one core.  [default: what the untuned preset takes]",
 )
-@click.option(
-    "--preset",
-    type=click.Choice(["fast", "default", "paper"]),
-    default="fast",
-    help="What a trial runs.  [default: fast]",
+@flag(
+    "preset",
+    Option(
+        "--preset NAME",
+        SEARCH,
+        "What a trial runs: fast, default or paper.",
+        default="fast",
+        choices=("fast", "default", "paper"),
+    ),
 )
-@worker_options
-@config_option
-@click.option(
-    "-o", "--output", metavar="FILE.toml", default="tuned.toml", help="[default: tuned.toml]"
-)
+@flags(WorkerOptions)
+@flag("output", Option("-o --output FILE.toml", OUTPUT, "Settings to write.", default="tuned.toml"))
+@config_flag
 @click.pass_context
-def tune(context: click.Context, /, output: str, **options: Any) -> None:
+def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     """Find the settings that suit a design.
 
     Beside FILE.toml, FILE.study keeps the trials, so that the same command resumes, and
     FILE.result gets the overlay of their partitions.
     """
+    started = time.monotonic()
     require("optuna", extra="tune")
-    from rich.console import Console
-
     from edapart.arguments import make_request
     from edapart.formats.output_folder import staged_beside
-    from edapart.report.terminal import print_summary
     from edapart.result import check_can_write
     from edapart.solve import solve
-    from edapart.tuning.tuner import Tuner
+    from edapart.tuning.tuner import Tuner, with_balance_of_study
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     path = Path(output)
     additions = _users_additions(context, path)
     study_folder, result_folder = (
         path.with_name(f"{path.stem}.{end}") for end in ("study", "result")
     )
-    problem, k = edapart.read(**take_design(options)), options.pop("k")
-    check_can_write(problem, k, result_folder, constraint_files(options))
-    constraints = tuple(options.pop(name) for name in ("imbalance", "targets", "fixed", "groups"))
-    effort = options.pop("trials"), options.pop("trial_seconds")
-    request = make_request(hint_options=None, time_limit=None, **options)
-    tuner = Tuner(study_folder, request, *effort)
+    options = with_balance_of_study(taken(RunOptions, values), study_folder)
+    problem = edapart.read(values["path"], **taken(DesignOptions, values))
+    check_can_write(problem, k, result_folder, named_files(RunOptions, options))
+    tuner = Tuner(study_folder, make_request(options), values["trials"], values["trial_seconds"])
     with caught_signals():
-        result = solve(problem, k, constraints, options["hint"], request, strategy=tuner)
+        result = solve(problem, k, options, strategy=tuner)
         with staged_beside(path, problem.files) as staged:
-            values = _settings_of(context, tuner.best_request(), path.parent) | additions
-            staged.write_text(render_config(values, _MARK), encoding="utf-8")
-        result.write(result_folder)
-    print_summary(result.report, Console())
+            used = context.params | options
+            tuned = _settings_of(context.command, used, tuner.best_request(), path.parent)
+            staged.write_text(render_config(tuned | additions, _MARK), encoding="utf-8")
+        write_and_summarize(result, result_folder, {}, started)
     if tuner.study and (best := tuner.study.best):
         settings = ", ".join(f"{name} {value}" for name, value in best.parameters.items())
         click.echo(f"best of {len(tuner.study.trials)} trials: cut {best.cut} with {settings}")
@@ -106,11 +107,13 @@ def _users_additions(context: click.Context, path: Path) -> dict[str, Any]:
     return {k: v for k, v in earlier if k not in ours and (k, v) != ("preset", "paper")}
 
 
-def _settings_of(context: click.Context, request: Request, folder: Path) -> dict[str, Any]:
+def _settings_of(
+    command: click.Command, used: dict[str, Any], request: Request, folder: Path
+) -> dict[str, Any]:
     """The tuned settings, with the design and constraints that they were tuned for."""
     values: dict[str, Any] = {}
-    for option in context.command.params:
-        value: Any = context.params.get(option.name or "")
+    for option in command.params:
+        value: Any = used.get(option.name or "")
         if not value or key_of(option) in _OF_THIS_RUN:
             continue
         if is_path(option, str(value)):

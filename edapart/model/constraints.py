@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from edapart.model.arrays import Ids
-from edapart.model.balance import Balance, balance_for
+from edapart.model.arrays import Ids, Weights
+from edapart.model.balance import Balance
+from edapart.model.balance_rules import BalanceRule
 from edapart.model.problem import Problem
 
 
@@ -16,7 +17,7 @@ from edapart.model.problem import Problem
 class Constraints:
     problem: Problem
     shares: Sequence[Fraction]  # by block; they add up to 1
-    slacks: Sequence[Fraction]  # by resource, as a share of its total
+    rule: BalanceRule
     fixed: Ids  # by vertex: a block, or -1
     groups: Sequence[Ids]
 
@@ -26,8 +27,16 @@ class Constraints:
 
     @cached_property
     def balance(self) -> Balance:
-        totals = self.problem.hypergraph.vertex_weights.sum(axis=0)
-        return balance_for(totals, self.shares, self.slacks)
+        return self.rule.balance(self._totals, self.shares)
+
+    @cached_property
+    def slacks(self) -> list[Fraction]:
+        """By resource: the widest that a block may be off its target, as a share of the total."""
+        return self.rule.slacks(self._totals, self.shares)
+
+    @property
+    def _totals(self) -> Weights:
+        return self.problem.hypergraph.vertex_weights.sum(axis=0)
 
     @cached_property
     def units(self) -> Ids:

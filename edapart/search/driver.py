@@ -10,9 +10,10 @@ import numpy as np
 from edapart.hints.engine import mode_for
 from edapart.hints.registry import find_engine
 from edapart.model.arrays import Ids
+from edapart.model.balance_rules import Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, project
-from edapart.model.solution import Solution, rank
+from edapart.model.solution import Solution, rank, score
 from edapart.refine.grow import Grower
 from edapart.refine.rebalance import rebalance
 from edapart.search import feasibility
@@ -23,6 +24,7 @@ from edapart.search.presets import run_preset
 from edapart.search.settings import Request
 from edapart.search.supervisor import Stop, Supervisor
 from edapart.search.warm_up import ensure_compiled
+from edapart.search.widening import widened
 from edapart.workers.executor import Executor
 from edapart.workers.inline import InlineExecutor
 
@@ -41,16 +43,22 @@ def search(
     interrupted: Callable[[], bool],
     on_improvement: Callable[[Improvement], None],
     strategy: Strategy | None = None,
-) -> Outcome:
-    """Return a legal partition or raise InfeasibleError. ``started`` is on the monotonic clock."""
+) -> tuple[Constraints, Outcome]:
+    """Return a legal partition or raise InfeasibleError. ``started`` is on the monotonic clock.
+
+    The constraints that come back are those given, or else the default balance, widened.
+    """
     engine = find_engine(request.engine, request.engine_config)
     mode_for(engine, True, request.settings.hint_options)
     before = time.monotonic()
     ensure_compiled(InlineExecutor() if request.cluster else executor, interrupted)
     compiled = time.monotonic()
     prepared = prepare(constraints)
-    _, graph, balance, vertex_of = prepared
     packed = feasibility.packing(prepared)
+    if not packed.legal and isinstance(constraints.rule, Tolerance):
+        prepared, blocks = widened(prepared, packed.blocks)
+        packed = score(prepared.graph, prepared.balance, blocks)
+    constraints, graph, balance, vertex_of = prepared
     if not packed.legal:
         feasibility.check_evident_causes(prepared, packed.blocks)
 
@@ -94,7 +102,8 @@ def search(
         a_member = project(np.arange(len(vertex_of), dtype=np.int32), vertex_of, graph.num_vertices)
         sample = EmbeddingSample(a_member[sample.vertices], sample.points)
     seconds = dict(supervisor.seconds)
-    return Outcome(best.blocks[vertex_of], given, engine.name, history, seconds, sample)
+    blocks = best.blocks[vertex_of]
+    return constraints, Outcome(blocks, given, engine.name, history, seconds, sample)
 
 
 def _pack_harder(supervisor: Supervisor, prepared: Prepared, packed: Solution) -> Solution:

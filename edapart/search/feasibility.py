@@ -1,6 +1,7 @@
 """Whether any legal partition exists, and if not, why."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,7 @@ from edapart.ensemble.ilp import solve_ilp
 from edapart.errors import InfeasibleError
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import block_loads
+from edapart.model.balance_rules import Epsilon
 from edapart.model.csr import FREE, contract
 from edapart.model.evaluation import in_units
 from edapart.model.solution import Solution, score
@@ -56,11 +58,14 @@ def check_evident_causes(prepared: Prepared, packed: Ids) -> None:
             f"no legal partition exists: the groups and fixed cells leave {pieces} pieces for "
             f"{constraints.k} blocks"
         )
-    weights = _unit_weights(prepared)
-    for r in range(weights.shape[1]):
-        if cause := _cause(prepared, weights[:, r], r):
-            advice = _advice(prepared, packed)
-            raise InfeasibleError(f"no legal partition exists: {cause}{advice}")
+    if cause := evident_cause(prepared):
+        raise InfeasibleError(f"no legal partition exists: {cause}{_advice(prepared, packed)}")
+
+
+def evident_cause(prepared: Prepared) -> str | None:
+    """Why the bounds cannot be met, if counting shows that."""
+    causes = (_cause(prepared, weights, r) for r, weights in enumerate(_unit_weights(prepared).T))
+    return next(filter(None, causes), None)
 
 
 def packing_failure(prepared: Prepared, closest: Ids, *, proven: bool) -> InfeasibleError:
@@ -129,13 +134,22 @@ def _advice(prepared: Prepared, blocks: Ids) -> str:
     """Name the imbalance under which ``blocks`` is legal, and which is therefore sure to do."""
     constraints = prepared.constraints
     problem, k = constraints.problem, constraints.k
-    blocks = blocks[prepared.vertex_of]
+    blocks, by_epsilon = blocks[prepared.vertex_of], isinstance(constraints.rule, Epsilon)
     if not np.bincount(blocks[: problem.num_cells], minlength=k).all():
-        return "; use a larger --imbalance or fewer blocks"
-    percents = []
+        return f"; use a larger {'--epsilon' if by_epsilon else '--imbalance'} or fewer blocks"
     by_resource = block_loads(problem.hypergraph.vertex_weights, blocks, k).T.tolist()
+    if by_epsilon:
+        epsilons = (_least_epsilon(loads, constraints.shares) for loads in by_resource)
+        return f"; --epsilon {','.join(epsilons)} would do"
+    percents = []
     for loads, slack in zip(by_resource, constraints.slacks, strict=True):
         pairs = zip(loads, constraints.shares, strict=True)
         off = [abs(Fraction(load, sum(loads)) - share) for load, share in pairs if any(loads)]
         percents.append(f"{math.ceil(10_000 * max([slack, *off])) / 100:g}")
     return f"; --imbalance {','.join(percents)} would do"
+
+
+def _least_epsilon(loads: list[int], shares: Sequence[Fraction]) -> str:
+    total, pairs = max(1, sum(loads)), zip(loads, shares, strict=True)
+    fullest = max(Fraction(load, math.ceil(share * total)) for load, share in pairs)
+    return str(max(0, math.ceil(1000 * (fullest - 1))) / 1000)

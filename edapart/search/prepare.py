@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids
-from edapart.model.balance import Balance
+from edapart.model.arrays import Ids, Weights
+from edapart.model.balance import Balance, block_loads
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, Csr, components, contract, project, to_csr
 from edapart.model.solution import Solution, score
@@ -27,28 +27,22 @@ class Prepared(NamedTuple):
         merged = project(blocks, self.vertex_of, graph.num_vertices)
         return score(graph, self.balance, np.where(graph.fixed == FREE, merged, graph.fixed))
 
+    def with_bounds_of(self, constraints: Constraints) -> "Prepared":
+        """The same problem under ``constraints``, which differ only in their rule of balance."""
+        weights, balance = _resources(constraints)
+        merged = block_loads(weights, self.vertex_of, self.graph.num_vertices)
+        graph = self.graph._replace(vertex_weights=merged)
+        return Prepared(constraints, graph, balance, self.vertex_of)
+
 
 def prepare(constraints: Constraints) -> Prepared:
     """Merge each group, and each block's fixed vertices, so that no stage can part them.
 
     Vertices and nets are also renumbered, so that neighbours are close in memory.
     """
-    problem = constraints.problem
-    graph = to_csr(problem.hypergraph, constraints.fixed)
-    weights, balance = graph.vertex_weights, constraints.balance
-    if not balance.lower.any(axis=1).all():
-        # The bounds would allow an empty block, so cells are counted as one more resource.
-        cells, k = problem.num_cells, balance.k
-        weights = np.column_stack([weights, np.arange(len(weights)) < cells])
-        balance = Balance(
-            np.column_stack([balance.lower, np.ones(k, np.int64)]),
-            np.column_stack([balance.upper, np.full(k, cells)]),
-            np.append(balance.scale, 1 / cells),
-        )
-    # The heuristics steer by the first resource, so none may be all zeros.
-    used = np.flatnonzero(weights.any(axis=0))
-    balance = Balance._make(np.ascontiguousarray(part[..., used]) for part in balance)
-    graph = graph._replace(vertex_weights=np.ascontiguousarray(weights[:, used]))
+    weights, balance = _resources(constraints)
+    graph = to_csr(constraints.problem.hypergraph, constraints.fixed)
+    graph = graph._replace(vertex_weights=weights)
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
     _, first_visit = np.unique(constraints.units[order], return_index=True)
@@ -59,6 +53,33 @@ def prepare(constraints: Constraints) -> Prepared:
         graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
         vertex_of = position[vertex_of]
     return Prepared(constraints, graph, balance, vertex_of)
+
+
+def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
+    """Vertex weights and bounds that say all of the balance, and that no block is empty."""
+    problem, balance, k = constraints.problem, constraints.balance, constraints.k
+    weights = problem.hypergraph.vertex_weights
+    is_cell = np.arange(len(weights)) < problem.num_cells
+    if not balance.lower.all():
+        # A block holds at least what the others cannot, and something that every cell has.
+        uppers = balance.upper.astype(object)  # their sum may pass 64 bits
+        left = np.maximum(weights.sum(axis=0) - (uppers.sum(axis=0) - uppers), 0).astype(np.int64)
+        least = np.maximum(left, weights[is_cell].all(axis=0))
+        balance = balance._replace(lower=np.where(balance.lower > 0, balance.lower, least))
+    only_cells = ~weights[~is_cell].any(axis=0)
+    if not balance.lower[:, only_cells].any(axis=1).all():
+        # The bounds would allow an empty block, so cells are counted as one more resource.
+        cells = int(is_cell.sum())
+        weights = np.column_stack([weights, is_cell])
+        balance = Balance(
+            np.column_stack([balance.lower, np.ones(k, np.int64)]),
+            np.column_stack([balance.upper, np.full(k, cells)]),
+            np.append(balance.scale, 1 / cells),
+        )
+    # The heuristics steer by the first resource, so none may be all zeros.
+    used = np.flatnonzero(weights.any(axis=0))
+    balance = Balance._make(np.ascontiguousarray(part[..., used]) for part in balance)
+    return np.ascontiguousarray(weights[:, used]), balance
 
 
 def _clustered_positions(graph: Csr, balance: Balance) -> Ids:

@@ -30,7 +30,9 @@ class Trial(NamedTuple):
 
 
 class Study:
-    def __init__(self, folder: Path, subject: dict[str, Any], num_vertices: int) -> None:
+    def __init__(
+        self, folder: Path, subject: dict[str, Any], num_vertices: int, default_balance: bool
+    ) -> None:
         """``subject`` holds what must stay the same for trials to be comparable."""
         self._folder, self._num_vertices, self._k = folder, num_vertices, subject["k"]
         header = folder / "study.json"
@@ -44,7 +46,8 @@ class Study:
         elif folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise InputError("is in the way of the study; choose another -o", folder)
         else:
-            _store(header, {"format_version": FORMAT_VERSION, **subject})
+            fields = {"format_version": FORMAT_VERSION, "default_balance": default_balance}
+            _store(header, fields | subject)
         self.trials = [self._read_trial(path) for path in sorted(folder.glob("trial-*.json"))]
 
     @property
@@ -73,6 +76,12 @@ class Study:
             return Trial(int(fields["number"]), dict(fields["parameters"]), cut, *times, blocks)
         except (LookupError, TypeError, ValueError, zlib.error) as error:
             raise InputError(f"is damaged ({error}); remove it to run it again", path) from None
+
+
+def predates_default_balance(folder: Path) -> bool:
+    """Whether the folder holds a study from when no ``--imbalance`` meant 2."""
+    header = folder / "study.json"
+    return header.exists() and "default_balance" not in _load(header)
 
 
 def _load(path: Path) -> dict[str, Any]:

@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import InputError
+from edapart.model.balance_rules import Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import in_units
 from edapart.model.solution import Solution
+from edapart.options import RunOptions
 from edapart.search.prepare import Prepared
 from edapart.search.presets import merge
 from edapart.search.settings import Request
 from edapart.search.supervisor import Supervisor
 from edapart.tuning import space
-from edapart.tuning.study import Study, Trial
+from edapart.tuning.study import Study, Trial, predates_default_balance
 from edapart.tuning.trial import Attempt, run_trial
 from edapart.workers.executor import Task
 
@@ -37,8 +39,13 @@ class Tuner:
     study: Study | None = None
 
     def __call__(self, supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
-        subject = _subject(prepared.constraints, self.request, supervisor.instance.engine.name)
-        self.study = study = Study(self.folder, subject, len(prepared.vertex_of))
+        constraints = prepared.constraints
+        if by_default := isinstance(constraints.rule, Tolerance):
+            # As it was asked for: how far it is widened may differ between releases.
+            resources = len(constraints.problem.resources)
+            constraints = replace(constraints, rule=Tolerance.default(resources))
+        subject = _subject(constraints, self.request, supervisor.instance.engine.name)
+        self.study = study = Study(self.folder, subject, len(prepared.vertex_of), by_default)
         if study.trials:
             _log.info(f"Resuming after {len(study.trials)} trials.")
             if self.trial_seconds not in (None, study.trials[0].allowed):
@@ -84,6 +91,14 @@ class Tuner:
         return replace(
             self.request, settings=space.with_parameters(self.request.settings, parameters)
         )
+
+
+def with_balance_of_study(options: RunOptions, folder: Path) -> RunOptions:
+    """Trials compare only under one balance, so an old study keeps the default that it had."""
+    if options["imbalance"] is None is options["epsilon"] and predates_default_balance(folder):
+        _log.info("This study goes on with --imbalance 2, the default when it began.")
+        return options | {"imbalance": ["2"]}
+    return options
 
 
 def _as_trial(number: int, chosen: space.Parameters, attempt: Attempt, prepared: Prepared) -> Trial:

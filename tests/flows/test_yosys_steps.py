@@ -5,8 +5,8 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from edapart.cli.flow import flow
 from edapart.errors import InputError
-from edapart.flow.commands import flow
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from edapart.flow.synthesis import Synthesis, synthesize
 from edapart.flow.tools import YOSYS, ToolError

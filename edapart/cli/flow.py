@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from edapart.cli.help import Group
 from edapart.errors import InputError
 
 _PATH = click.Path(path_type=Path)
@@ -21,7 +22,7 @@ _partition = click.option(
 )
 
 
-@click.group()
+@click.group(cls=Group)
 def flow() -> None:
     """Steps around partitioning: synthesis, timing, checking, placement."""
 

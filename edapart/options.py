@@ -1,0 +1,224 @@
+"""Every option, declared once.
+
+An entry of a record is a keyword of the API, a flag, and a key of ``--config``. Its type is what
+the API takes, and its ``Option`` says how the command line spells it. Importing this is cheap.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from enum import Enum, auto
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict, TypeVar, cast
+
+from edapart.errors import InputError
+from edapart.formats.text import StrPath
+from edapart.search.settings import ENGINES, PRESETS, Settings
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+else:
+    ArrayLike = Any
+
+Number = float | str | Fraction
+Numbers = Number | Sequence[Number]
+Paths = StrPath | Sequence[StrPath]
+Words = str | Sequence[str]
+Blocks = StrPath | Mapping[int, int] | Mapping[str, int] | ArrayLike
+Groups = StrPath | Iterable[Iterable[int | str]]
+NetWeights = StrPath | Mapping[int, float] | Mapping[str, float]
+Record = TypeVar("Record", bound=Mapping[str, Any])
+
+DESIGN, BLOCKS, SEARCH, OUTPUT = "Design", "Blocks", "Search", "Output and settings"
+EXPERT = ""  # the help lists only the names of these
+
+
+class Form(Enum):
+    """How a value is written on the command line."""
+
+    TEXT = auto()
+    INTEGER = auto()
+    POSITIVE = auto()  # a real number above 0
+    SHARE = auto()  # above 0 and at most 1
+    SWITCH = auto()
+    COMMAS = auto()  # A,B,C
+    REPEATED = auto()
+    PAIRS = auto()  # NAME=VALUE, repeated
+    NAMED_LISTS = auto()  # NAME=A,B,C, repeated
+
+
+class Option(NamedTuple):
+    usage: str  # the flags, then what stands for the value. FILE and DIR mark a path.
+    section: str  # of the help
+    help: str = ""
+    form: Form = Form.TEXT
+    default: Any = None
+    choices: Sequence[str] = ()
+    instead_of: str = ""  # the keyword of an option that cannot be given with this one
+
+    @property
+    def flags(self) -> list[str]:
+        return [word for word in self.usage.split() if word.startswith("-")]
+
+    @property
+    def metavar(self) -> str | None:
+        return next((word for word in self.usage.split() if not word.startswith("-")), None)
+
+
+class DesignOptions(TypedDict, total=False):
+    """How a design is read."""
+
+    lib: Annotated[
+        Paths, Option("--lib FILE", DESIGN, "Liberty file, for cell areas.", Form.REPEATED, ())
+    ]
+    lef: Annotated[
+        Paths, Option("--lef FILE", DESIGN, "LEF file, for cell footprints.", Form.REPEATED, ())
+    ]
+    top: Annotated[str | None, Option("--top MODULE", DESIGN, "Top module, if it is ambiguous.")]
+    ignore_nets: Annotated[
+        Words,
+        Option("--ignore-net GLOB", DESIGN, "Leave out nets, such as resets.", Form.REPEATED, ()),
+    ]
+    defines: Annotated[
+        Words, Option("-D --define NAME[=TEXT]", DESIGN, "Verilog macro.", Form.REPEATED, ())
+    ]
+    include_dirs: Annotated[
+        Paths, Option("-I --include-dir DIR", DESIGN, "For `include.", Form.REPEATED, ())
+    ]
+    resources: Annotated[
+        Mapping[str, Sequence[str]] | None,
+        Option(
+            "--resource NAME[=TYPES]",
+            DESIGN,
+            "Also balance standard-cells, macros, flip-flops, luts, or the cells whose type "
+            "matches a glob.",
+            Form.NAMED_LISTS,
+        ),
+    ]
+    net_weights: Annotated[
+        NetWeights | None, Option("--net-weights FILE", DESIGN, "Lines of 'net weight'.")
+    ]
+
+
+class BlockOptions(TypedDict, total=False):
+    """What makes a partition legal, besides ``k``."""
+
+    imbalance: Annotated[
+        Numbers | None,
+        Option(
+            "--imbalance PCT",
+            BLOCKS,
+            "Each block holds its target +- this percentage of the total. Without it: 2, and a "
+            "search also stays within 10% of each target.",
+            Form.COMMAS,
+        ),
+    ]
+    epsilon: Annotated[
+        Numbers | None,
+        Option(
+            "--epsilon E",
+            BLOCKS,
+            "In place of --imbalance: a block holds at most 1 + E times its target, as in KaHyPar.",
+            Form.COMMAS,
+            instead_of="imbalance",
+        ),
+    ]
+    targets: Annotated[
+        Sequence[Number] | None,
+        Option("--targets A,B,...", BLOCKS, "Unequal blocks, such as 50,30,20.", Form.COMMAS),
+    ]
+    fixed: Annotated[
+        Blocks | None, Option("--fixed FILE", BLOCKS, "Vertices that must be in given blocks.")
+    ]
+    groups: Annotated[
+        Groups | None, Option("--groups FILE", BLOCKS, "Vertices that must stay together.")
+    ]
+
+
+class WorkerOptions(TypedDict, total=False):
+    """What a search and a tuning study share."""
+
+    hint: Annotated[
+        Blocks | None,
+        Option(
+            "--hint ENGINE|FILE",
+            SEARCH,
+            f"A partition to start from, or the engine that makes one: {', '.join(ENGINES)}.",
+        ),
+    ]
+    hint_config: Annotated[
+        StrPath | None, Option("--hint-config FILE", SEARCH, "KaHyPar's .ini, in place of ours.")
+    ]
+    seed: Annotated[int, Option("--seed N", SEARCH, "Of the random choices.", Form.INTEGER, 0)]
+    jobs: Annotated[
+        int | None,
+        Option("-j --jobs N", SEARCH, "Worker processes. Without it: one a core.", Form.INTEGER),
+    ]
+    cluster: Annotated[
+        str | None, Option("--cluster ADDRESS", SEARCH, "A Dask scheduler to run on instead.")
+    ]
+
+
+class EffortOptions(TypedDict, total=False):
+    """What a search runs, and for how long."""
+
+    preset: Annotated[
+        str,
+        Option(
+            "--preset NAME",
+            SEARCH,
+            "fast: a first look, or millions of cells. default: about four times the work, for a "
+            "lower cut. best: searches on until --time-limit. paper: K-SpecPart as published.",
+            default="default",
+            choices=PRESETS,
+        ),
+    ]
+    time_limit: Annotated[
+        float | None,
+        Option(
+            "--time-limit SECONDS",
+            SEARCH,
+            "For the whole run, which then ends with the best result so far.",
+            Form.POSITIVE,
+        ),
+    ]
+    hint_options: Annotated[
+        Mapping[str, str | int] | None, Option("--hint-option NAME=VALUE", EXPERT, form=Form.PAIRS)
+    ]
+    m: Annotated[int, Option("--m N", EXPERT, form=Form.INTEGER, default=Settings.m)]
+    delta: Annotated[int, Option("--delta N", EXPERT, form=Form.INTEGER, default=Settings.delta)]
+    beta: Annotated[int, Option("--beta N", EXPERT, form=Form.INTEGER, default=Settings.beta)]
+    zeta: Annotated[int, Option("--zeta N", EXPERT, form=Form.INTEGER, default=Settings.zeta)]
+    gamma: Annotated[int, Option("--gamma N", EXPERT, form=Form.INTEGER, default=Settings.gamma)]
+
+
+class RunOptions(BlockOptions, EffortOptions, WorkerOptions, total=False):
+    """All that a search is told."""
+
+
+class WriteOptions(TypedDict, total=False):
+    """How a result is written."""
+
+    utilisation: Annotated[
+        float,
+        Option(
+            "--utilisation SHARE",
+            OUTPUT,
+            "Of the rows in each block's Bookshelf design.",
+            Form.SHARE,
+            0.7,
+        ),
+    ]
+
+
+def declared(record: type) -> dict[str, Option]:
+    """A record's options, by keyword."""
+    return {name: kind.__metadata__[0] for name, kind in record.__annotations__.items()}
+
+
+def completed(record: type[Record], given: Mapping[str, Any]) -> Record:
+    """The record with every key: the values of its own that are ``given``, and else defaults."""
+    options = declared(record)
+    values = {name: given.get(name, option.default) for name, option in options.items()}
+    for name, option in options.items():
+        if values[name] is not None and values.get(option.instead_of) is not None:
+            raise InputError(f"give {name} or {option.instead_of}, not both")
+    return cast(Record, values)
