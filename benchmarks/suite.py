@@ -17,6 +17,7 @@ import click
 import edapart
 from benchmarks import rival, tables
 from edapart.arguments import make_constraints
+from edapart.options import RunOptions, completed
 from edapart.search.settings import Request, Settings
 from edapart.solve import solve
 from edapart.workers.local import usable_cores
@@ -75,8 +76,8 @@ def _measure(
     keep: Path | None,
 ) -> dict[str, Any]:
     problem, k = edapart.read(path), case["k"]
-    arguments = (case["imbalance"], None, fixed, None)
-    constraints = make_constraints(problem, k, *arguments)
+    options = completed(RunOptions, {"imbalance": case["imbalance"], "fixed": fixed})
+    constraints = make_constraints(problem, k, options)
     unit = rival.unit_seconds(constraints)
     seconds = float(limit[:-1]) * unit + case["start_up"] if limit[-1] == "u" else float(limit)
     runs = {}
@@ -89,7 +90,7 @@ def _measure(
             settings=Settings(without=frozenset([without])),
         )
         before = time.perf_counter()
-        result = solve(problem, k, arguments, None, request)
+        result = solve(problem, k, options, request=request)
         keys = ("cut", "legal", "hint_cut", "hint_legal", "seconds", "history", "warnings")
         runs[name] = {key: result.report[key] for key in keys}
         runs[name]["wall"] = problem.seconds + time.perf_counter() - before

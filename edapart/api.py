@@ -8,13 +8,15 @@ from typing import Unpack
 
 from edapart.arguments import block_ids, make_constraints
 from edapart.errors import InputError
-from edapart.formats.constraints import read_net_weights
+from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
 from edapart.formats.text import recorded_reads
 from edapart.keywords import keywords_of
 from edapart.model.evaluation import evaluate as recount
 from edapart.model.hypergraph import Hypergraph
 from edapart.model.problem import Problem
+from edapart.netlist.clocks import with_clock_nets
+from edapart.netlist.physical import without_physical_cells
 from edapart.netlist.resources import with_resources
 from edapart.options import BlockOptions, Blocks, DesignOptions, Paths, RunOptions
 from edapart.report.data import describe_partition
@@ -39,10 +41,14 @@ def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
             defines=_listed(options["defines"]),
             include_dirs=_listed(options["include_dirs"]),
         )
+        problem = without_physical_cells(problem, _listed(options["ignore_cells"]))
+        problem = with_clock_nets(problem, options["ignore_clocks"])
         if options["resources"]:
             problem = with_resources(problem, options["resources"])
-        if options["net_weights"] is not None:
-            problem = read_net_weights(options["net_weights"], problem)
+        if isinstance(weights := options["net_weights"], str | os.PathLike):
+            problem = read_net_weights(weights, problem)
+        elif weights is not None:
+            problem = with_net_weights(weights, problem)
     files = list(dict.fromkeys([os.path.abspath(_listed(path)[0]), *files]))
     return replace(problem, files=files, warnings=warnings, seconds=time.monotonic() - started)
 
@@ -67,7 +73,7 @@ def partition(
 def evaluate(
     problem: Problem | Hypergraph, blocks: Blocks, k: int, **options: Unpack[BlockOptions]
 ) -> Result:
-    """Score a partition file or an array of blocks, and check it against the constraints."""
+    """Score a partition (a file, an array or a dict), and check it against the constraints."""
     problem = _as_problem(problem)
     if options["imbalance"] is None and options["epsilon"] is None:
         options["imbalance"] = 2  # what any search without these options stays within
@@ -81,7 +87,9 @@ def evaluate(
 
 def _as_problem(problem: Problem | Hypergraph) -> Problem:
     if isinstance(problem, Hypergraph):
-        return Problem(hypergraph=problem)
+        return Problem(
+            hypergraph=problem, vertex_scale=problem.vertex_scale, net_scale=problem.net_scale
+        )
     if not isinstance(problem, Problem):
         raise InputError("expected a Hypergraph, or the Problem that edapart.read returns")
     return problem

@@ -29,8 +29,9 @@ _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constraints:
     k = whole_number(k, "k", 1, MAX_BLOCKS)
-    if k > problem.num_cells:
-        raise InputError(f"k is {k}, but the design has only {problem.num_cells} cells")
+    if k > (cells := int(problem.is_logic.sum())):
+        which = " that are logic" if cells < problem.num_cells else ""
+        raise InputError(f"k is {k}, but the design has only {cells} cells{which}")
     groups = options["groups"]
     path = groups if isinstance(groups, str | os.PathLike) else None
     by_line = _groups(problem, groups)
@@ -88,15 +89,25 @@ def whole_number(value: object, what: str, least: int, most: int) -> int:
 
 
 def block_ids(problem: Problem, k: int, given: Blocks, least: int = 0) -> Ids:
-    """Read a partition file, or check an array of block ids."""
+    """Read a partition file, or check an array of block ids or a dict of them."""
     if isinstance(given, str | os.PathLike):
         return read_partition(given, problem, k)
+    if isinstance(given, Mapping):
+        try:
+            given = [given[key] for key in vertex_keys(problem)]
+        except KeyError as error:
+            raise InputError(f"the partition gives no block for {error}") from None
     blocks, n = np.asarray(given), problem.hypergraph.num_vertices
     if blocks.shape != (n,) or blocks.dtype.kind not in "iub":
         raise InputError(f"expected {n} integer block ids, one a vertex")
     if blocks.min() < least or blocks.max() >= k:
         raise InputError(f"block ids must be in {least}..{k - 1}")
     return blocks.astype(np.int32)
+
+
+def vertex_keys(problem: Problem) -> Sequence[Any]:
+    """What stands for each vertex in a dict: its name, or else its number."""
+    return problem.vertex_names or range(problem.hypergraph.num_vertices)
 
 
 def _exact(value: Number, what: str) -> Fraction:

@@ -77,6 +77,26 @@ class DesignOptions(TypedDict, total=False):
         Words,
         Option("--ignore-net GLOB", DESIGN, "Leave out nets, such as resets.", Form.REPEATED, ()),
     ]
+    ignore_clocks: Annotated[
+        bool,
+        Option(
+            "--ignore-clocks",
+            DESIGN,
+            "Leave out the clock nets that --lib shows.",
+            Form.SWITCH,
+            False,
+        ),
+    ]
+    ignore_cells: Annotated[
+        Words,
+        Option(
+            "--ignore-cell GLOB",
+            DESIGN,
+            "Cell types that weigh nothing, besides fill and tap cells.",
+            Form.REPEATED,
+            (),
+        ),
+    ]
     defines: Annotated[
         Words, Option("-D --define NAME[=TEXT]", DESIGN, "Verilog macro.", Form.REPEATED, ())
     ]
@@ -107,7 +127,7 @@ class BlockOptions(TypedDict, total=False):
             "--imbalance PCT",
             BLOCKS,
             "Each block holds its target +- this percentage of the total. Without it: 2, and a "
-            "search also stays within 10% of each target.",
+            "search also holds each block within 10% of its target.",
             Form.COMMAS,
         ),
     ]

@@ -3,9 +3,11 @@
 import json
 import time
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
 
+from edapart.arguments import vertex_keys
 from edapart.errors import InputError
 from edapart.formats.naming import plain_name
 from edapart.formats.output_folder import OutputFolder
@@ -43,6 +45,11 @@ class Result:
     def blocks(self) -> Ids:
         """The block of each vertex. Read-only, since the report was counted from it."""
         return self._blocks
+
+    @cached_property
+    def block_of(self) -> dict[Any, int]:
+        """The block of each cell and port, by name. Vertices without names go by number."""
+        return dict(zip(vertex_keys(self._constraints.problem), self._blocks.tolist(), strict=True))
 
     @property
     def cut(self) -> float:

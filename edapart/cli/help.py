@@ -1,5 +1,7 @@
 """Commands whose help rich-click lays out. It is imported only when help is shown."""
 
+from typing import Any
+
 import click
 
 from edapart.options import EXPERT, OUTPUT
@@ -24,7 +26,8 @@ def _rendered(command: Command, context: click.Context) -> str:
     experts = sections.pop(EXPERT, None)
     if OUTPUT in sections:
         sections[OUTPUT].append("--help")
-    settings = {
+    settings: dict[str, Any] = {
+        "name": command.name,
         "params": command.params,
         "help": command.help,
         "epilog": f"For experts: {', '.join(experts)}." if experts else command.epilog,
@@ -32,12 +35,13 @@ def _rendered(command: Command, context: click.Context) -> str:
     }
     twin: rich_click.RichCommand
     if isinstance(command, click.Group):
-        twin = rich_click.RichGroup(command.name, commands=command.commands, **settings)
+        twin = rich_click.RichGroup(commands=command.commands, **settings)
     else:
-        twin = rich_click.RichCommand(command.name, **settings)  # type: ignore[arg-type]
+        twin = rich_click.RichCommand(**settings)
     style = rich_click.RichHelpConfiguration(
         max_width=100,
-        options_table_column_types=["opt_short", "opt_long_metavar", "help"],
+        text_paragraph_linebreaks="\n\n",
+        options_table_column_types=["opt_short", "opt_long", "metavar", "help"],
         options_table_help_sections=["help", "default", "required"],
     )
     return twin.get_help(

@@ -27,8 +27,8 @@ class Flag(click.Option):
     """An option that knows its section of the help."""
 
     def __init__(self, *arguments: Any, section: str, **settings: Any) -> None:
-        super().__init__(*arguments, hidden=section == EXPERT, **settings)
-        self.section = section
+        super().__init__(*arguments, **settings)
+        self.section, self.hidden = section, section == EXPERT
 
 
 def flag(keyword: str, option: Option, **settings: Any) -> Callable[[Callback], Callback]:

@@ -2,18 +2,19 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.formats.numbers import scale_to_integers
 from edapart.formats.selection import Selector, is_glob
 from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Ids
-from edapart.model.hypergraph import MAX_TOTAL_WEIGHT
 from edapart.model.problem import Problem
+from edapart.model.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
 from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist
 
@@ -67,38 +68,69 @@ def read_groups(path: StrPath, problem: Problem) -> dict[int, Ids]:
 
 
 def read_net_weights(path: StrPath, problem: Problem) -> Problem:
-    """Read ``name weight`` lines. A net's own name wins over a glob."""
-    rows = list(_rows(path))
-    for line, words in rows:
+    """Read ``name weight`` lines."""
+    entries = []
+    for line, words in _rows(path):
         if len(words) != 2:
             raise InputError("expected 'NET WEIGHT'", path, line)
         if not _WEIGHT.fullmatch(words[1]):
             raise InputError(f"{words[1][:40]!r} is not a weight of 0 or more", path, line)
+        entries.append((line, words[0], float(words[1])))
+    if not entries:
+        logger.warning("%s: weighs no net", path)
+    selector = Selector(problem.net_names, problem.hypergraph.num_nets)
+    nets = _hyperedges(problem, selector, [name for _, name, _ in entries])
+    for (line, name, _), found in zip(entries, nets, strict=True):
+        if found is None:
+            raise InputError(selector.unknown(name, "net"), path, line)
+    return _weighted(problem, entries, nets, path)
 
-    hypergraph = problem.hypergraph
+
+def with_net_weights(weights: Mapping[Any, float], problem: Problem) -> Problem:
+    """The same from a dict, whose keys are names, globs, or the numbers of nets from 0."""
+    if not isinstance(weights, Mapping):
+        raise InputError("net_weights must be a file, or a dict from net to weight")
+    names = [key for key in weights if isinstance(key, str)]
+    nets: dict[Any, Ids | None]
+    nets = dict(
+        zip(names, _hyperedges(problem, Selector(problem.net_names, 0), names), strict=True)
+    )
+    for key, weight in weights.items():
+        if isinstance(key, Integral) and 0 <= int(key) < problem.hypergraph.num_nets:
+            nets[key] = np.array([key], np.int32)
+        if nets.get(key) is None:
+            raise InputError(f"no net of the design matches {key!r}")
+        if not isinstance(weight, Real) or not 0 <= weight <= MAX_TOTAL_WEIGHT:
+            raise InputError(f"the weight of net {key!r} must be 0 or more, not {weight!r}")
+    entries = [(i, str(key), float(weight)) for i, (key, weight) in enumerate(weights.items(), 1)]
+    return _weighted(problem, entries, [nets[key] for key in weights], None)
+
+
+def _weighted(
+    problem: Problem, entries: list[tuple[int, str, float]], nets_of: list, path: StrPath | None
+) -> Problem:
+    """An entry is a line, a name and a weight. A net's own name wins over a glob."""
+    hypergraph, source = problem.hypergraph, path or "net_weights"
     weights = hypergraph.net_weights / problem.net_scale
     set_on = np.zeros((2, hypergraph.num_nets), np.int64)
-    selector = Selector(problem.net_names, hypergraph.num_nets)
-    named = zip(rows, _hyperedges(problem, selector, [words[0] for _, words in rows]), strict=True)
-    idle = []
-    for (line, (name, weight)), nets in sorted(named, key=lambda row: not is_glob(row[0][1][0])):
-        if nets is None:
-            raise InputError(selector.unknown(name, "net"), path, line)
+    named, idle = zip(entries, nets_of, strict=True), []
+    for (line, name, weight), nets in sorted(named, key=lambda row: not is_glob(row[0][1])):
         if not len(nets):
             idle.append(name)
         earlier = set_on[int(is_glob(name))]
-        for e in nets[(earlier[nets] > 0) & (weights[nets] != float(weight))][:1]:
+        for e in nets[(earlier[nets] > 0) & (weights[nets] != weight)][:1]:
+            if path is None:
+                other = entries[earlier[e] - 1][1]
+                raise InputError(f"{other!r} and {name!r} give the same net two weights")
             raise InputError(f"line {earlier[e]} gives the same net another weight", path, line)
-        weights[nets], earlier[nets] = float(weight), line
-    if not rows:
-        logger.warning("%s: weighs no net", path)
+        weights[nets], earlier[nets] = weight, line
     if idle:
         message = "%s: %d names, such as %r, match only nets that are never cut or are ignored"
-        logger.warning(message, path, len(idle), idle[0])
+        logger.warning(message, source, len(idle), idle[0])
     if weights.sum() > MAX_TOTAL_WEIGHT:
         heaviest = int(set_on[:, weights.argmax()].max())
         raise InputError("the net weights sum to more than 2**61", path, heaviest or None)
-    scaled, scale = scale_to_integers(weights, f"{path}: net weight")
+    scaled, scale = scale_to_integers(weights, f"{source}: net weight")
     return replace(problem, hypergraph=hypergraph.reweighted(net_weights=scaled), net_scale=scale)
 
 

@@ -1,6 +1,5 @@
 """Lines of numbers, parsed and printed an array at a time."""
 
-import logging
 import re
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,18 +9,13 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.formats.text import StrPath
 from edapart.model.arrays import Reals, Weights
-from edapart.model.hypergraph import MAX_TOTAL_WEIGHT
-
-logger = logging.getLogger(__name__)
+from edapart.model.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
 
 REAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ONLY_REALS = re.compile(rf"(?:\s*+{REAL}(?!\S))*+\s*+".encode())
 _COMMENT = re.compile(r"[%#].*")
 _UNUSUAL_SPACE = re.compile(r"[^\S\n \t]|[\ufeff\x1a]")
 _CHUNK_BYTES = 2**22
-_EXACT_DIGITS = 12  # real weights with more significant digits than this are rounded
-_ROUNDED_DIGITS = 9
-_MAX_DECIMALS = 30
 
 
 @dataclass(frozen=True)
@@ -121,26 +115,6 @@ def _parse_chunk(chunk: bytes, path: StrPath, line: int) -> tuple[Weights, Weigh
     for token in np.flatnonzero(abs(reals) >= 2**53):  # past what a float holds exactly
         integers[token] = int(Decimal(chunk[first[token] : last[token]].decode()))
     return counts, integers, reals
-
-
-def scale_to_integers(values: Reals, what: str) -> tuple[Weights, int]:
-    """Multiply non-negative reals by the smallest power of ten that makes them whole."""
-    largest, total = float(values.max(initial=0)), float(values.sum())
-    fallback = 1
-    for decimals in range(_MAX_DECIMALS + 1):
-        scale = 10**decimals
-        if decimals and (largest * scale > 10**_EXACT_DIGITS or total * scale > MAX_TOTAL_WEIGHT):
-            break
-        scaled = values * float(scale)
-        if (abs(scaled - np.rint(scaled)) <= scaled * 1e-14).all():
-            return np.rint(scaled).astype(np.int64), scale
-        if largest * scale < 10**_ROUNDED_DIGITS:
-            fallback = scale
-    scaled = values * float(fallback)
-    rounded = np.maximum(np.rint(scaled), values > 0)
-    changed = np.count_nonzero(abs(scaled - rounded) > scaled * 1e-14)
-    logger.warning("%s: %d values were rounded to multiples of %g", what, changed, 1 / fallback)
-    return rounded.astype(np.int64), fallback
 
 
 def format_rows(values: Weights, start: Weights, decimals: Weights | int = 0) -> bytes:

@@ -1,5 +1,6 @@
 """The immutable hypergraph that readers build and users see."""
 
+import logging
 from collections.abc import Iterable
 from itertools import chain
 from typing import Any, Self
@@ -9,22 +10,27 @@ from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
 from edapart.model.arrays import Ids, Weights
+from edapart.model.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
+
+_log = logging.getLogger(__name__)
 
 MAX_COUNT = 2**31 - 2  # vertices, nets and pins are indexed with 32 bits
-MAX_TOTAL_WEIGHT = 2**61  # sums and differences of weights must fit in 64 bits
 
 
 class Hypergraph:
-    """Vertices ``0..num_vertices-1`` joined by nets, with non-negative integer weights.
+    """Vertices ``0..num_vertices-1`` joined by nets, with non-negative weights.
 
     Net ``e`` holds ``pins[net_start[e]:net_start[e + 1]]``, sorted and without repeats. Nets keep
     their order, even those with one pin or none. ``vertex_weights`` has one column a resource.
+    Weights are stored as integers: real ones are multiplied by ``vertex_scale`` or ``net_scale``.
     """
 
     net_start: Ids
     pins: Ids
     net_weights: Weights
     vertex_weights: Weights
+    net_scale: int = 1
+    vertex_scale: int = 1
 
     def __init__(
         self,
@@ -67,15 +73,56 @@ class Hypergraph:
         *,
         vertex_weights: ArrayLike | None = None,
         net_weights: ArrayLike | None = None,
+        rows_are_nets: bool = False,
     ) -> Self:
-        """Build from a SciPy sparse matrix with a row a net and a column a vertex."""
-        rows = (incidence != 0).tocsr()
+        """Build from a SciPy sparse matrix with a row a net and a column a vertex.
+
+        A symmetric one gets a warning, unless ``rows_are_nets`` says that this is meant.
+        """
+        rows = _as_matrix(incidence) != 0
+        is_square = rows.shape[0] == rows.shape[1] > 1
+        if is_square and not rows_are_nets and rows.nnz and not (rows != rows.T).nnz:
+            _log.warning(
+                "this matrix is symmetric, but from_sparse takes each row for a net; for a graph's "
+                "adjacency matrix use Hypergraph.from_graph, or else pass rows_are_nets=True"
+            )
         return cls.from_csr(
             rows.indptr,
             rows.indices,
             rows.shape[1],
             vertex_weights=vertex_weights,
             net_weights=net_weights,
+        )
+
+    @classmethod
+    def from_graph(cls, adjacency: Any, *, vertex_weights: ArrayLike | None = None) -> Self:
+        """Build from a graph's adjacency matrix, sparse or dense, with a net an edge.
+
+        Entries are the edges' weights. A symmetric matrix holds each edge twice; any other is a
+        directed graph, whose opposite edges add up. The diagonal can never be cut, and is dropped.
+        """
+        from scipy import sparse
+
+        matrix = _as_matrix(adjacency)
+        if matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"an adjacency matrix is square, not {matrix.shape}")
+        if not (np.isfinite(matrix.data) & (matrix.data >= 0)).all():
+            raise InputError(
+                "edge weights must be finite and 0 or more; for a Laplacian, pass its abs()"
+            )
+        upper, lower = sparse.triu(matrix, 1, "csr"), sparse.triu(matrix.T, 1, "csr")
+        if (abs(upper - lower) > 1e-12 * upper).nnz:
+            if upper.nnz and lower.nnz:
+                _log.warning("this matrix is not symmetric, so opposite edges' weights are added")
+            upper = upper + lower
+        upper.eliminate_zeros()
+        edges = upper.sorted_indices().tocoo()
+        return cls.from_csr(
+            2 * np.arange(edges.nnz + 1),
+            np.column_stack([edges.row, edges.col]).ravel(),
+            matrix.shape[0],
+            vertex_weights=vertex_weights,
+            net_weights=edges.data,
         )
 
     @property
@@ -90,13 +137,18 @@ class Hypergraph:
         self, *, vertex_weights: ArrayLike | None = None, net_weights: ArrayLike | None = None
     ) -> Self:
         """Return a copy in which the given weights replace these."""
-        return self.from_csr(
+        copy = self.from_csr(
             self.net_start,
             self.pins,
             self.num_vertices,
             vertex_weights=self.vertex_weights if vertex_weights is None else vertex_weights,
             net_weights=self.net_weights if net_weights is None else net_weights,
         )
+        if vertex_weights is None:
+            copy.vertex_scale = self.vertex_scale
+        if net_weights is None:
+            copy.net_scale = self.net_scale
+        return copy
 
     def __repr__(self) -> str:
         return f"<Hypergraph: {self.num_vertices} vertices, {self.num_nets} nets>"
@@ -123,8 +175,10 @@ class Hypergraph:
         keys = keys[np.diff(keys, prepend=-1) != 0]
         self.pins = (keys & 0xFFFFFFFF).astype(np.int32)
         self.net_start = np.searchsorted(keys >> 32, np.arange(len(sizes) + 1)).astype(np.int32)
-        self.vertex_weights = _weights(vertex_weights, num_vertices, "vertex weights")
-        by_net = _weights(net_weights, len(sizes), "net weights")
+        self.vertex_weights, self.vertex_scale = _weights(
+            vertex_weights, num_vertices, "vertex weights"
+        )
+        by_net, self.net_scale = _weights(net_weights, len(sizes), "net weights")
         if by_net.shape[1] != 1:
             raise InputError("a net has one weight")
         self.net_weights = by_net[:, 0]
@@ -132,21 +186,37 @@ class Hypergraph:
             array.flags.writeable = False
 
 
-def _integers(values: ArrayLike, what: str) -> Weights:
-    array = np.asarray(values)
-    whole = array.dtype.kind in "iub" or (
+def _as_matrix(values: Any) -> Any:
+    from scipy import sparse
+
+    try:
+        matrix = sparse.csr_array(values if sparse.issparse(values) else np.asarray(values))
+    except (TypeError, ValueError):
+        matrix = None
+    if matrix is None or matrix.ndim != 2 or matrix.dtype.kind not in "iubf":
+        raise InputError("expected a matrix of real numbers, sparse or dense")
+    return matrix.astype(np.float64 if matrix.dtype.kind == "f" else np.int64)
+
+
+def _is_whole(array: np.ndarray) -> bool:
+    return array.dtype.kind in "iub" or (
         array.dtype.kind == "f" and bool(((array == np.rint(array)) & (abs(array) < 2**62)).all())
     )
-    if not whole:
-        raise InputError(f"{what} must be integers below 2**62; scale real values first")
+
+
+def _integers(values: ArrayLike, what: str) -> Weights:
+    if not _is_whole(array := np.asarray(values)):
+        raise InputError(f"{what} must be integers below 2**62")
     return array.astype(np.int64, order="C")
 
 
-def _weights(values: ArrayLike | None, count: int, what: str) -> Weights:
-    """Return the weights as a (count, resources) array."""
+def _weights(values: ArrayLike | None, count: int, what: str) -> tuple[Weights, int]:
+    """Return the weights as a (count, resources) array of integers, and their scale."""
     if values is None:
-        return np.ones((count, 1), np.int64)
-    array = _integers(values, what)
+        return np.ones((count, 1), np.int64), 1
+    array = np.asarray(values)
+    if array.dtype.kind not in "iubf" or not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite numbers below 2**62")
     if array.ndim == 1:
         array = array.reshape(-1, 1)
     if array.ndim != 2 or len(array) != count or not array.shape[1]:
@@ -155,4 +225,6 @@ def _weights(values: ArrayLike | None, count: int, what: str) -> Weights:
         raise InputError(f"{what} must not be negative")
     if (array.sum(axis=0, dtype=np.float64) > MAX_TOTAL_WEIGHT).any():
         raise InputError(f"{what} sum to more than 2**61")
-    return array
+    if _is_whole(array):
+        return array.astype(np.int64, order="C"), 1
+    return scale_to_integers(array.astype(np.float64, order="C"), what)

@@ -50,7 +50,7 @@ def check_evident_causes(prepared: Prepared, packed: Ids) -> None:
     """Raise InfeasibleError if counting alone shows that the bounds cannot be met."""
     constraints = prepared.constraints
     problem = constraints.problem
-    unit_of_cell = prepared.vertex_of[: problem.num_cells]
+    unit_of_cell = prepared.vertex_of[problem.is_logic]
     pinned = prepared.graph.fixed[np.unique(unit_of_cell)]
     pieces = len(set(pinned[pinned != FREE].tolist())) + int((pinned == FREE).sum())
     if pieces < constraints.k:
@@ -135,7 +135,7 @@ def _advice(prepared: Prepared, blocks: Ids) -> str:
     constraints = prepared.constraints
     problem, k = constraints.problem, constraints.k
     blocks, by_epsilon = blocks[prepared.vertex_of], isinstance(constraints.rule, Epsilon)
-    if not np.bincount(blocks[: problem.num_cells], minlength=k).all():
+    if not np.bincount(blocks[problem.is_logic], minlength=k).all():
         return f"; use a larger {'--epsilon' if by_epsilon else '--imbalance'} or fewer blocks"
     by_resource = block_loads(problem.hypergraph.vertex_weights, blocks, k).T.tolist()
     if by_epsilon:

@@ -58,8 +58,7 @@ def prepare(constraints: Constraints) -> Prepared:
 def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
     """Vertex weights and bounds that say all of the balance, and that no block is empty."""
     problem, balance, k = constraints.problem, constraints.balance, constraints.k
-    weights = problem.hypergraph.vertex_weights
-    is_cell = np.arange(len(weights)) < problem.num_cells
+    weights, is_cell = problem.hypergraph.vertex_weights, problem.is_logic
     if not balance.lower.all():
         # A block holds at least what the others cannot, and something that every cell has.
         uppers = balance.upper.astype(object)  # their sum may pass 64 bits

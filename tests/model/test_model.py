@@ -24,7 +24,7 @@ def test_a_sparse_matrix_has_a_row_a_net():
     [
         ({"num_vertices": 2}, "vertex 2 is not in 0..1"),
         ({"vertex_weights": [1, -1, 1]}, "vertex weights must not be negative"),
-        ({"net_weights": [0.5]}, "net weights must be integers"),
+        ({"net_weights": [np.nan]}, "net weights must be finite"),
         ({"net_weights": [1, 2]}, "expected 1 net weights"),
         ({"vertex_weights": [2**61] * 3}, "sum to more than"),
     ],

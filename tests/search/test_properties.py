@@ -63,7 +63,7 @@ def solve(hypergraph, case, **options):
         return None
     assert satisfies(hypergraph, result.blocks.tolist(), **case)
     assert result.cut == count_cut(hypergraph, result.blocks)
-    assert not result.report["warnings"]
+    assert all("allows nearly empty blocks" in text for text in result.report["warnings"])
     return result
 
 
