@@ -29,9 +29,8 @@ _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constraints:
     k = whole_number(k, "k", 1, MAX_BLOCKS)
-    if k > (cells := int(problem.is_logic.sum())):
-        which = " that are logic" if cells < problem.num_cells else ""
-        raise InputError(f"k is {k}, but the design has only {cells} cells{which}")
+    if k > problem.num_cells:
+        raise InputError(f"k is {k}, but the design has only {problem.num_cells} cells")
     groups = options["groups"]
     path = groups if isinstance(groups, str | os.PathLike) else None
     by_line = _groups(problem, groups)
@@ -49,8 +48,10 @@ def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constra
     return constraints
 
 
-def warn_of_empty_blocks(constraints: Constraints) -> None:
-    """An imbalance is a share of the total, which surprises those who ask for many blocks."""
+def check_blocks_can_be_filled(constraints: Constraints) -> None:
+    """Refuse too many blocks, and warn of an imbalance that lets a search leave some bare."""
+    if (cells := int(constraints.problem.is_logic.sum())) < constraints.k:
+        raise InputError(f"k is {constraints.k}, but the design has only {cells} logic cells")
     if not isinstance(constraints.rule, Imbalance) or constraints.k == 1:
         return
     share, slack = min(constraints.shares), constraints.slacks[0]

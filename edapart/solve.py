@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
-from edapart.arguments import block_ids, make_constraints, make_request, warn_of_empty_blocks
+from edapart.arguments import block_ids, check_blocks_can_be_filled, make_constraints, make_request
 from edapart.extras import require
 from edapart.formats.text import recorded_reads
 from edapart.model.evaluation import evaluate, in_units
@@ -44,7 +44,7 @@ def solve(
     with collected_warnings() as warnings:
         with recorded_reads() as files:
             constraints = make_constraints(problem, k, options)
-            warn_of_empty_blocks(constraints)
+            check_blocks_can_be_filled(constraints)
             given = None if hint is None or request.engine else block_ids(problem, k, hint)
         cores = request.jobs or usable_cores()
         jobs = cores if strategy else useful_jobs(request, cores)
