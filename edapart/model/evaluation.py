@@ -12,32 +12,49 @@ from edapart.model.constraints import Constraints
 class Evaluation(NamedTuple):
     """Weights are the problem's scaled integers."""
 
+    blocks: Ids
     cut: int
     km1: int
     soed: int
     loads: Weights  # (blocks, resources)
     cut_nets: Ids
-    net_blocks: list[list[int]]  # the blocks that each of the cut nets touches
+    spans: Ids  # how many blocks each of the cut nets touches
+    touched: Ids  # those blocks in rising order, net after net
     violations: list[str]
 
 
 def evaluate(constraints: Constraints, blocks: Ids) -> Evaluation:
     hypergraph, k = constraints.problem.hypergraph, constraints.k
     net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
-    touches = np.sort(net_of_pin * k + blocks[hypergraph.pins])
-    touches = touches[np.diff(touches, prepend=-1) != 0]
-    spans = np.bincount(touches // k, minlength=hypergraph.num_nets)
+    nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
+    spans = np.bincount(nets, minlength=hypergraph.num_nets).astype(np.int32)
     cut_nets = np.flatnonzero(spans > 1).astype(np.int32)
-    weights, cut_spans = hypergraph.net_weights[cut_nets].tolist(), spans[cut_nets].tolist()
-    touched = iter((touches[spans[touches // k] > 1] % k).tolist())
-    net_blocks = [[next(touched) for _ in range(span)] for span in cut_spans]
-    soed = sum(weight * span for weight, span in zip(weights, cut_spans, strict=True))
+    # Summed by span first: the products can pass 64 bits, and Python's integers hold them.
+    by_span = np.zeros(spans.max(initial=0) + 1, np.int64)
+    np.add.at(by_span, spans[cut_nets], hypergraph.net_weights[cut_nets])
+    cut = int(by_span.sum())
+    soed = sum(span * weight for span, weight in enumerate(by_span.tolist()))
     loads = block_loads(hypergraph.vertex_weights, blocks, k)
-    violations = _balance_violations(constraints, loads) + _placement_violations(
-        constraints, blocks
+    return Evaluation(
+        blocks=blocks,
+        cut=cut,
+        km1=soed - cut,
+        soed=soed,
+        loads=loads,
+        cut_nets=cut_nets,
+        spans=spans[cut_nets],
+        touched=touched[spans[nets] > 1],
+        violations=_balance_violations(constraints, loads)
+        + _placement_violations(constraints, blocks),
     )
-    cut = sum(weights)
-    return Evaluation(cut, soed - cut, soed, loads, cut_nets, net_blocks, violations)
+
+
+def distinct_pairs(first: Ids | Weights, second: Ids) -> tuple[Ids, Ids]:
+    """The pairs ``first[i], second[i]``, sorted and without repeats."""
+    keys = first.astype(np.int64) << 32 | second
+    keys.sort()
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
 
 
 def in_units(weight: int, scale: int) -> int | float:

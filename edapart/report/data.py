@@ -2,23 +2,26 @@
 
 import platform
 from collections.abc import Sequence
-from importlib import metadata
-from itertools import chain
+from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from edapart.model.arrays import Weights
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation, evaluate, in_units
-from edapart.model.problem import Problem
+from edapart.model.problem import Clocks, Problem
+from edapart.report.advice import advise
+from edapart.report.contents import block_contents
+from edapart.report.numbers import largest
+from edapart.report.pairs import heaviest_pairs
 from edapart.search.outcome import Outcome
 from edapart.search.settings import PARAMETERS, Request
 from edapart.version import __version__
 
 FORMAT_VERSION = 1
 _LARGEST_NETS = 10
-_HEAVIEST_PAIRS = 10_000  # one clock net joins every pair of up to 4,096 blocks
+_HEAVIEST_PAIRS = 10_000  # one clock net joins every pair of blocks
 _LIBRARIES = ("numpy", "scipy", "numba", "mtkahypar", "pymetis", "highspy")
 
 
@@ -29,7 +32,8 @@ def describe_partition(
     hypergraph = problem.hypergraph
     resources = [_resource(constraints, evaluation, r) for r in range(len(problem.resources))]
     sizes = np.diff(hypergraph.net_start)
-    largest = np.argsort(-sizes, kind="stable")[:_LARGEST_NETS].tolist()
+    widest = largest(sizes, _LARGEST_NETS).tolist()
+    contents = block_contents(problem, evaluation)
     return {
         "format_version": FORMAT_VERSION,
         "design": problem.name,
@@ -38,21 +42,29 @@ def describe_partition(
         "legal": not evaluation.violations,
         "violations": evaluation.violations,
         "cut_nets": len(evaluation.cut_nets),
+        "weighted": bool((hypergraph.net_weights != problem.net_scale).any()),
         "km1": in_units(evaluation.km1, problem.net_scale),
         "soed": in_units(evaluation.soed, problem.net_scale),
         "block_weights": resources[0]["block_weights"],
+        "block_cells": contents.cells.tolist(),
+        "block_macros": contents.macros.tolist(),
+        "block_ports": contents.ports.tolist(),
         "total_weight": resources[0]["total"],
         "weight_unit": problem.weight_unit,
         "resources": resources,
-        "targets": [float(100 * share) for share in constraints.shares],
+        "targets": [100 * share.numerator / share.denominator for share in constraints.shares],
         "pair_cuts": _pair_cuts(problem, evaluation),
         "vertices": hypergraph.num_vertices,
         "cells": problem.num_cells,
+        "physical_cells": len(problem.physical_cells),
+        "physical_weight": in_units(problem.physical_weight, problem.vertex_scale),
         "nets": hypergraph.num_nets,
         "pins": len(hypergraph.pins),
         "fixed_vertices": int((constraints.fixed >= 0).sum()),
         "groups": len(constraints.groups),
-        "largest_nets": [{"name": net_name(problem, e), "pins": int(sizes[e])} for e in largest],
+        "largest_nets": [{"name": net_name(problem, e), "pins": int(sizes[e])} for e in widest],
+        **_clocks(problem, evaluation),
+        "advice": advise(constraints, evaluation, contents),
         "warnings": [*problem.warnings, *warnings],
         "versions": versions(),
     }
@@ -86,12 +98,17 @@ def net_name(problem: Problem, net: int) -> str:
 
 def versions(also: Sequence[str] = ()) -> dict[str, str]:
     found = {"edapart": __version__, "python": platform.python_version()}
-    for library in (*_LIBRARIES, *also):
-        try:
-            found[library] = metadata.version(library)
-        except metadata.PackageNotFoundError:
-            continue
-    return found
+    return found | {name: number for name in (*_LIBRARIES, *also) if (number := _version(name))}
+
+
+@cache
+def _version(library: str) -> str | None:
+    from importlib import metadata
+
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def _resource(constraints: Constraints, evaluation: Evaluation, r: int) -> dict[str, Any]:
@@ -105,18 +122,28 @@ def _resource(constraints: Constraints, evaluation: Evaluation, r: int) -> dict[
         "name": constraints.problem.resources[r],
         "total": in_units(evaluation.loads[:, r].sum(), scale),
         "imbalance": float(100 * constraints.slacks[r]),
-    } | {key: [in_units(weight, scale) for weight in array[:, r]] for key, array in columns.items()}
+    } | {key: _in_units(array[:, r], scale) for key, array in columns.items()}
+
+
+def _clocks(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
+    names, num_sources, edges = problem.clocks or Clocks((), 0, np.empty(0, np.int32))
+    return {
+        "clock_nets": list(names),
+        "clock_sources": list(names[:num_sources]),
+        "clock_nets_counted": len(edges),
+        "clock_nets_cut": int(np.isin(edges, evaluation.cut_nets).sum()),
+    }
 
 
 def _pair_cuts(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:
-    counts = [len(blocks) for blocks in evaluation.net_blocks]
-    blocks = np.fromiter(chain.from_iterable(evaluation.net_blocks), np.int64)
-    weights = np.repeat(problem.hypergraph.net_weights[evaluation.cut_nets], counts)
-    layout, shape = (blocks, np.cumsum([0, *counts])), (len(counts), len(evaluation.loads))
-    touches = sparse.csr_array((np.ones_like(weights), *layout), shape)
-    pairs = sparse.triu(touches.T @ sparse.csr_array((weights, *layout), shape), 1)
-    heaviest = np.argsort(-pairs.data, kind="stable")[:_HEAVIEST_PAIRS]
-    rows = zip(*(c[heaviest].tolist() for c in (pairs.row, pairs.col, pairs.data)), strict=True)
-    return [
-        {"blocks": [a, b], "cut": in_units(cut, problem.net_scale)} for a, b, cut in sorted(rows)
-    ]
+    weights = problem.hypergraph.net_weights[evaluation.cut_nets]
+    first, second, cuts = heaviest_pairs(evaluation, weights, _HEAVIEST_PAIRS)
+    rows = zip(first.tolist(), second.tolist(), _in_units(cuts, problem.net_scale), strict=True)
+    return [{"blocks": [a, b], "cut": cut} for a, b, cut in sorted(rows)]
+
+
+def _in_units(weights: Weights, scale: int) -> list[int | float]:
+    values = (weights // scale).astype(object)
+    is_fraction = weights % scale != 0
+    values[is_fraction] = weights[is_fraction] / scale
+    return values.tolist()

@@ -2,48 +2,76 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from statistics import median_low
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from edapart.report.numbers import pretty
+from edapart.report import wording
+from edapart.report.numbers import column, counted, pretty
+from edapart.report.wording import Report
 
-_MAX_ROWS = 32
+_MOST_BLOCKS = 64
+_MOST_VIOLATIONS = 10
 
 
-def print_summary(report: dict[str, Any], console: Console) -> None:
+def print_summary(report: Report, console: Console) -> None:
     def say(text: str, style: str = "") -> None:
-        console.print(Text(text, style), soft_wrap=True)  # Text, so that no name is read as markup
+        # As Text, no name is read as markup. With soft_wrap, no line is cropped or broken.
+        if text:
+            console.print(Text(text, style), soft_wrap=True)
 
-    say(f"{report['design']}: {report['cells']:,} cells, {report['nets']:,} nets")
-    table = Table("block", box=None, pad_edge=False)
+    cells, nets = counted(report["cells"], "cell"), counted(report["nets"], "net")
+    say(f"{report['design']}: {cells}, {nets}")
+    say(wording.physical_cells(report))
+    say(wording.clock_nets(report))
+    header, *rows = _block_table(report)
+    say(header, "bold")
+    say("\n".join(rows))
+    if report["k"] > _MOST_BLOCKS:
+        say(f"over {report['k']:,} blocks; report.json has each")
     for resource in report["resources"]:
-        for title in (resource["name"], "share", "allowed"):
-            table.add_column(Text(title), justify="right")
-    for b in range(min(report["k"], _MAX_ROWS)):
-        row = [str(b)]
-        for resource in report["resources"]:
-            weight, lower, upper = (resource[key][b] for key in ("block_weights", "lower", "upper"))
-            share = weight / (resource["total"] or 1)
-            row += [pretty(weight), f"{share:.2%}", f"{pretty(lower)} to {pretty(upper)}"]
-        table.add_row(*row)
-    console.print(table)
-    if report["k"] > _MAX_ROWS:
-        say(f"and {report['k'] - _MAX_ROWS} more blocks")
+        if bounds := wording.common_bounds(resource):
+            unit = wording.unit_of(report, resource)
+            say(f"allowed {resource['name']}: {bounds} {unit}".rstrip())
+    say(_verdict(report), "bold green" if report["legal"] else "bold red")
+    say("\n".join(report["violations"][:_MOST_VIOLATIONS]), "red")
+    if (rest := len(report["violations"]) - _MOST_VIOLATIONS) > 0:
+        say(f"and {counted(rest, 'more violation')}", "red")
+    say("\n".join(report["advice"]), "yellow")
 
-    facts = [f"cut {pretty(report['cut'])}", "legal" if report["legal"] else "ILLEGAL"]
-    if report.get("hint_cut") is not None:
-        kind = "hint" if report["hint_legal"] else "illegal hint"
-        facts[0] += f" ({kind} {pretty(report['hint_cut'])})"
-    if "seconds" in report:
-        facts.append(f"{report['seconds']['search']:.1f} s")
-    if report.get("interrupted"):
-        facts.append("interrupted")
-    say(", ".join(facts), "bold green" if report["legal"] else "bold red")
-    for violation in report["violations"]:
-        say(violation, "red")
+
+def _block_table(report: Report) -> list[str]:
+    """A line a block; or of many blocks, the least, median and most of each figure."""
+    lists_all = report["k"] <= _MOST_BLOCKS
+
+    def shown(values: list[float]) -> list[float]:
+        return values if lists_all else [min(values), median_low(values), max(values)]
+
+    labels = map(str, range(report["k"])) if lists_all else ("least", "median", "most")
+    columns = [["block", *labels]]
+    for resource in report["resources"]:
+        weights, total = shown(resource["block_weights"]), resource["total"] or 1
+        columns.append([resource["name"], *column(weights)])
+        columns.append(["share", *(f"{weight / total:.2%}" for weight in weights)])
+        if lists_all and not wording.common_bounds(resource):
+            columns.append(["allowed", *(wording.bounds(resource, b) for b in range(report["k"]))])
+    for title in ("cells", "macros", "ports"):
+        columns.append([title, *column(shown(report[f"block_{title}"]))])
+    widths = [max(map(len, cells)) for cells in columns]
+    padded = [[cell.rjust(w) for cell in cells] for cells, w in zip(columns, widths, strict=True)]
+    return ["  ".join(row) for row in zip(*padded, strict=True)]
+
+
+def _verdict(report: Report) -> str:
+    cut, remarks = f"cut {pretty(report['cut'])}", [wording.hint(report)]
+    if report["weighted"]:
+        cut, remarks = f"weighted {cut}", [counted(report["cut_nets"], "net"), *remarks]
+    if any(remarks):
+        cut += f" ({'; '.join(filter(None, remarks))})"
+    status = "legal" if report["legal"] else "ILLEGAL"
+    interrupted = "interrupted" if report.get("interrupted") else ""
+    return ", ".join(filter(None, [cut, status, wording.run_time(report), interrupted]))
 
 
 @contextmanager

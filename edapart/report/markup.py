@@ -1,0 +1,76 @@
+"""What a panel of report.html is given, what it returns, and the HTML that panels share."""
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import NamedTuple
+
+from edapart.model.arrays import Ids
+from edapart.model.evaluation import Evaluation
+from edapart.model.problem import Problem
+from edapart.report.numbers import runs
+from edapart.report.wording import Report
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. More blocks get none.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c", "#b8a800")
+_MOST_RUNS = 4
+_FLAG = re.compile(r"(?<!\S)(--[a-z-]+(?: standard-cells| [\d.,]*\d)?)")
+
+
+class Subject(NamedTuple):
+    problem: Problem
+    blocks: Ids
+    evaluation: Evaluation
+    report: Report
+
+    @property
+    def k(self) -> int:
+        return self.report["k"]
+
+    @property
+    def has_colours(self) -> bool:
+        return self.k <= len(COLOURS)
+
+
+class Panel(NamedTuple):
+    title: str
+    body: str  # HTML: whoever puts a name in it escapes it
+    is_wide: bool = False
+
+
+def prose(text: str) -> str:
+    """Escape a message, and set its flags as code."""
+    return _FLAG.sub(r"<code>\1</code>", escape(text)).replace("um^2", "µm²")
+
+
+def note(text: str) -> str:
+    return f"<p>{prose(text)}</p>" if text else ""
+
+
+def swatch(index: int) -> str:
+    return f'<i class="swatch" style="background:{COLOURS[index % len(COLOURS)]}"></i>'
+
+
+def block_label(subject: Subject, block: int) -> str:
+    return f"{swatch(block) if subject.has_colours else ''}{block}"
+
+
+def block_list(subject: Subject, blocks: Sequence[int]) -> str:
+    """Some distinct blocks, in a few words however many they are."""
+    if len(blocks) == subject.k > 2:
+        return f"all {subject.k:,}"
+    if subject.has_colours:
+        return " ".join(block_label(subject, block) for block in sorted(blocks))
+    parts = runs(blocks, "\N{EN DASH}")
+    return ", ".join(parts) if len(parts) <= _MOST_RUNS else f"{len(blocks):,} of {subject.k:,}"
+
+
+def meter(share: float) -> str:
+    return f'<span class="meter"><i style="width:{100 * share:.1f}%"></i></span>'
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], style: str = "") -> str:
+    """Titles and cells are HTML. A long table scrolls."""
+    head = "".join(f"<th>{title}</th>" for title in header)
+    body = "\n".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
+    return f'<div class="scroll {style}"><table><tr>{head}</tr>\n{body}</table></div>'

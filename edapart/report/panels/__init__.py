@@ -1,0 +1,19 @@
+"""The panels of report.html, in the page's order.
+
+A panel is a file with one function, from a ``Subject`` to a ``Panel``. It returns None where it
+has nothing to tell.
+"""
+
+from collections.abc import Callable
+
+from edapart.report.markup import Panel, Subject
+from edapart.report.panels import blocks, cut_nets, large_nets, modules, pairs, progress
+
+PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
+    blocks.panel,
+    pairs.panel,
+    cut_nets.panel,
+    modules.panel,
+    large_nets.panel,
+    progress.panel,
+)

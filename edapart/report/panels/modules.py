@@ -1,0 +1,64 @@
+"""Where the instances of the design's hierarchy went."""
+
+from collections.abc import Sequence
+from html import escape
+from itertools import compress
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Weights
+from edapart.report.markup import COLOURS, Panel, Subject, table
+from edapart.report.numbers import largest
+
+_MOST_ROWS = 200
+_MOST_LEVELS = 4
+_TOP = "(top level)"
+
+
+def panel(subject: Subject) -> Panel | None:
+    problem = subject.problem
+    if problem.vertex_names is None:
+        return None
+    labels, owners = _instances(list(compress(problem.vertex_names, problem.is_logic.tolist())))
+    sizes = np.bincount(owners)
+    if sizes.max(initial=0) >= 0.98 * len(owners):  # flat, but for a few names
+        return None
+    keys, cells = np.unique(
+        owners.astype(np.int64) << 32 | subject.blocks[problem.is_logic], return_counts=True
+    )
+    starts = np.searchsorted(keys >> 32, np.arange(len(labels) + 1))
+    rows = []
+    for owner in largest(sizes, min(_MOST_ROWS, int(np.count_nonzero(sizes)))).tolist():
+        part = slice(starts[owner], starts[owner + 1])
+        spread = _spread(subject, keys[part] & 0xFFFFFFFF, cells[part])
+        rows.append((escape(labels[owner]), f"{sizes[owner]:,}", *spread))
+    header = ("by block",) if subject.has_colours else ("blocks", "most in")
+    return Panel("Modules", table(("instance", "cells", *header), rows))
+
+
+def _instances(names: Sequence[str]) -> tuple[list[str], Ids]:
+    """Label each cell with its top-level instance. One that holds most of them is opened."""
+    numbers = {"": 0}
+    owners, inside, prefix = np.zeros(len(names), np.int32), np.arange(len(names)), ""
+    for _ in range(_MOST_LEVELS):
+        paths = (name[: name.find("/", len(prefix)) + 1] or prefix for name in names)
+        found = np.fromiter((numbers.setdefault(path, len(numbers)) for path in paths), np.int32)
+        owners[inside] = found
+        sizes = np.bincount(found, minlength=1)
+        biggest = int(sizes.argmax())
+        if biggest == numbers[prefix] or 2 * sizes[biggest] <= len(owners):
+            break
+        prefix, inside = list(numbers)[biggest], inside[found == biggest]
+        names = list(compress(names, (found == biggest).tolist()))
+    return [path.removesuffix("/") or _TOP for path in numbers], owners
+
+
+def _spread(subject: Subject, blocks: Weights, cells: Weights) -> tuple[str, ...]:
+    if not subject.has_colours:
+        most = cells.argmax()
+        return f"{len(blocks):,}", f"block {blocks[most]} ({cells[most] / cells.sum():.0%})"
+    parts = (
+        f'<i style="flex:{count};background:{COLOURS[b]}" title="block {b}: {count:,} cells"></i>'
+        for b, count in zip(blocks.tolist(), cells.tolist(), strict=True)
+    )
+    return (f'<span class="shares">{"".join(parts)}</span>',)

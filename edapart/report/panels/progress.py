@@ -1,0 +1,21 @@
+"""Whether a longer search is likely to cut less."""
+
+from edapart.report import charts
+from edapart.report.markup import Panel, Subject, note
+
+_LEAST_STEPS = 4
+
+
+def panel(subject: Subject) -> Panel | None:
+    report = subject.report
+    steps = [(step["seconds"], step["cut"], step["stage"]) for step in report.get("history", ())]
+    if len(steps) < _LEAST_STEPS:
+        return None
+    title = "Weighted cut against time" if report["weighted"] else "Cut against time"
+    end = report["seconds"]["search"]
+    earlier = [cut for time, cut, _ in steps if time <= (steps[0][0] + end) / 2] or [steps[0][1]]
+    gain = 1 - steps[-1][1] / earlier[-1] if earlier[-1] else 0
+    remark = f"The second half of this curve lowered the cut by {gain:.1%}."
+    if gain >= 0.01:
+        remark += " A longer search may lower it further."
+    return Panel(title, charts.staircase(steps, end, title) + note(remark))
