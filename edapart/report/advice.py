@@ -7,6 +7,7 @@ import numpy as np
 
 from edapart.model.arrays import Reals, Weights
 from edapart.model.balance import block_loads
+from edapart.model.balance_rules import Epsilon
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation
 from edapart.netlist.resources import STANDARD_CELLS
@@ -48,7 +49,8 @@ def _wider_bounds(constraints: Constraints, shares: Reals, off_target: Reals, st
     digit = 10 ** (math.floor(math.log10(area)) - 1)
     slacks = (math.ceil(area / digit) * digit, *map(float, constraints.slacks[1:]), tolerance)
     percents = ",".join(np.format_float_positional(100 * s, 4, trim="-") for s in slacks)
-    return f" --imbalance {percents} (the macros are too large to keep the whole area as even)"
+    instead = " in place of --epsilon" * isinstance(constraints.rule, Epsilon)
+    return f" --imbalance {percents}{instead} (macros this large need wider bounds on area)"
 
 
 def _macros_off_target(macros: Weights, shares: Reals) -> Reals:

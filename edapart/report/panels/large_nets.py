@@ -1,4 +1,4 @@
-"""Clocks, and the other nets with so many pins that no split keeps them whole."""
+"""Clocks, and the cut nets with most pins."""
 
 from html import escape
 
@@ -17,9 +17,9 @@ _MOST_CLOCKS = 5000
 def panel(subject: Subject) -> Panel | None:
     problem, report = subject.problem, subject.report
     graph = problem.hypergraph
-    sizes = np.diff(graph.net_start)
+    sizes, cut_nets = np.diff(graph.net_start), subject.evaluation.cut_nets
     rows, has_others = [], False
-    for net in largest(sizes, _MOST_ROWS).tolist():
+    for net in cut_nets[largest(sizes[cut_nets], _MOST_ROWS)].tolist():
         if sizes[net] >= _LEAST_PINS:
             pins = graph.pins[graph.net_start[net] : graph.net_start[net + 1]]
             is_clock = problem.clocks is not None and net in problem.clocks.edges
@@ -35,5 +35,7 @@ def panel(subject: Subject) -> Panel | None:
         if len(clocks) > 1:
             names = f'<p class="scroll">{escape(some_of(clocks, _MOST_CLOCKS))}</p>'
             body += f"<details><summary>The clock nets</summary>{names}</details>"
-    title = "Largest nets" if not clocks else "Largest nets and clocks" if rows else "Clocks"
+    title = (
+        "Largest cut nets" if not clocks else "Clocks and largest cut nets" if rows else "Clocks"
+    )
     return Panel(title, body) if body else None
