@@ -1,5 +1,6 @@
 """Finding and running a partitioner that is a separate program."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ from edapart.model.arrays import Ids, Weights
 from edapart.model.csr import FREE, Csr
 
 GRAPH_FILE, FIX_FILE = "graph.hgr", "graph.fix"
+_USAGE_SECONDS = 10.0
 
 
 class Program(NamedTuple):
@@ -41,8 +43,11 @@ class Program(NamedTuple):
         )
 
     def failure(self, cause: str) -> EngineError:
-        remedy = f"check that {self.variable} or PATH gives a working program, or leave out --hint"
-        return EngineError(f"{self.title} {cause}; {remedy}")
+        return EngineError(f"{self.title} {cause}{self.remedy}")
+
+    @property
+    def remedy(self) -> str:
+        return f"; check that {self.variable} or PATH gives a working program, or leave out --hint"
 
 
 def run_program(
@@ -78,6 +83,14 @@ def run_program(
     return np.array(list(map(int, words)), np.int32)[position]
 
 
+def usage_of(path: str) -> str:
+    """What a program prints when it gets no argument; nothing if it cannot run."""
+    with tempfile.TemporaryDirectory(prefix="edapart-engine-") as name:
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+            _run_logged([path], Path(name), _USAGE_SECONDS)
+        return _log_tail(Path(name), 100_000)
+
+
 def has_fixed(graph: Csr) -> bool:
     return bool((graph.fixed != FREE).any())
 
@@ -95,17 +108,8 @@ def _write_graph(
 
 def _execute(program: Program, command: Sequence[str], folder: Path, timeout: float) -> str:
     """Return the program's last line of output, ready to end a message."""
-    log = folder / "log"
     try:
-        with log.open("wb") as output:
-            status = subprocess.run(
-                command,
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                timeout=timeout,
-            ).returncode
+        status = _run_logged(command, folder, timeout)
     except subprocess.TimeoutExpired:
         raise program.failure(f"gave no result in {timeout:.0f} s") from None
     except FileNotFoundError:
@@ -113,10 +117,21 @@ def _execute(program: Program, command: Sequence[str], folder: Path, timeout: fl
         raise program.failure(cause) from None
     except OSError as error:
         raise program.failure(f"cannot start: {error.strerror}") from None
-    lines = log.read_bytes()[-2000:].decode(errors="replace").strip().splitlines()
+    lines = _log_tail(folder, 2000).strip().splitlines()
     last_words = f" (it said {lines[-1][:200]!r})" if lines else ""
     if status < 0:
         raise program.failure(f"was killed by signal {-status}{last_words}")
     if status > 0:
         raise program.failure(f"exited with status {status}{last_words}")
     return last_words
+
+
+def _run_logged(command: Sequence[str], folder: Path, timeout: float) -> int:
+    with (folder / "log").open("wb") as log:
+        return subprocess.run(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=timeout
+        ).returncode
+
+
+def _log_tail(folder: Path, length: int) -> str:
+    return (folder / "log").read_bytes()[-length:].decode(errors="replace")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from edapart.hints.engine import Choices, Mode, single_resource
-from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
+from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program, usage_of
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
@@ -28,9 +28,8 @@ class Hmetis:
 
     def __init__(self) -> None:
         self._path = HMETIS.find()
-        program = Path(self._path).name
-        variant = "2.0" in program or program.startswith(("shmetis", "khmetis"))
-        self.choices: Choices = {} if variant else _SCHEMES
+        self._variant = _variant_of(self._path)
+        self.choices: Choices = _SCHEMES if self._variant == "1.5" else {}
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance)
@@ -38,13 +37,12 @@ class Hmetis:
         factor = split_imbalance(caps.mean() / weights.sum(), k)
         whole_factor = str(min(49, max(1, math.floor(factor + 0.05))))
         fix = [FIX_FILE] if has_fixed(graph) else []
-        program = Path(self._path).name
-        if "2.0" in program:
+        if self._variant == "2.0":
             arguments = [str(k), "-ptype=rb", f"-ufactor={max(factor, 0.1):.3f}", f"-nruns={runs}"]
             arguments += [f"-seed={rng.integers(2**31)}", *(f"-fixed={name}" for name in fix)]
-        elif program.startswith("shmetis"):
+        elif self._variant == "shmetis":
             arguments = [*fix, str(k), whole_factor]
-        elif program.startswith("khmetis"):
+        elif self._variant == "khmetis":
             direct = max(5, int(100 * (caps.sum() / weights.sum() - 1)))  # it takes no less than 5
             arguments = [str(k), str(direct), runs, "1", "1", "1", "0"]
         else:
@@ -60,6 +58,17 @@ class Hmetis:
             vertex_weights=weights,
             net_weights=np.ceil(graph.net_weights * shrink).astype(np.int64),
         )
+
+
+def _variant_of(path: str) -> str:
+    """Both versions are often installed as plain ``hmetis``; their usage lines tell them apart."""
+    name = Path(path).name
+    if "2.0" in name:
+        return "2.0"
+    for variant in ("shmetis", "khmetis"):
+        if name.startswith(variant):
+            return variant
+    return "2.0" if "[options]" in usage_of(path) else "1.5"
 
 
 def split_imbalance(largest_share: float, k: int) -> float:

@@ -1,11 +1,12 @@
 """KaHyPar and Mt-KaHyPar as external programs. KaHyPar is GPL, so it is never imported."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import EngineError, InputError
 from edapart.hints.engine import Choices, Mode, fit_weights, single_resource
 from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
 from edapart.hints.wheel import MTKAHYPAR_CHOICES, mtkahypar_weights, preset_of
@@ -16,6 +17,32 @@ from edapart.model.csr import Csr
 KAHYPAR = Program("KaHyPar", "EDAPART_KAHYPAR", ("KaHyPar", "kahypar"))
 MTKAHYPAR = Program("Mt-KaHyPar", "EDAPART_MTKAHYPAR", ("MtKaHyPar", "mtkahypar"))
 _OWN_CONFIG = Path(__file__).with_name("kahypar.ini")
+_ADVICE = "give --hint-config one for direct k-way and cut, such as cut_kKaHyPar_sea20.ini, or none"
+_SETTING = re.compile(r"\s*([\w-]+)\s*=\s*([^\s#]*)")
+
+
+def read_config(path: str | os.PathLike[str]) -> str:
+    """Refuse at once the configurations that KaHyPar would reject, or run for hours."""
+    try:
+        text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from None
+    found = enumerate(map(_SETTING.match, text.splitlines()), 1)
+    settings = {match[1]: (match[2].lower(), line) for line, match in found if match}
+
+    def refuse(name: str, cause: str) -> None:
+        value, line = settings[name]
+        raise EngineError(
+            f"{os.fspath(path)}:{line}: this configuration {cause} ({name}={value}); {_ADVICE}"
+        )
+
+    if settings.get("partition-evolutionary", ("",))[0] in ("true", "1", "yes", "on"):
+        refuse("partition-evolutionary", "is evolutionary, and would run for hours")
+    # The command line overrules the objective, but not the refiner that goes with it.
+    deciding = "r-type" if "r-type" in settings else "objective"
+    if "km1" in settings.get(deciding, ("",))[0]:
+        refuse(deciding, "is for km1, but the hint minimises the cut")
+    return text
 
 
 class KaHyPar:
@@ -24,12 +51,24 @@ class KaHyPar:
     def __init__(self, config: str | os.PathLike[str] | None = None) -> None:
         self._path = KAHYPAR.find()
         self.choices: Choices = {}  # its settings are in the configuration
-        try:
-            self._config = Path(config or _OWN_CONFIG).read_bytes()
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror}", config) from None
+        self._config_name = os.fspath(config) if config else None
+        self._config = read_config(config or _OWN_CONFIG)
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+        try:
+            return self._run(self._config, graph, balance, rng)
+        except EngineError as error:
+            if self._config_name is None:
+                raise
+            cause = str(error).removesuffix(KAHYPAR.remedy)
+        # A program that fails with our configuration too is at fault itself, and that is raised.
+        self._run(read_config(_OWN_CONFIG), graph, balance, rng)
+        raise EngineError(
+            f"{self._config_name}: with this configuration {cause}, but it works with edapart's "
+            f"own; {_ADVICE}"
+        )
+
+    def _run(self, config: str, graph: Csr, balance: Balance, rng: np.random.Generator) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance, positive=True)
         options = ["-o", "cut", "-m", "direct", "-p", "kahypar.ini", "-w", "true"]
         if caps.min() != caps.max():
@@ -42,7 +81,7 @@ class KaHyPar:
             rng,
             vertex_weights=weights,
             net_weights=fit_weights(graph.net_weights),
-            add_files=lambda folder: (folder / "kahypar.ini").write_bytes(self._config),
+            add_files=lambda folder: (folder / "kahypar.ini").write_text(config, encoding="utf-8"),
         )
 
 

@@ -25,6 +25,8 @@ def answer(path, n, k, fix_file):
 
 
 def hmetis():
+    if not sys.argv[1:]:
+        sys.exit("Usage: hmetis <GraphFile> [FixFile] <Nparts> <UBfactor>")
     graph, *rest = sys.argv[1:]
     fix_file = rest.pop(0) if len(rest) == 9 else None
     k, factor, runs, c_type, r_type, v_cycle, reconstruct, _ = map(int, rest)
@@ -36,6 +38,8 @@ def hmetis():
 
 
 def hmetis2():
+    if not sys.argv[1:]:
+        sys.exit("Usage: hmetis [options] <filename> <nparts>")
     graph, k, *rest = sys.argv[1:]
     options = dict(option.split("=") for option in rest)
     assert set(options) - {"-fixed"} == {"-ptype", "-ufactor", "-nruns", "-seed"}

@@ -63,6 +63,7 @@ def test_hmetis_imbalance_compounds_to_our_bound():
     [
         ("hmetis", "hmetis", "hmetis; $(x)"),
         ("hmetis", "hmetis2", "hmetis2.0pre1"),
+        ("hmetis", "hmetis2", "hmetis"),
         ("kahypar", "kahypar", "KaHyPar"),
         ("mtkahypar-cli", "mtkahypar", "MtKaHyPar"),
     ],
@@ -142,7 +143,7 @@ def test_a_missing_program_is_named_with_its_variable(monkeypatch, engine):
         ("pass", "wrote no partition"),
         ("input()", "exited with status 1 .*EOFError.*"),
         ("open('graph.hgr.part.3', 'w').write('0 1 7')", r"did not write 500 block ids in 0\.\.2"),
-        ("import time; time.sleep(600)", "gave no result in 2 s"),
+        ("import time; sys.argv[1:] and time.sleep(600)", "gave no result in 2 s"),
     ],
 )
 def test_a_failing_program_gives_its_cause_and_a_remedy(stand_in, monkeypatch, code, cause):
@@ -162,11 +163,30 @@ def test_a_missing_loader_is_told_from_a_missing_program(tmp_path, monkeypatch):
 
 def test_the_users_configuration_reaches_kahypar(install, tmp_path):
     install("kahypar", "kahypar")
-    (config := tmp_path / "mine.ini").write_text("objective=km1\n")
-    with pytest.raises(EngineError, match="AssertionError"):
+    (config := tmp_path / "mine.ini").write_text("mode=direct\n")
+    blame = r"mine.ini: with this configuration KaHyPar exited .*AssertionError'\), but it works"
+    with pytest.raises(EngineError, match=blame):
+        ask(find_engine("kahypar", config), *instance())
+    install("kahypar", "no_such_function")
+    with pytest.raises(EngineError, match=r"^KaHyPar exited .* gives a working program"):
         ask(find_engine("kahypar", config), *instance())
     with pytest.raises(InputError, match="applies to --hint kahypar only"):
         find_engine("metis", config)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("objective=km1", "1: this configuration is for km1"),
+        ("objective=km1\nr-type = kway_fm_km1 # FM", "2: this configuration is for km1"),
+        ("objective=cut\npartition-evolutionary=true", "2: this configuration is evolutionary"),
+    ],
+)
+def test_a_configuration_that_cannot_work_is_refused_at_its_line(install, tmp_path, text, cause):
+    install("kahypar", "kahypar")
+    (config := tmp_path / "mine.ini").write_text(text)
+    with pytest.raises(EngineError, match=f"mine.ini:{cause}"):
+        find_engine("kahypar", config)
 
 
 def test_a_named_engine_runs_in_the_search_and_its_failure_ends_it(install, ring_file):
