@@ -34,6 +34,7 @@ class Pin(NamedTuple):
     direction: Direction = Direction.UNKNOWN
     is_supply: bool = False
     indexed: Range | None = None  # the declared range of an operand that a signal indexes
+    inversion: str = ""  # the connection with a %s for each bit, if it inverts any: "{!%s, %s}"
 
 
 @dataclass(frozen=True)

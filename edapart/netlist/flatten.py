@@ -1,14 +1,14 @@
 """Flatten a hierarchy of modules, and merge the aliases of each net."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
 from edapart.model.arrays import Ids
-from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind, by_strength
+from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind, Port, by_strength
 from edapart.netlist.library import Library
 from edapart.netlist.limits import MAX_CELLS, check_limit
 from edapart.netlist.module import Module
@@ -39,12 +39,15 @@ def flatten(
         bits = [bit for bit in port.nets if bit >= len(CONSTANTS)]
         net_bits[bit_nets[bits]] = bits
     is_tie = ~is_wire & (high >= len(CONSTANTS))
+
+    def on_nets(ports: Mapping[str, Port]) -> list[Port]:
+        return [port._replace(nets=bit_nets[list(port.nets)].tolist()) for port in ports.values()]
+
     return Netlist(
         name=top.name,
         library=library,
-        ports=[
-            port._replace(nets=bit_nets[list(port.nets)].tolist()) for port in top.ports.values()
-        ],
+        ports=on_nets(top.ports),
+        global_nets=on_nets(top.global_nets),
         kinds=kinds,
         cell_names=_distinct(design.cell_names),
         cell_attributes=design.cell_attributes,

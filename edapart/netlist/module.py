@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from edapart.netlist import limits
 from edapart.netlist.cells import Port
+from edapart.netlist.library import Direction
 from edapart.netlist.limits import check_limit
 from edapart.netlist.names import Signals
 
@@ -30,6 +31,8 @@ class Module:
     attributes: str = ""
     signals: Signals = field(default_factory=Signals)
     ports: dict[str, Port] = field(default_factory=dict)
+    # Nets of a module beside the design, by path. Outputs are those that the design assigns.
+    global_nets: dict[str, Port] = field(default_factory=dict)
     net_types: dict[int, str] = field(default_factory=dict)
     joined: "array[int]" = field(default_factory=_bits)  # pairs of bits that are one net
     cell_names: list[str] = field(default_factory=list)
@@ -48,6 +51,11 @@ class Module:
         self.check_room(pins=2 * len(first))
         for pair in zip(first, second, strict=True):
             self.joined.extend(pair)
+
+    def mark_driven_globals(self, bits: Sequence[int]) -> None:
+        for path, net in self.global_nets.items():
+            if any(bit in net.nets for bit in bits):
+                self.global_nets[path] = net._replace(direction=Direction.OUTPUT)
 
     def add_cell(self, name: str, kind: int, bits: Sequence[int], attributes: str) -> None:
         self.cell_names.append(name)

@@ -35,6 +35,7 @@ class Netlist:
     net_types: Mapping[int, str]  # nets declared as other than wire: "supply0", "tri1"
     attributes: str = ""
     definitions: Sequence[str] = ()  # the source of leaf modules that no library describes
+    global_nets: Sequence[Port] = ()  # nets of a module beside the design, named "glbl.GSR"
     edge_nets: Ids = field(default_factory=lambda: np.empty(0, np.int32))
 
     @property

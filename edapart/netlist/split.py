@@ -26,7 +26,7 @@ class Split:
     """The nets of a netlist whose cell ``c`` is in block ``blocks[c]``.
 
     ``literal`` marks the constant nets, which each block writes for itself. ``in_top`` marks
-    those that the top module holds: nets on a port, and nets between blocks.
+    those that the top module holds: nets on a port, global nets, and nets between blocks.
     """
 
     def __init__(self, netlist: Netlist, blocks: Ids, k: int) -> None:
@@ -46,7 +46,7 @@ class Split:
         np.bitwise_or.at(self._inside, visit_of_pin, pin_roles)
 
         from_top = np.zeros(count, np.uint8)
-        for port in netlist.ports:
+        for port in (*netlist.ports, *netlist.global_nets):
             from_top[list(port.nets)] |= _OF_PORT.get(port.direction, 0)
         tied = np.zeros(count, np.bool_)
         tied[list(netlist.ties)] = True
@@ -63,6 +63,7 @@ class Split:
         self.in_top[self._nets] |= tied[self._nets]
         self.in_top &= ~self.literal
         self.in_top[netlist.port_nets] = True
+        self.in_top[[net for wire in netlist.global_nets for net in wire.nets]] = True
         from_top[steady] |= _DRIVES
         self._outside = from_top[self._nets]
         for role in (_DRIVES, _BOTH_WAYS):

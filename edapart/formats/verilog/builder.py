@@ -9,6 +9,7 @@ from edapart.errors import InputError
 from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.expressions import Expr, parse_text
 from edapart.formats.verilog.interface import module_ports
+from edapart.formats.verilog.inversion import Connection, inverted_wiring
 from edapart.formats.verilog.kinds import KindTable, pin_names
 from edapart.formats.verilog.logic import logic_cell
 from edapart.formats.verilog.parameters import (
@@ -19,7 +20,7 @@ from edapart.formats.verilog.parameters import (
     spell_delay,
     spell_overrides,
 )
-from edapart.formats.verilog.syntax import Assign, Instance, ModuleSyntax
+from edapart.formats.verilog.syntax import Assign, Declaration, Instance, ModuleSyntax
 from edapart.formats.verilog.wires import Wires
 from edapart.formats.verilog.words import PRIMITIVES, bare, word_set
 from edapart.netlist.cells import CONSTANTS, ZERO, Port, indices
@@ -51,7 +52,7 @@ class ModuleBuilder:
 
             syntax = unroll(syntax, self.constants)
         self.syntax, self.module = syntax, Module(syntax.name, syntax.attributes)
-        self.wires = Wires(syntax, self.constants, self.module)
+        self.wires = Wires(syntax, self.constants, self.module, self._global_net)
         self._from_above = [override for override in overrides if len(override[0]) > 1]
         self._defparams: dict[str, list[Override]] = {}
         self._names = Namespace(instance.name for instance in syntax.instances)
@@ -80,6 +81,10 @@ class ModuleBuilder:
         except (InputError, RecursionError) as error:
             raise self.syntax.source.placed(error, self._offset) from None
         return self.module
+
+    def _global_net(self, path: str) -> Declaration | None:
+        is_instance = path.partition(".")[0] in self._names
+        return None if is_instance else self.context.design.global_nets.declaration(path)
 
     def _check_instance_names(self) -> None:
         seen = set()
@@ -143,7 +148,7 @@ class ModuleBuilder:
         name = instance.name or self._names.claim(f"{cell}${len(self.module.cell_names)}")
         distinct = _without_repeats(instance)
         pins = pin_names(distinct, model)
-        if model and cell not in design.library.cells:
+        if model and not (cell in design.library.cells and design.is_leaf(cell)):
             for pin in pins:
                 if pin not in model.ports:
                     raise InputError(f"module {cell} has no port {pin}, which {name} connects")
@@ -156,7 +161,13 @@ class ModuleBuilder:
 
         is_gate = is_gate or bool(model and model.is_udp)
         widths = [1] * len(pins) if is_gate else self._pin_widths(instance, model, pins)
-        buses = [self._connection(*pair) for pair in zip(distinct.connections, widths, strict=True)]
+        may_invert = not is_gate and not instance.bounds
+        connections = [
+            self._connection(text, width, may_invert=may_invert)
+            for text, width in zip(distinct.connections, widths, strict=True)
+        ]
+        buses = [connection.bits for connection in connections]
+        inversions = tuple(connection.inversion for connection in connections)
         self.module.check_room(cells=len(names))
         for place, element in enumerate(names):
             parts = [_share(*pair, place, len(names)) for pair in zip(buses, widths, strict=True)]
@@ -166,7 +177,7 @@ class ModuleBuilder:
             else:
                 parameters = spell_overrides(self._overrides(instance, element))
             shape = tuple(map(len, parts))
-            kind = self.context.kinds.of_instance(distinct, shape, parameters)
+            kind = self.context.kinds.of_instance(distinct, shape, parameters, inversions)
             self.module.check_room(pins=sum(shape) * (len(names) - place))
             self.module.add_cell(element, kind, list(chain(*parts)), instance.attributes)
         return kind if distinct is instance and max(shape, default=0) <= 1 else None
@@ -204,7 +215,7 @@ class ModuleBuilder:
             inside = self.context.module(model, by_name(self._overrides(instance, name), model))
             ports = [inside.ports[pin] for pin in pins]
             pairs = zip(instance.connections, ports, strict=True)
-            buses = buses or [self._connection(text, len(port.nets)) for text, port in pairs]
+            buses = buses or [self._connection(text, len(port.nets)).bits for text, port in pairs]
             child = Child(name, inside, array("i"), array("i"))
             for text, port, bus in zip(instance.connections, ports, buses, strict=True):
                 bits, inner = _share(bus, len(port.nets), place, len(names)), port.nets
@@ -215,6 +226,9 @@ class ModuleBuilder:
                     inner = inner[len(inner) - len(bits) :]
                 child.inner.extend(inner)
                 child.outer.extend(bits)
+            for net in inside.global_nets.values():  # passed up like ports, to meet in the top
+                child.inner.extend(net.nets)
+                child.outer.extend(self.wires.share_global(net, inside))
             self.module.add_child(child)
 
     def _refit(self, text: str, bits: Sequence[int], port: Port, name: str) -> Sequence[int]:
@@ -229,22 +243,24 @@ class ModuleBuilder:
             self.module.join(extra, [bits[-width] if port.signed else ZERO] * len(extra))
         return bits[-width:]
 
-    def _connection(self, text: str, width: int) -> Sequence[int]:
-        """The bits of a connection to a pin of ``width``. Logic in it becomes a cell."""
+    def _connection(self, text: str, width: int, *, may_invert: bool = False) -> Connection:
+        """A connection to a pin of ``width``. Logic in it becomes a cell."""
         if (bit := self.wires[text]) is not None and "'" not in text:
-            return (bit,)
+            return Connection((bit,))
         if not text.strip():
-            return ()
+            return Connection(())
         expr = parse_text(text)
         fills = expr.kind == "number" and len(expr.text) == 2 and expr.text[0] == "'"
         bits = self.wires.fitted(expr, width) if fills and width else self.wires.bits(expr)
         if bits is None:
+            if may_invert and (inverted := inverted_wiring(self.wires, expr)):
+                return inverted
             name = self._names.claim(f"logic${len(self.module.cell_names)}")
             width = max(width, self.wires.width(expr), 1)
             bits = self.module.signals.add(f"{name}$out", (width - 1, 0) if width > 1 else None)
             kind, on_pins = logic_cell(self.wires, bits, expr)
             self.module.add_cell(name, self.context.kinds.number(kind), on_pins, "")
-        return bits
+        return Connection(bits)
 
     def _add_assign(self, assign: Assign) -> None:
         wires, module = self.wires, self.module
@@ -252,6 +268,8 @@ class ModuleBuilder:
         target = wires.bits(parse_text(assign.target)) if bit is None else (bit,)
         if not target or min(target) < len(CONSTANTS):
             raise InputError(f"cannot assign to {assign.target[:60]}")
+        if module.global_nets:
+            module.mark_driven_globals(target)
         # Two assignments to a wired-and net must not short their sources.
         is_wiring = module.net_types.get(target[0]) not in _RESOLVED_TYPES
         if is_wiring and bit is not None and (source := wires[assign.value]) is not None:

@@ -51,7 +51,7 @@ class CellWriter:
 
 def _template(kind: CellKind) -> _Template:
     parameters = f"{kind.parameters} " if kind.parameters else ""
-    slots = [_bundle(["%s"] * pin.width) for pin in kind.pins]
+    slots = [pin.inversion or _bundle(["%s"] * pin.width) for pin in kind.pins]
     if kind.form is Form.ASSIGN:
         logic = [piece.replace("%", "%%") for piece in kind.logic]
         indexed = any(pin.indexed for pin in kind.pins)

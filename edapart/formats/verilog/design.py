@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from edapart.errors import InputError
 from edapart.formats.text import StrPath
+from edapart.formats.verilog.global_nets import USUAL_HOLDERS, GlobalNets
+from edapart.formats.verilog.interface import ports_agree
 from edapart.formats.verilog.syntax import ModuleSyntax
 from edapart.netlist.library import Library
 
@@ -26,6 +28,7 @@ class Design:
         self._modules: dict[str, ModuleSyntax] = {}
         self._rivals: dict[str, ModuleSyntax] = {}
         self._is_leaf: dict[str, bool] = {}
+        self.global_nets = GlobalNets({})  # known once the top is
         for module in modules:
             known = self._modules.setdefault(module.name, module)
             if known is module or _is_empty(module):
@@ -49,49 +52,105 @@ class Design:
         """Whether an instance of this type is one cell, rather than a level of hierarchy."""
         if name not in self._is_leaf:
             module = self._modules.get(name)
-            self._is_leaf[name] = not module or name in self.library.cells or self._is_model(module)
+            cell = self.library.cells.get(name)
+            self._is_leaf[name] = (
+                not module or self._is_model(module) or bool(cell and ports_agree(module, cell))
+            )
         return self._is_leaf[name]
 
     def top(self, name: str | None, path: StrPath) -> ModuleSyntax:
         if not self._modules:
             raise InputError("holds no module", path, 1)
         used = {t for m in self._modules.values() for t in self._uses(m) if t != m.name}
-        roots = [m for m in self._modules.values() if m.name not in used]
+        unused = [m for m in self._modules.values() if m.name not in used]
         # Unused stubs and cell models are no candidates while anything else is.
+        designs = [m for m in unused if not self._is_model(m)]
         roots = (
-            [m for m in roots if not self.is_leaf(m.name)]
-            or [m for m in roots if not self._is_model(m)]
+            [m for m in designs if not self._is_gate_model(m) and not _only_holds_nets(m)]
+            or designs
             or [m for m in self._modules.values() if self._is_in_loop(m)][:1]
-            or roots
+            or unused
         )
         marked = [m for m in roots if _is_marked(m, "top")]
         candidates = listing(m.name for m in roots)
         if name is None and len(roots) > 1 and len(marked) != 1:
             raise InputError(f"the top could be any of {candidates}; choose with --top", path)
-        name = (marked or roots)[0].name if name is None else name
+        if name is None:
+            name = (marked or roots)[0].name
+            others = (m for m in unused if m not in roots and not marked)
+            if doubtful := [
+                m.name for m in others if self._is_gate_model(m) or self._is_timed_netlist(m)
+            ]:
+                message = "the top is %s, since these unused modules look like cell models: %s"
+                _log.warning(message, name, listing(doubtful))
         top = self.definition(name) or self.definition(name.removeprefix("\\").rstrip())
         if top is None:
             raise InputError(f"has no module {name}; the top could be {candidates}", path)
+        absent = dict.fromkeys(set(USUAL_HOLDERS) - self._modules.keys())
+        holders = {m.name: m for m in unused if not m.ports and m is not top}
+        self.global_nets = GlobalNets(absent | holders)
         return top
 
     def leaf_definitions(self, types: Iterable[str]) -> list[str]:
-        """The source of these cell types and of all that they use, but for library cells."""
+        """The source of these cell types and all that they use, but for library cells' models."""
+        types = set(types)
         needed: dict[str, ModuleSyntax] = {}
-        pending = list(types)
+        holders = set(self.global_nets.used_holders())
+        pending = [*types, *holders]
         while pending:
             name = pending.pop()
-            if name in needed or name in self.library.cells:
+            if name in needed or self._models_library_cell(name):
                 continue
             if module := self.definition(name):
                 needed[name] = module
-                pending += self._uses(module)
-        if behavioural := [name for name, module in needed.items() if module.behaviour]:
-            _log.warning(
-                "%d behavioural modules are kept whole, as one cell an instance: %s",
-                len(behavioural),
-                listing(behavioural),
-            )
+                named = self.global_nets.holders_named_in(module)
+                holders.update(named)
+                pending += [*self._uses(module), *named]
+        self._warn_of_boundaries(types, [m for m in needed.values() if m.name not in holders])
         return [_source_of(needed[name]) for name in sorted(needed)]
+
+    def _warn_of_boundaries(self, types: set[str], written: list[ModuleSyntax]) -> None:
+        """Name the modules that could as well have been hierarchy as cells."""
+        cells, whole = self.library.cells, "are kept whole, as one cell an instance"
+        leaves = [self._modules[name] for name in types if name in self._modules]
+        remarks = {
+            f"behavioural modules {whole}": [
+                m.name for m in written if m.behaviour and m.name not in cells
+            ],
+            f"modules with timing in a specify block {whole}": [
+                m.name for m in leaves if m.name not in cells and self._is_timed_netlist(m)
+            ],
+            f"modules with the name and ports of a library cell {whole}": [
+                m.name for m in leaves if m.name in cells and not self._is_model(m)
+            ],
+            "modules have the name of a library cell but other ports, and are flattened": [
+                name for name, is_leaf in self._is_leaf.items() if name in cells and not is_leaf
+            ],
+        }
+        for remark, names in remarks.items():
+            if names:
+                _log.warning("%d %s: %s", len(names), remark, listing(names))
+
+    def _models_library_cell(self, name: str) -> bool:
+        module = self._modules.get(name)
+        if not module or name not in self.library.cells:
+            return False
+        return self._is_model(module) or self._is_gate_model(module)
+
+    def _is_gate_model(self, module: ModuleSyntax) -> bool:
+        """Whether a module only gives the function of a standard cell, in gates and assigns."""
+        cell = self.library.cells.get(module.name)
+        if not cell or cell.is_macro or self._is_model(module) or self._holds_cells(module):
+            return False
+        return ports_agree(module, cell)
+
+    def _is_timed_netlist(self, module: ModuleSyntax) -> bool:
+        is_declared_cell = module.source.in_celldefine(module.start)
+        return module.has_timing and not is_declared_cell and self._holds_cells(module)
+
+    def _holds_cells(self, module: ModuleSyntax) -> bool:
+        inside = map(self._modules.get, self._uses(module))
+        return bool(module.generates) or not all(other and other.is_udp for other in inside)
 
     def _uses(self, module: ModuleSyntax) -> set[str]:
         known = (w for w in module.generate_words if w in self._modules or w in self.library.cells)
@@ -109,7 +168,7 @@ class Design:
     def _is_model(self, module: ModuleSyntax) -> bool:
         return (
             module.is_udp
-            or module.has_specify
+            or module.has_timing
             or module.source.in_celldefine(module.start)
             or _is_marked(module, "blackbox|black_box|syn_black_box|whitebox")
             or _is_empty(module)
@@ -121,6 +180,11 @@ def _source_of(module: ModuleSyntax) -> str:
     text = f"{module.attributes}\n{module.text}".lstrip()
     is_cell = module.source.in_celldefine(module.start)
     return f"`celldefine\n{text}\n`endcelldefine" if is_cell else text
+
+
+def _only_holds_nets(module: ModuleSyntax) -> bool:
+    has_cells = bool(module.instances or module.generates)
+    return not module.ports and (module.name in USUAL_HOLDERS or not has_cells)
 
 
 def _is_empty(module: ModuleSyntax) -> bool:

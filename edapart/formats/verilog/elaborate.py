@@ -29,6 +29,11 @@ def elaborate(design: Design, top: ModuleSyntax) -> tuple[Module, list[CellKind]
             len(walk.misfits),
             walk.misfits[0],
         )
+    if walk.simulator_calls:
+        _log.warning(
+            "%d initial blocks only call the simulator, as $sdf_annotate does, and are left out",
+            sum(walk.simulator_calls.values()),
+        )
     return module, walk.kinds.kinds()
 
 
@@ -36,6 +41,7 @@ class _Walk:
     def __init__(self, design: Design) -> None:
         self.design, self.kinds = design, KindTable(design)
         self.misfits: list[str] = []
+        self.simulator_calls: dict[str, int] = {}
         self._done: dict[_Key, Module] = {}
         self._path: list[_Key] = []
         self._versions: Counter[str] = Counter()
@@ -48,6 +54,8 @@ class _Walk:
             loop = " -> ".join(name for name, _ in [*path[path.index(key) :], key])
             raise InputError(f"module {syntax.name} contains itself: {loop}")
         _refuse_rtl(syntax)
+        if syntax.simulator_calls:
+            self.simulator_calls[syntax.name] = syntax.simulator_calls
         self._versions[syntax.name] += 1
         check_limit(len(path) + 1, MAX_HIERARCHY_DEPTH, "levels of hierarchy")
         check_limit(self._versions[syntax.name], MAX_PARAMETER_SETS, f"versions of {syntax.name}")

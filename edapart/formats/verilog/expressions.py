@@ -90,7 +90,7 @@ def _binary(cursor: Cursor, weakest: int) -> Expr:
 
 
 def _operand(cursor: Cursor) -> Expr:
-    if cursor.at_name:
+    if cursor.at_local_name:
         return _reference(cursor)
     if cursor.kind == "number":
         return Expr("number", "".join(cursor.take().split()))

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 from edapart.errors import InputError
+from edapart.formats.verilog.constants import Constants
 from edapart.formats.verilog.expressions import parse_text
 from edapart.formats.verilog.syntax import HeaderPort, ModuleSyntax
 from edapart.formats.verilog.wires import Wires
 from edapart.formats.verilog.words import SWITCHES, word_set
-from edapart.netlist.cells import Pin, Port
+from edapart.netlist.cells import Pin, Port, indices
 from edapart.netlist.library import Direction, LibraryCell
 
 _DIRECTIONS = {direction.value: direction for direction in Direction}
-# Taken as supply pins where no library describes the pin.
+# Supply pins whatever a library says, since many list them as plain inputs.
 _SUPPLY_PINS = word_set("VDD VSS VPWR VGND VPB VNB VNW VPW VBP VBN")
 
 
@@ -60,7 +61,40 @@ def cell_pin(name: str, width: int, cell: LibraryCell | None, model: ModuleSynta
     if direction is Direction.UNKNOWN and model and name in model.ports:
         direction = port_direction(model, model.ports[name])
     by_convention = name.upper() in _SUPPLY_PINS and direction is not Direction.OUTPUT
-    return Pin(name, width, direction, known.is_supply if known else by_convention)
+    return Pin(name, width, direction, by_convention or bool(known and known.is_supply))
+
+
+def ports_agree(module: ModuleSyntax, cell: LibraryCell) -> bool:
+    """Whether a module can be the inside of a cell. Either may lack the other's supply pins."""
+    if not cell.pins:
+        return True
+    for name, port in module.ports.items():
+        ours, pin = port_direction(module, port), cell.pins.get(name)
+        if pin is None:
+            if _is_surely_signal(name, ours):
+                return False
+            continue
+        is_reversed = {ours, pin.direction} == {Direction.INPUT, Direction.OUTPUT}
+        width = len(indices(cell.buses.get(name, (0, 0))))
+        if is_reversed or _plain_width(module, name) not in (None, width):
+            return False
+    return all(
+        name in module.ports or name.partition("[")[0] in module.ports
+        for name, pin in cell.pins.items()
+        if not pin.is_supply and _is_surely_signal(name, pin.direction)
+    )
+
+
+def _is_surely_signal(pin: str, direction: Direction) -> bool:
+    return direction in (Direction.INPUT, Direction.OUTPUT) and pin.upper() not in _SUPPLY_PINS
+
+
+def _plain_width(module: ModuleSyntax, port: str) -> int | None:
+    """A port's width, unless a parameter or an expression gives it."""
+    declared, constants = module.declarations.get(port), Constants()
+    if declared is None or not all(map(constants.is_constant, declared.bounds or ())):
+        return None
+    return len(indices(constants.span(declared.bounds))) if declared.bounds else 1
 
 
 def gate_pins(gate: str, widths: Sequence[int]) -> tuple[Pin, ...]:

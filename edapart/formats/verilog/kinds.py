@@ -1,6 +1,7 @@
 """The table of cell kinds that a design uses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from edapart.errors import InputError
 from edapart.formats.verilog.design import Design
@@ -8,6 +9,7 @@ from edapart.formats.verilog.interface import cell_pin, gate_pins
 from edapart.formats.verilog.syntax import Instance, ModuleSyntax
 from edapart.formats.verilog.words import PRIMITIVES, bare
 from edapart.netlist.cells import CellKind, Form
+from edapart.netlist.library import Direction
 
 
 class KindTable:
@@ -22,10 +24,21 @@ class KindTable:
     def number(self, kind: CellKind) -> int:
         return self._numbers.setdefault(kind, len(self._numbers))
 
-    def of_instance(self, instance: Instance, widths: tuple[int, ...], parameters: str) -> int:
-        key = (instance.type, instance.pins, widths, parameters)
+    def of_instance(
+        self,
+        instance: Instance,
+        widths: tuple[int, ...],
+        parameters: str,
+        inversions: tuple[str, ...],
+    ) -> int:
+        key = (instance.type, instance.pins, widths, parameters, inversions)
         if key not in self._by_spelling:
-            self._by_spelling[key] = self.number(self._describe(instance, widths, parameters))
+            kind = self._describe(instance, widths, parameters)
+            pins = tuple(
+                pin._replace(direction=Direction.INPUT, inversion=inversion) if inversion else pin
+                for pin, inversion in zip(kind.pins, inversions, strict=True)
+            )
+            self._by_spelling[key] = self.number(replace(kind, pins=pins))
         return self._by_spelling[key]
 
     def _describe(self, instance: Instance, widths: tuple[int, ...], parameters: str) -> CellKind:

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from edapart.errors import InputError
 from edapart.formats.verilog.expressions import Bounds, number, parse_bounds, parse_expression
 from edapart.formats.verilog.fast import read_plain_header, read_plain_statements
-from edapart.formats.verilog.procedural import PROCESSES, SUBROUTINES, skip_past, skip_statement
+from edapart.formats.verilog.procedural import (
+    PROCESSES,
+    SUBROUTINES,
+    only_calls_simulator,
+    skip_past,
+    skip_specify,
+    skip_statement,
+)
 from edapart.formats.verilog.source import Source
 from edapart.formats.verilog.syntax import (
     Assign,
@@ -52,7 +59,9 @@ class _ModuleParser:
         if cursor.token not in ("module", "macromodule", "primitive"):
             raise self._not_structural("'module'")
         is_udp = cursor.take() == "primitive"
-        name = cursor.name("the module's name")
+        if not cursor.at_name:
+            raise cursor.unexpected("the module's name")
+        name = cursor.name()
         self.module = ModuleSyntax(name, source, start, attributes=attributes, is_udp=is_udp)
 
     def parse(self) -> ModuleSyntax:
@@ -96,7 +105,7 @@ class _ModuleParser:
                 port = HeaderPort(self._declarator(declaration, ")"))
             elif cursor.accept("."):
                 port = HeaderPort(cursor.name(), self._parenthesized())
-            elif cursor.at_name and cursor.peek() in (",", ")"):
+            elif cursor.at_local_name and cursor.peek() in (",", ")"):
                 port = HeaderPort(cursor.name())
             else:
                 port = HeaderPort(f"port${place}", cursor.text_until(",", ")"))
@@ -116,13 +125,11 @@ class _ModuleParser:
         elif word == "defparam":
             self._defparams()
         elif word in PROCESSES or word in SUBROUTINES:
-            module.behaviour = module.behaviour or (word, cursor.start)
-            skip_statement(cursor)
+            self._procedure()
         elif word in _GENERATES:
             self._generate()
         elif word == "specify":
-            module.has_specify = True
-            skip_past(cursor, "endspecify")
+            module.has_timing |= skip_specify(cursor)
         elif word == "table" and module.is_udp:
             skip_past(cursor, "endtable")
         elif word in _PASSED_OVER or word == ";":
@@ -131,6 +138,14 @@ class _ModuleParser:
             self._instances(attributes)
         else:
             raise self._not_structural("a declaration, an instance or an assign")
+
+    def _procedure(self) -> None:
+        cursor, module, word, start = self.cursor, self.module, self.cursor.token, self.cursor.start
+        skip_statement(cursor)
+        if word == "initial" and only_calls_simulator(cursor.text, start, cursor.previous_end):
+            module.simulator_calls += 1
+        else:
+            module.behaviour = module.behaviour or (word, start)
 
     def _not_structural(self, expected: str) -> InputError:
         if self.cursor.token in _SYSTEM_VERILOG:

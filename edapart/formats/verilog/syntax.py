@@ -70,7 +70,8 @@ class ModuleSyntax:
     end: int = 0
     attributes: str = ""
     is_udp: bool = False
-    has_specify: bool = False
+    has_timing: bool = False  # paths or checks in a specify block
+    simulator_calls: int = 0  # initial blocks that change no signal
     ports: dict[str, HeaderPort] = field(default_factory=dict)
     repeated_ports: int = 0
     parameters: list[Parameter] = field(default_factory=list)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from edapart.errors import InputError
-from edapart.formats.verilog.words import ATTRIBUTE, KEYWORDS, NAME, STRING, bare
+from edapart.formats.verilog.words import ATTRIBUTE, KEYWORDS, NAME, NEVER_NAMES, STRING, bare
 
 _TOKEN = re.compile(
     rf"""\s*+(?:
@@ -65,8 +65,13 @@ class Cursor:
     def at_name(self) -> bool:
         return self.kind == "name" and self.token not in KEYWORDS
 
+    @property
+    def at_local_name(self) -> bool:
+        """Like ``at_name``, where a net, a pin or an instance is due, and no statement."""
+        return self.kind == "name" and self.token not in NEVER_NAMES
+
     def name(self, what: str = "a name") -> str:
-        if not self.at_name:
+        if not self.at_local_name:
             raise self.unexpected(what)
         return bare(self.take())
 
@@ -102,7 +107,7 @@ class Cursor:
         """Return the text up to one of ``stops`` that is outside brackets."""
         start = self.start
         while self.token not in stops:
-            if self.token in (";", ")", "]", "}", "") or self.token in KEYWORDS:
+            if self.token in (";", ")", "]", "}", "") or self.token in NEVER_NAMES:
                 raise self.unexpected(" or ".join(f"'{stop}'" for stop in stops))
             self.skip_item()
         return self.text[start : self.previous_end]

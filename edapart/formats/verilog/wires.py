@@ -1,7 +1,7 @@
 """Resolve the expressions in one module to bits."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants, Shape
@@ -9,7 +9,8 @@ from edapart.formats.verilog.expressions import Expr, parse_text, render
 from edapart.formats.verilog.literals import Literal, NotConstantError, literal
 from edapart.formats.verilog.syntax import Declaration, ModuleSyntax
 from edapart.formats.verilog.words import KEYWORDS, NAME, NET_TYPES, bare
-from edapart.netlist.cells import ZERO, Range, indices
+from edapart.netlist.cells import ZERO, Port, Range, indices
+from edapart.netlist.library import Direction
 from edapart.netlist.limits import MAX_BUS_WIDTH, check_limit
 from edapart.netlist.module import Module
 
@@ -25,7 +26,14 @@ class Wires(dict[str, int | None]):
     A bus gets its bits when it is first used. Bits are listed from left to right.
     """
 
-    def __init__(self, syntax: ModuleSyntax, constants: Constants, module: Module) -> None:
+    def __init__(
+        self,
+        syntax: ModuleSyntax,
+        constants: Constants,
+        module: Module,
+        global_net: Callable[[str], Declaration | None] = lambda path: None,
+    ) -> None:
+        self._global_net = global_net
         self.constants, self._syntax, self._module = constants, syntax, module
         self._found: dict[str, tuple[range, Range | None]] = {}
         self._scalars: dict[str, int] = {}
@@ -74,7 +82,7 @@ class Wires(dict[str, int | None]):
         key = f"{name} {element}" if element else name
         found = self._found.get(key)
         if found is None:
-            declared = self._syntax.declarations.get(name, _IMPLICIT)
+            declared = self._declared(name) or _IMPLICIT
             span = None
             if declared.bounds:
                 try:
@@ -88,7 +96,24 @@ class Wires(dict[str, int | None]):
                 self._module.signals.attributes[name + element] = declared.attributes
             if declared.net_type in _SPECIAL_TYPES:
                 self._module.net_types.update(dict.fromkeys(bits, declared.net_type))
+            if declared is not _IMPLICIT and name not in self._syntax.declarations:
+                self._module.global_nets[name] = Port(name, Direction.INPUT, span, bits)
         return found
+
+    def share_global(self, net: Port, inside: Module) -> range:
+        """This module's bits of a global net that the module ``inside`` it uses."""
+        bits = self.wire(net.name)[0]
+        if net.name not in self._module.global_nets:
+            raise InputError(
+                f"{net.name} in module {inside.name} refers to a part of {self._syntax.name}"
+            )
+        if net.direction is Direction.OUTPUT:
+            self._module.mark_driven_globals(bits)
+        return bits
+
+    def _declared(self, name: str) -> Declaration | None:
+        declared = self._syntax.declarations.get(name)
+        return self._global_net(name) if declared is None and "." in name else declared
 
     def whole(self, expr: Expr) -> tuple[range, Range | None] | None:
         """Like ``wire``, if the expression is a wire or an array's element with no select."""
@@ -99,7 +124,7 @@ class Wires(dict[str, int | None]):
             base = base.args[0]
         if base.kind not in ("name", "path") or base.text in self.constants.values:
             return None
-        declared = self._syntax.declarations.get(base.text)
+        declared = self._declared(base.text)
         if declared is None and (subscripts or base.kind == "path"):
             raise InputError(f"{base.text} is not declared in module {self._syntax.name}")
         dimensions = declared.dimensions if declared else ()
@@ -153,7 +178,7 @@ class Wires(dict[str, int | None]):
             return False
         while expr.kind == "select":
             expr = expr.args[0]
-        return self._syntax.declarations.get(expr.text, _IMPLICIT).signed
+        return (self._declared(expr.text) or _IMPLICIT).signed
 
     def width(self, expr: Expr) -> int:
         def of_wire(name: Expr) -> Shape:

@@ -24,7 +24,7 @@ PRIMITIVES = SWITCHES | word_set(
     """and nand or nor xor xnor buf not bufif0 bufif1 notif0 notif1 nmos pmos cmos rnmos rpmos
     rcmos pullup pulldown"""
 )
-# Words that never name anything. Old netlists do use later keywords, such as "bit", as names.
+# Words that name no module or cell type. Old netlists do use later keywords, such as "bit".
 KEYWORDS = (
     DIRECTIONS
     | NET_TYPES
@@ -35,6 +35,12 @@ KEYWORDS = (
         if initial integer localparam macromodule module negedge parameter posedge primitive real
         reg signed specify specparam task"""
     )
+)
+# Timers reserve little more than these, so netlists use the other keywords for nets and instances.
+NEVER_NAMES = (
+    DIRECTIONS
+    | NET_TYPES
+    | word_set("assign defparam endmodule localparam module parameter reg signed specify")
 )
 # Words that any Verilog or SystemVerilog tool may refuse as a plain name.
 _RESERVED = (

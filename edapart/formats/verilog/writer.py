@@ -56,15 +56,20 @@ class _Writer:
         self._name_other_nets()
 
     def _name_port_nets(self) -> None:
-        for port in by_strength(self._ports):
+        """Only the top refers to a global net, so that each block stands alone."""
+        global_nets = self.netlist.global_nets
+        for port in by_strength([*self._ports, *global_nets]):
+            is_global = any(port is wire for wire in global_nets)
+            levels = port.name.split(".", 1) if is_global else [port.name]
             for net, name in zip(port.nets, port.bit_names(), strict=True):
-                spelled = identifier(port.name) + name[len(port.name) :]
+                spelled = ".".join(map(identifier, levels)) + name[len(port.name) :]
                 if net < len(CONSTANTS) or net in self._in_top:
                     source = self._in_top.get(net) or CONSTANTS[net]
                     self._feedthroughs.append(f"  assign {spelled} = {source};\n")
                 else:
                     self._in_top[net] = spelled
-                    self._in_block[net] = identifier(self._names.claim(name))
+                    inner = f"partition_{name.replace('.', '_', 1)}" if is_global else name
+                    self._in_block[net] = identifier(self._names.claim(inner))
         for port in self._ports:
             for name in {port.name, *port.bit_names()}:
                 if name not in self._names:
