@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from edapart.errors import InputError
+from edapart.formats.foreign import foreign_format
 from edapart.formats.naming import extension
 from edapart.formats.text import StrPath, read_text
 from edapart.model.problem import Problem
@@ -16,6 +17,7 @@ _EXTENSIONS = {
     _BOOKSHELF: ".aux .nodes .nets .wts .pl .scl .blocks .netd .are",
 }
 _LIBRARY_OPTIONS = {".lib": "--lib", ".liberty": "--lib", ".lef": "--lef", ".tlef": "--lef"}
+_SAMPLE_LENGTH = 10_000
 _FIRST_LINE = re.compile(r"^[^\S\n]*+([^\s%#].*)", re.MULTILINE)
 _VERILOG_START = re.compile(r"(?:macro)?module\b|`|\(\*|//|/\*|primitive\b")
 
@@ -98,6 +100,8 @@ def _format_of(path: StrPath) -> str:
     if re.match(r"\w+\s*:\s*\S+\.\w", content) or (suffix == ".net" and content.isdigit()):
         return _BOOKSHELF
     cause = "is not an hMETIS hypergraph, structural Verilog or a Bookshelf .aux"
+    if foreign := foreign_format(path, text[first.start(1) : first.start(1) + _SAMPLE_LENGTH]):
+        raise InputError(foreign, path)
     if content.upper().startswith(("UCLA", "UCSC")):
         cause = "is a Bookshelf file, which needs its usual extension, such as .nodes"
     raise InputError(cause, path, text.count("\n", 0, first.start()) + 1)

@@ -6,7 +6,9 @@ from pathlib import Path
 from edapart.errors import InputError
 from edapart.formats.bookshelf import write_block_designs
 from edapart.formats.bookshelf.design import Design
+from edapart.formats.bookshelf.fpga import FpgaDesign, write_fpga_blocks
 from edapart.formats.hmetis import write_hgr
+from edapart.formats.narrow_weights import with_32_bit_weights
 from edapart.formats.partition import write_named_partition
 from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids
@@ -20,7 +22,9 @@ def write_design_files(
     folder = Path(folder)
     if problem.vertex_names is not None:
         write_named_partition(problem, blocks, folder / "blocks.txt")
-    if isinstance(problem.source, Design):
+    if isinstance(problem.source, FpgaDesign):
+        write_fpga_blocks(problem.source, blocks, k, folder / "netlists")
+    elif isinstance(problem.source, Design):
         write_block_designs(problem.source, blocks, k, folder / "netlists", utilisation=utilisation)
     elif problem.source is not None:
         from edapart.formats.bookshelf.from_netlist import design_of_netlist
@@ -39,7 +43,7 @@ def convert_to_hgr(problem: Problem, path: StrPath) -> list[Path]:
 
     Weights are the problem's scaled integers, since most partitioners read no others.
     """
-    write_hgr(problem.hypergraph, path)
+    write_hgr(with_32_bit_weights(problem.hypergraph), path)
     if problem.vertex_names is None:
         return [Path(path)]
     name_map = _name_map_of(path)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_PACKED = (  # a pattern for the first bytes, what it is, and the command that unpacks it
+    (rb"(?s:.{257})ustar[\0 ]", "a tar archive", "tar -xf"),
+    (rb"PK\x03\x04", "a zip archive", "unzip"),
+    (rb"\xfd7zXZ\0", "packed with xz", "xz -dk"),
+    (rb"BZh[1-9]1AY&SY", "packed with bzip2", "bzip2 -dk"),
+    (rb"\x28\xb5\x2f\xfd", "packed with zstd", "zstd -d"),
 )
 _reads: ContextVar[list[str]] = ContextVar("reads")
 
@@ -47,6 +55,20 @@ def read_text(path: StrPath) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def name_for_command(path: StrPath) -> str:
+    """The path, or ``FILE`` if a shell, Tcl or Yosys would take it for more than a name."""
+    name = os.fspath(path)
+    return name if re.fullmatch(r"[\w./][\w./+-]*", name) else "FILE"
+
+
+def _refuse_packed(start: bytes, path: StrPath) -> None:
+    for pattern, what, command in _PACKED:
+        if re.match(pattern, start):
+            if re.search(r"\.(?:tar\.\w+|txz|tbz2?)$", os.fspath(path), re.IGNORECASE):
+                _, what, command = _PACKED[0]
+            raise InputError(f"is {what}; unpack it with: {command} {name_for_command(path)}", path)
+
+
 def _read_bytes(path: StrPath) -> bytearray:
     data = bytearray()
     try:
@@ -57,6 +79,8 @@ def _read_bytes(path: StrPath) -> bytearray:
                 _measure_gzip(file, path)
             stream = gzip.GzipFile(fileobj=file) if is_gzip else file
             while chunk := stream.read(_CHUNK_BYTES):
+                if not data:
+                    _refuse_packed(chunk, path)
                 _check_size(len(data) + len(chunk), path)
                 data += chunk
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:

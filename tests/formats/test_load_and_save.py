@@ -1,5 +1,8 @@
 import gzip
 import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -82,3 +85,31 @@ def test_convert_writes_integers_and_a_name_map(tmp_path):
     hgr, names = convert_to_hgr(read_problem(AUX), tmp_path / "a.hgr")
     assert hgr.read_text() == "4 6 11\n10 1 2 4\n10 1 2 5\n25 2 3\n10 1 6\n48\n32\n136\n0\n0\n0\n"
     assert names.read_text() == "1 xor\n2 and\n3 flop\n4 a\n5 b\n6 sum\n"
+
+
+HEAVY = "3 4 11\n4000000000 1 2\n1 2 3\n2000000000 3 4\n90000000000\n30000000000\n7\n0\n"
+
+
+def test_convert_rounds_weights_whose_sum_needs_over_32_bits(tmp_path, caplog):
+    (tmp_path / "in.hgr").write_text(HEAVY)
+    [path] = convert_to_hgr(read_problem(tmp_path / "in.hgr"), tmp_path / "out.hgr")
+    graph = read_problem(path).hypergraph
+    for weights, ratio in ((graph.vertex_weights[:, 0], 3), (graph.net_weights[[0, 2, 1]], 2)):
+        assert 2**27 < weights.sum() < 2**30 and weights.min() == 1
+        assert weights[0] / weights[1] == pytest.approx(ratio, rel=1e-6)
+    assert [message.partition(" by ")[0] for message in caplog.messages] == [
+        "vertex weights were divided",
+        "net weights were divided",
+    ]
+
+
+@pytest.mark.skipif(not find_spec("mtkahypar"), reason="mtkahypar is not installed")
+def test_mt_kahypar_reads_what_convert_rounded(tmp_path):
+    (tmp_path / "in.hgr").write_text(HEAVY)
+    [path] = convert_to_hgr(read_problem(tmp_path / "in.hgr"), tmp_path / "out.hgr")
+    code = """import sys, mtkahypar as m
+library = m.initialize(1, False)
+context = library.context_from_preset(m.PresetType.DEFAULT)
+print(library.hypergraph_from_file(sys.argv[1], context, m.FileFormat.HMETIS).total_weight())"""
+    total = subprocess.check_output([sys.executable, "-c", code, path])
+    assert int(total) == read_problem(path).hypergraph.vertex_weights.sum()

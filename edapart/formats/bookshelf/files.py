@@ -18,11 +18,12 @@ ROLES = {
     ".wts": "wts",
     ".pl": "pl",
     ".scl": "scl",
+    ".lib": "lib",
     ".netd": "netD",
     ".net": "netD",
     ".are": "are",
 }
-_OPTIONAL = ("wts", "pl", "scl")
+_OPTIONAL = ("wts", "pl", "scl", "lib")
 
 
 def find_files(paths: Sequence[StrPath]) -> dict[str, Path]:

@@ -1,5 +1,6 @@
 """The .nets file."""
 
+import logging
 import re
 from array import array
 
@@ -9,6 +10,9 @@ from edapart.errors import InputError
 from edapart.formats.bookshelf.design import Nets, Nodes
 from edapart.formats.bookshelf.records import Records
 from edapart.formats.text import StrPath
+from edapart.model.arrays import Flags
+
+logger = logging.getLogger(__name__)
 
 _NET_HEADER = re.compile(r"netdegree(?:\s*:\s*|\s+)(\S+)(?:\s+(\S+).*)?", re.IGNORECASE)
 _DIRECTIONS = {
@@ -53,7 +57,7 @@ def read_nets(path: StrPath, nodes: Nodes) -> Nets:
     if not names and not records.declares("NumNets"):
         raise records.error("holds no nets; if that is right, say 'NumNets : 0'")
     records.check_count("NumNets", len(names))
-    records.check_count("NumPins", len(pins))
+    _check_pin_count(records, nodes.is_terminal[np.array(pins, np.int64)])
     return Nets(
         names=names,
         weights=np.ones(len(names)),
@@ -63,6 +67,18 @@ def read_nets(path: StrPath, nodes: Nodes) -> Nets:
         x_offsets=np.array(offsets[::2]),
         y_offsets=np.array(offsets[1::2]),
     )
+
+
+def _check_pin_count(records: Records, on_terminal: Flags) -> None:
+    """Some writers count too few, leaving out the pads. Missing pins are never accepted."""
+    declared, found = records.declared("NumPins"), len(on_terminal)
+    omits_pads = declared == found - np.count_nonzero(on_terminal)
+    if declared is not None and declared < found and (omits_pads or records.declares("NumNets")):
+        reason = ", with those of terminals" if omits_pads else ""
+        message = "%s: NumPins is %d, but the nets have %d pins%s; all are read"
+        logger.warning(message, records.path, declared, found, reason)
+    else:
+        records.check_count("NumPins", found)
 
 
 def _offset(fields: list[str], node: int, nodes: Nodes, records: Records) -> tuple[float, float]:

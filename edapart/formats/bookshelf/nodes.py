@@ -13,7 +13,7 @@ from edapart.formats.text import StrPath
 
 logger = logging.getLogger(__name__)
 
-_TERMINAL_KINDS = ("terminal", "terminal_ni")
+TERMINAL_KINDS = ("terminal", "terminal_ni")
 
 
 class _Shape(NamedTuple):
@@ -28,8 +28,8 @@ def read_nodes(path: StrPath) -> Nodes:
     shapes: dict[str, _Shape] = {}
     repeats = 0
     for name, *fields in records:
-        kind = next((word.lower() for word in fields if word.lower() in _TERMINAL_KINDS), "cell")
-        if not fields or fields[0].lower() in _TERMINAL_KINDS:
+        kind = next((word.lower() for word in fields if word.lower() in TERMINAL_KINDS), "cell")
+        if not fields or fields[0].lower() in TERMINAL_KINDS:
             shape = _Shape(0, 0, math.nan, kind)
         elif len(fields) < 2:
             raise records.error(f"node {name!r} has a width but no height")
@@ -54,7 +54,7 @@ def read_blocks(path: StrPath) -> Nodes:
     shapes: dict[str, _Shape] = {}
     for name, *fields in records:
         kind = fields[0].lower() if fields else ""
-        if kind in _TERMINAL_KINDS:
+        if kind in TERMINAL_KINDS:
             shape = _Shape(0, 0, 0, "terminal")
         elif kind == "softrectangular" and len(fields) > 1:
             shape = _Shape(0, 0, records.size(fields[1], "area"), kind)
@@ -92,9 +92,9 @@ def _add(shapes: dict[str, _Shape], name: str, shape: _Shape, records: Records) 
 def _cells_first(shapes: dict[str, _Shape], records: Records) -> Nodes:
     if not shapes:
         raise records.error("holds no nodes")
-    names = sorted(shapes, key=lambda name: shapes[name].kind in _TERMINAL_KINDS)
+    names = sorted(shapes, key=lambda name: shapes[name].kind in TERMINAL_KINDS)
     widths, heights, areas = np.array([shapes[name][:3] for name in names], np.float64).T
-    is_terminal = np.array([shapes[name].kind in _TERMINAL_KINDS for name in names])
+    is_terminal = np.array([shapes[name].kind in TERMINAL_KINDS for name in names])
     return Nodes(
         names=names,
         widths=widths,

@@ -1,4 +1,4 @@
-"""The .pl and .scl files. Each block gets a new floorplan, so only the site is kept."""
+"""The .pl and .scl files. A block of sized cells gets a new floorplan on the same site."""
 
 import logging
 from collections import Counter
@@ -10,16 +10,17 @@ from edapart.formats.text import StrPath
 logger = logging.getLogger(__name__)
 
 
-def check_placement(path: StrPath, nodes: Nodes) -> None:
-    """Refuse a broken .pl, and say what in it does not carry over to the blocks."""
+def read_positions(path: StrPath, nodes: Nodes, *, kept: bool) -> dict[str, str]:
+    """Return what follows each name in a .pl, and say what does not bind the partition."""
     records = Records(path, "NumNodes", "NumTerminals")
     index = nodes.index()
-    unknown, fixed = [], []
+    positions, unknown, fixed = {}, [], []
     for name, *fields in records:
         if len(fields) < 2:
             raise records.error(f"expected 'NAME X Y', found {' '.join([name, *fields])[:60]!r}")
         records.number(fields[0], "x")
         records.number(fields[1].partition(":")[0], "y")
+        positions[name] = " ".join(fields)
         if name not in index:
             unknown.append(name)
         elif "fixed" in "".join(fields[2:]).lower() and not nodes.is_terminal[index[name]]:
@@ -27,8 +28,10 @@ def check_placement(path: StrPath, nodes: Nodes) -> None:
     if unknown:
         logger.warning("%s: %d names are no node, such as %r", path, len(unknown), unknown[0])
     if fixed:
-        message = "%s: %d /FIXED cells, such as %r, may go to any block and move within it"
+        message = "%s: %d /FIXED cells, such as %r, may go to any block"
+        message += "" if kept else " and move within it"
         logger.warning(message, path, len(fixed), fixed[0])
+    return positions
 
 
 def read_site(path: StrPath) -> Site | None:

@@ -10,13 +10,14 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.formats.bookshelf.design import Design, Nodes
-from edapart.formats.bookshelf.files import find_files
+from edapart.formats.bookshelf.files import ROLES, find_files
+from edapart.formats.bookshelf.fpga import FpgaDesign, has_typed_cells, read_fpga_design
 from edapart.formats.bookshelf.ispd98 import read_ispd98
 from edapart.formats.bookshelf.nets import read_nets
 from edapart.formats.bookshelf.nodes import read_blocks, read_nodes
-from edapart.formats.bookshelf.placement import check_placement, read_site
+from edapart.formats.bookshelf.placement import read_positions, read_site
 from edapart.formats.bookshelf.weights import apply_weights
-from edapart.formats.naming import design_name
+from edapart.formats.naming import design_name, extension
 from edapart.formats.numbers import scale_to_integers
 from edapart.formats.text import StrPath
 from edapart.model.arrays import Flags
@@ -50,6 +51,7 @@ def read_bookshelf(paths: Sequence[StrPath], *, ignore_nets: Sequence[str] = ())
         net_scale=net_scale,
         vertex_names=nodes.names,
         net_names=list(compress(nets.names, kept)),
+        cell_types=design.cell_types if isinstance(design, FpgaDesign) else None,
         source=design,
     )
 
@@ -69,6 +71,10 @@ def _kept_nets(names: Sequence[str], ignored: Sequence[str], path: StrPath) -> F
 
 
 def _read_design(files: dict[str, Path], path: StrPath) -> Design:
+    if "netD" not in files and "nodes" in files and has_typed_cells(files["nodes"]):
+        return read_fpga_design(files, design_name(path))
+    if "lib" in files and extension(path) not in ROLES:
+        logger.warning("%s: the listed file %s is not used", path, files["lib"].name)
     if "netD" in files:
         nodes, nets = read_ispd98(files["netD"], files.get("are"))
     else:
@@ -77,7 +83,7 @@ def _read_design(files: dict[str, Path], path: StrPath) -> Design:
     if "wts" in files:
         nodes, nets = apply_weights(files["wts"], nodes, nets)
     if "pl" in files:
-        check_placement(files["pl"], nodes)
+        read_positions(files["pl"], nodes, kept=False)
     namespace = Namespace(nets.names)
     names = [name or namespace.claim(f"net{net}") for net, name in enumerate(nets.names)]
     return Design(

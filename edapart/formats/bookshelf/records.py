@@ -68,6 +68,9 @@ class Records:
     def declares(self, keyword: str) -> bool:
         return keyword.lower() in self._declared
 
+    def declared(self, keyword: str) -> int | None:
+        return self._declared[keyword.lower()][0] if self.declares(keyword) else None
+
     def check_count(self, keyword: str, *found: int) -> None:
         """Hold a declared count against what was found, which may have several readings."""
         declared, line = self._declared.get(keyword.lower(), (found[0], 0))

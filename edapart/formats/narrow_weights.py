@@ -1,0 +1,42 @@
+"""Fit weights to other partitioners, which add them up in signed 32-bit integers."""
+
+import logging
+
+import numpy as np
+
+from edapart.model.arrays import Weights
+from edapart.model.hypergraph import Hypergraph
+
+_log = logging.getLogger(__name__)
+
+MAX_SUM = 2**31 - 1
+_NEW_SUM = 2**29  # leaves room for the bounds and gains that are derived from the sum
+
+
+def with_32_bit_weights(hypergraph: Hypergraph) -> Hypergraph:
+    """Divide the weights whose sum is too large, and say so. All others stay as they are."""
+    columns = [_narrowed(column, 1, "vertex") for column in hypergraph.vertex_weights.T]
+    vertex_weights = np.column_stack(columns)
+    if weightless := np.count_nonzero(vertex_weights[:, 0] == 0):
+        _log.info(
+            "%d vertices weigh 0. hMETIS and Mt-KaHyPar read that; KaHyPar needs 1 or more.",
+            weightless,
+        )
+    # km1 and soed count a net up to once a pin.
+    net_weights = _narrowed(hypergraph.net_weights, np.diff(hypergraph.net_start), "net")
+    return hypergraph.reweighted(vertex_weights=vertex_weights, net_weights=net_weights)
+
+
+def _narrowed(weights: Weights, times_counted: np.ndarray | int, what: str) -> Weights:
+    total = float((weights.astype(np.float64) * times_counted).sum())
+    if total <= MAX_SUM:
+        return weights
+    divisor = int(total // _NEW_SUM) + 1
+    narrow = np.maximum((weights + divisor // 2) // divisor, 1)
+    _log.warning(
+        "%s weights were divided by %d and rounded, to 1 or more, "
+        "since other partitioners add them up in 32 bits",
+        what,
+        divisor,
+    )
+    return narrow
