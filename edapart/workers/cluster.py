@@ -1,5 +1,6 @@
 """Workers of a Dask scheduler. Dask reruns the tasks of a worker that is lost."""
 
+import asyncio
 import contextlib
 import functools
 import importlib
@@ -20,6 +21,25 @@ from edapart.workers.worker import keep_freed_memory
 _log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 _COUNT_SECONDS = 5.0
+_GONE = "the scheduler is gone"
+
+
+class _NoConnectionTracebacks(logging.Filter):
+    """Dask logs a traceback for each broken connection. We report the loss ourselves."""
+
+    _LOGGERS = ("distributed.client", "distributed.batched", "distributed.core")
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        error = record.exc_info[1] if record.exc_info else None
+        return not isinstance(error, OSError | asyncio.CancelledError)
+
+    def install(self) -> None:
+        for name in self._LOGGERS:
+            logging.getLogger(name).addFilter(self)
+
+    def remove(self) -> None:
+        for name in self._LOGGERS:
+            logging.getLogger(name).removeFilter(self)
 
 
 class _Shared(WorkerPlugin):
@@ -48,6 +68,8 @@ class ClusterExecutor:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._quiet = _NoConnectionTracebacks()
+        self._quiet.install()
         self._pool = self._client.get_executor(pure=False)
         self._preload, self._plugin = preload, f"edapart-{uuid.uuid4().hex}"
         self._running: dict[futures.Future, tuple[Task, float]] = {}
@@ -65,6 +87,7 @@ class ClusterExecutor:
                 self._client.unregister_worker_plugin(self._plugin)
         with contextlib.suppress(Exception):
             self._client.close(_CONNECT_SECONDS)
+        self._quiet.remove()
 
     @property
     def jobs(self) -> int:
@@ -73,18 +96,26 @@ class ClusterExecutor:
     def share(self, shared: object) -> None:
         try:
             self._client.register_plugin(_Shared(shared, self._preload), name=self._plugin)
-        except (ImportError, OSError) as error:
+        except Exception as error:
+            if self._connected and not isinstance(error, ImportError | OSError):
+                raise
+            cause = error if self._connected else _GONE
             self.__exit__()
-            raise InputError(f"the cluster cannot run edapart {__version__}: {error}") from None
+            raise InputError(f"the cluster cannot run edapart {__version__}: {cause}") from None
 
     def submit(self, task: Task) -> None:
-        if not self._connected:
-            task.done, task.error = True, WorkerLostError("the scheduler is gone")
-            return
         # In a partial, the arguments are opaque to Dask, which would otherwise rebuild them.
         call = functools.partial(_call, self._plugin, task.function, task.arguments)
         turns = 1 + len(self._running) / max(1, self._threads)  # Dask does not say when it starts
-        self._running[self._pool.submit(call)] = task, time.monotonic() + turns * task.timeout
+        try:
+            if self._connected:
+                deadline = time.monotonic() + turns * task.timeout
+                self._running[self._pool.submit(call)] = task, deadline
+                return
+        except Exception:  # its type depends on how far Dask's own thread got with closing
+            if self._connected:
+                raise
+        task.done, task.error = True, WorkerLostError(_GONE)
 
     def wait(self, tasks: Sequence[Task], timeout: float) -> None:
         if not any(task.done for task in tasks):
@@ -96,7 +127,7 @@ class ClusterExecutor:
             self._restart_clocks()
         for future, (task, deadline) in list(self._running.items()):
             if future.cancelled() or not (future.done() or self._connected):
-                task.error = WorkerLostError("the scheduler is gone")
+                task.error = WorkerLostError(_GONE)
             elif future.done():
                 try:
                     task.value = future.result()
@@ -117,7 +148,7 @@ class ClusterExecutor:
 
     def _count_threads(self) -> int:
         self._counted = time.monotonic()
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(Exception):  # the scheduler can vanish at any moment
             if self._connected:
                 self._threads = sum(self._client.nthreads().values())
         return self._threads

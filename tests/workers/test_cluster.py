@@ -2,6 +2,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import time
 
 import numpy as np
@@ -115,3 +116,37 @@ def test_no_scheduler_is_a_clear_error(monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(edapart.InputError, match="no Dask scheduler answers at"):
             ClusterExecutor(f"tcp://127.0.0.1:{ours.getsockname()[1]}", "os")
+
+
+LOSE_SCHEDULER = """
+import subprocess, sys
+from edapart.workers.cluster import ClusterExecutor
+from edapart.workers.executor import Task
+
+serve = '''
+import asyncio, distributed
+async def main():
+    options = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
+    async with distributed.Scheduler(dashboard=False, **options) as scheduler:
+        print(scheduler.address, flush=True)
+        await asyncio.sleep(60)
+asyncio.run(main())
+'''
+scheduler = subprocess.Popen([sys.executable, "-c", serve], stdout=subprocess.PIPE,
+                             stderr=subprocess.DEVNULL, text=True)
+with ClusterExecutor(scheduler.stdout.readline().strip(), "os") as executor:
+    tasks = [Task(print, (), 60) for _ in range(2)]
+    executor.submit(tasks[0])
+    scheduler.kill()
+    scheduler.wait()
+    executor.submit(tasks[1])
+    while not all(task.done for task in tasks):
+        executor.wait([task for task in tasks if not task.done], 0.2)
+print(*{str(task.error) for task in tasks})
+"""
+
+
+def test_a_killed_scheduler_prints_no_traceback():
+    command = [sys.executable, "-c", LOSE_SCHEDULER]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=100)
+    assert (done.stdout, done.stderr) == ("the scheduler is gone\n", "")
