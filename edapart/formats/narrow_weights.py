@@ -19,7 +19,8 @@ def with_32_bit_weights(hypergraph: Hypergraph) -> Hypergraph:
     vertex_weights = np.column_stack(columns)
     if weightless := np.count_nonzero(vertex_weights[:, 0] == 0):
         _log.info(
-            "%d vertices weigh 0. hMETIS and Mt-KaHyPar read that; KaHyPar needs 1 or more.",
+            "%d vertices weigh 0, which hMETIS and Mt-KaHyPar read. "
+            "For KaHyPar, pass the file through: sed 's/^0$/1/'",
             weightless,
         )
     # km1 and soed count a net up to once a pin.
