@@ -24,8 +24,11 @@ def summarize(partition: Path, placements: Sequence[Path], output: Path) -> str:
     report = _load(partition / "report.json", "cut")
     blocks = [_load(path, "wirelength") for path in placements]
     total = sum(block["wirelength"] for block in blocks)
+    cut = f"cut {report['cut']}"
+    if report.get("weighted"):
+        cut = f"weighted {cut} ({report['cut_nets']} nets)"
     headline = (
-        f"{len(blocks)} blocks, cut {report['cut']}, placed by {blocks[0]['placer']} "
+        f"{len(blocks)} blocks, {cut}, placed by {blocks[0]['placer']} "
         f"with a wirelength of {total:,.0f} {blocks[0]['unit']}"
     )
     captions = [_caption(index, block) for index, block in enumerate(blocks)]

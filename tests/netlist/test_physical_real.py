@@ -32,7 +32,7 @@ def test_the_logic_of_a_routed_design_is_balanced(inline, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "logic_cells"),
-    [("openroad_gcd_nangate45.v", None), ("openroad_caravel_clocking_sky130hd.v", 399)],
+    [("openroad_element_hier_asap7.v", 1501), ("openroad_caravel_clocking_sky130hd.v", 399)],
 )
 def test_logic_and_physical_weight_add_up_to_the_area(name, logic_cells):
     with open(DATA / "verilog/expected.tsv") as file:
@@ -45,6 +45,5 @@ def test_logic_and_physical_weight_add_up_to_the_area(name, logic_cells):
     assert (
         report["cells"] == int(row["cells"]) == report["block_cells"][0] + report["physical_cells"]
     )
-    if logic_cells:
-        without_library = edapart.read(DATA / "verilog" / name)
-        assert report["block_cells"][0] == without_library.is_logic.sum() == logic_cells
+    without_library = edapart.read(DATA / "verilog" / name)
+    assert report["block_cells"][0] == without_library.is_logic.sum() == logic_cells

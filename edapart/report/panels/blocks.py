@@ -73,7 +73,8 @@ def _table(subject: Subject, shown: range) -> str:
         most = max(counts) or 1
         header.append(title)
         columns.append([f"{counts[b]:,}{meter(counts[b] / most)}" for b in shown])
-    return table(header, zip(*columns, strict=True), "whole numbered")
+    crowded = " crowded" * (len(report["resources"]) > 1)
+    return table(header, zip(*columns, strict=True), "whole numbered" + crowded)
 
 
 def _marked(cells: Sequence[str], broken: Sequence[bool]) -> list[str]:

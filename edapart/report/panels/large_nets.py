@@ -29,7 +29,7 @@ def panel(subject: Subject) -> Panel | None:
             rows.append((name, f"{sizes[net]:,}", blocks))
     body = table(("net", "pins", "blocks"), rows) if rows else ""
     if has_others and problem.net_names is not None:
-        body += note("A reset or scan enable can be left out with --ignore-net.")
+        body += note("A clock, reset or scan enable can be left out with --ignore-net.")
     if clocks := report["clock_nets"]:
         body += note(wording.clock_nets(report) + ".")
         if len(clocks) > 1:

@@ -21,7 +21,7 @@ def panel(subject: Subject) -> Panel | None:
         return None
     labels, owners = _instances(list(compress(problem.vertex_names, problem.is_logic.tolist())))
     sizes = np.bincount(owners)
-    if np.count_nonzero(sizes > 1) < 2:
+    if np.count_nonzero(sizes > 1) < 2 or sizes[0] > 0.98 * len(owners):  # all but flat
         return None
     keys, cells = np.unique(
         owners.astype(np.int64) << 32 | subject.blocks[problem.is_logic], return_counts=True
