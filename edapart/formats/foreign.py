@@ -22,8 +22,11 @@ _FORMATS = (
         "EDIF",
         ".edf .edif .edn",
         r"\(\s*(?i:edif)\s",
-        "pip install spydrnet && python -c "
-        "\"import spydrnet as s; s.compose(s.parse('{file}'), 'netlist.v')\"",
+        "pip install spydrnet requests && python -c "
+        "\"import spydrnet as s; n = s.parse('{file}'); "
+        # SpyDrNet does not escape names for Verilog.
+        "[setattr(x, 'name', chr(92) + x.name) for x in [*n.get_instances(), *n.get_cables()] "
+        "if not x.name.isidentifier()]; s.compose(n, 'netlist.v')\"",
     ),
     _Format(
         "DEF",

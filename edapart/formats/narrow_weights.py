@@ -11,13 +11,22 @@ _log = logging.getLogger(__name__)
 
 MAX_SUM = 2**31 - 1
 _NEW_SUM = 2**29  # leaves room for the bounds and gains that are derived from the sum
+_NEGLIGIBLE = 1e-4  # of the sum
 
 
 def with_32_bit_weights(hypergraph: Hypergraph) -> Hypergraph:
-    """Divide the weights whose sum is too large, and say so. All others stay as they are."""
+    """Divide weights whose sum is too large, raise zeros where that is harmless, and say so."""
     columns = [_narrowed(column, 1, "vertex") for column in hypergraph.vertex_weights.T]
     vertex_weights = np.column_stack(columns)
-    if weightless := np.count_nonzero(vertex_weights[:, 0] == 0):
+    weightless = np.count_nonzero(vertex_weights[:, 0] == 0)
+    if 0 < weightless <= _NEGLIGIBLE * vertex_weights[:, 0].sum():
+        vertex_weights[:, 0] = np.maximum(vertex_weights[:, 0], 1)
+        _log.warning(
+            "%d vertex weights of 0 were rounded up to 1, as KaHyPar needs; the sum is %d",
+            weightless,
+            vertex_weights[:, 0].sum(),
+        )
+    elif weightless:
         _log.info(
             "%d vertices weigh 0, which hMETIS and Mt-KaHyPar read. "
             "For KaHyPar, pass the file through: sed 's/^0$/1/'",

@@ -113,3 +113,11 @@ context = library.context_from_preset(m.PresetType.DEFAULT)
 print(library.hypergraph_from_file(sys.argv[1], context, m.FileFormat.HMETIS).total_weight())"""
     total = subprocess.check_output([sys.executable, "-c", code, path])
     assert int(total) == read_problem(path).hypergraph.vertex_weights.sum()
+
+
+@pytest.mark.parametrize(("heavy", "light"), [(10_000, 1), (9_999, 0)])
+def test_convert_raises_zero_weights_only_where_that_is_negligible(tmp_path, caplog, heavy, light):
+    (tmp_path / "in.hgr").write_text(f"1 2 10\n1 2\n{heavy}\n0\n")
+    [path] = convert_to_hgr(read_problem(tmp_path / "in.hgr"), tmp_path / "out.hgr")
+    assert path.read_text() == f"1 2 10\n1 2\n{heavy}\n{light}\n"
+    assert ("rounded up to 1" in caplog.text) == bool(light)
