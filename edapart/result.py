@@ -1,6 +1,7 @@
 """A checked partition, and writing it out."""
 
 import json
+import math
 import time
 from collections.abc import Sequence
 from functools import cached_property
@@ -22,6 +23,8 @@ from edapart.model.problem import Problem
 from edapart.options import WriteOptions
 from edapart.report.page import render_page
 from edapart.search.outcome import EmbeddingSample
+
+_SECONDS_A_BLOCK = 0.025  # seven files, and the wait until each is on disk
 
 
 class Result:
@@ -93,8 +96,16 @@ class Result:
 
 
 def seconds_to_write(problem: Problem, k: int) -> float:
-    """An estimate for the time limit. Reading gauges the machine."""
-    return 0 if problem.source is None else problem.seconds
+    """An estimate, for the time limit. The time that reading took gauges the machine.
+
+    Each block repeats its cut nets, so there is more text with more blocks.
+    """
+    if problem.source is None:
+        return 0
+    return (
+        problem.seconds * (1 + math.log2(max(k, 1)) / 10)
+        + min(k, problem.num_cells) * _SECONDS_A_BLOCK
+    )
 
 
 def _partition_file_name(problem: Problem, k: int) -> str:

@@ -13,11 +13,10 @@ from edapart.model.arrays import Ids
 from edapart.model.balance_rules import Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, project
-from edapart.model.solution import Solution, rank, score
-from edapart.refine.grow import Grower
-from edapart.refine.rebalance import rebalance
+from edapart.model.solution import Solution, score
 from edapart.search import feasibility
 from edapart.search.instance import Instance
+from edapart.search.last_resort import last_resort
 from edapart.search.outcome import EmbeddingSample, Improvement, Outcome
 from edapart.search.prepare import Prepared, prepare
 from edapart.search.presets import run_preset
@@ -29,6 +28,7 @@ from edapart.workers.executor import Executor
 from edapart.workers.inline import InlineExecutor
 
 _log = logging.getLogger(__name__)
+_CLOSING_SECONDS_A_PIN = 4e-6
 
 Strategy = Callable[[Supervisor, Prepared, Solution | None], None]  # runs in place of the preset
 
@@ -62,6 +62,8 @@ def search(
     if not packed.legal:
         feasibility.check_evident_causes(prepared, packed.blocks)
 
+    # What follows the search takes about as long as preparing did, without its fixed costs.
+    closing = min(time.monotonic() - compiled, _CLOSING_SECONDS_A_PIN * len(graph.pins))
     history = []
 
     def record(stage: str, solution: Solution) -> None:
@@ -73,7 +75,7 @@ def search(
         Instance(graph, balance, engine, request.settings),
         executor,
         request.seed,
-        deadline=started + (compiled - before) + request.time_limit,
+        deadline=started + (compiled - before) + request.time_limit - closing,
         interrupted=interrupted,
         on_improvement=record,
         engine_required=request.engine is not None,
@@ -83,16 +85,20 @@ def search(
     if start is not None:
         supervisor.offer("hint", start)
 
+    def is_over() -> bool:
+        return interrupted() or time.monotonic() >= supervisor.deadline
+
     with contextlib.suppress(Stop):
         if not packed.legal and not (start and start.legal):
             packed = _pack_harder(supervisor, prepared, packed)
-        if constraints.k > 1 and graph.num_nets and (graph.fixed == FREE).any():
+        has_choice = constraints.k > 1 and graph.num_nets and (graph.fixed == FREE).any()
+        if has_choice and (strategy or not is_over()):
             if strategy is None:
                 run_preset(supervisor, request.preset, start)
             else:
                 strategy(supervisor, prepared, start)
             supervisor.require_a_success()
-    best = _settle(supervisor, packed)
+    best = _settle(supervisor, packed, is_over())
     if not best.legal:
         raise feasibility.packing_failure(prepared, best.blocks, proven=False)
     if given is None and supervisor.hint is not None:
@@ -113,7 +119,7 @@ def _pack_harder(supervisor: Supervisor, prepared: Prepared, packed: Solution) -
     return found
 
 
-def _settle(supervisor: Supervisor, packed: Solution) -> Solution:
+def _settle(supervisor: Supervisor, packed: Solution, hurried: bool) -> Solution:
     """If the search ended with nothing legal, make do with what takes no time."""
     if supervisor.best is not None and supervisor.best.legal:
         return supervisor.best
@@ -122,9 +128,6 @@ def _settle(supervisor: Supervisor, packed: Solution) -> Solution:
     if balance.k > 1 and graph.num_nets:
         if (graph.fixed == FREE).any():
             _log.warning("the search ended without a legal result, so this one is grown greedily")
-        start = supervisor.best.blocks if supervisor.best else Grower(graph, balance).grow(rng)
-        best = rebalance(graph, balance, start, rng)
-        if not best.legal:
-            best = min(best, rebalance(graph, balance, packed.blocks, rng), key=rank)
+        best = last_resort(graph, balance, packed, supervisor.best, rng, hurried=hurried)
     supervisor.offer("pack", best)
     return best

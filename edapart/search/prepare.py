@@ -49,7 +49,7 @@ def prepare(constraints: Constraints) -> Prepared:
     vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[constraints.units]
     graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, len(first_visit))
     if len(graph.pins) > _CACHED_PINS:
-        position = _clustered_positions(graph, balance)
+        position = clustered_positions(graph, balance)
         graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
         vertex_of = position[vertex_of]
     return Prepared(constraints, graph, balance, vertex_of)
@@ -81,7 +81,7 @@ def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
     return np.ascontiguousarray(weights[:, used]), balance
 
 
-def _clustered_positions(graph: Csr, balance: Balance) -> Ids:
+def clustered_positions(graph: Csr, balance: Balance) -> Ids:
     """Make each cluster of a coarsening a range. Long nets spoil a breadth-first order."""
     everywhere, style = np.zeros(graph.num_vertices, np.int32), Coarsening(200 // balance.k + 1, 4)
     levels = coarsen(graph, balance, everywhere, np.random.default_rng(0), style)

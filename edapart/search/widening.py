@@ -36,7 +36,7 @@ def widened(prepared: Prepared, packed: Ids) -> tuple[Prepared, Ids]:
     if not _fits(widest, packed):
         repacked = _repacked(widest, packed)
         if repacked is None:
-            return _announced(prepared, widest), packed
+            return widest if evident_cause(widest) else _announced(prepared, widest), packed
         packed = repacked
 
     fails, trial = tight, tight

@@ -78,10 +78,10 @@ class Study:
             raise InputError(f"is damaged ({error}); remove it to run it again", path) from None
 
 
-def predates_default_balance(folder: Path) -> bool:
-    """Whether the folder holds a study from when no ``--imbalance`` meant 2."""
-    header = folder / "study.json"
-    return header.exists() and "default_balance" not in _load(header)
+def early_header(folder: Path) -> dict[str, Any]:
+    """study.json, if it is from when no ``--imbalance`` meant 2 and fill cells had weight."""
+    header = _load(folder / "study.json") if (folder / "study.json").exists() else {}
+    return {} if "default_balance" in header else header
 
 
 def _load(path: Path) -> dict[str, Any]:

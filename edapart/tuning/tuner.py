@@ -13,14 +13,17 @@ from edapart.errors import InputError
 from edapart.model.balance_rules import Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import in_units
+from edapart.model.problem import Problem
 from edapart.model.solution import Solution
+from edapart.netlist.areas import cell_areas
+from edapart.netlist.netlist import Netlist
 from edapart.options import RunOptions
 from edapart.search.prepare import Prepared
 from edapart.search.presets import merge
 from edapart.search.settings import Request
 from edapart.search.supervisor import Supervisor
 from edapart.tuning import space
-from edapart.tuning.study import Study, Trial, predates_default_balance
+from edapart.tuning.study import Study, Trial, early_header
 from edapart.tuning.trial import Attempt, run_trial
 from edapart.workers.executor import Task
 
@@ -39,13 +42,7 @@ class Tuner:
     study: Study | None = None
 
     def __call__(self, supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
-        constraints = prepared.constraints
-        if by_default := isinstance(constraints.rule, Tolerance):
-            # As it was asked for: how far it is widened may differ between releases.
-            resources = len(constraints.problem.resources)
-            constraints = replace(constraints, rule=Tolerance.default(resources))
-        subject = _subject(constraints, self.request, supervisor.instance.engine.name)
-        self.study = study = Study(self.folder, subject, len(prepared.vertex_of), by_default)
+        self.study = study = self._open(prepared, supervisor.instance.engine.name)
         if study.trials:
             _log.info(f"Resuming after {len(study.trials)} trials.")
             if self.trial_seconds not in (None, study.trials[0].allowed):
@@ -57,6 +54,28 @@ class Tuner:
         if not study.trials:
             supervisor.require_a_success()
         merge(supervisor, _solutions(study, prepared))
+
+    def _open(self, prepared: Prepared, engine: str) -> Study:
+        constraints = prepared.constraints
+        problem = constraints.problem
+        if by_default := isinstance(constraints.rule, Tolerance):
+            # As it was asked for: how far it is widened may differ between releases.
+            constraints = replace(constraints, rule=Tolerance.default(len(problem.resources)))
+        if weighed_fill := len(problem.physical_cells) and early_header(self.folder):
+            constraints = replace(constraints, problem=_with_physical_weights(problem))
+        subject = _subject(constraints, self.request, engine)
+        study = Study(self.folder, subject, len(prepared.vertex_of), by_default)
+        if weighed_fill:
+            stale = 0
+            for place, trial in enumerate(study.trials):
+                if trial.blocks is not None and not prepared.lower(trial.blocks).legal:
+                    study.trials[place], stale = trial._replace(cut=None), stale + 1
+            if stale:
+                cause = (
+                    "are not legal now that physical cells weigh nothing, and cannot be the best"
+                )
+                _log.warning("%d trials of this study %s", stale, cause)
+        return study
 
     def _run_trials(
         self, study: Study, supervisor: Supervisor, prepared: Prepared, given: Solution | None
@@ -95,10 +114,20 @@ class Tuner:
 
 def with_balance_of_study(options: RunOptions, folder: Path) -> RunOptions:
     """Trials compare only under one balance, so an old study keeps the default that it had."""
-    if options["imbalance"] is None is options["epsilon"] and predates_default_balance(folder):
+    if options["imbalance"] is None is options["epsilon"] and early_header(folder):
         _log.info("This study goes on with --imbalance 2, the default when it began.")
         return options | {"imbalance": ["2"]}
     return options
+
+
+def _with_physical_weights(problem: Problem) -> Problem:
+    """The problem as an early study knew it."""
+    if not isinstance(netlist := problem.source, Netlist):
+        return problem
+    areas = cell_areas(netlist, np.zeros(problem.num_cells, np.bool_))
+    weights = problem.hypergraph.vertex_weights // problem.vertex_scale * areas.scale  # the counts
+    weights[: problem.num_cells, 0] = areas.weights
+    return replace(problem, hypergraph=problem.hypergraph.reweighted(vertex_weights=weights))
 
 
 def _as_trial(number: int, chosen: space.Parameters, attempt: Attempt, prepared: Prepared) -> Trial:
