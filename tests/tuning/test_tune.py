@@ -137,3 +137,12 @@ def test_a_missing_extra_gives_the_install_command(cli, ring_file, monkeypatch, 
     monkeypatch.setattr(extras, "find_spec", lambda name: None)
     run = cli(*words, "--netlist", ring_file, "-k", 2, "-o", ring_file.with_name("x.toml"))
     assert run.exit_code == 2 and advice in run.stderr
+
+
+def test_a_new_study_of_many_blocks_keeps_the_default_balance(cli, ring_file, tmp_path):
+    command = ["tune", "--netlist", ring_file, "-k", 10, "--trials", 1]
+    assert cli(*command).exit_code == 0
+    assert "Resuming after 1 trials" in cli(*command).stderr
+    assert "imbalance" not in tomllib.loads((tmp_path / "tuned.toml").read_text())
+    report = json.loads((tmp_path / "tuned.result/report.json").read_text())
+    assert report["resources"][0]["upper"] == [33] * 10

@@ -1,0 +1,64 @@
+module ring_partition0 (
+    clk,
+    \partition_w[39] ,
+    \partition_w[11] 
+  );
+  input clk;
+  inout \partition_w[39] ;
+  inout \partition_w[11] ;
+  wire \w[38] ;
+  wire \w[37] ;
+  wire \w[36] ;
+  wire \w[35] ;
+  wire \w[34] ;
+  wire \w[33] ;
+  wire \w[32] ;
+  wire \w[31] ;
+  wire \w[30] ;
+  wire \w[29] ;
+  wire \w[28] ;
+  wire \w[27] ;
+  wire \w[26] ;
+  wire \w[25] ;
+  wire \w[24] ;
+  wire \w[23] ;
+  wire \w[22] ;
+  wire \w[21] ;
+  wire \w[20] ;
+  wire \w[19] ;
+  wire \w[18] ;
+  wire \w[17] ;
+  wire \w[16] ;
+  wire \w[15] ;
+  wire \w[14] ;
+  wire \w[13] ;
+  wire \w[12] ;
+  DFF r12 (.CK(clk), .D(\partition_w[11] ), .Q(\w[12] ));
+  NAND2 g13 (.A(\w[12] ), .B(\partition_w[11] ), .Y(\w[13] ));
+  NAND2 g14 (.A(\w[13] ), .B(\w[12] ), .Y(\w[14] ));
+  NAND2 g15 (.A(\w[14] ), .B(\w[13] ), .Y(\w[15] ));
+  DFF r16 (.CK(clk), .D(\w[15] ), .Q(\w[16] ));
+  NAND2 g17 (.A(\w[16] ), .B(\w[15] ), .Y(\w[17] ));
+  NAND2 g18 (.A(\w[17] ), .B(\w[16] ), .Y(\w[18] ));
+  NAND2 g19 (.A(\w[18] ), .B(\w[17] ), .Y(\w[19] ));
+  DFF r20 (.CK(clk), .D(\w[19] ), .Q(\w[20] ));
+  NAND2 g21 (.A(\w[20] ), .B(\w[19] ), .Y(\w[21] ));
+  NAND2 g22 (.A(\w[21] ), .B(\w[20] ), .Y(\w[22] ));
+  NAND2 g23 (.A(\w[22] ), .B(\w[21] ), .Y(\w[23] ));
+  DFF r24 (.CK(clk), .D(\w[23] ), .Q(\w[24] ));
+  NAND2 g25 (.A(\w[24] ), .B(\w[23] ), .Y(\w[25] ));
+  NAND2 g26 (.A(\w[25] ), .B(\w[24] ), .Y(\w[26] ));
+  NAND2 g27 (.A(\w[26] ), .B(\w[25] ), .Y(\w[27] ));
+  DFF r28 (.CK(clk), .D(\w[27] ), .Q(\w[28] ));
+  NAND2 g29 (.A(\w[28] ), .B(\w[27] ), .Y(\w[29] ));
+  NAND2 g30 (.A(\w[29] ), .B(\w[28] ), .Y(\w[30] ));
+  NAND2 g31 (.A(\w[30] ), .B(\w[29] ), .Y(\w[31] ));
+  DFF r32 (.CK(clk), .D(\w[31] ), .Q(\w[32] ));
+  NAND2 g33 (.A(\w[32] ), .B(\w[31] ), .Y(\w[33] ));
+  NAND2 g34 (.A(\w[33] ), .B(\w[32] ), .Y(\w[34] ));
+  NAND2 g35 (.A(\w[34] ), .B(\w[33] ), .Y(\w[35] ));
+  DFF r36 (.CK(clk), .D(\w[35] ), .Q(\w[36] ));
+  NAND2 g37 (.A(\w[36] ), .B(\w[35] ), .Y(\w[37] ));
+  NAND2 g38 (.A(\w[37] ), .B(\w[36] ), .Y(\w[38] ));
+  NAND2 g39 (.A(\w[38] ), .B(\w[37] ), .Y(\partition_w[39] ));
+endmodule
