@@ -69,4 +69,4 @@ def test_a_settings_file_keeps_its_imbalance_unless_the_command_line_gives_an_ep
     assert cli("run --config many.toml --preset fast").exit_code == 0
     assert load("out/report.json")["resources"][0]["imbalance"] == 2
     assert cli("run --config many.toml --preset fast --epsilon 0.25").exit_code == 0
-    assert load("out/report.json")["resources"][0]["upper"] == [9] * 8  # 1.25 * 60 / 8, in half units
+    assert load("out/report.json")["resources"][0]["upper"] == [9] * 8
