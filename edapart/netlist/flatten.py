@@ -53,6 +53,7 @@ def flatten(
         cell_attributes=design.cell_attributes,
         cell_kinds=np.concatenate(design.cell_kinds),
         pin_nets=bit_nets[np.concatenate(design.pin_bits)],
+        top=top,
         scopes=design.scopes,
         bit_nets=bit_nets,
         net_bits=net_bits,

@@ -17,18 +17,25 @@ def _bits() -> "array[int]":
 
 
 class Child(NamedTuple):
-    """An instance of another module: its ``inner[i]`` is joined to the parent's ``outer[i]``."""
+    """An instance of another module: its ``inner[i]`` is joined to the parent's ``outer[i]``.
+
+    Those bits follow ``pins``. After them come the bits of global nets.
+    """
 
     name: str
     module: "Module"
     inner: "array[int]"
     outer: "array[int]"
+    pins: list[tuple[str, int]]  # the ports that the instance names, and how many bits it connects
+    attributes: str = ""
+    parameters: str | None = ""  # "#(.WIDTH(8))"; None if a defparam reaches further inside
 
 
 @dataclass(eq=False, repr=False)
 class Module:
     name: str
     attributes: str = ""
+    text: str = ""  # its source, unless it is the top or is too faulty to be written again
     signals: Signals = field(default_factory=Signals)
     ports: dict[str, Port] = field(default_factory=dict)
     # Nets of a module beside the design, by path. Outputs are those that the design assigns.

@@ -9,6 +9,7 @@ import numpy as np
 from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, CellKind, Pin, Port
 from edapart.netlist.library import Library, LibraryCell
+from edapart.netlist.module import Module
 from edapart.netlist.names import Alias, NetNames, Scope, opensta_name
 
 
@@ -28,6 +29,7 @@ class Netlist:
     cell_attributes: Sequence[str]
     cell_kinds: Ids
     pin_nets: Ids
+    top: Module  # the hierarchy that was flattened
     scopes: Sequence[Scope]
     bit_nets: Ids  # the net of every wire bit of every scope
     net_bits: Ids  # the bit that names each net

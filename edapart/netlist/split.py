@@ -11,9 +11,9 @@ from edapart.netlist.library import Direction
 from edapart.netlist.netlist import Netlist
 
 # What a group of pins may do to a net, as bits that can be or-ed together.
-_DRIVES, _BOTH_WAYS, _UNKNOWN = 1, 2, 4
-_OF_PIN = {Direction.OUTPUT: _DRIVES, Direction.INOUT: _BOTH_WAYS, Direction.UNKNOWN: _UNKNOWN}
-_OF_PORT = {Direction.INPUT: _DRIVES, Direction.INOUT: _BOTH_WAYS}
+DRIVES, BOTH_WAYS, UNKNOWN = 1, 2, 4
+_OF_PIN = {Direction.OUTPUT: DRIVES, Direction.INOUT: BOTH_WAYS, Direction.UNKNOWN: UNKNOWN}
+_OF_PORT = {Direction.INPUT: DRIVES, Direction.INOUT: BOTH_WAYS}
 
 
 class Block(NamedTuple):
@@ -27,23 +27,23 @@ class Split:
 
     ``literal`` marks the constant nets, which each block writes for itself. ``in_top`` marks
     those that the top module holds: nets on a port, global nets, and nets between blocks.
+    ``pin_roles`` says what each pin may do to its net, and ``from_top`` what the top module may.
     """
 
     def __init__(self, netlist: Netlist, blocks: Ids, k: int) -> None:
         self._blocks, self._k = blocks[: netlist.num_cells], k
         count = netlist.num_nets
         roles = [
-            _UNKNOWN if pin.is_supply else _OF_PIN.get(pin.direction, 0)
-            for pin in netlist.kind_pins
+            UNKNOWN if pin.is_supply else _OF_PIN.get(pin.direction, 0) for pin in netlist.kind_pins
         ]
-        pin_roles = np.array(roles, np.uint8)[netlist.pin_roles]
+        self.pin_roles = np.array(roles, np.uint8)[netlist.pin_roles]
         # A visit is one net in one block. They are sorted by block, then by net.
         keys = self._blocks[netlist.pin_cells].astype(np.int64) << 32 | netlist.pin_nets
         visits, visit_of_pin = np.unique(keys, return_inverse=True)
         self._nets = (visits & 0xFFFFFFFF).astype(np.int32)
         self._block_start = np.searchsorted(visits >> 32, np.arange(k + 1))
         self._inside = np.zeros(len(visits), np.uint8)
-        np.bitwise_or.at(self._inside, visit_of_pin, pin_roles)
+        np.bitwise_or.at(self._inside, visit_of_pin, self.pin_roles)
 
         from_top = np.zeros(count, np.uint8)
         for port in (*netlist.ports, *netlist.global_nets):
@@ -54,7 +54,7 @@ class Split:
         steady[[net for net, constant in netlist.ties.items() if constant == FLOATING]] = False
         # A constant that something else may drive too has to stay a wire.
         self.literal: Flags = steady & (from_top == 0)
-        self.literal[self._nets[self._inside & (_DRIVES | _BOTH_WAYS) > 0]] = False
+        self.literal[self._nets[self._inside & (DRIVES | BOTH_WAYS) > 0]] = False
         self.literal[: len(CONSTANTS)] = True
 
         self.in_top: Flags = np.bincount(self._nets, minlength=count) > 1
@@ -64,9 +64,10 @@ class Split:
         self.in_top &= ~self.literal
         self.in_top[netlist.port_nets] = True
         self.in_top[[net for wire in netlist.global_nets for net in wire.nets]] = True
-        from_top[steady] |= _DRIVES
+        from_top[steady] |= DRIVES
+        self.from_top = from_top
         self._outside = from_top[self._nets]
-        for role in (_DRIVES, _BOTH_WAYS):
+        for role in (DRIVES, BOTH_WAYS):
             here = self._inside & role > 0
             others = np.bincount(self._nets[here], minlength=count)[self._nets] - here
             self._outside[others > 0] |= role
@@ -86,7 +87,7 @@ class Split:
             leaves = self.in_top[self._nets[visits]]
             ports = visits[leaves]
             directions = map(
-                _port_direction, self._inside[ports].tolist(), self._outside[ports].tolist()
+                port_direction, self._inside[ports].tolist(), self._outside[ports].tolist()
             )
             yield Block(
                 order[cell_start[block] : cell_start[block + 1]],
@@ -95,11 +96,11 @@ class Split:
             )
 
 
-def _port_direction(inside: int, outside: int) -> Direction:
-    if inside & _BOTH_WAYS:
+def port_direction(inside: int, outside: int) -> Direction:
+    if inside & BOTH_WAYS:
         return Direction.INOUT
-    if inside & _DRIVES:
+    if inside & DRIVES:
         return Direction.INOUT if outside else Direction.OUTPUT
-    if inside & _UNKNOWN and not outside & _DRIVES:
+    if inside & UNKNOWN and not outside & DRIVES:
         return Direction.INOUT
     return Direction.INPUT

@@ -1,8 +1,12 @@
 """Seeded properties: any netlist, split anyhow, is the same circuit when read back."""
 
+import re
+
+import numpy as np
 import pytest
 
 from edapart.formats.verilog import parser, read_verilog
+from edapart.hierarchy.instances import instances_of
 from tests.netlist.random_design import RandomDesign
 from tests.netlist.support import circuit, read_source, write_blocks
 
@@ -21,6 +25,31 @@ def test_a_random_hierarchy_survives_reading_splitting_and_writing(tmp_path, bat
         again = read_verilog(write_blocks(problem, folder, k=2 + seed % 4, seed=seed))
         assert circuit(again, in_blocks=True) == design.circuit(), seed
         assert ports(again) == ports(problem), seed
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_a_random_hierarchy_survives_with_its_modules_kept(tmp_path, batch):
+    kept = 0
+    for seed in range(50 * batch, 50 * batch + 50):
+        design, folder, k = RandomDesign(seed), tmp_path / str(seed), 2 + seed % 4
+        folder.mkdir()
+        problem = read_source(folder, design.text, top="top")
+        # Runs of cells share a block, so that some instances are whole and others are split.
+        rng = np.random.default_rng(seed)
+        blocks = np.cumsum(rng.random(problem.num_cells) < rng.random()) % k
+        files = write_blocks(problem, folder, blocks, k, keep_hierarchy=True)
+        again = read_verilog(files, top="top")
+        assert circuit(again, in_blocks=True) == design.circuit(), seed
+        assert ports(again) == ports(problem), seed
+        paths = [name.split("/", 1) for name in again.source.cell_names]
+        written = {path: int(re.search(r"\d+", block)[0]) for block, path in paths}
+        assert written == dict(zip(problem.source.cell_names, blocks.tolist(), strict=True)), seed
+        modules = {i.path.partition("/")[2]: i.module.name for i in instances_of(again.source)}
+        for instance in instances_of(problem.source)[1:]:
+            is_whole = len(set(blocks[instance.cells])) == 1
+            assert (modules[instance.path] == instance.module.name) == is_whole, seed
+            kept += is_whole
+    assert kept > 20
 
 
 def test_the_token_parser_reads_what_the_fast_path_reads(tmp_path, monkeypatch):

@@ -22,13 +22,13 @@ def read_source(folder, text, **options):
     return read_verilog([path], **options)
 
 
-def write_blocks(problem, folder, blocks=None, k=3, seed=0):
+def write_blocks(problem, folder, blocks=None, k=3, seed=0, **options):
     """Write the block netlists, of a random split by default, and return the files."""
     if blocks is None:
         blocks = np.random.default_rng(seed).integers(0, k, problem.hypergraph.num_vertices)
     target = folder / "netlists"
     target.mkdir()
-    write_block_netlists(problem, blocks, k, target)
+    write_block_netlists(problem, blocks, k, target, **options)
     return sorted(target.iterdir())
 
 

@@ -212,18 +212,23 @@ class ModuleBuilder:
     ) -> None:
         buses: list[Sequence[int]] = []
         for place, name in enumerate(names):
-            inside = self.context.module(model, by_name(self._overrides(instance, name), model))
+            overrides = by_name(self._overrides(instance, name), model)
+            inside = self.context.module(model, overrides)
+            is_local = all(len(path) == 1 for path, _ in overrides)
+            parameters = spell_overrides(overrides) if is_local else None
             ports = [inside.ports[pin] for pin in pins]
             pairs = zip(instance.connections, ports, strict=True)
             buses = buses or [self._connection(text, len(port.nets)).bits for text, port in pairs]
-            child = Child(name, inside, array("i"), array("i"))
+            child = Child(name, inside, array("i"), array("i"), [], instance.attributes, parameters)
             for text, port, bus in zip(instance.connections, ports, buses, strict=True):
                 bits, inner = _share(bus, len(port.nets), place, len(names)), port.nets
                 if not bits or not inner:
+                    child.pins.append((port.name, 0))
                     continue
                 if len(bits) != len(inner):
                     bits = self._refit(text, bits, port, name)
                     inner = inner[len(inner) - len(bits) :]
+                child.pins.append((port.name, len(bits)))
                 child.inner.extend(inner)
                 child.outer.extend(bits)
             for net in inside.global_nets.values():  # passed up like ports, to meet in the top

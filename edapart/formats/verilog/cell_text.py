@@ -1,6 +1,6 @@
 """Spell the cells of a netlist as Verilog statements."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from edapart.formats.verilog.words import identifier
@@ -17,6 +17,12 @@ def prefix(attributes: str) -> str:
     return f"  {attributes}\n  " if attributes else "  "
 
 
+def listed(items: Iterable[str]) -> str:
+    """The ports of a module or the connections of an instance, one a line."""
+    body = ",\n    ".join(items)
+    return f"(\n    {body}\n  );\n" if body else "();\n"
+
+
 class _Template(NamedTuple):
     head: str
     tail: str | None  # with a %s for each bit; None if the statement needs wires of its own
@@ -30,7 +36,7 @@ class CellWriter:
         self._kinds, self._start = netlist.cell_kinds.tolist(), netlist.pin_start.tolist()
 
     def statements(
-        self, cells: Iterable[int], nets: Sequence[str], names: Namespace
+        self, cells: Iterable[int], nets: Sequence[str] | Mapping[int, str], names: Namespace
     ) -> Iterator[str]:
         """``nets`` spells each net, and ``names`` holds the names that the module has taken."""
         netlist, start = self._netlist, self._start
@@ -51,7 +57,7 @@ class CellWriter:
 
 def _template(kind: CellKind) -> _Template:
     parameters = f"{kind.parameters} " if kind.parameters else ""
-    slots = [pin.inversion or _bundle(["%s"] * pin.width) for pin in kind.pins]
+    slots = [pin.inversion or bundle(["%s"] * pin.width) for pin in kind.pins]
     if kind.form is Form.ASSIGN:
         logic = [piece.replace("%", "%%") for piece in kind.logic]
         indexed = any(pin.indexed for pin in kind.pins)
@@ -66,7 +72,7 @@ def _by_name(pin: Pin, slot: str) -> str:
     return f".{identifier(pin.name).replace('%', '%%')}({slot})"
 
 
-def _bundle(bits: Sequence[str]) -> str:
+def bundle(bits: Sequence[str]) -> str:
     return f"{{{', '.join(bits)}}}" if len(bits) > 1 else "".join(bits)
 
 
@@ -82,7 +88,7 @@ def _indexed_assign(
     """Verilog cannot index a concatenation, so such an operand gets a bus of its own."""
     wires, operands, start = "", [], 0
     for pin in kind.pins:
-        operand = _bundle(bits[start : start + pin.width])
+        operand = bundle(bits[start : start + pin.width])
         start += pin.width
         if pin.indexed:
             bus = identifier(names.claim(f"{name}${pin.name}"))

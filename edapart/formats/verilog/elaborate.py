@@ -43,6 +43,7 @@ class _Walk:
         self.misfits: list[str] = []
         self.simulator_calls: dict[str, int] = {}
         self._done: dict[_Key, Module] = {}
+        self._texts: dict[str, str] = {}  # one copy for all sets of parameter values
         self._path: list[_Key] = []
         self._versions: Counter[str] = Counter()
 
@@ -61,9 +62,13 @@ class _Walk:
         check_limit(self._versions[syntax.name], MAX_PARAMETER_SETS, f"versions of {syntax.name}")
         path.append(key)
         context = Context(self.design, self.kinds, self.build, self.misfits)
-        self._done[key] = ModuleBuilder(context, syntax, overrides).build()
+        module = self._done[key] = ModuleBuilder(context, syntax, overrides).build()
         path.pop()
-        return self._done[key]
+        if path and not syntax.repeated_ports:
+            if syntax.name not in self._texts:
+                self._texts[syntax.name] = syntax.text
+            module.text = self._texts[syntax.name]
+        return module
 
 
 def _refuse_rtl(syntax: ModuleSyntax) -> None:

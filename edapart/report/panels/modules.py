@@ -7,8 +7,8 @@ from itertools import compress
 import numpy as np
 
 from edapart.model.arrays import Ids, Weights
-from edapart.report.markup import COLOURS, Panel, Subject, table
-from edapart.report.numbers import largest
+from edapart.report.markup import COLOURS, Panel, Subject, note, table
+from edapart.report.numbers import counted, largest
 
 _MOST_ROWS = 200
 _MOST_LEVELS = 4
@@ -32,8 +32,32 @@ def panel(subject: Subject) -> Panel | None:
         part = slice(starts[owner], starts[owner + 1])
         spread = _spread(subject, keys[part] & 0xFFFFFFFF, cells[part])
         rows.append((escape(labels[owner]), f"{sizes[owner]:,}", *spread))
-    header = ("by block",) if subject.has_colours else ("blocks", "most in")
-    return Panel("Modules", table(("instance", "cells", *header), rows))
+    return Panel("Modules", table(("instance", "cells", *_spread_titles(subject)), rows))
+
+
+def split_panel(subject: Subject) -> Panel | None:
+    """The instances of modules that are in several blocks, the largest first."""
+    if not (total := subject.report.get("module_instances")):
+        return None
+    split = sorted(subject.report["split_modules"], key=lambda entry: -sum(entry["cells"]))
+    text = f"{len(split):,} of {counted(total, 'module instance')} split."
+    if len(split) > _MOST_ROWS:
+        text += f" These are the largest {_MOST_ROWS}; report.json has all."
+    rows = [
+        (
+            escape(entry["instance"]),
+            escape(entry["module"]),
+            f"{sum(entry['cells']):,}",
+            *_spread(subject, np.array(entry["blocks"]), np.array(entry["cells"])),
+        )
+        for entry in split[:_MOST_ROWS]
+    ]
+    header = ("instance", "module", "cells", *_spread_titles(subject))
+    return Panel("Split modules", note(text) + (table(header, rows) if rows else ""), bool(rows))
+
+
+def _spread_titles(subject: Subject) -> tuple[str, ...]:
+    return ("by block",) if subject.has_colours else ("blocks", "most in")
 
 
 def _instances(names: Sequence[str]) -> tuple[list[str], Ids]:

@@ -1,0 +1,21 @@
+"""Keep fill and tap cells from being the only reason why a module is split."""
+
+import numpy as np
+
+from edapart.hierarchy.instances import instances_of
+from edapart.model.arrays import Flags, Ids
+from edapart.model.problem import Problem
+from edapart.netlist.to_problem import netlist_of
+
+
+def with_fill_beside_logic(problem: Problem, blocks: Ids, is_free: Flags) -> Ids:
+    """Move each free physical cell that is on no net to where most of its instance's logic is."""
+    is_loose = is_free & ~problem.is_logic
+    is_loose[problem.hypergraph.pins] = False
+    blocks = blocks.copy()
+    for instance in instances_of(netlist_of(problem))[1:]:  # the inner ones have the last word
+        cells, inside = instance.cells, blocks[instance.cells]
+        if is_loose[cells].any():
+            logic = inside[problem.is_logic[cells]]
+            inside[is_loose[cells]] = np.bincount(logic if len(logic) else inside).argmax()
+    return blocks
