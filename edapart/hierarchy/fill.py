@@ -3,14 +3,15 @@
 import numpy as np
 
 from edapart.hierarchy.instances import instances_of
-from edapart.model.arrays import Flags, Ids
-from edapart.model.problem import Problem
+from edapart.model.arrays import Ids
+from edapart.model.constraints import Constraints
 from edapart.netlist.to_problem import netlist_of
 
 
-def with_fill_beside_logic(problem: Problem, blocks: Ids, is_free: Flags) -> Ids:
+def with_fill_beside_logic(constraints: Constraints, blocks: Ids) -> Ids:
     """Move each free physical cell that is on no net to where most of its instance's logic is."""
-    is_loose = is_free & ~problem.is_logic
+    problem, units = constraints.problem, constraints.units
+    is_loose = ~problem.is_logic & (constraints.fixed < 0) & (np.bincount(units)[units] == 1)
     is_loose[problem.hypergraph.pins] = False
     blocks = blocks.copy()
     for instance in instances_of(netlist_of(problem))[1:]:  # the inner ones have the last word

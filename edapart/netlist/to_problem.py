@@ -58,6 +58,10 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
     )
 
 
+def has_hierarchy(problem: Problem) -> bool:
+    return isinstance(problem.source, Netlist) and len(problem.source.scopes) > 1
+
+
 def netlist_of(problem: Problem) -> Netlist:
     if not isinstance(problem.source, Netlist):
         raise InputError(f"{problem.name} was not read from Verilog, so it has no netlist")
