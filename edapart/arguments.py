@@ -18,7 +18,7 @@ from edapart.model.arrays import Ids
 from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.problem import Problem
-from edapart.options import BlockOptions, Blocks, Groups, Number, Numbers, RunOptions
+from edapart.options import BlockOptions, Blocks, Groups, Number, Numbers, RunOptions, Words
 from edapart.search.settings import ENGINES, PARAMETERS, Request, Settings
 
 _log = logging.getLogger(__name__)
@@ -41,8 +41,12 @@ def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constra
         fixed=_fixed(problem, k, options["fixed"]),
         groups=list(by_line.values()),
     )
+    if options["keep_modules"] or options["keep_below"] is not None:
+        constraints = _with_kept(constraints, options["keep_modules"], options["keep_below"])
     if contradiction := _contradiction(constraints):
         index, cause = contradiction
+        if label := constraints.group_labels.get(index):
+            raise InputError(cause.replace("this group", label, 1))
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
     return constraints
@@ -179,6 +183,15 @@ def _groups(problem: Problem, groups: Groups | None) -> dict[int, Ids]:
     selector = Selector(problem.vertex_names, 0)
     members = ([v for key in group for v in _vertices(problem, selector, key)] for group in groups)
     return {i: np.unique(group).astype(np.int32) for i, group in enumerate(members) if group}
+
+
+def _with_kept(constraints: Constraints, globs: Words, below: Number | None) -> Constraints:
+    from edapart.hierarchy.keep import with_kept_instances
+
+    share = None if below is None else _exact(below, "keep_below")
+    if share is not None and not 0 < share <= 1:
+        raise InputError("keep_below is a share of a block, above 0 and at most 1")
+    return with_kept_instances(constraints, [globs] if isinstance(globs, str) else globs, share)
 
 
 def _vertices(problem: Problem, selector: Selector, key: int | str) -> list[int]:

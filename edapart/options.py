@@ -151,6 +151,21 @@ class BlockOptions(TypedDict, total=False):
     groups: Annotated[
         Groups | None, Option("--groups FILE", BLOCKS, "Vertices that must stay together.")
     ]
+    keep_modules: Annotated[
+        Words,
+        Option(
+            "--keep-module GLOB", BLOCKS, "Split no instance of such a module.", Form.REPEATED, ()
+        ),
+    ]
+    keep_below: Annotated[
+        Number | None,
+        Option(
+            "--keep-below SHARE",
+            BLOCKS,
+            "Split no module instance of up to this share of a block, such as 0.1.",
+            Form.SHARE,
+        ),
+    ]
 
 
 class WorkerOptions(TypedDict, total=False):
@@ -225,6 +240,16 @@ class WriteOptions(TypedDict, total=False):
             "Of the rows in each block's Bookshelf design.",
             Form.SHARE,
             0.7,
+        ),
+    ]
+    keep_hierarchy: Annotated[
+        bool,
+        Option(
+            "--keep-hierarchy",
+            OUTPUT,
+            "Keep modules, instance paths and buses in the block netlists.",
+            Form.SWITCH,
+            False,
         ),
     ]
 

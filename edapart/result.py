@@ -20,6 +20,7 @@ from edapart.model.arrays import Ids
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation
 from edapart.model.problem import Problem
+from edapart.netlist.netlist import Netlist
 from edapart.options import WriteOptions
 from edapart.report.page import render_page
 from edapart.search.outcome import EmbeddingSample
@@ -72,14 +73,12 @@ class Result:
     @keywords_of(WriteOptions)
     def write(self, folder: StrPath, **options: Unpack[WriteOptions]) -> None:
         """Write the files of ``edapart run``. They replace an earlier result as a whole."""
-        utilisation = options["utilisation"]
-        if not 0 < utilisation <= 1:
-            raise InputError("the utilisation must be above 0 and at most 1")
+        check_write_options(self._constraints.problem, options)
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
-            write_design_files(problem, self._blocks, k, staged, utilisation=utilisation)
+            write_design_files(problem, self._blocks, k, staged, **options)
             self._count_writing(started)
             page = render_page(
                 problem, self._blocks, self._evaluation, self.report, self._embedding
@@ -111,6 +110,13 @@ def seconds_to_write(problem: Problem, k: int) -> float:
 def _partition_file_name(problem: Problem, k: int) -> str:
     name = plain_name(problem.files[0]) if problem.files else Path("hypergraph")
     return f"{name}.part.{k}"
+
+
+def check_write_options(problem: Problem, options: WriteOptions) -> None:
+    if not 0 < options["utilisation"] <= 1:
+        raise InputError("the utilisation must be above 0 and at most 1")
+    if options["keep_hierarchy"] and not isinstance(problem.source, Netlist):
+        raise InputError("--keep-hierarchy needs a Verilog netlist")
 
 
 def check_can_write(problem: Problem, k: int, folder: StrPath, also_read: Sequence[str]) -> None:

@@ -11,6 +11,7 @@ from edapart.extras import require
 from edapart.formats.text import recorded_reads
 from edapart.model.evaluation import evaluate, in_units
 from edapart.model.problem import Problem
+from edapart.netlist.to_problem import has_hierarchy
 from edapart.options import RunOptions
 from edapart.report.data import describe_partition, describe_search
 from edapart.result import Result
@@ -62,6 +63,10 @@ def solve(
                 strategy=strategy,
             )
             jobs = executor.jobs
+    if len(problem.physical_cells) and has_hierarchy(problem):
+        from edapart.hierarchy.fill import with_fill_beside_logic
+
+        outcome = outcome._replace(blocks=with_fill_beside_logic(constraints, outcome.blocks))
     evaluation = evaluate(constraints, outcome.blocks)
     if evaluation.violations or evaluation.cut != outcome.history[-1].cut:
         raise AssertionError(f"the recount disagrees with the search: {evaluation.violations}")

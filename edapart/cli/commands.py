@@ -51,10 +51,11 @@ def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
     from rich.console import Console
 
     from edapart.report.terminal import progress_line
-    from edapart.result import check_can_write, seconds_to_write
+    from edapart.result import check_can_write, check_write_options, seconds_to_write
 
     options = taken(RunOptions, values)
     problem = edapart.read(path, **taken(DesignOptions, values))
+    check_write_options(problem, taken(WriteOptions, values))
     check_can_write(problem, k, output, named_files(RunOptions, options))
     if is_for_another_engine(click.get_current_context()):
         _log.warning("the settings file's hint-option is for another engine")

@@ -16,7 +16,13 @@ from edapart.model.problem import Problem
 
 
 def write_design_files(
-    problem: Problem, blocks: Ids, k: int, folder: StrPath, *, utilisation: float = 0.7
+    problem: Problem,
+    blocks: Ids,
+    k: int,
+    folder: StrPath,
+    *,
+    utilisation: float = 0.7,
+    keep_hierarchy: bool = False,
 ) -> None:
     """Fill an empty folder with all results but the plain partition file and the reports."""
     folder = Path(folder)
@@ -32,7 +38,7 @@ def write_design_files(
         from edapart.formats.verilog import write_block_netlists
 
         (folder / "netlists").mkdir()
-        write_block_netlists(problem, blocks, k, folder / "netlists")
+        write_block_netlists(problem, blocks, k, folder / "netlists", keep_hierarchy=keep_hierarchy)
         write_instance_files(problem, blocks, folder)
         if design := design_of_netlist(problem):
             write_block_designs(design, blocks, k, folder / "bookshelf", utilisation=utilisation)

@@ -1,7 +1,7 @@
 """Everything that a legal partition must satisfy."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -20,10 +20,17 @@ class Constraints:
     rule: BalanceRule
     fixed: Ids  # by vertex: a block, or -1
     groups: Sequence[Ids]
+    # What to call the groups that are kept instances, by their place in ``groups``.
+    group_labels: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def k(self) -> int:
         return len(self.shares)
+
+    def kept_instance(self, vertex: int) -> str | None:
+        """How a message names the kept instance that a vertex is in."""
+        labels = self.group_labels.items()
+        return next((label for group, label in labels if vertex in self.groups[group]), None)
 
     @cached_property
     def balance(self) -> Balance:

@@ -86,5 +86,6 @@ def _placement_violations(constraints: Constraints, blocks: Ids) -> list[str]:
         )
     split = [group for group in constraints.groups if (blocks[group] != blocks[group[0]]).any()]
     for group in split[:1]:
-        found.append(f"{len(split)} groups are split, such as that of {problem.describe(group[0])}")
+        name = constraints.kept_instance(group[0]) or problem.describe(group[0])
+        found.append(f"{len(split)} groups are split, such as that of {name}")
     return found

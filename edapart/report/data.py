@@ -11,6 +11,7 @@ from edapart.model.arrays import Weights
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation, evaluate, in_units
 from edapart.model.problem import Clocks, Problem
+from edapart.netlist.to_problem import has_hierarchy, netlist_of
 from edapart.report.advice import advise
 from edapart.report.contents import block_contents
 from edapart.report.numbers import largest
@@ -61,7 +62,8 @@ def describe_partition(
         "nets": hypergraph.num_nets,
         "pins": len(hypergraph.pins),
         "fixed_vertices": int((constraints.fixed >= 0).sum()),
-        "groups": len(constraints.groups),
+        "groups": len(constraints.groups) - len(constraints.group_labels),
+        **_hierarchy(constraints, evaluation),
         "largest_nets": [{"name": net_name(problem, e), "pins": int(sizes[e])} for e in widest],
         **_clocks(problem, evaluation),
         "advice": advise(constraints, evaluation, contents),
@@ -123,6 +125,15 @@ def _resource(constraints: Constraints, evaluation: Evaluation, r: int) -> dict[
         "total": in_units(evaluation.loads[:, r].sum(), scale),
         "imbalance": float(100 * constraints.slacks[r]),
     } | {key: _in_units(array[:, r], scale) for key, array in columns.items()}
+
+
+def _hierarchy(constraints: Constraints, evaluation: Evaluation) -> dict[str, Any]:
+    if not has_hierarchy(constraints.problem):
+        return {}
+    from edapart.hierarchy.account import describe_hierarchy
+
+    described = describe_hierarchy(netlist_of(constraints.problem), evaluation.blocks)
+    return {"kept_instances": len(constraints.group_labels), **described}
 
 
 def _clocks(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:

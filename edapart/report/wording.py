@@ -52,6 +52,14 @@ def clock_nets(report: Report) -> str:
     return f"{found}: {report['clock_nets_cut']:,} cut; --ignore-clocks leaves clocks out"
 
 
+def split_modules(report: Report) -> str:
+    if "split_modules" not in report:
+        return ""
+    split = sorted(report["split_modules"], key=lambda entry: -sum(entry["cells"]))
+    text = f"{len(split):,} of {counted(report['module_instances'], 'module instance')} split"
+    return f"{text}: {some_of([entry['instance'] for entry in split], 2)}" if split else text
+
+
 def hint(report: Report) -> str:
     if report.get("hint_cut") is None:
         return ""

@@ -125,7 +125,11 @@ def _names(prepared: Prepared, units: np.ndarray | list[int]) -> str:
     names = []
     for unit in units[:4]:
         members = np.flatnonzero(prepared.vertex_of == unit)
-        name = prepared.constraints.problem.describe(members[weights[members].argmax()])
+        heaviest = members[weights[members].argmax()]
+        if kept := prepared.constraints.kept_instance(heaviest):
+            names.append(f"{kept} ({len(members)} vertices in one piece)")
+            continue
+        name = prepared.constraints.problem.describe(heaviest)
         names.append(name if len(members) == 1 else f"{name} with {len(members) - 1} tied to it")
     return ", ".join(names) + (f" and {len(units) - 4} more" if len(units) > 4 else "")
 

@@ -94,14 +94,16 @@ def _halfway(one: Tolerance, other: Tolerance) -> Tolerance:
 def _announced(before: Prepared, after: Prepared) -> Prepared:
     old, new = before.constraints.balance, after.constraints.balance
     problem, shares = after.constraints.problem, np.array(after.constraints.shares, float)
-    weights = problem.hypergraph.vertex_weights
+    weights = problem.hypergraph.vertex_weights.copy()
+    for group in map(after.constraints.groups.__getitem__, after.constraints.group_labels):
+        weights[group[0]], weights[group[1:]] = weights[group].sum(axis=0), 0
     for r in np.flatnonzero(((old.lower != new.lower) | (old.upper != new.upper)).any(axis=0)):
         targets, heaviest = shares * weights[:, r].sum(), int(weights[:, r].argmax())
         _log.warning(
             "the cells do not pack within 10%% of each target's %s (the heaviest, %s, is %.1f%% of "
             "the largest target), so a block may hold %.1f%% to %.1f%% of its target",
             problem.resources[r],
-            problem.describe(heaviest),
+            after.constraints.kept_instance(heaviest) or problem.describe(heaviest),
             100 * weights[heaviest, r] / targets.max(),
             100 * (new.lower[:, r] / targets).min(),
             100 * (new.upper[:, r] / targets).max(),

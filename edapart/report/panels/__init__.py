@@ -14,6 +14,7 @@ PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     pairs.panel,
     cut_nets.panel,
     modules.panel,
+    modules.split_panel,
     large_nets.panel,
     progress.panel,
 )
