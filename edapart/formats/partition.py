@@ -2,14 +2,14 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
-from edapart.formats.numbers import format_rows, parse_numbers
+from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
 from edapart.formats.selection import unescaped
 from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Ids
@@ -19,14 +19,14 @@ logger = logging.getLogger(__name__)
 
 _FIRST_ENTRY = re.compile(r"^[^\S\n]*+([^\s%#][^\n%#]*)", re.MULTILINE)
 _NAMED_ENTRY = re.compile(r"(\S+)\s+([+-]?[0-9]{1,18})(?:\s+[%#].*)?")
+_MOST_BLOCKS = 4096
 _OTHER_DESIGN = "is it a partition of another design?"
 
 
 def read_partition(path: StrPath, problem: Problem, k: int) -> Ids:
     """Return each vertex's block. Ports that the file leaves out follow their nets."""
     text = read_text(path)
-    first = _FIRST_ENTRY.search(text)
-    if first and len(first[1].split()) > 1:
+    if _is_named(text):
         blocks = _read_named(text, path, problem, k)
     else:
         blocks = _read_plain(text, path, problem, k)
@@ -34,6 +34,27 @@ def read_partition(path: StrPath, problem: Problem, k: int) -> Ids:
         logger.warning("%s: %d ports have no block, and follow their nets", path, missing)
         _place_ports(problem, blocks)
     return blocks
+
+
+def read_entries(path: StrPath, problem: Problem) -> tuple[list[str], Ids]:
+    """The names and blocks in a partition of some version of ``problem``.
+
+    Plain block ids are of vertices 1, 2 and so on; or of the problem's own, if it has names.
+    """
+    text = read_text(path)
+    if _is_named(text):
+        known = set(problem.vertex_names or ())
+        entries = list(_named_entries(text, path, known))
+        for line, _, block in entries:
+            if not 0 <= block < _MOST_BLOCKS:
+                raise InputError(f"block {block} is not in 0..{_MOST_BLOCKS - 1}", path, line)
+        names = [n if n in known or "\\" not in n else unescaped(n) for _, n, _ in entries]
+        return names, np.array([block for _, _, block in entries], np.int32)
+    if problem.vertex_names is None:
+        blocks = _plain_ids(parse_numbers(text, path), _MOST_BLOCKS)
+        return list(map(str, range(1, len(blocks) + 1))), blocks
+    blocks = _read_plain(text, path, problem, _MOST_BLOCKS)
+    return list(problem.vertex_names[: int((blocks >= 0).sum())]), blocks[blocks >= 0]
 
 
 def write_partition(blocks: ArrayLike, path: StrPath) -> None:
@@ -50,23 +71,33 @@ def write_named_partition(problem: Problem, blocks: Ids, path: StrPath) -> None:
         file.writelines(f"{name} {block}\n" for name, block in pairs)
 
 
+def _is_named(text: str) -> bool:
+    first = _FIRST_ENTRY.search(text)
+    return bool(first and len(first[1].split()) > 1)
+
+
 def _read_plain(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
     table = parse_numbers(text, path)
-    crowded = np.flatnonzero(np.diff(table.start) != 1)
-    if len(crowded):
-        raise table.error_at(table.start[crowded[0]], "expected one block id on this line")
+    values = _plain_ids(table, k)
     expected = problem.hypergraph.num_vertices
     if table.num_rows not in (expected, problem.num_cells):
         line = int(table.lines[: expected + 1][-1]) if table.num_rows else 1
         cause = f"holds {table.num_rows} block ids for {expected} vertices; {_OTHER_DESIGN}"
         raise InputError(cause, path, line)
+    blocks = np.full(expected, -1, np.int32)
+    blocks[: len(values)] = values
+    return blocks
+
+
+def _plain_ids(table: NumberTable, k: int) -> Ids:
+    crowded = np.flatnonzero(np.diff(table.start) != 1)
+    if len(crowded):
+        raise table.error_at(table.start[crowded[0]], "expected one block id on this line")
     values = table.whole(np.arange(table.num_rows), "block")
     stray = np.flatnonzero((values < 0) | (values >= k))
     if len(stray):
         raise table.error_at(stray[0], f"block {values[stray[0]]} is not in 0..{k - 1}")
-    blocks = np.full(expected, -1, np.int32)
-    blocks[: len(values)] = values
-    return blocks
+    return values.astype(np.int32)
 
 
 def _read_named(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
@@ -102,7 +133,7 @@ def _vertices_by_name(names: list[str]) -> dict[str, list[int]]:
 
 
 def _named_entries(
-    text: str, path: StrPath, known: dict[str, list[int]]
+    text: str, path: StrPath, known: Container[str]
 ) -> Iterator[tuple[int, str, int]]:
     for line, content in enumerate(text.split("\n"), 1):
         content = content.strip()

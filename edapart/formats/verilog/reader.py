@@ -12,9 +12,11 @@ from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.elaborate import elaborate
 from edapart.formats.verilog.parser import parse_modules
 from edapart.formats.verilog.preprocess import Preprocessor
+from edapart.formats.verilog.syntax import ModuleSyntax
 from edapart.model.problem import Problem
 from edapart.netlist.flatten import flatten
 from edapart.netlist.library import Library
+from edapart.netlist.netlist import Netlist
 from edapart.netlist.to_problem import to_problem
 
 
@@ -36,34 +38,49 @@ def read_verilog(
         library.merge(read_liberty(path))
     for path in lefs:
         library.merge(read_lef(path))
-    preprocessor = Preprocessor(defines, include_dirs)
+    with _room_to_read(paths[0]):
+        netlist, syntax = _read_top(paths, library, top, Preprocessor(defines, include_dirs))
+        with _placed(syntax):
+            return to_problem(netlist, ignore_nets)
+
+
+def read_netlist(paths: Sequence[StrPath], library: Library) -> Netlist:
+    """Read and flatten a design whose library is at hand."""
+    with _room_to_read(paths[0]):
+        return _read_top(paths, library, None, Preprocessor((), ()))[0]
+
+
+def _read_top(
+    paths: Sequence[StrPath], library: Library, top: str | None, preprocessor: Preprocessor
+) -> tuple[Netlist, ModuleSyntax]:
     modules = (module for path in paths for module in parse_modules(preprocessor.read(path)))
-    try:
-        with _collector_paused():
-            return _read_top(Design(modules, library), top, paths[0], ignore_nets)
-    except MemoryError:
-        raise InputError("the flattened design does not fit in memory", paths[0]) from None
-
-
-def _read_top(design: Design, top: str | None, path: StrPath, ignore: Sequence[str]) -> Problem:
-    syntax = design.top(top, path)
+    design = Design(modules, library)
+    syntax = design.top(top, paths[0])
     module, kinds = elaborate(design, syntax)
-    try:
+    with _placed(syntax):
         if not module.cell_names and not module.cells_below:
             raise InputError(f"module {module.name} has no cells to partition")
         definitions = design.leaf_definitions({k.type for k in kinds if not k.is_primitive})
-        return to_problem(flatten(module, kinds, design.library, definitions), ignore)
-    except InputError as error:
-        raise syntax.source.placed(error, syntax.start) from None
+        return flatten(module, kinds, design.library, definitions), syntax
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def _placed(top: ModuleSyntax) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise top.source.placed(error, top.start) from None
+
+
+@contextmanager
+def _room_to_read(path: StrPath) -> Iterator[None]:
     """Reading makes millions of objects that all stay alive; collecting them only costs time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
+    except MemoryError:
+        raise InputError("the flattened design does not fit in memory", path) from None
     finally:
         if was_enabled:
             gc.enable()

@@ -1,0 +1,1 @@
+"""Staying close to an earlier result: ``matching`` -> ``plan`` -> ``repair`` -> ``account``."""
