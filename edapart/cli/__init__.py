@@ -1,62 +1,8 @@
 """The ``edapart`` command. Nothing heavy is imported before a command runs."""
 
-import logging
-import os
-import signal
-from typing import Any
+try:
+    from edapart.cli.program import main
+except KeyboardInterrupt:  # before the program can answer for itself
+    raise SystemExit(130) from None
 
-import click
-
-from edapart.cli.commands import convert, evaluate, run
-from edapart.cli.doctor import doctor
-from edapart.cli.flow import flow
-from edapart.cli.help import Group
-from edapart.cli.tune import tune
-from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
-from edapart.version import __version__
-from edapart.watch import interrupting_signals
-
-_NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
-
-
-class _Messages(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        click.echo(prefix + record.getMessage(), err=True)
-
-
-class _Commands(Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        logger, handler = logging.getLogger("edapart"), _Messages()
-        logger.addHandler(handler)
-        logger.setLevel(logging.INFO)
-        signals: list[int] = []
-        try:
-            with interrupting_signals(signals):
-                return super().invoke(ctx)
-        except (Exception, KeyboardInterrupt) as error:
-            # A library that is interrupted while it loads raises an error of its own.
-            if signals or isinstance(error, KeyboardInterrupt):
-                message, status = "interrupted", _SIGNAL + (signals or [signal.SIGINT])[0]
-            elif is_lack_of_memory(error):
-                message, status = "out of memory; fewer --jobs need less", _NO_MEMORY
-            elif isinstance(error, EdapartError):
-                message = str(error)
-                status = _NO_LEGAL_RESULT if isinstance(error, InfeasibleError) else _BAD_INPUT
-            else:
-                raise
-        finally:
-            logger.removeHandler(handler)
-        click.echo(f"error: {message}", err=True)  # only now is the failed call's memory free
-        ctx.exit(status)
-
-
-@click.group(
-    cls=_Commands,
-    commands=[run, evaluate, convert, tune, doctor, flow],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-@click.version_option(__version__, prog_name="edapart")
-def main() -> None:
-    """Partition netlists and hypergraphs for physical design."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are for the workers
+__all__ = ["main"]

@@ -1,0 +1,68 @@
+"""The group of all commands, their messages, and their exit statuses."""
+
+import logging
+import os
+import signal
+from typing import Any
+
+import click
+
+from edapart.cli.commands import convert, evaluate, run
+from edapart.cli.doctor import doctor
+from edapart.cli.flow import flow
+from edapart.cli.help import Group
+from edapart.cli.tune import tune
+from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
+from edapart.version import __version__
+from edapart.watch import interrupting_signals
+
+_NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        click.echo(prefix + record.getMessage(), err=True)
+
+
+class _Commands(Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except KeyboardInterrupt:  # click would exit with 1
+            ctx.exit(_SIGNAL + signal.SIGINT)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        logger, handler = logging.getLogger("edapart"), _Messages()
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+        signals: list[int] = []
+        try:
+            with interrupting_signals(signals):
+                return super().invoke(ctx)
+        except (Exception, KeyboardInterrupt) as error:
+            # A library that is interrupted while it loads raises an error of its own.
+            if signals or isinstance(error, KeyboardInterrupt):
+                message, status = "interrupted", _SIGNAL + (signals or [signal.SIGINT])[0]
+            elif is_lack_of_memory(error):
+                message, status = "out of memory; fewer --jobs need less", _NO_MEMORY
+            elif isinstance(error, EdapartError):
+                message = str(error)
+                status = _NO_LEGAL_RESULT if isinstance(error, InfeasibleError) else _BAD_INPUT
+            else:
+                raise
+        finally:
+            logger.removeHandler(handler)
+        click.echo(f"error: {message}", err=True)  # only now is the failed call's memory free
+        ctx.exit(status)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[run, evaluate, convert, tune, doctor, flow],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="edapart")
+def main() -> None:
+    """Partition netlists and hypergraphs for physical design."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are for the workers
