@@ -102,7 +102,7 @@ def seconds_to_write(problem: Problem, k: int) -> float:
     if problem.source is None:
         return 0
     return (
-        problem.seconds * (1 + math.log2(max(k, 1)) / 10)
+        problem.seconds * (0.7 + math.log2(max(k, 1)) / 9)
         + min(k, problem.num_cells) * _SECONDS_A_BLOCK
     )
 

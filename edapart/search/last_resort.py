@@ -3,7 +3,7 @@
 import numpy as np
 
 from edapart.model.arrays import Ids
-from edapart.model.balance import Balance
+from edapart.model.balance import Balance, block_loads
 from edapart.model.csr import FREE, Csr
 from edapart.model.solution import Solution, rank, score
 from edapart.refine.grow import Grower
@@ -11,7 +11,7 @@ from edapart.refine.rebalance import rebalance
 from edapart.search.prepare import clustered_positions
 
 _REFINED_PAIRS = 2_000_000  # of vertex and block; refining more would break a time limit
-_LIGHT_SHARES = (1 / 4, 1 / 32)  # of the narrowest window between a block's bounds
+_LIGHT_SHARES = (1, 1 / 4, 1 / 16)  # of the room that a typical block has to its nearer bound
 
 
 def last_resort(
@@ -45,9 +45,10 @@ def sliced(graph: Csr, balance: Balance, packed: Ids) -> Solution:
     blocks[order[by_place]] = packed[order[by_block]]
     found = [score(graph, balance, blocks)]
     # Light vertices can trade whatever their weights, at a small error.
-    window = (balance.upper - balance.lower).min(axis=0)
+    loads = block_loads(graph.vertex_weights, packed, balance.k)
+    room = np.median(np.minimum(balance.upper - loads, loads - balance.lower), axis=0)
     for share in _LIGHT_SHARES:
-        light = order[(weights <= share * window).all(axis=1)]
+        light = order[(weights <= share * room).all(axis=1)]
         sizes = graph.vertex_weights[light] @ balance.scale
         ends = np.bincount(packed[light], sizes, balance.k).cumsum()
         dealt = blocks.copy()

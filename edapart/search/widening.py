@@ -17,6 +17,7 @@ from edapart.search.prepare import Prepared
 
 _log = logging.getLogger(__name__)
 _HALVINGS = 4
+_ROOM = Fraction(2, 100)  # of a target
 _REPACKED_PAIRS = 200_000  # of vertex and block; with more, light cells fill any gap that is left
 
 
@@ -50,7 +51,9 @@ def widened(prepared: Prepared, packed: Ids) -> tuple[Prepared, Ids]:
         if needed == tight:
             return prepared, packed
         trial = _halfway(fails, needed)
-    return _announced(prepared, _under(prepared, needed)), packed
+    # Blocks that heavy cells starve all lie at the lower bound, where no cell could leave one.
+    below = [part + _ROOM * (part > OF_TARGET) for part in needed.below]
+    return _announced(prepared, _under(prepared, needed._replace(below=below))), packed
 
 
 def _under(prepared: Prepared, rule: Tolerance) -> Prepared:

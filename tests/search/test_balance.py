@@ -55,7 +55,7 @@ def test_one_heavy_cell_widens_the_upper_bound_alone():
 
 def test_many_heavy_cells_lower_the_bound_of_the_other_blocks():
     area, _ = run([60] * 10 + [1] * 400, 20)
-    assert (area["lower"][0], area["upper"][0]) == (40, 60)
+    assert (area["lower"][0], area["upper"][0]) == (39, 60)  # 40 is the most, less room to move
 
 
 def test_nothing_is_widened_where_only_the_greedy_packing_fails():
