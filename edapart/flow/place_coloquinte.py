@@ -11,32 +11,50 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import InputError
+from edapart.floorplan.circuit import MACRO_ROWS
 from edapart.flow.placed_block import PlacedBlock
 from edapart.flow.tools import ToolError
 from edapart.flow.workspace import log_beside
-from edapart.formats.bookshelf.writer import length_unit
+from edapart.formats.bookshelf.placed import length_unit
+from edapart.formats.bookshelf.placement import read_site
 
 logger = logging.getLogger(__name__)
 
 _MAX_MOVABLE_AREA = 2**31 - 1  # Coloquinte holds a cell's area in 32 bits
 
 
-def place_with_coloquinte(aux: Path, output: Path, *, effort: int) -> PlacedBlock:
-    """Place the design, and write its .pl file beside ``output``."""
+def place_with_coloquinte(
+    aux: Path, output: Path, *, effort: int, is_guided: bool = False
+) -> PlacedBlock:
+    """Place the design, and write its .pl file beside ``output``.
+
+    A design that ``is_guided`` starts from a global placement with legal macros, which stay.
+    """
     circuit = _read(aux)
     is_terminal = np.array(circuit.cell_is_fixed, np.bool_)
     heights = np.array(circuit.cell_height, np.int64)
-    is_macro = ~is_terminal & (heights > circuit.row_height)
+    is_macro = ~is_terminal & (heights > circuit.row_height * (MACRO_ROWS if is_guided else 1))
     has_huge_cell = (heights * circuit.cell_width).max() > _MAX_MOVABLE_AREA
+    site = read_site(aux.with_suffix(".scl"))
+    site_width = round(site.width) if site else 1
 
     with _output_to(log_beside(output)):
-        failure = "a macro is too large to move" if has_huge_cell else _place(circuit, effort)
-        if failure and is_macro.any():
-            # The .pl file has the macros packed without overlap, so they can stay there.
-            logger.warning("%s: %d macros stay where they start (%s)", aux, is_macro.sum(), failure)
+        if is_guided:
+            circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
+            failure = _place(circuit, effort, site_width, anew=False)
+        elif has_huge_cell:
+            failure = "a macro is too large to move"
+        else:
+            failure = _place(circuit, effort, site_width)
+        if failure and (is_guided or is_macro.any()):
+            # The .pl file has the macros without overlap, so they can stay there.
+            what = f"{is_macro.sum()} macros stay where they start"
+            logger.warning(
+                "%s: %s (%s)", aux, "the guide is dropped" if is_guided else what, failure
+            )
             circuit = _read(aux)
             circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
-            failure = _place(circuit, effort)
+            failure = _place(circuit, effort, site_width)
     if failure:
         raise ToolError(f"Coloquinte could not place {aux}: {failure}; lower the utilisation")
 
@@ -66,15 +84,25 @@ def _read(aux: Path) -> Any:
         raise InputError(f"Coloquinte cannot read this design: {error!r}", aux) from None
 
 
-def _place(circuit: Any, effort: int) -> str:
+def _place(circuit: Any, effort: int, site_width: int, *, anew: bool = True) -> str:
     """Return why placement failed, or nothing."""
-    if all(circuit.cell_is_fixed):
+    is_fixed = np.array(circuit.cell_is_fixed, np.bool_)
+    if is_fixed.all():
         return ""
+    # Coloquinte knows no sites. Cells of whole sites stay apart when each goes to the nearest.
+    widths, heights, row = circuit.cell_width, circuit.cell_height, circuit.row_height
+    circuit.cell_width = [-(-width // site_width) * site_width for width in widths]
+    circuit.cell_height = [-(-height // row) * row for height in heights]
     try:
-        circuit.place_global(effort)
+        if anew:
+            circuit.place_global(effort)
         circuit.place_detailed(effort)
     except RuntimeError as error:
         return str(error)
+    x, left = np.array(circuit.cell_x), circuit.placement_area.min_x
+    on_site = left + (x - left + site_width // 2) // site_width * site_width
+    circuit.cell_x = np.where(is_fixed, x, on_site).tolist()
+    circuit.cell_width, circuit.cell_height = widths, heights
     return ""
 
 

@@ -1,11 +1,12 @@
-"""Read footprints, classes, pins and sites from a LEF file."""
+"""Read footprints, classes, pins, sites and routing layers from a LEF file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from edapart.errors import InputError
 from edapart.formats.text import StrPath, read_text
 from edapart.netlist.library import MAX_CELL_AREA, Direction, Library, LibraryCell, LibraryPin, Site
+from edapart.netlist.technology import Layer, Technology
 
 MAX_LENGTH = MAX_CELL_AREA**0.5  # um
 
@@ -32,9 +33,17 @@ def read_lef(path: StrPath) -> Library:
     return _Reader(path).read()
 
 
+def read_technology(paths: Sequence[StrPath]) -> Technology:
+    """Of two files that give the same fact, the first wins."""
+    technology = Technology()
+    for path in paths:
+        _Reader(path, technology).read()
+    return technology
+
+
 class _Reader:
-    def __init__(self, path: StrPath) -> None:
-        self.path, self.line = path, 1
+    def __init__(self, path: StrPath, technology: Technology | None = None) -> None:
+        self.path, self.line, self.technology = path, 1, technology
         self.words = self._scan(read_text(path))
         self.inside = "a statement"
         self.bus_brackets = "[]"
@@ -48,6 +57,10 @@ class _Reader:
             elif keyword == "SITE":
                 site = self._site()
                 library.sites.setdefault(site.name, site)
+            elif keyword == "LAYER" and self.technology:
+                self._layer(self.technology)
+            elif keyword == "UNITS" and self.technology:
+                self._units(self.technology)
             elif keyword in _ENDS_WITH_NAME:
                 self._skip_section(self._word())
             elif keyword in _ENDS_WITH_KEYWORD:
@@ -69,6 +82,35 @@ class _Reader:
         if not recognised:
             raise InputError("has no VERSION, SITE or MACRO, so it is not a LEF file", self.path, 1)
         return library
+
+    def _units(self, technology: Technology) -> None:
+        for keyword in self._section("UNITS"):
+            values = self._rest()
+            if keyword == "DATABASE":
+                units = round(self._points(values[-1:] * 2)[0])
+                technology.units = technology.units or max(units, 1)
+
+    def _layer(self, technology: Technology) -> None:
+        name = self._word()
+        self.inside = f"LAYER {name}"
+        facts: dict[str, list[str]] = {}
+        for keyword in self._section(name):
+            values = [value.upper() for value in self._rest()]
+            if len(values) in (1, 2):  # a longer WIDTH is a line of some table
+                facts.setdefault(keyword, values)
+        direction = facts.get("DIRECTION", [""])[0]
+        if facts.get("TYPE") != ["ROUTING"] or "PITCH" not in facts:
+            return
+        is_horizontal = direction == "HORIZONTAL"
+
+        def across(keyword: str, default: float) -> float:
+            """One value serves both ways, and two are for x and y."""
+            return self._points(facts[keyword] * 2)[is_horizontal] if keyword in facts else default
+
+        pitch = across("PITCH", 0)
+        if pitch > 0 and direction in ("HORIZONTAL", "VERTICAL"):
+            offset, width = across("OFFSET", pitch / 2), across("WIDTH", pitch / 2)
+            technology.layers.setdefault(name, Layer(name, is_horizontal, pitch, offset, width))
 
     def _site(self) -> Site:
         name = self._word()

@@ -1,5 +1,6 @@
 """See a Verilog netlist, with the footprints of its LEF files, as a placer does."""
 
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -14,7 +15,12 @@ _CELL_PIN = {Direction.INPUT: "I", Direction.OUTPUT: "O"}
 _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drives its net
 
 
-def design_of_netlist(problem: Problem) -> Excerpt | None:
+@dataclass(frozen=True, kw_only=True)
+class NetlistDesign(Excerpt):
+    pin_names: list[str]  # by pin of the nets: the cell's pin, or "" for a port
+
+
+def design_of_netlist(problem: Problem) -> NetlistDesign | None:
     """Return the logic cells, ports and hyperedges, or None if no cell has a footprint."""
     netlist = netlist_of(problem)
     library = netlist.library
@@ -37,7 +43,7 @@ def design_of_netlist(problem: Problem) -> Excerpt | None:
 
     # A table of the pin bits of every kind and then of the port bits, and each pin's row in it.
     table = [
-        (_CELL_PIN.get(pin.direction, "B"), *_offset(cell, name))
+        (_CELL_PIN.get(pin.direction, "B"), *_offset(cell, name), name)
         for kind, cell in zip(netlist.kinds, cells, strict=True)
         for pin in kind.pins
         for name in cell.bit_names(pin.name, pin.width)
@@ -45,14 +51,14 @@ def design_of_netlist(problem: Problem) -> Excerpt | None:
     kind_start = np.cumsum([0, *(kind.width for kind in netlist.kinds)])
     shift = (kind_start[netlist.cell_kinds] - netlist.pin_start[:-1])[netlist.pin_cells]
     rows = np.append(np.arange(len(shift)) + shift, len(table) + np.arange(problem.num_ports))
-    table += [(_PORT_PIN.get(p.direction, "B"), 0.0, 0.0) for p in netlist.ports for _ in p.nets]
+    table += [(_PORT_PIN.get(p.direction, "B"), 0, 0, "") for p in netlist.ports for _ in p.nets]
 
     pin_nets, pin_nodes = netlist.incidences()
     edge_of_net = np.full(netlist.num_nets, -1)
     edge_of_net[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
     edges = np.where(kept[pin_nodes], edge_of_net[pin_nets], -1)
     pins = np.argsort(edges, kind="stable")[np.count_nonzero(edges < 0) :]
-    offsets = np.array([entry[1:] for entry in table]).reshape(-1, 2)[rows[pins]]
+    offsets = np.array([entry[1:3] for entry in table], float).reshape(-1, 2)[rows[pins]]
     nets = Nets(
         names=list(problem.net_names),
         weights=problem.hypergraph.net_weights / problem.net_scale,
@@ -63,7 +69,8 @@ def design_of_netlist(problem: Problem) -> Excerpt | None:
         y_offsets=offsets[:, 1],
     )
     site = library.core_site
-    return Excerpt(
+    return NetlistDesign(
+        pin_names=[table[row][3] for row in rows[pins].tolist()],
         vertices=vertices,
         name=problem.name,
         nodes=nodes,

@@ -2,9 +2,14 @@
 
 import logging
 from collections import Counter
+from collections.abc import Iterator
+from urllib.parse import unquote
+
+import numpy as np
 
 from edapart.formats.bookshelf.design import Nodes, Site
 from edapart.formats.bookshelf.records import Records
+from edapart.formats.positions import TURNS, Positions
 from edapart.formats.text import StrPath
 
 logger = logging.getLogger(__name__)
@@ -12,14 +17,9 @@ logger = logging.getLogger(__name__)
 
 def read_positions(path: StrPath, nodes: Nodes, *, kept: bool) -> dict[str, str]:
     """Return what follows each name in a .pl, and say what does not bind the partition."""
-    records = Records(path, "NumNodes", "NumTerminals")
     index = nodes.index()
     positions, unknown, fixed = {}, [], []
-    for name, *fields in records:
-        if len(fields) < 2:
-            raise records.error(f"expected 'NAME X Y', found {' '.join([name, *fields])[:60]!r}")
-        records.number(fields[0], "x")
-        records.number(fields[1].partition(":")[0], "y")
+    for name, _, fields in _entries(path):
         positions[name] = " ".join(fields)
         if name not in index:
             unknown.append(name)
@@ -32,6 +32,27 @@ def read_positions(path: StrPath, nodes: Nodes, *, kept: bool) -> dict[str, str]
         message += "" if kept else " and move within it"
         logger.warning(message, path, len(fixed), fixed[0])
     return positions
+
+
+def read_pl(path: StrPath) -> Positions:
+    """Names lose the percent-encoding that edapart's own files have."""
+    found = {unquote(name): (corner, fields) for name, corner, fields in _entries(path)}
+    ends = [" ".join(fields[1:]).upper().replace(":", " ").split() for _, fields in found.values()]
+    return Positions(
+        list(found),
+        np.array([corner for corner, _ in found.values()], np.float64).reshape(-1, 2),
+        [next((word for word in words if word in TURNS), "N") for words in ends],
+        np.array(["FIXED" in words[-1] for words in ends], np.bool_),
+    )
+
+
+def _entries(path: StrPath) -> Iterator[tuple[str, tuple[float, float], list[str]]]:
+    records = Records(path, "NumNodes", "NumTerminals")
+    for name, *fields in records:
+        if len(fields) < 2:
+            raise records.error(f"expected 'NAME X Y', found {' '.join([name, *fields])[:60]!r}")
+        x, y = records.number(fields[0], "x"), records.number(fields[1].partition(":")[0], "y")
+        yield name, (x, y), fields
 
 
 def read_site(path: StrPath) -> Site | None:
