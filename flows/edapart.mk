@@ -1,4 +1,4 @@
-# From RTL to placed blocks: synth, timing, partition, check, place, report.
+# From RTL to a placed chip: synth, timing, partition, check, floorplan, place, chip, report.
 #
 #   make -f edapart.mk DESIGN_CONFIG=path/to/config.mk -j4
 #
@@ -27,12 +27,26 @@ ifeq ($(strip $(TIMING_DRIVEN))$(if $(NET_WEIGHTS_FILE),/both),1/both)
 $(error set TIMING_DRIVEN or NET_WEIGHTS_FILE, not both)
 endif
 
+# Variables of OpenROAD-flow-scripts that would change these stages there, and do not here.
+ep_unused := $(strip $(foreach name,ABC_AREA ABC_DRIVER_CELL ABC_LOAD_IN_FF ADDER_MAP_FILE \
+    BLOCKS CELL_PAD_IN_SITES_DETAIL_PLACEMENT CELL_PAD_IN_SITES_GLOBAL_PLACEMENT FOOTPRINT_TCL \
+    GPL_ROUTABILITY_DRIVEN GPL_TIMING_DRIVEN IO_CONSTRAINTS MACRO_BLOCKAGE_HALO MACRO_PLACEMENT \
+    MACRO_PLACEMENT_TCL MACRO_PLACE_CHANNEL MACRO_PLACE_HALO MAKE_TRACKS PDN_TCL \
+    PLACE_DENSITY_LB_ADDON PLACE_PINS_ARGS REMOVE_ABC_BUFFERS SYNTH_ARGS SYNTH_BLACKBOXES \
+    SYNTH_HDL_FRONTEND SYNTH_KEEP_MODULES SYNTH_MEMORY_MAX_BITS SYNTH_MINIMUM_KEEP_SIZE \
+    SYNTH_RETIME_MODULES TAPCELL_TCL,$(if $(strip $($(name))),$(name))))
+$(if $(ep_unused),$(warning edapart does not use $(ep_unused)))
+
 # $(call ep_quote,TEXT) is one shell word. $(call ep_each,OPTION,LIST) repeats an option.
 ep_quote = '$(subst ','\'',$(1))'
 ep_each = $(foreach item,$(2),$(1) $(call ep_quote,$(item)))
+# $(call ep_whole,OPTION,TEXT) gives an option all of the text, if there is any.
+ep_whole = $(if $(strip $(2)),$(1) $(call ep_quote,$(strip $(2))))
 
 ep_out := $(strip $(RESULTS_DIR))
-ep_libs := $(LIB_FILES) $(filter-out $(LIB_FILES),$(ADDITIONAL_LIBS))
+ep_cell_libs := $(LIB_FILES) $(filter-out $(LIB_FILES),$(DFF_LIB_FILE))
+ep_libs := $(ep_cell_libs) $(filter-out $(ep_cell_libs),$(ADDITIONAL_LIBS))
+ep_sources := $(VERILOG_FILES) $(CLKGATE_MAP_FILE)
 ep_lefs := $(TECH_LEF) $(SC_LEF) $(ADDITIONAL_LEFS)
 ep_netlists := $(or $(strip $(SYNTH_NETLIST_FILES)),$(ep_out)/synth/netlist.v)
 ep_timing := $(ep_out)/timing/weights.txt
@@ -40,18 +54,27 @@ ep_weights := $(if $(filter 1,$(TIMING_DRIVEN)),$(ep_timing),$(NET_WEIGHTS_FILE)
 ep_partition := $(ep_out)/partition/report.json
 ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS); i++) print i }')
 ep_placements := $(ep_blocks:%=$(ep_out)/place/block%.json)
+ep_floorplan := $(ep_out)/floorplan/floorplan.json
+ep_chip := $(ep_out)/chip/chip.json
 ep_utilisation := $(strip $(CORE_UTILIZATION))e-2
 
 ep_top := $(call ep_each,--top,$(DESIGN_NAME))
 ep_design := $(call ep_each,--netlist,$(ep_netlists)) $(ep_top) $(call ep_each,--lib,$(ep_libs))
 ep_ignored := $(call ep_each,--ignore-net,$(IGNORE_NETS))
 ep_results := $(call ep_each,--partition,$(ep_out)/partition)
+ep_plan := $(call ep_each,--floorplan,$(ep_out)/floorplan)
+ep_cells := $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs))
+ep_platform := $(ep_cells) $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
+    $(call ep_each,--horizontal-pin-layer,$(IO_PLACER_H)) \
+    $(call ep_each,--vertical-pin-layer,$(IO_PLACER_V))
 
-ep_synth_options := $(strip $(call ep_each,,$(VERILOG_FILES)) $(ep_top) \
-    $(call ep_each,--lib,$(filter-out $(ADDITIONAL_LIBS),$(LIB_FILES))) \
+ep_synth_options := $(strip $(call ep_each,,$(ep_sources)) $(ep_top) \
+    $(call ep_each,--lib,$(filter-out $(ADDITIONAL_LIBS),$(ep_cell_libs))) \
     $(call ep_each,--macro-lib,$(ADDITIONAL_LIBS)) \
     $(call ep_each,-I,$(VERILOG_INCLUDE_DIRS)) \
     $(call ep_each,-D,$(patsubst -D%,%,$(filter-out -D,$(VERILOG_DEFINES)))) \
+    $(call ep_whole,--parameter,$(VERILOG_TOP_PARAMS)) \
+    $(call ep_each,--dont-use,$(DONT_USE_CELLS)) $(call ep_each,--latch-map,$(LATCH_MAP_FILE)) \
     $(if $(filter 1,$(SYNTH_HIERARCHICAL)),--hierarchical) \
     --tie-high $(call ep_quote,$(TIEHI_CELL_AND_PORT)) \
     --tie-low $(call ep_quote,$(TIELO_CELL_AND_PORT)) \
@@ -62,23 +85,28 @@ ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(
     -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
     $(call ep_each,--net-weights,$(ep_weights)) $(EDAPART_FLAGS))
-ep_place_options := $(strip $(ep_results) --placer $(PLACER) $(ep_top) \
-    $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs)) \
-    $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
-    $(call ep_each,--horizontal-pin-layer,$(firstword $(IO_PLACER_H))) \
-    $(call ep_each,--vertical-pin-layer,$(firstword $(IO_PLACER_V))))
+ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
+    $(call ep_each,--aspect-ratio,$(CORE_ASPECT_RATIO)) \
+    $(call ep_each,--margin,$(firstword $(CORE_MARGIN))) \
+    $(if $(strip $(FLOORPLAN_DEF)),$(call ep_each,--def,$(FLOORPLAN_DEF)),\
+        $(call ep_whole,--die,$(DIE_AREA)) $(call ep_whole,--core,$(CORE_AREA))) \
+    $(if $(filter 1,$(KEEP_FLOORPLAN)),--keep))
+ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform) \
+    $(call ep_each,--density,$(PLACE_DENSITY)))
 
-.PHONY: flow synth timing partition check place report ep_changed
+.PHONY: flow synth timing partition check floorplan place chip report ep_changed
 flow: check report
 synth: $(ep_netlists)
 timing: $(ep_timing)
 partition: $(ep_partition)
 check: $(ep_out)/check/same-circuit.txt
+floorplan: $(ep_floorplan)
 place: $(ep_placements)
+chip: $(ep_chip)
 report: $(ep_out)/report.html
 
 # A stage depends on a file that holds its options, and is rewritten only when they change.
-ep_stages := synth timing partition place
+ep_stages := synth timing partition floorplan place
 ep_recorded = $(shell cat $(call ep_quote,$(ep_out)/options/$(1)) 2>/dev/null)
 ep_differ = $(subst x$(1),,x$(2))$(subst x$(2),,x$(1))
 ep_is_stale = $(call ep_differ,$(ep_$(1)_options),$(call ep_recorded,$(1)))
@@ -90,26 +118,44 @@ $(ep_stages:%=$(ep_out)/options/%): $(ep_out)/options/%:
 	@printf '%s\n' $(call ep_quote,$(ep_$*_options)) > $(call ep_quote,$@)
 
 ep_headers := $(wildcard $(foreach folder,$(VERILOG_INCLUDE_DIRS),$(folder)/*.v $(folder)/*.*vh))
-$(ep_out)/synth/netlist.v: $(VERILOG_FILES) $(ep_headers) $(ep_libs) $(ep_out)/options/synth
+$(ep_out)/synth/netlist.v: $(ep_sources) $(ep_headers) $(ep_libs) $(LATCH_MAP_FILE) \
+        $(ep_out)/options/synth
 	$(EDAPART) flow synth $(ep_synth_options) -o $(call ep_quote,$@)
 
 $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
 	$(EDAPART) flow timing $(ep_timing_options) -o $(call ep_quote,$@)
 
+# The placements of blocks beyond the last, from a run with more.
+ep_kinds := json png pl def log
+ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
+    $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
         $(ep_out)/options/partition
 	$(EDAPART) run $(ep_partition_options) -o $(call ep_quote,$(@D))
-	@for kind in json png pl def log; do \
-	    rm -f $(call ep_quote,$(ep_out))/place/block[0-9]*.$$kind; done
+	@rm -f $(call ep_each,,$(ep_leftovers))
 
 $(ep_out)/check/same-circuit.txt: $(ep_partition)
 	$(EDAPART) flow check $(ep_design) $(ep_results) -o $(call ep_quote,$@)
 
-$(ep_placements): $(ep_out)/place/block%.json: $(ep_partition) $(ep_out)/options/place
+$(ep_floorplan): $(ep_partition) $(FLOORPLAN_DEF) $(ep_out)/options/floorplan
+	$(EDAPART) flow floorplan $(ep_floorplan_options) -o $(call ep_quote,$(@D))
+
+# A block's .sum file changes only when one of the block's own files does. The + has Make
+# look at the file under -n and -q too, and not assume that it changed.
+$(ep_blocks:%=$(ep_out)/floorplan/block%.sum): $(ep_floorplan)
+	+@:
+
+$(ep_placements): $(ep_out)/place/block%.json: $(ep_out)/floorplan/block%.sum $(ep_lefs) \
+        $(ep_libs) $(ep_out)/options/place
 	$(EDAPART) flow place $(ep_place_options) --block $* -o $(call ep_quote,$@)
 
-$(ep_out)/report.html: $(ep_placements)
-	$(EDAPART) flow report $(ep_results) $(call ep_each,,$(ep_placements)) -o $(call ep_quote,$@)
+$(ep_chip): $(ep_placements) $(ep_floorplan)
+	$(EDAPART) flow chip $(ep_results) $(ep_plan) $(ep_cells) $(call ep_each,,$(ep_placements)) \
+	    -o $(call ep_quote,$@)
+
+$(ep_out)/report.html: $(ep_chip)
+	$(EDAPART) flow report $(ep_results) $(call ep_each,--chip,$(ep_chip)) \
+	    $(call ep_each,,$(ep_placements)) -o $(call ep_quote,$@)
 
 # A run that fails or is interrupted may still leave a report, which must not count as done.
 .DELETE_ON_ERROR:

@@ -48,24 +48,94 @@ proc write_figures {block} {
     file rename placement.draft placement.txt
 }
 
-foreach lef $::env(EDAPART_LEFS) {read_lef $lef}
-foreach library $::env(EDAPART_LIBS) {read_liberty $library}
-foreach netlist $::env(EDAPART_NETLISTS) {read_verilog $netlist}
-link_design $::env(EDAPART_TOP)
-set block [ord::get_db_block]
+proc setting {name} {
+    return [expr {[info exists ::env(EDAPART_$name)] ? $::env(EDAPART_$name) : ""}]
+}
 
-initialize_floorplan -utilization $::env(EDAPART_UTILISATION) -aspect_ratio 1 -core_space 2 \
-    -site $::env(EDAPART_SITE)
-make_tracks
-place_pins -hor_layers $::env(EDAPART_PIN_LAYER_H) -ver_layers $::env(EDAPART_PIN_LAYER_V)
-foreach instance [$block getInsts] {
-    if {[is_macro $instance]} {
-        rtl_macro_placer
-        break
+proc extent {box} {
+    lassign [corners $box] left bottom right top
+    return [list [expr {$right - $left}] [expr {$top - $bottom}]]
+}
+
+proc area {box} {
+    return [tcl::mathop::* 1.0 {*}[extent $box]]
+}
+
+# Fill and taps belong to an earlier placement. No signal reaches them.
+proc remove_physical_cells {block} {
+    foreach instance [$block getInsts] {
+        set is_physical [expr {![is_macro $instance]}]
+        foreach pin [$instance getITerms] {
+            if {[$pin getSigType] ni {POWER GROUND}} {set is_physical 0}
+        }
+        if {$is_physical} {odb::dbInst_destroy $instance}
     }
 }
-# Halfway between the utilisation and a full core leaves the placer room to spread.
-global_placement -density [expr {($::env(EDAPART_UTILISATION) / 100.0 + 1) / 2}]
+
+# A square by area alone may be narrower than a macro. Then it is stretched, with 4 um to spare.
+proc make_core {block macros} {
+    initialize_floorplan -utilization [setting UTILISATION] -aspect_ratio 1 -core_space 2 \
+        -site [setting SITE]
+    set micron [expr {double([$block getDbUnitsPerMicron])}]
+    lassign [set square [extent [$block getCoreArea]]] width height
+    foreach macro $macros {
+        lassign [extent [$macro getBBox]] wide tall
+        set width [expr {max($width, $wide + round(4 * $micron))}]
+        set height [expr {max($height, $tall + round(4 * $micron))}]
+    }
+    if {[list $width $height] ne $square} {
+        set right [expr {$width / $micron + 2}]
+        set top [expr {$height / $micron + 2}]
+        initialize_floorplan -die_area [list 0 0 [expr {$right + 2}] [expr {$top + 2}]] \
+            -core_area [list 2 2 $right $top] -site [setting SITE]
+    }
+    make_tracks
+}
+
+# Halfway between the cells' share of the core and a full one leaves the placer room to spread.
+proc density {block} {
+    if {[setting DENSITY] ne ""} {return [setting DENSITY]}
+    set used 0.0
+    foreach instance [$block getInsts] {set used [expr {$used + [area [$instance getBBox]]}]}
+    set share [expr {max($used / [area [$block getCoreArea]], [setting UTILISATION] / 100.0)}]
+    return [format %.3g [expr {($share + 1) / 2}]]
+}
+
+proc has_loose_pins {block} {
+    foreach port [$block getBTerms] {
+        set is_placed [lindex [$port getFirstPinLocation] 0]
+        if {!$is_placed && [$port getSigType] ni {POWER GROUND}} {return 1}
+    }
+    return 0
+}
+
+foreach lef [setting LEFS] {read_lef $lef}
+foreach library [setting LIBS] {read_liberty $library}
+foreach netlist [setting NETLISTS] {read_verilog $netlist}
+link_design [setting TOP]
+set block [ord::get_db_block]
+remove_physical_cells $block
+set macros [lmap instance [$block getInsts] {if {![is_macro $instance]} continue; set instance}]
+
+if {[setting FLOORPLAN] ne ""} {
+    read_def -floorplan_initialize [setting FLOORPLAN]
+} else {
+    make_core $block $macros
+}
+set options [list -density [density $block]]
+if {[setting SDC] ne ""} {
+    read_sdc [setting SDC]
+    if {[setting PIN_LAYER_H] ne ""} {set_wire_rc -layer [lindex [setting PIN_LAYER_H] 0]}
+    # Without this, timing-driven placement adds buffers, which the chip's netlist has not got.
+    lappend options -timing_driven -keep_resize_below_overflow 0
+}
+if {[llength $macros]} {rtl_macro_placer}
+if {[setting FLOORPLAN] eq "" || [has_loose_pins $block]} {
+    # The pin placer sees unplaced cells at the centre, so the cells go first.
+    global_placement -density [density $block] -skip_io
+    place_pins -hor_layers [setting PIN_LAYER_H] -ver_layers [setting PIN_LAYER_V]
+}
+global_placement {*}$options
 detailed_placement
 check_placement
 

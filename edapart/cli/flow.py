@@ -20,11 +20,30 @@ _netlists = click.option(
 _partition = click.option(
     "--partition", type=_PATH, required=True, help="Output folder of `edapart run`."
 )
+_lefs = click.option(
+    "--lef", "lefs", type=_PATH, multiple=True, help="LEF file: the technology, then the cells."
+)
+_site = click.option("--site", default="", help="The site of the rows.")
+_horizontal = click.option(
+    "--horizontal-pin-layer",
+    "horizontal_pin_layers",
+    multiple=True,
+    help="Layers of the pins on left and right edges.",
+)
+_vertical = click.option(
+    "--vertical-pin-layer",
+    "vertical_pin_layers",
+    multiple=True,
+    help="Layers of the pins on bottom and top edges.",
+)
+_utilisation = click.option(
+    "--utilisation", type=click.FloatRange(0.01, 1), default=0.7, help="Of the core (0.7)."
+)
 
 
 @click.group(cls=Group)
 def flow() -> None:
-    """Steps around partitioning: synthesis, timing, checking, placement."""
+    """Steps around partitioning: synthesis, timing, checking, floorplan, placement."""
 
 
 @flow.command()
@@ -42,6 +61,11 @@ def path() -> None:
 @click.option("--macro-lib", "macro_libs", type=_PATH, multiple=True, help="Liberty of macros.")
 @click.option("-D", "--define", "defines", multiple=True, metavar="NAME[=VALUE]")
 @click.option("-I", "--include-dir", "include_dirs", type=_PATH, multiple=True)
+@click.option(
+    "--parameter", "parameters", multiple=True, metavar="'NAME VALUE'", help="Of the top."
+)
+@click.option("--dont-use", multiple=True, metavar="GLOB", help="Cells not to map to.")
+@click.option("--latch-map", type=_PATH, help="Techmap file from Yosys's latches to cells.")
 @click.option("--hierarchical", is_flag=True, help="Keep the module hierarchy.")
 @click.option("--tie-high", default="", metavar="'CELL PIN'", help="Driver of constant 1.")
 @click.option("--tie-low", default="", metavar="'CELL PIN'", help="Driver of constant 0.")
@@ -122,6 +146,35 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
 
 @flow.command()
 @_partition
+@_lefs
+@_libs
+@_site
+@_horizontal
+@_vertical
+@_utilisation
+@click.option(
+    "--aspect-ratio", type=click.FloatRange(0.01, 100), default=1.0, help="Height over width (1)."
+)
+@click.option(
+    "--margin", type=click.FloatRange(0, 1e5), default=0.0, help="Around the core, in um (0)."
+)
+@click.option("--die", default="", metavar="'X0 Y0 X1 Y1'", help="Its corners, in um.")
+@click.option("--core", default="", metavar="'X0 Y0 X1 Y1'", help="The rows within that die.")
+@click.option("--def", "floorplan_def", type=_PATH, help="Gives the die, rows, tracks and ports.")
+@click.option("--keep", is_flag=True, help="Keep the floorplan in the folder, if the blocks fit.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Of the random choices.")
+@click.option("-o", "--output", type=_PATH, required=True, help="Folder to write.")
+def floorplan(partition: Path, keep: bool, output: Path, **options: Any) -> None:
+    """Give each block a rectangle of one die, and pins that face its neighbours'."""
+    from edapart.flow.floorplan import make_floorplan
+    from edapart.flow.floorplan_options import FloorplanOptions
+
+    click.echo(make_floorplan(partition, FloorplanOptions(**options), output, keep=keep))
+
+
+@flow.command()
+@_partition
+@click.option("--floorplan", type=_PATH, help="Its folder. Without it, the block stands alone.")
 @click.option("--block", type=click.IntRange(0), required=True, help="Number of the block.")
 @click.option(
     "--placer",
@@ -131,17 +184,29 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
 )
 @click.option("--effort", type=click.IntRange(1, 9), default=3, help="Coloquinte: 1 to 9.")
 @click.option("--top", default="", help="OpenROAD: the design's top module.")
-@click.option("--lef", "lefs", type=_PATH, multiple=True, help="OpenROAD: technology, then cells.")
+@_lefs
 @_libs
-@click.option("--site", default="", help="OpenROAD: the site of the rows.")
-@click.option("--horizontal-pin-layer", default="", help="OpenROAD.")
-@click.option("--vertical-pin-layer", default="", help="OpenROAD.")
-@click.option("--utilisation", type=click.FloatRange(0.01, 1), default=0.7, help="OpenROAD.")
+@_site
+@_horizontal
+@_vertical
+@_utilisation
+@click.option("--density", type=click.FloatRange(0.01, 1), help="OpenROAD: of global placement.")
 @_output
 def place(
-    partition: Path, block: int, placer: str, effort: int, top: str, output: Path, **platform: Any
+    partition: Path,
+    floorplan: Path | None,
+    block: int,
+    placer: str,
+    effort: int,
+    top: str,
+    output: Path,
+    **platform: Any,
 ) -> None:
-    """Place one block. Writes its figures as JSON, and its picture and placement beside them."""
+    """Place one block. Writes its figures as JSON, and its picture and placement beside them.
+
+    The library, site, layers and utilisation are for OpenROAD.
+    """
+    from edapart.flow.block_files import block_constraints
     from edapart.flow.place_coloquinte import place_with_coloquinte
     from edapart.flow.place_openroad import Platform, place_with_openroad
     from edapart.flow.placed_block import save_block
@@ -152,11 +217,17 @@ def place(
     if placer == "openroad" or (placer == "auto" and top and OPENROAD.find()):
         netlist = _results(partition / "netlists", f"*_partition{block}.v")[-1]
         module = f"{top}_partition{block}" if top else netlist.stem
-        placed = place_with_openroad(netlist, module, Platform(**platform), output)
+        outline = _results(floorplan, f"block{block}.def")[0] if floorplan else None
+        _refuse_overwriting(output.with_suffix(".def"), *filter(None, [outline]))
+        sdc = block_constraints(partition, netlist)
+        placed = place_with_openroad(
+            netlist, module, Platform(**platform), output, floorplan=outline, sdc=sdc
+        )
     else:
-        aux = _results(partition, f"*/*_partition{block}.aux")[0]
+        pattern = f"block{block}.aux" if floorplan else f"*/*_partition{block}.aux"
+        aux = _results(floorplan or partition, pattern)[0]
         _refuse_overwriting(output.with_suffix(".pl"), aux.with_suffix(".pl"))
-        placed = place_with_coloquinte(aux, output, effort=effort)
+        placed = place_with_coloquinte(aux, output, effort=effort, is_guided=bool(floorplan))
     save_block(placed, output)
     click.echo(f"block {block}: wirelength {placed.wirelength:,.0f} {placed.unit}")
 
@@ -164,18 +235,45 @@ def place(
 @flow.command()
 @click.argument("placements", type=_PATH, nargs=-1, required=True)
 @_partition
+@click.option("--floorplan", type=_PATH, required=True, help="Its folder.")
+@_lefs
+@_libs
 @_output
-def report(placements: Paths, partition: Path, output: Path) -> None:
-    """Gather the placed blocks' wirelengths and pictures on one page."""
+def chip(
+    placements: Paths, partition: Path, floorplan: Path, lefs: Paths, libs: Paths, output: Path
+) -> None:
+    """Assemble and check the placed blocks, given in order by their JSON files.
+
+    Writes the chip's figures as JSON, and its DEF, Bookshelf files and picture beside them.
+    """
+    from edapart.flow.assembly import assemble
+
+    if output.suffix != ".json":
+        raise InputError("the output of chip must end in .json", output)
+    _refuse_overwriting(
+        output, *placements, partition / "report.json", floorplan / "floorplan.json"
+    )
+    click.echo(assemble(partition, floorplan, placements, lefs, libs, output))
+
+
+@flow.command()
+@click.argument("placements", type=_PATH, nargs=-1, required=True)
+@_partition
+@click.option("--chip", type=_PATH, help="The JSON file of the assembled chip.")
+@_output
+def report(placements: Paths, partition: Path, chip: Path | None, output: Path) -> None:
+    """Gather the wirelengths and pictures of the chip and its blocks on one page."""
     from edapart.flow.summary import summarize
 
-    _refuse_overwriting(output, *placements, partition / "report.html")
-    click.echo(summarize(partition, placements, output))
+    _refuse_overwriting(output, *placements, partition / "report.html", *filter(None, [chip]))
+    click.echo(summarize(partition, placements, output, chip))
 
 
 def _results(folder: Path, pattern: str) -> list[Path]:
     if found := sorted(folder.glob(pattern)):
         return found
+    if pattern.startswith("block"):
+        raise InputError(f"holds no {pattern}; `edapart flow floorplan` writes it", folder)
     need = "Bookshelf input, or Verilog with --lef" if pattern.endswith(".aux") else "Verilog input"
     raise InputError(f"holds no {pattern}; `edapart run` writes it for {need}", folder)
 

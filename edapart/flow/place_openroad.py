@@ -18,28 +18,41 @@ class Platform:
     lefs: Sequence[Path]  # the technology first
     libs: Sequence[Path]
     site: str
-    horizontal_pin_layer: str
-    vertical_pin_layer: str
+    horizontal_pin_layers: Sequence[str]
+    vertical_pin_layers: Sequence[str]
     utilisation: float
+    density: float | None = None
 
 
 def place_with_openroad(
-    netlist: Path, module: str, platform: Platform, output: Path
+    netlist: Path,
+    module: str,
+    platform: Platform,
+    output: Path,
+    *,
+    floorplan: Path | None = None,
+    sdc: Path | None = None,
 ) -> PlacedBlock:
-    """Place the module, and write its DEF file beside ``output``."""
-    needed = (platform.site, platform.horizontal_pin_layer, platform.vertical_pin_layer)
-    if not platform.lefs or not all(needed):
+    """Place the module, and write its DEF file beside ``output``.
+
+    Without a ``floorplan`` DEF, the block gets a square and pins of its own.
+    """
+    layers = [" ".join(platform.horizontal_pin_layers), " ".join(platform.vertical_pin_layers)]
+    if not platform.lefs or not (floorplan or (platform.site and all(layers))):
         raise InputError("OpenROAD needs LEF files, PLACE_SITE, IO_PLACER_H and IO_PLACER_V")
     with workspace() as folder:
         settings = {
             "EDAPART_LEFS": " ".join(stage(platform.lefs, folder, "cells{}.lef")),
             "EDAPART_LIBS": " ".join(stage(platform.libs, folder, "cells{}.lib")),
             "EDAPART_NETLISTS": " ".join(stage([netlist], folder, "block{}.v")),
+            "EDAPART_FLOORPLAN": "".join(stage([floorplan] if floorplan else [], folder, "in.def")),
+            "EDAPART_SDC": "".join(stage([sdc] if sdc else [], folder, "block.sdc")),
             "EDAPART_TOP": module,
             "EDAPART_SITE": platform.site,
-            "EDAPART_PIN_LAYER_H": platform.horizontal_pin_layer,
-            "EDAPART_PIN_LAYER_V": platform.vertical_pin_layer,
+            "EDAPART_PIN_LAYER_H": layers[0],
+            "EDAPART_PIN_LAYER_V": layers[1],
             "EDAPART_UTILISATION": f"{platform.utilisation * 100:g}",
+            "EDAPART_DENSITY": f"{platform.density:g}" if platform.density else "",
         }
         arguments = ["-no_init", "-no_splash", "-exit", str(flows_folder() / "place.tcl")]
         result = folder / "placement.txt"

@@ -1,15 +1,13 @@
 """Synthesize RTL onto a cell library with Yosys."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from edapart.errors import InputError
+from edapart.flow.merged_liberty import merged_liberty
 from edapart.flow.workspace import log_beside, publish, stage, workspace
 from edapart.flow.yosys import include_argument, run_yosys, source_argument, word
-
-_FLIP_FLOP_GROUP = re.compile(r"\bff\s*\(")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +18,9 @@ class Synthesis:
     macro_libs: Sequence[Path] = ()
     defines: Sequence[str] = ()
     include_dirs: Sequence[Path] = ()
+    parameters: Sequence[str] = ()  # of the top module: "NAME VALUE", any number in one
+    dont_use: Sequence[str] = ()  # globs of cells
+    latch_map: Path | None = None  # a techmap file
     hierarchical: bool = False
     tie_high: str = ""  # "CELL PIN"
     tie_low: str = ""
@@ -36,7 +37,9 @@ def synthesize(job: Synthesis, output: Path) -> None:
 def _commands(job: Synthesis, folder: Path) -> list[str]:
     libs = stage(job.libs, folder, "cells{}.lib")
     macro_libs = stage(job.macro_libs, folder, "macros{}.lib")
-    with_flops = [lib for lib in libs if _FLIP_FLOP_GROUP.search((folder / lib).read_text("utf-8"))]
+    (folder / "usable.lib").write_text(merged_liberty(job.libs, job.dont_use), encoding="utf-8")
+    latch_maps = [job.latch_map] if job.latch_map else []
+    top = word(job.top, "top module")
     options = [f"-D{word(define, 'define')}" for define in job.defines]
     options += [include_argument(path, folder, i) for i, path in enumerate(job.include_dirs)]
     read = " ".join(["read_verilog -defer -sv", *options])
@@ -44,9 +47,11 @@ def _commands(job: Synthesis, folder: Path) -> list[str]:
     return [
         *(f"read_liberty -lib -overwrite {lib}" for lib in libs + macro_libs),
         *(f"{read} {source_argument(source, folder)}" for source in job.sources),
-        f"synth -top {word(job.top, 'top module')}" + ("" if job.hierarchical else " -flatten"),
-        *(f"dfflibmap -liberty {lib}" for lib in with_flops[:1]),
-        "abc " + " ".join(f"-liberty {lib}" for lib in libs),
+        *_parameter_commands(job.parameters, top),
+        f"synth -top {top}" + ("" if job.hierarchical else " -flatten"),
+        *(f"techmap -map {source_argument(path, folder)}" for path in latch_maps),
+        "dfflibmap -liberty usable.lib",
+        "abc -liberty usable.lib",
         "setundef -zero",
         "splitnets",
         "opt_clean -purge",
@@ -56,6 +61,24 @@ def _commands(job: Synthesis, folder: Path) -> list[str]:
         "select -assert-none t:$_*",  # a latch or flip-flop for which the library has no cell
         "write_verilog -noattr -noexpr -nohex -nodec netlist.v",
     ]
+
+
+def _parameter_commands(parameters: Sequence[str], top: str) -> list[str]:
+    words = " ".join(parameters).split()
+    if len(words) % 2:
+        raise InputError(f"expected a value after each parameter's name, got {' '.join(words)!r}")
+    if not words:
+        return []
+    settings = [
+        f"-set {word(name, 'parameter')} {_parameter_value(value)}"
+        for name, value in zip(words[::2], words[1::2], strict=True)
+    ]
+    return [f"chparam {' '.join(settings)} $abstract\\{top}"]
+
+
+def _parameter_value(value: str) -> str:
+    is_string = len(value) > 2 and value[0] == value[-1] == '"'
+    return f'"{word(value[1:-1], "value")}"' if is_string else word(value, "value")
 
 
 def _cell_option(option: str, cell_and_pins: str, count: int) -> str:

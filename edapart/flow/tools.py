@@ -47,8 +47,12 @@ class Tool(NamedTuple):
         log: Path,
         result: Path,
         settings: Mapping[str, str] | None = None,
+        own_log: Path | None = None,
     ) -> None:
-        """Run in ``folder``. Tcl tools may exit 0 after an error, so ``result`` must appear."""
+        """Run in ``folder``. Tcl tools may exit 0 after an error, so ``result`` must appear.
+
+        An ``own_log`` that the tool writes goes before what it printed.
+        """
         command = [self.require(), *arguments]
         try:
             with log.open("wb") as output:
@@ -62,6 +66,9 @@ class Tool(NamedTuple):
                 )
         except OSError as error:
             raise ToolError(f"{self.title} could not be started: {error}") from None
+        if own_log and own_log.exists():
+            own, printed = own_log.read_bytes(), log.read_bytes().splitlines(keepends=True)
+            log.write_bytes(b"".join([own, *(line for line in printed if line not in own)]))
         if status or not result.exists():
             lines = log.read_text(errors="replace").strip().splitlines()[-_LOG_LINES_SHOWN:]
             how = f"failed with status {status}" if status else "gave no result"

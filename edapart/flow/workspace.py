@@ -1,11 +1,14 @@
 """A private folder for one run of a tool, and results that appear whole or not at all."""
 
+import json
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from edapart.errors import InputError
 from edapart.formats.text import StrPath, read_text
 
 
@@ -32,6 +35,23 @@ def publish(content: bytes, path: Path) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def update(content: bytes, path: Path) -> None:
+    """Publish a file, unless it is so already: then Make need not redo what depends on it."""
+    if not path.is_file() or path.read_bytes() != content:
+        publish(content, path)
+
+
+def read_figures(path: Path, key: str) -> dict[str, Any]:
+    """Read an earlier step's JSON file, which is known by having ``key``."""
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"is not JSON: {error.msg}", path, error.lineno) from None
+    if not isinstance(content, dict) or key not in content:
+        raise InputError(f"has no {key!r}, so it is not this step's input", path)
+    return content
 
 
 def log_beside(result: Path) -> Path:

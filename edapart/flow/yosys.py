@@ -13,7 +13,9 @@ from edapart.formats.text import StrPath
 def run_yosys(commands: Sequence[str], *, folder: Path, log: Path, result: str) -> bytes:
     """Run the commands in ``folder``, and return the file ``result`` that they write there."""
     (folder / "script.ys").write_text("\n".join(commands) + "\n", encoding="utf-8")
-    YOSYS.run(["-s", "script.ys"], folder=folder, log=log, result=folder / result)
+    # The WebAssembly build prints nothing after its first call of ABC, but a log file has it all.
+    arguments, own_log = ["-q", "-l", "yosys.log", "-s", "script.ys"], folder / "yosys.log"
+    YOSYS.run(arguments, folder=folder, log=log, result=folder / result, own_log=own_log)
     return (folder / result).read_bytes()
 
 

@@ -29,8 +29,12 @@ EDAPART_FLAGS = --preset fast --jobs 1
 """
 RECORDER = """
 import pathlib
-out = pathlib.Path(sys.argv[-1]) / ("report.json" if sys.argv[1] == "run" else "")
+name = "report.json" if sys.argv[1] == "run" else "floorplan.json" * (sys.argv[2] == "floorplan")
+out = pathlib.Path(sys.argv[-1], name)
 out.parent.mkdir(parents=True, exist_ok=True)
+for block in range(3 * (name == "floorplan.json")):
+    if not (sums := out.with_name(f"block{block}.sum")).exists() or block == 1:
+        sums.touch()
 out.write_text("\\n".join(sys.argv[1:]))
 sys.exit("--fail" in sys.argv)
 """
@@ -58,11 +62,15 @@ def make(project, program, *words, status=0):
 
 def test_only_what_changed_is_rebuilt(project, stand_in):
     program = stand_in("edapart", RECORDER)
-    assert make(project, program, "NUM_BLOCKS=3") == "synth run check place place place report"
+    assert (
+        make(project, program, "NUM_BLOCKS=3")
+        == "synth run check floorplan place place place chip report"
+    )
     assert make(project, program, "NUM_BLOCKS=3", "--question") == ""
-    assert make(project, program) == "run check place place report"
+    assert make(project, program) == "run check floorplan place chip report"  # block 0 is as it was
+    assert make(project, program, "--question") == ""
     assert not (project / "out/tiny/place/block2.json").exists()
-    assert make(project, program, "PLACER=auto") == "place place report"
+    assert make(project, program, "PLACER=auto") == "place place chip report"
     assert make(project, program, "partition", "-W", "library/cells.lef") == "run"
     timed = ["partition", "TIMING_DRIVEN=1", "SDC_FILE=tiny.sdc"]
     assert make(project, program, *timed) == "timing run"
@@ -79,6 +87,18 @@ def test_net_names_stay_text(project, stand_in):
     assert ignored == ["it's", "$HOME;x", "*", "a,b\\[0\\]"]
 
 
+def test_variables_of_the_flow_scripts_are_passed_on_or_warned_of(project, stand_in):
+    program = stand_in("edapart", RECORDER)
+    settings = ["DIE_AREA=0 0 9 8", "IO_PLACER_H=m3 m5", "VERILOG_TOP_PARAMS=W 4", "PDN_TCL=x"]
+    command = ["make", "-f", ROOT / "flows/edapart.mk", "DESIGN_CONFIG=config.mk", "floorplan"]
+    command += [f"EDAPART={program}", "DONT_USE_CELLS=*_X2", *settings]
+    result = subprocess.run(command, cwd=project, capture_output=True, text=True, check=True)
+    assert result.stderr.endswith("edapart does not use PDN_TCL\n")
+    assert "--parameter 'W 4' --dont-use '*_X2'" in result.stdout
+    assert "--horizontal-pin-layer 'm3' --horizontal-pin-layer 'm5'" in result.stdout
+    assert "--die '0 0 9 8'" in result.stdout
+
+
 def test_a_failed_partition_does_not_count_as_done(project, stand_in):
     program = stand_in("edapart", RECORDER)
     assert make(project, program, "EDAPART_FLAGS=--fail", status=2) == "synth run"
@@ -86,9 +106,9 @@ def test_a_failed_partition_does_not_count_as_done(project, stand_in):
 
 
 @needs_yosys
-def test_rtl_becomes_placed_blocks(project, edapart_program):
+def test_rtl_becomes_a_placed_chip(project, edapart_program):
     pytest.importorskip("coloquinte")
-    assert make(project, edapart_program) == "synth run check place place report"
+    assert make(project, edapart_program) == "synth run check floorplan place place chip report"
     assert make(project, edapart_program) == ""
     out = project / "out/tiny"
     report = json.loads((out / "partition/report.json").read_text())
@@ -96,4 +116,8 @@ def test_rtl_becomes_placed_blocks(project, edapart_program):
     assert sum(block["cells"] for block in blocks) == report["cells"]
     assert all(block["wirelength"] > 0 for block in blocks)
     assert (out / "check/same-circuit.txt").read_text().startswith("same circuit")
-    assert (out / "report.html").read_text().count("data:image/png") == 2
+    assert (out / "report.html").read_text().count("data:image/png") == 3
+    assert "<h1>tiny in 2 placed blocks" in (out / "report.html").read_text()
+    assert json.loads((out / "chip/chip.json").read_text())["cells"] == report["cells"]
+    assert (out / "partition/bookshelf/tiny_partition1.aux").exists()
+    assert (out / "place/block1.pl").exists()

@@ -69,16 +69,39 @@ def test_the_picture_shows_the_macro(partition, tmp_path):
     assert orange == pytest.approx(share, rel=0.1)
 
 
-@needs_tclsh
-def test_openroad_is_used_where_it_is_found(partition, tmp_path, stand_in, monkeypatch):
+@pytest.fixture
+def openroad(stand_in, monkeypatch):
     script = Path(__file__).with_name("openroad_stand_in.tcl")
     code = f"os.execvp('tclsh', ['tclsh', {str(script)!r}, *sys.argv[1:]])"
     monkeypatch.setenv("EDAPART_OPENROAD", stand_in("openroad", code))
-    layers = ["--horizontal-pin-layer", "m3", "--vertical-pin-layer", "m2"]
+
+
+@needs_tclsh
+def test_openroad_is_used_where_it_is_found(partition, tmp_path, openroad):
+    layers = ["--horizontal-pin-layer", "m3 m5", "--vertical-pin-layer", "m2"]
     options = ["--top", "t$[x]", "--lef", LEFS[0], "--site", "core", *layers]
     figures = place(partition, tmp_path / "b.json", *options)
     assert (figures["placer"], figures["wirelength"]) == ("OpenROAD", 4 + 6.5)
     assert (figures["cells"], figures["macros"], figures["utilisation"]) == (2, 1, 0.21)
     log = (tmp_path / "b.log").read_text()
-    assert "link_design {t$[x]_partition0}\ninitialize_floorplan -utilization 70" in log
-    assert "rtl_macro_placer\nglobal_placement -density 0.85" in log
+    assert (
+        "{t$[x]_partition0}\nodb::dbInst_destroy fill\ninitialize_floorplan -utilization 70" in log
+    )
+    assert "-core_area {2 2 14.0 12.0}" in log  # the square of 10 um was tight for a macro of 8
+    assert (
+        "rtl_macro_placer\nglobal_placement -density 0.85 -skip_io\n"
+        "place_pins -hor_layers {m3 m5} -ver_layers m2\nglobal_placement -density 0.85\n"
+    ) in log
+
+
+@needs_tclsh
+def test_openroad_loads_the_blocks_floorplan_and_constraints(partition, tmp_path, openroad):
+    (partition / "sdc").mkdir()
+    (partition / "sdc/t_partition0.sdc").write_text("")
+    (tmp_path / "block0.def").write_text("")
+    options = ["--top", "t", "--lef", LEFS[0], "--floorplan", tmp_path, "--density", 0.9]
+    place(partition, tmp_path / "b.json", *options)
+    log = (tmp_path / "b.log").read_text()
+    assert "read_def -floorplan_initialize in.def\nread_sdc block.sdc\n" in log
+    assert "global_placement -density 0.9 -timing_driven" in log
+    assert "initialize_floorplan" not in log and "place_pins" not in log

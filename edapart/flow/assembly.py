@@ -1,0 +1,132 @@
+"""The flow's chip step: put the placed blocks together, check them, and write the whole."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.floorplan.circuit import Circuit
+from edapart.floorplan.layout import Floorplan
+from edapart.floorplan.measure import overlapping_pair, strays, wirelength
+from edapart.flow.block_design import BlockDesign, read_block_design
+from edapart.flow.chip_files import ChipFiles, block_shares
+from edapart.flow.floorplan_record import FILE_NAME, content_of, read_record
+from edapart.flow.picture import INK, Picture, block_colour, paler
+from edapart.flow.workspace import publish, read_figures, update
+from edapart.formats.bookshelf.placement import read_pl
+from edapart.formats.def_reader import read_def
+from edapart.formats.positions import TURNS
+from edapart.model.arrays import Reals, Weights
+
+_PICTURE_PIXELS = 1000
+_PIN = (200, 30, 30)
+
+
+def assemble(
+    partition: Path,
+    floorplan: Path,
+    placements: Sequence[Path],
+    lefs: Sequence[Path],
+    libs: Sequence[Path],
+    output: Path,
+) -> str:
+    """Write the chip's files beside ``output``, then its figures into it. Return a line on them."""
+    record = read_record(floorplan)
+    design = read_block_design(partition, lefs, libs, record.site)
+    contents = [content_of(design, *share) for share in enumerate(block_shares(design))]
+    names, scale = design.design.nodes.names, record.grid.scale
+    if contents != record.contents or set(names[len(design.blocks) :]) != record.ports.keys():
+        raise InputError("is the floorplan of other blocks; make it again", floorplan / FILE_NAME)
+    if len(placements) != design.k:
+        raise InputError(f"expected the placements of {design.k} blocks, got {len(placements)}")
+    circuit = design.circuit(scale)
+    corners, orientations = _gathered(design, placements, scale)
+    plan = Floorplan(
+        die=record.die,
+        rectangles=record.rectangles,
+        pins={
+            (net, block): record.pins[block][design.block_ports[net, block]]
+            for net, owners in circuit.crossing_nets.items()
+            for block in owners
+            if block < design.k
+        },
+        ports=[record.ports[name] for name in names[circuit.num_cells :]],
+        corners=corners,
+    )
+
+    turns = np.array([TURNS[name] for name in (*orientations, *["N"] * circuit.num_ports)])
+    sizes = np.where(turns[: circuit.num_cells, :1], circuit.sizes, circuit.sizes[:, ::-1])
+    boxes = np.hstack([corners, corners + sizes])
+    for cell in strays(circuit, boxes, plan.rectangles)[:1].tolist():
+        cause = f"the cell {names[cell]!r} lies outside its block's rectangle"
+        raise InputError(cause, placements[circuit.blocks[cell]])
+    if pair := overlapping_pair(boxes, plan.die.core.bottom, circuit.site[1]):
+        cause = f"the cells {names[pair[0]]!r} and {names[pair[1]]!r} overlap"
+        raise InputError(cause, placements[circuit.blocks[pair[0]]])
+    centres = np.vstack([corners + sizes / 2, _points(plan.ports)])
+    offsets = np.einsum("pij,pj->pi", turns[circuit.nodes].reshape(-1, 2, 2), circuit.offsets)
+    length = wirelength(circuit, centres[circuit.nodes] + offsets, plan.pins)
+
+    output.unlink(missing_ok=True)
+    files = ChipFiles(design, circuit, plan, record.grid).of_chip(corners, orientations)
+    for name, content in (files | {"chip.png": _picture(circuit, plan, boxes)}).items():
+        update(content, output.with_name(name))
+    core = plan.die.core
+    figures = {
+        "design": design.design.name,
+        "unit": "um",
+        "wirelength": round(length.through_pins / scale, 3),
+        "wirelength_between_blocks": round(length.between_blocks / scale, 3),
+        "wirelength_without_pins": round(length.direct / scale, 3),
+        "cells": circuit.num_cells,
+        "ports": circuit.num_ports,
+        "block_pins": len(plan.pins),
+        "utilisation": round(circuit.areas.sum() / core.width / core.height, 4),
+        "die": [side / scale for side in plan.die.outline],
+        "rectangles": [[side / scale for side in box] for box in plan.rectangles],
+    }
+    publish(json.dumps(figures, indent=2).encode() + b"\n", output)
+    return f"chip: wirelength {length.through_pins / scale:,.0f} um through the block pins"
+
+
+def _gathered(
+    design: BlockDesign, placements: Sequence[Path], scale: int
+) -> tuple[Weights, list[str]]:
+    """The corner and the orientation of each cell, from the file beside its block's figures."""
+    corners, orientations = np.zeros((len(design.blocks), 2)), ["N"] * len(design.blocks)
+    for block, figures in enumerate(placements):
+        if read_figures(figures, "placer")["placer"] == "OpenROAD":
+            layout = read_def(path := figures.with_suffix(".def"))
+            found, factor = layout.components, scale / layout.units
+        else:
+            found, factor = read_pl(path := figures.with_suffix(".pl")), 1
+        index = {name: entry for entry, name in enumerate(found.names)}
+        for cell in np.flatnonzero(design.blocks == block).tolist():
+            if (entry := index.get(name := design.design.nodes.names[cell])) is None:
+                raise InputError(f"does not place the cell {name!r} of block {block}", path)
+            corners[cell] = found.corners[entry] * factor
+            orientations[cell] = found.orientations[entry]
+    return np.rint(corners).astype(np.int64), orientations
+
+
+def _points(pins: Sequence[tuple[int, int, str]]) -> Reals:
+    return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
+
+
+def _picture(circuit: Circuit, plan: Floorplan, boxes: Weights) -> bytes:
+    outlines = np.array([plan.die.outline_of(box) for box in plan.rectangles], np.float64)
+    picture = Picture(np.vstack([outlines.reshape(-1, 2), _points(plan.ports)]), _PICTURE_PIXELS)
+    for block, outline in enumerate(outlines):
+        colour, cells = block_colour(block), circuit.cells_of(block)
+        is_macro, own = circuit.is_macro[cells], boxes[cells].astype(np.float64)
+        picture.boxes(outline[None], paler(colour, 0.88))
+        picture.boxes(own[~is_macro], paler(colour, 0.35), colour)
+        picture.boxes(own[is_macro], paler(colour, 0.6), INK)
+    picture.boxes(outlines, None, INK)
+    picture.marks(_points(list(plan.pins.values())), INK, 1)
+    picture.marks(_points(plan.ports), _PIN, 2)
+    for block, outline in enumerate(outlines):
+        picture.label(outline, block)
+    return picture.png()

@@ -1,0 +1,168 @@
+"""Read the block netlists of a partition back as one design, with the names of both levels."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.floorplan.circuit import Circuit
+from edapart.flow.block_files import block_netlist
+from edapart.flow.workspace import read_figures
+from edapart.formats.bookshelf.design import Site
+from edapart.formats.bookshelf.floorplan import integer_shapes
+from edapart.formats.bookshelf.from_netlist import NetlistDesign, design_of_netlist
+from edapart.formats.naming import file_stem
+from edapart.formats.text import read_text
+from edapart.formats.verilog import read_verilog
+from edapart.model.arrays import Ids, Reals
+from edapart.netlist.cells import CONSTANTS
+from edapart.netlist.names import Namespace, Scope, opensta_name
+from edapart.netlist.netlist import Netlist
+from edapart.netlist.physical import find_physical_cells
+from edapart.netlist.to_problem import netlist_of
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BlockDesign:
+    """Nodes and nets have their names of the original design. DEF names are OpenROAD's."""
+
+    k: int
+    design: NetlistDesign
+    blocks: Ids  # by cell
+    sizes: Reals  # by cell, in um
+    site_name: str
+    site: Site
+    cell_types: Sequence[str]
+    port_directions: Sequence[str]
+    names_in_chip: Sequence[str]  # by node, for DEF
+    names_in_block: Sequence[str]  # by cell, for DEF
+    def_net_names: Sequence[str]
+    block_ports: dict[tuple[int, int], str]  # by net and block
+    num_left_out: int  # physical cells
+
+    def circuit(self, scale: int) -> Circuit:
+        """With lengths in units of which ``scale`` make a micron."""
+        nets = self.design.nets
+        return Circuit(
+            k=self.k,
+            site=(round(self.site.width * scale), round(self.site.height * scale)),
+            sizes=np.ceil(self.sizes * scale - 1e-6).astype(np.int64),
+            blocks=self.blocks,
+            num_ports=len(self.port_directions),
+            start=nets.start,
+            nodes=nets.nodes,
+            offsets=np.column_stack([nets.x_offsets, nets.y_offsets]) * scale,
+        )
+
+
+def read_block_design(
+    partition: Path, lefs: Sequence[Path], libs: Sequence[Path], site_name: str
+) -> BlockDesign:
+    report = read_figures(partition / "report.json", "design")
+    top, k = report["design"], report["k"]
+    files = [block_netlist(partition, top, block) for block in range(k)]
+    files.append(files[0].with_name(f"{file_stem(top)}.v"))
+    if not files[-1].exists():
+        raise InputError("holds no Verilog netlists, and a floorplan needs them", partition)
+    problem = read_verilog(files, libs=libs, lefs=lefs, top=top)
+    netlist = netlist_of(problem)
+    # Fill and taps belong to an earlier placement. A cell that a signal reaches stays.
+    is_wired = np.bincount(problem.hypergraph.pins, minlength=netlist.num_cells) > 0
+    left_out = np.flatnonzero(find_physical_cells(netlist) & ~is_wired[: netlist.num_cells])
+    design = design_of_netlist(replace(problem, physical_cells=left_out.astype(np.int32)))
+    if design is None:
+        raise InputError("no cell has a footprint; a floorplan needs the cells' LEF files")
+    cells = design.vertices[~design.nodes.is_terminal]
+    site_name, site = _site(netlist, site_name)
+    shapes = integer_shapes(replace(design, site=site))
+
+    instances = _block_instances(netlist, k, files[-1])
+    plain = _without([scope.prefix for scope in instances])
+    spelled = _without([scope.opensta_prefix for scope in instances])
+    block_of = {scope.prefix: block for block, scope in enumerate(instances)}
+    paths = [netlist.cell_names[cell] for cell in cells.tolist()]
+    owners = [match[0] if (match := plain.match(path)) else "" for path in paths]
+    if not all(owners):
+        raise InputError(f"the cell {paths[owners.index('')]!r} is in no block", files[-1])
+    names = [plain.sub("", path) for path in paths]
+    in_design = netlist.opensta_cell_names()
+    in_block = [spelled.sub("", in_design[cell]) for cell in cells.tolist()]
+    in_chip = _original_spellings(partition)
+    port_names = design.nodes.names[len(cells) :]
+    def_ports = [
+        opensta_name(port.name) + bit[len(port.name) :]
+        for port in netlist.ports
+        for bit in port.bit_names()
+    ]
+
+    net_space = Namespace()
+    net_names = [net_space.claim(plain.sub("", name)) for name in design.nets.names]
+    def_net_names = [opensta_name(name) for name in net_names]
+    net_of_pin = np.repeat(np.arange(len(net_names)), np.diff(design.nets.start))
+    for pin in np.flatnonzero(design.nets.nodes >= len(cells))[::-1].tolist():
+        def_net_names[net_of_pin[pin]] = def_ports[design.nets.nodes[pin] - len(cells)]
+    return BlockDesign(
+        k=k,
+        design=replace(
+            design,
+            nodes=replace(design.nodes, names=[*names, *port_names]),
+            nets=replace(design.nets, names=net_names),
+        ),
+        blocks=np.array([block_of[owner] for owner in owners], np.int32),
+        sizes=np.column_stack([shapes.widths, shapes.heights])[: len(cells)] / shapes.scale,
+        site_name=site_name,
+        site=Site(shapes.site_width / shapes.scale, shapes.row_height / shapes.scale),
+        cell_types=[netlist.kinds[kind].type for kind in netlist.cell_kinds[cells].tolist()],
+        port_directions=[port.direction for port in netlist.ports for _ in port.nets],
+        names_in_chip=[*map(in_chip.get, names, in_block), *def_ports],
+        names_in_block=in_block,
+        def_net_names=def_net_names,
+        block_ports=_block_ports(netlist, instances),
+        num_left_out=len(left_out),
+    )
+
+
+def _site(netlist: Netlist, name: str) -> tuple[str, Site | None]:
+    library = netlist.library
+    if site := library.sites.get(name) if name else library.core_site:
+        return site.name, Site(site.width, site.height)
+    if library.sites:
+        raise InputError(f"the LEF files have no site {name!r}, but {', '.join(library.sites)}")
+    _log.warning("the LEF files define no site, so its size is taken from the cells")
+    return name or next((cell.site for cell in library.cells.values() if cell.site), "core"), None
+
+
+def _block_instances(netlist: Netlist, k: int, path: Path) -> list[Scope]:
+    pattern = re.compile(rf"{re.escape(netlist.name)}_partition(\d+)(?:_\d+)?_inst(?:_\d+)?/")
+    found = {int(m[1]): scope for scope in netlist.scopes if (m := pattern.fullmatch(scope.prefix))}
+    if sorted(found) != list(range(k)):
+        raise InputError(f"does not instantiate the {k} blocks of report.json", path)
+    return [found[block] for block in range(k)]
+
+
+def _without(prefixes: Sequence[str]) -> re.Pattern[str]:
+    return re.compile(f"^(?:{'|'.join(map(re.escape, prefixes))})")
+
+
+def _original_spellings(partition: Path) -> dict[str, str]:
+    """A block's flat netlist no longer tells which slashes of a name were hierarchy."""
+    names = (line.rpartition(" ")[0] for line in read_text(partition / "blocks.txt").splitlines())
+    return dict(zip(names, read_text(partition / "instances.txt").splitlines(), strict=False))
+
+
+def _block_ports(netlist: Netlist, instances: Sequence[Scope]) -> dict[tuple[int, int], str]:
+    """A block's first name for each net. For a net that leaves the block, that is its port."""
+    edge_of = dict(zip(netlist.edge_nets.tolist(), range(len(netlist.edge_nets)), strict=True))
+    names: dict[tuple[int, int], str] = {}
+    for block, scope in enumerate(instances):
+        nets = netlist.bit_nets[scope.bit_offset : scope.bit_offset + scope.signals.end].tolist()
+        for bit in range(len(CONSTANTS), len(nets)):
+            if nets[bit] in edge_of:
+                names.setdefault((edge_of[nets[bit]], block), "".join(scope.signals.describe(bit)))
+    return names

@@ -1,0 +1,15 @@
+"""Where `edapart run` leaves each block's files."""
+
+from pathlib import Path
+
+from edapart.formats.naming import file_stem
+
+
+def block_netlist(partition: Path, top: str, block: int) -> Path:
+    return partition / "netlists" / f"{file_stem(top)}_partition{block}.v"
+
+
+def block_constraints(partition: Path, netlist: Path) -> Path | None:
+    """The SDC file of a block's netlist, which a timing-driven run writes."""
+    path = partition / "sdc" / f"{netlist.stem}.sdc"
+    return path if path.is_file() else None

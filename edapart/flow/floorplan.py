@@ -1,0 +1,133 @@
+"""The flow's floorplan step: from a partition to the files that each block's placer reads."""
+
+import hashlib
+import logging
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.floorplan.circuit import Circuit
+from edapart.floorplan.layout import Floorplan
+from edapart.floorplan.pins import Pins, port_keys
+from edapart.floorplan.plan import Kept, Wishes, misfits, plan_chip
+from edapart.flow.block_design import BlockDesign, read_block_design
+from edapart.flow.block_files import block_constraints, block_netlist
+from edapart.flow.chip_files import ChipFiles, Files, block_shares
+from edapart.flow.floorplan_options import FloorplanOptions, wishes_on_grid
+from edapart.flow.floorplan_record import (
+    FILE_NAME,
+    Record,
+    content_of,
+    digest,
+    read_record,
+    record_of,
+    record_text,
+)
+from edapart.flow.workspace import publish, update
+from edapart.formats.bookshelf.placement import read_pl
+
+_log = logging.getLogger(__name__)
+
+_BLOCK_FILE = re.compile(r"block(\d+)\.(?:def|aux|nodes|nets|wts|pl|scl|sum)")
+
+
+def make_floorplan(
+    partition: Path, options: FloorplanOptions, folder: Path, *, keep: bool = False
+) -> str:
+    """Fill ``folder``, and return a line about it. With ``keep``, start from what it holds."""
+    design = read_block_design(partition, options.lefs, options.libs, options.site)
+    if design.num_left_out:
+        _log.info("%s fill and tap cells are left out", f"{design.num_left_out:,}")
+    wishes, grid = wishes_on_grid(options, design)
+    circuit, shares = design.circuit(grid.scale), block_shares(design)
+    contents = [content_of(design, block, share) for block, share in enumerate(shares)]
+    asked = digest(
+        replace(wishes, fixed_ports={}), sorted(grid.pin_shapes), grid.scale, circuit.site
+    )
+    kept = None
+    if keep and (folder / FILE_NAME).exists():
+        try:
+            kept = _kept(folder, design, circuit, wishes, contents, asked)
+        except InputError as obstacle:
+            _log.warning("the floorplan is made anew: %s", obstacle)
+    plan = plan_chip(circuit, wishes, kept)
+
+    writer, files = ChipFiles(design, circuit, plan, grid), Files()
+    for block, share in enumerate(shares):
+        own = writer.of_block(block, share)
+        netlist = block_netlist(partition, design.design.name, block)
+        sources = filter(None, [netlist, block_constraints(partition, netlist)])
+        sums = own | {path.name: path.read_bytes() for path in sources}
+        lines = (f"{hashlib.sha256(text).hexdigest()}  {name}\n" for name, text in sums.items())
+        files |= own | {f"block{block}.sum": "".join(lines).encode()}
+    if (given := options.floorplan_def) and given.resolve() in {
+        folder.resolve() / n for n in files
+    }:
+        raise InputError("is an input of this step, and would be overwritten", given)
+    (folder / FILE_NAME).unlink(missing_ok=True)  # it vouches for the other files
+    for name, content in files.items():
+        update(content, folder / name)
+    for path in folder.iterdir():
+        if _BLOCK_FILE.fullmatch(path.name) and path.name not in files:
+            path.unlink()
+    publish(record_text(record_of(design, plan, grid, contents, asked)), folder / FILE_NAME)
+    return _summary(plan, circuit, grid.scale, "kept" if kept else "new")
+
+
+def _kept(
+    folder: Path,
+    design: BlockDesign,
+    circuit: Circuit,
+    wishes: Wishes,
+    contents: Sequence[str],
+    asked: str,
+) -> Kept:
+    """Raise InputError with the reason, if the earlier floorplan cannot stay."""
+    earlier = read_record(folder)
+    if len(earlier.rectangles) != design.k or earlier.wishes != asked:
+        raise InputError("the number of blocks, the library or the options have changed")
+    if outgrown := misfits(circuit, wishes, earlier.die, earlier.rectangles):
+        raise InputError(f"block {outgrown[0]} no longer fits its rectangle")
+    is_same = [old == new for old, new in zip(earlier.contents, contents, strict=True)]
+    corners = np.full((circuit.num_cells, 2), np.nan)
+    for block in np.flatnonzero(is_same).tolist():
+        cells, start = circuit.cells_of(block), read_pl(folder / f"block{block}.pl")
+        if len(start.names) < len(cells):
+            raise InputError("lacks some cells", folder / f"block{block}.pl")
+        corners[cells] = start.corners[: len(cells)]
+    pins = _kept_pins(earlier, design, circuit, is_same)
+    return Kept(die=earlier.die, rectangles=earlier.rectangles, pins=pins, corners=corners)
+
+
+def _kept_pins(
+    earlier: Record, design: BlockDesign, circuit: Circuit, is_same: Sequence[bool]
+) -> Pins:
+    """Ports stay. So do the pins of a block that is the same, and of a net with the same blocks."""
+    names = design.design.nodes.names[circuit.num_cells :]
+    ports = zip(port_keys(circuit), names, strict=True)
+    pins = {key: earlier.ports[name] for key, name in ports if name in earlier.ports}
+    visits = Counter(name for of_block in earlier.pins for name in of_block)
+    for net, owners in circuit.crossing_nets.items():
+        named = {block: design.block_ports[net, block] for block in owners if block < circuit.k}
+        old = {b: earlier.pins[b][name] for b, name in named.items() if name in earlier.pins[b]}
+        stays = all(len(old) == len(named) == visits[name] for name in named.values())
+        pins |= {(net, block): pin for block, pin in old.items() if stays or is_same[block]}
+    # A slot that two nets now claim goes to the first, or it would be a short.
+    holders: dict[object, int] = {}
+    return {key: pin for key, pin in pins.items() if holders.setdefault(pin, key[0]) == key[0]}
+
+
+def _summary(plan: Floorplan, circuit: Circuit, scale: int, state: str) -> str:
+    outline, core = plan.die.outline, plan.die.core
+    uses = Counter([*plan.pins.values(), *plan.ports])
+    facing = sum(uses[pin] > 1 for pin in plan.pins.values())
+    return (
+        f"{state} floorplan: die {outline.width / scale:g} x {outline.height / scale:g} um, "
+        f"{circuit.areas.sum() / core.width / core.height:.0%} used; "
+        f"{len(plan.pins):,} block pins, of which {facing:,} face a pin or a port"
+    )
