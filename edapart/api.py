@@ -64,7 +64,7 @@ def partition(
     """Return a legal ``k``-way partition with a low cut, or raise InfeasibleError.
 
     ``hint`` is an engine's name, a partition file or an array of blocks. ``progress`` is called
-    with the stage and the cut of each new best. Ctrl-C returns the best so far.
+    with the stage and the cost of each new best. Ctrl-C returns the best so far.
     """
     return solve(_as_problem(problem), k, options, progress=progress)
 
@@ -82,7 +82,7 @@ def evaluate(
         ids = block_ids(problem, k, blocks)
     evaluation = recount(constraints, ids)
     report = describe_partition(constraints, evaluation, warnings)
-    return Result(constraints, ids, evaluation, report, files, None)
+    return Result(constraints, ids, evaluation, report, files)
 
 
 def _as_problem(problem: Problem | Hypergraph) -> Problem:

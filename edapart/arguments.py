@@ -17,13 +17,15 @@ from edapart.formats.selection import Selector
 from edapart.model.arrays import Ids
 from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.model.constraints import Constraints
+from edapart.model.hypergraph import MAX_TOTAL_WEIGHT
+from edapart.model.objective import OBJECTIVES
 from edapart.model.problem import Problem
 from edapart.options import BlockOptions, Blocks, Groups, Number, Numbers, RunOptions, Words
 from edapart.search.settings import ENGINES, PARAMETERS, Request, Settings
 
 _log = logging.getLogger(__name__)
 
-MAX_BLOCKS = 4096
+MAX_BLOCKS = 65_536
 _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 
@@ -40,6 +42,7 @@ def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constra
         rule=_rule(options, problem.resources),
         fixed=_fixed(problem, k, options["fixed"]),
         groups=list(by_line.values()),
+        objective=_objective(problem, options["objective"]),
     )
     if options["keep_modules"] or options["keep_below"] is not None:
         constraints = _with_kept(constraints, options["keep_modules"], options["keep_below"])
@@ -123,6 +126,18 @@ def _exact(value: Number, what: str) -> Fraction:
     except (TypeError, ValueError):
         pass
     raise InputError(f"{what} must be a number, not {value!r}")
+
+
+def _objective(problem: Problem, name: str) -> str:
+    if not isinstance(name, str) or name not in OBJECTIVES:
+        raise InputError(f"the objective must be one of {', '.join(OBJECTIVES)}, not {name!r}")
+    hypergraph = problem.hypergraph
+    if OBJECTIVES[name].per_block and (
+        np.dot(hypergraph.net_weights.astype(np.float64), np.diff(hypergraph.net_start))
+        > MAX_TOTAL_WEIGHT
+    ):
+        raise InputError(f"with these net weights, {name} could pass 2**61; scale them down")
+    return name
 
 
 def _shares(targets: Sequence[Number] | None, k: int) -> list[Fraction]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict, TypeVar
 
 from edapart.errors import InputError
 from edapart.formats.text import StrPath
+from edapart.model.objective import OBJECTIVES
 from edapart.search.settings import ENGINES, PRESETS, Settings
 
 if TYPE_CHECKING:
@@ -119,8 +120,19 @@ class DesignOptions(TypedDict, total=False):
 
 
 class BlockOptions(TypedDict, total=False):
-    """What makes a partition legal, besides ``k``."""
+    """What makes a partition legal and good, besides ``k``."""
 
+    objective: Annotated[
+        str,
+        Option(
+            "--objective NAME",
+            BLOCKS,
+            "What is minimised. cut: the nets between blocks. km1: for each net, its blocks less "
+            "one. soed: for each cut net, its blocks, which is the number of ports.",
+            default="cut",
+            choices=tuple(OBJECTIVES),
+        ),
+    ]
     imbalance: Annotated[
         Numbers | None,
         Option(
@@ -200,8 +212,9 @@ class EffortOptions(TypedDict, total=False):
         Option(
             "--preset NAME",
             SEARCH,
-            "fast: a first look, or millions of cells. default: about four times the work, for a "
-            "lower cut. best: searches on until --time-limit. paper: K-SpecPart as published.",
+            "quick: an answer at once, also for millions of cells. fast: a short search. default: "
+            "a few times its work, for a lower cut. best: searches on until --time-limit. paper: "
+            "K-SpecPart as published.",
             default="default",
             choices=PRESETS,
         ),
@@ -248,6 +261,16 @@ class WriteOptions(TypedDict, total=False):
             "--keep-hierarchy",
             OUTPUT,
             "Keep modules, instance paths and buses in the block netlists.",
+            Form.SWITCH,
+            False,
+        ),
+    ]
+    partition_only: Annotated[
+        bool,
+        Option(
+            "--partition-only",
+            OUTPUT,
+            "Write the partition file and report.json, and nothing for each block.",
             Form.SWITCH,
             False,
         ),

@@ -1,6 +1,7 @@
 """A checked partition, and writing it out."""
 
 import json
+import logging
 import math
 import time
 from collections.abc import Sequence
@@ -23,9 +24,10 @@ from edapart.model.problem import Problem
 from edapart.netlist.netlist import Netlist
 from edapart.options import WriteOptions
 from edapart.report.page import render_page
-from edapart.search.outcome import EmbeddingSample
 
-_SECONDS_A_BLOCK = 0.025  # seven files, and the wait until each is on disk
+_log = logging.getLogger(__name__)
+_MANY_BLOCKS = 1000
+_SECONDS_A_BLOCK = 0.01  # seven files, and the wait until each is on disk
 
 
 class Result:
@@ -38,9 +40,8 @@ class Result:
         evaluation: Evaluation,
         report: dict[str, Any],
         constraint_files: Sequence[str],
-        embedding: EmbeddingSample | None,
     ) -> None:
-        self._constraints, self._evaluation, self._embedding = constraints, evaluation, embedding
+        self._constraints, self._evaluation = constraints, evaluation
         self._inputs = [*constraints.problem.files, *constraint_files]
         self._blocks, self.report = blocks, report
         blocks.flags.writeable = False
@@ -58,6 +59,11 @@ class Result:
     @property
     def cut(self) -> float:
         return self.report["cut"]
+
+    @property
+    def cost(self) -> float:
+        """The value of the objective."""
+        return self.report["cost"]
 
     @property
     def legal(self) -> bool:
@@ -78,14 +84,26 @@ class Result:
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
-            write_design_files(problem, self._blocks, k, staged, **options)
-            self._count_writing(started)
-            page = render_page(
-                problem, self._blocks, self._evaluation, self.report, self._embedding
-            )
-            (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
+            if not options["partition_only"]:
+                self._write_blocks(staged, options)
+                self._count_writing(started)
+                page = render_page(problem, self._blocks, self._evaluation, self.report)
+                (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
             self._count_writing(started)
             (staged / "report.json").write_text(json.dumps(self.report, indent=2) + "\n")
+
+    def _write_blocks(self, folder: Path, options: WriteOptions) -> None:
+        problem, k = self._constraints.problem, self._constraints.k
+        if problem.source is not None and k > _MANY_BLOCKS:
+            _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
+        write_design_files(
+            problem,
+            self._blocks,
+            k,
+            folder,
+            utilisation=options["utilisation"],
+            keep_hierarchy=options["keep_hierarchy"],
+        )
 
     def _count_writing(self, started: float) -> None:
         if seconds := self.report.get("seconds"):
@@ -115,6 +133,8 @@ def _partition_file_name(problem: Problem, k: int) -> str:
 def check_write_options(problem: Problem, options: WriteOptions) -> None:
     if not 0 < options["utilisation"] <= 1:
         raise InputError("the utilisation must be above 0 and at most 1")
+    if options["keep_hierarchy"] and options["partition_only"]:
+        raise InputError("--partition-only writes no netlists for --keep-hierarchy to shape")
     if options["keep_hierarchy"] and not isinstance(problem.source, Netlist):
         raise InputError("--keep-hierarchy needs a Verilog netlist")
 

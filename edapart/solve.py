@@ -1,9 +1,10 @@
 """One checked run: start the workers, search, recount, and describe the result."""
 
+import math
 import os
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from edapart.arguments import block_ids, check_blocks_can_be_filled, make_constraints, make_request
@@ -19,10 +20,14 @@ from edapart.search.outcome import Improvement
 from edapart.search.settings import Request, useful_jobs
 from edapart.watch import caught_signals, collected_warnings
 from edapart.workers.executor import Executor
+from edapart.workers.inline import InlineExecutor
 from edapart.workers.local import LocalExecutor, usable_cores
+from edapart.workers.threads import ThreadExecutor
 
 if TYPE_CHECKING:
     from edapart.search.driver import Strategy
+
+_SMALL_PINS = 10_000  # below this, workers take longer to start than they would save
 
 
 def solve(
@@ -40,16 +45,15 @@ def solve(
 
     def show(step: Improvement) -> None:
         if progress is not None:
-            progress(step.stage, in_units(step.cut, problem.net_scale))
+            progress(step.stage, in_units(step.cost, problem.net_scale))
 
     with collected_warnings() as warnings:
         with recorded_reads() as files:
             constraints = make_constraints(problem, k, options)
             check_blocks_can_be_filled(constraints)
             given = None if hint is None or request.engine else block_ids(problem, k, hint)
-        cores = request.jobs or usable_cores()
-        jobs = cores if strategy else useful_jobs(request, cores)
-        with caught_signals() as signals, _executor(request.cluster, jobs) as executor:
+        workers = _executor(request, len(problem.hypergraph.pins), strategy is None)
+        with caught_signals() as signals, workers as executor:
             from edapart.search.driver import search  # while the workers import it too
 
             constraints, outcome = search(
@@ -68,7 +72,7 @@ def solve(
 
         outcome = outcome._replace(blocks=with_fill_beside_logic(constraints, outcome.blocks))
     evaluation = evaluate(constraints, outcome.blocks)
-    if evaluation.violations or evaluation.cut != outcome.history[-1].cut:
+    if evaluation.violations or evaluation.cost != outcome.history[-1].cost:
         raise AssertionError(f"the recount disagrees with the search: {evaluation.violations}")
     report = describe_partition(constraints, evaluation, warnings)
     seconds = time.monotonic() - started
@@ -76,14 +80,25 @@ def solve(
     report |= {"jobs": jobs, "interrupted": bool(signals)}
     report["seconds"]["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
-    return Result(constraints, outcome.blocks, evaluation, report, files, outcome.embedding)
+    return Result(constraints, outcome.blocks, evaluation, report, files)
 
 
-def _executor(cluster: str | None, jobs: int) -> AbstractContextManager[Executor]:
+def _executor(request: Request, pins: int, runs_preset: bool) -> AbstractContextManager[Executor]:
+    """Only a process can be killed: it takes whatever may hang, or must end on time."""
     preload = "edapart.search.driver"
-    if cluster is None:
-        return LocalExecutor(jobs, preload)
-    require("distributed", extra="cluster")
-    from edapart.workers.cluster import ClusterExecutor
+    if request.cluster is not None:
+        require("distributed", extra="cluster")
+        from edapart.workers.cluster import ClusterExecutor
 
-    return ClusterExecutor(cluster, preload)
+        return ClusterExecutor(request.cluster, preload)
+    cores = request.jobs or usable_cores()
+    if not runs_preset:
+        return LocalExecutor(cores, preload)
+    is_quick = request.preset == "quick"
+    if request.engine is None:
+        is_short = request.preset != "best" and request.time_limit == math.inf
+        if pins < _SMALL_PINS and (is_quick or is_short):
+            return nullcontext(InlineExecutor())
+        if is_quick:
+            return ThreadExecutor(useful_jobs(request, cores))
+    return LocalExecutor(useful_jobs(request, cores), preload)

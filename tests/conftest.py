@@ -40,3 +40,9 @@ def inline(monkeypatch):
     monkeypatch.setattr(
         edapart.solve, "_executor", lambda *arguments: nullcontext(InlineExecutor())
     )
+
+
+@pytest.fixture
+def in_workers(monkeypatch):
+    """Start workers for a small problem too."""
+    monkeypatch.setattr(edapart.solve, "_SMALL_PINS", 0)

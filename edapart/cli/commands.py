@@ -62,6 +62,7 @@ def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
         options["hint_options"] = {}
     if (limit := options["time_limit"]) is not None:
         reading, writing = time.monotonic() - started, seconds_to_write(problem, k)
+        writing *= not values["partition_only"]
         options["time_limit"] = max(_NO_TIME, limit - reading - writing)
         if reading + writing >= limit:
             cause = f"reading took {reading:.1f} s"
@@ -70,12 +71,12 @@ def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
             _log.warning(message)
             problem = replace(problem, warnings=[*problem.warnings, message])
     with caught_signals():
-        with progress_line(Console(stderr=True)) as progress:
+        with progress_line(Console(stderr=True), options["objective"]) as progress:
             result = edapart.partition(problem, k, progress=progress, **options)
         write_and_summarize(result, output, taken(WriteOptions, values), started)
-    click.echo(
-        f"wrote {click.format_filename(Path(output, 'report.html'))} and the files beside it"
-    )
+    report = Path(output, "report.json" if values["partition_only"] else "report.html")
+    rest = "partition" if values["partition_only"] else "files"
+    click.echo(f"wrote {click.format_filename(report)} and the {rest} beside it")
 
 
 def write_and_summarize(

@@ -21,7 +21,7 @@ def doctor() -> None:
     from edapart.hints.registry import find_engine
     from edapart.model.kernel_cache import cache_folder, is_compiled
     from edapart.report.data import versions
-    from edapart.search.warm_up import ensure_compiled
+    from edapart.search.machinery.warm_up import ensure_compiled
     from edapart.workers.local import LocalExecutor, usable_cores
 
     def show(name: str, value: object) -> None:
@@ -38,7 +38,9 @@ def doctor() -> None:
     for tool, flag in _TOOLS.items():
         show(tool, _tool_version(tool, flag))
     show("cores", usable_cores())
-    with LocalExecutor(min(2, usable_cores()), preload="edapart.search.warm_up") as executor:
+    with LocalExecutor(
+        min(2, usable_cores()), preload="edapart.search.machinery.warm_up"
+    ) as executor:
         ensure_compiled(executor)
     show(
         "kernels",

@@ -11,6 +11,7 @@ from edapart.cli.commands import convert, evaluate, run
 from edapart.cli.doctor import doctor
 from edapart.cli.flow import flow
 from edapart.cli.help import Group
+from edapart.cli.hmetis import hmetis
 from edapart.cli.tune import tune
 from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
 from edapart.version import __version__
@@ -59,7 +60,7 @@ class _Commands(Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, evaluate, convert, tune, doctor, flow],
+    commands=[run, evaluate, convert, hmetis, tune, doctor, flow],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="edapart")

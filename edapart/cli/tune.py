@@ -88,7 +88,8 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
         write_and_summarize(result, result_folder, {}, started)
     if tuner.study and (best := tuner.study.best):
         settings = ", ".join(f"{name} {value}" for name, value in best.parameters.items())
-        click.echo(f"best of {len(tuner.study.trials)} trials: cut {best.cut} with {settings}")
+        cost = f"{options['objective']} {best.cut}"
+        click.echo(f"best of {len(tuner.study.trials)} trials: {cost} with {settings}")
     click.echo(f"wrote {click.format_filename(path)} and {click.format_filename(result_folder)}")
 
 

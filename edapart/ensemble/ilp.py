@@ -3,11 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from edapart.model.arrays import Ids
+from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr, cut_nets
+from edapart.model.csr import FREE, Csr
 from edapart.model.solution import Solution, rank, score
 from edapart.workers.isolate import run_isolated
 
@@ -15,6 +14,17 @@ from edapart.workers.isolate import run_isolated
 class IlpResult(NamedTuple):
     solution: Solution | None
     proven: bool  # optimal, or with no solution, infeasible
+
+
+class _Terms(NamedTuple):
+    """The objective as a constant, plus for each term and block: price times a variable.
+
+    The variable of a negative price says that the block holds all of the net, and that of a
+    positive one that it holds any of it.
+    """
+
+    nets: Ids
+    prices: Weights
 
 
 def solve_ilp(
@@ -27,6 +37,7 @@ def solve_ilp(
     that is killed after ``timeout`` seconds; that raises IsolatedCallError.
     """
     import highspy  # noqa: F401  (once here, not in every child)
+    import scipy.sparse  # noqa: F401
 
     warm = start.blocks if start is not None and start.legal else None
     blocks, proven = run_isolated(lambda: _solve(graph, balance, warm, checks), timeout)
@@ -45,11 +56,11 @@ def _solve(graph: Csr, balance: Balance, warm: Ids | None, checks: int) -> tuple
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.99}
     for name, value in options.items():
         solver.setOptionValue(name, value)
-    solver.passModel(_model(graph, balance, warm))
+    terms = _terms(graph, k)
+    solver.passModel(_model(graph, balance, terms, warm))
     if warm is not None:
-        net_block = np.where(cut_nets(graph, warm), -1, warm[graph.pins[graph.net_start[:-1]]])
         guess = highspy.HighsSolution()
-        guess.col_value = (np.concatenate([warm, net_block])[:, None] == np.arange(k)).ravel() * 1.0
+        guess.col_value = _values(graph, terms, warm, k)
         solver.setSolution(guess)
 
     def count_check(event: Any) -> None:
@@ -67,15 +78,35 @@ def _solve(graph: Csr, balance: Balance, warm: Ids | None, checks: int) -> tuple
     return np.reshape(values.col_value[: n * k], (n, k)).argmax(axis=1).astype(np.int32), proven
 
 
-def _model(graph: Csr, balance: Balance, warm: Ids | None) -> Any:
-    """Binary ``x[v, b]``: v is in b. Continuous ``y[e, b]``: all of e is. Maximise uncut weight."""
-    import highspy
+def _terms(graph: Csr, k: int) -> _Terms:
+    # A net that cannot reach a third block needs only the first kind.
+    per_block = graph.span_weights * (np.minimum(np.diff(graph.net_start), k) > 2)
+    prices = np.concatenate([per_block - graph.net_weights, per_block])
+    used = np.flatnonzero(prices)
+    return _Terms((used % max(graph.num_nets, 1)).astype(np.int32), prices[used])
 
-    n, m, k, pins = graph.num_vertices, graph.num_nets, balance.k, len(graph.pins)
+
+def _values(graph: Csr, terms: _Terms, blocks: Ids, k: int) -> np.ndarray:
+    inside = blocks[:, None] == np.arange(k)
+    sizes, counts = np.diff(graph.net_start), np.zeros((graph.num_nets, k), np.int64)
+    np.add.at(counts, np.repeat(np.arange(graph.num_nets), sizes), inside[graph.pins])
+    needed = np.where(terms.prices < 0, sizes[terms.nets], 1)
+    return np.concatenate([inside, counts[terms.nets] >= needed[:, None]]).ravel() * 1.0
+
+
+def _model(graph: Csr, balance: Balance, terms: _Terms, warm: Ids | None) -> Any:
+    """Binary ``x[v, b]``: v is in b. A term's continuous ``y[t, b]`` is bounded by its pins' x."""
+    import highspy
+    from scipy import sparse
+
+    n, m, k = graph.num_vertices, len(terms.nets), balance.k
     each_block = sparse.eye_array(k)
-    net_of_pin = np.repeat(np.arange(m), np.diff(graph.net_start))
-    pin_vertex = sparse.coo_array((np.ones(pins), (np.arange(pins), graph.pins)), (pins, n))
-    pin_net = sparse.coo_array((np.ones(pins), (np.arange(pins), net_of_pin)), (pins, m))
+    sizes = np.diff(graph.net_start)[terms.nets]
+    pins, term_of_pin = int(sizes.sum()), np.repeat(np.arange(m), sizes)
+    places = np.arange(pins) + (graph.net_start[terms.nets] - np.cumsum(sizes) + sizes)[term_of_pin]
+    sense = -np.sign(terms.prices)[term_of_pin].astype(np.float64)
+    pin_vertex = sparse.coo_array((sense, (np.arange(pins), graph.pins[places])), (pins, n))
+    pin_net = sparse.coo_array((sense, (np.arange(pins), term_of_pin)), (pins, m))
     shrink = np.minimum(1, balance.scale * 2**20)[:, None]  # keeps coefficients in HiGHS's range
     matrix = sparse.block_array(
         [
@@ -95,7 +126,7 @@ def _model(graph: Csr, balance: Balance, warm: Ids | None) -> Any:
 
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
-    model.col_cost_ = np.concatenate([np.zeros(n * k), -np.repeat(graph.net_weights, k)])
+    model.col_cost_ = np.concatenate([np.zeros(n * k), np.repeat(terms.prices, k)])
     model.col_lower_ = np.concatenate([(fixed[:, None] == np.arange(k)).ravel(), np.zeros(m * k)])
     model.col_upper_ = np.ones((n + m) * k)
     lower, upper = (balance.lower.T * shrink).ravel(), (balance.upper.T * shrink).ravel()

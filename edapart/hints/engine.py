@@ -6,12 +6,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.model.arrays import Ids, Weights
+from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
-
-_ENGINE_TOTAL = 2**29  # engines add up weights in 32 bits
-
 
 Choices = Mapping[str, tuple[str, ...]]  # each option's values, the default first
 
@@ -19,6 +16,7 @@ Choices = Mapping[str, tuple[str, ...]]  # each option's values, the default fir
 class Mode(NamedTuple):
     thorough: bool
     options: Mapping[str, str]  # one value for each of the engine's choices
+    objective: str = "cut"
 
 
 class Engine(Protocol):
@@ -33,7 +31,9 @@ class Engine(Protocol):
         ...
 
 
-def mode_for(engine: Engine, thorough: bool, options: Mapping[str, str]) -> Mode:
+def mode_for(
+    engine: Engine, thorough: bool, options: Mapping[str, str], objective: str = "cut"
+) -> Mode:
     """Check the user's ``options``, and fill in the rest."""
     for name, value in options.items():
         if name not in engine.choices:
@@ -42,37 +42,18 @@ def mode_for(engine: Engine, thorough: bool, options: Mapping[str, str]) -> Mode
         if value not in engine.choices[name]:
             allowed = ", ".join(sorted(engine.choices[name]))
             raise InputError(f"the hint option {name} must be one of {allowed}, not {value!r}")
-    return Mode(
-        thorough, {name: values[0] for name, values in engine.choices.items()} | {**options}
-    )
+    return Mode(thorough, default_options(engine, objective) | {**options}, objective)
+
+
+def default_options(engine: Engine, objective: str) -> dict[str, str]:
+    """hMETIS counts the blocks of a net only if it keeps cut nets (``reconst``)."""
+    suited = {"objective": objective, "reconst": "0" if objective == "cut" else "1"}
+    return {name: suited.get(name, values[0]) for name, values in engine.choices.items()}
 
 
 def time_allowed(graph: Csr) -> float:
     """Seconds after which an engine counts as hung; a healthy run takes a hundredth of it."""
     return 120 + 1e-3 * len(graph.pins)
-
-
-def fit_weights(weights: Weights, total: int = _ENGINE_TOTAL) -> Weights:
-    """Scale down to about ``total`` if need be. What weighed something still does."""
-    factor = total / max(int(weights.sum()), 1)
-    return weights if factor >= 1 else np.ceil(weights * factor).astype(np.int64)
-
-
-def single_resource(
-    vertex_weights: Weights, balance: Balance, *, positive: bool = False
-) -> tuple[Weights, Weights]:
-    """Return 32-bit weights of the first resource, and the blocks' upper bounds to match."""
-    original = vertex_weights[:, 0]
-    weights = fit_weights(original)
-    if positive and not weights.all():
-        # Blow up the real weights, so that counting the weightless as 1 matters little.
-        weights = weights * max(1, min(100, _ENGINE_TOTAL // max(int(weights.sum()), 1)))
-    if positive or not weights.any():
-        weights = np.maximum(weights, 1)
-    total = int(weights.sum())
-    shares = balance.upper[:, 0] / original.sum() if original.any() else np.zeros(balance.k)
-    caps = np.floor(shares * total + 1e-6).astype(np.int64)
-    return weights, caps + max(0, -((caps.sum() - total) // balance.k))
 
 
 def with_tight_caps(balance: Balance, total: int, rng: np.random.Generator) -> Balance:

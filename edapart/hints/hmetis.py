@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.hints.engine import Choices, Mode, single_resource
+from edapart.hints.engine import Choices, Mode
 from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program, usage_of
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
+from edapart.model.narrow_weights import single_resource
 
 HMETIS = Program("hMETIS", "EDAPART_HMETIS", ("hmetis", "hmetis2.0pre1", "shmetis"))
 _MAX_NET_WEIGHT = 10_000  # weights near 100,000 are reported to crash it
@@ -44,7 +45,8 @@ class Hmetis:
             arguments = [*fix, str(k), whole_factor]
         elif self._variant == "khmetis":
             direct = max(5, int(100 * (caps.sum() / weights.sum() - 1)))  # it takes no less than 5
-            arguments = [str(k), str(direct), runs, "1", "1", "1", "0"]
+            objective = "1" if mode.objective == "cut" else "2"  # the sum of external degrees
+            arguments = [str(k), str(direct), runs, "1", objective, "1", "0"]
         else:
             schemes = [mode.options[name] for name in _SCHEMES]
             arguments = [*fix, str(k), whole_factor, runs, *schemes, "0"]

@@ -7,21 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from edapart.errors import EngineError, InputError
-from edapart.hints.engine import Choices, Mode, fit_weights, single_resource
+from edapart.hints.engine import Choices, Mode
 from edapart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
 from edapart.hints.wheel import MTKAHYPAR_CHOICES, mtkahypar_weights, preset_of
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
+from edapart.model.narrow_weights import fit_weights, single_resource
 
 KAHYPAR = Program("KaHyPar", "EDAPART_KAHYPAR", ("KaHyPar", "kahypar"))
 MTKAHYPAR = Program("Mt-KaHyPar", "EDAPART_MTKAHYPAR", ("MtKaHyPar", "mtkahypar"))
 _OWN_CONFIG = Path(__file__).with_name("kahypar.ini")
-_ADVICE = "give --hint-config one for direct k-way and cut, such as cut_kKaHyPar_sea20.ini, or none"
+_ADVICE = "give --hint-config one for direct k-way and {0}, such as {0}_kKaHyPar_sea20.ini, or none"
 _SETTING = re.compile(r"\s*([\w-]+)\s*=\s*([^\s#]*)")
 
 
-def read_config(path: str | os.PathLike[str]) -> str:
+def read_config(path: str | os.PathLike[str], objective: str) -> str:
     """Refuse at once the configurations that KaHyPar would reject, or run for hours."""
     try:
         text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
@@ -33,26 +34,39 @@ def read_config(path: str | os.PathLike[str]) -> str:
     def refuse(name: str, cause: str) -> None:
         value, line = settings[name]
         raise EngineError(
-            f"{os.fspath(path)}:{line}: this configuration {cause} ({name}={value}); {_ADVICE}"
+            f"{os.fspath(path)}:{line}: this configuration {cause} ({name}={value}); "
+            + _ADVICE.format(objective)
         )
 
     if settings.get("partition-evolutionary", ("",))[0] in ("true", "1", "yes", "on"):
         refuse("partition-evolutionary", "is evolutionary, and would run for hours")
     # The command line overrules the objective, but not the refiner that goes with it.
     deciding = "r-type" if "r-type" in settings else "objective"
-    if "km1" in settings.get(deciding, ("",))[0]:
-        refuse(deciding, "is for km1, but the hint minimises the cut")
+    if deciding in settings and ("km1" in settings[deciding][0]) != (objective == "km1"):
+        is_for, wanted = ("the cut", "km1") if objective == "km1" else ("km1", "the cut")
+        refuse(deciding, f"is for {is_for}, but the hint minimises {wanted}")
+    return text
+
+
+def own_config(objective: str) -> str:
+    text = _OWN_CONFIG.read_text(encoding="utf-8")
+    if objective == "km1":
+        text = text.replace("objective=cut", "objective=km1").replace("=kway_fm", "=kway_fm_km1")
     return text
 
 
 class KaHyPar:
     name = "kahypar"
 
-    def __init__(self, config: str | os.PathLike[str] | None = None) -> None:
+    def __init__(
+        self, config: str | os.PathLike[str] | None = None, objective: str = "cut"
+    ) -> None:
         self._path = KAHYPAR.find()
+        self._objective = "cut" if objective == "cut" else "km1"  # it has no soed
         self.choices: Choices = {}  # its settings are in the configuration
         self._config_name = os.fspath(config) if config else None
-        self._config = read_config(config or _OWN_CONFIG)
+        self._own_config = own_config(self._objective)
+        self._config = read_config(config, self._objective) if config else self._own_config
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         try:
@@ -62,15 +76,15 @@ class KaHyPar:
                 raise
             cause = str(error).removesuffix(KAHYPAR.remedy)
         # A program that fails with our configuration too is at fault itself, and that is raised.
-        self._run(read_config(_OWN_CONFIG), graph, balance, rng)
+        self._run(self._own_config, graph, balance, rng)
         raise EngineError(
             f"{self._config_name}: with this configuration {cause}, but it works with edapart's "
-            f"own; {_ADVICE}"
+            f"own; {_ADVICE.format(self._objective)}"
         )
 
     def _run(self, config: str, graph: Csr, balance: Balance, rng: np.random.Generator) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance, positive=True)
-        options = ["-o", "cut", "-m", "direct", "-p", "kahypar.ini", "-w", "true"]
+        options = ["-o", self._objective, "-m", "direct", "-p", "kahypar.ini", "-w", "true"]
         if caps.min() != caps.max():
             options.append("--use-individual-part-weights=true")
         return run_program(

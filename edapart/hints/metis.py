@@ -1,13 +1,12 @@
 """METIS on a graph expansion: the engine where Mt-KaHyPar's wheel cannot be installed."""
 
 import numpy as np
-from scipy import sparse
 
-from edapart.embedding.sparsifier import random_cycles
-from edapart.hints.engine import Choices, Mode, single_resource
-from edapart.model.arrays import Ids, Reals, Weights
+from edapart.hints.engine import Choices, Mode
+from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
+from edapart.multilevel.metis import partition_graph
 
 
 class Metis:
@@ -17,40 +16,9 @@ class Metis:
         self.choices: Choices = {}
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+        from edapart.embedding.sparsifier import random_cycles  # brings SciPy
+
         edges = random_cycles(graph, 2, rng)
         return partition_graph(
             *edges, graph.vertex_weights, balance, rng, 4 if mode.thorough else 1
         )
-
-
-def partition_graph(
-    tails: Ids,
-    heads: Ids,
-    edge_weights: Reals,
-    vertex_weights: Weights,
-    balance: Balance,
-    rng: np.random.Generator,
-    attempts: int = 1,
-) -> Ids:
-    import pymetis
-
-    n = len(vertex_weights)
-    ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-    scaled = 1 + (edge_weights * (2**27 / max(edge_weights.sum(), 1e-9))).astype(np.int64)
-    matrix = sparse.csr_array((np.tile(scaled, 2), ends), shape=(n, n))
-    weights, caps = single_resource(vertex_weights, balance)
-    options = pymetis.Options()
-    options.seed, options.ncuts = int(rng.integers(2**31)), attempts
-    options.ufactor = max(1, int(1000 * (caps.sum() / weights.sum() - 1) / (balance.k - 1)))
-    index = pymetis.zero_copy_dtype()
-    shares = (caps + 1) / (caps + 1).sum()
-    result = pymetis.part_graph(
-        balance.k,
-        pymetis.CSRAdjacency(matrix.indptr.astype(index), matrix.indices.astype(index)),
-        vweights=weights.astype(index),
-        eweights=matrix.data.astype(index),
-        tpwgts=None if caps.min() == caps.max() else [*shares[:-1], 1 - sum(shares[:-1])],
-        recursive=False,
-        options=options,
-    )
-    return np.array(result.vertex_part, np.int32)

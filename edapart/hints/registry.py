@@ -11,10 +11,12 @@ from edapart.hints.metis import Metis
 from edapart.hints.wheel import MtKaHyParWheel
 
 
-def find_engine(name: str | None, config: str | os.PathLike[str] | None = None) -> Engine:
+def find_engine(
+    name: str | None, config: str | os.PathLike[str] | None = None, objective: str = "cut"
+) -> Engine:
     """With no name: Mt-KaHyPar's wheel where it is installed, and METIS elsewhere."""
     if name == "kahypar":
-        return KaHyPar(config)
+        return KaHyPar(config, objective)
     if config is not None:
         raise InputError("--hint-config applies to --hint kahypar only")
     has_wheel = find_spec("mtkahypar") is not None

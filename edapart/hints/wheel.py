@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import EngineError
-from edapart.hints.engine import Choices, Mode, fit_weights, single_resource, time_allowed
+from edapart.hints.engine import Choices, Mode, time_allowed
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
+from edapart.model.narrow_weights import fit_weights, single_resource
 from edapart.workers.isolate import IsolatedCallError, run_isolated
 
 MTKAHYPAR_CHOICES: Choices = {
@@ -23,6 +24,8 @@ class MtKaHyParWheel:
     name, choices = "mtkahypar", MTKAHYPAR_CHOICES
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+        import mtkahypar  # noqa: F401  (once here, not in every child)
+
         def run() -> Ids:
             hypergraph, context = prepare(graph, balance, int(rng.integers(2**31)), mode)
             return np.array(hypergraph.partition(context).get_partition(), np.int32)

@@ -1,4 +1,4 @@
-"""Everything that a legal partition must satisfy."""
+"""Everything that a legal partition must satisfy, and what a good one minimises."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +20,7 @@ class Constraints:
     rule: BalanceRule
     fixed: Ids  # by vertex: a block, or -1
     groups: Sequence[Ids]
+    objective: str = "cut"
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
 

@@ -7,18 +7,23 @@ import numpy as np
 from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.hypergraph import Hypergraph
 from edapart.model.jit import kernel, lean_kernel, wide
+from edapart.model.objective import CUT, Objective
 
 FREE = -1
 
 
 class Csr(NamedTuple):
-    """Incidence in both directions. Every net has two pins or more, and no two nets are equal."""
+    """Incidence in both directions, and the objective. Every net has two pins or more.
+
+    A net in two blocks costs its ``net_weights``, and each further block its ``span_weights``.
+    """
 
     net_start: Ids
     pins: Ids
     vertex_start: Ids
     nets: Ids
     net_weights: Weights
+    span_weights: Weights  # at most the net weights
     vertex_weights: Weights  # (vertices, resources)
     fixed: Ids  # a block, or FREE
 
@@ -31,7 +36,7 @@ class Csr(NamedTuple):
         return len(self.net_weights)
 
 
-def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None) -> Csr:
+def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objective = CUT) -> Csr:
     """Convert, keeping vertex ids. Nets that cannot add to a cut are dropped."""
     n = hypergraph.num_vertices
     unused = np.empty(0, np.int32)
@@ -40,7 +45,8 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None) -> Csr:
         hypergraph.pins.copy(),
         unused,
         unused,
-        hypergraph.net_weights.copy(),
+        hypergraph.net_weights * objective.when_cut,
+        hypergraph.net_weights * objective.per_block,
         hypergraph.vertex_weights.copy(),
         np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32),
     )
@@ -50,22 +56,27 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None) -> Csr:
 def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
     """Merge the vertices of each cluster, then parallel nets.
 
-    A vertex of cluster -1 is removed together with its nets. Also returns each old net's new id,
-    or -1 where it is gone.
+    Also returns each old net's new id, or -1 where it is gone.
     """
-    net_start, pins, net_weights, net_map = _contract_nets(graph, cluster, count)
-    vertex_start, nets = np.zeros(count + 2, np.int32), np.empty(len(pins), np.int32)
-    _transpose(net_start, pins, vertex_start, nets)
+    net_start, pins, net_weights, span_weights, net_map = _contract_nets(graph, cluster, count)
     weights = np.zeros((count, graph.vertex_weights.shape[1]), np.int64)
     fixed = np.full(count, FREE, np.int32)
     _merge_vertices(graph, cluster, weights, fixed)
-    return Csr(net_start, pins, vertex_start[:-1], nets, net_weights, weights, fixed), net_map
+    return from_nets(net_start, pins, net_weights, span_weights, weights, fixed), net_map
 
 
-def subgraph(graph: Csr, inside: Flags) -> Csr:
-    """Keep these vertices, and the nets that lie wholly among them."""
-    cluster = np.where(inside, np.cumsum(inside, dtype=np.int32) - 1, np.int32(-1))
-    return contract(graph, cluster, int(inside.sum()))[0]
+def from_nets(
+    net_start: Ids,
+    pins: Ids,
+    net_weights: Weights,
+    span_weights: Weights,
+    vertex_weights: Weights,
+    fixed: Ids,
+) -> Csr:
+    vertex_start, nets = np.zeros(len(fixed) + 2, np.int32), np.empty(len(pins), np.int32)
+    _transpose(net_start, pins, vertex_start, nets)
+    incidence = (net_start, pins, vertex_start[:-1], nets)
+    return Csr(*incidence, net_weights, span_weights, vertex_weights, fixed)
 
 
 def project(labels: Ids, cluster: Ids, count: int) -> Ids:
@@ -127,10 +138,10 @@ def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
 
 
 @kernel
-def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weights, Ids]:
+def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weights, Weights, Ids]:
     m = len(graph.net_weights)
     net_start, pins = np.empty(m + 1, np.int32), np.empty(len(graph.pins), np.int32)
-    weights, net_map = np.empty(m, np.int64), np.empty(m, np.int32)
+    weights, spans, net_map = np.empty(m, np.int64), np.empty(m, np.int64), np.empty(m, np.int32)
     fingerprints, last_net = np.empty(m, np.int64), np.empty(count, np.int32)
     slots = 2
     while slots < 2 * m:
@@ -145,9 +156,6 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
         fingerprint = 0
         for p in range(graph.net_start[e], graph.net_start[e + 1]):
             c = cluster[graph.pins[p]]
-            if c < 0:
-                end = start
-                break
             if last_net[c] != e:
                 last_net[c], pins[end] = e, c
                 end += 1
@@ -166,12 +174,13 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
                     break
             slot = slot + 1 & slots - 1
         if table[slot] < 0:
-            table[slot], fingerprints[kept], weights[kept] = kept, fingerprint, 0
+            table[slot], fingerprints[kept], weights[kept], spans[kept] = kept, fingerprint, 0, 0
             kept += 1
             net_start[kept] = end
         net_map[e] = table[slot]
         weights[table[slot]] += graph.net_weights[e]
-    return net_start[: kept + 1], pins[: net_start[kept]], weights[:kept], net_map
+        spans[table[slot]] += graph.span_weights[e]
+    return net_start[: kept + 1], pins[: net_start[kept]], weights[:kept], spans[:kept], net_map
 
 
 @lean_kernel
@@ -191,8 +200,7 @@ def _transpose(net_start: Ids, pins: Ids, vertex_start: Ids, nets: Ids) -> None:
 def _merge_vertices(graph: Csr, cluster: Ids, weights: Weights, fixed: Ids) -> None:
     for v in range(len(cluster)):
         c = cluster[v]
-        if c >= 0:
-            for r in range(weights.shape[1]):
-                weights[c, r] += graph.vertex_weights[v, r]
-            if graph.fixed[v] != FREE:
-                fixed[c] = graph.fixed[v]
+        for r in range(weights.shape[1]):
+            weights[c, r] += graph.vertex_weights[v, r]
+        if graph.fixed[v] != FREE:
+            fixed[c] = graph.fixed[v]

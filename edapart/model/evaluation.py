@@ -13,6 +13,7 @@ class Evaluation(NamedTuple):
     """Weights are the problem's scaled integers."""
 
     blocks: Ids
+    cost: int  # whichever of the next three is the objective
     cut: int
     km1: int
     soed: int
@@ -34,12 +35,12 @@ def evaluate(constraints: Constraints, blocks: Ids) -> Evaluation:
     np.add.at(by_span, spans[cut_nets], hypergraph.net_weights[cut_nets])
     cut = int(by_span.sum())
     soed = sum(span * weight for span, weight in enumerate(by_span.tolist()))
+    costs = {"cut": cut, "km1": soed - cut, "soed": soed}
     loads = block_loads(hypergraph.vertex_weights, blocks, k)
     return Evaluation(
         blocks=blocks,
-        cut=cut,
-        km1=soed - cut,
-        soed=soed,
+        cost=costs[constraints.objective],
+        **costs,
         loads=loads,
         cut_nets=cut_nets,
         spans=spans[cut_nets],

@@ -35,6 +35,11 @@ def step(function: _Function) -> _Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def hot_step(function: _Function) -> _Function:
+    """A ``step`` that is inlined, since a call copies every array of the tuples that it passes."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     # Numba reads the folder while it decorates; the user's own kernels must not land in ours.
     config: Any = numba.config

@@ -2,14 +2,17 @@
 
 from typing import NamedTuple
 
-from edapart.model.arrays import Ids
-from edapart.model.balance import Balance, block_loads
-from edapart.model.csr import Csr, cut_nets
+import numpy as np
+
+from edapart.model.arrays import Ids, Weights
+from edapart.model.balance import Balance
+from edapart.model.csr import Csr
+from edapart.model.jit import lean_kernel
 
 
 class Solution(NamedTuple):
     blocks: Ids
-    cut: int
+    cost: int
     violation: float
 
     @property
@@ -18,11 +21,28 @@ class Solution(NamedTuple):
 
 
 def rank(solution: Solution) -> tuple[float, int]:
-    """Sort key: legal solutions first, then by cut."""
-    return solution.violation, solution.cut
+    """Sort key: legal solutions first, then by cost."""
+    return solution.violation, solution.cost
 
 
 def score(graph: Csr, balance: Balance, blocks: Ids) -> Solution:
-    cut = int(graph.net_weights[cut_nets(graph, blocks)].sum())
-    loads = block_loads(graph.vertex_weights, blocks, balance.k)
-    return Solution(blocks, cut, balance.violation(loads))
+    loads = np.zeros_like(balance.lower)
+    cost = _count(graph, blocks, loads, np.full(balance.k, -1, np.int32))
+    return Solution(blocks, cost, balance.violation(loads))
+
+
+@lean_kernel
+def _count(graph: Csr, blocks: Ids, loads: Weights, last_net: Ids) -> int:
+    for v in range(len(blocks)):
+        for r in range(loads.shape[1]):
+            loads[blocks[v], r] += graph.vertex_weights[v, r]
+    cost = 0
+    for e in range(len(graph.net_weights)):
+        span = 0
+        for p in range(graph.net_start[e], graph.net_start[e + 1]):
+            b = blocks[graph.pins[p]]
+            span += last_net[b] != e
+            last_net[b] = e
+        if span > 1:
+            cost += graph.net_weights[e] + (span - 2) * graph.span_weights[e]
+    return cost

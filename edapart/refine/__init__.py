@@ -1,1 +1,1 @@
-"""Improving a partition under both balance bounds: FM, flows and multilevel cycles."""
+"""Improving a partition within its limits: FM, repair and flows."""

@@ -117,16 +117,21 @@ def _list_arcs(
                 continue
             seen[e] = True
             start, stop, weight = graph.net_start[e], graph.net_start[e + 1], graph.net_weights[e]
-            present = beyond = 0  # bit sets of sides; 4 stands for any other block
+            present = beyond = inside = 0  # bit sets of sides; 4 stands for any other block
             for p in range(start, stop):
                 u = graph.pins[p]
                 bit = 1 if blocks[u] == pair[0] else 2 if blocks[u] == pair[1] else 4
                 present |= bit
                 beyond |= bit * (node_of[u] < 0)
-            if beyond >= 3:
-                continue  # cut whatever happens in the band
+                inside += node_of[u] >= 0
+                if beyond & 3 == 3:
+                    break
+            if present & 4:  # cut anyway, so the pair decides only whether it has a block more
+                weight, present, beyond = graph.span_weights[e], present & 3, beyond & 3
+            if beyond == 3 or weight == 0:
+                continue  # costs the same whatever happens in the band
             cut += weight * (present == 3)
-            if beyond == 0 and stop - start == 2:
+            if beyond == 0 and stop - start == 2 and inside == 2:
                 for end in range(2):
                     tails[arcs], capacities[arcs] = node_of[graph.pins[start + end]], weight
                     arcs += 1

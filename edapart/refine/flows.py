@@ -37,9 +37,9 @@ def refine_by_flows(
     depth: int = 4,
 ) -> Solution:
     """Recut each pair of adjacent blocks once, within ``share`` of a block's weight."""
-    if not solution.legal or solution.cut == 0:
+    if not solution.legal or solution.cost == 0:
         return solution
-    blocks, cut = solution.blocks.copy(), solution.cut
+    blocks, cut = solution.blocks.copy(), solution.cost
     loads = block_loads(graph.vertex_weights, blocks, balance.k)
     pairs = _nets_by_pair(graph, blocks, rng)
     border = np.zeros(balance.k)

@@ -1,15 +1,14 @@
-"""k-way Fiduccia-Mattheyses refinement under both balance bounds.
+"""k-way FM refinement: which searches are run, and from where.
 
-A pass may step outside the bounds, but must then head straight back. That lets it trade vertices
-between blocks that sit at their limits. It keeps its best prefix, by violation and then by cut,
-so a legal partition stays legal and an illegal one is repaired along its cut.
+A few blocks get passes over the whole cut. Many blocks get small searches, each from one vertex,
+so that the work goes with the length of the cut and not with k.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids
+from edapart.model.arrays import Flags, Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
 from edapart.model.jit import (
@@ -22,30 +21,18 @@ from edapart.model.jit import (
     wide,
 )
 from edapart.model.solution import Solution
-from edapart.refine.gains import (
-    Gains,
-    empty_gains,
-    move,
-    recount,
-    total_violation,
-    violation_change,
-)
-from edapart.refine.move_queue import (
-    ABSENT,
-    HEAP,
-    LOCKED,
-    MoveQueue,
-    clear,
-    empty_queue,
-    push,
-    remove,
-)
+from edapart.refine.fm_search import COST, MOVES, Search, empty_search, offer, run_search
+from edapart.refine.gains import Gains, best_move, empty_gains, known_move, recount
+from edapart.refine.limits import ROUNDING, Limits, add_up, count_loads, empty_limits, violation
+from edapart.refine.move_queue import reset
+from edapart.refine.spans import BLOCK, PINS, pins_in
 
+FEW_BLOCKS = 8  # up to here, every pair of blocks can have its heap at once
 _LARGE_NET = 100  # being on such a cut net does not make a vertex a candidate
 _SMALL_GRAPH = 400  # below this every vertex is a candidate, so that loose parts can move
-_NEWER = 2.0**-26  # of equal gains, the one that changed last goes first
-_ROUNDING = 1e-15
-_BALANCE_PRICE = 4.0  # leaving the bounds by 1% of the weight counts as this many % of the cut
+_WINDOW = 256  # candidates are shuffled within windows, which keeps memory access local
+_SMALL_SEARCHES_FROM = 5  # blocks
+_REACH = 25  # the patience of a small search
 
 
 class Effort(NamedTuple):
@@ -53,10 +40,12 @@ class Effort(NamedTuple):
     passes: int = 8
 
 
-class _Workspace(NamedTuple):
-    queue: MoveQueue
-    moved: Ids
-    sources: Ids
+class _Candidates(NamedTuple):
+    vertices: Ids
+    towards: Ids  # by vertex: a block that it touches
+    is_marked: Flags  # all false between calls
+    first: Ids  # by block, and ``following`` by vertex: lists of the candidates for a repair
+    following: Ids
     random: RandomState
 
 
@@ -64,21 +53,22 @@ class Refiner:
     """FM with its memory allocated once, for many starts on one hypergraph."""
 
     def __init__(self, graph: Csr, balance: Balance, rng: np.random.Generator) -> None:
-        n = graph.num_vertices
-        self._graph, self._balance = graph, balance
-        self._gains = empty_gains(graph, np.empty(n, np.int32), balance.k)
-        self._work = _Workspace(
-            empty_queue(n, balance.k),
-            np.empty(n, np.int32),
-            np.empty(n, np.int32),
-            random_state(rng),
+        n, k = graph.num_vertices, balance.k
+        self._blocks, vertices, towards, following = np.empty((4, n), np.int32)
+        is_marked, first = np.zeros(n, np.bool_), np.empty(k, np.int32)
+        self.state = (
+            graph,
+            empty_limits(graph.vertex_weights, balance),
+            empty_gains(graph, self._blocks, k),
+            empty_search(n),
+            _Candidates(vertices, towards, is_marked, first, following, random_state(rng)),
         )
 
     def refine(self, blocks: Ids, effort: Effort) -> Solution:
         """Return a solution no worse than ``blocks``, with fixed vertices where they were."""
-        self._gains.blocks[:] = blocks
-        cut, violation = _refine(self._graph, self._balance, self._gains, self._work, *effort)
-        return Solution(self._gains.blocks.copy(), cut, violation)
+        self._blocks[:] = blocks
+        cost, outside = _refine(*self.state, *effort)
+        return Solution(self._blocks.copy(), cost, outside)
 
 
 def fm(
@@ -93,125 +83,118 @@ def fm(
 
 @lean_kernel
 def _refine(
-    graph: Csr, balance: Balance, gains: Gains, work: _Workspace, patience: int, passes: int
+    graph: Csr,
+    limits: Limits,
+    gains: Gains,
+    search: Search,
+    candidates: _Candidates,
+    patience: int,
+    passes: int,
 ) -> tuple[int, float]:
-    cut = recount(graph, balance, gains)
+    """Refine ``gains.blocks``, and return the cost and the violation."""
+    k = len(limits.violations)
+    search.counts[COST] = recount(graph, gains)
+    count_loads(limits, gains.blocks)
+    reset(search.queue, graph.fixed)
     for _ in range(passes):
-        before, violation = cut, total_violation(gains)
-        _queue_candidates(graph, gains, work)
-        cut = _run_pass(graph, balance, gains, work, cut, patience)
-        if cut >= before and total_violation(gains) >= violation:
+        before, outside = search.counts[COST], violation(limits)
+        if k > FEW_BLOCKS and outside == 0:
             break
-    return cut, total_violation(gains)
+        count = _list_candidates(graph, gains, candidates, k)
+        if k > FEW_BLOCKS:
+            _repair_each_block(graph, limits, gains, search, candidates, count)
+        else:
+            shuffle(candidates.vertices, wide(0), count, candidates.random)
+            for i in range(count):
+                v = wide(candidates.vertices[i])
+                offer(graph, gains, search, v, wide(candidates.towards[v]), 0.0)
+            run_search(graph, limits, gains, search, patience, np.inf, 0.0)
+        if add_up(limits) >= outside and (search.counts[COST] >= before or k > FEW_BLOCKS):
+            break
+    if k >= _SMALL_SEARCHES_FROM:
+        count = _list_candidates(graph, gains, candidates, k)
+        _search_from_each(graph, limits, gains, search, candidates, count)
+    return search.counts[COST], add_up(limits)
 
 
 @step
-def _queue_candidates(graph: Csr, gains: Gains, work: _Workspace) -> None:
-    """Queue the vertices on the cut in random order, each towards a block that it touches."""
-    blocks, nodes, order, towards = gains.blocks, work.queue.nodes, work.moved, work.sources
-    k = len(gains.violations)
-    clear(work.queue, graph.fixed)
+def _list_candidates(graph: Csr, gains: Gains, candidates: _Candidates, k: int) -> int:
+    """List the free vertices on the cut, each with a block that it touches."""
+    blocks, spans, is_listed = gains.blocks, gains.spans, candidates.is_marked
     count = 0
-    for e in range(len(gains.is_cut)):
-        start, stop = graph.net_start[e], graph.net_start[e + 1]
-        if not gains.is_cut[e]:
+    for e in range(len(spans.sizes)):
+        if spans.sizes[e] == 1:
             continue
-        first = other = blocks[graph.pins[start]]
-        if stop - start > _LARGE_NET and 1 < gains.pin_counts[e, first] < stop - start - 1:
+        start, stop = wide(graph.net_start[e]), graph.net_start[e + 1]
+        first, other = spans.slots[start, BLOCK], spans.slots[start + 1, BLOCK]
+        is_large, fewest = stop - start > _LARGE_NET, stop - start
+        for row in range(start, start + spans.sizes[e] * is_large):
+            fewest = min(fewest, spans.slots[row, PINS])
+        if is_large and fewest > 1:
             continue
-        for p in range(start + 1, stop):
-            if blocks[graph.pins[p]] != first:
-                other = blocks[graph.pins[p]]
-                break
         for p in range(start, stop):
             v = graph.pins[p]
-            if nodes[v, HEAP] == ABSENT and gains.pin_counts[e, blocks[v]] <= _LARGE_NET:
-                nodes[v, HEAP], order[count] = LOCKED, v
-                towards[v] = other if blocks[v] == first else first
-                count += 1
-    if len(blocks) < _SMALL_GRAPH:
-        for v in range(len(blocks)):
-            if nodes[v, HEAP] == ABSENT:
-                order[count] = v
-                towards[v] = (blocks[v] + 1 + random_below(work.random, k - 1)) % k
-                count += 1
-    shuffle(order, wide(0), count, work.random)
-    for i in range(count):
-        v = wide(order[i])
-        nodes[v, HEAP] = ABSENT
-        _queue_best_move(gains, work.queue, v, wide(towards[v]), 0.0)
-
-
-@step
-def _queue_best_move(gains: Gains, queue: MoveQueue, v: int, target: int, bonus: float) -> None:
-    """Queue ``v`` towards its best block; ``target`` wins a tie."""
-    source, k = gains.blocks[v], len(gains.violations)
-    for b in range(k):
-        if b != source and gains.affinity[v, b] > gains.affinity[v, target]:
-            target = b
-    gain = gains.affinity[v, target] - gains.affinity[v, source]
-    push(queue, v, source * k + target, gain + bonus)
-
-
-@step
-def _choose_move(
-    graph: Csr, balance: Balance, gains: Gains, queue: MoveQueue, price: float, heavy: float
-) -> int:
-    """Return the vertex to move next, or -1."""
-    k, illegal = len(gains.violations), total_violation(gains) > 0
-    best, best_value, best_repairs = -1, -np.inf, False
-    for i in range(1, queue.used[0] + 1):
-        heap = queue.used[i]
-        while queue.roots[heap] >= 0:
-            v = wide(queue.roots[heap])
-            if not illegal and queue.keys[v] <= best_value:
-                break
-            change = violation_change(graph, balance, gains, v, heap % k)
-            value = queue.keys[v] - price * change
-            worsens, repairs = change > _ROUNDING, change < -_ROUNDING
-            # A heavy vertex that does not fit must not hide the light ones behind it.
-            if worsens and graph.vertex_weights[v, 0] > heavy and (illegal or value < 0):
-                remove(queue, v)
+            if is_listed[v] or graph.fixed[v] >= 0:
                 continue
-            better = repairs > best_repairs or (repairs == best_repairs and value > best_value)
-            if better and not (illegal and worsens):
-                best, best_value, best_repairs = v, value, repairs
-            break
-    return best
+            if not is_large or pins_in(spans, e, start, wide(blocks[v])) == 1:
+                is_listed[v], candidates.vertices[count] = True, v
+                candidates.towards[v] = other if blocks[v] == first else first
+                count += 1
+    if len(blocks) < _SMALL_GRAPH and k > 1:
+        for v in range(len(blocks)):
+            if not is_listed[v] and graph.fixed[v] < 0:
+                candidates.vertices[count] = v
+                candidates.towards[v] = (blocks[v] + 1 + random_below(candidates.random, k - 1)) % k
+                count += 1
+    for i in range(count):
+        is_listed[candidates.vertices[i]] = False
+    return count
 
 
 @step
-def _run_pass(
-    graph: Csr, balance: Balance, gains: Gains, work: _Workspace, cut: int, patience: int
-) -> int:
-    queue, blocks, k = work.queue, gains.blocks, len(gains.violations)
-    price = _BALANCE_PRICE * cut
-    heavy = 4 / (balance.scale[0] * len(blocks))
-    best_cut, best_violation = cut, total_violation(gains)
-    count = best_count = last_gain = 0
-    while count - last_gain < patience:
-        v = _choose_move(graph, balance, gains, queue, price, heavy)
-        if v < 0:
-            break
-        source, target = wide(blocks[v]), queue.nodes[v, HEAP] % k
-        remove(queue, v)
-        queue.nodes[v, HEAP] = LOCKED
-        work.moved[count], work.sources[count] = v, source
-        count += 1
-        cut -= gains.affinity[v, target] - gains.affinity[v, source]
-        for i in range(move(graph, balance, gains, v, target)):
-            u = wide(gains.touched[i])
-            heap = queue.nodes[u, HEAP]
-            if heap != LOCKED:
-                elsewhere = heap % k if heap >= 0 else source
-                towards = target if blocks[u] != target else elsewhere
-                _queue_best_move(gains, queue, u, towards, count * _NEWER)
+def _repair_each_block(
+    graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: _Candidates, count: int
+) -> None:
+    """Run a search for each block that is outside its limits, from both sides of its border."""
+    first, following, blocks = candidates.first, candidates.following, gains.blocks
+    for b in range(len(first)):
+        first[b] = -1
+    for i in range(count):
+        v = wide(candidates.vertices[i])
+        b = blocks[v] if limits.violations[blocks[v]] > 0 else candidates.towards[v]
+        following[v], first[b] = first[b], v
+    for b in range(len(first)):
+        v = wide(first[b])
+        if v < 0 or limits.violations[b] == 0:
+            continue
+        while v >= 0:
+            if blocks[v] != candidates.towards[v]:
+                offer(graph, gains, search, v, wide(candidates.towards[v]), 0.0)
+            v = wide(following[v])
+        tolerated = violation(limits) - limits.violations[b] + ROUNDING
+        run_search(graph, limits, gains, search, wide(_REACH), np.inf, tolerated)
 
-        violation = total_violation(gains)
-        if violation < best_violation or (violation == best_violation and cut <= best_cut):
-            if violation < best_violation or cut < best_cut:
-                last_gain = count
-            best_cut, best_violation, best_count = cut, violation, count
-    for i in range(count - 1, best_count - 1, -1):
-        move(graph, balance, gains, wide(work.moved[i]), wide(work.sources[i]))
-    return best_cut
+
+@step
+def _search_from_each(
+    graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: _Candidates, count: int
+) -> None:
+    """Start a small search from each candidate that has a chance, and that no search has moved."""
+    was_moved = candidates.is_marked
+    for start in range(0, count, _WINDOW):
+        shuffle(candidates.vertices, start, min(count, start + _WINDOW), candidates.random)
+    for i in range(count):
+        v = wide(candidates.vertices[i])
+        if was_moved[v]:
+            continue
+        target, gain = best_move(graph, gains, v, wide(candidates.towards[v]))
+        hold = -known_move(gains, v, wide(0))[1]  # how strongly its own block holds it
+        if 2 * gain < -hold:
+            continue
+        offer(graph, gains, search, v, target, 0.0)
+        tolerated = violation(limits) + ROUNDING * (violation(limits) > 0)
+        run_search(graph, limits, gains, search, wide(_REACH), float(hold), tolerated)
+        for j in range(search.counts[MOVES]):
+            was_moved[search.moved[j]] = True
+    for v in range(len(was_moved)):
+        was_moved[v] = False

@@ -1,150 +1,226 @@
-"""A partition with the counts that give every move's gain in constant time."""
+"""A partition with what it takes to give a move's gain, under any objective and for any k.
+
+Moving ``v`` from ``s`` to ``t`` lowers the cost by ``affinity(v, t) - affinity(v, s)``. A net adds
+its span weight to the affinity for each block that holds another of its pins, and the rest of its
+weight for a block that holds them all.
+
+A vertex keeps one cache line: its affinity for its own block and for three more, and a bound on
+all others. It is worked out when first asked for, and again when the bound passes the three.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Flags, Ids, Reals, Weights
-from edapart.model.balance import Balance
+from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.csr import Csr
-from edapart.model.jit import step, wide
+from edapart.model.jit import hot_step, step, wide
+from edapart.refine.spans import (
+    BLOCK,
+    PINS,
+    Spans,
+    add_pin,
+    count_spans,
+    empty_spans,
+    pins_in,
+    remove_pin,
+)
+
+# Columns 1 to 3 of a row are affinities, and each one's block is _NAME columns further on.
+_OWN, _BOUND, _NAME = 0, 4, 4
+_WIDE_NET = 48  # a net in more blocks than this suggests none of them as a target
+_HUGE_NET = 1000  # its pins do not hear when it enters or leaves a block; costs stay exact
 
 
 class Gains(NamedTuple):
-    """Moving ``v`` from ``s`` to ``t`` lowers the cut by ``affinity[v, t] - affinity[v, s]``."""
-
     blocks: Ids
-    loads: Weights  # (blocks, resources)
-    violations: Reals  # by block
-    pin_counts: Ids  # (nets, blocks)
-    is_cut: Flags
-    affinity: Weights  # (vertices, blocks): weight of the nets whose other pins all lie there
+    spans: Spans
+    rows: Weights  # (vertices, 8)
+    is_known: Flags  # whether a vertex's row is filled
     touched: Ids  # the vertices whose affinity the last move changed
     is_touched: Flags  # all false between moves
+    sums: Weights  # by block; all zero between calls
+    summed: Ids
 
 
 def empty_gains(graph: Csr, blocks: Ids, k: int) -> Gains:
     """Allocate around ``blocks``, which moves change in place. ``recount`` fills it."""
-    n, m = graph.num_vertices, graph.num_nets
+    n = graph.num_vertices
     return Gains(
         blocks,
-        np.empty((k, graph.vertex_weights.shape[1]), np.int64),
-        np.empty(k),
-        np.empty((m, k), np.int32),
-        np.empty(m, np.bool_),
-        np.empty((n, k), np.int64),
+        empty_spans(graph),
+        np.empty((n, 8), np.int64),
+        np.empty(n, np.bool_),
         np.empty(n + 1, np.int32),
         np.zeros(n, np.bool_),
+        np.zeros(k, np.int64),
+        np.empty(k + 1, np.int32),
     )
 
 
 @step
-def recount(graph: Csr, balance: Balance, gains: Gains) -> int:
-    """Fill ``gains`` from its blocks, and return the cut."""
-    blocks, counts, affinity = gains.blocks, gains.pin_counts, gains.affinity
-    k, resources = gains.loads.shape
-    for b in range(k):
-        for r in range(resources):
-            gains.loads[b, r] = 0
-    for v in range(len(blocks)):
-        for b in range(k):
-            affinity[v, b] = 0
-        for r in range(resources):
-            gains.loads[blocks[v], r] += graph.vertex_weights[v, r]
-    for b in range(k):
-        gains.violations[b] = violation_with(graph, balance, gains, b, wide(0), wide(0))
-
-    cut = 0
-    for e in range(len(graph.net_weights)):
-        start, stop, weight = graph.net_start[e], graph.net_start[e + 1], graph.net_weights[e]
-        for b in range(k):
-            counts[e, b] = 0
-        for p in range(start, stop):
-            counts[e, blocks[graph.pins[p]]] += 1
-        first, second = blocks[graph.pins[start]], blocks[graph.pins[start + 1]]
-        gains.is_cut[e] = counts[e, first] < stop - start
-        if not gains.is_cut[e]:
-            for p in range(start, stop):
-                affinity[graph.pins[p], first] += weight
-            continue
-        cut += weight
-        # A block that holds all pins but one holds one of the first two.
-        for b in (first, second):
-            if counts[e, b] == stop - start - 1:
-                for p in range(start, stop):
-                    if blocks[graph.pins[p]] != b:
-                        affinity[graph.pins[p], b] += weight
-            if first == second:
-                break
-    return cut
+def recount(graph: Csr, gains: Gains) -> int:
+    """Start again from ``gains.blocks``, and return the cost."""
+    for v in range(len(gains.is_known)):
+        gains.is_known[v] = False
+    return count_spans(graph, gains.blocks, gains.spans)
 
 
-@step
-def violation_with(graph: Csr, balance: Balance, gains: Gains, b: int, v: int, sign: int) -> float:
-    """Block ``b``'s violation if it gained (+1) or lost (-1) vertex ``v``."""
-    violation = 0.0
-    for r in range(len(balance.scale)):
-        load = gains.loads[b, r] + sign * graph.vertex_weights[v, r]
-        outside = max(load - balance.upper[b, r], balance.lower[b, r] - load)
-        if outside > 0:
-            violation += outside * balance.scale[r]
-    return violation
+@hot_step
+def best_move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
+    """The best block for ``v`` other than its own, and the gain. ``target`` wins a tie."""
+    rows = gains.rows
+    if not gains.is_known[v] or rows[v, _BOUND] > max(rows[v, 1], rows[v, 2], rows[v, 3]):
+        _fill_row(graph, gains, v)
+    preferred, best = target, 0
+    for column in range(1, 4):
+        affinity, block = rows[v, column], rows[v, column + _NAME]
+        if affinity > best or (affinity == best and block == preferred):
+            best, target = affinity, block
+    return target, best - rows[v, _OWN]
 
 
-@step
-def violation_change(graph: Csr, balance: Balance, gains: Gains, v: int, target: int) -> float:
-    source = wide(gains.blocks[v])
-    after = violation_with(graph, balance, gains, source, v, wide(-1))
-    after += violation_with(graph, balance, gains, target, v, wide(1))
-    return after - (gains.violations[source] + gains.violations[target])
+@hot_step
+def known_move(gains: Gains, v: int, choice: int) -> tuple[int, int]:
+    """After ``best_move``: one of the three best blocks or -1, and the gain.
 
-
-@step
-def total_violation(gains: Gains) -> float:
-    total = 0.0
-    for b in range(len(gains.violations)):
-        total += gains.violations[b]
-    return total
-
-
-@step
-def move(graph: Csr, balance: Balance, gains: Gains, v: int, target: int) -> int:
-    """Move ``v``, and return how many entries of ``gains.touched`` that filled.
-
-    A net's pins are visited only when it is, or becomes, one move from uncut. So a huge net
-    costs no more than a small one.
+    Choice 0 stands for a block that none of the vertex's nets touches.
     """
-    blocks, counts, affinity = gains.blocks, gains.pin_counts, gains.affinity
-    source = wide(blocks[v])
-    gains.violations[source] = violation_with(graph, balance, gains, source, v, wide(-1))
-    gains.violations[target] = violation_with(graph, balance, gains, target, v, wide(1))
-    for r in range(len(balance.scale)):
-        gains.loads[source, r] -= graph.vertex_weights[v, r]
-        gains.loads[target, r] += graph.vertex_weights[v, r]
-    blocks[v] = target
+    rows = gains.rows
+    if choice == 0:
+        return -1, -rows[v, _OWN]
+    return rows[v, choice + _NAME], rows[v, choice] - rows[v, _OWN]
 
-    touched = 0
+
+@hot_step
+def _fill_row(graph: Csr, gains: Gains, v: int) -> None:
+    sums, summed, slots, rows = gains.sums, gains.summed, gains.spans.slots, gains.rows
+    own, count, has_wide_net = gains.blocks[v], 0, False
+    at_home = 0
     for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
         e = graph.nets[i]
-        start, stop = graph.net_start[e], graph.net_start[e + 1]
-        outside_source = stop - start - counts[e, source]
-        counts[e, source] -= 1
-        counts[e, target] += 1
-        outside_target = stop - start - counts[e, target]
-        if outside_source > 1 and outside_target > 1:
+        span, per_block = gains.spans.sizes[e], graph.span_weights[e]
+        if span == 1:
+            at_home += graph.net_weights[e]
+        elif span > _WIDE_NET:
+            has_wide_net |= per_block > 0
+        elif span == 2 or per_block:
+            start = graph.net_start[e]
+            for row in range(start, start + span):
+                b = slots[row, BLOCK]
+                if b == own:
+                    at_home += per_block * (slots[row, PINS] > 1)
+                    continue
+                has_all = slots[row, PINS] == graph.net_start[e + 1] - start - 1
+                affinity = graph.net_weights[e] if has_all else per_block
+                summed[count] = b
+                count += (sums[b] == 0) & (affinity > 0)
+                sums[b] += affinity
+    if has_wide_net:
+        at_home += _add_wide_nets(graph, gains, v, count)
+
+    for column in range(1, 4):
+        rows[v, column], rows[v, column + _NAME] = 0, -1
+    bound = wide(has_wide_net)
+    for i in range(count):
+        b = wide(summed[i])
+        affinity, sums[b] = sums[b], 0
+        for column in range(1, 4):
+            if affinity > rows[v, column]:
+                rows[v, column], affinity = affinity, rows[v, column]
+                rows[v, column + _NAME], b = b, rows[v, column + _NAME]
+        bound = max(bound, affinity)
+    rows[v, _OWN], rows[v, _BOUND], gains.is_known[v] = at_home, bound, True
+
+
+@step
+def _add_wide_nets(graph: Csr, gains: Gains, v: int, count: int) -> int:
+    """Add to the sums that other nets began, and return what the own block gets."""
+    at_home = 0
+    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
+        e = wide(graph.nets[i])
+        if gains.spans.sizes[e] > _WIDE_NET:
+            start, per_block = wide(graph.net_start[e]), graph.span_weights[e]
+            at_home += per_block * (pins_in(gains.spans, e, start, wide(gains.blocks[v])) > 1)
+            for j in range(count):
+                b = wide(gains.summed[j])
+                gains.sums[b] += per_block * (pins_in(gains.spans, e, start, b) > 0)
+    return at_home
+
+
+@hot_step
+def _adjust(rows: Weights, v: int, own: int, block: int, change: int) -> None:
+    if block == own:
+        rows[v, _OWN] += change
+        return
+    spare = 0
+    for column in range(1, 4):
+        if rows[v, column + _NAME] == block:
+            rows[v, column] += change
+            return
+        if rows[v, column] == 0:
+            spare = column
+    if change > 0 and spare and rows[v, _BOUND] == 0:
+        rows[v, spare], rows[v, spare + _NAME] = change, block
+    elif change > 0:
+        rows[v, _BOUND] += change
+
+
+@hot_step
+def _change_home(gains: Gains, v: int, target: int) -> None:
+    rows, source = gains.rows, gains.blocks[v]
+    gains.blocks[v] = target
+    if gains.is_known[v]:
+        for column in range(1, 4):
+            if rows[v, column + _NAME] == target:
+                rows[v, _OWN], rows[v, column] = rows[v, column], rows[v, _OWN]
+                rows[v, column + _NAME] = source
+                return
+        gains.is_known[v] = False
+
+
+@hot_step
+def move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
+    """Move ``v``. Return the exact gain, and how many entries of ``gains.touched`` that filled.
+
+    A net's pins are visited only when the move changes what the net means to one of them.
+    """
+    blocks, spans, rows = gains.blocks, gains.spans, gains.rows
+    source = wide(blocks[v])
+    _change_home(gains, v, target)
+    gain = touched = 0
+    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
+        e = wide(graph.nets[i])
+        start, stop = wide(graph.net_start[e]), graph.net_start[e + 1]
+        # These count the pins other than v, and ``rest`` those other than v and one more.
+        in_source, in_target = remove_pin(spans, e, start, source), add_pin(spans, e, start, target)
+        rest, per_block = stop - start - 2, graph.span_weights[e]
+        once = graph.net_weights[e] - per_block
+        gain += per_block * ((in_source == 0) - (in_target == 0))
+        gain += once * ((in_target > rest) - (in_source > rest))
+        if rest > _HUGE_NET:
+            per_block = 0
+        if not (
+            (per_block and min(in_source, in_target) <= 1)
+            or (once and max(in_source, in_target) >= rest)
+        ):
             continue
-        gains.is_cut[e] = outside_target > 0
-        weight = graph.net_weights[e]
         for p in range(start, stop):
-            u = graph.pins[p]
-            loses = (outside_source == 0) | (outside_source == 1) & (blocks[u] != source)
-            wins = (outside_target == 0) | (outside_target == 1) & (blocks[u] != target)
-            loses, wins = loses & (u != v), wins & (u != v)
-            affinity[u, source] -= weight * loses
-            affinity[u, target] += weight * wins
+            u = wide(graph.pins[p])
+            own = wide(blocks[u])
+            behind, ahead = in_source - (own == source), in_target - (own == target)
+            loss = per_block * (behind == 0) + once * (behind == rest)
+            win = per_block * (ahead == 0) + once * (ahead == rest)
+            if u == v or not loss | win:
+                continue
+            if gains.is_known[u]:
+                if loss:
+                    _adjust(rows, u, own, source, -loss)
+                if win:
+                    _adjust(rows, u, own, target, win)
             gains.touched[touched] = u
-            touched += (loses | wins) & ~gains.is_touched[u]
-            gains.is_touched[u] |= loses | wins
+            touched += not gains.is_touched[u]
+            gains.is_touched[u] = True
     for i in range(touched):
         gains.is_touched[gains.touched[i]] = False
-    return touched
+    return gain, touched

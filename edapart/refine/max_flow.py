@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids, Weights
-from edapart.model.jit import step, wide
+from edapart.model.jit import hot_step, step, wide
 
 SOURCE, SINK, NEITHER = 0, 1, 2
 TERMINAL, _ORPHAN = -1, -2
@@ -86,7 +86,7 @@ def augment(network: Network, forest: Forest, limit: int) -> int:
     return flow
 
 
-@step
+@hot_step
 def _join(network: Network, forest: Forest, v: int, side: int) -> None:
     forest.side_weights[forest.side[v]] -= network.weights[v]
     forest.side_weights[side] += network.weights[v]
@@ -95,20 +95,20 @@ def _join(network: Network, forest: Forest, v: int, side: int) -> None:
         _activate(forest, v)
 
 
-@step
+@hot_step
 def _activate(forest: Forest, v: int) -> None:
     if not forest.is_active[v]:
         forest.is_active[v], forest.active[forest.counters[_TAIL]] = 1, v
         forest.counters[_TAIL] = (forest.counters[_TAIL] + 1) % len(forest.active)
 
 
-@step
+@hot_step
 def _orphan(forest: Forest, v: int) -> None:
     forest.parent[v], forest.orphans[forest.counters[_ORPHANS]] = _ORPHAN, v
     forest.counters[_ORPHANS] += 1
 
 
-@step
+@hot_step
 def _push(network: Network, forest: Forest, bridge: int) -> int:
     """Saturate the path through ``bridge``, an arc from the source tree to the sink tree."""
     heads, reverse, residual = network.heads, network.reverse, network.residual
@@ -133,7 +133,7 @@ def _push(network: Network, forest: Forest, bridge: int) -> int:
     return amount
 
 
-@step
+@hot_step
 def _adopt_orphans(network: Network, forest: Forest) -> None:
     parent, checked, depth, now = (
         forest.parent,
@@ -168,7 +168,7 @@ def _adopt_orphans(network: Network, forest: Forest) -> None:
             _release(network, forest, v)
 
 
-@step
+@hot_step
 def _release(network: Network, forest: Forest, v: int) -> None:
     """Take ``v`` out of its tree: orphan its children, and wake whoever could take it back."""
     side = forest.side[v]

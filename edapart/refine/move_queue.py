@@ -1,4 +1,4 @@
-"""Candidate moves by gain: one pairing heap for each ordered pair of blocks.
+"""Candidate moves by gain: one pairing heap for each ordered pair of blocks that is in play.
 
 When a block is full or at its minimum, only the heaps into or out of it have to wait.
 """
@@ -8,64 +8,79 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids, Reals
-from edapart.model.jit import step, wide
+from edapart.model.jit import hot_step, step, wide
 
 ABSENT, LOCKED = -1, -2
 _CHILD, _NEXT, _PREVIOUS, HEAP = 0, 1, 2, 3
+ROOT, SOURCE, TARGET = 0, 1, 2
+_MOST_HEAPS = 64  # choosing a move looks at each, so their number must not grow with k
+_SLOTS = 256
 
 
 class MoveQueue(NamedTuple):
-    nodes: Ids  # (vertices, 4); column HEAP is source * k + target, ABSENT or LOCKED
+    nodes: Ids  # (vertices, 4); column HEAP is a row of ``heaps``, ABSENT or LOCKED
     keys: Reals
-    roots: Ids  # by heap; -1 when empty
-    used: Ids  # used[0] heaps have held a vertex since the last clearing; they follow it
-    is_used: Ids
+    heaps: Ids  # a hash table of ROOT, SOURCE and TARGET; -1 for an empty heap or a free row
+    used: Ids  # used[0] rows of ``heaps`` are taken; they follow it
 
 
-def empty_queue(n: int, k: int) -> MoveQueue:
-    return MoveQueue(
-        np.empty((n, 4), np.int32),
-        np.empty(n),
-        np.full(k * k, -1, np.int32),
-        np.zeros(k * k + 1, np.int32),
-        np.zeros(k * k, np.int32),
-    )
+def empty_queue(n: int) -> MoveQueue:
+    """``reset`` makes it ready."""
+    heaps, used = np.full((_SLOTS, 3), -1, np.int32), np.zeros(_MOST_HEAPS + 1, np.int32)
+    return MoveQueue(np.empty((n, 4), np.int32), np.empty(n), heaps, used)
 
 
 @step
-def clear(queue: MoveQueue, fixed: Ids) -> None:
-    for i in range(1, queue.used[0] + 1):
-        queue.roots[queue.used[i]] = -1
-        queue.is_used[queue.used[i]] = 0
-    queue.used[0] = 0
+def reset(queue: MoveQueue, fixed: Ids) -> None:
+    drop_heaps(queue)
     for v in range(len(fixed)):
         queue.nodes[v, HEAP] = ABSENT if fixed[v] < 0 else LOCKED
 
 
-@step
+@hot_step
+def drop_heaps(queue: MoveQueue) -> None:
+    """The caller marks their vertices as absent."""
+    for i in range(1, queue.used[0] + 1):
+        queue.heaps[queue.used[i], ROOT] = queue.heaps[queue.used[i], SOURCE] = -1
+    queue.used[0] = 0
+
+
+@hot_step
+def heap_for(queue: MoveQueue, source: int, target: int) -> int:
+    """The heap of these moves, or -1 if there are too many heaps."""
+    heaps, heap = queue.heaps, (source * 37 + target) % _SLOTS
+    while heaps[heap, SOURCE] >= 0:
+        if heaps[heap, SOURCE] == source and heaps[heap, TARGET] == target:
+            return heap
+        heap = (heap + 1) % _SLOTS
+    if queue.used[0] == _MOST_HEAPS:
+        return -1
+    heaps[heap, SOURCE], heaps[heap, TARGET] = source, target
+    queue.used[0] += 1
+    queue.used[queue.used[0]] = heap
+    return heap
+
+
+@hot_step
 def push(queue: MoveQueue, v: int, heap: int, key: float) -> None:
     """Insert ``v``, or give it a new heap and key."""
     nodes = queue.nodes
     if nodes[v, HEAP] == heap and key >= queue.keys[v]:
         queue.keys[v] = key
-        if queue.roots[heap] == v:
+        if queue.heaps[heap, ROOT] == v:
             return
         _detach(nodes, v)
     else:
         if nodes[v, HEAP] >= 0:
             remove(queue, v)
         nodes[v, _CHILD], nodes[v, HEAP], queue.keys[v] = -1, heap, key
-        if not queue.is_used[heap]:
-            queue.is_used[heap] = 1
-            queue.used[0] += 1
-            queue.used[queue.used[0]] = heap
-    queue.roots[heap] = _meld(nodes, queue.keys, v, wide(queue.roots[heap]))
+    queue.heaps[heap, ROOT] = _meld(nodes, queue.keys, v, wide(queue.heaps[heap, ROOT]))
 
 
-@step
+@hot_step
 def remove(queue: MoveQueue, v: int) -> None:
     nodes, heap = queue.nodes, queue.nodes[v, HEAP]
-    root = wide(queue.roots[heap])
+    root = wide(queue.heaps[heap, ROOT])
     if root == v:
         root = wide(-1)
     else:
@@ -84,10 +99,10 @@ def remove(queue: MoveQueue, v: int) -> None:
     while pairs >= 0:
         following = wide(nodes[pairs, _NEXT])
         merged, pairs = _meld(nodes, queue.keys, pairs, merged), following
-    queue.roots[heap] = _meld(nodes, queue.keys, merged, root) if merged >= 0 else root
+    queue.heaps[heap, ROOT] = _meld(nodes, queue.keys, merged, root) if merged >= 0 else root
 
 
-@step
+@hot_step
 def _meld(nodes: Ids, keys: Reals, a: int, b: int) -> int:
     """Join two heaps, of which ``b`` may be empty, and return the root."""
     if b < 0:
@@ -101,7 +116,7 @@ def _meld(nodes: Ids, keys: Reals, a: int, b: int) -> int:
     return a
 
 
-@step
+@hot_step
 def _detach(nodes: Ids, v: int) -> None:
     previous, following = nodes[v, _PREVIOUS], nodes[v, _NEXT]
     nodes[previous, _CHILD if nodes[previous, _CHILD] == v else _NEXT] = following

@@ -8,10 +8,18 @@ from edapart.model.csr import FREE, Csr
 from edapart.model.jit import lean_kernel, wide
 from edapart.model.solution import Solution
 from edapart.refine.fm import fm
-from edapart.refine.gains import Gains, empty_gains, move, recount, violation_change
+from edapart.refine.gains import Gains, best_move, empty_gains, known_move, recount
+from edapart.refine.limits import (
+    ROUNDING,
+    Limits,
+    count_loads,
+    empty_limits,
+    shift_load,
+    violation_change,
+)
 
 _ROUNDS = 40
-_ROUNDING = 1e-15
+_FAR_TARGETS = 8  # the emptiest blocks that a vertex tries beside its neighbours
 
 
 def rebalance(graph: Csr, balance: Balance, blocks: Ids, rng: np.random.Generator) -> Solution:
@@ -20,57 +28,106 @@ def rebalance(graph: Csr, balance: Balance, blocks: Ids, rng: np.random.Generato
     This is bin packing, so the result can still be illegal.
     """
     solution = fm(graph, balance, np.where(graph.fixed == FREE, blocks, graph.fixed), rng)
+    return make_legal(graph, balance, solution, rng)
+
+
+def make_legal(
+    graph: Csr, balance: Balance, solution: Solution, rng: np.random.Generator
+) -> Solution:
+    """Like ``rebalance``, for what FM has just refined."""
     for _ in range(_ROUNDS):
         if solution.legal:
             break
-        gains = empty_gains(graph, solution.blocks.copy(), balance.k)
-        costs, targets = np.full(graph.num_vertices, np.inf), np.zeros_like(blocks)
-        _price_repairs(graph, balance, gains, costs, targets)
-        order = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()].astype(np.int32)
-        if len(order):
-            _apply_repairs(graph, balance, gains, order, targets)
-        elif not _evict_heavy_vertex(graph, balance, gains, rng):
+        blocks = solution.blocks.copy()
+        limits = empty_limits(graph.vertex_weights, balance)
+        _count(limits, blocks)
+        moved = _repair(graph, limits, blocks)
+        if not moved and not _evict_heavy_vertices(graph, limits, blocks, rng):
             break
-        attempt = fm(graph, balance, gains.blocks, rng)
+        if not moved:
+            _count(limits, blocks)
+            _repair(graph, limits, blocks)
+        attempt = fm(graph, balance, blocks, rng)
         if attempt.violation <= solution.violation:
             solution = attempt
     return solution
 
 
-def _evict_heavy_vertex(
-    graph: Csr, balance: Balance, gains: Gains, rng: np.random.Generator
+def _repair(graph: Csr, limits: Limits, blocks: Ids) -> bool:
+    """Make the moves that lower the violation, the cheapest first. Say if there were any."""
+    gains = empty_gains(graph, blocks, len(limits.violations))
+    lack = np.maximum(limits.lower - limits.loads, 0) @ limits.scale
+    room = ((limits.upper - limits.loads) * limits.scale).min(axis=1)
+    emptiest = np.lexsort((-room, -lack)).astype(np.int32)
+    costs, targets = np.full(len(blocks), np.inf), np.zeros_like(blocks)
+    _price_repairs(graph, limits, gains, emptiest[:_FAR_TARGETS], costs, targets)
+    useful = np.flatnonzero(np.isfinite(costs))
+    order = useful[np.argsort(costs[useful], kind="stable")].astype(np.int32)
+    _apply_repairs(limits, blocks, order, targets, emptiest)
+    return len(order) > 0
+
+
+def _evict_heavy_vertices(
+    graph: Csr, limits: Limits, blocks: Ids, rng: np.random.Generator
 ) -> bool:
-    """No single move helps, so force one, for light vertices to make up for."""
-    worst = int(gains.violations.argmax())
-    overfull = bool((gains.loads[worst] > balance.upper[worst]).any())
-    movable = ((gains.blocks == worst) == overfull) & (graph.fixed == FREE)
-    odds = np.where(movable, graph.vertex_weights @ balance.scale, 0) ** 2
-    if not odds.any():
-        return False
-    v = rng.choice(len(odds), p=odds / odds.sum())
-    gains.blocks[v] = (worst + rng.integers(1, balance.k)) % balance.k if overfull else worst
-    return True
+    """No single move helps, so force some, for light vertices to make up for."""
+    k, sizes = len(limits.violations), graph.vertex_weights @ limits.scale
+    squares, evicted = np.bincount(blocks, sizes**2, k), False
+    for worst in np.argsort(-limits.violations)[: 1 + int(limits.totals[1]) // 2].tolist():
+        overfull = bool((limits.loads[worst] > limits.upper[worst]).any())
+        movable = ((blocks == worst) == overfull) & (graph.fixed == FREE)
+        odds = np.where(movable, sizes, 0) ** 2
+        if not odds.any():
+            continue
+        v = rng.choice(len(odds), p=odds / odds.sum())
+        target = worst
+        if overfull:  # a block of light vertices can best make room
+            others = (worst + rng.integers(1, k, 1 + k // 4)) % k
+            target = others[squares[others].argmin()]
+            squares[target] += sizes[v] ** 2
+        blocks[v], evicted = target, True
+    return evicted
 
 
 @lean_kernel
-def _price_repairs(graph: Csr, balance: Balance, gains: Gains, costs: Reals, targets: Ids) -> None:
-    """Find each vertex's cheapest move, in added cut for each unit of violation removed."""
-    recount(graph, balance, gains)
+def _count(limits: Limits, blocks: Ids) -> None:
+    count_loads(limits, blocks)
+
+
+@lean_kernel
+def _price_repairs(
+    graph: Csr, limits: Limits, gains: Gains, far: Ids, costs: Reals, targets: Ids
+) -> None:
+    """Find each vertex's cheapest move, in added cost for each unit of violation removed."""
+    recount(graph, gains)
+    any_lacks = limits.violations[far[0]] > 0
     for v in range(len(costs)):
-        source = gains.blocks[v]
-        for b in range(len(gains.violations)):
-            if b == source or graph.fixed[v] != FREE:
+        source = wide(gains.blocks[v])
+        if graph.fixed[v] != FREE or not (any_lacks or limits.violations[source] > 0):
+            continue
+        best_move(graph, gains, v, source)
+        for choice in range(1, 4 + len(far)):
+            b, gain = known_move(gains, v, choice if choice < 4 else 0)
+            b = b if choice < 4 else wide(far[choice - 4])
+            if b < 0 or b == source:
                 continue
-            relief = -violation_change(graph, balance, gains, v, b)
-            if relief > _ROUNDING:
-                cost = (gains.affinity[v, source] - gains.affinity[v, b] + 0.01) / relief
-                if cost < costs[v]:
-                    costs[v], targets[v] = cost, b
+            relief = -violation_change(limits, v, source, b)
+            if relief > ROUNDING and (0.01 - gain) / relief < costs[v]:
+                costs[v], targets[v] = (0.01 - gain) / relief, b
 
 
 @lean_kernel
-def _apply_repairs(graph: Csr, balance: Balance, gains: Gains, order: Ids, targets: Ids) -> None:
+def _apply_repairs(limits: Limits, blocks: Ids, order: Ids, targets: Ids, emptiest: Ids) -> None:
+    """With many blocks the emptiest soon fill, and the next ones take their place."""
+    spare = _FAR_TARGETS
     for i in range(len(order)):
         v = wide(order[i])
-        if violation_change(graph, balance, gains, v, wide(targets[v])) < -_ROUNDING:
-            move(graph, balance, gains, v, wide(targets[v]))
+        source, target = wide(blocks[v]), wide(targets[v])
+        helps = violation_change(limits, v, source, target) < -ROUNDING
+        if not helps and limits.violations[source] > 0 and spare < len(emptiest):
+            target = wide(emptiest[spare])
+            helps = target != source and violation_change(limits, v, source, target) < -ROUNDING
+            spare += not helps
+        if helps:
+            shift_load(limits, v, source, target)
+            blocks[v] = target

@@ -39,6 +39,8 @@ def describe_partition(
         "format_version": FORMAT_VERSION,
         "design": problem.name,
         "k": constraints.k,
+        "objective": constraints.objective,
+        "cost": in_units(evaluation.cost, problem.net_scale),
         "cut": in_units(evaluation.cut, problem.net_scale),
         "legal": not evaluation.violations,
         "violations": evaluation.violations,
@@ -85,11 +87,17 @@ def describe_search(
         "hint_options": dict(settings.hint_options),
         "hint": "given" if user_hint else outcome.engine,
         "hint_cut": None if hint is None else in_units(hint.cut, problem.net_scale),
+        "hint_cost": None if hint is None else in_units(hint.cost, problem.net_scale),
         "hint_legal": None if hint is None else not hint.violations,
         "seconds": {stage: round(time, 3) for stage, time in times.items()},
         "history": [
-            {"seconds": round(time, 3), "stage": stage, "cut": in_units(cut, problem.net_scale)}
-            for time, stage, cut in outcome.history
+            {
+                "seconds": round(step.seconds, 3),
+                "stage": step.stage,
+                "cut": in_units(step.cut, problem.net_scale),
+                "cost": in_units(step.cost, problem.net_scale),
+            }
+            for step in outcome.history
         ],
     }
 

@@ -16,9 +16,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _MOST_MESSAGES = 8  # of one kind
 
 
-def render_page(
-    problem: Problem, blocks: Ids, evaluation: Evaluation, report: Report, embedding: object = None
-) -> str:
+def render_page(problem: Problem, blocks: Ids, evaluation: Evaluation, report: Report) -> str:
     subject = Subject(problem, blocks, evaluation, report)
     panels = [panel for make in PANELS if (panel := make(subject))]
     title = escape(f"{report['design']} in {counted(report['k'], 'block')}")
@@ -51,8 +49,11 @@ def _headline(report: Report) -> str:
         ("status", status, "interrupted" if report.get("interrupted") else ""),
         (f"{weighted}cut", cut, of_nets),
     ]
-    if report["k"] > 2:
-        facts.append((f"{weighted}connectivity", pretty(report["km1"]), "crossings (km1)"))
+    if report["k"] > 2 or report["objective"] == "km1":
+        remark = "km1, minimised" if report["objective"] == "km1" else "crossings (km1)"
+        facts.append((f"{weighted}connectivity", pretty(report["km1"]), remark))
+    if report["objective"] == "soed":
+        facts.append((f"{weighted}external degrees", pretty(report["soed"]), "soed, minimised"))
     cells = "logic cells" if report["physical_cells"] else "cells"
     macros = sum(report["block_macros"])
     facts.append(

@@ -65,9 +65,13 @@ def _block_table(report: Report) -> list[str]:
 
 
 def _verdict(report: Report) -> str:
-    cut, remarks = f"cut {pretty(report['cut'])}", [wording.hint(report)]
+    cut, remarks = f"{report['objective']} {pretty(report['cost'])}", [wording.hint(report)]
+    if report["weighted"] or report["objective"] != "cut":
+        remarks.insert(
+            0, counted(report["cut_nets"], "net") + " cut" * (report["objective"] != "cut")
+        )
     if report["weighted"]:
-        cut, remarks = f"weighted {cut}", [counted(report["cut_nets"], "net"), *remarks]
+        cut = f"weighted {cut}"
     if any(remarks):
         cut += f" ({'; '.join(filter(None, remarks))})"
     status = "legal" if report["legal"] else "ILLEGAL"
@@ -76,8 +80,10 @@ def _verdict(report: Report) -> str:
 
 
 @contextmanager
-def progress_line(console: Console) -> Iterator[Callable[[str, float], None] | None]:
-    """Yield a callback for each new best cut, or None where there is no terminal."""
+def progress_line(
+    console: Console, objective: str
+) -> Iterator[Callable[[str, float], None] | None]:
+    """Yield a callback for each new best, or None where there is no terminal."""
     if not console.is_terminal:
         yield None
         return
@@ -86,6 +92,6 @@ def progress_line(console: Console) -> Iterator[Callable[[str, float], None] | N
     columns = (SpinnerColumn(), TimeElapsedColumn(), "{task.description}")
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as display:
         line = display.add_task("searching", total=None)
-        yield lambda stage, cut: display.update(
-            line, description=f"cut {pretty(cut)} from {stage}; Ctrl-C keeps it"
+        yield lambda stage, cost: display.update(
+            line, description=f"{objective} {pretty(cost)} from {stage}; Ctrl-C keeps it"
         )

@@ -63,7 +63,7 @@ def split_modules(report: Report) -> str:
 def hint(report: Report) -> str:
     if report.get("hint_cut") is None:
         return ""
-    return f"{'hint' if report['hint_legal'] else 'illegal hint'} {pretty(report['hint_cut'])}"
+    return f"{'hint' if report['hint_legal'] else 'illegal hint'} {pretty(report['hint_cost'])}"
 
 
 def run_time(report: Report) -> str:

@@ -5,25 +5,24 @@ import logging
 import time
 from collections.abc import Callable
 
-import numpy as np
-
 from edapart.hints.engine import mode_for
 from edapart.hints.registry import find_engine
 from edapart.model.arrays import Ids
 from edapart.model.balance_rules import Tolerance
 from edapart.model.constraints import Constraints
-from edapart.model.csr import FREE, project
+from edapart.model.csr import FREE, cut_nets
+from edapart.model.objective import OBJECTIVES
 from edapart.model.solution import Solution, score
-from edapart.search import feasibility
-from edapart.search.instance import Instance
-from edapart.search.last_resort import last_resort
-from edapart.search.outcome import EmbeddingSample, Improvement, Outcome
-from edapart.search.prepare import Prepared, prepare
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.supervisor import Stop, Supervisor
+from edapart.search.machinery.warm_up import ensure_compiled
+from edapart.search.outcome import Improvement, Outcome
 from edapart.search.presets import run_preset
 from edapart.search.settings import Request
-from edapart.search.supervisor import Stop, Supervisor
-from edapart.search.warm_up import ensure_compiled
-from edapart.search.widening import widened
+from edapart.search.setup import feasibility
+from edapart.search.setup.last_resort import last_resort
+from edapart.search.setup.prepare import Prepared, prepare
+from edapart.search.setup.widening import widened
 from edapart.workers.executor import Executor
 from edapart.workers.inline import InlineExecutor
 
@@ -48,7 +47,7 @@ def search(
 
     The constraints that come back are those given, or else the default balance, widened.
     """
-    engine = find_engine(request.engine, request.engine_config)
+    engine = find_engine(request.engine, request.engine_config, constraints.objective)
     mode_for(engine, True, request.settings.hint_options)
     before = time.monotonic()
     ensure_compiled(InlineExecutor() if request.cluster else executor, interrupted)
@@ -68,11 +67,15 @@ def search(
 
     def record(stage: str, solution: Solution) -> None:
         if solution.legal:
-            history.append(Improvement(time.monotonic() - started, stage, solution.cut))
+            cut = solution.cost
+            if constraints.objective != "cut":
+                weights = graph.net_weights[cut_nets(graph, solution.blocks)]
+                cut = int(weights.sum()) // OBJECTIVES[constraints.objective].when_cut
+            history.append(Improvement(time.monotonic() - started, stage, cut, solution.cost))
             on_improvement(history[-1])
 
     supervisor = Supervisor(
-        Instance(graph, balance, engine, request.settings),
+        Instance(graph, balance, engine, request.settings, constraints.objective),
         executor,
         request.seed,
         deadline=started + (compiled - before) + request.time_limit - closing,
@@ -103,13 +106,10 @@ def search(
         raise feasibility.packing_failure(prepared, best.blocks, proven=False)
     if given is None and supervisor.hint is not None:
         given = supervisor.hint.blocks[vertex_of]
-    sample = supervisor.embedding
-    if sample is not None:
-        a_member = project(np.arange(len(vertex_of), dtype=np.int32), vertex_of, graph.num_vertices)
-        sample = EmbeddingSample(a_member[sample.vertices], sample.points)
+    asked = engine.name if request.engine or request.preset != "quick" else None
     seconds = dict(supervisor.seconds)
     blocks = best.blocks[vertex_of]
-    return constraints, Outcome(blocks, given, engine.name, history, seconds, sample)
+    return constraints, Outcome(blocks, given, asked, history, seconds)
 
 
 def _pack_harder(supervisor: Supervisor, prepared: Prepared, packed: Solution) -> Solution:

@@ -2,24 +2,19 @@
 
 from typing import NamedTuple
 
-from edapart.model.arrays import Ids, Reals
+from edapart.model.arrays import Ids
 
 
 class Improvement(NamedTuple):
     seconds: float
     stage: str
     cut: int
-
-
-class EmbeddingSample(NamedTuple):
-    vertices: Ids
-    points: Reals  # (coordinates, vertices)
+    cost: int
 
 
 class Outcome(NamedTuple):
     blocks: Ids
     hint: Ids | None  # as it was given, legal or not
-    engine: str
+    engine: str | None  # None if the preset asks none
     history: list[Improvement]  # of legal solutions
     seconds: dict[str, float]  # by stage, summed over the workers
-    embedding: EmbeddingSample | None

@@ -5,9 +5,11 @@ import math
 from collections.abc import Sequence
 
 from edapart.model.solution import Solution
-from edapart.search.evolution import Evolution, Plan
-from edapart.search.instance import Instance
-from edapart.search.portfolio import (
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.many_blocks import search_many_blocks
+from edapart.search.population.evolution import Evolution, Plan
+from edapart.search.population.portfolio import (
     HINT,
     IMPROVE,
     QUICK_HINT,
@@ -17,19 +19,25 @@ from edapart.search.portfolio import (
     ilp_operator,
     overlay_operator,
 )
+from edapart.search.quick import quick
 from edapart.search.settings import LANES
-from edapart.search.specpart import k_specpart
-from edapart.search.supervisor import Supervisor
 
 _FAST_BUDGET, _DEFAULT_BUDGET = 36, 150
 _UNTIMED_ROUNDS = 6  # of ``best``
 _ELITE = 16
+_FEW_BLOCKS = 7
 
 
 def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> None:
     """The result is ``supervisor.best``. A ``given`` partition takes the engine's place."""
     if preset == "paper":
+        from edapart.search.specpart import k_specpart  # brings SciPy
+
         return k_specpart(supervisor, given)
+    if preset == "quick":
+        return quick(supervisor, given)
+    if supervisor.instance.balance.k > _FEW_BLOCKS:
+        return search_many_blocks(supervisor, preset, given)
     plan = _fast if preset == "fast" else _default
     members = Evolution(
         supervisor, plan(supervisor.instance, given), [given] if given else []

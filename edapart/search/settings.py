@@ -7,7 +7,13 @@ from dataclasses import dataclass, field
 
 from edapart.errors import InputError
 
-LANES = {"fast": 4, "default": 8, "best": 16, "paper": 16}  # tasks in flight, by preset
+LANES = {
+    "quick": 16,
+    "fast": 4,
+    "default": 8,
+    "best": 16,
+    "paper": 16,
+}  # tasks in flight, by preset
 PRESETS = tuple(LANES)
 PARAMETERS = ("m", "delta", "beta", "zeta", "gamma")
 ENGINES = ("mtkahypar", "metis", "hmetis", "kahypar", "mtkahypar-cli")

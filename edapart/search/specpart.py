@@ -11,11 +11,11 @@ from edapart.embedding.supervised import Eigenproblem, merge_embeddings, supervi
 from edapart.ensemble.overlay import overlay
 from edapart.model.arrays import Ids, Reals
 from edapart.model.solution import Solution, rank
-from edapart.search.instance import Instance
-from edapart.search.notes import note_embedding, timed, warn
-from edapart.search.operators import Stock, from_scratch
-from edapart.search.steps import ask_engine, cycle, repair, solve_exactly
-from edapart.search.supervisor import Supervisor
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.notes import timed, warn
+from edapart.search.machinery.steps import ask_engine, cycle, repair, solve_exactly
+from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.population.operators import Stock, from_scratch
 from edapart.trees.partition import metis_on_tree, sweep
 from edapart.trees.spanning import TreeKind, build_tree, tree_family
 
@@ -80,7 +80,6 @@ def _tree_solutions(
 ) -> list[Solution]:
     """Section V: one tree, cut in two ways, each refined."""
     graph, balance = instance.graph, instance.balance
-    note_embedding(embedding, np.arange(graph.num_vertices))
     with timed("trees"):
         edges = random_cycles(connected(graph, hint, rng), instance.settings.zeta, rng)
         tree = build_tree(kind, embedding, edges)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Weights
+from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.csr import Csr
 from edapart.model.jit import lean_kernel
 from edapart.trees.spanning import Tree
 
 
-def distill(graph: Csr, tree: Tree) -> Weights:
-    """By position: the cut between that subtree and the rest.
+def distill(graph: Csr, tree: Tree, absent: Flags | None = None) -> Weights:
+    """By position: the cut between that subtree and the rest, without ``absent`` positions.
 
     A net adds its weight at each pin, and takes it off at the lowest common ancestor of each
     consecutive pair of pins in preorder, and once more at that of all. The paper's Algorithm 2
@@ -17,7 +17,8 @@ def distill(graph: Csr, tree: Tree) -> Weights:
     """
     labels = np.zeros((graph.num_vertices, 1), np.int64)
     last_pin, top = np.full((2, graph.num_nets), -1, np.int32)
-    _label_junctions(graph, tree, labels, last_pin, top, np.empty_like(tree.parent))
+    absent = np.zeros(graph.num_vertices, np.bool_) if absent is None else absent
+    _label_junctions(graph, tree, absent, labels, last_pin, top, np.empty_like(tree.parent))
     return subtree_sums(tree, labels)[:, 0]
 
 
@@ -30,7 +31,7 @@ def subtree_sums(tree: Tree, values: Weights) -> Weights:
 
 @lean_kernel
 def _label_junctions(
-    graph: Csr, tree: Tree, labels: Weights, last_pin: Ids, top: Ids, path: Ids
+    graph: Csr, tree: Tree, absent: Flags, labels: Weights, last_pin: Ids, top: Ids, path: Ids
 ) -> None:
     depth = 0
     for position in range(len(tree.parent)):
@@ -38,6 +39,8 @@ def _label_junctions(
             depth -= 1
         path[depth] = position
         depth += 1
+        if absent[position]:
+            continue
         v = tree.vertices[position]
         for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
             e = graph.nets[i]
@@ -57,7 +60,8 @@ def _label_junctions(
                 top[e] = min(top[e], path[low])
             last_pin[e] = position
     for e in range(len(top)):
-        labels[top[e], 0] -= graph.net_weights[e]
+        if top[e] >= 0:
+            labels[top[e], 0] -= graph.net_weights[e]
 
 
 @lean_kernel

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from edapart.hints.metis import partition_graph
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr, cut_nets
+from edapart.multilevel.metis import partition_graph
 from edapart.trees.distill import distill, subtree_sums
 from edapart.trees.spanning import Tree
 
@@ -23,10 +23,10 @@ def sweep(graph: Csr, balance: Balance, tree: Tree, rng: np.random.Generator) ->
     *first_blocks, last = rng.permutation(balance.k)
     blocks = np.full(n, last, np.int32)
     for b in first_blocks:
-        # Nets that an earlier block has cut cost nothing more.
-        uncut = graph._replace(net_weights=graph.net_weights * ~cut_nets(graph, blocks))
+        # A net that an earlier block has cut pays only for one block more.
+        prices = np.where(cut_nets(graph, blocks), graph.span_weights, graph.net_weights)
         taken = blocks[tree.vertices] != last
-        cuts = distill(uncut, tree)
+        cuts = distill(graph._replace(net_weights=prices), tree, taken)
         below = subtree_sums(tree, weights * ~taken[:, None])
         loads = np.stack([below, below[0] - below])
         outside = np.maximum(np.maximum(loads - balance.upper[b], balance.lower[b] - loads), 0)

@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
 
-from edapart.hints.engine import Engine
+from edapart.hints.engine import Engine, default_options
 from edapart.search.settings import Settings
 from edapart.tuning.study import Trial
 
@@ -24,8 +24,8 @@ def with_parameters(settings: Settings, parameters: Mapping[str, Any]) -> Settin
     return replace(settings, hint_options=options, **own)
 
 
-def untuned(engine: Engine) -> Parameters:
-    defaults = {name: values[0] for name, values in engine.choices.items()}
+def untuned(engine: Engine, objective: str) -> Parameters:
+    defaults = default_options(engine, objective)
     return {name: getattr(Settings, name) for name in _RANGES} | defaults
 
 

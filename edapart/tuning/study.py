@@ -20,7 +20,7 @@ FORMAT_VERSION = 1
 class Trial(NamedTuple):
     number: int
     parameters: dict[str, Any]
-    cut: float | None  # the lowest that it reached in time
+    cut: float | None  # the lowest cost that it reached in time; named as in the files
     seconds: float  # until it reached that cut
     allowed: float  # the seconds that it was given
     blocks: Ids | None  # its best partition, in time or not

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.solution import Solution
-from edapart.search.instance import Instance
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.supervisor import Stop, Supervisor
+from edapart.search.machinery.warm_up import load_kernels
 from edapart.search.presets import run_preset
 from edapart.search.settings import Settings
-from edapart.search.supervisor import Stop, Supervisor
-from edapart.search.warm_up import load_kernels
 from edapart.workers.inline import InlineExecutor
 
 
 class Attempt(NamedTuple):
     solutions: list[Solution]  # the best, even if it came late
-    cut: int | None  # the best in time
-    seconds: float  # until that cut
+    cut: int | None  # the lowest cost in time
+    seconds: float  # until that cost
     allowed: float
 
 
@@ -44,7 +44,7 @@ def run_trial(
     def record(stage: str, solution: Solution) -> None:
         nonlocal cut, seconds
         if solution.legal and (elapsed := time.monotonic() - started) <= limit:
-            cut, seconds = solution.cut, elapsed
+            cut, seconds = solution.cost, elapsed
 
     supervisor = Supervisor(
         instance._replace(settings=settings),

@@ -18,10 +18,10 @@ from edapart.model.solution import Solution
 from edapart.netlist.areas import cell_areas
 from edapart.netlist.netlist import Netlist
 from edapart.options import RunOptions
-from edapart.search.prepare import Prepared
+from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.presets import merge
 from edapart.search.settings import Request
-from edapart.search.supervisor import Supervisor
+from edapart.search.setup.prepare import Prepared
 from edapart.tuning import space
 from edapart.tuning.study import Study, Trial, early_header
 from edapart.tuning.trial import Attempt, run_trial
@@ -81,6 +81,7 @@ class Tuner:
         self, study: Study, supervisor: Supervisor, prepared: Prepared, given: Solution | None
     ) -> None:
         engine, request = supervisor.instance.engine, self.request
+        objective = prepared.constraints.objective
         waiting = deque(sorted(set(range(self.trials)) - {trial.number for trial in study.trials}))
         running: deque[tuple[int, space.Parameters, Task]] = deque()
         while waiting or running:
@@ -88,7 +89,7 @@ class Tuner:
             while waiting and len(running) < (supervisor.executor.jobs if allowed else 1):
                 number = waiting.popleft()
                 rng = np.random.default_rng([request.seed, number])
-                chosen = space.untuned(engine)
+                chosen = space.untuned(engine, objective)
                 if number and allowed:
                     chosen = space.suggest(engine, study.trials, rng)
                 settings = space.with_parameters(request.settings, chosen)
@@ -101,7 +102,9 @@ class Tuner:
             number, chosen, task = running.popleft()
             if (attempt := supervisor.result(task)) is not None:
                 study.add(trial := _as_trial(number, chosen, attempt, prepared))
-                outcome = "nothing legal in time" if trial.cut is None else f"cut {trial.cut}"
+                outcome = (
+                    "nothing legal in time" if trial.cut is None else f"{objective} {trial.cut}"
+                )
                 _log.info(f"Trial {len(study.trials)} of {self.trials}: {outcome}")
 
     def best_request(self) -> Request:
@@ -157,6 +160,8 @@ def _subject(constraints: Constraints, request: Request, engine: str) -> dict[st
         ),
         "hint": engine,
         "preset": request.preset,
+        # The cut goes unnamed, as in the studies from before there was a choice.
+        "objective": None if constraints.objective == "cut" else constraints.objective,
     }
 
 

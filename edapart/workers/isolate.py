@@ -19,6 +19,7 @@ def run_isolated(function: Callable[[], _Result], timeout: float) -> _Result:
     if child == 0:
         try:
             try:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
                 sender.send((True, function()))
             except Exception as error:
                 sender.send((False, f"{type(error).__name__}: {error}"))

@@ -1,19 +1,8 @@
-"""Worker processes on this machine.
-
-They are plain subprocesses, not ``multiprocessing`` children, so the user's script is never
-imported again and needs no ``__main__`` guard. Each leads its own process group, which lets one
-signal end it together with any engine that it started.
-"""
+"""Running tasks in worker processes on this machine."""
 
 import contextlib
 import math
 import os
-import signal
-import socket
-import struct
-import subprocess
-import sys
-import tempfile
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -22,15 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from edapart.workers.executor import Task, WorkerLostError
-
-_STALL_SECONDS = 120  # in the middle of a message
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-)
+from edapart.workers.process import Worker, idle
 
 
 def usable_cores() -> int:
@@ -46,56 +27,26 @@ def usable_cores() -> int:
     return cores
 
 
-class _Worker:
-    def __init__(self, preload: str, scratch: str) -> None:
-        ours, theirs = socket.socketpair()
-        for direction in (socket.SO_SNDTIMEO, socket.SO_RCVTIMEO):
-            ours.setsockopt(socket.SOL_SOCKET, direction, struct.pack("ll", _STALL_SECONDS, 0))
-        for end in (ours, theirs):
-            end.setblocking(True)  # whatever the program's default time-out is
-        self.connection = connection.Connection(ours.detach())
-        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
-        paths = [path for path in sys.path if path and isinstance(path, str)]
-        paths.append(str(Path(__file__).parents[2]))
-        environment |= {"PYTHONPATH": os.pathsep.join(paths), "TMPDIR": scratch}
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "edapart.workers.worker", str(theirs.fileno()), preload],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,  # METIS prints its complaints there
-            pass_fds=[theirs.fileno()],
-            env=environment,
-            start_new_session=True,
-        )
-        theirs.close()
-        self.shared: object = None
-        self.task: Task | None = None
-        self.deadline = math.inf
-
-    def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        self.connection.close()
-
-
 class LocalExecutor:
-    """Use as a context manager: leaving it ends every worker and removes their temporary files."""
+    """Use as a context manager: leaving it ends every busy worker, and removes its files."""
 
     def __init__(self, jobs: int, preload: str) -> None:
         """Workers start at once and import the module ``preload`` while the caller prepares."""
         self.jobs, self._preload = jobs, preload
-        self._scratch = tempfile.TemporaryDirectory(prefix="edapart-", ignore_cleanup_errors=True)
         self._queue: deque[Task] = deque()
         self._shared: object = None
-        self._workers = [_Worker(preload, self._scratch.name) for _ in range(jobs)]
+        self._workers = idle.take(jobs, preload)
+        self._workers += [Worker(preload) for _ in range(jobs - len(self._workers))]
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         for worker in self._workers:
-            worker.kill()
-        self._scratch.cleanup()
+            if worker.task is None and exception[0] is None:
+                idle.keep(worker)
+            else:
+                worker.kill()
 
     def share(self, shared: object) -> None:
         self._shared = shared
@@ -142,8 +93,8 @@ class LocalExecutor:
             elif time.monotonic() > worker.deadline:
                 self._replace(worker, f"a worker gave no result in {worker.task.timeout:.0f} s")
 
-    def _replace(self, worker: _Worker, cause: str) -> None:
+    def _replace(self, worker: Worker, cause: str) -> None:
         worker.kill()
         if worker.task is not None:
             worker.task.done, worker.task.error = True, WorkerLostError(cause)
-        self._workers[self._workers.index(worker)] = _Worker(self._preload, self._scratch.name)
+        self._workers[self._workers.index(worker)] = Worker(self._preload)

@@ -4,11 +4,13 @@ import contextlib
 import ctypes
 import importlib
 import os
+import shutil
 import signal
 import sys
 from multiprocessing.connection import Connection
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_WATCH_SECONDS = 2
 
 
 def keep_freed_memory() -> None:
@@ -18,7 +20,16 @@ def keep_freed_memory() -> None:
         ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2**28)
 
 
-def serve(descriptor: int, preload: str) -> None:
+def serve(descriptor: int, preload: str, scratch: str) -> None:
+    def leave() -> None:
+        shutil.rmtree(scratch, ignore_errors=True)
+        os.killpg(0, signal.SIGKILL)  # take any engine along
+
+    # A parent that was killed would otherwise be missed only at the end of a long task.
+    parent = os.getppid()
+    signal.signal(signal.SIGALRM, lambda *_: leave() if os.getppid() != parent else None)
+    signal.siginterrupt(signal.SIGALRM, False)
+    signal.setitimer(signal.ITIMER_REAL, _WATCH_SECONDS, _WATCH_SECONDS)
     keep_freed_memory()
     connection = Connection(descriptor)
     importlib.import_module(preload)
@@ -36,8 +47,8 @@ def serve(descriptor: int, preload: str) -> None:
                 reply = None, error
             connection.send(reply)
     except (EOFError, OSError):
-        os.killpg(0, signal.SIGKILL)  # the parent is gone; take any engine along
+        leave()
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]), sys.argv[2])
+    serve(int(sys.argv[1]), *sys.argv[2:])

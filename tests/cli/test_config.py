@@ -34,7 +34,10 @@ def test_any_option_can_live_in_the_file_and_the_command_line_wins(ring_file, tm
         ("time_limit = 3", "'time_limit' is not an option of edapart"),
         ("seed = 1.5", "seed: '1.5' is not a valid integer."),
         ("top = true", "top: expected text, a number or a list of them, not True"),
-        ('preset = "quick"', "preset: 'quick' is not one of 'fast', 'default', 'best', 'paper'."),
+        (
+            'preset = "slow"',
+            "preset: 'slow' is not one of 'quick', 'fast', 'default', 'best', 'paper'.",
+        ),
         ("format-version = 2", "is for a later release of edapart"),
         ("top = m", "is not TOML: Invalid value"),
     ],

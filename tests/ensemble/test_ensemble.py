@@ -1,4 +1,5 @@
 import time
+from itertools import product
 
 import numpy as np
 import pytest
@@ -6,20 +7,29 @@ import pytest
 from edapart.ensemble import ilp
 from edapart.ensemble.overlay import overlay
 from edapart.model.solution import score
-from edapart.refine.multilevel import agreement, multilevel
+from edapart.multilevel.cycles import agreement, multilevel
 from edapart.workers.isolate import IsolatedCallError
-from tests.graphs import count_cut, nets_of, optimum, random_blocks, random_instance, within_bounds
+from tests.graphs import (
+    EACH_OBJECTIVE,
+    nets_of,
+    optimum,
+    priced_instance,
+    random_blocks,
+    random_instance,
+    within_bounds,
+)
 
 
+@EACH_OBJECTIVE
 @pytest.mark.parametrize("seed", range(5))
-def test_an_overlay_holds_each_solution_and_only_their_cut_nets(seed):
+def test_an_overlay_holds_each_solution_and_only_their_cut_nets(seed, objective):
     rng = np.random.default_rng(seed)
-    graph, balance = random_instance(rng, 800, 3, reach=15)
+    graph, balance, count = priced_instance(rng, 800, 3, objective, reach=15)
     solutions = [multilevel(graph, balance, rng) for _ in range(4)]
     clustered = overlay(graph, solutions)
     for solution in solutions:
         lowered = clustered.lower(solution)
-        assert count_cut(clustered.graph, lowered.blocks) == solution.cut
+        assert score(clustered.graph, balance, lowered.blocks).cost == count(solution.blocks)
         assert (clustered.lift(lowered).blocks == solution.blocks).all()
     lowered = [clustered.lower(solution).blocks for solution in solutions]
     assert all(any(len(set(b[net])) > 1 for b in lowered) for net in nets_of(clustered.graph))
@@ -30,14 +40,18 @@ def test_an_overlay_holds_each_solution_and_only_their_cut_nets(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_ilp_finds_what_enumeration_finds(seed):
+@pytest.mark.parametrize(
+    ("seed", "objective"),
+    [*product(range(24), ["cut"]), *product(range(1, 20, 2), ["km1", "soed"]), (0, "soed")],
+)
+def test_the_ilp_finds_what_enumeration_finds(seed, objective):
     rng = np.random.default_rng(seed)
     k = 2 + seed % 2
-    graph, balance = random_instance(
+    graph, balance, count = priced_instance(
         rng,
         14 - 2 * k,
         k,
+        objective,
         percent=6,
         fixed_share=0.2 * (seed % 3 == 0),
         resources=1 + seed % 4 // 3,
@@ -46,15 +60,16 @@ def test_the_ilp_finds_what_enumeration_finds(seed):
     found, proven = ilp.solve_ilp(graph, balance, start, checks=10**6, timeout=60)
     legal = found is not None and within_bounds(graph, balance, found.blocks)
     assert proven
-    assert (count_cut(graph, found.blocks) if legal else None) == optimum(graph, balance)
+    assert (count(found.blocks) if legal else None) == optimum(graph, balance, count)
 
 
-def test_a_stopped_ilp_keeps_its_warm_start():
+@EACH_OBJECTIVE
+def test_a_stopped_ilp_keeps_its_warm_start(objective):
     rng = np.random.default_rng(0)
-    graph, balance = random_instance(rng, 80, 3)
+    graph, balance, _ = priced_instance(rng, 80, 3, objective)
     start = multilevel(graph, balance, rng)
     found, proven = ilp.solve_ilp(graph, balance, start, checks=1, timeout=60)
-    assert not proven and found.legal and found.cut <= start.cut
+    assert not proven and found.legal and found.cost <= start.cost
 
 
 def test_a_solver_that_does_not_stop_is_killed(monkeypatch):

@@ -9,7 +9,15 @@ from edapart.refine.flow_network import band_between
 from edapart.refine.flows import _balanced_cut, refine_by_flows
 from edapart.refine.max_flow import empty_forest
 from edapart.refine.rebalance import rebalance
-from tests.graphs import count_cut, nets_of, random_blocks, random_instance, within_bounds
+from tests.graphs import (
+    EACH_OBJECTIVE,
+    count_cut,
+    nets_of,
+    priced_instance,
+    random_blocks,
+    random_instance,
+    within_bounds,
+)
 
 
 def minimum_cut(graph, blocks, band):
@@ -39,18 +47,25 @@ def test_without_bounds_the_cut_is_scipys_maximum_flow(seed):
     assert count_cut(graph, blocks) - band.cut + flow == minimum_cut(graph, blocks, band.vertices)
 
 
-def test_flows_stay_legal_count_right_and_improve_on_fm():
+@EACH_OBJECTIVE
+def test_flows_stay_legal_count_right_and_improve_on_fm(objective):
     improved = 0
     for seed in range(40):
         rng = np.random.default_rng(seed)
         k = 2 + seed % 4
-        graph, balance = random_instance(
-            rng, 600, k, reach=20, fixed_share=0.02 * (seed % 2), resources=1 + seed % 3 // 2
+        graph, balance, count = priced_instance(
+            rng,
+            600,
+            k,
+            objective,
+            reach=20,
+            fixed_share=0.02 * (seed % 2),
+            resources=1 + seed % 3 // 2,
         )
         start = rebalance(graph, balance, random_blocks(rng, graph, k), rng)
         result = refine_by_flows(graph, balance, score(graph, balance, start.blocks), rng)
         assert within_bounds(graph, balance, result.blocks)
-        assert result.cut == count_cut(graph, result.blocks) <= start.cut
+        assert result.cost == count(result.blocks) <= start.cost
         assert ((graph.fixed < 0) | (graph.fixed == result.blocks)).all()
-        improved += result.cut < start.cut
+        improved += result.cost < start.cost
     assert improved >= 20

@@ -81,7 +81,7 @@ def test_results_satisfy_every_constraint_and_never_lose_to_a_legal_hint(seed):
     rng = np.random.default_rng(seed)
     hypergraph, case = random_case(rng, int(rng.integers(60, 500)))
     settings = {"m": 1 + seed % 3, "zeta": 1 + seed % 2, "beta": 1, "gamma": 60 * (seed % 2)}
-    first, second = rng.permutation(["fast", "paper"]).tolist()
+    first, second = rng.permutation(["fast", "paper"] + ["quick"] * (seed % 2)).tolist()[:2]
     hint = "metis" if seed % 4 == 0 else None
     if result := solve(hypergraph, case, preset=first, seed=seed, hint=hint, **settings):
         again = solve(hypergraph, case, preset=second, hint=result.blocks, **settings)

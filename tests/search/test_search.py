@@ -8,8 +8,9 @@ import edapart
 from edapart import Hypergraph, InfeasibleError, InputError
 from edapart.embedding import supervised
 from edapart.model.solution import score
-from edapart.search import driver, supervisor
-from edapart.search.population import Population
+from edapart.search import driver
+from edapart.search.machinery import supervisor
+from edapart.search.population.pool import Population
 from tests.graphs import count_cut, random_hypergraph, random_instance
 from tests.workers import faults
 
@@ -22,7 +23,7 @@ def tangle():
 
 
 @pytest.mark.parametrize("preset", ["fast", "default", "paper"])
-def test_one_seed_gives_one_partition_for_any_number_of_jobs(tangle, preset):
+def test_one_seed_gives_one_partition_for_any_number_of_jobs(in_workers, tangle, preset):
     one, three = (edapart.partition(tangle, 3, preset=preset, seed=5, jobs=j) for j in (1, 3))
     assert (one.blocks == three.blocks).all()
     assert not one.report["warnings"]
@@ -54,7 +55,7 @@ def test_a_time_limit_ends_an_endless_search_with_a_legal_result(tangle, limit):
     assert result.legal and result.cut == count_cut(tangle, result.blocks)
 
 
-def test_a_killed_worker_costs_a_candidate_and_a_warning(tangle, monkeypatch):
+def test_a_killed_worker_costs_a_candidate_and_a_warning(in_workers, tangle, monkeypatch):
     monkeypatch.setattr(driver, "find_engine", lambda *arguments: faults.KillerEngine())
     for preset in ("fast", "paper"):
         result = edapart.partition(tangle, 2, preset=preset, gamma=0, beta=1)
@@ -71,7 +72,7 @@ def test_a_named_engine_that_fails_after_it_has_answered_costs_a_candidate(
 
 
 @pytest.mark.parametrize("preset", ["fast", "paper"])
-def test_workers_that_can_run_nothing_are_an_error(tangle, monkeypatch, preset):
+def test_workers_that_can_run_nothing_are_an_error(in_workers, tangle, monkeypatch, preset):
     monkeypatch.setattr(supervisor, "observed", faults.lack_a_library)
     with pytest.raises(edapart.EdapartError, match="every task failed, the first with: no such"):
         edapart.partition(tangle, 2, preset=preset)
@@ -87,7 +88,7 @@ def test_a_failed_eigensolve_is_only_a_warning(inline, tangle, monkeypatch, pres
     ]
 
 
-@pytest.mark.parametrize("preset", ["fast", "paper"])
+@pytest.mark.parametrize("preset", ["quick", "fast", "paper"])
 @pytest.mark.parametrize(
     ("hypergraph", "k", "cut"),
     [
@@ -168,7 +169,7 @@ def test_fixed_cells_that_starve_another_block_are_named(inline):
         ({"targets": [1, 2, 3]}, "expected 2 positive targets"),
         ({"hint": "hmetsi"}, "neither a file nor one of"),
         ({"hint": [0, 1]}, "expected 12 integer block ids"),
-        ({"preset": "quick"}, "the preset must be one of"),
+        ({"preset": "slow"}, "the preset must be one of"),
         ({"m": 0}, "m must be an integer from 1 to 8"),
         ({"fixed": {0: 2}}, "the block of 0 must be an integer from 0 to 1"),
     ],
@@ -187,7 +188,7 @@ def test_the_population_keeps_the_better_of_two_close_solutions():
     population = Population(graph, 5)
     for solution in (here, near, far):
         population.add(solution, spacing=0.3)
-    assert [s.cut for s in population.solutions] == sorted([min(here.cut, near.cut), far.cut])
+    assert [s.cost for s in population.solutions] == sorted([min(here.cost, near.cost), far.cost])
 
 
 def test_a_script_needs_no_main_guard_and_a_thread_may_call(tmp_path):

@@ -5,11 +5,11 @@ from scipy.sparse import csgraph
 
 from edapart import Hypergraph
 from edapart.embedding.sparsifier import Edges
-from edapart.model.csr import to_csr
+from edapart.model.csr import cut_nets, to_csr
 from edapart.trees.distill import distill
 from edapart.trees.partition import metis_on_tree, sweep
 from edapart.trees.spanning import TreeKind, build_tree, rooted, tree_family
-from tests.graphs import count_cut, even_balance, random_hypergraph, within_bounds
+from tests.graphs import count_cut, even_balance, priced_instance, random_hypergraph, within_bounds
 
 
 def ids(values):
@@ -53,6 +53,19 @@ def test_distilling_gives_the_brute_force_cut_of_every_edge(seed):
     rng = np.random.default_rng(seed)
     graph, tree = to_csr(random_hypergraph(rng, 30, 45, largest=8)), random_tree(rng, 30)
     assert distill(graph, tree).tolist() == [count_cut(graph, subtree(tree, p)) for p in range(30)]
+
+
+@pytest.mark.parametrize("objective", ["km1", "soed"])
+@pytest.mark.parametrize("seed", range(5))
+def test_distilling_prices_one_more_block_beside_those_already_taken(seed, objective):
+    rng = np.random.default_rng(seed)
+    (graph, _, count), tree = priced_instance(rng, 30, 3, objective), random_tree(rng, 30)
+    taken = rng.random(30) < 0.3
+    prices = np.where(cut_nets(graph, ids(taken)), graph.span_weights, graph.net_weights)
+    costs = distill(graph._replace(net_weights=prices), tree, taken[tree.vertices])
+    assert costs.tolist() == [
+        count(np.where(taken, 2, subtree(tree, p))) - count(taken) for p in range(30)
+    ]
 
 
 def test_distilling_does_not_overcount_as_the_papers_algorithm_does():

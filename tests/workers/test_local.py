@@ -3,7 +3,7 @@ import os
 import psutil
 import pytest
 
-from edapart.workers import local
+from edapart.workers import process
 from edapart.workers.executor import Task, WorkerLostError
 from edapart.workers.local import LocalExecutor, usable_cores
 from tests.workers import faults
@@ -30,7 +30,8 @@ def test_a_lost_worker_costs_only_its_task(fault, timeout, cause):
 
 
 def test_a_stalled_worker_cannot_block_the_sender(monkeypatch):
-    monkeypatch.setattr(local, "_STALL_SECONDS", 1)
+    monkeypatch.setattr(process, "_STALL_SECONDS", 1)
+    process.idle.end()
     before, task = psutil.Process().children(), Task(faults.add, (b"",), 60)
     with LocalExecutor(1, preload="os") as executor:
         (worker,) = set(psutil.Process().children()) - set(before)
@@ -40,11 +41,14 @@ def test_a_stalled_worker_cannot_block_the_sender(monkeypatch):
     assert "stalled" in str(task.error)
 
 
-def test_leaving_ends_busy_workers():
+def test_leaving_ends_busy_workers_and_keeps_idle_ones_for_a_while():
+    process.idle.end()
     before = psutil.Process().children()
     with LocalExecutor(2, preload="os") as executor:
         executor.submit(Task(faults.hang, (), 600))
         assert len(psutil.Process().children()) == len(before) + 2
+    assert len(psutil.Process().children()) == len(before) + 1
+    process.idle.end()
     assert psutil.Process().children() == before
 
 

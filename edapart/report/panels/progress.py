@@ -8,14 +8,14 @@ _LEAST_STEPS = 4
 
 def panel(subject: Subject) -> Panel | None:
     report = subject.report
-    steps = [(step["seconds"], step["cut"], step["stage"]) for step in report.get("history", ())]
+    steps = [(step["seconds"], step["cost"], step["stage"]) for step in report.get("history", ())]
     if len(steps) < _LEAST_STEPS:
         return None
-    title = "Weighted cut against time" if report["weighted"] else "Cut against time"
+    title = f"{'weighted ' * report['weighted']}{report['objective']} against time".capitalize()
     end = report["seconds"]["search"]
     earlier = [cut for time, cut, _ in steps if time <= (steps[0][0] + end) / 2] or [steps[0][1]]
     gain = 1 - steps[-1][1] / earlier[-1] if earlier[-1] else 0
-    remark = f"The second half of this curve lowered the cut by {gain:.1%}."
+    remark = f"The second half of this curve lowered the {report['objective']} by {gain:.1%}."
     if gain >= 0.01:
         remark += " A longer search may lower it further."
     return Panel(title, charts.staircase(steps, end, title) + note(remark))

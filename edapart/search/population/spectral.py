@@ -10,12 +10,12 @@ from edapart.embedding.supervised import Eigenproblem, merge_embeddings
 from edapart.model.arrays import Ids, Reals
 from edapart.model.csr import Csr, contract, project
 from edapart.model.solution import Solution, rank, score
-from edapart.refine.coarsen import Coarsening, coarsen
-from edapart.refine.multilevel import log_uniform, uncoarsen
-from edapart.search.instance import Instance
-from edapart.search.notes import note_embedding, timed, warn
-from edapart.search.operators import Offspring, Rng, Stock
-from edapart.search.steps import cycle, recut
+from edapart.multilevel.coarsen import Coarsening, coarsen
+from edapart.multilevel.cycles import log_uniform, uncoarsen
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.notes import timed, warn
+from edapart.search.machinery.steps import cycle, recut
+from edapart.search.population.operators import Offspring, Rng, Stock
 from edapart.trees.partition import metis_on_tree, sweep
 from edapart.trees.spanning import build_tree, tree_family
 
@@ -47,7 +47,6 @@ def spectral(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
         except np.linalg.LinAlgError as error:
             warn(f"an eigenproblem failed, which costs its candidates: {error}")
             return Offspring([])
-        note_embedding(embedding, cluster)
         guide = _net_lengths(graph, np.vstack(parts), cluster)
     best = min(_tree_solutions(small, embedding, problem, rng), key=rank)
     with timed("v-cycle"):

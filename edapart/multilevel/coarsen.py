@@ -16,9 +16,10 @@ _STALLED = 0.92
 
 
 class Coarsening(NamedTuple):
-    clusters_per_block: int = 25  # where to stop; also caps a cluster's weight
+    clusters_per_block: float = 25  # where to stop; also caps a cluster's weight
     shrink: float = 2.5  # at most this factor a level
     net_exponent: float = 0.8  # a net of s pins ties each pair by weight / (s - 1) ** this
+    outgrowth: float = np.inf  # a cluster weighs at most this many average ones of its level
 
 
 class Level(NamedTuple):
@@ -56,13 +57,15 @@ def coarsen(
 ) -> list[Level]:
     """Return ever coarser levels. ``pull`` replaces the net weights in choosing what to merge."""
     levels = []
-    goal = style.clusters_per_block * balance.k
+    goal = round(style.clusters_per_block * balance.k)
     share = np.maximum(np.arange(-1.0, _LARGE_NET), 1) ** -style.net_exponent
     max_size = 1.5 * len(balance.scale) / goal
     eager = False
     while (n := graph.num_vertices) > goal:
         ties = graph.net_weights.astype(np.float64) if pull is None else pull
-        rules = _Rules(regions, ties, share, max(goal, int(n / style.shrink)), max_size, eager)
+        next_goal = max(goal, int(n / style.shrink))
+        cap = min(max_size, style.outgrowth * len(balance.scale) / next_goal)
+        rules = _Rules(regions, ties, share, next_goal, cap, eager)
         clusters = _Clusters(
             np.arange(n, dtype=np.int32),
             np.ones(n, np.int32),

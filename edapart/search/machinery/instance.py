@@ -13,3 +13,4 @@ class Instance(NamedTuple):
     balance: Balance
     engine: Engine
     settings: Settings
+    objective: str = "cut"  # for the engine; our own stages find its prices in the graph

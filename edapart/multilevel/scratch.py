@@ -10,9 +10,9 @@ from edapart.model.arrays import Reals
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
 from edapart.model.solution import Solution, rank, score
-from edapart.refine.bisection import bisect_recursively
-from edapart.refine.coarsen import coarsen
-from edapart.refine.multilevel import (
+from edapart.multilevel.bisection import bisect_recursively
+from edapart.multilevel.coarsen import coarsen
+from edapart.multilevel.cycles import (
     agreement,
     log_uniform,
     multilevel,

@@ -9,10 +9,10 @@ from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr, project
 from edapart.model.solution import Solution, rank
-from edapart.refine.coarsen import Coarsening, Level, coarsen
+from edapart.multilevel.coarsen import Coarsening, Level, coarsen
+from edapart.multilevel.grow import Grower
 from edapart.refine.fm import Effort, Refiner
-from edapart.refine.grow import Grower
-from edapart.refine.rebalance import rebalance
+from edapart.refine.rebalance import make_legal
 
 _PATIENCE = 200
 
@@ -105,4 +105,4 @@ def uncoarsen(
         starts = [distinct[key].blocks[cluster] for key in survivors]
     refiner = Refiner(graph, balance, rng)
     best = min((refiner.refine(blocks, Effort(_PATIENCE)) for blocks in starts), key=rank)
-    return best if best.legal else rebalance(graph, balance, best.blocks, rng)
+    return make_legal(graph, balance, best, rng)

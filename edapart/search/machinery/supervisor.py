@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,18 +12,24 @@ import numpy as np
 from edapart.errors import EdapartError, EngineError
 from edapart.hints.engine import time_allowed
 from edapart.model.solution import Solution, rank
-from edapart.search.instance import Instance
-from edapart.search.notes import current, observed
-from edapart.search.outcome import EmbeddingSample
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.notes import current, observed
 from edapart.workers.executor import Executor, Task
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 _FAILURES_IN_A_ROW = 12
+_BATCHES = 16
 
 
 class Stop(Exception):
     """Time is up, the user interrupted, or nothing better can be found."""
+
+
+def _batch(
+    instance: Instance, function: Callable[..., Any], calls: Sequence[tuple], rng: object
+) -> tuple:
+    return tuple(function(instance, *call) for call in calls)
 
 
 class Supervisor:
@@ -47,10 +53,9 @@ class Supervisor:
         self.rng = np.random.default_rng(seed)
         self.best: Solution | None = None
         self.hint: Solution | None = None  # as the engine gave it
-        self.embedding: EmbeddingSample | None = None
         self.seconds: dict[str, float] = defaultdict(float)  # summed over the workers
         self._interrupted, self._on_improvement = interrupted, on_improvement
-        self._engine_required = engine_required
+        self.engine_required = engine_required
         self._pending: dict[Task, str] = {}
         self._warned: set[str] = set()
         self._failures = 0  # in a row
@@ -90,6 +95,16 @@ class Supervisor:
         tasks = [self.submit(stage, function, *arguments) for arguments in calls]
         return [value for value in map(self.result, tasks) if value is not None]
 
+    def spread(self, stage: str, function: Callable[..., Any], calls: Sequence[tuple]) -> list[Any]:
+        """Run many small ``function(instance, *call)`` in a few tasks. A lost one gives None."""
+        count = min(len(calls), _BATCHES)
+        tasks = [self.submit(stage, _batch, function, calls[i::count]) for i in range(count)]
+        values: list[Any] = [None] * len(calls)
+        for i, task in enumerate(tasks):
+            if (batch := self.result(task)) is not None:
+                values[i::count] = batch
+        return values
+
     def offer(self, stage: str, solution: Solution) -> None:
         if self.best is None or rank(solution) < rank(self.best):
             self.best = solution
@@ -104,12 +119,12 @@ class Supervisor:
         """For a search that runs inside a task."""
         notes = current()
         notes.seconds.update(self.seconds)
-        notes.warnings, notes.embedding = sorted(self._warned), self.embedding
+        notes.warnings = sorted(self._warned)
 
     def _receive(self, task: Task) -> Any:
         stage = self._pending.pop(task)
         if task.error is not None:
-            if isinstance(task.error, EngineError) and self._engine_required and not self.hint:
+            if isinstance(task.error, EngineError) and self.engine_required and not self.hint:
                 raise task.error
             self._warn(f"lost a candidate of stage '{stage}': {task.error}")
             self._failures += 1
@@ -125,7 +140,6 @@ class Supervisor:
             self.seconds[part] += seconds
         for message in notes.warnings:
             self._warn(message)
-        self.embedding = notes.embedding or self.embedding
         solutions = value if isinstance(value, list) else getattr(value, "solutions", [])
         if stage == "hint" and self.hint is None:
             self.hint = solutions[0]

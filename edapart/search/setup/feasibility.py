@@ -14,11 +14,11 @@ from edapart.model.balance_rules import Epsilon
 from edapart.model.csr import FREE, contract
 from edapart.model.evaluation import in_units
 from edapart.model.solution import Solution, score
-from edapart.refine.pack import pack
-from edapart.search.instance import Instance
-from edapart.search.notes import timed
-from edapart.search.prepare import Prepared
-from edapart.search.steps import repair
+from edapart.multilevel.pack import pack
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.notes import timed
+from edapart.search.machinery.steps import repair
+from edapart.search.setup.prepare import Prepared
 
 _ILP_VARIABLES = 2000
 

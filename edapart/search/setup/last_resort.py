@@ -6,9 +6,9 @@ from edapart.model.arrays import Ids
 from edapart.model.balance import Balance, block_loads
 from edapart.model.csr import FREE, Csr
 from edapart.model.solution import Solution, rank, score
-from edapart.refine.grow import Grower
+from edapart.multilevel.grow import Grower
 from edapart.refine.rebalance import rebalance
-from edapart.search.prepare import clustered_positions
+from edapart.search.setup.prepare import clustered_positions
 
 _REFINED_PAIRS = 2_000_000  # of vertex and block; refining more would break a time limit
 _LIGHT_SHARES = (1, 1 / 4, 1 / 16)  # of the room that a typical block has to its nearer bound

@@ -6,7 +6,16 @@ from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
 from edapart.model.jit import lean_kernel, step, wide
-from edapart.refine.move_queue import HEAP, LOCKED, MoveQueue, clear, empty_queue, push, remove
+from edapart.refine.move_queue import (
+    HEAP,
+    LOCKED,
+    ROOT,
+    MoveQueue,
+    empty_queue,
+    push,
+    remove,
+    reset,
+)
 
 _LARGE_NET = 40
 
@@ -16,7 +25,7 @@ class Grower:
 
     def __init__(self, graph: Csr, balance: Balance) -> None:
         self._graph, self._balance = graph, balance
-        self._queue = empty_queue(graph.num_vertices, 1)
+        self._queue = empty_queue(graph.num_vertices)
         self._size = graph.vertex_weights[:, 0].astype(np.float64)
         owner = np.repeat(np.arange(graph.num_vertices), np.diff(graph.vertex_start))
         self._degree = np.bincount(owner, graph.net_weights[graph.nets], graph.num_vertices) + 1e-9
@@ -56,7 +65,8 @@ def _grow(
     for turn in range(len(block_order) - 1):
         b, next_seed = block_order[turn], 0
         room = goals[b]
-        clear(queue, blocks)
+        reset(queue, blocks)
+        queue.heaps[0, ROOT] = -1
         for v in range(len(blocks)):
             ties[v] = 0
         for v in range(len(blocks)):
@@ -64,7 +74,7 @@ def _grow(
                 room -= size[v]
                 _attract(graph, queue, v, degree, ties)
         while room > 0 and next_seed < len(seeds):
-            v = wide(queue.roots[0])
+            v = wide(queue.heaps[0, ROOT])
             if v >= 0:
                 remove(queue, v)
             else:

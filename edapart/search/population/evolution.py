@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from edapart.model.arrays import Reals
 from edapart.model.solution import Solution, rank
-from edapart.search.operators import Offspring, Stock
-from edapart.search.population import Population
-from edapart.search.portfolio import SCRATCH, Operator, Portfolio
-from edapart.search.supervisor import Supervisor
+from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.population.operators import Offspring, Stock
+from edapart.search.population.pool import Population
+from edapart.search.population.portfolio import SCRATCH, Operator, Portfolio
 from edapart.workers.executor import Task
 
 _SPACING = 0.3  # between members at the start; it narrows as the budget is spent

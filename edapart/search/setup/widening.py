@@ -12,8 +12,8 @@ from edapart.model.balance import block_loads
 from edapart.model.balance_rules import OF_TARGET, OF_TOTAL, Tolerance
 from edapart.model.csr import contract
 from edapart.refine.rebalance import rebalance
-from edapart.search.feasibility import evident_cause
-from edapart.search.prepare import Prepared
+from edapart.search.setup.feasibility import evident_cause
+from edapart.search.setup.prepare import Prepared
 
 _log = logging.getLogger(__name__)
 _HALVINGS = 4

@@ -8,8 +8,9 @@ from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance, block_loads
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, Csr, components, contract, project, to_csr
+from edapart.model.objective import OBJECTIVES
 from edapart.model.solution import Solution, score
-from edapart.refine.coarsen import Coarsening, coarsen
+from edapart.multilevel.coarsen import Coarsening, coarsen
 
 _LOCAL_NET = 10  # larger nets say little about which vertices are near each other
 _CACHED_PINS = 1_000_000  # below this, a better order in memory saves no time
@@ -41,7 +42,9 @@ def prepare(constraints: Constraints) -> Prepared:
     Vertices and nets are also renumbered, so that neighbours are close in memory.
     """
     weights, balance = _resources(constraints)
-    graph = to_csr(constraints.problem.hypergraph, constraints.fixed)
+    graph = to_csr(
+        constraints.problem.hypergraph, constraints.fixed, OBJECTIVES[constraints.objective]
+    )
     graph = graph._replace(vertex_weights=weights)
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
@@ -103,4 +106,9 @@ def _nets_in_order(graph: Csr, position: Ids) -> Csr:
     net_start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
     old_place = np.repeat(graph.net_start[order] - net_start[:-1], sizes)
     pins = graph.pins[old_place + np.arange(len(graph.pins), dtype=np.int32)]
-    return graph._replace(net_start=net_start, pins=pins, net_weights=graph.net_weights[order])
+    return graph._replace(
+        net_start=net_start,
+        pins=pins,
+        net_weights=graph.net_weights[order],
+        span_weights=graph.span_weights[order],
+    )

@@ -6,16 +6,24 @@ import numpy as np
 
 from edapart.ensemble.overlay import overlay
 from edapart.model.arrays import Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import FREE, cut_nets, subgraph
 from edapart.model.solution import Solution, rank, score
-from edapart.refine.multilevel import agreement, multilevel
-from edapart.refine.scratch import partition_anew
-from edapart.search.instance import Instance
-from edapart.search.notes import timed
-from edapart.search.steps import ask_engine, cycle, polish, recut, repair, solve_exactly
-
-Rng = np.random.Generator
+from edapart.multilevel.cycles import agreement
+from edapart.multilevel.groups import neighbour_groups
+from edapart.multilevel.scratch import partition_anew
+from edapart.multilevel.splitting import split_deeply
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.notes import timed
+from edapart.search.machinery.steps import (
+    GROWN_BLOCKS,
+    Rng,
+    ask_engine,
+    cycle,
+    plain_run,
+    polish,
+    recut,
+    repair,
+    solve_exactly,
+)
 
 CALL_OVERHEAD = 6000  # what a multilevel run costs beyond its pins, in pins
 _ILP_CHECKS = 10
@@ -42,10 +50,12 @@ def from_quick_engine(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
 
 
 def from_scratch(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    graph, balance = instance.graph, instance.balance
     with timed("multilevel"):
-        solution = partition_anew(
-            instance.graph, instance.balance, rng, _pull(instance, stock, rng)
-        )
+        if balance.k > GROWN_BLOCKS:
+            solution = split_deeply(graph, balance, rng)
+        else:
+            solution = partition_anew(graph, balance, rng, _pull(instance, stock, rng))
     return Offspring([recut(instance, solution, rng)])
 
 
@@ -68,7 +78,7 @@ def recombine(instance: Instance, stock: Stock, rng: Rng, exactly: bool = False)
     best = polish(small, clustered.lower(stock.parents[0]), rng)
     cost = 6 * len(small.graph.pins) + 2 * CALL_OVERHEAD
     for _ in range(min(8, 1 + len(instance.graph.pins) // cost)):
-        best = _better_or_crossed(small, best, _plain_run(small, 8, rng), rng)
+        best = _better_or_crossed(small, best, plain_run(small, 8, rng), rng)
     if exactly and small.graph.num_nets * (small.balance.k - 1) <= instance.settings.gamma:
         best = solve_exactly(small, best, _ILP_CHECKS)
     return Offspring([polish(instance, clustered.lift(best), rng)])
@@ -87,29 +97,21 @@ def recombine_exactly(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
 
 
 def repartition(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
-    """Partition two or three adjacent blocks anew, for about two blocks in three."""
+    """Partition groups of adjacent blocks anew: one group of a few blocks, and else all."""
     graph, balance, k = instance.graph, instance.balance, instance.balance.k
-    solution = stock.parents[0]
-    for _ in range(max(1, k // 3)):
-        group = _adjacent_blocks(instance, solution, 2 if k < 4 or rng.random() < 0.6 else 3, rng)
-        local = np.full(k + 1, FREE, np.int32)  # the last entry maps FREE to itself
-        local[group] = np.arange(len(group))
-        inside = local[solution.blocks] != FREE
-        if inside.sum() <= len(group):
-            continue
-        with timed("overlay"):
-            part = subgraph(graph._replace(fixed=local[graph.fixed]), inside)
-        scale = 1 / np.maximum(part.vertex_weights.sum(axis=0), 1)
-        bounds = Balance(balance.lower[group], balance.upper[group], scale)
+    blocks = stock.parents[0].blocks.copy()
+    size = 2 if k < 4 or rng.random() < 0.6 else 3
+    if k > _FEW_BLOCKS:
+        size = int(rng.integers(2, 5))
+    groups = neighbour_groups(graph, blocks, k, size, rng)
+    for group in groups if k > _FEW_BLOCKS else groups[:1]:
+        part, bounds, old = group.problem(graph, balance)
         small = instance._replace(graph=part, balance=bounds)
-        new = _plain_run(small, 12, rng)
+        new = plain_run(small, 12, rng)
         if k > _FEW_BLOCKS:  # with many blocks, the losses of many steps would add up
-            old = score(part, bounds, local[solution.blocks[inside]])
             new = _better_or_crossed(small, old, new, rng)
-        blocks = solution.blocks.copy()
-        blocks[inside] = group[new.blocks]
-        solution = score(graph, balance, blocks)
-    return Offspring([polish(instance, solution, rng)])
+        blocks[group.vertices] = group.blocks[new.blocks]
+    return Offspring([polish(instance, score(graph, balance, blocks), rng)])
 
 
 def shake(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
@@ -128,12 +130,6 @@ def shake(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     return Offspring([recut(instance, cycle(instance, away, rng), rng)])
 
 
-def _plain_run(instance: Instance, starts: int, rng: Rng) -> Solution:
-    with timed("multilevel"):
-        solution = multilevel(instance.graph, instance.balance, rng, starts=starts)
-    return recut(instance, solution, rng)
-
-
 def _better_or_crossed(instance: Instance, old: Solution, new: Solution, rng: Rng) -> Solution:
     pair = sorted([new, old], key=rank)
     return min(cross(instance, Stock(pair), rng).solutions[0], pair[0], key=rank)
@@ -144,17 +140,3 @@ def _pull(instance: Instance, stock: Stock, rng: Rng) -> Reals | None:
     if stock.guide is None:
         return None
     return instance.graph.net_weights / (0.1 + stock.guide.astype(np.float64) ** rng.uniform(1, 2))
-
-
-def _adjacent_blocks(instance: Instance, solution: Solution, count: int, rng: Rng) -> np.ndarray:
-    """Draw blocks that cut nets join, more often those that many join."""
-    graph = instance.graph
-    group: list[int] = []
-    for e in rng.permutation(np.flatnonzero(cut_nets(graph, solution.blocks)))[:200]:
-        touched = solution.blocks[graph.pins[graph.net_start[e] : graph.net_start[e + 1]]].tolist()
-        if not group or not set(group).isdisjoint(touched):
-            group = list(dict.fromkeys(group + touched))
-        if len(group) >= count:
-            break
-    others = rng.permutation(instance.balance.k).tolist()
-    return np.array(list(dict.fromkeys(group + others))[:count])

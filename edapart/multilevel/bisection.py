@@ -4,8 +4,9 @@ import numpy as np
 
 from edapart.model.arrays import Ids
 from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr, subgraph
-from edapart.refine.multilevel import multilevel
+from edapart.model.csr import FREE, Csr
+from edapart.model.parts import subgraph
+from edapart.multilevel.cycles import multilevel
 
 
 def bisect_recursively(graph: Csr, balance: Balance, rng: np.random.Generator) -> Ids:
@@ -23,7 +24,7 @@ def bisect_recursively(graph: Csr, balance: Balance, rng: np.random.Generator) -
         bounds = _bounds(part, balance, halves, 1 if len(group) == 2 else rng.uniform(0.5, 1))
         sides = multilevel(part._replace(fixed=side_of[part.fixed]), bounds, rng, starts=6).blocks
         for side, half in enumerate(halves):
-            inside = sides == side
+            inside = np.flatnonzero(sides == side).astype(np.int32)
             parts.append((subgraph(part, inside), vertices[inside], half))
     return np.where(graph.fixed == FREE, blocks, graph.fixed)
 

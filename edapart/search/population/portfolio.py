@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.search import operators
-from edapart.search.instance import Instance
-from edapart.search.operators import CALL_OVERHEAD, Offspring, Rng, Stock
-from edapart.search.spectral import spectral
+from edapart.search.machinery.instance import Instance
+from edapart.search.population import operators
+from edapart.search.population.operators import CALL_OVERHEAD, Offspring, Rng, Stock
 
 _ILP_PINS = 200_000  # an ILP takes about as long as a multilevel run on this many pins
 _MEMORY = 100.0  # the cost after which a success counts a third as much
@@ -25,11 +24,20 @@ class Operator(NamedTuple):
     guided: float = 0  # how often it coarsens along an embedding
 
 
+def _spectral(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    from edapart.search.population.spectral import (
+        spectral,  # brings SciPy, which ``quick`` does without
+    )
+
+    return spectral(instance, stock, rng)
+
+
 HINT = Operator("hint", operators.from_engine, (0, 0), 12)
 QUICK_HINT = Operator("hint", operators.from_quick_engine, (0, 0), 7)
 IMPROVE = Operator("refine", operators.improve, (1, 1), 1)
 SCRATCH = Operator("multilevel", operators.from_scratch, (0, 0), 2, 2, guided=0.6)
-SPECTRAL = Operator("spectral", spectral, (1, 1), 2.8, 0.7)
+SPECTRAL = Operator("spectral", _spectral, (1, 1), 2.8, 0.7)
+CROSS = Operator("v-cycle", operators.cross, (2, 2), 0.5, 0.7, guided=0.5)
 
 
 def overlay_operator(instance: Instance) -> Operator:
@@ -50,7 +58,7 @@ class Portfolio:
             SPECTRAL,
             overlay_operator(instance),
             ilp_operator(instance),
-            Operator("v-cycle", operators.cross, (2, 2), 0.5, 0.7, guided=0.5),
+            CROSS,
             Operator("repartition", operators.repartition, (1, 1), 1.2, min(3, k / 4) * (k > 2)),
             Operator("shake", operators.shake, (1, 1), 1.3, 0.3),
         ]

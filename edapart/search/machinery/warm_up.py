@@ -7,19 +7,17 @@ from functools import cache
 
 import numpy as np
 
-from edapart.embedding.supervised import Eigenproblem
 from edapart.ensemble.overlay import overlay
 from edapart.model.balance import Balance, balance_for
 from edapart.model.csr import Csr, to_csr
 from edapart.model.hypergraph import Hypergraph
 from edapart.model.kernel_cache import is_compiled, mark_compiled
 from edapart.model.solution import score
+from edapart.multilevel.cycles import multilevel
+from edapart.multilevel.groups import neighbour_groups
+from edapart.multilevel.pack import pack
 from edapart.refine.flows import refine_by_flows
-from edapart.refine.multilevel import multilevel
-from edapart.refine.pack import pack
 from edapart.refine.rebalance import rebalance
-from edapart.trees.partition import sweep
-from edapart.trees.spanning import build_tree, tree_family
 from edapart.workers.executor import Executor, Task
 
 _log = logging.getLogger(__name__)
@@ -71,8 +69,13 @@ def _multilevel_half(shared: object) -> None:
 
 
 def _spectral_half(shared: object) -> None:
+    from edapart.embedding.supervised import Eigenproblem
+    from edapart.trees.partition import sweep
+    from edapart.trees.spanning import build_tree, tree_family
+
     (graph, balance), rng = _grid(), np.random.default_rng(0)
     halves = score(graph, balance, np.repeat(np.arange(2, dtype=np.int32), _SIDE**2 // 2))
+    neighbour_groups(graph, halves.blocks, 2, 2, rng)[0].problem(graph, balance)
     refine_by_flows(graph, balance, halves, rng)
     problem = Eigenproblem(graph, halves.blocks, 2, rng)
     embedding = problem.solve([0], 2)

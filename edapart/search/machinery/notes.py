@@ -8,19 +8,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from edapart.model.arrays import Reals
-from edapart.search.outcome import EmbeddingSample
-
-_SAMPLE_SIZE = 3000
-
 
 @dataclass
 class Notes:
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     warnings: list[str] = field(default_factory=list)
-    embedding: EmbeddingSample | None = None
 
 
 _current: ContextVar[Notes] = ContextVar("notes")  # a cluster's worker may have several threads
@@ -50,9 +42,3 @@ def timed(stage: str) -> Iterator[None]:
 
 def warn(message: str) -> None:
     current().warnings.append(message)
-
-
-def note_embedding(embedding: Reals, column_of: np.ndarray) -> None:
-    """Keep some points for the report. Vertex ``v`` is at ``embedding[:, column_of[v]]``."""
-    vertices = np.arange(0, len(column_of), -(-len(column_of) // _SAMPLE_SIZE), dtype=np.int32)
-    current().embedding = EmbeddingSample(vertices, embedding[:2, column_of[vertices]])

@@ -1,0 +1,1 @@
+"""Coarsening, first partitions, and the cycles that go down the levels and up again."""

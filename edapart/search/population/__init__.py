@@ -1,0 +1,1 @@
+"""The population search: a pool of solutions, and the operators that breed them."""
