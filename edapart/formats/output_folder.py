@@ -12,6 +12,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from edapart.errors import InputError
@@ -72,7 +73,10 @@ class OutputFolder:
 
     def _commit(self, staged: Path) -> None:
         files = sorted(path for path in staged.rglob("*") if path.is_file())
-        new = {path.relative_to(staged).as_posix(): [_checksum(path, sync=True)] for path in files}
+        with ThreadPoolExecutor(16) as pool:  # syncs that wait together share one flush of the disk
+            sums = pool.map(lambda path: [_checksum(path, sync=True)], files)
+            names = (path.relative_to(staged).as_posix() for path in files)
+            new = dict(zip(names, sums, strict=True))
         try:
             self.check(new)
         except InputError as error:
