@@ -28,13 +28,12 @@ $(error set TIMING_DRIVEN or NET_WEIGHTS_FILE, not both)
 endif
 
 # Variables of OpenROAD-flow-scripts that would change these stages there, and do not here.
-ep_unused := $(strip $(foreach name,ABC_AREA ABC_DRIVER_CELL ABC_LOAD_IN_FF ADDER_MAP_FILE \
-    BLOCKS CELL_PAD_IN_SITES_DETAIL_PLACEMENT CELL_PAD_IN_SITES_GLOBAL_PLACEMENT FOOTPRINT_TCL \
-    GPL_ROUTABILITY_DRIVEN GPL_TIMING_DRIVEN IO_CONSTRAINTS MACRO_BLOCKAGE_HALO MACRO_PLACEMENT \
-    MACRO_PLACEMENT_TCL MACRO_PLACE_CHANNEL MACRO_PLACE_HALO MAKE_TRACKS PDN_TCL \
-    PLACE_DENSITY_LB_ADDON PLACE_PINS_ARGS REMOVE_ABC_BUFFERS SYNTH_ARGS SYNTH_BLACKBOXES \
-    SYNTH_HDL_FRONTEND SYNTH_KEEP_MODULES SYNTH_MEMORY_MAX_BITS SYNTH_MINIMUM_KEEP_SIZE \
-    SYNTH_RETIME_MODULES TAPCELL_TCL,$(if $(strip $($(name))),$(name))))
+ep_others := ABC_% ADDER_MAP_FILE BLOCKS CELL_PAD_IN_SITES_% FOOTPRINT_TCL GPL_% IO_CONSTRAINTS \
+    MACRO_BLOCKAGE_HALO MACRO_PLACE% MACRO_ROWS_HALO_% MAKE_TRACKS MAX_UNGROUP_SIZE PDN_TCL \
+    PLACE_DENSITY_LB_ADDON PLACE_PINS_ARGS REMOVE_%_BUFFERS RTLMP_% SYNTH_% TAPCELL_TCL
+ep_unused := $(strip $(foreach name,$(sort $(filter $(ep_others),\
+    $(filter-out SYNTH_NETLIST_FILES SYNTH_HIERARCHICAL,$(.VARIABLES)))),\
+    $(if $(strip $(value $(name))),$(name))))
 $(if $(ep_unused),$(warning edapart does not use $(ep_unused)))
 
 # $(call ep_quote,TEXT) is one shell word. $(call ep_each,OPTION,LIST) repeats an option.
@@ -66,7 +65,7 @@ ep_plan := $(call ep_each,--floorplan,$(ep_out)/floorplan)
 ep_cells := $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs))
 ep_platform := $(ep_cells) $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--horizontal-pin-layer,$(IO_PLACER_H)) \
-    $(call ep_each,--vertical-pin-layer,$(IO_PLACER_V))
+    $(call ep_each,--vertical-pin-layer,$(IO_PLACER_V)) $(call ep_each,--density,$(PLACE_DENSITY))
 
 ep_synth_options := $(strip $(call ep_each,,$(ep_sources)) $(ep_top) \
     $(call ep_each,--lib,$(filter-out $(ADDITIONAL_LIBS),$(ep_cell_libs))) \
@@ -91,8 +90,7 @@ ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
     $(if $(strip $(FLOORPLAN_DEF)),$(call ep_each,--def,$(FLOORPLAN_DEF)),\
         $(call ep_whole,--die,$(DIE_AREA)) $(call ep_whole,--core,$(CORE_AREA))) \
     $(if $(filter 1,$(KEEP_FLOORPLAN)),--keep))
-ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform) \
-    $(call ep_each,--density,$(PLACE_DENSITY)))
+ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform))
 
 .PHONY: flow synth timing partition check floorplan place chip report ep_changed
 flow: check report

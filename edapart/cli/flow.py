@@ -39,6 +39,9 @@ _vertical = click.option(
 _utilisation = click.option(
     "--utilisation", type=click.FloatRange(0.01, 1), default=0.7, help="Of the core (0.7)."
 )
+_density = click.option(
+    "--density", type=click.FloatRange(0.01, 1), help="To which global placement packs the cells."
+)
 
 
 @click.group(cls=Group)
@@ -152,6 +155,7 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
 @_horizontal
 @_vertical
 @_utilisation
+@_density
 @click.option(
     "--aspect-ratio", type=click.FloatRange(0.01, 100), default=1.0, help="Height over width (1)."
 )
@@ -190,7 +194,7 @@ def floorplan(partition: Path, keep: bool, output: Path, **options: Any) -> None
 @_horizontal
 @_vertical
 @_utilisation
-@click.option("--density", type=click.FloatRange(0.01, 1), help="OpenROAD: of global placement.")
+@_density
 @_output
 def place(
     partition: Path,
@@ -227,7 +231,11 @@ def place(
         pattern = f"block{block}.aux" if floorplan else f"*/*_partition{block}.aux"
         aux = _results(floorplan or partition, pattern)[0]
         _refuse_overwriting(output.with_suffix(".pl"), aux.with_suffix(".pl"))
-        placed = place_with_coloquinte(aux, output, effort=effort, is_guided=bool(floorplan))
+        if any(partition.glob(f"sdc/*_partition{block}.sdc")):
+            click.echo(f"block {block}: Coloquinte knows no timing, and leaves its SDC unused")
+        placed = place_with_coloquinte(
+            aux, output, effort=effort, is_guided=bool(floorplan), density=platform["density"]
+        )
     save_block(placed, output)
     click.echo(f"block {block}: wirelength {placed.wirelength:,.0f} {placed.unit}")
 

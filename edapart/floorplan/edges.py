@@ -85,11 +85,6 @@ def find_edges(
     return edges
 
 
-def pin_depth(layer: Tracks) -> int:
-    """How far a pin reaches into its block."""
-    return 2 * layer.pitch
-
-
 def _free_slots(
     edge: Edge, layer: Tracks, taken: Collection[Pin], obstacles: Sequence[Box]
 ) -> Iterable[tuple[int, str, bool]]:
@@ -100,7 +95,7 @@ def _free_slots(
     )
     positions = layer.offset + numbers * pitch
     is_free = np.ones(len(numbers), np.bool_)
-    reach = pin_depth(layer) + pitch
+    reach = layer.pin_depth + pitch
     for box in obstacles:
         if box[across] - reach < edge.level < box[across + 2] + reach:
             is_free &= (positions <= box[axis] - pitch) | (positions >= box[axis + 2] + pitch)

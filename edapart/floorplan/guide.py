@@ -23,7 +23,9 @@ _LEAST_SIDE, _MOST_SIDE = 4, 512
 class Field:
     """The repulsion within each block. Fillers take up its free area, so cells stay together."""
 
-    def __init__(self, circuit: Circuit, rectangles: Sequence[Box], coarseness: float) -> None:
+    def __init__(
+        self, circuit: Circuit, rectangles: Sequence[Box], density: float, coarseness: float
+    ) -> None:
         boxes = np.array(rectangles, np.float64)
         extents = boxes[:, 2:] - boxes[:, :2]
         k, plain = circuit.k, ~circuit.is_macro
@@ -33,23 +35,27 @@ class Field:
         self.bin_size = float(np.sqrt(extents.prod(axis=1).mean())) / self._side
         per_length = self._side / extents
 
-        free = extents.prod(axis=1) - np.bincount(circuit.blocks, circuit.areas, k)
+        # For a lower density the standard cells swell, as far as their block has room.
+        logic = np.bincount(circuit.blocks, circuit.areas * plain, k)
+        room = extents.prod(axis=1) - np.bincount(circuit.blocks, circuit.areas * ~plain, k)
+        swelling = (room / logic.clip(1)).clip(1, 1 / density)
+        free = room - logic * swelling
         filler_area = max(_FILLER_CELLS * mean_area, self.bin_size**2)
         counts = np.ceil(free.clip(0) / filler_area).astype(np.int64)
         filler_sides = np.repeat(np.sqrt(free.clip(0) / counts.clip(1)), counts)
         self.blocks = np.append(circuit.blocks, np.repeat(np.arange(k), counts)).astype(np.int32)
         sizes = np.vstack([circuit.footprints, np.tile(filler_sides[:, None], 2)])
-        self.areas = sizes.prod(axis=1)
         self.lowest = boxes[self.blocks, :2] + sizes / 2
         self.highest = boxes[self.blocks, 2:] - sizes / 2
+        sizes[np.flatnonzero(plain)] *= np.sqrt(swelling[circuit.blocks[plain], None])
+        self.areas = sizes.prod(axis=1)
 
         in_bins = sizes * per_length[self.blocks]
         smeared = in_bins.clip(np.sqrt(2), self._side)
         levels = (in_bins / smeared).prod(axis=1)
         self._bins = Bins(self.blocks, smeared / 2, levels, boxes[:, :2].copy(), per_length)
         self._num_cells, self._bin_areas = circuit.num_cells, 1 / per_length.prod(axis=1)
-        self._cell_areas = np.bincount(circuit.blocks, circuit.areas * plain, k)
-        self._cell_areas = np.maximum(self._cell_areas, 0.1 * extents.prod(axis=1))
+        self._cell_areas = np.maximum(logic * swelling, 0.1 * extents.prod(axis=1))
         waves = 2 * np.sin(np.pi * np.arange(self._side) / (2 * self._side)) * per_length[..., None]
         squares = waves[:, 0, :, None] ** 2 + waves[:, 1, None, :] ** 2
         squares[:, 0, 0] = np.inf
@@ -79,6 +85,7 @@ def guide_placement(
     is_fixed: Flags,
     rng: np.random.Generator,
     *,
+    density: float,
     coarseness: float = 1.0,
     growth: float = 1.05,
     overflow_left: float = 0.08,
@@ -87,7 +94,7 @@ def guide_placement(
 
     A free port stays at the point of the die's edge that is nearest to the cells of its net.
     """
-    field = Field(circuit, rectangles, coarseness)
+    field = Field(circuit, rectangles, density, coarseness)
     cells, charges = circuit.num_cells, len(field.blocks)
     # Positions are those of the cells, the fillers and then the ports.
     nodes = np.where(circuit.nodes < cells, circuit.nodes, circuit.nodes + charges - cells)

@@ -1,7 +1,7 @@
 """The records of a floorplan. All positions are on the one die, in whole grid units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from edapart.model.arrays import Weights
@@ -47,11 +47,31 @@ class Tracks(NamedTuple):
     offset: int
     pitch: int
 
+    @property
+    def pin_depth(self) -> int:
+        """How far a pin reaches into its block."""
+        return 2 * self.pitch
+
 
 class Pin(NamedTuple):
     x: int
     y: int
     layer: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wishes:
+    """What the user asks of a floorplan. Without a ``die``, one is made to fit the cells."""
+
+    tracks: Sequence[Tracks]  # of the pin layers
+    utilisation: float = 0.7
+    density: float = 1.0  # to which the guide packs the standard cells
+    aspect_ratio: float = 1.0  # height over width
+    margin: int = 0  # between the core and the die's edge
+    die: Die | None = None
+    fixed_ports: Mapping[int, Pin] = field(default_factory=dict)
+    port_shapes: Mapping[str, Sequence[Box]] = field(default_factory=dict)  # theirs, by layer
+    seed: int = 0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

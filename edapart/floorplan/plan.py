@@ -2,8 +2,8 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from edapart.floorplan.arrangement import Arranger
 from edapart.floorplan.circuit import Circuit
 from edapart.floorplan.edges import find_edges
 from edapart.floorplan.guide import guide_placement
-from edapart.floorplan.layout import Box, Die, Floorplan, Pin, Tracks
+from edapart.floorplan.layout import Box, Die, Floorplan, Wishes
 from edapart.floorplan.measure import wirelength
 from edapart.floorplan.pins import Pins, assign_pins, port_keys
 from edapart.floorplan.room import Need, block_needs, legal_corners
@@ -24,20 +24,6 @@ _ARRANGEMENTS = 4
 _MOST_GROWTHS, _GROWTH = 60, 1.12
 _LEAST_SHARE = 0.02  # of the mean block, for one that is empty
 _DRAFT = {"coarseness": 2.0, "growth": 1.12, "overflow_left": 0.2}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Wishes:
-    """What the user asks of a floorplan. Without a ``die``, one is made to fit the cells."""
-
-    tracks: Sequence[Tracks]  # of the pin layers
-    utilisation: float = 0.7
-    aspect_ratio: float = 1.0  # height over width
-    margin: int = 0  # between the core and the die's edge
-    die: Die | None = None
-    fixed_ports: Mapping[int, Pin] = field(default_factory=dict)
-    port_shapes: Mapping[str, Sequence[Box]] = field(default_factory=dict)  # theirs, by layer
-    seed: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +131,9 @@ def _completed(
 
     def guided(**effort: float) -> Reals:
         rooms, outline = start.rectangles, start.die.outline
-        return guide_placement(circuit, rooms, outline, centres, is_fixed, rng, **effort)
+        return guide_placement(
+            circuit, rooms, outline, centres, is_fixed, rng, density=wishes.density, **effort
+        )
 
     loose_macros = circuit.is_macro & ~is_fixed[:cells]
     if loose_macros.any():

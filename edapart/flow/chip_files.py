@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from edapart.floorplan.circuit import Circuit
-from edapart.floorplan.edges import pin_depth
 from edapart.floorplan.layout import Box, Floorplan, Pin
 from edapart.flow.block_design import BlockDesign
 from edapart.flow.floorplan_options import Grid
@@ -124,7 +123,7 @@ class ChipFiles:
         if pin in self.grid.pin_shapes:
             return PlacedPin(x, y, pin.layer, self.grid.pin_shapes[pin])
         width = self.grid.wire_widths[pin.layer]
-        depth = next((pin_depth(t) for t in self.grid.tracks if t.layer == pin.layer), width)
+        depth = next((t.pin_depth for t in self.grid.tracks if t.layer == pin.layer), width)
         low, high = -(width // 2), width - width // 2
         if pin.x in (outline.left, outline.right):
             inner = 0 if pin.x == outline.left else -depth

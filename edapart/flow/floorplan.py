@@ -12,9 +12,9 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.floorplan.circuit import Circuit
-from edapart.floorplan.layout import Floorplan
+from edapart.floorplan.layout import Floorplan, Wishes
 from edapart.floorplan.pins import Pins, port_keys
-from edapart.floorplan.plan import Kept, Wishes, misfits, plan_chip
+from edapart.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.block_design import BlockDesign, read_block_design
 from edapart.flow.block_files import block_constraints, block_netlist
 from edapart.flow.chip_files import ChipFiles, Files, block_shares

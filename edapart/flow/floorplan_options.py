@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.floorplan.layout import Box, Die, Pin, Tracks
-from edapart.floorplan.plan import Wishes
+from edapart.floorplan.layout import Box, Die, Pin, Tracks, Wishes
 from edapart.flow.block_design import BlockDesign
 from edapart.formats.def_reader import Layout, read_def
 from edapart.formats.lef import MAX_LENGTH, read_technology
@@ -32,6 +31,7 @@ class FloorplanOptions:
     horizontal_pin_layers: Sequence[str] = ()
     vertical_pin_layers: Sequence[str] = ()
     utilisation: float = 0.7
+    density: float | None = None
     aspect_ratio: float = 1.0
     margin: float = 0.0
     die: str = ""  # "LEFT BOTTOM RIGHT TOP"
@@ -90,6 +90,7 @@ def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wish
     wishes = Wishes(
         tracks=[t._replace(offset=t.offset // step, pitch=t.pitch // step) for t in pin_tracks],
         utilisation=options.utilisation,
+        density=options.density or 1.0,
         aspect_ratio=options.aspect_ratio,
         margin=math.ceil(options.margin * units / step),
         die=die and Die(on_grid(die.outline), on_grid(die.core), die.starts_flipped),

@@ -6,9 +6,9 @@ import pytest
 from edapart.floorplan.circuit import Circuit
 from edapart.floorplan.edges import Edge
 from edapart.floorplan.forces import pull_of_nets
-from edapart.floorplan.layout import Box, Tracks
+from edapart.floorplan.layout import Box, Tracks, Wishes
 from edapart.floorplan.measure import overlapping_pair
-from edapart.floorplan.plan import Wishes, plan_chip
+from edapart.floorplan.plan import plan_chip
 from edapart.floorplan.room import legal_corners, shelves
 
 TRACKS = [Tracks("v", 0, 1, 2), Tracks("h", 1, 1, 2)]
@@ -46,6 +46,18 @@ def test_a_shuffled_mesh_of_blocks_is_put_together_again():
     assert len(set(plan.pins.values())) == 96
     assert all(pin[pin.layer == "h"] % 2 == 1 for pin in plan.pins.values())
     assert all(0.8 < box.width / box.height < 1.25 for box in plan.rectangles)
+
+
+def test_a_lower_density_spreads_the_guide():
+    cell = np.arange(400).reshape(20, 20)
+    nets = [*zip(cell[1:].flat, cell[:-1].flat, strict=True)]
+    nets += zip(cell[:, 1:].flat, cell[:, :-1].flat, strict=True)
+    circuit = circuit_of([0] * 400, nets)
+    tight, loose = (
+        plan_chip(circuit, Wishes(tracks=TRACKS, utilisation=0.3, density=density)).corners
+        for density in (1, 0.5)
+    )
+    assert loose.std(axis=0).prod() / tight.std(axis=0).prod() == pytest.approx(2, rel=0.2)
 
 
 @pytest.mark.parametrize(
