@@ -10,7 +10,7 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.floorplan.circuit import Circuit
-from edapart.flow.block_files import block_netlist
+from edapart.flow.block_files import block_netlist, shared_modules
 from edapart.flow.workspace import read_figures
 from edapart.formats.bookshelf.design import Site
 from edapart.formats.bookshelf.floorplan import integer_shapes
@@ -70,7 +70,7 @@ def read_block_design(
     files.append(files[0].with_name(f"{file_stem(top)}.v"))
     if not files[-1].exists():
         raise InputError("holds no Verilog netlists, and a floorplan needs them", partition)
-    problem = read_verilog(files, libs=libs, lefs=lefs, top=top)
+    problem = read_verilog([*files, *shared_modules(files[0])], libs=libs, lefs=lefs, top=top)
     netlist = netlist_of(problem)
     # Fill and taps belong to an earlier placement. A cell that a signal reaches stays.
     is_wired = np.bincount(problem.hypergraph.pins, minlength=netlist.num_cells) > 0

@@ -9,6 +9,12 @@ def block_netlist(partition: Path, top: str, block: int) -> Path:
     return partition / "netlists" / f"{file_stem(top)}_partition{block}.v"
 
 
+def shared_modules(netlist: Path) -> list[Path]:
+    """The file, if there is one, of the kept modules that a block's netlist instantiates."""
+    path = netlist.with_name(f"{netlist.stem.rpartition('_partition')[0]}_modules.v")
+    return [path] if path.is_file() else []
+
+
 def block_constraints(partition: Path, netlist: Path) -> Path | None:
     """The SDC file of a block's netlist, which a timing-driven run writes."""
     path = partition / "sdc" / f"{netlist.stem}.sdc"

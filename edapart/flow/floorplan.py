@@ -64,7 +64,9 @@ def make_floorplan(
         sources = filter(None, [netlist, block_constraints(partition, netlist)])
         sums = own | {path.name: path.read_bytes() for path in sources}
         lines = (f"{hashlib.sha256(text).hexdigest()}  {name}\n" for name, text in sums.items())
-        files |= own | {f"block{block}.sum": "".join(lines).encode()}
+        files |= own | {
+            f"block{block}.sum": "".join([*lines, f"{contents[block]}  cells and nets\n"]).encode()
+        }
     if (given := options.floorplan_def) and given.resolve() in {
         folder.resolve() / n for n in files
     }:

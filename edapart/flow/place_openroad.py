@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from edapart.errors import InputError
+from edapart.flow.block_files import shared_modules
 from edapart.flow.placed_block import PlacedBlock
 from edapart.flow.tools import OPENROAD, flows_folder
 from edapart.flow.workspace import log_beside, publish, stage, workspace
@@ -44,7 +45,9 @@ def place_with_openroad(
         settings = {
             "EDAPART_LEFS": " ".join(stage(platform.lefs, folder, "cells{}.lef")),
             "EDAPART_LIBS": " ".join(stage(platform.libs, folder, "cells{}.lib")),
-            "EDAPART_NETLISTS": " ".join(stage([netlist], folder, "block{}.v")),
+            "EDAPART_NETLISTS": " ".join(
+                stage([*shared_modules(netlist), netlist], folder, "block{}.v")
+            ),
             "EDAPART_FLOORPLAN": "".join(stage([floorplan] if floorplan else [], folder, "in.def")),
             "EDAPART_SDC": "".join(stage([sdc] if sdc else [], folder, "block.sdc")),
             "EDAPART_TOP": module,

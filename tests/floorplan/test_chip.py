@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 
+import edapart
 from tests.floorplan.support import (
     assemble,
     floorplan,
@@ -175,6 +176,22 @@ def test_a_kept_floorplan_leaves_the_files_of_unchanged_blocks_alone(copy):
 
     write_partition(copy, ring_netlist(macros=(0, 3)))
     assert "made anew: block 3 no longer fits" in floorplan(copy, *options)
+
+
+def test_blocks_that_keep_their_hierarchy_make_the_same_chip(tmp_path):
+    (tmp_path / "top.v").write_text(
+        "module two(input a, output y); INV_X1 i(.A(a), .Y(n)), \\j/k (.A(n), .Y(y)); endmodule\n"
+        "module top(input a, output y); two p(a, m), q(m, n), r(n, y); endmodule"
+    )
+    result = edapart.evaluate(
+        edapart.read(tmp_path / "top.v", lef=LEFS), [0, 0, 0, 0, 1, 1, 0, 1], 2
+    )
+    for keeps in (False, True):
+        result.write(tmp_path / "partition", keep_hierarchy=keeps)
+        floorplan(tmp_path)
+        place_and_assemble(tmp_path)
+        names = re.findall(r"- (\S+) INV_X1", (tmp_path / "chip/chip.def").read_text())
+        assert sorted(names) == [f"{path}/{cell}" for path in "pqr" for cell in ("i", "j\\/k")]
 
 
 def test_the_users_def_gives_the_die_the_rows_and_the_ports(copy):
