@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.balance_rules import BalanceRule
 from edapart.model.problem import Problem
+
+if TYPE_CHECKING:
+    from edapart.model.anchors import Anchors
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,6 +27,7 @@ class Constraints:
     objective: str = "cut"
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
+    anchors: "Anchors | None" = None  # wishes that the search weighs; none makes a result illegal
 
     @property
     def k(self) -> int:

@@ -11,6 +11,7 @@ from edapart.model.arrays import Ids
 from edapart.model.balance_rules import Tolerance
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, cut_nets
+from edapart.model.evaluation import evaluate
 from edapart.model.objective import OBJECTIVES
 from edapart.model.solution import Solution, score
 from edapart.search.machinery.instance import Instance
@@ -67,11 +68,14 @@ def search(
 
     def record(stage: str, solution: Solution) -> None:
         if solution.legal:
-            cut = solution.cost
-            if constraints.objective != "cut":
+            cut = cost = solution.cost
+            if constraints.anchors is not None:  # the search's cost includes their prices
+                counted = evaluate(constraints, solution.blocks[vertex_of])
+                cut, cost = counted.cut, counted.cost
+            elif constraints.objective != "cut":
                 weights = graph.net_weights[cut_nets(graph, solution.blocks)]
                 cut = int(weights.sum()) // OBJECTIVES[constraints.objective].when_cut
-            history.append(Improvement(time.monotonic() - started, stage, cut, solution.cost))
+            history.append(Improvement(time.monotonic() - started, stage, cut, cost))
             on_improvement(history[-1])
 
     supervisor = Supervisor(

@@ -123,6 +123,7 @@ def _unit_weights(prepared: Prepared) -> Weights:
 def _names(prepared: Prepared, units: np.ndarray | list[int]) -> str:
     weights = prepared.constraints.problem.hypergraph.vertex_weights[:, 0]
     names = []
+    units = np.asarray(units)[np.isin(units, prepared.vertex_of)]  # an anchor's end stands for none
     for unit in units[:4]:
         members = np.flatnonzero(prepared.vertex_of == unit)
         heaviest = members[weights[members].argmax()]

@@ -55,6 +55,10 @@ def prepare(constraints: Constraints) -> Prepared:
         position = clustered_positions(graph, balance)
         graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
         vertex_of = position[vertex_of]
+    if constraints.anchors is not None:
+        from edapart.model.anchors import with_anchor_nets
+
+        graph, vertex_of = with_anchor_nets(graph, vertex_of, constraints.anchors, constraints.k)
     return Prepared(constraints, graph, balance, vertex_of)
 
 

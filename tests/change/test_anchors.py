@@ -1,0 +1,30 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import edapart
+from edapart.arguments import make_constraints
+from edapart.model.anchors import Anchors
+from edapart.model.evaluation import evaluate
+from edapart.options import BlockOptions, completed
+from edapart.search.setup.prepare import prepare
+
+
+@pytest.mark.parametrize("objective", ["cut", "km1", "soed"])
+def test_the_search_ranks_partitions_by_objective_plus_prices(objective):
+    rng = np.random.default_rng(0)
+    nets = edapart.Hypergraph([rng.choice(6, 3, replace=False) for _ in range(7)], 6)
+    options = {"objective": objective, "fixed": {0: 1}, "groups": [[1, 2]]}
+    plain = make_constraints(edapart.Problem(hypergraph=nets), 3, completed(BlockOptions, options))
+    anchors = Anchors(np.array([0, 1, 2, -1, 0, 2], np.int32), np.array([1, 0.5, 2, 9, 0.25, 1]))
+    prepared = prepare(replace(plain, anchors=anchors))
+    seen, wanted = [], []
+    for a, *rest in itertools.product(range(3), repeat=4):
+        blocks = np.array([1, a, a, *rest], np.int32)
+        seen.append(prepared.lower(blocks).cost)
+        away = (anchors.blocks >= 0) & (anchors.blocks != blocks)
+        wanted.append(evaluate(plain, blocks).cost + anchors.prices[away].sum())
+    assert len(set(wanted)) > 10
+    assert (np.diff(np.array(wanted)[np.argsort(seen)]) >= 0).all()
