@@ -23,7 +23,7 @@ class _Cell:
 
 
 class Edited:
-    """Cell types are Nangate45's: the buffer is ``BUF_X1``, and sizes end in ``_X<n>``."""
+    """As in Nangate45, the buffer is ``BUF_X1``, and sizes end in ``_X<n>``."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
         netlist = self._netlist = netlist_of(problem)
@@ -115,7 +115,8 @@ class Edited:
         self._net_names.append(f"_9{net:07}_")
         sinks = self._sinks[source]
         self._connect(self._random.sample(sinks, (len(sinks) + 1) // 2), net)
-        self.cells.append(_Cell(f"_8{net:07}_", "BUF_X1", {"A": [source], "Z": [net]}, None))
+        output = "Z" if "Z" in self._library["BUF_X1"].pins else "Y"
+        self.cells.append(_Cell(f"_8{net:07}_", "BUF_X1", {"A": [source], output: [net]}, None))
         self._sinks[source].append(self.cells[-1].pins["A"])
 
     def _resize(self, cell: _Cell) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Unpack
 
-from edapart.arguments import block_ids, make_constraints
+from edapart.arguments import block_ids, make_constraints, previous_result
 from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
@@ -18,7 +18,7 @@ from edapart.model.problem import Problem
 from edapart.netlist.clocks import with_clock_nets
 from edapart.netlist.physical import without_physical_cells
 from edapart.netlist.resources import with_resources
-from edapart.options import BlockOptions, Blocks, DesignOptions, Paths, RunOptions
+from edapart.options import Blocks, DesignOptions, EvalOptions, Paths, RunOptions
 from edapart.report.data import describe_partition
 from edapart.result import Result
 from edapart.solve import solve
@@ -69,9 +69,9 @@ def partition(
     return solve(_as_problem(problem), k, options, progress=progress)
 
 
-@keywords_of(BlockOptions)
+@keywords_of(EvalOptions)
 def evaluate(
-    problem: Problem | Hypergraph, blocks: Blocks, k: int, **options: Unpack[BlockOptions]
+    problem: Problem | Hypergraph, blocks: Blocks, k: int, **options: Unpack[EvalOptions]
 ) -> Result:
     """Score a partition (a file, an array or a dict), and check it against the constraints."""
     problem = _as_problem(problem)
@@ -80,9 +80,11 @@ def evaluate(
     with collected_warnings() as warnings, recorded_reads() as files:
         constraints = make_constraints(problem, k, options)
         ids = block_ids(problem, k, blocks)
+        previous = previous_result(constraints, options["previous"])
     evaluation = recount(constraints, ids)
     report = describe_partition(constraints, evaluation, warnings)
-    return Result(constraints, ids, evaluation, report, files)
+    report |= previous.describe(ids) if previous else {}
+    return Result(constraints, ids, evaluation, report, files, previous.files if previous else None)
 
 
 def _as_problem(problem: Problem | Hypergraph) -> Problem:

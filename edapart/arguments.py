@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from edapart.errors import InputError
 from edapart.formats.constraints import read_fixed, read_groups
 from edapart.formats.partition import read_partition
 from edapart.formats.selection import Selector
+from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids
 from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.model.constraints import Constraints
@@ -22,6 +23,9 @@ from edapart.model.objective import OBJECTIVES
 from edapart.model.problem import Problem
 from edapart.options import BlockOptions, Blocks, Groups, Number, Numbers, RunOptions, Words
 from edapart.search.settings import ENGINES, PARAMETERS, Request, Settings
+
+if TYPE_CHECKING:
+    from edapart.change.previous import Previous
 
 _log = logging.getLogger(__name__)
 
@@ -53,6 +57,18 @@ def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constra
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
     return constraints
+
+
+def previous_result(
+    constraints: Constraints, path: StrPath | None, price: Number | None = None
+) -> "Previous | None":
+    if path is None:
+        if price is not None:
+            raise InputError("--move-price needs --previous")
+        return None
+    from edapart.change.previous import Previous
+
+    return Previous(constraints, path, price)
 
 
 def check_blocks_can_be_filled(constraints: Constraints) -> None:

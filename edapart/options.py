@@ -238,8 +238,32 @@ class EffortOptions(TypedDict, total=False):
     gamma: Annotated[int, Option("--gamma N", EXPERT, form=Form.INTEGER, default=Settings.gamma)]
 
 
-class RunOptions(BlockOptions, EffortOptions, WorkerOptions, total=False):
+class EvalOptions(BlockOptions, total=False):
+    """What a partition is judged against."""
+
+    previous: Annotated[
+        StrPath | None,
+        Option(
+            "--previous DIR",
+            SEARCH,
+            "An earlier output folder, or file of 'name block' lines, to stay close to.",
+            instead_of="hint",
+        ),
+    ]
+
+
+class RunOptions(EvalOptions, EffortOptions, WorkerOptions, total=False):
     """All that a search is told."""
+
+    move_price: Annotated[
+        Number | None,
+        Option(
+            "--move-price COST",
+            SEARCH,
+            "With --previous, any cell may move for a gain above this. Without it: 0.1 nets, and "
+            "only cells near an edit.",
+        ),
+    ]
 
 
 class WriteOptions(TypedDict, total=False):

@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from edapart.arguments import vertex_keys
 from edapart.errors import InputError
@@ -25,6 +25,9 @@ from edapart.netlist.netlist import Netlist
 from edapart.options import WriteOptions
 from edapart.report.page import render_page
 
+if TYPE_CHECKING:
+    from edapart.formats.unchanged import EarlierFiles
+
 _log = logging.getLogger(__name__)
 _MANY_BLOCKS = 1000
 _SECONDS_A_BLOCK = 0.01  # seven files, and the wait until each is on disk
@@ -40,7 +43,9 @@ class Result:
         evaluation: Evaluation,
         report: dict[str, Any],
         constraint_files: Sequence[str],
+        earlier_files: "EarlierFiles | None" = None,
     ) -> None:
+        self._earlier_files = earlier_files
         self._constraints, self._evaluation = constraints, evaluation
         self._inputs = [*constraints.problem.files, *constraint_files]
         self._blocks, self.report = blocks, report
@@ -104,6 +109,8 @@ class Result:
             utilisation=options["utilisation"],
             keep_hierarchy=options["keep_hierarchy"],
         )
+        if self._earlier_files and (changed := self._earlier_files.restore(folder)) is not None:
+            self.report["previous"]["changed_blocks"] = changed
 
     def _count_writing(self, started: float) -> None:
         if seconds := self.report.get("seconds"):

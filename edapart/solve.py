@@ -7,7 +7,13 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
-from edapart.arguments import block_ids, check_blocks_can_be_filled, make_constraints, make_request
+from edapart.arguments import (
+    block_ids,
+    check_blocks_can_be_filled,
+    make_constraints,
+    make_request,
+    previous_result,
+)
 from edapart.extras import require
 from edapart.formats.text import recorded_reads
 from edapart.model.evaluation import evaluate, in_units
@@ -52,7 +58,13 @@ def solve(
             constraints = make_constraints(problem, k, options)
             check_blocks_can_be_filled(constraints)
             given = None if hint is None or request.engine else block_ids(problem, k, hint)
-        workers = _executor(request, len(problem.hypergraph.pins), strategy is None)
+        if previous := previous_result(constraints, options["previous"], options["move_price"]):
+            constraints, given = previous.constraints, previous.start()
+        if previous and previous.only_repairs:  # which takes less than the start of a worker
+            strategy = previous.repair(request.preset)
+            workers: AbstractContextManager[Executor] = nullcontext(InlineExecutor())
+        else:
+            workers = _executor(request, len(problem.hypergraph.pins), strategy is None)
         with caught_signals() as signals, workers as executor:
             from edapart.search.driver import search  # while the workers import it too
 
@@ -78,9 +90,13 @@ def solve(
     seconds = time.monotonic() - started
     report |= describe_search(constraints, request, outcome, seconds, given is not None)
     report |= {"jobs": jobs, "interrupted": bool(signals)}
+    if previous:
+        previous.add_to(report, outcome.blocks)
     report["seconds"]["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
-    return Result(constraints, outcome.blocks, evaluation, report, files)
+    return Result(
+        constraints, outcome.blocks, evaluation, report, files, previous.files if previous else None
+    )
 
 
 def _executor(request: Request, pins: int, runs_preset: bool) -> AbstractContextManager[Executor]:

@@ -17,8 +17,8 @@ from edapart.cli.options import config_flag, design_flags, flag, flags, k_flag, 
 from edapart.options import (
     BLOCKS,
     OUTPUT,
-    BlockOptions,
     DesignOptions,
+    EvalOptions,
     Option,
     RunOptions,
     WriteOptions,
@@ -102,11 +102,11 @@ def write_and_summarize(
     required=True,
 )
 @k_flag
-@flags(BlockOptions)
+@flags(EvalOptions)
 @config_flag
 def evaluate(path: tuple[str, ...], partition: str, k: int, **values: Any) -> None:
     """Print a partition's report as JSON. Exit with 1 if it is illegal."""
-    options = taken(BlockOptions, values)
+    options = taken(EvalOptions, values)
     problem = edapart.read(path, **taken(DesignOptions, values))
     result = edapart.evaluate(problem, partition, k, **options)
     click.echo(json.dumps(result.report, indent=2))

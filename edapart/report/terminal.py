@@ -35,6 +35,7 @@ def print_summary(report: Report, console: Console) -> None:
             unit = wording.unit_of(report, resource)
             say(f"allowed {resource['name']}: {bounds} {unit}".rstrip())
     say(wording.split_modules(report))
+    say(wording.change(report))
     say(_verdict(report), "bold green" if report["legal"] else "bold red")
     say("\n".join(report["violations"][:_MOST_VIOLATIONS]), "red")
     if (rest := len(report["violations"]) - _MOST_VIOLATIONS) > 0:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from edapart.netlist.resources import STANDARD_CELLS
-from edapart.report.numbers import counted, pretty, some_of
+from edapart.report.numbers import counted, pretty, runs, some_of
 
 Report = dict[str, Any]
 
@@ -60,8 +60,19 @@ def split_modules(report: Report) -> str:
     return f"{text}: {some_of([entry['instance'] for entry in split], 2)}" if split else text
 
 
+def change(report: Report) -> str:
+    if not (previous := report.get("previous")):
+        return ""
+    renamed = previous["matched_by_structure"]
+    matched = f"{counted(previous['matched'], 'cell')} matched"
+    matched += f" ({renamed:,} by their neighbours)" if renamed else ""
+    counts = ", ".join(f"{previous[what]:,} {what}" for what in ("new", "deleted", "moved"))
+    changed = some_of(runs(previous["changed_blocks"], "-"), 16) or "none"
+    return f"since the previous result: {matched}, {counts}\nblocks that changed: {changed}"
+
+
 def hint(report: Report) -> str:
-    if report.get("hint_cut") is None:
+    if report.get("hint_cut") is None or "previous" in report:
         return ""
     return f"{'hint' if report['hint_legal'] else 'illegal hint'} {pretty(report['hint_cost'])}"
 

@@ -7,10 +7,11 @@ has nothing to tell.
 from collections.abc import Callable
 
 from edapart.report.markup import Panel, Subject
-from edapart.report.panels import blocks, cut_nets, large_nets, modules, pairs, progress
+from edapart.report.panels import blocks, change, cut_nets, large_nets, modules, pairs, progress
 
 PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     blocks.panel,
+    change.panel,
     pairs.panel,
     cut_nets.panel,
     modules.panel,

@@ -1,0 +1,179 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import edapart
+from benchmarks.edits import Edited
+from edapart.cli import main
+from edapart.errors import InputError
+from tests.flows.support import LEFS, LIBS, ROOT
+
+pytestmark = pytest.mark.usefixtures("inline")
+
+RECEIVER = ROOT / "designs/receiver/netlist.v"
+STORED = ROOT / "tests/stored/format-1-netlist"
+QUICK = {"preset": "quick", "jobs": 1}
+
+
+def read(path):
+    return edapart.read(path, lib=LIBS, lef=LEFS)
+
+
+@pytest.fixture(scope="module")
+def before(tmp_path_factory):
+    problem, folder = read(RECEIVER), tmp_path_factory.mktemp("before")
+    result = edapart.partition(problem, 3, **QUICK)
+    result.write(folder)
+    return problem, result, folder
+
+
+def edited(tmp_path, text):
+    (tmp_path / "edited.v").write_text(text)
+    return read(tmp_path / "edited.v")
+
+
+def block_files(folder, block):
+    return {file.name: file.read_bytes() for file in folder.glob(f"*/*_partition{block}.*")}
+
+
+@pytest.mark.parametrize("renumber", [False, True])
+@pytest.mark.parametrize("share", [0, 0.01])
+def test_few_cells_move_after_an_edit_and_none_without(before, tmp_path, share, renumber):
+    problem, first, folder = before
+    design = Edited(problem, 0)
+    design.edit(share)
+    if renumber:
+        design.renumber()
+    result = edapart.partition(edited(tmp_path, design.text()), 3, previous=folder, **QUICK)
+    origins = np.array([-1 if cell.origin is None else cell.origin for cell in design.cells])
+    moved = (result.blocks[: len(origins)] != first.blocks[origins])[origins >= 0].sum()
+    assert moved == result.report["moved"] <= share * problem.num_cells
+    counts = result.report["previous"]
+    assert counts["new"] == (origins < 0).sum()
+    assert counts["deleted"] == problem.num_cells - (origins >= 0).sum()
+    assert (counts["matched_by_structure"] > problem.num_cells / 2) == renumber
+    assert result.cut <= first.cut + share * problem.num_cells / 2
+
+
+def test_an_untouched_block_keeps_its_bytes_though_the_input_is_reordered(before, tmp_path):
+    problem, first, folder = before
+    design = Edited(problem, 0)
+    design.cells.reverse()
+    cell = next(cell for cell in design.cells if cell.type == "INV_X1")
+    cell.type, block = "INV_X4", first.block_of[cell.name]
+    out = shutil.copytree(folder, tmp_path / "out")
+    (tmp_path / "netlist.v").write_text(design.text())
+    flags = ["--netlist", tmp_path / "netlist.v", "-k", 3, "--previous", out, "-o", out]
+    flags += [f"--lib={lib}" for lib in LIBS] + [f"--lef={lef}" for lef in LEFS]
+    run = CliRunner().invoke(main, ["run", *map(str, flags)])
+    assert f"0 new, 0 deleted, 0 moved\nblocks that changed: {block}\n" in run.output
+    assert json.loads((out / "report.json").read_text())["previous"]["changed_blocks"] == [block]
+    for other in range(3):
+        assert len(block_files(out, other)) == 7
+        assert (block_files(out, other) == block_files(folder, other)) == (other != block)
+
+
+def test_a_rewired_pin_changes_its_block(before, tmp_path):
+    problem, first, folder = before
+    design = Edited(problem, 0)
+    cell = next(c for c in design.cells if c.type == "NAND2_X1" and c.pins["A"] != c.pins["B"])
+    cell.pins["A"], cell.pins["B"] = cell.pins["B"], cell.pins["A"]
+    result = edapart.partition(
+        edited(tmp_path, design.text()), 3, previous=folder, move_price="inf"
+    )
+    result.write(tmp_path / "out")
+    assert result.report["previous"]["changed_blocks"] == [first.block_of[cell.name]]
+
+
+def test_a_block_changes_with_a_module_that_it_shares(tmp_path):
+    text = """
+    module leaf(input a, output y); INV_X1 g (.A(a), .Y(y)); endmodule
+    module pair(input a, output y); wire m; leaf p (a, m), q (m, y); endmodule
+    module top(input a, output y); wire s, t, u, v, w;
+      pair p (a, s), q (s, t);
+      INV_X1 g (.A(t), .Y(u)), h (.A(u), .Y(v)), i (.A(v), .Y(w)), j (.A(w), .Y(y));
+    endmodule"""
+    options = {"imbalance": 40, "fixed": {"p": 0, "q": 0, "g": 1}}
+    edapart.partition(edited(tmp_path, text), 2, **options).write(
+        tmp_path / "a", keep_hierarchy=True
+    )
+    problem = edited(tmp_path, text.replace("INV_X1", "INV_X4", 1))
+    result = edapart.partition(problem, 2, previous=tmp_path / "a", **options)
+    result.write(tmp_path / "b", keep_hierarchy=True)
+    assert (result.report["moved"], result.report["previous"]["changed_blocks"]) == (0, [0])
+
+
+def test_a_folder_of_the_first_release_serves_and_its_fill_cells_stay(tmp_path):
+    problem = edapart.read(STORED / "ring.v", lef=STORED / "cells.lef")
+    old = dict(line.split() for line in (STORED / "result/blocks.txt").read_text().splitlines())
+    result = edapart.partition(problem, 2, previous=STORED / "result", imbalance=40)
+    assert result.block_of == {name: int(block) for name, block in old.items()}
+    result.write(tmp_path)
+    assert result.report["previous"]["changed_blocks"] == []
+    forced = edapart.partition(problem, 2, previous=STORED / "result", targets=[1, 4])
+    fill = [problem.vertex_names[cell] for cell in problem.physical_cells]
+    assert forced.report["moved"] > 0 < len(fill)
+    assert [forced.block_of[name] for name in fill] == [int(old[name]) for name in fill]
+
+
+def test_a_list_of_names_serves_unless_they_were_dealt_out_anew(before, tmp_path):
+    problem, first, folder = before
+    listed = edapart.partition(problem, 3, previous=folder / "blocks.txt", **QUICK)
+    assert listed.blocks.tolist() == first.blocks.tolist()
+    design = Edited(problem, 0)
+    design.renumber()
+    renumbered = edited(tmp_path, design.text())
+    result = edapart.partition(renumbered, 3, previous=folder / "blocks.txt", **QUICK)
+    said = " ".join(result.report["warnings"])
+    assert re.search("generated names.*seem to be other cells.*only .* logic cells match", said)
+    assert result.cut < 2 * first.cut
+
+
+def test_a_cell_moves_only_for_a_gain_above_the_price(tmp_path):
+    (tmp_path / "old").write_text("0\n0\n1\n1\n1\n")
+    nets = edapart.Hypergraph([[0, 1], [1, 2], [2, 3], [3, 4]], net_weights=[9, 3.5, 1, 9])
+    for price, moved, cut in ((None, 0, 3.5), (2.5, 0, 3.5), (2.4, 1, 1), (0, 1, 1)):
+        options = {"previous": tmp_path / "old", "imbalance": 15}
+        result = edapart.partition(nets, 2, move_price=price, **options)
+        assert (result.report["moved"], result.cut) == (moved, cut)
+        assert edapart.evaluate(nets, result.blocks, 2, **options).report["moved"] == moved
+
+
+def test_new_constraints_are_met_and_blocks_keep_their_numbers(before):
+    problem, first, folder = before
+    name = problem.vertex_names[0]
+    fixed = {name: (first.block_of[name] + 1) % 3}
+    result = edapart.partition(problem, 3, previous=folder, fixed=fixed, imbalance=0.5, **QUICK)
+    assert result.block_of[name] == fixed[name]
+    assert 0 < result.report["moved"] < 0.1 * problem.num_cells
+    for k in (2, 4):
+        other = edapart.partition(problem, k, previous=folder, **QUICK)
+        assert f"has 3 blocks, not {k}" in other.report["warnings"][-1]
+        assert other.report["moved"] < 0.6 * problem.num_cells
+
+
+def test_bad_arguments_are_refused(before, tmp_path):
+    problem, _, folder = before
+    (tmp_path / "list").write_text("a 0\nb -1\n")
+    for options, message in (
+        ({"move_price": 1}, "needs --previous"),
+        ({"previous": folder, "move_price": -1}, "0 or more"),
+        ({"previous": folder, "hint": "metis"}, "previous or hint"),
+        ({"previous": tmp_path}, "is no output folder"),
+        ({"previous": tmp_path / "list"}, "list:2: block -1"),
+    ):
+        with pytest.raises(InputError, match=message):
+            edapart.partition(problem, 3, **options)
+
+
+def test_a_plain_run_imports_none_of_it():
+    code = "import sys, edapart.api, edapart.cli; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "edapart.solve" in loaded
+    assert not re.search(r"edapart\.(change|hierarchy|model\.anchors)", loaded)
