@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.hypergraph import Hypergraph
-from edapart.model.jit import kernel, lean_kernel, wide
+from edapart.model.jit import hot_step, index, kernel, lean_kernel
 from edapart.model.objective import CUT, Objective
 
 FREE = -1
@@ -102,6 +102,18 @@ def components(graph: Csr, removed: Flags) -> tuple[Ids, int, Ids]:
     return label, _search_components(graph, removed.copy(), label, order), order
 
 
+@hot_step
+def pins_of(graph: Csr, e: int) -> tuple[int, int]:
+    """The range of a net in ``graph.pins``."""
+    return index(graph.net_start[e]), index(graph.net_start[e + 1])
+
+
+@hot_step
+def nets_of(graph: Csr, v: int) -> tuple[int, int]:
+    """The range of a vertex in ``graph.nets``."""
+    return index(graph.vertex_start[v]), index(graph.vertex_start[v + 1])
+
+
 @lean_kernel
 def _mark_cut_nets(graph: Csr, blocks: Ids, is_cut: Flags) -> None:
     for e in range(len(is_cut)):
@@ -123,13 +135,13 @@ def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
         while head < tail:
             v = queue[head]
             head += 1
-            for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-                e = graph.nets[i]
+            for i in range(*nets_of(graph, v)):
+                e = index(graph.nets[i])
                 if done[e]:
                     continue
                 done[e] = True
-                for p in range(graph.net_start[e], graph.net_start[e + 1]):
-                    u = graph.pins[p]
+                for p in range(*pins_of(graph, e)):
+                    u = index(graph.pins[p])
                     if label[u] < 0:
                         label[u], queue[tail] = count, u
                         tail += 1
@@ -152,10 +164,10 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
     net_start[0] = kept = 0
     for e in range(m):
         net_map[e] = -1
-        start = end = wide(net_start[kept])
+        start = end = index(net_start[kept])
         fingerprint = 0
-        for p in range(graph.net_start[e], graph.net_start[e + 1]):
-            c = cluster[graph.pins[p]]
+        for p in range(*pins_of(graph, e)):
+            c = index(cluster[index(graph.pins[p])])
             if last_net[c] != e:
                 last_net[c], pins[end] = e, c
                 end += 1
@@ -187,13 +199,14 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
 def _transpose(net_start: Ids, pins: Ids, vertex_start: Ids, nets: Ids) -> None:
     # Counting two places ahead leaves the offsets in place once the nets are filled in.
     for p in range(len(pins)):
-        vertex_start[pins[p] + 2] += 1
+        vertex_start[index(pins[p]) + 2] += 1
     for v in range(2, len(vertex_start)):
         vertex_start[v] += vertex_start[v - 1]
     for e in range(len(net_start) - 1):
-        for p in range(net_start[e], net_start[e + 1]):
-            nets[vertex_start[pins[p] + 1]] = e
-            vertex_start[pins[p] + 1] += 1
+        for p in range(index(net_start[e]), index(net_start[e + 1])):
+            slot = index(pins[p]) + 1
+            nets[index(vertex_start[slot])] = e
+            vertex_start[slot] += 1
 
 
 @lean_kernel

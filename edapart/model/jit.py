@@ -51,6 +51,12 @@ def _compile(function: _Function, **options: Any) -> _Function:
         config.CACHE_DIR = users_folder
 
 
+@hot_step
+def index(value: Any) -> int:
+    """Widen a 32-bit value that is not negative. Knowing that spares each use a test for it."""
+    return wide(np.uint32(value))
+
+
 def random_state(rng: np.random.Generator) -> RandomState:
     return rng.integers(2**63, size=1, dtype=np.uint64)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
-from edapart.model.csr import Csr, contract, project
-from edapart.model.jit import RandomState, lean_kernel, random_state, shuffle
+from edapart.model.csr import Csr, contract, nets_of, pins_of, project
+from edapart.model.jit import RandomState, index, lean_kernel, random_state, shuffle
 
 _LARGE_NET = 50  # says too little about which of its pins belong together
 _WINDOW = 1024  # vertices are shuffled within windows, which keeps memory access local
@@ -100,32 +100,32 @@ def _merge_neighbours(
     n = count = len(leader)
     for v in range(n):
         degree = 1e-9
-        for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-            degree += rules.pull[graph.nets[i]]
+        for i in range(*nets_of(graph, v)):
+            degree += rules.pull[index(graph.nets[i])]
         damping[v] = 1 / np.sqrt(degree)
     for start in range(0, n, _WINDOW):
         shuffle(order, start, min(n, start + _WINDOW), random)
 
     for position in range(n):
-        v = order[position]
+        v = index(order[position])
         # The goal is spread over the windows, so that none is left unmerged.
         quota = (n - rules.goal) * min(n, position + _WINDOW)
         if not is_single[v] or (n - count) * n >= quota:
             continue
         found = 0
-        for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-            e = graph.nets[i]
-            first, stop = graph.net_start[e], graph.net_start[e + 1]
+        for i in range(*nets_of(graph, v)):
+            e = index(graph.nets[i])
+            first, stop = pins_of(graph, e)
             if stop - first <= _LARGE_NET:
                 tie = rules.pull[e] * rules.share[stop - first] + 1e-30
                 for p in range(first, stop):
-                    c = leader[graph.pins[p]]
-                    rated[found] = c
+                    c = index(leader[index(graph.pins[p])])
+                    rated[index(found)] = c
                     found += rating[c] == 0
                     rating[c] += tie
         best, best_value, favourite, favourite_value = -1, 0.0, n, 0.0
         for i in range(found):
-            c = rated[i]
+            c = index(rated[i])
             value, rating[c] = rating[c] * damping[c], 0.0
             if value > best_value and c != v and regions[c] == regions[v]:
                 if value > favourite_value:

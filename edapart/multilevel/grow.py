@@ -4,8 +4,8 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr
-from edapart.model.jit import lean_kernel, step, wide
+from edapart.model.csr import FREE, Csr, nets_of, pins_of
+from edapart.model.jit import index, lean_kernel, step, wide
 from edapart.refine.move_queue import (
     HEAP,
     LOCKED,
@@ -92,12 +92,12 @@ def _grow(
 
 @step
 def _attract(graph: Csr, queue: MoveQueue, v: int, degree: Reals, ties: Reals) -> None:
-    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-        e = graph.nets[i]
-        start, stop = graph.net_start[e], graph.net_start[e + 1]
+    for i in range(*nets_of(graph, v)):
+        e = index(graph.nets[i])
+        start, stop = pins_of(graph, e)
         if stop - start <= _LARGE_NET:
             for p in range(start, stop):
-                u = wide(graph.pins[p])
+                u = index(graph.pins[p])
                 if queue.nodes[u, HEAP] != LOCKED:
                     ties[u] += graph.net_weights[e] / (stop - start - 1)
                     push(queue, u, wide(0), ties[u] / degree[u])

@@ -6,7 +6,7 @@ from edapart.errors import EngineError
 from edapart.model.arrays import Ids, Reals, Weights
 from edapart.model.balance import Balance
 from edapart.model.narrow_weights import single_resource
-from edapart.workers.isolate import IsolatedCallError, run_isolated
+from edapart.workers.isolate import IsolatedCallError, in_worker, run_isolated
 
 _SECONDS = 120
 
@@ -46,7 +46,9 @@ def partition_graph(
         )
         return np.array(result.vertex_part, np.int32)
 
-    # It prints complaints, and can crash; the caller may be the user's own process.
+    if in_worker():
+        return run()
+    # It prints complaints, and can crash.
     try:
         return run_isolated(run, _SECONDS + 1e-3 * len(tails))
     except IsolatedCallError as error:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Flags, Ids, Weights
-from edapart.model.csr import FREE, Csr
-from edapart.model.jit import kernel, lean_kernel, step, wide
+from edapart.model.csr import FREE, Csr, nets_of, pins_of
+from edapart.model.jit import index, kernel, lean_kernel, step, wide
 from edapart.refine.max_flow import Network
 
 _LARGE_NET = 50  # the band does not grow along these
@@ -56,7 +56,7 @@ def _is_spread_over(graph: Csr, blocks: Ids, e: int, block: int) -> bool:
     """A cut clock would otherwise seed the band all over the block."""
     count = 0
     if graph.net_start[e + 1] - graph.net_start[e] > _LARGE_NET:
-        for p in range(graph.net_start[e], graph.net_start[e + 1]):
+        for p in range(*pins_of(graph, e)):
             count += blocks[graph.pins[p]] == block
     return count > _LARGE_NET
 
@@ -80,16 +80,16 @@ def _grow(
             e = frontier[position]
             if _is_spread_over(graph, blocks, wide(e), block):
                 continue
-            for p in range(graph.net_start[e], graph.net_start[e + 1]):
-                v = graph.pins[p]
+            for p in range(*pins_of(graph, e)):
+                v = index(graph.pins[p])
                 weight = graph.vertex_weights[v, 0]
                 if blocks[v] != block or node_of[v] >= 0 or graph.fixed[v] != FREE or weight > room:
                     continue
                 node_of[v], vertices[count] = count, v
                 count += 1
                 room -= weight
-                for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-                    f = graph.nets[i]
+                for i in range(*nets_of(graph, v)):
+                    f = index(graph.nets[i])
                     if not seen[f] and graph.net_start[f + 1] - graph.net_start[f] <= _LARGE_NET:
                         seen[f], frontier[tail] = True, f
                         tail += 1
@@ -111,15 +111,15 @@ def _list_arcs(
     seen = np.zeros(len(graph.net_weights), np.bool_)
     nodes, arcs, cut = len(vertices), 0, 0
     for v in vertices:
-        for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-            e = graph.nets[i]
+        for i in range(*nets_of(graph, v)):
+            e = index(graph.nets[i])
             if seen[e]:
                 continue
             seen[e] = True
             start, stop, weight = graph.net_start[e], graph.net_start[e + 1], graph.net_weights[e]
             present = beyond = inside = 0  # bit sets of sides; 4 stands for any other block
             for p in range(start, stop):
-                u = graph.pins[p]
+                u = index(graph.pins[p])
                 bit = 1 if blocks[u] == pair[0] else 2 if blocks[u] == pair[1] else 4
                 present |= bit
                 beyond |= bit * (node_of[u] < 0)

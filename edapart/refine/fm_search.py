@@ -11,7 +11,7 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Weights
 from edapart.model.csr import Csr
-from edapart.model.jit import hot_step, step, wide
+from edapart.model.jit import hot_step, index, step, wide
 from edapart.refine.gains import Gains, best_move, move
 from edapart.refine.limits import ROUNDING, Limits, shift_load, violation, violation_change
 from edapart.refine.move_queue import (
@@ -51,7 +51,7 @@ def empty_search(n: int) -> Search:
 @hot_step
 def offer(graph: Csr, gains: Gains, search: Search, v: int, target: int, bonus: float) -> None:
     """Queue ``v`` towards its best block; ``target`` wins a tie."""
-    queue, source = search.queue, wide(gains.blocks[v])
+    queue, source = search.queue, index(gains.blocks[v])
     target, gain = best_move(graph, gains, v, target)
     heap = wide(queue.nodes[v, HEAP])
     if heap == ABSENT:
@@ -90,7 +90,7 @@ def run_search(
         v = _choose_move(limits, queue, price, heavy, illegal)
         if v < 0 or (cost - queue.keys[v] > best_cost + depth and best_violation <= tolerated):
             break
-        source, target = wide(blocks[v]), wide(queue.heaps[queue.nodes[v, HEAP], TARGET])
+        source, target = index(blocks[v]), wide(queue.heaps[queue.nodes[v, HEAP], TARGET])
         remove(queue, v)
         queue.nodes[v, HEAP] = LOCKED
         search.moved[count], search.sources[count] = v, source
@@ -99,7 +99,7 @@ def run_search(
         gain, touched = move(graph, gains, v, target)
         cost -= gain
         for i in range(touched):
-            u = wide(gains.touched[i])
+            u = index(gains.touched[i])
             heap = queue.nodes[u, HEAP]
             if heap != LOCKED:
                 elsewhere = queue.heaps[heap, TARGET] if heap >= 0 else source
@@ -115,8 +115,8 @@ def run_search(
             best_cost, best_violation, best_count = cost, now, count
 
     for i in range(count - 1, best_count - 1, -1):
-        v, source = wide(search.moved[i]), wide(search.sources[i])
-        shift_load(limits, v, wide(blocks[v]), source)
+        v, source = index(search.moved[i]), index(search.sources[i])
+        shift_load(limits, v, index(blocks[v]), source)
         move(graph, gains, v, source)
     for i in range(search.counts[MET]):
         queue.nodes[search.met[i], HEAP] = ABSENT
@@ -132,12 +132,12 @@ def _choose_move(
     heaps = queue.heaps
     best, best_value, best_repairs = -1, -np.inf, False
     for i in range(1, queue.used[0] + 1):
-        heap = queue.used[i]
+        heap = index(queue.used[i])
         while heaps[heap, ROOT] >= 0:
             v = wide(heaps[heap, ROOT])
             if not illegal and queue.keys[v] <= best_value:
                 break
-            source, target = wide(heaps[heap, SOURCE]), wide(heaps[heap, TARGET])
+            source, target = index(heaps[heap, SOURCE]), index(heaps[heap, TARGET])
             change = violation_change(limits, v, source, target)
             value = queue.keys[v] - price * change
             worsens, repairs = change > ROUNDING, change < -ROUNDING

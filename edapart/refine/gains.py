@@ -13,17 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Flags, Ids, Weights
-from edapart.model.csr import Csr
-from edapart.model.jit import hot_step, step, wide
+from edapart.model.csr import Csr, nets_of, pins_of
+from edapart.model.jit import hot_step, index, step, wide
 from edapart.refine.spans import (
     BLOCK,
     PINS,
     Spans,
-    add_pin,
     count_spans,
     empty_spans,
+    move_pin,
     pins_in,
-    remove_pin,
 )
 
 # Columns 1 to 3 of a row are affinities, and each one's block is _NAME columns further on.
@@ -97,23 +96,23 @@ def _fill_row(graph: Csr, gains: Gains, v: int) -> None:
     sums, summed, slots, rows = gains.sums, gains.summed, gains.spans.slots, gains.rows
     own, count, has_wide_net = gains.blocks[v], 0, False
     at_home = 0
-    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-        e = graph.nets[i]
+    for i in range(*nets_of(graph, v)):
+        e = index(graph.nets[i])
         span, per_block = gains.spans.sizes[e], graph.span_weights[e]
         if span == 1:
             at_home += graph.net_weights[e]
         elif span > _WIDE_NET:
             has_wide_net |= per_block > 0
         elif span == 2 or per_block:
-            start = graph.net_start[e]
+            start = index(graph.net_start[e])
             for row in range(start, start + span):
-                b = slots[row, BLOCK]
+                b = index(slots[row, BLOCK])
                 if b == own:
                     at_home += per_block * (slots[row, PINS] > 1)
                     continue
                 has_all = slots[row, PINS] == graph.net_start[e + 1] - start - 1
                 affinity = graph.net_weights[e] if has_all else per_block
-                summed[count] = b
+                summed[index(count)] = b
                 count += (sums[b] == 0) & (affinity > 0)
                 sums[b] += affinity
     if has_wide_net:
@@ -137,8 +136,8 @@ def _fill_row(graph: Csr, gains: Gains, v: int) -> None:
 def _add_wide_nets(graph: Csr, gains: Gains, v: int, count: int) -> int:
     """Add to the sums that other nets began, and return what the own block gets."""
     at_home = 0
-    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-        e = wide(graph.nets[i])
+    for i in range(*nets_of(graph, v)):
+        e = index(graph.nets[i])
         if gains.spans.sizes[e] > _WIDE_NET:
             start, per_block = wide(graph.net_start[e]), graph.span_weights[e]
             at_home += per_block * (pins_in(gains.spans, e, start, wide(gains.blocks[v])) > 1)
@@ -189,11 +188,11 @@ def move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
     source = wide(blocks[v])
     _change_home(gains, v, target)
     gain = touched = 0
-    for i in range(graph.vertex_start[v], graph.vertex_start[v + 1]):
-        e = wide(graph.nets[i])
-        start, stop = wide(graph.net_start[e]), graph.net_start[e + 1]
+    for i in range(*nets_of(graph, v)):
+        e = index(graph.nets[i])
+        start, stop = pins_of(graph, e)
         # These count the pins other than v, and ``rest`` those other than v and one more.
-        in_source, in_target = remove_pin(spans, e, start, source), add_pin(spans, e, start, target)
+        in_source, in_target = move_pin(spans, e, start, source, target)
         rest, per_block = stop - start - 2, graph.span_weights[e]
         once = graph.net_weights[e] - per_block
         gain += per_block * ((in_source == 0) - (in_target == 0))
@@ -206,7 +205,7 @@ def move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
         ):
             continue
         for p in range(start, stop):
-            u = wide(graph.pins[p])
+            u = index(graph.pins[p])
             own = wide(blocks[u])
             behind, ahead = in_source - (own == source), in_target - (own == target)
             loss = per_block * (behind == 0) + once * (behind == rest)
@@ -218,9 +217,9 @@ def move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
                     _adjust(rows, u, own, source, -loss)
                 if win:
                     _adjust(rows, u, own, target, win)
-            gains.touched[touched] = u
+            gains.touched[index(touched)] = u
             touched += not gains.is_touched[u]
             gains.is_touched[u] = True
     for i in range(touched):
-        gains.is_touched[gains.touched[i]] = False
+        gains.is_touched[index(gains.touched[i])] = False
     return gain, touched

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids, Weights
-from edapart.model.jit import hot_step, step, wide
+from edapart.model.jit import hot_step, index, step, wide
 
 SOURCE, SINK, NEITHER = 0, 1, 2
 TERMINAL, _ORPHAN = -1, -2
@@ -60,14 +60,14 @@ def augment(network: Network, forest: Forest, limit: int) -> int:
     """Push flow until it is maximal or more than ``limit`` was added. Return the amount."""
     side, counters, flow = forest.side, forest.counters, 0
     while counters[_HEAD] != counters[_TAIL] and flow <= limit:
-        v = wide(forest.active[counters[_HEAD]])
+        v = index(forest.active[counters[_HEAD]])
         own, bridge = wide(side[v]), -1
         if own != NEITHER:
-            for arc in range(network.arc_start[v], network.arc_start[v + 1]):
-                u = wide(network.heads[arc])
+            for arc in range(index(network.arc_start[v]), index(network.arc_start[v + 1])):
+                u = index(network.heads[arc])
                 if side[u] == own:
                     continue
-                forward = arc if own == SOURCE else network.reverse[arc]
+                forward = arc if own == SOURCE else index(network.reverse[arc])
                 if network.residual[forward] == 0:
                     continue
                 if side[u] != NEITHER:
@@ -78,11 +78,11 @@ def augment(network: Network, forest: Forest, limit: int) -> int:
                         break
                     continue
                 _join(network, forest, u, own)
-                forest.parent[u] = network.reverse[arc]
+                forest.parent[u] = index(network.reverse[arc])
                 forest.checked[u], forest.depth[u] = forest.checked[v], forest.depth[v] + 1
         if bridge < 0:
             forest.is_active[v] = 0
-            counters[_HEAD] = (counters[_HEAD] + 1) % len(forest.active)
+            counters[_HEAD] = _after(forest, counters[_HEAD])
     return flow
 
 
@@ -99,7 +99,12 @@ def _join(network: Network, forest: Forest, v: int, side: int) -> None:
 def _activate(forest: Forest, v: int) -> None:
     if not forest.is_active[v]:
         forest.is_active[v], forest.active[forest.counters[_TAIL]] = 1, v
-        forest.counters[_TAIL] = (forest.counters[_TAIL] + 1) % len(forest.active)
+        forest.counters[_TAIL] = _after(forest, forest.counters[_TAIL])
+
+
+@hot_step
+def _after(forest: Forest, position: int) -> int:
+    return position + 1 if position + 1 < len(forest.active) else 0
 
 
 @hot_step
@@ -115,10 +120,10 @@ def _push(network: Network, forest: Forest, bridge: int) -> int:
     amount = residual[bridge]
     for applying in range(2):
         for side in range(2):
-            v = wide(heads[reverse[bridge] if side == SOURCE else bridge])
+            v = index(heads[reverse[bridge] if side == SOURCE else bridge])
             while forest.parent[v] != TERMINAL:
-                up = forest.parent[v]
-                arc = reverse[up] if side == SOURCE else up
+                up = index(forest.parent[v])
+                arc = index(reverse[up]) if side == SOURCE else up
                 if applying:
                     residual[arc] -= amount
                     residual[reverse[arc]] += amount
@@ -126,7 +131,7 @@ def _push(network: Network, forest: Forest, bridge: int) -> int:
                         _orphan(forest, v)
                 else:
                     amount = min(amount, residual[arc])
-                v = wide(heads[up])
+                v = index(heads[up])
     residual[bridge] -= amount
     residual[reverse[bridge]] += amount
     forest.counters[_CLOCK] += 1
@@ -143,17 +148,17 @@ def _adopt_orphans(network: Network, forest: Forest) -> None:
     )
     while forest.counters[_ORPHANS]:
         forest.counters[_ORPHANS] -= 1
-        v = wide(forest.orphans[forest.counters[_ORPHANS]])
+        v = index(forest.orphans[forest.counters[_ORPHANS]])
         side, best_arc, best_depth = forest.side[v], -1, len(parent)
-        for arc in range(network.arc_start[v], network.arc_start[v + 1]):
-            u = network.heads[arc]
+        for arc in range(index(network.arc_start[v]), index(network.arc_start[v + 1])):
+            u = index(network.heads[arc])
             if forest.side[u] != side:
                 continue
-            if network.residual[network.reverse[arc] if side == SOURCE else arc] == 0:
+            if network.residual[index(network.reverse[arc]) if side == SOURCE else arc] == 0:
                 continue
             steps, top = 0, u
             while checked[top] != now and parent[top] >= 0:
-                steps, top = steps + 1, network.heads[parent[top]]
+                steps, top = steps + 1, index(network.heads[index(parent[top])])
             if parent[top] == _ORPHAN:
                 continue
             steps += depth[top]
@@ -173,10 +178,10 @@ def _release(network: Network, forest: Forest, v: int) -> None:
     """Take ``v`` out of its tree: orphan its children, and wake whoever could take it back."""
     side = forest.side[v]
     _join(network, forest, v, wide(NEITHER))
-    for arc in range(network.arc_start[v], network.arc_start[v + 1]):
-        u = wide(network.heads[arc])
+    for arc in range(index(network.arc_start[v]), index(network.arc_start[v + 1])):
+        u = index(network.heads[arc])
         if forest.side[u] == side:
-            if network.residual[network.reverse[arc] if side == SOURCE else arc] > 0:
+            if network.residual[index(network.reverse[arc]) if side == SOURCE else arc] > 0:
                 _activate(forest, u)
-            if forest.parent[u] == network.reverse[arc]:
+            if forest.parent[u] == index(network.reverse[arc]):
                 _orphan(forest, u)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids
-from edapart.model.csr import Csr
-from edapart.model.jit import hot_step, step, wide
+from edapart.model.csr import Csr, pins_of
+from edapart.model.jit import hot_step, index, step, wide
 
 BLOCK, PINS = 0, 1
 _SCANNED = 8  # a longer list is bisected
@@ -28,15 +28,15 @@ def count_spans(graph: Csr, blocks: Ids, spans: Spans) -> int:
     """Fill ``spans``, and return the cost."""
     cost = 0
     for e in range(len(spans.sizes)):
-        start, stop = wide(graph.net_start[e]), graph.net_start[e + 1]
-        first, same = blocks[graph.pins[start]], 1
+        start, stop = pins_of(graph, e)
+        first, same = blocks[index(graph.pins[start])], 1
         for p in range(start + 1, stop):
-            same += blocks[graph.pins[p]] == first
+            same += blocks[index(graph.pins[p])] == first
         spans.slots[start, BLOCK], spans.slots[start, PINS], spans.sizes[e] = first, same, 1
         if same < stop - start:
             for p in range(start + 1, stop):
                 if blocks[graph.pins[p]] != first:
-                    add_pin(spans, e, start, wide(blocks[graph.pins[p]]))
+                    _add_pin(spans, e, start, wide(blocks[graph.pins[p]]))
             cost += graph.net_weights[e] + (spans.sizes[e] - 2) * graph.span_weights[e]
     return cost
 
@@ -63,7 +63,28 @@ def pins_in(spans: Spans, e: int, start: int, block: int) -> int:
 
 
 @hot_step
-def add_pin(spans: Spans, e: int, start: int, block: int) -> int:
+def move_pin(spans: Spans, e: int, start: int, source: int, target: int) -> tuple[int, int]:
+    """Return how many other pins lie in the source and in the target."""
+    slots, size, second = spans.slots, spans.sizes[e], start + 1
+    if size == 1:  # the two common cases need no search
+        here, there = (start, second) if source < target else (second, start)
+        left = wide(slots[start, PINS]) - 1
+        slots[here, BLOCK], slots[here, PINS] = source, left
+        slots[there, BLOCK], slots[there, PINS] = target, 1
+        spans.sizes[e] = 2
+        return left, 0
+    if size == 2 and slots[start, BLOCK] + slots[second, BLOCK] == source + target:
+        here, there = (start, second) if source < target else (second, start)
+        left, had = wide(slots[here, PINS]) - 1, wide(slots[there, PINS])
+        slots[here, PINS], slots[there, PINS] = left, had + 1
+        if not left:
+            slots[start, BLOCK], slots[start, PINS], spans.sizes[e] = target, had + 1, 1
+        return left, had
+    return _remove_pin(spans, e, start, source), _add_pin(spans, e, start, target)
+
+
+@hot_step
+def _add_pin(spans: Spans, e: int, start: int, block: int) -> int:
     """Return how many pins the block had before."""
     slots, stop = spans.slots, start + spans.sizes[e]
     row = _place(slots, start, stop, block)
@@ -78,7 +99,7 @@ def add_pin(spans: Spans, e: int, start: int, block: int) -> int:
 
 
 @hot_step
-def remove_pin(spans: Spans, e: int, start: int, block: int) -> int:
+def _remove_pin(spans: Spans, e: int, start: int, block: int) -> int:
     """Return how many pins the block has left."""
     slots, stop = spans.slots, start + spans.sizes[e]
     row = _place(slots, start, stop, block)

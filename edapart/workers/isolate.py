@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import Callable
 from multiprocessing.connection import Pipe
 from typing import TypeVar, cast
@@ -11,6 +12,12 @@ _Result = TypeVar("_Result")
 
 class IsolatedCallError(RuntimeError):
     """The child crashed, raised or ran out of time."""
+
+
+def in_worker() -> bool:
+    """Whether this process is ours, so that it is silent and its crash costs only a task."""
+    main = getattr(sys.modules["__main__"], "__spec__", None)
+    return main is not None and main.name == "edapart.workers.worker"
 
 
 def run_isolated(function: Callable[[], _Result], timeout: float) -> _Result:
