@@ -14,7 +14,7 @@ from edapart.hierarchy.instances import instances_of
 
 # The netlist, its library, and the modules to keep.
 DESIGNS = {
-    "mpd": ("yosys_mpd_aes_hier_sky130hd.v", "sky130hd", ["aes_sbox", "aes_key_expand_128"]),
+    "mpd": ("yosys_mpd_aes_hier_sky130hd.v", "sky130hd", ["aes_cipher_top"]),
     "mempool": ("dc_mempool_tile_nangate45.v.gz", "nangate45", ["mempool_cc*"]),
 }
 
@@ -59,7 +59,7 @@ def main():
         path = settings.data / "verilog" / file
         problem = edapart.read(path, lef=sorted((settings.data / "lib" / library).glob("*.lef")))
         free = None
-        for globs, share in (([], 0), ([], 0.02), ([], 0.1), ([], 0.5), (modules, 0)):
+        for globs, share in (([], 0), ([], 0.1), ([], 0.5), (modules, 0)):
             kept = {"keep_modules": globs, "keep_below": share or None}
             result = edapart.partition(
                 problem, settings.k, preset=settings.preset, jobs=settings.jobs, **kept

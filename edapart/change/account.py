@@ -22,14 +22,14 @@ def describe_change(change: Change, blocks: Ids, k: int) -> dict[str, Any]:
     is_gone = np.ones(len(earlier.names), np.bool_)
     is_gone[matching.partner[matching.partner != NONE]] = False
     deleted = np.flatnonzero(is_gone[: earlier.netlist.num_cells if earlier.netlist else None])
-    touched = (change.edited | matching.resized)[:cells]
+    touched = (change.edited | matching.renamed | matching.resized)[:cells]
     changed = np.concatenate([now[touched], now[moved], before[moved], earlier.blocks[deleted]])
     names = problem.vertex_names
     return {
         "moved": len(moved),
         "previous": {
             "matched": int((before != FREE).sum()),
-            "matched_by_structure": matching.by_structure,
+            "matched_by_structure": int(matching.renamed.sum()),
             "new": int((before == FREE).sum()),
             "deleted": len(deleted),
             "moved": len(moved),

@@ -31,20 +31,21 @@ class Earlier(NamedTuple):
 
 class Matching(NamedTuple):
     partner: Weights  # by vertex: an earlier one, or NONE
-    by_structure: int  # cells whose partner has another name
+    renamed: Flags  # by vertex: its partner has another name
     resized: Flags  # by vertex: its type is not its partner's
     rewired: Flags  # by vertex: it is on other nets, or a small net of its own has other pins
 
 
 def match(problem: Problem, names: Sequence[str], earlier: Earlier) -> Matching:
     n, cells = len(names), problem.num_cells
-    partner, resized, rewired = np.full(n, NONE), np.zeros(n, np.bool_), np.zeros(n, np.bool_)
+    partner = np.full(n, NONE)
+    renamed, resized, rewired = np.zeros((3, n), np.bool_)
     if earlier.netlist is None or not isinstance(problem.source, Netlist):
         new, old = same_names(names, earlier.names)
         partner[new] = old
         if isinstance(problem.source, Netlist):
             partner[_renumbered(problem, names, partner, earlier.blocks)] = NONE
-        return Matching(partner, 0, resized, rewired)
+        return Matching(partner, renamed, resized, rewired)
 
     old_cells, numbers = earlier.netlist.num_cells, Numbers()
     pins = PinPairs(circuit_of(problem.source, numbers), circuit_of(earlier.netlist, numbers))
@@ -58,7 +59,8 @@ def match(problem: Problem, names: Sequence[str], earlier: Earlier) -> Matching:
     new = np.flatnonzero(partner[:cells] != NONE)
     resized[new] = pins.new.types[new] != pins.old.types[partner[new]]
     rewired[_rewired(pins, new, partner[new])] = True
-    return Matching(partner, int((partner[new] != namesakes[new]).sum()), resized, rewired)
+    renamed[new] = partner[new] != namesakes[new]
+    return Matching(partner, renamed, resized, rewired)
 
 
 def _match_cells(netlist: Netlist, earlier: Earlier, pins: PinPairs, namesakes: Weights) -> Weights:
@@ -75,7 +77,7 @@ def _match_cells(netlist: Netlist, earlier: Earlier, pins: PinPairs, namesakes: 
     matcher.accept(new[sure], old[sure])
     if not matcher.is_done:
         matcher.link(_same_ports(netlist, earlier.netlist))
-        if not is_trusted[series != DESIGNED].all() or 2 * len(new) < len(namesakes):
+        if (matcher.partner[pins.new.cells] != NONE).mean() < _TRUSTED:
             matcher.link(_same_nets(netlist, earlier.net_names))
             matcher.accept_unique_surroundings()
         matcher.spread()
