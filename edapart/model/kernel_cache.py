@@ -16,7 +16,7 @@ from pathlib import Path
 import numba
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_KERNEL_PACKAGES = ("model", "embedding", "trees", "refine", "multilevel")
+_KERNEL_PACKAGES = ("model", "embedding", "trees", "refine", "multilevel", "timing")
 
 
 @cache

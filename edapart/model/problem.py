@@ -44,6 +44,8 @@ class Problem:
     clocks: Clocks | None = field(default=None, repr=False)
     # The parsed design, which only the writers of its format look into.
     source: object = field(default=None, repr=False)
+    timing: object = field(default=None, repr=False)  # only the timing stage looks into it
+    timing_seconds: float = 0.0  # of ``seconds``
 
     @property
     def num_cells(self) -> int:

@@ -52,6 +52,7 @@ class Supervisor:
         self.timeout = 2 * time_allowed(instance.graph)
         self.rng = np.random.default_rng(seed)
         self.best: Solution | None = None
+        self.rank: Callable[[Solution], tuple] = rank  # a strategy may judge by more
         self.hint: Solution | None = None  # as the engine gave it
         self.seconds: dict[str, float] = defaultdict(float)  # summed over the workers
         self._interrupted, self._on_improvement = interrupted, on_improvement
@@ -106,7 +107,7 @@ class Supervisor:
         return values
 
     def offer(self, stage: str, solution: Solution) -> None:
-        if self.best is None or rank(solution) < rank(self.best):
+        if self.best is None or self.rank(solution) < self.rank(self.best):
             self.best = solution
             self._on_improvement(stage, solution)
 
