@@ -6,6 +6,9 @@
 # -k N             number of blocks (required)
 # -imbalance PCT   each block holds 100/k +- PCT percent of the area (default: as `edapart run`)
 # -lef, -lib LIST  files that give the cells' areas and pin directions
+# -sdc FILE        keep the slack under these constraints, and write run/sdc/; needs -lib.
+#                  `-sdc loaded` takes the constraints that the tool has now
+# -crossing_delay T, -timing_price PCT   as for `edapart run`
 # -output FOLDER   gets design.v and, in run/, edapart's results (default: edapart)
 # -options LIST    further words for `edapart run`
 #
@@ -20,6 +23,10 @@ proc edapart_partition {args} {
     set netlist [file join $folder design.v]
     set results [file join $folder run]
     edapart::call_in $folder write_verilog design.v
+    if {[dict get $settings -sdc] eq "loaded"} {
+        edapart::call_in $folder write_sdc design.sdc
+        dict set settings -sdc [file join $folder design.sdc]
+    }
     edapart::run $settings $netlist $results
 
     set names [edapart::loaded_names [edapart::read_lines [file join $results instances.txt]]]
@@ -42,7 +49,8 @@ proc edapart_partition {args} {
 }
 
 proc edapart::parse_arguments {arguments} {
-    set settings {-k {} -imbalance {} -lef {} -lib {} -output edapart -options {}}
+    set settings {-k {} -imbalance {} -lef {} -lib {} -output edapart -options {}
+        -sdc {} -crossing_delay {} -timing_price {}}
     if {[llength $arguments] % 2} {
         error "edapart_partition: [lindex $arguments end] has no value"
     }
@@ -61,8 +69,13 @@ proc edapart::parse_arguments {arguments} {
 proc edapart::run {settings netlist results} {
     set command [list [expr {[info exists ::env(EDAPART)] ? $::env(EDAPART) : "edapart"}]]
     lappend command run --netlist $netlist -k [dict get $settings -k] -o $results
-    if {[dict get $settings -imbalance] ne ""} {
-        lappend command --imbalance [dict get $settings -imbalance]
+    foreach key {-imbalance -crossing_delay -timing_price} {
+        if {[dict get $settings $key] ne ""} {
+            lappend command -[string map {_ -} $key] [dict get $settings $key]
+        }
+    }
+    if {[dict get $settings -sdc] ne ""} {
+        lappend command --sdc [file normalize [dict get $settings -sdc]]
     }
     foreach kind {-lef -lib} {
         foreach path [dict get $settings $kind] {

@@ -3,22 +3,16 @@
 #   path ARRIVAL NET...   the worst paths, worst first, one an endpoint
 #   net SLACK NET         the worst setup slack at a net's driver
 
+source [file join $env(EDAPART_FLOWS) opensta.tcl]
+
 proc net_name {pin} {
     set net [$pin net]
     # A top-level port has no net of its own, and is named like the net inside.
     return [get_full_name [expr {$net eq "NULL" ? $pin : $net}]]
 }
 
-proc is_clock {vertex} {
-    return [expr {![catch {$vertex is_clock} answer] && $answer}]
-}
-
 # The pins of a path, without the clock network that launches it.
 proc data_pins {end} {
-    if {[llength [info commands ::sta::PathEnd_points]]} {
-        return [lrange [lmap point [$end points] {$point pin}] 1 end]
-    }
-    # OpenSTA 2.0 has no points.
     return [lmap pin [[$end path] pins] {
         if {[is_clock [lindex [$pin vertices] 0]]} continue
         set pin
@@ -26,8 +20,7 @@ proc data_pins {end} {
 }
 
 proc write_paths {file count} {
-    set ends [find_timing_paths -path_delay max -group_count $count -endpoint_count 1 \
-        -sort_by_slack]
+    set ends [worst_paths $count -sort_by_slack]
     foreach end [lrange $ends 0 [expr {$count - 1}]] {
         set nets [lmap pin [data_pins $end] {net_name $pin}]
         puts $file "path [$end data_arrival_time] [join $nets]"
@@ -53,26 +46,11 @@ proc write_slacks {file} {
     }
 }
 
-proc main {} {
-    global env
-    foreach library $env(EDAPART_LIBS) {read_liberty $library}
-    foreach netlist $env(EDAPART_NETLISTS) {read_verilog $netlist}
-    link_design $env(EDAPART_TOP)
-
-    # Constraints may source other files by paths relative to the user's folder.
-    set workspace [pwd]
-    cd $env(EDAPART_DIRECTORY)
-    set failed [catch {uplevel #0 [list source $env(EDAPART_SDC)]} message]
-    cd $workspace
-    if {$failed} {error $message}
-
+run {
+    load_design
     set file [open slacks.draft w]
     write_paths $file $env(EDAPART_PATHS)
     write_slacks $file
     close $file
     file rename slacks.draft slacks.txt
-}
-
-if {[catch main message]} {
-    puts "Error: $message"
 }

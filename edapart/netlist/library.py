@@ -22,6 +22,7 @@ class LibraryPin:
     is_supply: bool = False
     offset: tuple[float, float] | None = None  # um from the cell's lower left corner
     is_clock: bool = False
+    capacitance: tuple[float, float] | None = None  # farads, to a rising and to a falling signal
 
 
 @dataclass
@@ -34,6 +35,7 @@ class LibraryCell:
     height: float | None = None
     lef_class: str = ""  # upper case, with its subclass: "CORE", "CORE SPACER", "BLOCK", "PAD"
     site: str = ""
+    is_in_liberty: bool = False
     is_flip_flop: bool = False
     is_latch: bool = False
     is_macro: bool = False
@@ -76,6 +78,7 @@ class LibraryCell:
             self.width, self.height = other.width, other.height
         self.lef_class = self.lef_class or other.lef_class
         self.site = self.site or other.site
+        self.is_in_liberty |= other.is_in_liberty
         self.is_flip_flop |= other.is_flip_flop
         self.is_latch |= other.is_latch
         self.is_macro |= other.is_macro
@@ -89,6 +92,7 @@ class LibraryCell:
             pin.is_supply |= theirs.is_supply
             pin.is_clock |= theirs.is_clock
             pin.offset = pin.offset or theirs.offset
+            pin.capacitance = pin.capacitance or theirs.capacitance
 
 
 @dataclass(frozen=True)
@@ -99,12 +103,21 @@ class Site:
     lef_class: str = "CORE"
 
 
+@dataclass(frozen=True)
+class Units:
+    """Those of the first Liberty file are the units of SDC files and of ``--crossing-delay``."""
+
+    time: float = 1e-9  # seconds
+    capacitance: float = 1e-12  # farads
+
+
 @dataclass
 class Library:
     """The cells of any number of files. Of two files that give the same fact, the first wins."""
 
     cells: dict[str, LibraryCell] = field(default_factory=dict)
     sites: dict[str, Site] = field(default_factory=dict)
+    units: Units | None = None
 
     def add(self, cell: LibraryCell) -> None:
         known = self.cells.setdefault(cell.name, cell)
@@ -112,6 +125,7 @@ class Library:
             known.complete_from(cell)
 
     def merge(self, other: "Library") -> None:
+        self.units = self.units or other.units
         for cell in other.cells.values():
             self.add(cell)
         for site in other.sites.values():

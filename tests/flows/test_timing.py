@@ -1,8 +1,8 @@
 import pytest
 
-from edapart.flow.timing import analyze, net_weights, weights_file
 from edapart.flow.tools import ToolError
 from edapart.formats.load import read_problem
+from edapart.timing.weights import analyze, net_weights, weights_file
 from tests.flows.support import LIBS, needs_opensta
 
 pytestmark = needs_opensta

@@ -1,0 +1,123 @@
+"""The syntax of Tcl: reading the words of a script, and writing a word that stays text."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+MAX_NESTING = 32
+
+_BETWEEN_COMMANDS = re.compile(r"(?:[\s;]++|\\\n|#(?:[^\\\n]++|\\.)*+)*+", re.DOTALL)
+_BETWEEN_WORDS = re.compile(r"(?:[^\S\n]++|\\\n)*+")
+_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
+_VARIABLE = re.compile(r"\$(?:\{([^}]*+)\}|((?:\w|::)++(?:\([^)]*+\))?))")
+_SELECT = re.compile(r"\[(?:\d++|\*)\]")  # timers take it for part of a name
+_LIST_ITEM = re.compile(r"\{((?:[^{}]|\{[^{}]*+\})*+)\}|(\S++)")
+
+
+class TclError(Exception):
+    pass
+
+
+class Script(Generic[Value]):
+    """Splits text into commands. ``call`` runs a nested one, and ``variable`` reads one."""
+
+    def __init__(
+        self,
+        text: str,
+        call: Callable[[list[Value | str]], Value | str],
+        variable: Callable[[str], Value | str],
+        as_text: Callable[[Value | str], str],
+    ) -> None:
+        self._text, self._call, self._variable, self._as_text = text, call, variable, as_text
+        self._at = self._depth = self._counted = 0
+        self.line = 1  # where the outermost command began
+
+    def commands(self) -> Iterator[list[Value | str]]:
+        while True:
+            self._skip(_BETWEEN_COMMANDS)
+            if not self._depth:
+                self.line += self._text.count("\n", self._counted, self._at)
+                self._counted = self._at
+            if self._peek() in ("", "]" * bool(self._depth)):
+                return
+            words = []
+            while self._peek() not in ("", "\n", ";", "]" * bool(self._depth)):
+                words.append(self._word())
+                self._skip(_BETWEEN_WORDS)
+            yield words
+
+    def substituted(self) -> str:
+        """The whole text, with its variables and commands replaced."""
+        return self._as_text(self._until(""))
+
+    def _peek(self) -> str:
+        return self._text[self._at : self._at + 1]
+
+    def _skip(self, pattern: re.Pattern[str]) -> None:
+        self._at = pattern.match(self._text, self._at).end()  # type: ignore[union-attr]
+
+    def _word(self) -> Value | str:
+        if self._peek() == "{":
+            start, depth = self._at + 1, 0
+            for brace in _BRACE.finditer(self._text, self._at):
+                depth += {"{": 1, "}": -1}.get(brace[0], 0)
+                if not depth:
+                    self._at = brace.end()
+                    return self._text[start : brace.start()].replace("\\\n", " ")
+            raise TclError("a { is never closed")
+        if self._peek() != '"':
+            return self._until(" \t\n;" + "]" * bool(self._depth))
+        self._at += 1
+        word = self._until('"')
+        self._expect('"', '"')
+        return word
+
+    def _expect(self, closing: str, opening: str) -> None:
+        if self._peek() != closing:
+            raise TclError(f"a {opening} is never closed")
+        self._at += 1
+
+    def _until(self, ends: str) -> Value | str:
+        parts: list[Value | str] = []
+        while (letter := self._peek()) and letter not in ends:
+            if letter == "\\":
+                if self._text.startswith("\\\n", self._at) and "\n" in ends:
+                    break
+                parts.append(self._text[self._at + 1 : self._at + 2].replace("\n", " "))
+                self._at += 2
+            elif found := _VARIABLE.match(self._text, self._at) or _SELECT.match(
+                self._text, self._at
+            ):
+                parts.append(
+                    self._variable(found[1] or found[2] or "") if letter == "$" else found[0]
+                )
+                self._at = found.end()
+            elif letter == "[":
+                parts.append(self._nested())
+            else:
+                parts.append(letter)
+                self._at += 1
+        return parts[0] if len(parts) == 1 else "".join(map(self._as_text, parts))
+
+    def _nested(self) -> Value | str:
+        self._at += 1
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise TclError(f"nests more than {MAX_NESTING} deep")
+        results = [self._call(words) for words in self.commands()]
+        self._depth -= 1
+        self._expect("]", "[")
+        return results[-1] if results else ""
+
+
+def list_items(text: str) -> list[str]:
+    return [braced or bare for braced, bare in _LIST_ITEM.findall(text)]
+
+
+def quoted(text: str) -> str:
+    if re.fullmatch(r"[\w.+-]+", text, re.ASCII):
+        return text
+    if not re.search(r"[{}\n]|\\$", text):
+        return f"{{{text}}}"
+    return re.sub(r"[^\w\n]", r"\\\g<0>", text).replace("\n", r"\n")

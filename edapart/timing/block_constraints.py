@@ -1,0 +1,160 @@
+"""The SDC commands of each block."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Reals
+from edapart.model.problem import Problem
+from edapart.netlist.cells import Port
+from edapart.netlist.delays import Launch
+from edapart.netlist.library import LibraryCell, LibraryPin, Units
+from edapart.netlist.sdc import Command, Word, names_in, number
+from edapart.timing.block_clocks import BlockClocks, clock
+from edapart.timing.block_names import BlockNames, DesignNames
+from edapart.timing.budgets import Times, port_budgets
+from edapart.timing.timed import Timed, timing_of
+
+_log = logging.getLogger(__name__)
+_RESTATED = {
+    *("create_clock", "create_generated_clock", "set_propagated_clock"),
+    *("set_input_delay", "set_output_delay", "group_path"),
+}
+_RESTATED_FROM_OPENSTA = {
+    *("set_driving_cell", "set_drive", "set_input_transition"),
+    *("set_load", "set_port_fanout_number"),
+}
+_SIDES = ("-rise", "-fall")
+Lines = Iterator[Command | str]  # a string is a comment
+
+
+def block_constraints(
+    problem: Problem, blocks: Ids, ports: Sequence[Sequence[Port]], keep_hierarchy: bool
+) -> list[list[Command | str]]:
+    """``ports`` are those of each block's module, with the design's nets."""
+    maker = _Maker(timing_of(problem), blocks, keep_hierarchy)
+    files = [list(maker.lines(block, own)) for block, own in enumerate(ports)]
+    maker.warn()
+    return files
+
+
+class _Maker:
+    def __init__(self, timed: Timed, blocks: Ids, keep_hierarchy: bool) -> None:
+        self._timed, self._blocks = timed, blocks
+        netlist, delays = timed.netlist, timed.delays
+        self._budgets = port_budgets(timed, blocks)
+        self._names = DesignNames(netlist, blocks, keep_hierarchy)
+        self._is_exact = timed.source == "OpenSTA"
+        self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}
+        self._constants = {int(delays.nets[p]): value for p, value in delays.constants.items()}
+        self._pin_loads = _pin_loads(timed)
+        self._pins = np.argsort(netlist.pin_nets, kind="stable")
+        self._net_start = np.searchsorted(netlist.pin_nets[self._pins], range(netlist.num_nets + 1))
+        self._port_loads: dict[tuple[int, bool], float] = defaultdict(float)
+        for command in timed.commands if self._is_exact else ():
+            if command.name == "set_load" and "-min" not in command.words:
+                load, *objects = command.operands
+                for net in (self._names.port_nets.get(n) for o in objects for n in names_in(o)):
+                    key = -1 if net is None else net, "-wire_load" in command.words
+                    self._port_loads[key] = max(self._port_loads[key], float(str(load)))
+
+    def lines(self, block: int, ports: Sequence[Port]) -> Lines:
+        timed, names = self._timed, BlockNames(self._names, block, ports)
+        clocks = BlockClocks(timed, self._blocks, block, names)
+        yield f"Block {block} of {timed.netlist.name}, written by edapart."
+        yield f"Setup budgets, with {number(timed.crossing.delay)} for each wire between blocks."
+        if not self._is_exact:
+            yield "They come from one plain delay for each cell, and not from a timer."
+        yield "Clocks"
+        yield from clocks.definitions()
+        due = {net: self._clocked(self._budgets.due.get(net, {})) for net in names.outputs}
+        launches = {launch for times in due.values() for launch, _ in times}
+        any_launch = [Launch(name) for name in list(timed.delays.clocks)[:1]]
+        yield from clocks.budget_clocks(launches)
+
+        yield "Inputs"
+        for net, port in names.inputs.items():
+            times = self._clocked(self._budgets.arrives.get((net, block), {}))
+            for (launch, falls), time in sorted(times.items()):
+                edge: list[Word] = [clock(launch.clock), *["-clock_fall"] * launch.falls]
+                edge += ["-source_latency_included", "-network_latency_included"]
+                yield self._delay("input", time - clocks.edge(launch), falls, edge, port)
+            if net in self._constants:
+                yield Command("set_case_analysis", [str(self._constants[net]), port])
+            if not times and net not in clocks.nets:
+                yield from _untimed("input", any_launch, port)
+            for side, slew in zip(_SIDES, self._slews.get(net, ()), strict=False):
+                if slew > 0:
+                    yield Command("set_input_transition", [side, number(slew), port])
+        yield "Outputs"
+        for net, port in names.outputs.items():
+            for (launch, falls), time in sorted(due[net].items()):
+                delay = clocks.edge(launch) + clocks.period(launch) - time
+                yield self._delay("output", delay, falls, [clocks.budget_clock(launch)], port)
+            if not due[net]:
+                yield from _untimed("output", any_launch, port)
+            yield from self._loads(net, block, port[:1])
+
+        restated = _RESTATED | (_RESTATED_FROM_OPENSTA if self._is_exact else set())
+        carried = (names.carried(c, clocks.names) for c in timed.commands if c.name not in restated)
+        if kept := [command for command in carried if command]:
+            yield "From the constraints of the whole design"
+            yield from kept
+
+    def warn(self) -> None:
+        if lost := self._names.lost:
+            message = "the blocks' SDC files leave out %d nets, patterns or module pins, such as %r"
+            _log.warning(message, len(lost), min(lost))
+        if self._budgets.excepted:
+            _log.warning(
+                "%d nets between blocks carry paths of an exception that names their start; "
+                "the block that they enter times them without it",
+                self._budgets.excepted,
+            )
+        if Launch("") in self._timed.labels.launches:
+            _log.warning("paths with no launching clock get no budget in the blocks' SDC files")
+
+    def _clocked(self, times: Times) -> Times:
+        return {key: time for key, time in times.items() if key[0].clock}
+
+    def _delay(self, way: str, delay: float, falls: bool, edge: list[Word], port: Word) -> Command:
+        side = [_SIDES[falls]] * self._is_exact
+        words = [
+            number(self._timed.rounded(delay)),
+            "-max",
+            *side,
+            "-add_delay",
+            "-clock",
+            *edge,
+            port,
+        ]
+        return Command(f"set_{way}_delay", words)
+
+    def _loads(self, net: int, block: int, port: Word) -> Lines:
+        """The pins in other blocks, which a wire load model counts too."""
+        pins = self._pins[self._net_start[net] : self._net_start[net + 1]]
+        pins = pins[self._blocks[self._timed.netlist.pin_cells[pins]] != block]
+        outside = self._port_loads[net, False] + self._port_loads[net, True]
+        if len(pins) or outside:
+            for side, load in zip(_SIDES, self._pin_loads[pins].sum(axis=0) + outside, strict=True):
+                yield Command("set_load", ["-pin_load", side, number(load), port])
+        if len(pins):
+            yield Command("set_port_fanout_number", [str(len(pins)), port])
+
+
+def _untimed(way: str, launches: list[Launch], port: Word) -> Lines:
+    """No constrained data path of the whole design passes this port."""
+    for launch in launches:
+        yield Command(f"set_{way}_delay", ["0", "-clock", clock(launch.clock), port])
+        yield Command("set_false_path", ["-from" if way == "input" else "-to", port])
+
+
+def _pin_loads(timed: Timed) -> Reals:
+    netlist, loads = timed.netlist, []
+    for kind in netlist.kinds:
+        cell = netlist.library.cells.get(kind.type) or LibraryCell(kind.type)
+        loads += [cell.pins.get(pin.name, LibraryPin()).capacitance or (0, 0) for pin in kind.pins]
+    farads = np.array(loads, np.float64).reshape(-1, 2)[netlist.pin_roles]
+    return farads / (netlist.library.units or Units()).capacitance

@@ -1,0 +1,85 @@
+"""Carry the whole design's SDC commands over to one block, under the names that it has there."""
+
+from collections.abc import Mapping, Sequence
+
+from edapart.model.arrays import Ids
+from edapart.netlist.cells import Port
+from edapart.netlist.library import Direction
+from edapart.netlist.names import opensta_name
+from edapart.netlist.netlist import Netlist
+from edapart.netlist.sdc import Command, Reference, Word
+
+_TO = ("-to", "-rise_to", "-fall_to")
+_MOVE_A_CHECK = ("set_multicycle_path", "set_max_delay", "set_min_delay")
+
+
+class DesignNames:
+    def __init__(self, netlist: Netlist, blocks: Ids, keep_hierarchy: bool) -> None:
+        self.blocks = blocks
+        original = netlist.opensta_cell_names()
+        self.cells = {name.replace("\\", ""): cell for cell, name in enumerate(original)}
+        self.spelled = original if keep_hierarchy else [opensta_name(n) for n in netlist.cell_names]
+        ports = netlist.ports
+        self.port_nets = {
+            n: net for p in ports for n, net in zip(p.bit_names(), p.nets, strict=True)
+        }
+        self.outputs = {n for p in ports if p.direction is Direction.OUTPUT for n in p.bit_names()}
+        self.lost: set[str] = set()  # objects that no block has under a name of its own
+
+
+class BlockNames:
+    def __init__(self, design: DesignNames, block: int, ports: Sequence[Port]) -> None:
+        self._design, self._block = design, block
+        self.inputs: dict[int, tuple[Reference, ...]] = {}  # by net
+        self.outputs: dict[int, tuple[Reference, ...]] = {}
+        for port in ports:
+            for net, name in zip(port.nets, port.bit_names(), strict=True):
+                reference = Reference("ports", opensta_name(port.name) + name[len(port.name) :])
+                if port.direction is not Direction.OUTPUT:
+                    self.inputs[net] = (*self.inputs.get(net, ()), reference)
+                if port.direction is not Direction.INPUT:
+                    self.outputs[net] = (*self.outputs.get(net, ()), reference)
+
+    def pin(self, cell: int, pin: str) -> Reference:
+        return Reference("pins", f"{self._design.spelled[cell]}/{pin}")
+
+    def carried(self, command: Command, clocks: Mapping[str, list[str]]) -> Command | None:
+        """The command with only this block's objects; None if it then applies to nothing.
+
+        ``clocks`` has the block's names for each clock. The budgets' own clocks must stay clear
+        of every exception, since the budgets hold those already.
+        """
+        words: list[Word] = []
+        for option, word in zip(["", *command.words], command.words, strict=False):
+            if isinstance(word, tuple):
+                # A block's output may lead to other blocks too.
+                kept = (r for r in word if not (r.kind == "ports" and option in _TO))
+                word = tuple(found for r in kept for found in self._here(r, clocks))
+                if not word:
+                    return None
+            words.append(word)
+        everything = tuple(Reference("clocks", name) for names in clocks.values() for name in names)
+        if command.name in _MOVE_A_CHECK and not command.values(*_TO):
+            words += ["-to", everything]
+        carried = Command(command.name, words)
+        if command.name == "set_clock_groups" and len(groups := carried.values("-group")) == 1:
+            others = tuple(clock for clock in everything if clock not in tuple(groups[0]))
+            return Command(command.name, [*words, "-group", others]) if others else None
+        return carried
+
+    def _here(self, reference: Reference, clocks: Mapping[str, list[str]]) -> Sequence[Reference]:
+        design, (kind, name) = self._design, reference
+        if kind == "clocks":
+            return [Reference(kind, clock) for clock in clocks.get(name, ())]
+        if kind == "ports":
+            net = design.port_nets[name]
+            return (self.outputs if name in design.outputs else self.inputs).get(net, ())
+        if kind not in ("cells", "pins", "nets"):
+            return [reference]
+        instance, _, pin = name.rpartition("/") if kind == "pins" else (name, "", "")
+        if kind == "nets" or (cell := design.cells.get(instance.replace("\\", ""))) is None:
+            design.lost.add(name)
+            return []
+        if design.blocks[cell] != self._block:
+            return []
+        return [self.pin(cell, pin) if pin else Reference(kind, design.spelled[cell])]

@@ -1,0 +1,80 @@
+"""Share out each path's slack: when each net that leaves a block must have settled.
+
+A node is due a share of the way from its arrival to its required time, and that share is how much
+of its longest path's logic lies before it. The share never falls along a path, so where no slack
+is negative, each stretch between two ports gets at least the time that it takes today.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Reals
+from edapart.netlist.delays import Launch
+from edapart.timing.crossing import wire_delays
+from edapart.timing.graph import TimingGraph
+from edapart.timing.propagation import arrival_times, required_times
+from edapart.timing.timed import Timed
+
+_REGISTER = 0.05  # of the longest path: what a path's start and its end each count for
+Times = dict[tuple[Launch, bool], float]  # by launch, and whether the net falls
+
+
+class Budgets(NamedTuple):
+    due: dict[int, Times]  # by net
+    arrives: dict[tuple[int, int], Times]  # by net and the block that it enters
+    excepted: int  # how many nets carry paths of an exception that names their start
+
+
+def due_times(graph: TimingGraph, added: Reals) -> Reals:
+    """By node. Not finite where no path passes."""
+    arrival, required = arrival_times(graph, added), required_times(graph, added)
+    logic = graph._replace(
+        delays=graph.delays.clip(min=0),
+        launched=np.where(np.isfinite(graph.launched), 0.0, -np.inf),
+        required=np.zeros_like(graph.required),
+    )
+    behind, ahead = arrival_times(logic, 0 * added), -required_times(logic, 0 * added)
+    extra = _REGISTER * behind.max(initial=0) or 1.0
+    with np.errstate(invalid="ignore"):
+        return arrival + (required - arrival) * (behind + extra) / (behind + ahead + 2 * extra)
+
+
+def port_budgets(timed: Timed, blocks: Ids) -> Budgets:
+    graph, labels, delays = timed.graph, timed.labels, timed.delays
+    added = wire_delays(graph, timed.crossing, blocks)
+    due_at, nets = due_times(graph, added), delays.nets[labels.points]
+    vertices, num_cells = delays.vertices[labels.points], timed.netlist.num_cells
+
+    def key(node: int) -> tuple[Launch, bool]:
+        return labels.launches[labels.classes[node]], bool(labels.falls[node])
+
+    due: dict[int, Times] = defaultdict(dict)
+    arrives: dict[tuple[int, int], Times] = defaultdict(dict)
+    heads = np.repeat(np.arange(len(nets)), np.diff(graph.arc_start))
+    is_live = np.isfinite(due_at[graph.tails]) & np.isfinite(due_at[heads]) & (vertices[heads] >= 0)
+    crosses = is_live & (blocks[graph.drivers] != blocks[graph.sinks])[graph.wires]
+    limits = [(node, due_at[node]) for node in np.unique(graph.tails[crosses]).tolist()]
+    at_port = vertices[graph.ends] >= num_cells
+    limits += zip(graph.ends[at_port].tolist(), graph.required[at_port].tolist(), strict=True)
+    for node, time in limits:
+        times = due[int(nets[node])]
+        times[key(node)] = min(times.get(key(node), np.inf), time)
+
+    for node, wire in zip(
+        graph.tails[crosses].tolist(), graph.wires[crosses].tolist(), strict=True
+    ):
+        net, block = int(nets[node]), int(blocks[graph.sinks[wire]])
+        arrives[net, block][key(node)] = due[net][key(node)] + added[wire]
+    # A port's wire has the delay of the cell that set_driving_cell puts before it.
+    lead = np.zeros((len(delays.nets), 2))
+    np.maximum.at(lead, delays.wires.tails, delays.wires.delays[:, [0, 3]])
+    enters = is_live & (vertices[graph.tails] >= num_cells) & (vertices[heads] < num_cells)
+    entered = blocks[vertices[heads[enters]]]
+    for node, block in set(zip(graph.tails[enters].tolist(), entered.tolist(), strict=True)):
+        times = arrives[int(nets[node]), block]
+        time = graph.launched[node] + lead[labels.points[node], int(labels.falls[node])]
+        times[key(node)] = max(times.get(key(node), -np.inf), time)
+    is_excepted = np.array(labels.groups)[labels.classes[graph.tails[crosses]]] > 0
+    return Budgets(due, arrives, len(np.unique(nets[graph.tails[crosses][is_excepted]])))

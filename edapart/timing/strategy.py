@@ -1,0 +1,92 @@
+"""The timing-driven search: the preset as ever, and then chains that trade cost for slack."""
+
+import contextlib
+import itertools
+import math
+import time
+from typing import NamedTuple
+
+from edapart.model.problem import Problem
+from edapart.model.solution import Solution
+from edapart.search.driver import Strategy
+from edapart.search.machinery.supervisor import Stop, Supervisor
+from edapart.search.presets import run_preset
+from edapart.search.setup.feasibility import packing
+from edapart.search.setup.last_resort import last_resort
+from edapart.search.setup.prepare import Prepared
+from edapart.timing.goal import Goal
+from edapart.timing.steering import Chain, ease, new_chain, steer
+from edapart.timing.timed import timing_of
+
+
+class _Effort(NamedTuple):
+    chains: int
+    rounds: int
+    steps: int  # V-cycles of a chain in a round
+
+
+_EFFORTS = {
+    "quick": _Effort(2, 2, 5),
+    "fast": _Effort(4, 4, 7),
+    "default": _Effort(8, 6, 8),
+    "paper": _Effort(8, 6, 8),
+    "best": _Effort(16, 16, 8),
+}
+_PLAIN_SHARE = 0.25  # of a time limit
+_FEW_BLOCKS = 16  # with more, a partition from scratch is too far behind the preset's
+
+
+def timing_strategy(problem: Problem, preset: str, price: float) -> Strategy:
+    """``price`` is the percentage by which the cost may pass that of the preset alone."""
+    timed = timing_of(problem)
+
+    def run(supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
+        plain = _without_timing(supervisor, preset, given)
+        if plain is None or not plain.legal:
+            packed, rng = packing(prepared), supervisor.rng
+            plain = last_resort(prepared.graph, prepared.balance, packed, plain, rng, hurried=True)
+            supervisor.offer("pack", plain)
+        if not plain.legal:
+            return
+        graph, vertex_of = timed.graph, prepared.vertex_of
+        graph = graph._replace(drivers=vertex_of[graph.drivers], sinks=vertex_of[graph.sinks])
+        goal = Goal(graph, timed.crossing, plain.cost, plain.cost + int(plain.cost * price / 100))
+        supervisor.rank = goal.rank
+        if given is not None:
+            supervisor.offer("hint", given)
+        if goal.times(plain.blocks).added.any():
+            goes_on = preset == "best" and supervisor.deadline < math.inf
+            for _ in itertools.count() if goes_on else range(1):
+                _evolve(supervisor, goal, new_chain(goal, plain), _EFFORTS[preset])
+
+    return run
+
+
+def _without_timing(supervisor: Supervisor, preset: str, given: Solution | None) -> Solution | None:
+    deadline, now = supervisor.deadline, time.monotonic()
+    for share in (_PLAIN_SHARE, 1) if deadline < math.inf else (1,):
+        supervisor.deadline = now + share * (deadline - now)
+        with contextlib.suppress(Stop):
+            run_preset(supervisor, preset, given)
+        if supervisor.best is not None and supervisor.best.legal:
+            break
+    supervisor.deadline = deadline
+    return supervisor.best
+
+
+def _evolve(supervisor: Supervisor, goal: Goal, first: Chain, effort: _Effort) -> None:
+    """After each round, the worse chains give way to copies of the better ones' best."""
+    count, chains = effort.chains, [first] * effort.chains
+    can_restart = supervisor.instance.balance.k <= _FEW_BLOCKS
+    for number in range(effort.rounds):
+        is_early = can_restart and number % 4 == 0 and number + 1 < effort.rounds
+        calls = [
+            (goal, chain, effort.steps, 2 if is_early and place >= count / 2 else -1)
+            for place, chain in enumerate(chains)
+        ]
+        found = supervisor.map("timing", steer, calls)
+        chains = sorted(found or chains, key=lambda chain: chain.rank)
+        kept = chains[: count - count // (2 if number else 4)]
+        copies = (chain._replace(last=chain.solutions[0]) for chain in itertools.cycle(kept))
+        chains = [*kept, *itertools.islice(copies, count - len(kept))]
+    supervisor.map("timing", ease, [(goal, chains[0], effort.steps + 3)] * max(1, count // 2))

@@ -1,0 +1,48 @@
+"""The search's hypergraph with a net of two pins for each wire that timing gives a weight."""
+
+import numpy as np
+
+from edapart.model.arrays import Ids, Reals
+from edapart.model.csr import Csr, from_nets
+from edapart.timing.graph import TimingGraph
+
+_RESOLUTION = 16  # the weight of a usual net
+_MOST_TOTAL = 2.0**48
+
+
+class Weighting:
+    """It leaves out vertices with no net and no weight: fill cells are half of a routed design."""
+
+    def __init__(self, graph: Csr, timing: TimingGraph) -> None:
+        matters = (np.diff(graph.vertex_start) > 0) | graph.vertex_weights.any(axis=1)
+        matters[timing.drivers] = matters[timing.sinks] = True
+        place = np.cumsum(matters, dtype=np.int32) - np.int32(1)
+        self._graph, self._kept = graph, np.flatnonzero(matters)
+        self._pins = place[graph.pins]
+        self._ends = np.column_stack([place[timing.drivers], place[timing.sinks]])
+        self._vertices = graph.vertex_weights[self._kept], graph.fixed[self._kept]
+        self.usual = float(np.median(graph.net_weights))
+
+    def graph(self, weights: Reals) -> Csr:
+        """``weights`` are by wire, in the units of the nets' own."""
+        graph, ends = self._graph, self._ends
+        total = graph.net_weights.sum(dtype=np.float64) + weights.sum()
+        factor = min(_RESOLUTION / self.usual, _MOST_TOTAL / total)
+        weights = np.rint(weights * factor)
+        wires = np.flatnonzero((weights > 0) & (ends[:, 0] != ends[:, 1]))
+        stops = len(graph.pins) + 2 * np.arange(1, len(wires) + 1, dtype=np.int32)
+        return from_nets(
+            np.append(graph.net_start, stops),
+            np.append(self._pins, ends[wires]),
+            np.append(np.ceil(graph.net_weights * factor), weights[wires]).astype(np.int64),
+            np.append(np.ceil(graph.span_weights * factor), np.zeros(len(wires))).astype(np.int64),
+            *self._vertices,
+        )
+
+    def lower(self, blocks: Ids) -> Ids:
+        return blocks[self._kept]
+
+    def lift(self, found: Ids, earlier: Ids) -> Ids:
+        blocks = earlier.copy()
+        blocks[self._kept] = found
+        return blocks

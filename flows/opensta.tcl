@@ -1,0 +1,68 @@
+# What edapart's OpenSTA scripts share: loading the design that the EDAPART_* variables name, and
+# the commands that differ between OpenSTA 2.0 and 3.
+
+proc has {command} {
+    return [llength [info commands ::sta::$command]]
+}
+
+if {[has Vertex_is_clock]} {
+    proc is_clock {vertex} {sta::Vertex_is_clock $vertex}
+} else {
+    proc is_clock {vertex} {sta::is_clock [$vertex pin]}
+}
+
+if {[has Edge_timing_arcs]} {
+    proc arcs_of {edge} {sta::Edge_timing_arcs $edge}
+} else {
+    proc arcs_of {edge} {drain [sta::Edge_timing_arc_iterator $edge] TimingArcSetArcIterator}
+}
+
+if {[has TimingArc_from_edge]} {
+    proc transitions_of {arc} {
+        list [sta::TimingArc_from_edge $arc] [sta::TimingArc_to_edge $arc]
+    }
+} else {
+    proc transitions_of {arc} {list [$arc from_trans] [$arc to_trans]}
+}
+
+# The items of an iterator. Calling by class is several times as fast as calling a method.
+proc drain {iterator class} {
+    set items {}
+    set has_next ::sta::${class}_has_next
+    set next ::sta::${class}_next
+    while {[$has_next $iterator]} {lappend items [$next $iterator]}
+    ::sta::${class}_finish $iterator
+    return $items
+}
+
+# The worst setup path into each of `count` endpoints of each path group.
+proc worst_paths {count args} {
+    if {[string match *-group_path_count* [info body ::sta::find_timing_paths_cmd]]} {
+        lappend args -group_path_count $count -endpoint_path_count 1
+    } else {
+        lappend args -group_count $count -endpoint_count 1
+    }
+    return [find_timing_paths -path_delay max {*}$args]
+}
+
+proc load_design {} {
+    global env
+    foreach library $env(EDAPART_LIBS) {read_liberty $library}
+    foreach netlist $env(EDAPART_NETLISTS) {read_verilog $netlist}
+    link_design $env(EDAPART_TOP)
+
+    # Constraints may source other files by paths relative to the user's folder.
+    set workspace [pwd]
+    cd $env(EDAPART_DIRECTORY)
+    puts "edapart: reading the constraints"
+    try {
+        uplevel #0 [list source $env(EDAPART_SDC)]
+    } finally {
+        cd $workspace
+    }
+}
+
+# OpenSTA exits with 0 after an error, so the caller looks for this line and for the result.
+proc run {body} {
+    if {[catch {uplevel #0 $body} message]} {puts "Error: $message"}
+}

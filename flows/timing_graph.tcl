@@ -1,0 +1,237 @@
+# OpenSTA script behind `edapart run --sdc`. It writes the constraints in plain form to
+# constraints.sdc, and the timing graph to graph.txt. Fields are parted by tabs, times are in
+# seconds, a transition is ^ or v, and a launch is a clock's name and its edge.
+#   unit SECONDS
+#   clock NAME PROPAGATED PERIOD EDGE...
+#   source CLOCK PIN
+#   pin ID IS_PORT IS_CLOCK NAME
+#   driver ID CONSTANT RISE_SLEW FALL_SLEW
+#   tick ID TRANSITION LAUNCH ARRIVAL               a clock at a driver
+#   wire|gate|latch FROM TO RR RF FR FF             delays by transition at each end, or -1
+#   start ID GROUP TRANSITION LAUNCH ARRIVAL        a group's starts are in the same exceptions
+#   end ID GROUP TRANSITION LAUNCH ARRIVAL SLACK [OPENING LATENCY SETUP]   the last three of a latch
+#   unheld COMMAND                                  an exception that the graph cannot hold
+
+source [file join $env(EDAPART_FLOWS) opensta.tcl]
+
+set MOST_GROUPS 16
+set exceptions 0
+
+proc put {args} {
+    puts $::out [join $args \t]
+}
+
+proc pins_named {objects} {
+    sta::parse_clk_inst_port_pin_arg $objects clocks instances pins
+    foreach instance $instances {
+        lappend pins {*}[drain [$instance pin_iterator] InstancePinIterator]
+    }
+    return $pins
+}
+
+# OpenSTA applies every exception. The graph must keep apart only the paths that one tells apart.
+proc note_exception {call operation} {
+    set number [incr ::exceptions]
+    if {"-hold" in $call && "-setup" ni $call} return
+    set through [lsearch -all -regexp $call {^-(rise_|fall_)?thr}]
+    set from [lsearch -regexp $call {^-(rise_|fall_)?from$}]
+    if {$from >= 0} {
+        foreach pin [pins_named [lindex $call $from+1]] {lappend ::excepted($pin) $number}
+    }
+    if {![llength $through]} return
+    set command [namespace tail [lindex $call 0]]
+    set is_plain [expr {[llength [lsearch -all -regexp $call {^-(rise|fall|from|to|thr)}]] == 1}]
+    if {$command eq "set_false_path" && $is_plain && [string match -thr* [lindex $call $through]]} {
+        sta::parse_inst_port_pin_net_arg [lindex $call $through+1] instances pins nets
+        lappend pins {*}[pins_named $instances]
+        foreach net $nets {
+            foreach pin [drain [$net connected_pin_iterator] NetConnectedPinIterator] {
+                if {[$pin is_driver]} {lappend pins $pin}
+            }
+        }
+        foreach pin $pins {set ::false_through($pin) 1}
+    } else {
+        put unheld "$command -through"
+    }
+}
+
+proc write_clocks {} {
+    put unit [sta::time_ui_sta 1.0]
+    set ::launches {}
+    foreach clock [all_clocks] {
+        set name [get_name $clock]
+        put clock $name [$clock is_propagated] [$clock period] {*}[$clock waveform]
+        foreach pin [$clock sources] {put source $name [vertex_of $pin]}
+        lappend ::launches "$name ^" "$name v"
+        set ::clock_named($name) $clock
+    }
+}
+
+proc vertex_of {pin} {
+    return [lindex [$pin vertices] 0]
+}
+
+# No version has a method for the clock edge of a path, but each one's tag spells it.
+proc launch_of {path} {
+    set tag [string map {" rise " " ^ " " fall " " v "} " [$path tag] "]
+    set found {}
+    set first [string length $tag]
+    foreach launch $::launches {
+        set at [string first " $launch " $tag]
+        if {$at >= 0 && $at < $first} {lassign [list $launch $at] found first}
+    }
+    return $found
+}
+
+# A dict from transition and launch to the latest arrival, of clocks or of data.
+proc arrivals_at {vertex of_clocks} {
+    set latest {}
+    foreach transition {^ v} name {rise fall} {
+        set paths [$vertex path_iterator $name max]
+        while {[$paths has_next]} {
+            set path [$paths next]
+            if {[string match "* (clock*" [$path tag]] != $of_clocks} continue
+            set key [list $transition [launch_of $path]]
+            if {![dict exists $latest $key] || [$path arrival] > [dict get $latest $key]} {
+                dict set latest $key [$path arrival]
+            }
+        }
+        $paths finish
+    }
+    return $latest
+}
+
+proc write_start {vertex pin} {
+    set key [expr {[info exists ::excepted($pin)] ? $::excepted($pin) : {}}]
+    set own [$vertex pin]
+    if {$own ne $pin && [info exists ::excepted($own)]} {lappend key {*}$::excepted($own)}
+    if {![dict exists $::groups $key]} {
+        if {[dict size $::groups] == $::MOST_GROUPS} {put unheld "-from, in so many combinations"}
+        dict set ::groups $key [expr {min([dict size $::groups], $::MOST_GROUPS)}]
+    }
+    set group [dict get $::groups $key]
+    dict for {key arrival} [arrivals_at $vertex 0] {
+        put start $vertex $group {*}$key $arrival
+        dict set ::starts [list $group [lindex $key 1]] $pin 1
+    }
+}
+
+proc write_edges_into {vertex} {
+    global out slot_of
+    set register_clocks {}
+    foreach edge [drain [sta::Vertex_in_edge_iterator $vertex] VertexInEdgeIterator] {
+        switch -- [sta::Edge_role $edge] {
+            wire {set kind wire}
+            combinational - "tristate enable" - "tristate disable" {set kind gate}
+            "Latch D to Q" {set kind latch}
+            "Reg Set/Clr" {
+                if {[$edge is_disabled_preset_clear]} continue
+                set kind gate
+            }
+            "Reg Clk to Q" - "Latch En to Q" {
+                dict set register_clocks [$edge from_pin] 1
+                continue
+            }
+            default continue
+        }
+        if {[sta::Edge_is_disabled_constant $edge] || [sta::Edge_is_disabled_loop $edge]
+            || [sta::Edge_is_disabled_constraint $edge]
+            || [sta::Edge_is_disabled_cond_default $edge]} continue
+        set from [sta::Edge_from $edge]
+        set key "$kind\t$from"
+        if {![info exists delays($key)]} {set delays($key) {-1 -1 -1 -1}}
+        foreach arc [arcs_of $edge] {
+            if {![info exists slot_of($arc)]} {
+                # A tristate arc ends in 0Z, Z1 and the like.
+                lassign [transitions_of $arc] before after
+                set slot_of($arc) [expr {2 * ($before in {v fall}) + ($after in {v fall Z0 1Z})}]
+            }
+            set slot $slot_of($arc)
+            set delay [lindex [sta::Edge_arc_delays $edge $arc] end]
+            if {$delay > [lindex $delays($key) $slot]} {lset delays($key) $slot $delay}
+        }
+    }
+    foreach {key four} [array get delays] {
+        puts $out [format "%s\t%s\t%.5g\t%.5g\t%.5g\t%.5g" $key $vertex {*}$four]
+    }
+    foreach pin [dict keys $register_clocks] {write_start $vertex $pin}
+}
+
+proc write_vertex {vertex} {
+    global out
+    set pin [sta::Vertex_pin $vertex]
+    set is_port [sta::Pin_is_top_level_port $pin]
+    set is_clock [is_clock $vertex]
+    set name [sta::Pin_port_name $pin]
+    if {!$is_port} {
+        set instance [sta::Pin_instance $pin]
+        if {![info exists ::name_of($instance)]} {
+            set ::name_of($instance) [get_full_name $instance]
+        }
+        set name "$::name_of($instance)/$name"
+    }
+    puts $out "pin\t$vertex\t$is_port\t$is_clock\t$name"
+    set is_driver [sta::Pin_is_driver $pin]
+    if {$is_driver} {
+        puts $out [format "driver\t%s\t%s\t%.5g\t%.5g" $vertex [sta::pin_sim_logic_value $pin] \
+            [sta::Vertex_slew $vertex rise max] [sta::Vertex_slew $vertex fall max]]
+    }
+    if {$is_clock} {
+        if {!$is_driver} return
+        dict for {key arrival} [arrivals_at $vertex 1] {put tick $vertex {*}$key $arrival}
+    } elseif {![info exists ::false_through($pin)]} {
+        if {$is_port && $is_driver && [is_driving_side $vertex]} {write_start $vertex $pin}
+        write_edges_into $vertex
+    }
+}
+
+# An inout pin has two vertices.
+proc is_driving_side {vertex} {
+    return [expr {[$vertex is_bidirect_driver] || [llength [[$vertex pin] vertices]] == 1}]
+}
+
+proc write_ends {group from} {
+    set all 1000000000
+    set pins [lmap end [worst_paths $all {*}$from] {[$end vertex] pin}]
+    if {![llength $pins]} return
+    foreach transition {^ v} to {-rise_to -fall_to} {
+        foreach end [worst_paths $all {*}$from $to $pins] {
+            set path [$end path]
+            set latch {}
+            if {[$end is_latch_check]} {
+                set opening [$end target_clk_edge]
+                set edge [string map {rise ^ fall v} [$opening transition]]
+                set latch [list "[get_name [$opening clock]] $edge" \
+                    [$end target_clk_delay] [$end margin]]
+            }
+            put end [$end vertex] $group $transition [launch_of $path] [$path arrival] \
+                [$end slack] {*}$latch
+        }
+    }
+}
+
+run {
+    set out [open graph.draft w]
+    fconfigure $out -encoding utf-8
+    foreach command {set_false_path set_multicycle_path set_max_delay} {
+        trace add execution $command enter note_exception
+    }
+    load_design
+    write_sdc -digits 6 constraints.sdc
+    sta::worst_slack -max
+    write_clocks
+    set groups [dict create {} 0]
+    set starts {}
+    foreach vertex [drain [sta::vertex_iterator] VertexIterator] {write_vertex $vertex}
+    dict for {class pins} $starts {
+        lassign $class group launch
+        if {[dict size $groups] > 1 || $launch eq ""} {
+            write_ends $group [list -from [dict keys $pins]]
+        } else {
+            set edge [expr {[string index $launch end] eq "^" ? "-rise_from" : "-fall_from"}]
+            write_ends $group [list $edge $clock_named([string range $launch 0 end-2])]
+        }
+    }
+    close $out
+    file rename graph.draft graph.txt
+}
