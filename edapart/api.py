@@ -49,6 +49,11 @@ def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
             problem = read_net_weights(weights, problem)
         elif weights is not None:
             problem = with_net_weights(weights, problem)
+        if options["sdc"] is not None or options["crossing_delay"] is not None:
+            from edapart.timing.setup import with_timing
+
+            sources = _listed(path), _listed(options["lib"])
+            problem = with_timing(problem, *sources, options["sdc"], options["crossing_delay"])
     files = list(dict.fromkeys([os.path.abspath(_listed(path)[0]), *files]))
     return replace(problem, files=files, warnings=warnings, seconds=time.monotonic() - started)
 

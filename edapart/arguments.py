@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from edapart.change.previous import Previous
 
 _log = logging.getLogger(__name__)
+_DEFAULT_TIMING_PRICE = 50
 
 MAX_BLOCKS = 65_536
 _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
@@ -214,6 +215,18 @@ def _groups(problem: Problem, groups: Groups | None) -> dict[int, Ids]:
     selector = Selector(problem.vertex_names, 0)
     members = ([v for key in group for v in _vertices(problem, selector, key)] for group in groups)
     return {i: np.unique(group).astype(np.int32) for i, group in enumerate(members) if group}
+
+
+def timing_price(problem: Problem, given: Number | None) -> float | None:
+    """A percentage, or None if the run is not timing-driven."""
+    if problem.timing is None:
+        if given is not None:
+            raise InputError("--timing-price needs --sdc or --crossing-delay")
+        return None
+    price = _DEFAULT_TIMING_PRICE if given is None else _exact(given, "timing_price")
+    if not 0 <= price <= 10_000:
+        raise InputError("timing_price is a percentage from 0 to 10,000")
+    return float(price)
 
 
 def _with_kept(constraints: Constraints, globs: Words, below: Number | None) -> Constraints:

@@ -29,6 +29,7 @@ NetWeights = StrPath | Mapping[int, float] | Mapping[str, float]
 Record = TypeVar("Record", bound=Mapping[str, Any])
 
 DESIGN, BLOCKS, SEARCH, OUTPUT = "Design", "Blocks", "Search", "Output and settings"
+TIMING = "Timing"
 EXPERT = ""  # the help lists only the names of these
 
 
@@ -116,6 +117,20 @@ class DesignOptions(TypedDict, total=False):
     ]
     net_weights: Annotated[
         NetWeights | None, Option("--net-weights FILE", DESIGN, "Lines of 'net weight'.")
+    ]
+    sdc: Annotated[
+        StrPath | None,
+        Option("--sdc FILE", TIMING, "Keep the slack, and write an SDC file for each block."),
+    ]
+    crossing_delay: Annotated[
+        float | None,
+        Option(
+            "--crossing-delay T",
+            TIMING,
+            "Of a wire between blocks, in the library's time unit. Without it: a tenth of the "
+            "shortest period. With no --sdc, paths run between flip-flops, macros and ports.",
+            Form.POSITIVE,
+        ),
     ]
 
 
@@ -262,6 +277,14 @@ class RunOptions(EvalOptions, EffortOptions, WorkerOptions, total=False):
             SEARCH,
             "With --previous, any cell may move for a gain above this. Without it: 0.1 nets, and "
             "only cells near an edit.",
+        ),
+    ]
+    timing_price: Annotated[
+        Number | None,
+        Option(
+            "--timing-price PCT",
+            TIMING,
+            "The most that better slack may add to the cut, as a percentage. Without it: 50.",
         ),
     ]
 

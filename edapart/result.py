@@ -24,6 +24,7 @@ from edapart.model.problem import Problem
 from edapart.netlist.netlist import Netlist
 from edapart.options import WriteOptions
 from edapart.report.page import render_page
+from edapart.watch import collected_warnings
 
 if TYPE_CHECKING:
     from edapart.formats.unchanged import EarlierFiles
@@ -101,7 +102,7 @@ class Result:
         problem, k = self._constraints.problem, self._constraints.k
         if problem.source is not None and k > _MANY_BLOCKS:
             _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
-        write_design_files(
+        ports = write_design_files(
             problem,
             self._blocks,
             k,
@@ -111,6 +112,14 @@ class Result:
         )
         if self._earlier_files and (changed := self._earlier_files.restore(folder)) is not None:
             self.report["previous"]["changed_blocks"] = changed
+        if problem.timing is not None:
+            from edapart.formats.sdc_writer import write_block_constraints
+            from edapart.timing.block_constraints import block_constraints
+
+            with collected_warnings() as warnings:
+                files = block_constraints(problem, self._blocks, ports, options["keep_hierarchy"])
+            self.report["warnings"] += [w for w in warnings if w not in self.report["warnings"]]
+            write_block_constraints(files, problem.name, folder / "sdc")
 
     def _count_writing(self, started: float) -> None:
         if seconds := self.report.get("seconds"):
@@ -126,10 +135,9 @@ def seconds_to_write(problem: Problem, k: int) -> float:
     """
     if problem.source is None:
         return 0
-    return (
-        problem.seconds * (0.7 + math.log2(max(k, 1)) / 9)
-        + min(k, problem.num_cells) * _SECONDS_A_BLOCK
-    )
+    return (problem.seconds - problem.timing_seconds) * (0.7 + math.log2(max(k, 1)) / 9) + min(
+        k, problem.num_cells
+    ) * _SECONDS_A_BLOCK
 
 
 def _partition_file_name(problem: Problem, k: int) -> str:

@@ -1,5 +1,6 @@
 """One checked run: start the workers, search, recount, and describe the result."""
 
+import logging
 import math
 import os
 import time
@@ -13,6 +14,7 @@ from edapart.arguments import (
     make_constraints,
     make_request,
     previous_result,
+    timing_price,
 )
 from edapart.extras import require
 from edapart.formats.text import recorded_reads
@@ -33,6 +35,7 @@ from edapart.workers.threads import ThreadExecutor
 if TYPE_CHECKING:
     from edapart.search.driver import Strategy
 
+_log = logging.getLogger(__name__)
 _SMALL_PINS = 10_000  # below this, workers take longer to start than they would save
 
 
@@ -48,6 +51,7 @@ def solve(
     """A ``request`` replaces the one that the options make, for what no option can say."""
     started = time.monotonic()
     request, hint = request or make_request(options), options["hint"]
+    price = timing_price(problem, options["timing_price"])
 
     def show(step: Improvement) -> None:
         if progress is not None:
@@ -68,6 +72,12 @@ def solve(
         with caught_signals() as signals, workers as executor:
             from edapart.search.driver import search  # while the workers import it too
 
+            if price is not None and strategy is not None:
+                _log.warning("with --previous and no --move-price, timing moves no cell")
+            elif price is not None:
+                from edapart.timing.strategy import timing_strategy
+
+                strategy = timing_strategy(problem, request.preset, price)
             constraints, outcome = search(
                 constraints,
                 request,

@@ -22,6 +22,7 @@ def doctor() -> None:
     from edapart.model.kernel_cache import cache_folder, is_compiled
     from edapart.report.data import versions
     from edapart.search.machinery.warm_up import ensure_compiled
+    from edapart.timing.warm_up import compile_kernels
     from edapart.workers.local import LocalExecutor, usable_cores
 
     def show(name: str, value: object) -> None:
@@ -42,6 +43,7 @@ def doctor() -> None:
         min(2, usable_cores()), preload="edapart.search.machinery.warm_up"
     ) as executor:
         ensure_compiled(executor)
+    compile_kernels()
     show(
         "kernels",
         f"{'compiled in' if is_compiled() else 'FAILED to compile into'} {cache_folder()}",

@@ -70,6 +70,8 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     from edapart.solve import solve
     from edapart.tuning.tuner import Tuner, with_balance_of_study
 
+    if values["sdc"] or values["crossing_delay"]:
+        raise InputError("tune lowers the cut alone; give --sdc and --crossing-delay to run")
     path = Path(output)
     additions = _users_additions(context, path)
     study_folder, result_folder = (

@@ -13,6 +13,7 @@ from edapart.formats.partition import write_named_partition
 from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids
 from edapart.model.problem import Problem
+from edapart.netlist.cells import Port
 
 
 def write_design_files(
@@ -23,9 +24,9 @@ def write_design_files(
     *,
     utilisation: float = 0.7,
     keep_hierarchy: bool = False,
-) -> None:
-    """Fill an empty folder with all results but the plain partition file and the reports."""
-    folder = Path(folder)
+) -> list[list[Port]]:
+    """Fill an empty folder with the design's blocks, and return the ports of Verilog ones."""
+    folder, ports = Path(folder), []
     if problem.vertex_names is not None:
         write_named_partition(problem, blocks, folder / "blocks.txt")
     if isinstance(problem.source, FpgaDesign):
@@ -37,11 +38,13 @@ def write_design_files(
         from edapart.formats.openroad import write_instance_files
         from edapart.formats.verilog import write_block_netlists
 
-        (folder / "netlists").mkdir()
-        write_block_netlists(problem, blocks, k, folder / "netlists", keep_hierarchy=keep_hierarchy)
+        netlists = folder / "netlists"
+        netlists.mkdir()
+        ports = write_block_netlists(problem, blocks, k, netlists, keep_hierarchy=keep_hierarchy)
         write_instance_files(problem, blocks, folder)
         if design := design_of_netlist(problem):
             write_block_designs(design, blocks, k, folder / "bookshelf", utilisation=utilisation)
+    return ports
 
 
 def convert_to_hgr(problem: Problem, path: StrPath) -> list[Path]:

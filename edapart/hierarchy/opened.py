@@ -65,6 +65,17 @@ def open_split_instances(netlist: Netlist, blocks: Ids, reserved: Container[str]
     return Opened(partial, _with_wiring_placed(partial, np.array(of_cell, np.int32)), closed)
 
 
+def original_nets(opened: Netlist, original: Netlist) -> Ids:
+    """For each net of the partly opened design, the net that it is, or is a stretch of."""
+    offsets = {scope.prefix: scope.bit_offset for scope in original.scopes}
+    nets = np.zeros(opened.num_nets, np.int32)
+    for scope in opened.scopes:
+        bits = np.arange(len(CONSTANTS), scope.signals.end)
+        theirs = original.bit_nets[offsets[scope.prefix] + bits]
+        nets[opened.bit_nets[scope.bit_offset + bits]] = theirs
+    return nets
+
+
 def _unwritable(instances: list[Instance], reserved: Container[str]) -> Flags:
     """The top, and each instance whose source, or that of a module in it, cannot be copied."""
     marked = np.array([not i.module.text or i.module.name in reserved for i in instances])

@@ -68,6 +68,7 @@ def describe_partition(
         **_hierarchy(constraints, evaluation),
         "largest_nets": [{"name": net_name(problem, e), "pins": int(sizes[e])} for e in widest],
         **_clocks(problem, evaluation),
+        **_timing(problem, evaluation),
         "advice": advise(constraints, evaluation, contents),
         "warnings": [*problem.warnings, *warnings],
         "versions": versions(),
@@ -152,6 +153,14 @@ def _clocks(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
         "clock_nets_counted": len(edges),
         "clock_nets_cut": int(np.isin(edges, evaluation.cut_nets).sum()),
     }
+
+
+def _timing(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
+    if problem.timing is None:
+        return {}
+    from edapart.timing.analysis import describe_timing
+
+    return {"timing": describe_timing(problem, evaluation.blocks)}
 
 
 def _pair_cuts(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:

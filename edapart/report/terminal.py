@@ -9,6 +9,7 @@ from rich.text import Text
 
 from edapart.report import wording
 from edapart.report.numbers import column, counted, pretty
+from edapart.report.slack import slack_lines, worst_path_line
 from edapart.report.wording import Report
 
 _MOST_BLOCKS = 64
@@ -36,6 +37,7 @@ def print_summary(report: Report, console: Console) -> None:
             say(f"allowed {resource['name']}: {bounds} {unit}".rstrip())
     say(wording.split_modules(report))
     say(wording.change(report))
+    say("\n".join([*slack_lines(report), worst_path_line(report)]))
     say(_verdict(report), "bold green" if report["legal"] else "bold red")
     say("\n".join(report["violations"][:_MOST_VIOLATIONS]), "red")
     if (rest := len(report["violations"]) - _MOST_VIOLATIONS) > 0:

@@ -82,7 +82,10 @@ def test_a_design_loaded_in_opensta_is_partitioned(tmp_path, edapart_program):
     )
     script = """
         read_liberty $env(LIB); read_verilog t.v; link_design t
-        set blocks [edapart_partition -k 2 -lef [list $env(LEF)] -output $env(OUT)]
+        create_clock -name io -period 1
+        set_input_delay 0 -clock io a; set_output_delay 0 -clock io y
+        set blocks [edapart_partition -k 2 -lef [list $env(LEF)] -lib [list $env(LIB)] \
+            -sdc loaded -crossing_delay 0.25 -output $env(OUT)]
         dict for {name block} $blocks {puts "block $block $name"}
     """
     result = run([OPENSTA.find(), "-no_init", "-exit"], script, tmp_path, edapart_program)
@@ -90,3 +93,6 @@ def test_a_design_loaded_in_opensta_is_partitioned(tmp_path, edapart_program):
     block_of = {words[2].replace("\\", ""): words[1] for words in lines if len(words) == 3}
     assert block_of.keys() == {"p/g[0]$x", "p/h", "q/g[0]$x", "q/h"}, result.stdout
     assert block_of["p/g[0]$x"] == block_of["p/h"] != block_of["q/h"] == block_of["q/g[0]$x"]
+    timing = json.loads((tmp_path / AWKWARD / "run/report.json").read_text())["timing"]
+    assert round(timing["worst_slack_before"] - timing["worst_slack"], 3) == 0.25
+    assert (tmp_path / AWKWARD / "run/sdc/t_partition1.sdc").exists()

@@ -9,12 +9,12 @@ from itertools import accumulate, pairwise
 from edapart.formats.verilog.cell_text import CellWriter, listed, prefix
 from edapart.formats.verilog.module_nets import ModuleNets, Signal, scope_signals
 from edapart.formats.verilog.top_text import EMPTY_BODY, TopWriter
-from edapart.formats.verilog.words import identifier
+from edapart.formats.verilog.words import identifier, plain
 from edapart.hierarchy.instances import instances_of
-from edapart.hierarchy.opened import open_split_instances
+from edapart.hierarchy.opened import open_split_instances, original_nets
 from edapart.hierarchy.parts import Part, block_parts
 from edapart.model.arrays import Ids
-from edapart.netlist.cells import CONSTANTS, by_strength
+from edapart.netlist.cells import CONSTANTS, Port, by_strength
 from edapart.netlist.module import Module
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
@@ -23,8 +23,10 @@ from edapart.netlist.split import Split
 _Ports = list[tuple[str, Signal]]
 
 
-def nested_files(netlist: Netlist, blocks: Ids, k: int) -> Iterator[tuple[str, Iterable[str]]]:
-    """Yield the suffix of each file's name, and its text.
+def nested_files(
+    netlist: Netlist, blocks: Ids, k: int, ports: list[list[Port]]
+) -> Iterator[tuple[str, Iterable[str]]]:
+    """Yield the suffix of each file's name, and its text. Each block adds its ``ports``.
 
     A module with one instance is in its block's file. Those with more share a file, even if they
     are all in one block today, so that no block's file depends on what the others hold.
@@ -33,6 +35,7 @@ def nested_files(netlist: Netlist, blocks: Ids, k: int) -> Iterator[tuple[str, I
     shared: dict[str, Module] = {}
     for number, part in enumerate(writer.parts):
         texts, whole = writer.block(number, part)
+        ports.append(writer.ports_of(number, part))
         shared |= {name: module for name, module in whole.items() if writer.uses[name] > 1}
         texts += [_source(whole[name]) for name in sorted(whole) if name not in shared]
         yield f"_partition{number}", ["\n".join(texts)]
@@ -59,6 +62,7 @@ class _Writer:
         self._modules = Namespace(
             [*self.uses, *self._block_names, *(k.type for k in netlist.kinds)]
         )
+        self._original_nets = original_nets(netlist, original)
         split = Split(netlist, blocks, k)
         self.parts = block_parts(netlist, self._instances, split, blocks, k)
         self._literals = dict(enumerate(CONSTANTS))
@@ -83,6 +87,13 @@ class _Writer:
         whole: dict[str, Module] = {}
         self._blocks.append(self._part(number, part, self._block_names[number], texts, whole))
         return texts, whole
+
+    def ports_of(self, block: int, part: Part) -> list[Port]:
+        ways, nets = part.ports, self._original_nets
+        return [
+            Port(plain(name), ways[s.nets[0]], s.range, nets[list(s.nets)].tolist())
+            for name, s in self._blocks[block]
+        ]
 
     def _part(
         self, block: int, part: Part, name: str, texts: list[str], whole: dict[str, Module]

@@ -74,6 +74,11 @@ def bare(token: str) -> str:
     return token[1:] if token[0] == "\\" else token
 
 
+def plain(spelled: str) -> str:
+    """The name that ``identifier`` spelled."""
+    return spelled[1:-1] if spelled.startswith("\\") else spelled
+
+
 def identifier(name: str) -> str:
     """Spell a name, escaped where it must be."""
     return name if _is_simple(name) and name not in _RESERVED else f"\\{name} "

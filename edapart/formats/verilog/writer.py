@@ -11,10 +11,10 @@ from edapart.formats.naming import file_stem
 from edapart.formats.text import StrPath
 from edapart.formats.verilog.cell_text import CellWriter, listed, prefix
 from edapart.formats.verilog.top_text import EMPTY_BODY, TopWriter
-from edapart.formats.verilog.words import identifier
+from edapart.formats.verilog.words import identifier, plain
 from edapart.model.arrays import Ids
 from edapart.model.problem import Problem
-from edapart.netlist.cells import CONSTANTS
+from edapart.netlist.cells import CONSTANTS, Port
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Block, Split
@@ -23,27 +23,33 @@ from edapart.netlist.to_problem import netlist_of
 
 def write_block_netlists(
     problem: Problem, blocks: ArrayLike, k: int, folder: StrPath, *, keep_hierarchy: bool = False
-) -> None:
+) -> list[list[Port]]:
     """Write ``<top>_partition<i>.v`` for each block, and ``<top>.v``, into ``folder``.
 
     With ``keep_hierarchy``, ``<top>_modules.v`` has the modules of several instances.
+    Returns each block's ports, with the design's nets.
     """
     netlist = netlist_of(problem)
     of_cell = np.asarray(blocks)[: netlist.num_cells]
     if len(of_cell) < netlist.num_cells or of_cell.min() < 0 or of_cell.max() >= k:
         raise InputError(f"each of the {netlist.num_cells} cells needs a block from 0 to {k - 1}")
     files = _flat_files
+    ports: list[list[Port]] = []
     if keep_hierarchy:
         from edapart.formats.verilog.nested_writer import nested_files as files
-    for suffix, pieces in files(netlist, of_cell.astype(np.int32), k):
+    for suffix, pieces in files(netlist, of_cell.astype(np.int32), k, ports):
         path = Path(folder, f"{file_stem(netlist.name)}{suffix}.v")
         with open(path, "w", encoding="utf-8", newline="\n") as file:
             file.writelines(pieces)
+    return ports
 
 
-def _flat_files(netlist: Netlist, blocks: Ids, k: int) -> Iterator[tuple[str, Iterable[str]]]:
+def _flat_files(
+    netlist: Netlist, blocks: Ids, k: int, ports: list[list[Port]]
+) -> Iterator[tuple[str, Iterable[str]]]:
     writer = _Writer(netlist, Split(netlist, blocks, k))
     for number, block in enumerate(writer.split.blocks()):
+        ports.append(writer.ports_of(block))
         yield f"_partition{number}", writer.block(number, block)
     yield "", writer.top()
 
@@ -83,6 +89,10 @@ class _Writer:
         for net, constant in self.netlist.ties.items():
             if self.split.literal[net]:
                 self._in_block[net] = CONSTANTS[constant]
+
+    def ports_of(self, block: Block) -> list[Port]:
+        names = self._in_block
+        return [Port(plain(names[net]), way, None, (net,)) for net, way in block.ports.items()]
 
     def block(self, number: int, block: Block) -> Iterator[str]:
         names = self._in_block

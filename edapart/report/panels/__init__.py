@@ -7,11 +7,22 @@ has nothing to tell.
 from collections.abc import Callable
 
 from edapart.report.markup import Panel, Subject
-from edapart.report.panels import blocks, change, cut_nets, large_nets, modules, pairs, progress
+from edapart.report.panels import (
+    blocks,
+    change,
+    cut_nets,
+    large_nets,
+    modules,
+    pairs,
+    progress,
+    timing,
+)
 
 PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     blocks.panel,
     change.panel,
+    timing.panel,
+    timing.paths_panel,
     pairs.panel,
     cut_nets.panel,
     modules.panel,

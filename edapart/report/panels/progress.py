@@ -9,7 +9,7 @@ _LEAST_STEPS = 4
 def panel(subject: Subject) -> Panel | None:
     report = subject.report
     steps = [(step["seconds"], step["cost"], step["stage"]) for step in report.get("history", ())]
-    if len(steps) < _LEAST_STEPS:
+    if len(steps) < _LEAST_STEPS or "timing" in report:  # slack is bought with cut
         return None
     title = f"{'weighted ' * report['weighted']}{report['objective']} against time".capitalize()
     end = report["seconds"]["search"]
