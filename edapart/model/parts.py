@@ -1,5 +1,7 @@
 """Some of a hypergraph's vertices as a hypergraph of their own, under the same objective."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from edapart.model.arrays import Ids, Weights
@@ -7,12 +9,17 @@ from edapart.model.csr import Csr, from_nets
 from edapart.model.jit import kernel, lean_kernel
 
 
-def members(labels: Ids, count: int) -> list[Ids]:
-    """The indices that have each label, in rising order."""
+def sorted_by_label(labels: Ids, count: int) -> tuple[Ids, Ids]:
+    """A stable order of the indices, and where in it each label starts."""
     start, order = np.zeros(count + 2, np.int32), np.empty(len(labels), np.int32)
     _sort_by_label(labels, start, order)
-    ends = start.tolist()
-    return [order[ends[label] : ends[label + 1]] for label in range(count)]
+    return order, start[:-1]
+
+
+def members(labels: Ids, count: int) -> list[Ids]:
+    """The indices that have each label, in rising order."""
+    order, starts = sorted_by_label(labels, count)
+    return [order[start:stop] for start, stop in pairwise(starts.tolist())]
 
 
 def subgraph(graph: Csr, vertices: Ids) -> Csr:

@@ -1,6 +1,6 @@
 """Improving many blocks a few at a time. The groups of a round run side by side."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ ANEW = Round("repartition", solve_anew, (3, 5))
 WIDE_ANEW = Round("repartition", solve_anew, (6, 12))
 
 
-def run_rounds(supervisor: Supervisor, rounds: Sequence[Round]) -> None:
+def run_rounds(supervisor: Supervisor, rounds: Iterable[Round]) -> None:
     """Improve ``supervisor.best``. Equal costs are taken too, so the borders keep drifting."""
     graph, balance, rng = supervisor.instance.graph, supervisor.instance.balance, supervisor.rng
     solution = supervisor.best
@@ -35,6 +35,8 @@ def run_rounds(supervisor: Supervisor, rounds: Sequence[Round]) -> None:
     for stage, method, (least, most) in rounds:
         size = min(int(rng.integers(least, most + 1)), max(2, (balance.k + 1) // 2))
         groups = neighbour_groups(graph, solution.blocks, balance.k, size, rng)
+        if not groups:  # no block has a neighbour and a vertex to spare
+            return
         groups.sort(key=lambda group: -len(group.vertices))  # the long tasks first
         calls = [(method, *pair) for pair in zip(groups, rng.spawn(len(groups)), strict=True)]
         blocks = solution.blocks.copy()

@@ -7,6 +7,7 @@ effort goes into the best one, a group of blocks at a time.
 import itertools
 import logging
 import math
+from typing import NamedTuple
 
 from edapart.model.solution import Solution
 from edapart.search.groups import ANEW, CYCLES, WIDE_ANEW, WIDE_CYCLES, run_rounds
@@ -16,27 +17,38 @@ from edapart.search.population.portfolio import CROSS, IMPROVE, QUICK_HINT, SCRA
 
 _log = logging.getLogger(__name__)
 
-_EFFORT = {"fast": 1, "default": 3, "best": 3}
-_UNTIMED_REPEATS = 6  # of ``best``
 _ROUNDS = (CYCLES, ANEW, WIDE_CYCLES, ANEW)
 _HINTED_BLOCKS = 256  # the engine's time and memory grow with vertices times blocks
-_STARTS = 3
-_REPS = 1.0
+_UNTIMED_REPEATS = 6
 
 
-def search_many_blocks(supervisor: Supervisor, preset: str, given: Solution | None) -> None:
-    """The result is ``supervisor.best``."""
-    k, effort = supervisor.instance.balance.k, _EFFORT[preset]
+class _Effort(NamedTuple):
+    starts: int
+    breeding: float  # the population's budget, times k: the more blocks, the less it pays
+    rounds: int  # of ``_ROUNDS``, for each doubling of k
+
+
+_FAST, _DEFAULT = _Effort(3, 1, 1), _Effort(8, 560, 3)
+
+
+def search_many_blocks(
+    supervisor: Supervisor, fast: bool, given: Solution | None
+) -> list[Solution]:
+    """Return the population. The result is ``supervisor.best``."""
+    k, effort = supervisor.instance.balance.k, _FAST if fast else _DEFAULT
     first = IMPROVE if given else QUICK_HINT
     if not given and k > _HINTED_BLOCKS and not supervisor.engine_required:
         _log.info(f"With over {_HINTED_BLOCKS} blocks, no engine is asked unless --hint names one.")
         first = SCRATCH
-    opening = [first, *[SCRATCH] * (_STARTS * effort)]
-    plan = Plan(1, 6, len(opening), opening, [CROSS])
-    Evolution(supervisor, plan, [given] if given else []).run()
-    rounds = _ROUNDS * round(_REPS * effort * math.log2(k))
-    run_rounds(supervisor, rounds)
-    if preset == "best":
-        timed = supervisor.deadline < math.inf
-        for _ in itertools.count() if timed else range(_UNTIMED_REPEATS):
-            run_rounds(supervisor, (WIDE_ANEW, *rounds))
+    opening = [first, *[SCRATCH] * effort.starts]
+    plan = Plan(effort.breeding / k, 8, len(opening), opening, [CROSS])
+    members = Evolution(supervisor, plan, [given] if given else []).run()
+    run_rounds(supervisor, _ROUNDS * round(effort.rounds * math.log2(k)))
+    return [*filter(None, [supervisor.best]), *members]
+
+
+def go_on_in_groups(supervisor: Supervisor) -> None:
+    """For ``best``: until the time limit, or without one for several times ``default``."""
+    count = _UNTIMED_REPEATS * _DEFAULT.rounds * round(math.log2(supervisor.instance.balance.k))
+    rounds, timed = (WIDE_ANEW, *_ROUNDS), supervisor.deadline < math.inf
+    run_rounds(supervisor, itertools.cycle(rounds) if timed else rounds * count)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from edapart.model.solution import Solution
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
-from edapart.search.many_blocks import search_many_blocks
+from edapart.search.many_blocks import go_on_in_groups, search_many_blocks
 from edapart.search.population.evolution import Evolution, Plan
 from edapart.search.population.portfolio import (
     HINT,
@@ -26,6 +26,7 @@ _FAST_BUDGET, _DEFAULT_BUDGET = 36, 150
 _UNTIMED_ROUNDS = 6  # of ``best``
 _ELITE = 16
 _FEW_BLOCKS = 7
+_BRED_BLOCKS = 16  # up to here, ``best`` goes on with new populations
 
 
 def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> None:
@@ -36,13 +37,15 @@ def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> N
         return k_specpart(supervisor, given)
     if preset == "quick":
         return quick(supervisor, given)
-    if supervisor.instance.balance.k > _FEW_BLOCKS:
-        return search_many_blocks(supervisor, preset, given)
-    plan = _fast if preset == "fast" else _default
-    members = Evolution(
-        supervisor, plan(supervisor.instance, given), [given] if given else []
-    ).run()
-    if preset == "best":
+    k = supervisor.instance.balance.k
+    if k > _FEW_BLOCKS:
+        members = search_many_blocks(supervisor, preset == "fast", given)
+    else:
+        plan = (_fast if preset == "fast" else _default)(supervisor.instance, given)
+        members = Evolution(supervisor, plan, [given] if given else []).run()
+    if preset == "best" and k > _BRED_BLOCKS:
+        go_on_in_groups(supervisor)
+    elif preset == "best":
         _go_on(supervisor, members, given)
 
 

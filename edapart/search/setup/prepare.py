@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Weights
+from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.balance import Balance, block_loads
 from edapart.model.constraints import Constraints
 from edapart.model.csr import FREE, Csr, components, contract, project, to_csr
 from edapart.model.objective import OBJECTIVES
+from edapart.model.parts import sorted_by_label
 from edapart.model.solution import Solution, score
 from edapart.multilevel.coarsen import Coarsening, coarsen
 
 _LOCAL_NET = 10  # larger nets say little about which vertices are near each other
-_CACHED_PINS = 1_000_000  # below this, a better order in memory saves no time
+_CACHED_PINS = 3_000_000  # below this, a better order in memory saves no time
+_PLENTY = 1000  # of cells
 
 
 class Prepared(NamedTuple):
@@ -48,9 +50,8 @@ def prepare(constraints: Constraints) -> Prepared:
     graph = graph._replace(vertex_weights=weights)
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
-    _, first_visit = np.unique(constraints.units[order], return_index=True)
-    vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[constraints.units]
-    graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, len(first_visit))
+    vertex_of, count = _numbered_as_met(constraints.units, order)
+    graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, count)
     if len(graph.pins) > _CACHED_PINS:
         position = clustered_positions(graph, balance)
         graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
@@ -62,6 +63,15 @@ def prepare(constraints: Constraints) -> Prepared:
     return Prepared(constraints, graph, balance, vertex_of)
 
 
+def _numbered_as_met(units: Ids, order: Ids) -> tuple[Ids, int]:
+    """Renumber the units by their first vertex in ``order``."""
+    met, steps = units[order], np.arange(len(order), dtype=np.int32)
+    first_step = np.full(int(units.max()) + 1, len(order), np.int32)
+    np.minimum.at(first_step, met, steps)
+    number = np.cumsum(first_step[met] == steps, dtype=np.int32) - 1
+    return number[first_step][units], len(first_step)
+
+
 def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
     """Vertex weights and bounds that say all of the balance, and that no block is empty."""
     problem, balance, k = constraints.problem, constraints.balance, constraints.k
@@ -70,7 +80,7 @@ def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
         # A block holds at least what the others cannot, and something that every cell has.
         uppers = balance.upper.astype(object)  # their sum may pass 64 bits
         left = np.maximum(weights.sum(axis=0) - (uppers.sum(axis=0) - uppers), 0).astype(np.int64)
-        least = np.maximum(left, weights[is_cell].all(axis=0))
+        least = np.maximum(left, weights[is_cell].all(axis=0) | _is_plentiful(constraints))
         balance = balance._replace(lower=np.where(balance.lower > 0, balance.lower, least))
     only_cells = ~weights[~is_cell].any(axis=0)
     if not balance.lower[:, only_cells].any(axis=1).all():
@@ -86,6 +96,19 @@ def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
     used = np.flatnonzero(weights.any(axis=0))
     balance = Balance._make(np.ascontiguousarray(part[..., used]) for part in balance)
     return np.ascontiguousarray(weights[:, used]), balance
+
+
+def _is_plentiful(constraints: Constraints) -> Flags:
+    """By resource: whether so many loose cells have some that every block can be given one.
+
+    Asking for that then loses only blocks of weightless cells, and spares the search a resource.
+    """
+    problem, units = constraints.problem, constraints.units
+    is_loose = problem.is_logic & (constraints.fixed < 0) & (np.bincount(units)[units] == 1)
+    weights = problem.hypergraph.vertex_weights[is_loose]
+    fits = (weights <= constraints.balance.upper.min(axis=0)).all(axis=1)
+    counts = np.count_nonzero(weights[fits], axis=0)
+    return (counts >= max(_PLENTY, 2 * constraints.k)) & (np.arange(len(counts)) == 0)
 
 
 def clustered_positions(graph: Csr, balance: Balance) -> Ids:
@@ -105,7 +128,7 @@ def _nets_in_order(graph: Csr, position: Ids) -> Csr:
     if not graph.num_nets:
         return graph
     earliest = np.minimum.reduceat(position[graph.pins], graph.net_start[:-1])
-    order = np.argsort(earliest, kind="stable")
+    order = sorted_by_label(earliest, graph.num_vertices)[0]
     sizes = np.diff(graph.net_start)[order]
     net_start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
     old_place = np.repeat(graph.net_start[order] - net_start[:-1], sizes)
