@@ -3,12 +3,13 @@
 PYTHON ?= python3
 DESIGN ?= receiver
 BENCH_DATA ?= ../shared/data/hgr
+BENCH_NETLISTS ?= $(BENCH_DATA)/../large
 TESTS ?= tests
 
 bin := .venv/bin
 lowest := .venv-lowest
 
-.PHONY: demo test test-lowest lint flow bench clean
+.PHONY: demo test test-lowest lint flow bench bench-core bench-wide clean
 
 demo: .venv/product
 	$(bin)/edapart run --netlist designs/receiver/netlist.v -k 3 --ignore-net clk \
@@ -32,8 +33,16 @@ lint: .venv/dev
 flow: .venv/flow
 	$(MAKE) -f flows/edapart.mk DESIGN_CONFIG=designs/$(DESIGN)/config.mk EDAPART=$(bin)/edapart
 
-bench: .venv/dev
+# One after the other, since each needs the machine to itself.
+bench:
+	$(MAKE) bench-wide
+	$(MAKE) bench-core
+
+bench-core: .venv/dev
 	$(bin)/python -m benchmarks.suite $(BENCH_DATA) $(BENCH_FLAGS)
+
+bench-wide: .venv/dev
+	$(bin)/python -m benchmarks.wide $(BENCH_DATA) $(BENCH_NETLISTS) $(WIDE_FLAGS)
 
 clean:
 	rm -rf out

@@ -1,4 +1,4 @@
-"""How time and memory of ``--preset fast`` grow, on generated netlist-like hypergraphs."""
+"""How time and memory grow, on generated netlist-like hypergraphs."""
 
 import json
 import subprocess
@@ -36,16 +36,17 @@ def netlist_like(n: int, seed: int = 0) -> Hypergraph:
 
 
 @click.command()
-@click.option("--sizes", default="100000,1000000")
-@click.option("-k", default=4)
-def main(sizes: str, k: int) -> None:
+@click.option("--sizes", default="500000,5000000")
+@click.option("-k", default=256)
+@click.option("--preset", default="quick")
+def main(sizes: str, k: int, preset: str) -> None:
     program = [sys.executable, "-m", "edapart"]
     subprocess.run([*program, "doctor"], check=True, stdout=subprocess.DEVNULL)
     first = None
     for n in map(int, sizes.split(",")):
         with tempfile.TemporaryDirectory() as folder:
             write_hgr(netlist_like(n), path := Path(folder, "generated.hgr"))
-            options = ["--netlist", str(path), "-k", str(k), "--preset", "fast", "-o", folder]
+            options = ["--netlist", str(path), "-k", str(k), "--preset", preset, "-o", folder]
             seconds, peak = _observe([*program, "run", *options])
             report = json.loads(Path(folder, "report.json").read_text())
         first = first or seconds

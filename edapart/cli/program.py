@@ -1,5 +1,7 @@
 """The group of all commands, their messages, and their exit statuses."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -18,6 +20,7 @@ from edapart.version import __version__
 from edapart.watch import interrupting_signals
 
 _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
+_OBJECTS_A_COLLECTION = 100_000
 
 
 class _Messages(logging.Handler):
@@ -67,3 +70,6 @@ class _Commands(Group):
 def main() -> None:
     """Partition netlists and hypergraphs for physical design."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are for the workers
+    # Most of a small run is imports, whose objects the collector would walk again and again.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edapart.model.arrays import Ids
-from edapart.model.kernel_cache import cache_folder
+from edapart.model.kernel_cache import cache_folder, load_without_compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
@@ -46,7 +46,10 @@ def _compile(function: _Function, **options: Any) -> _Function:
     users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
         options |= {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-        return cast(_Function, numba.njit(**options)(function))
+        compiled = numba.njit(**options)(function)
+        if options.get("cache"):
+            load_without_compiler(compiled)
+        return cast(_Function, compiled)
     finally:
         config.CACHE_DIR = users_folder
 

@@ -5,6 +5,7 @@ the folder is named after all of them.
 """
 
 import atexit
+import contextlib
 import hashlib
 import os
 import shutil
@@ -12,6 +13,7 @@ import sys
 import tempfile
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
 
@@ -47,6 +49,29 @@ def mark_compiled() -> None:
     for other in cache_folder().parent.iterdir():
         if other != cache_folder():
             shutil.rmtree(other, ignore_errors=True)
+
+
+def load_without_compiler(kernel: Any) -> None:
+    """Numba readies its whole compiler, SciPy included, before it loads a cached kernel.
+
+    That is a third of a small run, and ours need only the runtime. This reaches into numba, so
+    wherever that has changed, its own way is taken.
+    """
+    store: Any = getattr(kernel, "_cache", None)
+    if not hasattr(store, "_load_overload"):
+        return
+    usual = store.load_overload
+
+    def load(signature: Any, context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            if (found := store._load_overload(signature, context)) is not None:
+                return found
+        return usual(signature, context)
+
+    store.load_overload = load
 
 
 def _has_kernels(path: Path) -> bool:
