@@ -1,0 +1,93 @@
+"""Find a design's cells and ports in a placed DEF or Bookshelf .pl."""
+
+import logging
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.formats.bookshelf.design import Design
+from edapart.formats.bookshelf.placed import length_unit
+from edapart.formats.bookshelf.placement import read_pl
+from edapart.formats.def_reader import is_def, read_def
+from edapart.formats.naming import extension, plain_name
+from edapart.formats.positions import TURNS, Positions
+from edapart.formats.text import StrPath, read_text
+from edapart.model.arrays import Reals
+from edapart.model.problem import Problem
+from edapart.netlist.netlist import Netlist
+
+_log = logging.getLogger(__name__)
+
+
+class Placement(NamedTuple):
+    centres: Reals  # by vertex; not a number where the file has no place for it
+    num_strangers: int  # names of the file that the design has not got
+
+
+def read_placement(path: StrPath, problem: Problem) -> Placement:
+    if problem.vertex_names is None:
+        raise InputError("a placement goes by name, and this design's vertices have none", path)
+    cells, ports, scale = _read(path, problem)
+    entry_of = {_key(name): entry for entry, name in enumerate(cells.names)}
+    entry_of |= {name: entry for entry, name in enumerate(cells.names)}
+    # DEF lists ports apart, and one may have the name of a cell.
+    port_entry_of = entry_of | {name: entry for entry, name in enumerate(ports, len(cells.names))}
+    entries = np.empty(len(problem.vertex_names), np.int64)
+    for vertex, name in enumerate(problem.vertex_names):
+        index = entry_of if vertex < problem.num_cells else port_entry_of
+        entries[vertex] = index[name] if name in index else index.get(_key(name), -1)
+    corners = np.vstack([cells.corners, *ports.values(), (np.nan, np.nan)])[entries]
+    is_upright = np.array([TURNS[turn][0] != 0 for turn in cells.orientations] + [True])
+    sizes = _sizes(problem) * scale
+    is_upright = is_upright[np.minimum(entries, len(cells.names)), None]
+
+    logic = problem.is_logic
+    if not (entries[logic] >= 0).any():
+        theirs = f"its names are such as {cells.names[0]!r}" if cells.names else "it places nothing"
+        raise InputError(f"places no cell of {problem.name}; {theirs}", path)
+    if not np.ptp(corners[logic & (entries >= 0)], axis=0).any() and logic.sum() > 1:
+        raise InputError("has every cell at one point, so it is not a placement yet", path)
+    if len(missing := np.flatnonzero(logic & (entries < 0))):
+        message = "%s: %d cells, such as %s, have no place in it, and may go to any block"
+        _log.warning(message, path, len(missing), problem.describe(int(missing[0])))
+    names = [*cells.names, *ports]
+    if len(strangers := np.setdiff1d(np.arange(len(names)), entries)):
+        message = "%s: %d names, such as %r, are not in the design"
+        _log.warning(message, path, len(strangers), names[strangers[0]])
+    return Placement(corners + np.where(is_upright, sizes, sizes[:, ::-1]) / 2, len(strangers))
+
+
+def _read(path: StrPath, problem: Problem) -> tuple[Positions, dict[str, tuple[int, int]], float]:
+    """Return the cells, the ports if they are apart, and the file's lengths in one of the design's.
+
+    That is 0 where it is not known, so that a cell's corner stands for its centre.
+    """
+    if extension(path) != ".pl":
+        text = read_text(path)
+        if extension(path) == ".def" or is_def(text):
+            layout = read_def(path, text)
+            ports = {name: (pin.x, pin.y) for name, pin in layout.pins.items()}
+            return layout.components, ports, layout.units * isinstance(problem.source, Netlist)
+    if isinstance(problem.source, Design):
+        return read_pl(path), {}, 1
+    nodes = Path(path).with_name(plain_name(path).stem + ".nodes")
+    scale, unit = length_unit(nodes) if nodes.is_file() else (0, "")
+    return read_pl(path), {}, scale * (unit == "um")
+
+
+def _key(name: str) -> str:
+    """Tools differ in what they escape, and flattening may turn a slash into a dot."""
+    return name.replace("\\", "").replace(".", "/")
+
+
+def _sizes(problem: Problem) -> Reals:
+    sizes, source = np.zeros((problem.hypergraph.num_vertices, 2)), problem.source
+    if isinstance(source, Design):
+        sizes[:] = np.column_stack([source.nodes.widths, source.nodes.heights])
+    elif isinstance(source, Netlist):
+        types = (source.library.cells.get(kind.type) for kind in source.kinds)
+        by_kind = [(cell.width or 0, cell.height or 0) if cell else (0, 0) for cell in types]
+        sizes[: problem.num_cells] = np.array(by_kind)[source.cell_kinds]
+    return sizes
