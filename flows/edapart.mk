@@ -83,7 +83,8 @@ ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(S
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
     -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
-    $(call ep_each,--net-weights,$(ep_weights)) $(EDAPART_FLAGS))
+    $(call ep_each,--net-weights,$(ep_weights)) $(call ep_each,--placement,$(PLACEMENT_FILE)) \
+    $(EDAPART_FLAGS))
 ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
     $(call ep_each,--aspect-ratio,$(CORE_ASPECT_RATIO)) \
     $(call ep_each,--margin,$(firstword $(CORE_MARGIN))) \
@@ -128,7 +129,7 @@ ep_kinds := json png pl def log
 ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
     $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
-        $(ep_out)/options/partition
+        $(PLACEMENT_FILE) $(ep_out)/options/partition
 	$(EDAPART) run $(ep_partition_options) -o $(call ep_quote,$(@D))
 	@rm -f $(call ep_each,,$(ep_leftovers))
 
