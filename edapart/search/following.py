@@ -134,9 +134,8 @@ class Following:
             attempt(last.price * (1.2 if last.shortfall else 1 / 1.2), last.outcome.blocks)
         chosen = full if strategy else best()  # a strategy has aims beside the cost
         if chosen.shortfall:
-            share = math.floor(1000 * (wanted - chosen.shortfall) / self._counts.sum()) / 10
-            message = "%.1f%% of the cells stay in their region, where %g%% were asked for"
-            _log.warning(message, share, 100 * self._share)
+            message = "%d of %d cells stay in their region, where %g%% were asked for"
+            _log.warning(message, wanted - chosen.shortfall, self._counts.sum(), 100 * self._share)
         hint = full.outcome.hint if given is not None or request.engine else None
         return constraints, _joined(trials, chosen)._replace(hint=hint, engine=full.outcome.engine)
 
