@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Unpack
 
-from edapart.arguments import block_ids, make_constraints, previous_result
+from edapart.arguments import block_ids, followed_placement, make_constraints, previous_result
 from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
@@ -86,9 +86,11 @@ def evaluate(
         constraints = make_constraints(problem, k, options)
         ids = block_ids(problem, k, blocks)
         previous = previous_result(constraints, options["previous"])
+        following = followed_placement(constraints, options["placement"])
     evaluation = recount(constraints, ids)
     report = describe_partition(constraints, evaluation, warnings)
     report |= previous.describe(ids) if previous else {}
+    report |= following.describe(ids) if following else {}
     return Result(constraints, ids, evaluation, report, files, previous.files if previous else None)
 
 

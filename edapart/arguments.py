@@ -26,6 +26,7 @@ from edapart.search.settings import ENGINES, PARAMETERS, Request, Settings
 
 if TYPE_CHECKING:
     from edapart.change.previous import Previous
+    from edapart.search.following import Following
 
 _log = logging.getLogger(__name__)
 _DEFAULT_TIMING_PRICE = 50
@@ -70,6 +71,19 @@ def previous_result(
     from edapart.change.previous import Previous
 
     return Previous(constraints, path, price)
+
+
+def followed_placement(
+    constraints: Constraints, path: StrPath | None, share: Number | None = None
+) -> "Following | None":
+    if path is None:
+        if share is not None:
+            raise InputError("--placement-share needs --placement")
+        return None
+    from edapart.formats.placement import read_placement
+    from edapart.search.following import Following
+
+    return Following(constraints, *read_placement(path, constraints.problem), share)
 
 
 def check_blocks_can_be_filled(constraints: Constraints) -> None:

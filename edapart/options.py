@@ -265,6 +265,15 @@ class EvalOptions(BlockOptions, total=False):
             instead_of="hint",
         ),
     ]
+    placement: Annotated[
+        StrPath | None,
+        Option(
+            "--placement FILE",
+            SEARCH,
+            "A placed DEF or Bookshelf .pl, whose regions the blocks follow.",
+            instead_of="previous",
+        ),
+    ]
 
 
 class RunOptions(EvalOptions, EffortOptions, WorkerOptions, total=False):
@@ -285,6 +294,15 @@ class RunOptions(EvalOptions, EffortOptions, WorkerOptions, total=False):
             "--timing-price PCT",
             TIMING,
             "The most that better slack may add to the cut, as a percentage. Without it: 50.",
+        ),
+    ]
+    placement_share: Annotated[
+        Number | None,
+        Option(
+            "--placement-share SHARE",
+            SEARCH,
+            "Of the cells, that stay in their region; less gives a lower cut. Without it: 0.91.",
+            Form.SHARE,
         ),
     ]
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from edapart.arguments import (
     block_ids,
     check_blocks_can_be_filled,
+    followed_placement,
     make_constraints,
     make_request,
     previous_result,
@@ -62,6 +63,9 @@ def solve(
             constraints = make_constraints(problem, k, options)
             check_blocks_can_be_filled(constraints)
             given = None if hint is None or request.engine else block_ids(problem, k, hint)
+            following = followed_placement(
+                constraints, options["placement"], options["placement_share"]
+            )
         if previous := previous_result(constraints, options["previous"], options["move_price"]):
             constraints, given = previous.constraints, previous.start()
         if previous and previous.only_repairs:  # which takes less than the start of a worker
@@ -78,7 +82,7 @@ def solve(
                 from edapart.timing.strategy import timing_strategy
 
                 strategy = timing_strategy(problem, request.preset, price)
-            constraints, outcome = search(
+            constraints, outcome = (following.search if following else search)(
                 constraints,
                 request,
                 given,
@@ -100,6 +104,7 @@ def solve(
     seconds = time.monotonic() - started
     report |= describe_search(constraints, request, outcome, seconds, given is not None)
     report |= {"jobs": jobs, "interrupted": bool(signals)}
+    report |= following.describe(outcome.blocks) if following else {}
     if previous:
         previous.add_to(report, outcome.blocks)
     report["seconds"]["total"] = round(problem.seconds + time.monotonic() - started, 3)

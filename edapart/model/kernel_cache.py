@@ -18,7 +18,7 @@ from typing import Any
 import numba
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_KERNEL_PACKAGES = ("model", "embedding", "trees", "refine", "multilevel", "timing")
+_KERNEL_PACKAGES = ("floorplan", "model", "embedding", "trees", "refine", "multilevel", "timing")
 
 
 @cache

@@ -37,6 +37,7 @@ def print_summary(report: Report, console: Console) -> None:
             say(f"allowed {resource['name']}: {bounds} {unit}".rstrip())
     say(wording.split_modules(report))
     say(wording.change(report))
+    say(wording.placement(report))
     say("\n".join([*slack_lines(report), worst_path_line(report)]))
     say(_verdict(report), "bold green" if report["legal"] else "bold red")
     say("\n".join(report["violations"][:_MOST_VIOLATIONS]), "red")

@@ -71,6 +71,16 @@ def change(report: Report) -> str:
     return f"since the previous result: {matched}, {counts}\nblocks that changed: {changed}"
 
 
+def placement(report: Report) -> str:
+    if not (facts := report.get("placement")):
+        return ""
+    share = facts["cells_in_region"] / facts["cells_placed"]
+    return (
+        f"{share:.1%} of {counted(facts['cells_placed'], 'placed cell')} are in the block of their "
+        f"region; straight lines would cut {pretty(facts['straight_cut'])}"
+    )
+
+
 def hint(report: Report) -> str:
     if report.get("hint_cut") is None or "previous" in report:
         return ""

@@ -14,6 +14,7 @@ from edapart.report.panels import (
     large_nets,
     modules,
     pairs,
+    placement,
     progress,
     timing,
 )
@@ -21,6 +22,7 @@ from edapart.report.panels import (
 PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     blocks.panel,
     change.panel,
+    placement.panel,
     timing.panel,
     timing.paths_panel,
     pairs.panel,
