@@ -36,8 +36,9 @@ class Previous:
 
     @property
     def only_repairs(self) -> bool:
-        """If not, the preset searches in full, with the anchors."""
-        return self._change.is_small
+        """If not, a full search runs, with the anchors. Only that moves cells for timing."""
+        is_timed = self._price is not None and self.constraints.problem.timing is not None
+        return self._change.is_small and not is_timed
 
     def start(self) -> Ids:
         return start_of(self.constraints)

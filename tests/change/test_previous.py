@@ -158,6 +158,19 @@ def test_new_constraints_are_met_and_blocks_keep_their_numbers(before):
         assert other.report["moved"] < 0.6 * problem.num_cells
 
 
+def test_timing_moves_cells_only_at_a_price(before):
+    sdc = ROOT / "designs/receiver/constraint.sdc"
+    timed, options = edapart.read(RECEIVER, lib=LIBS, lef=LEFS, sdc=sdc), {"previous": before[2]}
+    held = edapart.partition(timed, 3, **options, **QUICK).report
+    assert held["moved"] == 0 and "timing moves no cell" in held["warnings"][-1]
+    priced = edapart.partition(
+        timed, 3, move_price=0.01, timing_price=100, **options, **QUICK
+    ).report
+    assert priced["moved"] > 0
+    assert priced["timing"]["worst_slack"] >= held["timing"]["worst_slack"]
+    assert not any("timing moves no cell" in warning for warning in priced["warnings"])
+
+
 def test_bad_arguments_are_refused(before, tmp_path):
     problem, _, folder = before
     (tmp_path / "list").write_text("a 0\nb -1\n")
