@@ -1,10 +1,14 @@
-"""A block's clocks: the design's own where they enter it, and virtual ones for its outputs."""
+"""A block's clocks: the design's own where they enter it, and virtual ones for its ports.
+
+Each class of paths has a clock that captures it at the outputs. Where exceptions name starts, each
+class also has a stand-in that launches it at the inputs, so that its exceptions can follow it.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from edapart.model.arrays import Ids
-from edapart.netlist.delays import Clock, Event, Launch
+from edapart.netlist.delays import Clock, Event
 from edapart.netlist.names import Namespace
 from edapart.netlist.sdc import Command, Reference, Word, number
 from edapart.timing.block_names import BlockNames
@@ -20,9 +24,16 @@ def clock(name: str) -> Word:
 class BlockClocks:
     def __init__(self, timed: Timed, blocks: Ids, block: int, names: BlockNames) -> None:
         self._timed, delays = timed, timed.delays
+        self._launches, self._groups = timed.labels.launches, timed.labels.groups
+        self._registers: dict[Reference, set[int]] = defaultdict(set)  # the groups that each starts
+        for start in delays.starts if any(self._groups) else ():
+            cell = int(delays.vertices[start.point])
+            if 0 <= cell < timed.netlist.num_cells and blocks[cell] == block:
+                self._registers[names.cell(cell)].add(start.group)
         self._clocks, self._taken = dict(delays.clocks), Namespace(delays.clocks)
-        self.names = {name: [name] for name in self._clocks}  # then its inverse, if that enters
-        self._budget_clocks: dict[Launch, str] = {}
+        self._names = {name: [name] for name in self._clocks}  # then its inverse, if that enters
+        self._budget_clocks: dict[int, str] = {}
+        self.stand_ins: dict[int, str] = {}  # by class
         self.nets: set[int] = set()  # of the ports that take a clock in
         ticks = defaultdict(list)
         for tick in delays.ticks:
@@ -41,18 +52,32 @@ class BlockClocks:
                 self.nets.add(net)
         for name, is_inverted in self._entries:
             if is_inverted:
-                self.names[name].append(self._taken.claim(f"{name}_inverted"))
+                self._names[name].append(self._taken.claim(f"{name}_inverted"))
 
-    def edge(self, launch: Launch) -> float:
+    def edge(self, kind: int) -> float:
+        """When the paths of a class are launched."""
+        launch = self._launches[kind]
         return self._clocks[launch.clock].edges[launch.falls]
 
-    def period(self, launch: Launch) -> float:
-        return self._clocks[launch.clock].period
+    def period(self, kind: int) -> float:
+        return self._clocks[self._launches[kind].clock].period
+
+    def aliases(self, with_virtual: bool) -> dict[str, list[str]]:
+        """The block's clocks that stand for each of the design's."""
+        if not with_virtual:
+            return {
+                name: [own for i, own in enumerate(names) if self._entries.get((name, bool(i)))]
+                for name, names in self._names.items()
+            }
+        aliases = {name: list(own) for name, own in self._names.items()}
+        for kind, name in self.stand_ins.items():
+            aliases[self._launches[kind].clock].append(name)
+        return aliases
 
     def definitions(self) -> Iterator[Command]:
         for name, whole in self._clocks.items():
             rise, fall = whole.edges
-            for is_inverted, own in enumerate(self.names[name]):
+            for is_inverted, own in enumerate(self._names[name]):
                 edges = (fall, rise + whole.period) if is_inverted else whole.edges
                 entries = self._entries.get((name, bool(is_inverted)), [])
                 sources = tuple(dict.fromkeys(source for found, _ in entries for source in found))
@@ -61,21 +86,39 @@ class BlockClocks:
                     yield Command("set_propagated_clock", [clock(own)])
                     yield from self._latencies(whole, own, entries)
 
-    def budget_clocks(self, launches: Iterable[Launch]) -> Iterator[Command]:
-        """Each is one period behind its launch, and times the paths of no other launch."""
+    def input_clocks(self, kinds: Iterable[int]) -> Iterator[Command]:
+        for kind in sorted(kinds) if any(self._groups) else ():
+            whole = self._clocks[self._launches[kind].clock]
+            self.stand_ins[kind] = self._claim(kind, "input")
+            yield _created(self.stand_ins[kind], whole.period, whole.edges, [])
+
+    def output_clocks(self, kinds: Iterable[int]) -> Iterator[Command]:
+        """Each is one period behind its launch, and times the paths of no other class."""
         launching = {start.launch for start in self._timed.delays.starts}
-        for launch in sorted(launches):
-            name = self._taken.claim(f"{launch.clock}{'_fall' * launch.falls}_budget")
-            self._budget_clocks[launch] = name
-            edge, period = self.edge(launch), self.period(launch)
+        for kind in sorted(kinds):
+            name = self._budget_clocks[kind] = self._claim(kind, "budget")
+            edge, period = self.edge(kind), self.period(kind)
             yield _created(name, period, (edge, edge + period / 2), [])
-            for other in sorted(launching - {launch}):
-                for is_inverted, own in enumerate(self.names.get(other.clock, ())):
+            for other in sorted(launching - {self._launches[kind]}):
+                for is_inverted, own in enumerate(self._names.get(other.clock, ())):
                     side = "-fall_from" if other.falls != is_inverted else "-rise_from"
                     yield Command("set_false_path", [side, clock(own), "-to", clock(name)])
+            clocks = [Reference("clocks", own) for c, own in self.stand_ins.items() if c != kind]
+            cells = [c for c, groups in self._registers.items() if self._groups[kind] not in groups]
+            for others in filter(None, (clocks, cells)):
+                yield Command("set_false_path", ["-from", tuple(others), "-to", clock(name)])
 
-    def budget_clock(self, launch: Launch) -> Word:
-        return clock(self._budget_clocks[launch])
+    def launch(self, kind: int) -> list[Word]:
+        """The words after ``-clock`` in an input delay."""
+        launch = self._launches[kind]
+        return [clock(self.stand_ins.get(kind, launch.clock)), *["-clock_fall"] * launch.falls]
+
+    def capture(self, kind: int) -> list[Word]:
+        return [clock(self._budget_clocks[kind])]
+
+    def _claim(self, kind: int, role: str) -> str:
+        (name, falls), group = self._launches[kind], self._groups[kind]
+        return self._taken.claim(f"{name}{'_fall' * falls}_{role}{group or ''}")
 
     def _latencies(self, whole: Clock, name: str, entries: list[_Entry]) -> Iterator[Command]:
         """What the clock tree takes as far as this block."""

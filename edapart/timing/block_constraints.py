@@ -11,7 +11,7 @@ from edapart.model.problem import Problem
 from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
 from edapart.netlist.library import LibraryCell, LibraryPin, Units
-from edapart.netlist.sdc import Command, Word, names_in, number
+from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.timing.block_clocks import BlockClocks, clock
 from edapart.timing.block_names import BlockNames, DesignNames
 from edapart.timing.budgets import Times, port_budgets
@@ -49,6 +49,9 @@ class _Maker:
         self._is_exact = timed.source == "OpenSTA"
         self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}
         self._constants = {int(delays.nets[p]): value for p, value in delays.constants.items()}
+        self._starts: dict[int, set[int]] = defaultdict(set)  # the vertices of each group
+        for start in delays.starts:
+            self._starts[start.group].add(int(delays.vertices[start.point]))
         self._pin_loads = _pin_loads(timed)
         self._pins = np.argsort(netlist.pin_nets, kind="stable")
         self._net_start = np.searchsorted(netlist.pin_nets[self._pins], range(netlist.num_nets + 1))
@@ -70,54 +73,70 @@ class _Maker:
         yield "Clocks"
         yield from clocks.definitions()
         due = {net: self._clocked(self._budgets.due.get(net, {})) for net in names.outputs}
-        launches = {launch for times in due.values() for launch, _ in times}
+        arrives = {
+            n: self._clocked(self._budgets.arrives.get((n, block), {})) for n in names.inputs
+        }
         any_launch = [Launch(name) for name in list(timed.delays.clocks)[:1]]
-        yield from clocks.budget_clocks(launches)
+        yield from clocks.input_clocks({kind for times in arrives.values() for kind, _ in times})
+        yield from clocks.output_clocks({kind for times in due.values() for kind, _ in times})
 
         yield "Inputs"
         for net, port in names.inputs.items():
-            times = self._clocked(self._budgets.arrives.get((net, block), {}))
-            for (launch, falls), time in sorted(times.items()):
-                edge: list[Word] = [clock(launch.clock), *["-clock_fall"] * launch.falls]
-                edge += ["-source_latency_included", "-network_latency_included"]
-                yield self._delay("input", time - clocks.edge(launch), falls, edge, port)
+            for (kind, falls), time in sorted(arrives[net].items()):
+                edge = [
+                    *clocks.launch(kind),
+                    "-source_latency_included",
+                    "-network_latency_included",
+                ]
+                yield self._delay("input", time - clocks.edge(kind), falls, edge, port)
             if net in self._constants:
                 yield Command("set_case_analysis", [str(self._constants[net]), port])
-            if not times and net not in clocks.nets:
+            if not arrives[net] and net not in clocks.nets:
                 yield from _untimed("input", any_launch, port)
             for side, slew in zip(_SIDES, self._slews.get(net, ()), strict=False):
                 if slew > 0:
                     yield Command("set_input_transition", [side, number(slew), port])
         yield "Outputs"
         for net, port in names.outputs.items():
-            for (launch, falls), time in sorted(due[net].items()):
-                delay = clocks.edge(launch) + clocks.period(launch) - time
-                yield self._delay("output", delay, falls, [clocks.budget_clock(launch)], port)
+            for (kind, falls), time in sorted(due[net].items()):
+                delay = clocks.edge(kind) + clocks.period(kind) - time
+                yield self._delay("output", delay, falls, clocks.capture(kind), port)
             if not due[net]:
                 yield from _untimed("output", any_launch, port)
             yield from self._loads(net, block, port[:1])
-
-        restated = _RESTATED | (_RESTATED_FROM_OPENSTA if self._is_exact else set())
-        carried = (names.carried(c, clocks.names) for c in timed.commands if c.name not in restated)
-        if kept := [command for command in carried if command]:
+        if carried := list(self._carried(names, clocks)):
             yield "From the constraints of the whole design"
-            yield from kept
+            yield from carried
+
+    def _carried(self, names: BlockNames, clocks: BlockClocks) -> Iterator[Command]:
+        restated = _RESTATED | (_RESTATED_FROM_OPENSTA if self._is_exact else set())
+        every, real, groups = clocks.aliases(True), clocks.aliases(False), self._timed.labels.groups
+        for command in self._timed.commands:
+            if command.name in restated:
+                continue
+            aliases = real if command.name == "set_clock_transition" else every
+            if carried := names.carried(command, aliases, bool(clocks.stand_ins)):
+                yield carried
+            named = self._names.vertices(command.value("-from")) if clocks.stand_ins else set()
+            follows = (n for c, n in clocks.stand_ins.items() if self._starts[groups[c]] <= named)
+            if named and (stand_ins := tuple(Reference("clocks", name) for name in follows)):
+                words = list(command.words)
+                words[words.index("-from") + 1] = stand_ins
+                own = {clock.name: [clock.name] for clock in stand_ins}
+                if carried := names.carried(Command(command.name, words), every | own, True):
+                    yield carried
 
     def warn(self) -> None:
         if lost := self._names.lost:
             message = "the blocks' SDC files leave out %d nets, patterns or module pins, such as %r"
             _log.warning(message, len(lost), min(lost))
-        if self._budgets.excepted:
-            _log.warning(
-                "%d nets between blocks carry paths of an exception that names their start; "
-                "the block that they enter times them without it",
-                self._budgets.excepted,
-            )
         if Launch("") in self._timed.labels.launches:
             _log.warning("paths with no launching clock get no budget in the blocks' SDC files")
 
     def _clocked(self, times: Times) -> Times:
-        return {key: time for key, time in times.items() if key[0].clock}
+        return {
+            key: time for key, time in times.items() if self._timed.labels.launches[key[0]].clock
+        }
 
     def _delay(self, way: str, delay: float, falls: bool, edge: list[Word], port: Word) -> Command:
         side = [_SIDES[falls]] * self._is_exact

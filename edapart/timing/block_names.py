@@ -25,6 +25,18 @@ class DesignNames:
         }
         self.outputs = {n for p in ports if p.direction is Direction.OUTPUT for n in p.bit_names()}
         self.lost: set[str] = set()  # objects that no block has under a name of its own
+        self._port_vertices = {name: v for v, name in enumerate(self.port_nets, netlist.num_cells)}
+
+    def vertices(self, word: Word) -> set[int]:
+        """The ports and cells that a word names, the cells also by a pin."""
+        found = set()
+        for kind, name in word if isinstance(word, tuple) else ():
+            instance = (name.rpartition("/")[0] if kind == "pins" else name).replace("\\", "")
+            if kind == "ports":
+                found.add(self._port_vertices[name])
+            elif kind in ("cells", "pins") and instance in self.cells:
+                found.add(self.cells[instance])
+        return found
 
 
 class BlockNames:
@@ -43,7 +55,12 @@ class BlockNames:
     def pin(self, cell: int, pin: str) -> Reference:
         return Reference("pins", f"{self._design.spelled[cell]}/{pin}")
 
-    def carried(self, command: Command, clocks: Mapping[str, list[str]]) -> Command | None:
+    def cell(self, cell: int) -> Reference:
+        return Reference("cells", self._design.spelled[cell])
+
+    def carried(
+        self, command: Command, clocks: Mapping[str, list[str]], has_stand_ins: bool
+    ) -> Command | None:
         """The command with only this block's objects; None if it then applies to nothing.
 
         ``clocks`` has the block's names for each clock. The budgets' own clocks must stay clear
@@ -52,13 +69,16 @@ class BlockNames:
         words: list[Word] = []
         for option, word in zip(["", *command.words], command.words, strict=False):
             if isinstance(word, tuple):
-                # A block's output may lead to other blocks too.
-                kept = (r for r in word if not (r.kind == "ports" and option in _TO))
+                # An output may lead to other blocks too, and a stand-in speaks for its inputs.
+                no_ports = option in _TO or (option == "-from" and has_stand_ins)
+                kept = (r for r in word if not (r.kind == "ports" and no_ports))
                 word = tuple(found for r in kept for found in self._here(r, clocks))
                 if not word:
                     return None
             words.append(word)
-        everything = tuple(Reference("clocks", name) for names in clocks.values() for name in names)
+        everything = tuple(
+            dict.fromkeys(Reference("clocks", n) for own in clocks.values() for n in own)
+        )
         if command.name in _MOVE_A_CHECK and not command.values(*_TO):
             words += ["-to", everything]
         carried = Command(command.name, words)
@@ -82,4 +102,4 @@ class BlockNames:
             return []
         if design.blocks[cell] != self._block:
             return []
-        return [self.pin(cell, pin) if pin else Reference(kind, design.spelled[cell])]
+        return [self.pin(cell, pin) if pin else self.cell(cell)]

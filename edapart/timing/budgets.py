@@ -11,20 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Ids, Reals
-from edapart.netlist.delays import Launch
 from edapart.timing.crossing import wire_delays
 from edapart.timing.graph import TimingGraph
 from edapart.timing.propagation import arrival_times, required_times
 from edapart.timing.timed import Timed
 
 _REGISTER = 0.05  # of the longest path: what a path's start and its end each count for
-Times = dict[tuple[Launch, bool], float]  # by launch, and whether the net falls
+Times = dict[tuple[int, bool], float]  # by class of paths, and whether the net falls
 
 
 class Budgets(NamedTuple):
     due: dict[int, Times]  # by net
     arrives: dict[tuple[int, int], Times]  # by net and the block that it enters
-    excepted: int  # how many nets carry paths of an exception that names their start
 
 
 def due_times(graph: TimingGraph, added: Reals) -> Reals:
@@ -47,8 +45,8 @@ def port_budgets(timed: Timed, blocks: Ids) -> Budgets:
     due_at, nets = due_times(graph, added), delays.nets[labels.points]
     vertices, num_cells = delays.vertices[labels.points], timed.netlist.num_cells
 
-    def key(node: int) -> tuple[Launch, bool]:
-        return labels.launches[labels.classes[node]], bool(labels.falls[node])
+    def key(node: int) -> tuple[int, bool]:
+        return int(labels.classes[node]), bool(labels.falls[node])
 
     due: dict[int, Times] = defaultdict(dict)
     arrives: dict[tuple[int, int], Times] = defaultdict(dict)
@@ -76,5 +74,4 @@ def port_budgets(timed: Timed, blocks: Ids) -> Budgets:
         times = arrives[int(nets[node]), block]
         time = graph.launched[node] + lead[labels.points[node], int(labels.falls[node])]
         times[key(node)] = max(times.get(key(node), -np.inf), time)
-    is_excepted = np.array(labels.groups)[labels.classes[graph.tails[crosses]]] > 0
-    return Budgets(due, arrives, len(np.unique(nets[graph.tails[crosses][is_excepted]])))
+    return Budgets(due, arrives)

@@ -41,6 +41,12 @@ CASES = {
         ("c2", "other"),
         ONE_CLOCK + SECOND_CLOCK + "set_clock_groups -asynchronous -group [get_clocks other]",
     ),
+    "named starts": (
+        ("c1", "c2"),
+        ONE_CLOCK + "set_clock_transition 0.05 [get_clocks clk]\n"
+        "set_multicycle_path 2 -from [get_cells {r0 r1}]\nset_multicycle_path 3 -from {a b}\n"
+        "set_false_path -from [get_pins r2/CK] -to [get_cells {r0 r1 r2 r3 r4}]",
+    ),
     "exceptions": (
         ("c2", "c2", "other"),
         ONE_CLOCK + SECOND_CLOCK + "set_multicycle_path 2 -to [get_pins r1/D]\n"
