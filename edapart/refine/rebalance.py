@@ -6,6 +6,7 @@ from edapart.model.arrays import Ids, Reals
 from edapart.model.balance import Balance
 from edapart.model.csr import FREE, Csr
 from edapart.model.jit import lean_kernel, wide
+from edapart.model.parts import members
 from edapart.model.solution import Solution
 from edapart.refine.fm import fm
 from edapart.refine.gains import Gains, best_move, empty_gains, known_move, recount
@@ -71,22 +72,23 @@ def _evict_heavy_vertices(
     graph: Csr, limits: Limits, blocks: Ids, rng: np.random.Generator
 ) -> bool:
     """No single move helps, so force some, for light vertices to make up for."""
-    k, sizes = len(limits.violations), graph.vertex_weights @ limits.scale
-    squares, evicted = np.bincount(blocks, sizes**2, k), False
-    for worst in np.argsort(-limits.violations)[: 1 + int(limits.totals[1]) // 2].tolist():
-        overfull = bool((limits.loads[worst] > limits.upper[worst]).any())
-        movable = ((blocks == worst) == overfull) & (graph.fixed == FREE)
-        odds = np.where(movable, sizes, 0) ** 2
-        if not odds.any():
-            continue
-        v = rng.choice(len(odds), p=odds / odds.sum())
-        target = worst
-        if overfull:  # a block of light vertices can best make room
-            others = (worst + rng.integers(1, k, 1 + k // 4)) % k
-            target = others[squares[others].argmin()]
-            squares[target] += sizes[v] ** 2
-        blocks[v], evicted = target, True
-    return evicted
+    k, odds = len(limits.violations), (graph.vertex_weights @ limits.scale) ** 2
+    lumpiness, insides = np.bincount(blocks, odds, k), members(blocks, k)
+    odds[graph.fixed != FREE] = 0
+    if not odds.any():
+        return False
+    worst = np.argsort(-limits.violations)[: 1 + int(limits.totals[1]) // 2].tolist()
+    drawn, before = rng.choice(len(odds), (len(worst), 4), p=odds / odds.sum()), blocks.copy()
+    for b, from_anywhere in zip(worst, drawn, strict=True):
+        if not (limits.loads[b] > limits.upper[b]).any():
+            blocks[from_anywhere[blocks[from_anywhere] != b][:1]] = b
+        elif (own := odds[insides[b]]).any():
+            v = rng.choice(insides[b], p=own / own.sum())
+            # A block of light vertices can best make room.
+            others = (b + rng.integers(1, k, 1 + min(k // 4, 200))) % k
+            blocks[v] = others[lumpiness[others].argmin()]
+            lumpiness[blocks[v]] += odds[v]
+    return bool((blocks != before).any())
 
 
 @lean_kernel
