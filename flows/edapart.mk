@@ -26,6 +26,9 @@ endif
 ifeq ($(strip $(TIMING_DRIVEN))$(if $(NET_WEIGHTS_FILE),/both),1/both)
 $(error set TIMING_DRIVEN or NET_WEIGHTS_FILE, not both)
 endif
+ifeq ($(strip $(INCREMENTAL))$(if $(PLACEMENT_FILE),/both),1/both)
+$(error set INCREMENTAL or PLACEMENT_FILE, not both; the last partition already follows it)
+endif
 
 # Variables of OpenROAD-flow-scripts that would change these stages there, and do not here.
 ep_others := ABC_% ADDER_MAP_FILE BLOCKS CELL_PAD_IN_SITES_% FOOTPRINT_TCL GPL_% IO_CONSTRAINTS \
@@ -90,7 +93,7 @@ ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
     $(call ep_each,--margin,$(firstword $(CORE_MARGIN))) \
     $(if $(strip $(FLOORPLAN_DEF)),$(call ep_each,--def,$(FLOORPLAN_DEF)),\
         $(call ep_whole,--die,$(DIE_AREA)) $(call ep_whole,--core,$(CORE_AREA))) \
-    $(if $(filter 1,$(KEEP_FLOORPLAN)),--keep))
+    $(if $(filter 1,$(KEEP_FLOORPLAN) $(INCREMENTAL)),--keep))
 ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform))
 
 .PHONY: flow synth timing partition check floorplan place chip report ep_changed
@@ -128,9 +131,12 @@ $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
 ep_kinds := json png pl def log
 ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
     $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
+# No recorded option: that there is a result to start from is no reason to run again.
+ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(wildcard $(ep_out)/partition/blocks.txt),\
+    --previous $(call ep_quote,$(ep_out)/partition))
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
         $(PLACEMENT_FILE) $(ep_out)/options/partition
-	$(EDAPART) run $(ep_partition_options) -o $(call ep_quote,$(@D))
+	$(EDAPART) run $(strip $(ep_partition_options) $(ep_previous)) -o $(call ep_quote,$(@D))
 	@rm -f $(call ep_each,,$(ep_leftovers))
 
 $(ep_out)/check/same-circuit.txt: $(ep_partition)

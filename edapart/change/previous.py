@@ -26,8 +26,6 @@ class Previous:
         self, constraints: Constraints, path: StrPath, price: Number | None = None
     ) -> None:
         self._price = None if price is None else _checked(price)
-        if constraints.anchors is not None:
-            raise InputError("--previous cannot be given with --placement")
         started = time.monotonic()
         earlier, self.files = read_earlier(path, constraints.problem), EarlierFiles(path)
         self._seconds_to_read = time.monotonic() - started
