@@ -16,6 +16,7 @@ class Csr(NamedTuple):
     """Incidence in both directions, and the objective. Every net has two pins or more.
 
     A net in two blocks costs its ``net_weights``, and each further block its ``span_weights``.
+    On a board they mean something else: see ``board/prepare.py``.
     """
 
     net_start: Ids
@@ -53,12 +54,14 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objectiv
     return contract(raw, np.arange(n, dtype=np.int32), n)[0]
 
 
-def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
+def contract(graph: Csr, cluster: Ids, count: int, driven: bool = False) -> tuple[Csr, Ids]:
     """Merge the vertices of each cluster, then parallel nets.
 
-    Also returns each old net's new id, or -1 where it is gone.
+    Also returns each old net's new id, or -1 where it is gone. A net's first pin stays first. If
+    nets are ``driven`` by it, they merge only if they share it, and both or neither are weightless.
     """
-    net_start, pins, net_weights, span_weights, net_map = _contract_nets(graph, cluster, count)
+    merged = _contract_nets(graph, cluster, count, driven)
+    net_start, pins, net_weights, span_weights, net_map = merged
     weights = np.zeros((count, graph.vertex_weights.shape[1]), np.int64)
     fixed = np.full(count, FREE, np.int32)
     _merge_vertices(graph, cluster, weights, fixed)
@@ -150,7 +153,9 @@ def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
 
 
 @kernel
-def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weights, Weights, Ids]:
+def _contract_nets(
+    graph: Csr, cluster: Ids, count: int, driven: bool
+) -> tuple[Ids, Ids, Weights, Weights, Ids]:
     m = len(graph.net_weights)
     net_start, pins = np.empty(m + 1, np.int32), np.empty(len(graph.pins), np.int32)
     weights, spans, net_map = np.empty(m, np.int64), np.empty(m, np.int64), np.empty(m, np.int32)
@@ -173,8 +178,10 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
                 end += 1
                 mixed = (c + 1) * 0x2545F4914F6CDD1D
                 fingerprint += (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D
-        if end - start < 2 or graph.net_weights[e] == 0:
+        if end - start < 2 or graph.net_weights[e] | driven * graph.span_weights[e] == 0:
             continue
+        if driven:  # an odd factor: on the same pins, equal fingerprints then mean equal terms
+            fingerprint += (2 * pins[start] + (graph.net_weights[e] == 0)) * 0x2545F4914F6CDD1D
         slot = fingerprint >> 30 & slots - 1
         while table[slot] >= 0:
             twin = table[slot]

@@ -30,6 +30,11 @@ def lean_kernel(function: _Function) -> _Function:
     return _compile(function, cache=True, _nrt=False)
 
 
+def late_kernel(package: str) -> Callable[[_Function], _Function]:
+    """A ``lean_kernel`` of a package that few runs need. It is cached apart from the others."""
+    return lambda function: _compile(function, package, cache=True, _nrt=False)
+
+
 def step(function: _Function) -> _Function:
     """Compile a function that allocates nothing and that only kernels call."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
@@ -40,10 +45,10 @@ def hot_step(function: _Function) -> _Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
-def _compile(function: _Function, **options: Any) -> _Function:
+def _compile(function: _Function, package: str = "", **options: Any) -> _Function:
     # Numba reads the folder while it decorates; the user's own kernels must not land in ours.
     config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(package))
     try:
         options |= {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
         compiled = numba.njit(**options)(function)

@@ -11,6 +11,7 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,14 +20,22 @@ import numba
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _KERNEL_PACKAGES = ("floorplan", "model", "embedding", "trees", "refine", "multilevel", "timing")
+_COMPILERS = ("jit.py", "dispatch.py")
 
 
 @cache
-def cache_folder() -> Path:
+def cache_folder(package: str = "") -> Path:
+    """The folder of the usual kernels, or inside it that of a package that is compiled apart."""
+    if not package:
+        return _usual_folder()
+    _can_write(folder := cache_folder() / package / _digest(_stamps([package])))
+    return folder
+
+
+@cache
+def _usual_folder() -> Path:
     """A writable folder for this installation's kernels; a temporary one if there is no other."""
-    sources = sorted(path for name in _KERNEL_PACKAGES for path in (_PACKAGE / name).glob("*.py"))
-    stamps = [(p.name, p.stat().st_mtime_ns) for p in sources if _has_kernels(p)]
-    version = _digest(stamps, numba.__version__, sys.version)
+    version = _digest(_stamps(_KERNEL_PACKAGES), numba.__version__, sys.version)
     installation = _digest(_PACKAGE, os.environ.get("NUMBA_BOUNDSCHECK"))
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for root in (os.environ.get("EDAPART_CACHE"), Path(user_cache, "edapart")):
@@ -39,15 +48,16 @@ def cache_folder() -> Path:
     return folder
 
 
-def is_compiled() -> bool:
-    return (cache_folder() / "complete").exists()
+def is_compiled(package: str = "") -> bool:
+    return (cache_folder(package) / "complete").exists()
 
 
-def mark_compiled() -> None:
+def mark_compiled(package: str = "") -> None:
     """Record that every kernel is cached, and drop those of this installation's older sources."""
-    (cache_folder() / "complete").touch()
-    for other in cache_folder().parent.iterdir():
-        if other != cache_folder():
+    folder = cache_folder(package)
+    (folder / "complete").touch()
+    for other in folder.parent.iterdir():
+        if other != folder:
             shutil.rmtree(other, ignore_errors=True)
 
 
@@ -74,8 +84,13 @@ def load_without_compiler(kernel: Any) -> None:
     store.load_overload = load
 
 
+def _stamps(packages: Sequence[str]) -> list[tuple[str, int]]:
+    sources = sorted(path for name in packages for path in (_PACKAGE / name).glob("*.py"))
+    return [(path.name, path.stat().st_mtime_ns) for path in sources if _has_kernels(path)]
+
+
 def _has_kernels(path: Path) -> bool:
-    return path.name == "jit.py" or b"\nfrom edapart.model.jit " in path.read_bytes()
+    return path.name in _COMPILERS or b"\nfrom edapart.model.jit " in path.read_bytes()
 
 
 def _digest(*facts: object) -> str:

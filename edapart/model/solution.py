@@ -14,6 +14,7 @@ class Solution(NamedTuple):
     blocks: Ids
     cost: int
     violation: float
+    copies: Weights | None = None  # on a board, by vertex: a bit for each device with a replica
 
     @property
     def legal(self) -> bool:

@@ -54,6 +54,7 @@ def coarsen(
     rng: np.random.Generator,
     style: Coarsening,
     pull: Reals | None = None,
+    driven: bool = False,
 ) -> list[Level]:
     """Return ever coarser levels. ``pull`` replaces the net weights in choosing what to merge."""
     levels = []
@@ -82,7 +83,7 @@ def coarsen(
                 break
             eager = True
             continue
-        graph, net_map = contract(graph, cluster, count)
+        graph, net_map = contract(graph, cluster, count, driven)
         regions = project(regions, cluster, count)
         if pull is not None:
             pull = np.bincount(net_map + 1, pull, graph.num_nets + 1)[1:].astype(np.float64)

@@ -11,6 +11,7 @@ import numpy as np
 from edapart.model.arrays import Flags, Ids
 from edapart.model.balance import Balance
 from edapart.model.csr import Csr
+from edapart.model.dispatch import replaceable
 from edapart.model.jit import (
     RandomState,
     lean_kernel,
@@ -40,7 +41,7 @@ class Effort(NamedTuple):
     passes: int = 8
 
 
-class _Candidates(NamedTuple):
+class Candidates(NamedTuple):
     vertices: Ids
     towards: Ids  # by vertex: a block that it touches
     is_marked: Flags  # all false between calls
@@ -49,25 +50,30 @@ class _Candidates(NamedTuple):
     random: RandomState
 
 
+def empty_candidates(n: int, k: int, rng: np.random.Generator) -> Candidates:
+    vertices, towards, following = np.empty((3, n), np.int32)
+    is_marked, first = np.zeros(n, np.bool_), np.empty(k, np.int32)
+    return Candidates(vertices, towards, is_marked, first, following, random_state(rng))
+
+
 class Refiner:
     """FM with its memory allocated once, for many starts on one hypergraph."""
 
     def __init__(self, graph: Csr, balance: Balance, rng: np.random.Generator) -> None:
         n, k = graph.num_vertices, balance.k
-        self._blocks, vertices, towards, following = np.empty((4, n), np.int32)
-        is_marked, first = np.zeros(n, np.bool_), np.empty(k, np.int32)
+        self._blocks = np.empty(n, np.int32)
         self.state = (
             graph,
             empty_limits(graph.vertex_weights, balance),
             empty_gains(graph, self._blocks, k),
             empty_search(n),
-            _Candidates(vertices, towards, is_marked, first, following, random_state(rng)),
+            empty_candidates(n, k, rng),
         )
 
     def refine(self, blocks: Ids, effort: Effort) -> Solution:
         """Return a solution no worse than ``blocks``, with fixed vertices where they were."""
         self._blocks[:] = blocks
-        cost, outside = _refine(*self.state, *effort)
+        cost, outside = refine_blocks(*self.state, *effort)
         return Solution(self._blocks.copy(), cost, outside)
 
 
@@ -82,12 +88,12 @@ def fm(
 
 
 @lean_kernel
-def _refine(
+def refine_blocks(
     graph: Csr,
     limits: Limits,
     gains: Gains,
     search: Search,
-    candidates: _Candidates,
+    candidates: Candidates,
     patience: int,
     passes: int,
 ) -> tuple[int, float]:
@@ -100,7 +106,7 @@ def _refine(
         before, outside = search.counts[COST], violation(limits)
         if k > FEW_BLOCKS and outside == 0:
             break
-        count = _list_candidates(graph, gains, candidates, k)
+        count = list_candidates(graph, gains, candidates, k)
         if k > FEW_BLOCKS:
             _repair_each_block(graph, limits, gains, search, candidates, count)
         else:
@@ -112,13 +118,14 @@ def _refine(
         if add_up(limits) >= outside and (search.counts[COST] >= before or k > FEW_BLOCKS):
             break
     if k >= _SMALL_SEARCHES_FROM:
-        count = _list_candidates(graph, gains, candidates, k)
+        count = list_candidates(graph, gains, candidates, k)
         _search_from_each(graph, limits, gains, search, candidates, count)
     return search.counts[COST], add_up(limits)
 
 
+@replaceable
 @step
-def _list_candidates(graph: Csr, gains: Gains, candidates: _Candidates, k: int) -> int:
+def list_candidates(graph: Csr, gains: Gains, candidates: Candidates, k: int) -> int:
     """List the free vertices on the cut, each with a block that it touches."""
     blocks, spans, is_listed = gains.blocks, gains.spans, candidates.is_marked
     count = 0
@@ -153,7 +160,7 @@ def _list_candidates(graph: Csr, gains: Gains, candidates: _Candidates, k: int) 
 
 @step
 def _repair_each_block(
-    graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: _Candidates, count: int
+    graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: Candidates, count: int
 ) -> None:
     """Run a search for each block that is outside its limits, from both sides of its border."""
     first, following, blocks = candidates.first, candidates.following, gains.blocks
@@ -177,7 +184,7 @@ def _repair_each_block(
 
 @step
 def _search_from_each(
-    graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: _Candidates, count: int
+    graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: Candidates, count: int
 ) -> None:
     """Start a small search from each candidate that has a chance, and that no search has moved."""
     was_moved = candidates.is_marked

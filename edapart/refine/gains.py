@@ -6,6 +6,8 @@ weight for a block that holds them all.
 
 A vertex keeps one cache line: its affinity for its own block and for three more, and a bound on
 all others. It is worked out when first asked for, and again when the bound passes the three.
+
+The ``replaceable`` steps are the gain interface. ``board/hops.py`` has another objective behind it.
 """
 
 from typing import NamedTuple
@@ -14,6 +16,7 @@ import numpy as np
 
 from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.csr import Csr, nets_of, pins_of
+from edapart.model.dispatch import replaceable
 from edapart.model.jit import hot_step, index, step, wide
 from edapart.refine.spans import (
     BLOCK,
@@ -57,6 +60,7 @@ def empty_gains(graph: Csr, blocks: Ids, k: int) -> Gains:
     )
 
 
+@replaceable
 @step
 def recount(graph: Csr, gains: Gains) -> int:
     """Start again from ``gains.blocks``, and return the cost."""
@@ -65,6 +69,7 @@ def recount(graph: Csr, gains: Gains) -> int:
     return count_spans(graph, gains.blocks, gains.spans)
 
 
+@replaceable
 @hot_step
 def best_move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
     """The best block for ``v`` other than its own, and the gain. ``target`` wins a tie."""
@@ -79,6 +84,7 @@ def best_move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
     return target, best - rows[v, _OWN]
 
 
+@replaceable
 @hot_step
 def known_move(gains: Gains, v: int, choice: int) -> tuple[int, int]:
     """After ``best_move``: one of the three best blocks or -1, and the gain.
@@ -178,6 +184,7 @@ def _change_home(gains: Gains, v: int, target: int) -> None:
         gains.is_known[v] = False
 
 
+@replaceable
 @hot_step
 def move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
     """Move ``v``. Return the exact gain, and how many entries of ``gains.touched`` that filled.

@@ -1,6 +1,7 @@
 """How far a partition is outside its limits, kept up to date move by move.
 
 This is all that the refiners know of balance: a move changes the violation, which is 0 when legal.
+``board/traffic.py`` puts other limits behind the ``replaceable`` steps.
 """
 
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Reals, Weights
 from edapart.model.balance import Balance
+from edapart.model.dispatch import replaceable
 from edapart.model.jit import hot_step, step, wide
 
 ROUNDING = 1e-15
@@ -29,6 +31,7 @@ def empty_limits(vertex_weights: Weights, balance: Balance) -> Limits:
     return Limits(*balance, vertex_weights, *state)
 
 
+@replaceable
 @step
 def count_loads(limits: Limits, blocks: Ids) -> None:
     k, resources = limits.loads.shape
@@ -70,12 +73,14 @@ def violation_with(limits: Limits, b: int, v: int, sign: int) -> float:
     return total
 
 
+@replaceable
 @hot_step
 def violation_change(limits: Limits, v: int, source: int, target: int) -> float:
     after = violation_with(limits, source, v, wide(-1)) + violation_with(limits, target, v, wide(1))
     return after - (limits.violations[source] + limits.violations[target])
 
 
+@replaceable
 @hot_step
 def shift_load(limits: Limits, v: int, source: int, target: int) -> None:
     for b, sign in ((source, wide(-1)), (target, wide(1))):
