@@ -4,6 +4,7 @@ import ast
 import logging
 import operator
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -192,7 +193,8 @@ def _calculate(text: str) -> str:
         raise LookupError
 
     try:
-        result = value(ast.parse(text.strip(), mode="eval").body)
+        with warnings.catch_warnings(action="ignore"):  # Python's, about what is not Python
+            result = value(ast.parse(text.strip(), mode="eval").body)
         return (
             f"{float(result)!r}"
             if isinstance(result, float) or abs(result) > 2**63
