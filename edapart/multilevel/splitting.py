@@ -17,8 +17,9 @@ from edapart.model.parts import members, subgraph
 from edapart.model.solution import Solution, rank
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.cycles import multilevel
+from edapart.multilevel.heavy import for_splitting
 from edapart.refine.fm import fm
-from edapart.refine.rebalance import make_legal
+from edapart.refine.rebalance import make_legal, rebalance
 
 Rng = np.random.Generator
 Mapper = Callable[[Callable[..., Solution], list[tuple]], Iterable[Solution]]
@@ -31,6 +32,12 @@ _FIRST_BISECTIONS = 4  # a level with fewer parts repeats them: they cost little
 
 def split_deeply(graph: Csr, balance: Balance, rng: Rng, each: Mapper = starmap) -> Solution:
     """``each`` makes a list of calls, which it may run side by side."""
+    if guides := for_splitting(graph, balance):
+        return rebalance(graph, balance, _split(*guides, rng, each).blocks, rng)
+    return make_legal(graph, balance, _split(graph, balance, rng, each), rng)
+
+
+def _split(graph: Csr, balance: Balance, rng: Rng, each: Mapper) -> Solution:
     k, anywhere = balance.k, np.zeros(graph.num_vertices, np.int32)
     levels = coarsen(graph, balance, anywhere, rng, Coarsening(_HALVED_FROM / k, outgrowth=4))
     level = levels[-1].graph if levels else graph
@@ -43,7 +50,7 @@ def split_deeply(graph: Csr, balance: Balance, rng: Rng, each: Mapper = starmap)
             starts, parts = _halve_all(level, balance, starts, solution.blocks, rng, each)
             solution = _refine(level, balance, starts, parts, rng)
         if not levels:
-            return make_legal(graph, balance, solution, rng)
+            return solution
         parts = solution.blocks[levels.pop().cluster]
         level = levels[-1].graph if levels else graph
         solution = _refine(level, balance, starts, parts, rng)

@@ -101,6 +101,18 @@ def test_what_the_groups_gain_apart_is_gained_on_the_whole(objective):
     assert ((graph.fixed < 0) | (graph.fixed == after)).all()
 
 
+@pytest.mark.parametrize(("macro", "lower", "upper"), [(70, 90, 110), (150, 20, 150)])
+def test_splitting_gives_each_large_macro_a_block_although_the_nets_crowd_them(macro, lower, upper):
+    k, macros = 40, 22
+    n = macros + 100 * k - macro * macros
+    nets = [[v, v + step] for step in (1, 2) for v in range(n - step)]
+    graph = to_csr(Hypergraph(nets, vertex_weights=[macro] * macros + [1] * (n - macros)))
+    balance = even_balance(graph, k, 0)
+    balance = balance._replace(lower=np.full((k, 1), lower), upper=np.full((k, 1), upper))
+    blocks = split_deeply(graph, balance, np.random.default_rng(0)).blocks
+    assert within_bounds(graph, balance, blocks)
+
+
 @pytest.mark.parametrize("k", [5, 64, 65, 777])
 def test_packing_leaves_no_block_a_whole_vertex_behind(k):
     graph, balance = random_instance(np.random.default_rng(k), 3000, k)
