@@ -1,4 +1,4 @@
-# From RTL to a placed chip: synth, timing, partition, check, floorplan, place, chip, report.
+# From RTL to a placed chip: synth, partition, check, floorplan, place, chip, report.
 #
 #   make -f edapart.mk DESIGN_CONFIG=path/to/config.mk -j4
 #
@@ -23,8 +23,10 @@ endif
 ifeq ($(strip $(TIMING_DRIVEN))/$(strip $(SDC_FILE)),1/)
 $(error TIMING_DRIVEN needs SDC_FILE)
 endif
-ifeq ($(strip $(TIMING_DRIVEN))$(if $(NET_WEIGHTS_FILE),/both),1/both)
-$(error set TIMING_DRIVEN or NET_WEIGHTS_FILE, not both)
+ep_timed := $(filter 1,$(TIMING_DRIVEN))
+ep_weighted := $(and $(ep_timed),$(strip $(TIMING_PATHS) $(TIMING_WEIGHT)))
+ifneq ($(and $(ep_weighted),$(strip $(NET_WEIGHTS_FILE))),)
+$(error TIMING_PATHS and TIMING_WEIGHT make net weights; set them or NET_WEIGHTS_FILE, not both)
 endif
 ifeq ($(strip $(INCREMENTAL))$(if $(PLACEMENT_FILE),/both),1/both)
 $(error set INCREMENTAL or PLACEMENT_FILE, not both; the last partition already follows it)
@@ -52,7 +54,8 @@ ep_sources := $(VERILOG_FILES) $(CLKGATE_MAP_FILE)
 ep_lefs := $(TECH_LEF) $(SC_LEF) $(ADDITIONAL_LEFS)
 ep_netlists := $(or $(strip $(SYNTH_NETLIST_FILES)),$(ep_out)/synth/netlist.v)
 ep_timing := $(ep_out)/timing/weights.txt
-ep_weights := $(if $(filter 1,$(TIMING_DRIVEN)),$(ep_timing),$(NET_WEIGHTS_FILE))
+ep_weights := $(if $(ep_weighted),$(ep_timing),$(NET_WEIGHTS_FILE))
+ep_sdc := $(if $(ep_timed),$(SDC_FILE))
 ep_partition := $(ep_out)/partition/report.json
 ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS); i++) print i }')
 ep_placements := $(ep_blocks:%=$(ep_out)/place/block%.json)
@@ -86,6 +89,9 @@ ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(S
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
     -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
+    $(if $(ep_timed),$(call ep_each,--sdc,$(ep_sdc)) \
+        $(call ep_each,--crossing-delay,$(CROSSING_DELAY)) \
+        $(call ep_each,--timing-price,$(TIMING_PRICE))) \
     $(call ep_each,--net-weights,$(ep_weights)) $(call ep_each,--placement,$(PLACEMENT_FILE)) \
     $(EDAPART_FLAGS))
 ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
@@ -131,9 +137,13 @@ $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
 ep_kinds := json png pl def log
 ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
     $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
+<<<<<<< Updated upstream
 # No recorded option: that there is a result to start from is no reason to run again.
 ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(wildcard $(ep_out)/partition/blocks.txt),\
     --previous $(call ep_quote,$(ep_out)/partition))
+=======
+$(ep_partition): $(ep_sdc)
+>>>>>>> Stashed changes
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
         $(PLACEMENT_FILE) $(ep_out)/options/partition
 	$(EDAPART) run $(strip $(ep_partition_options) $(ep_previous)) -o $(call ep_quote,$(@D))

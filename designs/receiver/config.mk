@@ -7,4 +7,4 @@ SDC_FILE = $(DESIGN_DIR)/constraint.sdc
 
 NUM_BLOCKS = 3
 IGNORE_NETS = clk
-# With OpenSTA installed, TIMING_DRIVEN = 1 keeps the worst paths from being cut.
+# TIMING_DRIVEN = 1 partitions for slack, and writes an SDC file for each block.

@@ -110,9 +110,9 @@ def timing(
     output: Path,
 ) -> None:
     """Write a --net-weights file from OpenSTA's slacks."""
-    from edapart.flow.timing import analyze, net_weights, weights_file
     from edapart.flow.workspace import log_beside, publish
     from edapart.formats.verilog import read_verilog
+    from edapart.timing.weights import analyze, net_weights, weights_file
 
     _refuse_overwriting(output, *netlists, *libs, sdc)
     problem = read_verilog(netlists, libs=libs, top=top, ignore_nets=ignore_nets)

@@ -73,6 +73,11 @@ def test_only_what_changed_is_rebuilt(project, stand_in):
     assert make(project, program, "PLACER=auto") == "place place chip report"
     assert make(project, program, "partition", "-W", "library/cells.lef") == "run"
     timed = ["partition", "TIMING_DRIVEN=1", "SDC_FILE=tiny.sdc"]
+    assert make(project, program, *timed, "CROSSING_DELAY=0.1") == "run"
+    words = (project / "out/tiny/partition/report.json").read_text()
+    assert "--sdc\ntiny.sdc\n--crossing-delay\n0.1" in words
+    assert make(project, program, *timed, "CROSSING_DELAY=0.1", "-W", "tiny.sdc") == "run"
+    timed.append("TIMING_PATHS=50")
     assert make(project, program, *timed) == "timing run"
     assert make(project, program, *timed, "-W", "tiny.v") == "synth timing run"
 
