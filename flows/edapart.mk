@@ -137,13 +137,10 @@ $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
 ep_kinds := json png pl def log
 ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
     $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
-<<<<<<< Updated upstream
 # No recorded option: that there is a result to start from is no reason to run again.
 ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(wildcard $(ep_out)/partition/blocks.txt),\
     --previous $(call ep_quote,$(ep_out)/partition))
-=======
 $(ep_partition): $(ep_sdc)
->>>>>>> Stashed changes
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
         $(PLACEMENT_FILE) $(ep_out)/options/partition
 	$(EDAPART) run $(strip $(ep_partition_options) $(ep_previous)) -o $(call ep_quote,$(@D))
