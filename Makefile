@@ -12,17 +12,17 @@ lowest := .venv-lowest
 .PHONY: demo test test-lowest lint flow bench bench-core bench-wide clean
 
 demo: .venv/product
-	$(bin)/edapart run --netlist designs/receiver/netlist.v -k 3 --ignore-net clk \
+	$(bin)/edapart run --netlist designs/receiver/netlist.v -k 3 --ignore-clocks \
 	    --lib designs/library/cells.lib --lef designs/library/cells.lef -o out/demo
 
 test: .venv/dev
 	$(bin)/edapart doctor
-	$(bin)/pytest -q
+	$(bin)/pytest -q -n 2 --dist worksteal
 
 # The tests on the lowest version of each package that pyproject.toml allows. Use the lowest Python.
 test-lowest: $(lowest)/dev
 	$(lowest)/bin/edapart doctor
-	$(lowest)/bin/pytest -q $(TESTS)
+	$(lowest)/bin/pytest -q -n 2 --dist worksteal $(TESTS)
 
 lint: .venv/dev
 	$(bin)/ruff check .
