@@ -6,7 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Unpack
 
-from edapart.arguments import block_ids, followed_placement, make_constraints, previous_result
+from edapart.arguments import (
+    followed_placement,
+    given_partition,
+    has_board,
+    make_constraints,
+    previous_result,
+)
 from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
@@ -61,7 +67,7 @@ def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
 @keywords_of(RunOptions)
 def partition(
     problem: Problem | Hypergraph,
-    k: int,
+    k: int | None = None,
     *,
     progress: Callable[[str, float], None] | None = None,
     **options: Unpack[RunOptions],
@@ -69,25 +75,29 @@ def partition(
     """Return a legal ``k``-way partition with a low cut, or raise InfeasibleError.
 
     ``hint`` is an engine's name, a partition file or an array of blocks. ``progress`` is called
-    with the stage and the cost of each new best. Ctrl-C returns the best so far.
+    with the stage and the cost of each new best. Ctrl-C returns the best so far. With a
+    board, ``k`` follows from it.
     """
     return solve(_as_problem(problem), k, options, progress=progress)
 
 
 @keywords_of(EvalOptions)
 def evaluate(
-    problem: Problem | Hypergraph, blocks: Blocks, k: int, **options: Unpack[EvalOptions]
+    problem: Problem | Hypergraph,
+    blocks: Blocks,
+    k: int | None = None,
+    **options: Unpack[EvalOptions],
 ) -> Result:
     """Score a partition (a file, an array or a dict), and check it against the constraints."""
     problem = _as_problem(problem)
-    if options["imbalance"] is None and options["epsilon"] is None:
+    if options["imbalance"] is None is options["epsilon"] and not has_board(problem, options):
         options["imbalance"] = 2  # what any search without these options stays within
     with collected_warnings() as warnings, recorded_reads() as files:
         constraints = make_constraints(problem, k, options)
-        ids = block_ids(problem, k, blocks)
+        ids, copies = given_partition(constraints, blocks)
         previous = previous_result(constraints, options["previous"])
         following = followed_placement(constraints, options["placement"])
-    evaluation = recount(constraints, ids)
+    evaluation = recount(constraints, ids, copies)
     report = describe_partition(constraints, evaluation, warnings)
     report |= previous.describe(ids) if previous else {}
     report |= following.describe(ids) if following else {}

@@ -12,11 +12,13 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.formats.constraints import read_fixed, read_groups
+from edapart.formats.devices import read_devices
 from edapart.formats.partition import read_partition
 from edapart.formats.selection import Selector
 from edapart.formats.text import StrPath
-from edapart.model.arrays import Ids
+from edapart.model.arrays import Ids, Weights
 from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
+from edapart.model.board import Board, Case
 from edapart.model.constraints import Constraints
 from edapart.model.hypergraph import MAX_TOTAL_WEIGHT
 from edapart.model.objective import OBJECTIVES
@@ -35,9 +37,26 @@ MAX_BLOCKS = 65_536
 _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 
-def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constraints:
-    k = whole_number(k, "k", 1, MAX_BLOCKS)
-    if k > problem.num_cells:
+def has_board(problem: Problem, options: BlockOptions) -> bool:
+    return options["board"] is not None or isinstance(problem.source, Case)
+
+
+def board_of(
+    problem: Problem, k: int | None, options: BlockOptions
+) -> tuple[Problem, Board | None]:
+    if has_board(problem, options):
+        from edapart.board.setup import read_board
+
+        return read_board(problem, k, options)
+    if options["replicate"] or options["replicate_cells"]:
+        raise InputError(f"--replicate{'-cell' * (not options['replicate'])} needs --board")
+    return problem, None
+
+
+def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> Constraints:
+    problem, board = board_of(problem, k, options)
+    k = board.k if board else whole_number(k, "k", 1, MAX_BLOCKS)
+    if k > problem.num_cells and not board:
         raise InputError(f"k is {k}, but the design has only {problem.num_cells} cells")
     groups = options["groups"]
     path = groups if isinstance(groups, str | os.PathLike) else None
@@ -46,7 +65,7 @@ def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constra
         problem=problem,
         shares=_shares(options["targets"], k),
         rule=_rule(options, problem.resources),
-        fixed=_fixed(problem, k, options["fixed"]),
+        fixed=_fixed(problem, k, options["fixed"], board.devices if board else ()),
         groups=list(by_line.values()),
         objective=_objective(problem, options["objective"]),
     )
@@ -58,6 +77,10 @@ def make_constraints(problem: Problem, k: int, options: BlockOptions) -> Constra
             raise InputError(cause.replace("this group", label, 1))
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
+    if board:
+        from edapart.board.setup import on_board
+
+        return on_board(constraints, board, options)
     return constraints
 
 
@@ -88,6 +111,8 @@ def followed_placement(
 
 def check_blocks_can_be_filled(constraints: Constraints) -> None:
     """Refuse too many blocks, and warn of an imbalance that lets a search leave some bare."""
+    if constraints.fitting:
+        return
     if (cells := int(constraints.problem.is_logic.sum())) < constraints.k:
         raise InputError(f"k is {constraints.k}, but the design has only {cells} logic cells")
     if not isinstance(constraints.rule, Imbalance) or constraints.k == 1:
@@ -142,6 +167,15 @@ def block_ids(problem: Problem, k: int, given: Blocks, least: int = 0) -> Ids:
     if blocks.min() < least or blocks.max() >= k:
         raise InputError(f"block ids must be in {least}..{k - 1}")
     return blocks.astype(np.int32)
+
+
+def given_partition(constraints: Constraints, given: Blocks) -> tuple[Ids, Weights | None]:
+    """As ``block_ids``, and with a board also what each device holds, replicas included."""
+    problem, fitting = constraints.problem, constraints.fitting
+    is_file = isinstance(given, str | os.PathLike)
+    if fitting and is_file and (found := read_devices(str(given), problem, fitting.board.devices)):
+        return found
+    return block_ids(problem, constraints.k, given), None
 
 
 def vertex_keys(problem: Problem) -> Sequence[Any]:
@@ -205,15 +239,16 @@ def _by_resource(numbers: Numbers, what: str, resources: list[str]) -> list[Frac
     return values * (len(resources) // len(values))
 
 
-def _fixed(problem: Problem, k: int, fixed: Blocks | None) -> Ids:
+def _fixed(problem: Problem, k: int, fixed: Blocks | None, devices: Sequence[str]) -> Ids:
     if isinstance(fixed, str | os.PathLike):
-        return read_fixed(fixed, problem, k)
+        return read_fixed(fixed, problem, k, devices)
     if fixed is not None and not isinstance(fixed, Mapping):
         return block_ids(problem, k, fixed, least=-1)
     blocks = np.full(problem.hypergraph.num_vertices, -1, np.int32)
     selector = Selector(problem.vertex_names, 0) if fixed else Selector(None, 0)
     for key, block in (fixed or {}).items():
         vertices = _vertices(problem, selector, key)
+        block = devices.index(str(block)) if str(block) in devices else block
         block = whole_number(block, f"the block of {key!r}", 0, k - 1)
         if not np.isin(blocks[vertices], (-1, block)).all():
             raise InputError(f"{key!r} is fixed in two blocks")

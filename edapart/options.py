@@ -30,6 +30,7 @@ Record = TypeVar("Record", bound=Mapping[str, Any])
 
 DESIGN, BLOCKS, SEARCH, OUTPUT = "Design", "Blocks", "Search", "Output and settings"
 TIMING = "Timing"
+BOARD = "Board"
 EXPERT = ""  # the help lists only the names of these
 
 
@@ -134,7 +135,40 @@ class DesignOptions(TypedDict, total=False):
     ]
 
 
-class BlockOptions(TypedDict, total=False):
+class BoardOptions(TypedDict, total=False):
+    """The devices that the blocks are."""
+
+    board: Annotated[
+        StrPath | None,
+        Option(
+            "--board FILE",
+            BOARD,
+            "TOML with devices, their capacities and pins, and links. The cost is then hops.",
+        ),
+    ]
+    replicate: Annotated[
+        bool,
+        Option(
+            "--replicate",
+            BOARD,
+            "Copy combinational cells into other devices where that saves hops.",
+            Form.SWITCH,
+            False,
+        ),
+    ]
+    replicate_cells: Annotated[
+        Words,
+        Option(
+            "--replicate-cell GLOB",
+            BOARD,
+            "More cell types that may be copied, such as flip-flops.",
+            Form.REPEATED,
+            (),
+        ),
+    ]
+
+
+class BlockOptions(BoardOptions, total=False):
     """What makes a partition legal and good, besides ``k``."""
 
     objective: Annotated[

@@ -9,8 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
+
 from edapart.arguments import vertex_keys
 from edapart.errors import InputError
+from edapart.formats.devices import devices_file_name, write_devices
 from edapart.formats.naming import plain_name
 from edapart.formats.output_folder import OutputFolder
 from edapart.formats.partition import write_partition
@@ -18,6 +21,7 @@ from edapart.formats.save import write_design_files
 from edapart.formats.text import StrPath
 from edapart.keywords import keywords_of
 from edapart.model.arrays import Ids
+from edapart.model.board import set_bits
 from edapart.model.constraints import Constraints
 from edapart.model.evaluation import Evaluation
 from edapart.model.problem import Problem
@@ -62,6 +66,16 @@ class Result:
         """The block of each cell and port, by name. Vertices without names go by number."""
         return dict(zip(vertex_keys(self._constraints.problem), self._blocks.tolist(), strict=True))
 
+    @cached_property
+    def replicas(self) -> dict[Any, list[int]]:
+        """For each cell that has replicas, their blocks."""
+        found: dict[Any, list[int]] = {}
+        if use := self._evaluation.board:
+            keys = vertex_keys(self._constraints.problem)
+            for vertex, block in np.column_stack(set_bits(use.copies)).tolist():
+                found.setdefault(keys[vertex], []).append(block)
+        return found
+
     @property
     def cut(self) -> float:
         return self.report["cut"]
@@ -85,11 +99,14 @@ class Result:
     @keywords_of(WriteOptions)
     def write(self, folder: StrPath, **options: Unpack[WriteOptions]) -> None:
         """Write the files of ``edapart run``. They replace an earlier result as a whole."""
-        check_write_options(self._constraints.problem, options)
+        check_write_options(self._constraints.problem, options, bool(self.replicas))
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
+            if (fitting := self._constraints.fitting) and (use := self._evaluation.board):
+                path = staged / devices_file_name(problem)
+                write_devices(problem, fitting.board.devices, self._blocks, use.copies, path)
             if not options["partition_only"]:
                 self._write_blocks(staged, options)
                 self._count_writing(started)
@@ -102,6 +119,11 @@ class Result:
         problem, k = self._constraints.problem, self._constraints.k
         if problem.source is not None and k > _MANY_BLOCKS:
             _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
+        built, use = None, self._evaluation.board
+        if use and self.replicas and isinstance(problem.source, Netlist):
+            from edapart.board.copies import with_replicas
+
+            built = with_replicas(problem, self._blocks, use.copies)
         ports = write_design_files(
             problem,
             self._blocks,
@@ -109,6 +131,7 @@ class Result:
             folder,
             utilisation=options["utilisation"],
             keep_hierarchy=options["keep_hierarchy"],
+            built=built,
         )
         if self._earlier_files and (changed := self._earlier_files.restore(folder)) is not None:
             self.report["previous"]["changed_blocks"] = changed
@@ -145,17 +168,22 @@ def _partition_file_name(problem: Problem, k: int) -> str:
     return f"{name}.part.{k}"
 
 
-def check_write_options(problem: Problem, options: WriteOptions) -> None:
+def check_write_options(problem: Problem, options: WriteOptions, replicates: bool = False) -> None:
     if not 0 < options["utilisation"] <= 1:
         raise InputError("the utilisation must be above 0 and at most 1")
     if options["keep_hierarchy"] and options["partition_only"]:
         raise InputError("--partition-only writes no netlists for --keep-hierarchy to shape")
     if options["keep_hierarchy"] and not isinstance(problem.source, Netlist):
         raise InputError("--keep-hierarchy needs a Verilog netlist")
+    if options["keep_hierarchy"] and replicates:
+        raise InputError("--keep-hierarchy does not go with --replicate")
 
 
-def check_can_write(problem: Problem, k: int, folder: StrPath, also_read: Sequence[str]) -> None:
+def check_can_write(
+    problem: Problem, k: int, folder: StrPath, also_read: Sequence[str], on_board: bool = False
+) -> None:
     """Refuse before a search what would be refused after it."""
     names = ["report.json", "report.html", _partition_file_name(problem, k)]
     names += ["blocks.txt"] * (problem.vertex_names is not None)
+    names += [devices_file_name(problem)] * on_board
     OutputFolder(folder, [*problem.files, *also_read]).check(names)

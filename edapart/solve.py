@@ -6,12 +6,13 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING
 
 from edapart.arguments import (
-    block_ids,
     check_blocks_can_be_filled,
     followed_placement,
+    given_partition,
     make_constraints,
     make_request,
     previous_result,
@@ -19,13 +20,15 @@ from edapart.arguments import (
 )
 from edapart.extras import require
 from edapart.formats.text import recorded_reads
+from edapart.model.arrays import Ids
+from edapart.model.constraints import Constraints
 from edapart.model.evaluation import evaluate, in_units
 from edapart.model.problem import Problem
 from edapart.netlist.to_problem import has_hierarchy
-from edapart.options import RunOptions
+from edapart.options import Blocks, RunOptions
 from edapart.report.data import describe_partition, describe_search
 from edapart.result import Result
-from edapart.search.outcome import Improvement
+from edapart.search.outcome import Improvement, Outcome
 from edapart.search.settings import Request, useful_jobs
 from edapart.watch import caught_signals, collected_warnings
 from edapart.workers.executor import Executor
@@ -35,6 +38,7 @@ from edapart.workers.threads import ThreadExecutor
 
 if TYPE_CHECKING:
     from edapart.search.driver import Strategy
+    from edapart.search.following import Following
 
 _log = logging.getLogger(__name__)
 _SMALL_PINS = 10_000  # below this, workers take longer to start than they would save
@@ -42,7 +46,7 @@ _SMALL_PINS = 10_000  # below this, workers take longer to start than they would
 
 def solve(
     problem: Problem,
-    k: int,
+    k: int | None,
     options: RunOptions,
     *,
     progress: Callable[[str, float], None] | None = None,
@@ -62,7 +66,7 @@ def solve(
         with recorded_reads() as files:
             constraints = make_constraints(problem, k, options)
             check_blocks_can_be_filled(constraints)
-            given = None if hint is None or request.engine else block_ids(problem, k, hint)
+            given = None if hint is None or request.engine else _hinted(constraints, hint)
             following = followed_placement(
                 constraints, options["placement"], options["placement_share"]
             )
@@ -74,15 +78,8 @@ def solve(
         else:
             workers = _executor(request, len(problem.hypergraph.pins), strategy is None)
         with caught_signals() as signals, workers as executor:
-            from edapart.search.driver import search  # while the workers import it too
-
-            if price is not None and strategy is not None:
-                _log.warning("with --previous and no --move-price, timing moves no cell")
-            elif price is not None:
-                from edapart.timing.strategy import timing_strategy
-
-                strategy = timing_strategy(problem, request.preset, price)
-            constraints, outcome = (following.search if following else search)(
+            search = _search(constraints, request, strategy, price, following)
+            constraints, outcome = search(
                 constraints,
                 request,
                 given,
@@ -90,14 +87,13 @@ def solve(
                 started=started,
                 interrupted=lambda: bool(signals),
                 on_improvement=show,
-                strategy=strategy,
             )
             jobs = executor.jobs
     if len(problem.physical_cells) and has_hierarchy(problem):
         from edapart.hierarchy.fill import with_fill_beside_logic
 
         outcome = outcome._replace(blocks=with_fill_beside_logic(constraints, outcome.blocks))
-    evaluation = evaluate(constraints, outcome.blocks)
+    evaluation = evaluate(constraints, outcome.blocks, outcome.copies)
     if evaluation.violations or evaluation.cost != outcome.history[-1].cost:
         raise AssertionError(f"the recount disagrees with the search: {evaluation.violations}")
     report = describe_partition(constraints, evaluation, warnings)
@@ -112,6 +108,36 @@ def solve(
     return Result(
         constraints, outcome.blocks, evaluation, report, files, previous.files if previous else None
     )
+
+
+def _hinted(constraints: Constraints, hint: Blocks) -> Ids:
+    blocks, copies = given_partition(constraints, hint)
+    if copies is not None and copies.any():
+        _log.warning("the search starts from the hint without its replicas")
+    return blocks
+
+
+def _search(
+    constraints: Constraints,
+    request: Request,
+    strategy: "Strategy | None",
+    price: float | None,
+    following: "Following | None",
+) -> Callable[..., tuple[Constraints, Outcome]]:
+    """It is imported here, while the workers import it too."""
+    if constraints.fitting is not None:
+        from edapart.board.driver import search_on_board
+
+        return partial(search_on_board, timing_price=price)
+    from edapart.search.driver import search
+
+    if price is not None and strategy is not None:
+        _log.warning("with --previous and no --move-price, timing moves no cell")
+    elif price is not None:
+        from edapart.timing.strategy import timing_strategy
+
+        strategy = timing_strategy(constraints.problem, request.preset, price)
+    return partial(following.search if following else search, strategy=strategy)
 
 
 def _executor(request: Request, pins: int, runs_preset: bool) -> AbstractContextManager[Executor]:

@@ -13,7 +13,16 @@ import click
 import edapart
 from edapart.cli.config import is_for_another_engine
 from edapart.cli.help import Command
-from edapart.cli.options import config_flag, design_flags, flag, flags, k_flag, named_files, taken
+from edapart.cli.options import (
+    config_flag,
+    design_flags,
+    flag,
+    flags,
+    k_or_board_flag,
+    named_files,
+    require_k,
+    taken,
+)
 from edapart.options import (
     BLOCKS,
     OUTPUT,
@@ -34,12 +43,12 @@ _NO_TIME = 1e-3  # a search with this many seconds returns the first legal parti
 
 @click.command(cls=Command)
 @design_flags
-@k_flag
+@k_or_board_flag
 @flags(RunOptions)
 @flag("output", Option("-o --output DIR", OUTPUT, "Folder of the results.", default="out"))
 @flags(WriteOptions)
 @config_flag
-def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
+def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> None:
     """Partition a design, and write its blocks and a report.
 
     \b
@@ -50,13 +59,17 @@ def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
     started = time.monotonic()
     from rich.console import Console
 
+    from edapart.arguments import board_of
     from edapart.report.terminal import progress_line
     from edapart.result import check_can_write, check_write_options, seconds_to_write
 
+    require_k(k, path, values["board"])
     options = taken(RunOptions, values)
     problem = edapart.read(path, **taken(DesignOptions, values))
-    check_write_options(problem, taken(WriteOptions, values))
-    check_can_write(problem, k, output, named_files(RunOptions, options))
+    problem, board = board_of(problem, k, options)
+    k = board.k if board else k or 0
+    check_write_options(problem, taken(WriteOptions, values), options["replicate"])
+    check_can_write(problem, k, output, named_files(RunOptions, options), bool(board))
     if is_for_another_engine(click.get_current_context()):
         _log.warning("the settings file's hint-option is for another engine")
         options["hint_options"] = {}
@@ -71,7 +84,9 @@ def run(path: tuple[str, ...], k: int, output: str, **values: Any) -> None:
             _log.warning(message)
             problem = replace(problem, warnings=[*problem.warnings, message])
     with caught_signals():
-        with progress_line(Console(stderr=True), options["objective"]) as progress:
+        with progress_line(
+            Console(stderr=True), "hops" if board else options["objective"]
+        ) as progress:
             result = edapart.partition(problem, k, progress=progress, **options)
         write_and_summarize(result, output, taken(WriteOptions, values), started)
     report = Path(output, "report.json" if values["partition_only"] else "report.html")
@@ -101,11 +116,12 @@ def write_and_summarize(
     Option("--partition FILE", BLOCKS, "Block ids, or 'name block' lines."),
     required=True,
 )
-@k_flag
+@k_or_board_flag
 @flags(EvalOptions)
 @config_flag
-def evaluate(path: tuple[str, ...], partition: str, k: int, **values: Any) -> None:
+def evaluate(path: tuple[str, ...], partition: str, k: int | None, **values: Any) -> None:
     """Print a partition's report as JSON. Exit with 1 if it is illegal."""
+    require_k(k, path, values["board"])
     options = taken(EvalOptions, values)
     problem = edapart.read(path, **taken(DesignOptions, values))
     result = edapart.evaluate(problem, partition, k, **options)

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ import click
 
 from edapart.errors import InputError
 from edapart.formats.text import StrPath, read_text
+from edapart.formats.toml import parse_toml
 from edapart.search.settings import ENGINES
 
 FORMAT_VERSION = 1
@@ -48,14 +48,7 @@ def load_config(context: click.Context, parameter: click.Parameter, path: str | 
 
 
 def parse_config(text: str, path: StrPath) -> dict[str, Any]:
-    try:
-        values = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        place = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL)
-        cause, line = (place[1], int(place[2])) if place else (str(error), text.count("\n") + 1)
-        raise InputError(f"is not TOML: {cause}", path, line) from None
-    except (RecursionError, ValueError):
-        raise InputError("is not TOML: a value is too large or too deep", path) from None
+    values = parse_toml(text, path)
     if values.pop("format-version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             "is for a later release of edapart", path, _line_of("format-version", text)

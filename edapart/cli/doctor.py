@@ -16,12 +16,12 @@ _TOOLS = {"yosys": "-V", "sta": "-version", "openroad": "-version"}
 @click.command(cls=Command)
 def doctor() -> None:
     """List the engines and tools found, and compile the kernels ahead of time."""
+    from edapart.board.warm_up import ensure_compiled
     from edapart.hints.hmetis import HMETIS
     from edapart.hints.kahypar import KAHYPAR, MTKAHYPAR
     from edapart.hints.registry import find_engine
     from edapart.model.kernel_cache import cache_folder, is_compiled
     from edapart.report.data import versions
-    from edapart.search.machinery.warm_up import ensure_compiled
     from edapart.timing.warm_up import compile_kernels
     from edapart.workers.local import LocalExecutor, usable_cores
 
@@ -44,11 +44,12 @@ def doctor() -> None:
     ) as executor:
         ensure_compiled(executor)
     compile_kernels()
+    is_done = is_compiled() and is_compiled("board")
     show(
         "kernels",
-        f"{'compiled in' if is_compiled() else 'FAILED to compile into'} {cache_folder()}",
+        f"{'compiled in' if is_done else 'FAILED to compile into'} {cache_folder()}",
     )
-    sys.exit(0 if is_compiled() else 1)
+    sys.exit(0 if is_done else 1)
 
 
 def _tool_version(tool: str, flag: str) -> str:

@@ -108,7 +108,7 @@ _FORMS: dict[Form, dict[str, Any]] = {
 _NETLIST = Option(
     "--netlist FILE",
     DESIGN,
-    "Structural Verilog, hMETIS .hgr or Bookshelf; plain or gzipped.",
+    "Structural Verilog, hMETIS .hgr, Bookshelf or a multi-FPGA case; plain or gzipped.",
     Form.REPEATED,
 )
 
@@ -117,7 +117,18 @@ def design_flags(command: Callback) -> Callback:
     return flag("path", _NETLIST, required=True)(flags(DesignOptions)(command))
 
 
-k_flag = flag("k", Option("-k K", BLOCKS, "Number of blocks.", Form.INTEGER), required=True)
+def require_k(k: int | None, netlists: tuple[str, ...], board: str | None) -> None:
+    """Before the design is read. A board gives k, and a .are file may bring one."""
+    if k is None and board is None:
+        from edapart.formats.fpga_case import is_case
+
+        if not is_case(netlists[0]):
+            raise click.MissingParameter(param_hint="'-k'", param_type="option")
+
+
+_K = Option("-k K", BLOCKS, "Number of blocks.", Form.INTEGER)
+k_flag = flag("k", _K, required=True)
+k_or_board_flag = flag("k", _K, help="Number of blocks. Required, unless a board gives it.")
 config_flag = flag(
     "config",
     Option("--config FILE", OUTPUT, "TOML with any of these options. The command line wins."),

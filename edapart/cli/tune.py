@@ -64,7 +64,7 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     """
     started = time.monotonic()
     require("optuna", extra="tune")
-    from edapart.arguments import make_request
+    from edapart.arguments import has_board, make_request
     from edapart.formats.output_folder import staged_beside
     from edapart.result import check_can_write
     from edapart.solve import solve
@@ -79,6 +79,8 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     )
     options = with_balance_of_study(taken(RunOptions, values), study_folder)
     problem = edapart.read(values["path"], **taken(DesignOptions, values))
+    if has_board(problem, options):
+        raise InputError("tune does not go with a board: its parameters do not count hops")
     check_can_write(problem, k, result_folder, named_files(RunOptions, options))
     tuner = Tuner(study_folder, make_request(options), values["trials"], values["trial_seconds"])
     with caught_signals():

@@ -3,20 +3,16 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from edapart.errors import EdapartError
+from edapart.flow.replicas import CircuitsDiffer, without_replicas
 from edapart.flow.workspace import stage, workspace
 from edapart.flow.yosys import run_yosys, word
 
 _PINS_SHOWN = 6
-
-
-class CircuitsDiffer(EdapartError):
-    """The written netlists are not the original circuit."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +21,7 @@ class _Circuit:
 
     parts: list[tuple[str, str, str]]  # name, type, parameters
     nets: dict[int | str, list[tuple[int, str]]]  # by Yosys's bit or constant: (part, pin)
+    replicas: int = 0  # which were found equal to their originals, and left out
 
 
 def check_same_circuit(
@@ -46,15 +43,28 @@ def check_same_circuit(
                 "flatten",
                 f"write_json {side}.json",
             ]
-        after = _circuit(run_yosys(commands, folder=folder, log=log, result="written.json"), top)
+        content = run_yosys(commands, folder=folder, log=log, result="written.json")
         before = _circuit((folder / "original.json").read_bytes(), top)
+    after = _circuit(content, top, {name for name, _, _ in before.parts})
     _compare(before, after)
-    return f"same circuit: {len(before.parts)} cells and ports, {len(before.nets)} nets"
+    verdict = f"same circuit: {len(before.parts)} cells and ports, {len(before.nets)} nets"
+    return verdict + f", and {after.replicas} replicas" * bool(after.replicas)
 
 
-def _circuit(content: bytes, top: str) -> _Circuit:
+def _circuit(content: bytes, top: str, originals: Container[str] | None = None) -> _Circuit:
+    """Given the names of the ``originals``, any other cell may be a replica of one."""
     module: dict[str, Any] = json.loads(content)["modules"][top]
     block_prefix = re.compile(rf"^({re.escape(top)}_partition\d+_inst[./])+")
+    cells = [
+        (block_prefix.sub("", name).replace("\\", "").replace(".", "/"), cell)
+        for name, cell in module["cells"].items()
+        if cell["type"] != "$scopeinfo"
+    ]
+    cells = [("" if c["hide_name"] or c["type"].startswith("$") else name, c) for name, c in cells]
+    replicas = len(cells)
+    if originals is not None:
+        cells = without_replicas(cells, module["ports"], originals)
+    replicas -= len(cells)
     parts: list[tuple[str, str, str]] = []
     nets = defaultdict(list)
 
@@ -66,20 +76,16 @@ def _circuit(content: bytes, top: str) -> _Circuit:
 
     for name, port in module["ports"].items():
         add((name, f"{port['direction']} port", str(len(port["bits"]))), {"port": port["bits"]})
-    for name, cell in module["cells"].items():
-        if cell["type"] == "$scopeinfo":
-            continue
-        is_inferred = cell["hide_name"] or cell["type"].startswith("$")
-        path = "" if is_inferred else block_prefix.sub("", name).replace("\\", "")
+    for name, cell in cells:
         parameters = json.dumps(cell["parameters"], sort_keys=True)
-        add((path.replace(".", "/"), cell["type"], parameters), cell["connections"])
+        add((name, cell["type"], parameters), cell["connections"])
     # An open pin, one on a net of its own and one tied to x or z are the same to a circuit.
     wired = {
         bit: pins
         for bit, pins in nets.items()
         if bit in ("0", "1") or (isinstance(bit, int) and len(pins) > 1)
     }
-    return _Circuit(parts, wired)
+    return _Circuit(parts, wired, replicas)
 
 
 def _compare(before: _Circuit, after: _Circuit) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
@@ -23,15 +23,15 @@ logger = logging.getLogger(__name__)
 _WEIGHT = re.compile(r"\+?([0-9]{1,18}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
 
-def read_fixed(path: StrPath, problem: Problem, k: int) -> Ids:
-    """Read one block or -1 a vertex, or else ``name block`` lines."""
+def read_fixed(path: StrPath, problem: Problem, k: int, devices: Sequence[str] = ()) -> Ids:
+    """Read one block or -1 a vertex, or else ``name block`` lines. A block may be a device."""
     n = problem.hypergraph.num_vertices
     rows = list(_rows(path))
     if rows and len(rows[0][1]) == 1:
         for line, words in rows:
             if len(words) != 1:
                 raise InputError("expected one block id, or -1, on this line", path, line)
-        blocks = [_block(words[0], k, path, line) for line, words in rows]
+        blocks = [_block(words[0], k, devices, path, line) for line, words in rows]
         if len(blocks) != n:
             cause = f"holds {len(blocks)} block ids for {n} vertices; is it for another design?"
             raise InputError(cause, path, rows[: n + 1][-1][0])
@@ -42,7 +42,7 @@ def read_fixed(path: StrPath, problem: Problem, k: int) -> Ids:
     for line, words in rows:
         if len(words) != 2:
             raise InputError("expected 'NAME BLOCK'", path, line)
-        block = _block(words[1], k, path, line)
+        block = _block(words[1], k, devices, path, line)
         vertices = _vertices(selector, words[0], path, line)
         for v in vertices[(fixed_on[vertices] > 0) & (fixed[vertices] != block)][:1]:
             cause = f"line {fixed_on[v]} already puts {problem.describe(v)} in block {fixed[v]}"
@@ -152,9 +152,12 @@ def _rows(path: StrPath) -> Iterator[tuple[int, list[str]]]:
             yield line, words
 
 
-def _block(word: str, k: int, path: StrPath, line: int) -> int:
+def _block(word: str, k: int, devices: Sequence[str], path: StrPath, line: int) -> int:
+    if word in devices:
+        return devices.index(word)
     if not re.fullmatch(r"[+-]?[0-9]{1,18}", word) or not -1 <= int(word) < k:
-        raise InputError(f"{word[:40]!r} is not a block in 0..{k - 1}, or -1", path, line)
+        block = f"{'a device of the board, ' * bool(devices)}a block in 0..{k - 1}"
+        raise InputError(f"{word[:40]!r} is not {block}, or -1", path, line)
     return int(word)
 
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from edapart.errors import InputError
 from edapart.formats.foreign import foreign_format
+from edapart.formats.fpga_case import is_case, read_case
 from edapart.formats.naming import extension
 from edapart.formats.text import StrPath, read_text
 from edapart.model.problem import Problem
 
-_HMETIS, _VERILOG, _BOOKSHELF = "hMETIS", "Verilog", "Bookshelf"
+_HMETIS, _VERILOG, _BOOKSHELF, _CASE = "hMETIS", "Verilog", "Bookshelf", "multi-FPGA"
 _EXTENSIONS = {
     _HMETIS: ".hgr .hmetis",
     _VERILOG: ".v .vg .gv .sv .vh .svh .vlog .verilog .vm",
@@ -37,6 +38,8 @@ def read_problem(
     if not files:
         raise InputError("no netlist was given")
     kind = _format_of(files[0])
+    if len(files) == 1 and is_case(files[0]):
+        kind = _CASE
     for path in files[1:]:
         if (other := _format_of(path)) != kind:
             raise InputError(f"is {other}, but {os.fspath(files[0])} is {kind}", path)
@@ -60,12 +63,14 @@ def read_problem(
         "--top": top is not None,
         "--define": defines,
         "--include-dir": include_dirs,
-        "--ignore-net": ignore_nets and kind == _HMETIS,
+        "--ignore-net": ignore_nets and kind != _BOOKSHELF,
     }
     for option, value in given.items():
         if value:
             raise InputError(f"{option} does not apply to {kind} input", files[0])
 
+    if kind == _CASE:
+        return read_case(files[0])
     if kind == _BOOKSHELF:
         from edapart.formats.bookshelf import read_bookshelf
 

@@ -14,6 +14,7 @@ from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids
 from edapart.model.problem import Problem
 from edapart.netlist.cells import Port
+from edapart.netlist.netlist import Netlist
 
 
 def write_design_files(
@@ -24,8 +25,12 @@ def write_design_files(
     *,
     utilisation: float = 0.7,
     keep_hierarchy: bool = False,
+    built: tuple[Problem, Ids] | None = None,
 ) -> list[list[Port]]:
-    """Fill an empty folder with the design's blocks, and return the ports of Verilog ones."""
+    """Fill an empty folder with the design's blocks, and return the ports of Verilog ones.
+
+    ``built`` is the Verilog design with its replicas, and their blocks.
+    """
     folder, ports = Path(folder), []
     if problem.vertex_names is not None:
         write_named_partition(problem, blocks, folder / "blocks.txt")
@@ -33,15 +38,16 @@ def write_design_files(
         write_fpga_blocks(problem.source, blocks, k, folder / "netlists")
     elif isinstance(problem.source, Design):
         write_block_designs(problem.source, blocks, k, folder / "netlists", utilisation=utilisation)
-    elif problem.source is not None:
+    elif isinstance(problem.source, Netlist):
         from edapart.formats.bookshelf.from_netlist import design_of_netlist
         from edapart.formats.openroad import write_instance_files
         from edapart.formats.verilog import write_block_netlists
 
         netlists = folder / "netlists"
         netlists.mkdir()
-        ports = write_block_netlists(problem, blocks, k, netlists, keep_hierarchy=keep_hierarchy)
         write_instance_files(problem, blocks, folder)
+        problem, blocks = built or (problem, blocks)
+        ports = write_block_netlists(problem, blocks, k, netlists, keep_hierarchy=keep_hierarchy)
         if design := design_of_netlist(problem):
             write_block_designs(design, blocks, k, folder / "bookshelf", utilisation=utilisation)
     return ports

@@ -14,7 +14,9 @@ def with_fill_beside_logic(constraints: Constraints, blocks: Ids) -> Ids:
     is_loose = ~problem.is_logic & (constraints.fixed < 0) & (np.bincount(units)[units] == 1)
     if constraints.anchors is not None:
         is_loose &= constraints.anchors.blocks < 0
-    is_loose[problem.hypergraph.pins] = False
+    is_loose[(constraints.fitting.wiring if constraints.fitting else problem.hypergraph).pins] = (
+        False
+    )
     blocks = blocks.copy()
     for instance in instances_of(netlist_of(problem))[1:]:  # the inner ones have the last word
         cells, inside = instance.cells, blocks[instance.cells]

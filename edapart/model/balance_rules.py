@@ -1,4 +1,4 @@
-"""The three ways to state how even the blocks must be. Each has one value a resource."""
+"""The ways to state how full the blocks may be. Each has one value a resource."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -74,7 +74,20 @@ class Tolerance(NamedTuple):
         return _capped([max(sides) for sides in zip(*self, strict=True)], max(shares))
 
 
-BalanceRule = Imbalance | Epsilon | Tolerance
+class Capacities(NamedTuple):
+    """A board's devices hold at most so much, and may stay empty."""
+
+    upper: Weights  # (devices, resources)
+
+    def balance(self, totals: Weights, shares: Shares) -> Balance:
+        upper = np.minimum(self.upper, totals)
+        return Balance(np.zeros_like(upper), upper, 1 / np.maximum(totals, 1))
+
+    def slacks(self, totals: Weights, shares: Shares) -> list[Fraction]:
+        return [Fraction(1)] * len(totals)
+
+
+BalanceRule = Imbalance | Epsilon | Tolerance | Capacities
 
 
 def _capped(of_target: Sequence[Fraction], share: Fraction) -> list[Fraction]:

@@ -11,6 +11,7 @@ import numpy as np
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.balance_rules import BalanceRule
+from edapart.model.board import Fitting
 from edapart.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Constraints:
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
     anchors: "Anchors | None" = None  # wishes that the search weighs; none makes a result illegal
+    fitting: Fitting | None = None  # with a board, the blocks are its devices
 
     @property
     def k(self) -> int:

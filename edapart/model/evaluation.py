@@ -6,14 +6,16 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Weights
 from edapart.model.balance import block_loads
+from edapart.model.board_use import BoardUse, broken_limits, count_use
 from edapart.model.constraints import Constraints
+from edapart.model.scaling import in_units
 
 
 class Evaluation(NamedTuple):
     """Weights are the problem's scaled integers."""
 
     blocks: Ids
-    cost: int  # whichever of the next three is the objective
+    cost: int  # the hops, or whichever of the next three is the objective
     cut: int
     km1: int
     soed: int
@@ -22,12 +24,20 @@ class Evaluation(NamedTuple):
     spans: Ids  # how many blocks each of the cut nets touches
     touched: Ids  # those blocks in rising order, net after net
     violations: list[str]
+    board: BoardUse | None = None
 
 
-def evaluate(constraints: Constraints, blocks: Ids) -> Evaluation:
-    hypergraph, k = constraints.problem.hypergraph, constraints.k
-    net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
-    nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
+def evaluate(constraints: Constraints, blocks: Ids, copies: Weights | None = None) -> Evaluation:
+    problem, hypergraph = constraints.problem, constraints.problem.hypergraph
+    if constraints.fitting is None:
+        net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
+        nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
+        use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k)
+        broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)
+    else:
+        use = count_use(problem, constraints.fitting, blocks, copies)
+        (nets, touched), loads = use.touched, use.loads
+        broken = broken_limits(problem, constraints.fitting, use)
     spans = np.bincount(nets, minlength=hypergraph.num_nets).astype(np.int32)
     cut_nets = np.flatnonzero(spans > 1).astype(np.int32)
     # Summed by span first: the products can pass 64 bits, and Python's integers hold them.
@@ -36,17 +46,16 @@ def evaluate(constraints: Constraints, blocks: Ids) -> Evaluation:
     cut = int(by_span.sum())
     soed = sum(span * weight for span, weight in enumerate(by_span.tolist()))
     costs = {"cut": cut, "km1": soed - cut, "soed": soed}
-    loads = block_loads(hypergraph.vertex_weights, blocks, k)
     return Evaluation(
         blocks=blocks,
-        cost=costs[constraints.objective],
+        cost=use.hops if use else costs[constraints.objective],
         **costs,
         loads=loads,
         cut_nets=cut_nets,
         spans=spans[cut_nets],
         touched=touched[spans[nets] > 1],
-        violations=_balance_violations(constraints, loads)
-        + _placement_violations(constraints, blocks),
+        violations=broken + _placement_violations(constraints, blocks),
+        board=use,
     )
 
 
@@ -56,12 +65,6 @@ def distinct_pairs(first: Ids | Weights, second: Ids) -> tuple[Ids, Ids]:
     keys.sort()
     keys = keys[np.diff(keys, prepend=-1) != 0]
     return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
-
-
-def in_units(weight: int, scale: int) -> int | float:
-    """A scaled integer in the input's own units; whole numbers stay exact."""
-    whole, rest = divmod(int(weight), scale)
-    return int(weight) / scale if rest else whole
 
 
 def _balance_violations(constraints: Constraints, loads: Weights) -> list[str]:
@@ -75,10 +78,13 @@ def _balance_violations(constraints: Constraints, loads: Weights) -> list[str]:
     return found
 
 
+def _empty_blocks(constraints: Constraints, blocks: Ids) -> list[str]:
+    cells = np.bincount(blocks[constraints.problem.is_logic], minlength=constraints.k)
+    return [f"block {b} is empty" for b in np.flatnonzero(cells == 0)]
+
+
 def _placement_violations(constraints: Constraints, blocks: Ids) -> list[str]:
-    problem, fixed = constraints.problem, constraints.fixed
-    cells = np.bincount(blocks[problem.is_logic], minlength=constraints.k)
-    found = [f"block {b} is empty" for b in np.flatnonzero(cells == 0)]
+    problem, fixed, found = constraints.problem, constraints.fixed, []
     moved = np.flatnonzero((fixed >= 0) & (fixed != blocks))
     for v in moved[:1]:
         found.append(

@@ -14,6 +14,12 @@ _ROUNDED_DIGITS = 9
 _MAX_DECIMALS = 30
 
 
+def in_units(weight: int, scale: int) -> int | float:
+    """A scaled integer in the input's own units; whole numbers stay exact."""
+    whole, rest = divmod(int(weight), scale)
+    return int(weight) / scale if rest else whole
+
+
 def scale_to_integers(values: Reals, what: str) -> tuple[Weights, int]:
     """Multiply non-negative reals by the smallest power of ten that makes them whole."""
     largest, total = float(values.max(initial=0)), float(values.sum())

@@ -9,6 +9,7 @@ from typing import NamedTuple, overload
 from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, Range, indices
 
+REPLICA = "__replica"  # joins a cell's name and a block's number, for its copy there
 _SPECIAL_TO_OPENSTA = re.compile(r"[\[\]/\\]")
 
 

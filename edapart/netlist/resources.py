@@ -26,6 +26,7 @@ _KNOWN: dict[str, tuple[Callable[[LibraryCell], bool], str]] = {
     "flip-flops": (lambda cell: cell.is_flip_flop, "DFF*,SDFF*"),
     "luts": (lambda cell: bool(_LUT.fullmatch(cell.name)), "LUT*,*_LUT?"),
 }
+KNOWN_RESOURCES = tuple(_KNOWN)
 
 
 def with_resources(problem: Problem, classes: Mapping[str, Sequence[str]]) -> Problem:

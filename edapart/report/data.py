@@ -69,7 +69,8 @@ def describe_partition(
         "largest_nets": [{"name": net_name(problem, e), "pins": int(sizes[e])} for e in widest],
         **_clocks(problem, evaluation),
         **_timing(problem, evaluation),
-        "advice": advise(constraints, evaluation, contents),
+        **_board(constraints, evaluation),
+        "advice": [] if constraints.fitting else advise(constraints, evaluation, contents),
         "warnings": [*problem.warnings, *warnings],
         "versions": versions(),
     }
@@ -131,7 +132,7 @@ def _resource(constraints: Constraints, evaluation: Evaluation, r: int) -> dict[
     }
     return {
         "name": constraints.problem.resources[r],
-        "total": in_units(evaluation.loads[:, r].sum(), scale),
+        "total": in_units(constraints.problem.hypergraph.vertex_weights[:, r].sum(), scale),
         "imbalance": float(100 * constraints.slacks[r]),
     } | {key: _in_units(array[:, r], scale) for key, array in columns.items()}
 
@@ -161,6 +162,14 @@ def _timing(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
     from edapart.timing.analysis import describe_timing
 
     return {"timing": describe_timing(problem, evaluation.blocks)}
+
+
+def _board(constraints: Constraints, evaluation: Evaluation) -> dict[str, Any]:
+    if constraints.fitting is None or evaluation.board is None:
+        return {}
+    from edapart.board.account import describe_board
+
+    return describe_board(constraints.problem, constraints.fitting, evaluation, evaluation.board)
 
 
 def _pair_cuts(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:

@@ -19,7 +19,9 @@ _MOST_MESSAGES = 8  # of one kind
 def render_page(problem: Problem, blocks: Ids, evaluation: Evaluation, report: Report) -> str:
     subject = Subject(problem, blocks, evaluation, report)
     panels = [panel for make in PANELS if (panel := make(subject))]
-    title = escape(f"{report['design']} in {counted(report['k'], 'block')}")
+    title = escape(
+        f"{report['design']} in {counted(report['k'], 'device' if 'board' in report else 'block')}"
+    )
     style = Path(__file__).with_suffix(".css").read_text()
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">\n'
@@ -49,7 +51,11 @@ def _headline(report: Report) -> str:
         ("status", status, "interrupted" if report.get("interrupted") else ""),
         (f"{weighted}cut", cut, of_nets),
     ]
-    if report["k"] > 2 or report["objective"] == "km1":
+    if "board" in report:
+        replicas = report["board"]["replicas"]
+        remark = "minimised" + f", with {counted(replicas, 'replica')}" * bool(replicas)
+        facts.insert(1, (f"{weighted}hops", pretty(report["cost"]), remark))
+    elif report["k"] > 2 or report["objective"] == "km1":
         remark = "km1, minimised" if report["objective"] == "km1" else "crossings (km1)"
         facts.append((f"{weighted}connectivity", pretty(report["km1"]), remark))
     if report["objective"] == "soed":

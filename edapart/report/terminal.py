@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from edapart.report import wording
+from edapart.report.board import device_columns, link_lines
 from edapart.report.numbers import column, counted, pretty
 from edapart.report.slack import slack_lines, worst_path_line
 from edapart.report.wording import Report
@@ -26,12 +27,14 @@ def print_summary(report: Report, console: Console) -> None:
     say(f"{report['design']}: {cells}, {nets}")
     say(wording.physical_cells(report))
     say(wording.clock_nets(report))
-    header, *rows = _block_table(report)
+    header, *rows = _lines(device_columns(report) if "board" in report else _block_columns(report))
     say(header, "bold")
     say("\n".join(rows))
     if report["k"] > _MOST_BLOCKS:
         say(f"over {report['k']:,} blocks; report.json has each")
-    for resource in report["resources"]:
+    if "board" in report:
+        say("\n".join(link_lines(report)))
+    for resource in report["resources"] if "board" not in report else ():
         if bounds := wording.common_bounds(resource):
             unit = wording.unit_of(report, resource)
             say(f"allowed {resource['name']}: {bounds} {unit}".rstrip())
@@ -46,7 +49,7 @@ def print_summary(report: Report, console: Console) -> None:
     say("\n".join(report["advice"]), "yellow")
 
 
-def _block_table(report: Report) -> list[str]:
+def _block_columns(report: Report) -> list[list[str]]:
     """A line a block; or of many blocks, the least, median and most of each figure."""
     lists_all = report["k"] <= _MOST_BLOCKS
 
@@ -63,6 +66,10 @@ def _block_table(report: Report) -> list[str]:
             columns.append(["allowed", *(wording.bounds(resource, b) for b in range(report["k"]))])
     for title in ("cells", "macros", "ports"):
         columns.append([title, *column(shown(report[f"block_{title}"]))])
+    return columns
+
+
+def _lines(columns: list[list[str]]) -> list[str]:
     widths = [max(map(len, cells)) for cells in columns]
     padded = [[cell.rjust(w) for cell in cells] for cells, w in zip(columns, widths, strict=True)]
     return ["  ".join(row) for row in zip(*padded, strict=True)]

@@ -67,7 +67,8 @@ class _Maker:
         timed, names = self._timed, BlockNames(self._names, block, ports)
         clocks = BlockClocks(timed, self._blocks, block, names)
         yield f"Block {block} of {timed.netlist.name}, written by edapart."
-        yield f"Setup budgets, with {number(timed.crossing.delay)} for each wire between blocks."
+        each = "hop" if len(timed.crossing.hops) else "wire between blocks"
+        yield f"Setup budgets, with {number(timed.crossing.delay)} for each {each}."
         if not self._is_exact:
             yield "They come from one plain delay for each cell, and not from a timer."
         yield "Clocks"

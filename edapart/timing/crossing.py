@@ -4,17 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
+from edapart.model.arrays import Ids, Reals, Weights
 from edapart.model.jit import hot_step, lean_kernel, wide
 from edapart.timing.graph import TimingGraph
 
 
 class Crossing(NamedTuple):
     delay: float
+    hops: Weights = np.empty((0, 0), np.int64)  # on a board, each of them costs the delay
 
 
 @hot_step
 def between(crossing: Crossing, source: int, target: int) -> float:
+    if len(crossing.hops):
+        return crossing.delay * crossing.hops[source, target]
     return crossing.delay if source != target else 0.0
 
 

@@ -1,15 +1,18 @@
 """What a timing-driven search ranks partitions by."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from edapart.model.arrays import Ids, Reals
 from edapart.model.solution import Solution
+from edapart.search.machinery.instance import Instance
 from edapart.timing.crossing import Crossing, wire_delays
 from edapart.timing.graph import TimingGraph
 from edapart.timing.propagation import arrival_times, by_endpoint
+from edapart.timing.weighting import Weighting
 
 _SAME_SLACK = 0.02  # of a crossing
 _SAME_TOTAL = 0.03  # of the total negative slack
@@ -27,6 +30,7 @@ class Goal(NamedTuple):
     crossing: Crossing
     plain_cost: int  # the best without timing
     most_cost: int
+    weighting: Callable[[Instance, TimingGraph], Weighting] = Weighting
 
     def times(self, blocks: Ids | None) -> Times:
         """Without ``blocks``, those of the design in one piece."""

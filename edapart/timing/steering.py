@@ -11,15 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.model.arrays import Reals
-from edapart.model.solution import Solution, rank, score
-from edapart.multilevel.cycles import agreement, log_uniform, v_cycle
-from edapart.multilevel.scratch import partition_anew
+from edapart.model.solution import Solution
+from edapart.multilevel.cycles import log_uniform
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed
 from edapart.timing.criticality import path_flow, wire_slacks
 from edapart.timing.goal import Goal, Rank, Times
 from edapart.timing.propagation import required_times
-from edapart.timing.weighting import Weighting
 
 Rng = np.random.Generator
 
@@ -50,8 +48,7 @@ def new_chain(goal: Goal, start: Solution) -> Chain:
 
 def steer(instance: Instance, goal: Goal, chain: Chain, steps: int, anew: int, rng: Rng) -> Chain:
     """Go on for some V-cycles. Step number ``anew`` partitions from scratch instead."""
-    graph, balance = instance.graph, instance.balance
-    weighting = Weighting(graph, goal.graph)
+    weighting = goal.weighting(instance, goal.graph)
     of_blame = log_uniform(0.2, 0.9, rng) * goal.plain_cost
     of_guard = log_uniform(2.5, 6, rng) * weighting.usual
     best, best_rank, solution, blame, guard, pressure, age = chain
@@ -63,18 +60,11 @@ def steer(instance: Instance, goal: Goal, chain: Chain, steps: int, anew: int, r
             blame = (1 - news) * blame + news * _blame(goal, times, _END_SPREAD, _PATH_SPREAD)
             now = _guard(goal, times, max(reference, times.slacks.min()))
             guard = guard + (now - guard) * max(1 - _GUARD_MEMORY, 1 / age)
-            weighted = weighting.graph(pressure * (of_blame * blame + of_guard * (now + guard) / 2))
+            weights = pressure * (of_blame * blame + of_guard * (now + guard) / 2)
         with timed("v-cycle"):
-            found = score(weighted, balance, weighting.lower(solution.blocks))
-            if step == anew:
-                fresh = partition_anew(weighted, balance, rng)
-                regions = agreement([fresh, found])
-                found = v_cycle(weighted, balance, fresh, rng, regions=regions)
-            else:
-                found = min(found, v_cycle(weighted, balance, found, rng), key=rank)
+            solution = weighting.cycle(weights, solution, rng, anew=step == anew)
         with timed("timing"):
-            blocks = weighting.lift(found.blocks, solution.blocks)
-            solution, times = score(graph, balance, blocks), goal.times(blocks)
+            times = goal.times(solution.blocks)
             if (new_rank := goal.rank(solution, times)) < best_rank:
                 best, best_rank, reference = [solution], new_rank, times.slacks.min()
             pressure = min(_MOST_PRESSURE, pressure * _correction(goal, solution.cost))
@@ -83,21 +73,18 @@ def steer(instance: Instance, goal: Goal, chain: Chain, steps: int, anew: int, r
 
 def ease(instance: Instance, goal: Goal, chain: Chain, steps: int, rng: Rng) -> Chain:
     """Win back cost: lighten the wires step by step, but for those that then spoil the rank."""
-    graph, balance = instance.graph, instance.balance
     (best,), best_rank = chain.solutions, chain.rank
-    times, weighting = goal.times(best.blocks), Weighting(graph, goal.graph)
+    times, weighting = goal.times(best.blocks), goal.weighting(instance, goal.graph)
     heavy = 8 * weighting.usual
     weights = 0.4 * chain.pressure * goal.plain_cost * chain.blame
     for _ in range(steps):
         with timed("timing"):
             guard = _guard(goal, times, times.slacks.min()) * (times.added == 0)
             weights = _EASING * weights
-            weighted = weighting.graph(weights + heavy * guard**2)
         with timed("v-cycle"):
-            start = score(weighted, balance, weighting.lower(best.blocks))
-            blocks = weighting.lift(v_cycle(weighted, balance, start, rng).blocks, best.blocks)
+            solution = weighting.cycle(weights + heavy * guard**2, best, rng)
         with timed("timing"):
-            solution, new_times = score(graph, balance, blocks), goal.times(blocks)
+            new_times = goal.times(solution.blocks)
             if (new_rank := goal.rank(solution, new_times)) < best_rank:
                 best, best_rank, times = solution, new_rank, new_times
             else:

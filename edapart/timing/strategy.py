@@ -4,19 +4,24 @@ import contextlib
 import itertools
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
+from edapart.model.arrays import Ids
 from edapart.model.problem import Problem
 from edapart.model.solution import Solution
 from edapart.search.driver import Strategy
+from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Stop, Supervisor
 from edapart.search.presets import run_preset
 from edapart.search.setup.feasibility import packing
 from edapart.search.setup.last_resort import last_resort
 from edapart.search.setup.prepare import Prepared
 from edapart.timing.goal import Goal
+from edapart.timing.graph import TimingGraph
 from edapart.timing.steering import Chain, ease, new_chain, steer
 from edapart.timing.timed import timing_of
+from edapart.timing.weighting import Weighting
 
 
 class _Effort(NamedTuple):
@@ -38,36 +43,50 @@ _FEW_BLOCKS = 16  # with more, a partition from scratch is too far behind the pr
 
 def timing_strategy(problem: Problem, preset: str, price: float) -> Strategy:
     """``price`` is the percentage by which the cost may pass that of the preset alone."""
-    timed = timing_of(problem)
 
     def run(supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
-        plain = _without_timing(supervisor, preset, given)
+        plain = without_timing(supervisor, lambda: run_preset(supervisor, preset, given))
         if plain is None or not plain.legal:
             packed, rng = packing(prepared), supervisor.rng
             plain = last_resort(prepared.graph, prepared.balance, packed, plain, rng, hurried=True)
             supervisor.offer("pack", plain)
-        if not plain.legal:
-            return
-        graph, vertex_of = timed.graph, prepared.vertex_of
-        graph = graph._replace(drivers=vertex_of[graph.drivers], sinks=vertex_of[graph.sinks])
-        goal = Goal(graph, timed.crossing, plain.cost, plain.cost + int(plain.cost * price / 100))
-        supervisor.rank = goal.rank
-        if given is not None:
-            supervisor.offer("hint", given)
-        if goal.times(plain.blocks).added.any():
-            goes_on = preset == "best" and supervisor.deadline < math.inf
-            for _ in itertools.count() if goes_on else range(1):
-                _evolve(supervisor, goal, new_chain(goal, plain), _EFFORTS[preset])
+        trade_for_slack(supervisor, problem, prepared.vertex_of, given, preset, price)
 
     return run
 
 
-def _without_timing(supervisor: Supervisor, preset: str, given: Solution | None) -> Solution | None:
+def trade_for_slack(
+    supervisor: Supervisor,
+    problem: Problem,
+    vertex_of: Ids,
+    given: Solution | None,
+    preset: str,
+    price: float,
+    weighting: Callable[[Instance, TimingGraph], Weighting] = Weighting,
+) -> None:
+    """Go on from the supervisor's best, if that is legal."""
+    timed, plain = timing_of(problem), supervisor.best
+    if plain is None or not plain.legal:
+        return
+    graph = timed.graph
+    graph = graph._replace(drivers=vertex_of[graph.drivers], sinks=vertex_of[graph.sinks])
+    most_cost = plain.cost + int(plain.cost * price / 100)
+    goal = Goal(graph, timed.crossing, plain.cost, most_cost, weighting)
+    supervisor.rank = goal.rank
+    if given is not None:
+        supervisor.offer("hint", given)
+    if goal.times(plain.blocks).added.any():
+        goes_on = preset == "best" and supervisor.deadline < math.inf
+        for _ in itertools.count() if goes_on else range(1):
+            _evolve(supervisor, goal, new_chain(goal, plain), _EFFORTS[preset])
+
+
+def without_timing(supervisor: Supervisor, search: Callable[[], object]) -> Solution | None:
     deadline, now = supervisor.deadline, time.monotonic()
     for share in (_PLAIN_SHARE, 1) if deadline < math.inf else (1,):
         supervisor.deadline = now + share * (deadline - now)
         with contextlib.suppress(Stop):
-            run_preset(supervisor, preset, given)
+            search()
         if supervisor.best is not None and supervisor.best.legal:
             break
     supervisor.deadline = deadline

@@ -2,8 +2,12 @@
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
+from edapart.model.arrays import Reals
 from edapart.model.csr import Csr, from_nets
+from edapart.model.solution import Solution, rank, score
+from edapart.multilevel.cycles import agreement, v_cycle
+from edapart.multilevel.scratch import partition_anew
+from edapart.search.machinery.instance import Instance
 from edapart.timing.graph import TimingGraph
 
 _RESOLUTION = 16  # the weight of a usual net
@@ -13,7 +17,8 @@ _MOST_TOTAL = 2.0**48
 class Weighting:
     """It leaves out vertices with no net and no weight: fill cells are half of a routed design."""
 
-    def __init__(self, graph: Csr, timing: TimingGraph) -> None:
+    def __init__(self, instance: Instance, timing: TimingGraph) -> None:
+        graph, self._balance = instance.graph, instance.balance
         matters = (np.diff(graph.vertex_start) > 0) | graph.vertex_weights.any(axis=1)
         matters[timing.drivers] = matters[timing.sinks] = True
         place = np.cumsum(matters, dtype=np.int32) - np.int32(1)
@@ -23,8 +28,25 @@ class Weighting:
         self._vertices = graph.vertex_weights[self._kept], graph.fixed[self._kept]
         self.usual = float(np.median(graph.net_weights))
 
-    def graph(self, weights: Reals) -> Csr:
-        """``weights`` are by wire, in the units of the nets' own."""
+    def cycle(
+        self, weights: Reals, start: Solution, rng: np.random.Generator, anew: bool = False
+    ) -> Solution:
+        """A V-cycle under ``weights``, which are by wire and in the units of the nets' own.
+
+        With ``anew`` it goes on from a new partition. The result is scored without the wires.
+        """
+        weighted, balance = self._weighted(weights), self._balance
+        found = score(weighted, balance, start.blocks[self._kept])
+        if anew:
+            fresh = partition_anew(weighted, balance, rng)
+            found = v_cycle(weighted, balance, fresh, rng, regions=agreement([fresh, found]))
+        else:
+            found = min(found, v_cycle(weighted, balance, found, rng), key=rank)
+        blocks = start.blocks.copy()
+        blocks[self._kept] = found.blocks
+        return score(self._graph, balance, blocks)
+
+    def _weighted(self, weights: Reals) -> Csr:
         graph, ends = self._graph, self._ends
         total = graph.net_weights.sum(dtype=np.float64) + weights.sum()
         factor = min(_RESOLUTION / self.usual, _MOST_TOTAL / total)
@@ -38,11 +60,3 @@ class Weighting:
             np.append(np.ceil(graph.span_weights * factor), np.zeros(len(wires))).astype(np.int64),
             *self._vertices,
         )
-
-    def lower(self, blocks: Ids) -> Ids:
-        return blocks[self._kept]
-
-    def lift(self, found: Ids, earlier: Ids) -> Ids:
-        blocks = earlier.copy()
-        blocks[self._kept] = found
-        return blocks

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from edapart.report.markup import Panel, Subject
 from edapart.report.panels import (
     blocks,
+    board,
     change,
     cut_nets,
     large_nets,
@@ -21,6 +22,9 @@ from edapart.report.panels import (
 
 PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     blocks.panel,
+    board.drawing_panel,
+    board.links_panel,
+    board.devices_panel,
     change.panel,
     placement.panel,
     timing.panel,

@@ -13,8 +13,10 @@ _MOST_WITHOUT_CHARTS = 16
 _MOST_ROWS = 1024
 
 
-def panel(subject: Subject) -> Panel:
+def panel(subject: Subject) -> Panel | None:
     report, k = subject.report, subject.k
+    if "board" in report:
+        return None
     remarks = [
         f"Allowed {resource['name']}: {bounds} {wording.unit_of(report, resource)}".strip()
         for resource in report["resources"]

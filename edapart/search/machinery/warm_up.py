@@ -30,7 +30,15 @@ def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda
         return
     _log.info("Compiling kernels. This happens once, and takes under a minute.")
     _common_part()
-    tasks = [Task(half, (), timeout=1800) for half in (_multilevel_half, _spectral_half)]
+    if run_all(executor, [_multilevel_half, _spectral_half], interrupted):
+        mark_compiled()
+
+
+def run_all(
+    executor: Executor, parts: list[Callable[[object], None]], interrupted: Callable[[], bool]
+) -> bool:
+    """Return whether all of them succeeded."""
+    tasks = [Task(part, (), timeout=1800) for part in parts]
     for task in tasks:
         executor.submit(task)
     for task in tasks:
@@ -38,8 +46,7 @@ def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda
             executor.wait([task], 0.1)
             if interrupted():
                 raise KeyboardInterrupt
-    if all(task.error is None for task in tasks):
-        mark_compiled()
+    return all(task.error is None for task in tasks)
 
 
 @cache

@@ -29,6 +29,7 @@ class Plan(NamedTuple):
     lanes: int
     opening: Sequence[Operator] = ()  # these run first, whatever they cost
     closing: Sequence[Operator] = ()  # and these last, on the best members
+    portfolio: Sequence[Operator] = ()  # in place of the usual ones; the first needs no parent
 
 
 class _Running(NamedTuple):
@@ -45,7 +46,7 @@ class Evolution:
     ) -> None:
         self._supervisor, self._plan, self._rng = supervisor, plan, supervisor.rng
         self._population = Population(supervisor.instance.graph, plan.capacity)
-        self._portfolio = Portfolio(supervisor.instance)
+        self._portfolio = Portfolio(supervisor.instance, plan.portfolio)
         self._guides: deque[Reals] = deque(maxlen=_GUIDES)
         self._running: list[_Running] = []
         self._clock = self._spent = 0.0
@@ -64,7 +65,7 @@ class Evolution:
                 self._take_in_next()
             least, most = operator.parents
             if len(self._population) < min(least, 2):
-                self._start(SCRATCH, [])
+                self._start(plan.portfolio[0] if plan.portfolio else SCRATCH, [])
             else:
                 count = int(self._rng.integers(least, most + 1))
                 self._start(operator, self._population.pick(count, self._rng) if count else [])

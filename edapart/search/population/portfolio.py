@@ -1,6 +1,6 @@
 """Which operator runs next. Effort goes where it has been paying."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,9 +52,9 @@ def ilp_operator(instance: Instance) -> Operator:
 
 
 class Portfolio:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, choices: Sequence[Operator] = ()) -> None:
         k, without = instance.balance.k, instance.settings.without
-        choices = [
+        choices = choices or [
             SCRATCH,
             *[SPECTRAL] * (k <= _SWEPT_BLOCKS),
             overlay_operator(instance),

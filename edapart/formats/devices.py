@@ -1,0 +1,72 @@
+"""What each device holds: lines of ``DEVICE: cell cell replica*``, as in design.fpga.out."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.formats.naming import file_stem
+from edapart.formats.text import StrPath, read_text
+from edapart.model.arrays import Ids, Weights
+from edapart.model.board import Case, device_bits, set_bits
+from edapart.model.problem import Problem
+
+_LINE = re.compile(r"\s*([^\s:]+)\s*:(.*)")
+
+
+def devices_file_name(problem: Problem) -> str:
+    is_case = isinstance(problem.source, Case)
+    return f"{file_stem(problem.name)}.fpga.out" if is_case else "devices.txt"
+
+
+def write_devices(
+    problem: Problem, devices: Sequence[str], blocks: Ids, copies: Weights, path: StrPath
+) -> None:
+    names, held = _names(problem), [[f"{device}:"] for device in devices]
+    for name, block in zip(names, blocks.tolist(), strict=True):
+        held[block].append(name)
+    for vertex, block in zip(*set_bits(copies), strict=True):
+        held[block].append(f"{names[vertex]}*")
+    text = "".join(" ".join(words) + "\n" for words in held)
+    Path(path).write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_devices(
+    path: StrPath, problem: Problem, devices: Sequence[str]
+) -> tuple[Ids, Weights] | None:
+    """The homes and the replicas, or None if the file is of another kind."""
+    lines = [row for row in enumerate(read_text(path).split("\n"), 1) if row[1].strip()]
+    first = _LINE.fullmatch(lines[0][1]) if lines else None
+    if not first or not (first[1] in devices or not first[2][:1].strip()):
+        return None
+    names = _names(problem)
+    vertices_of: dict[str, list[int]] = {}  # the scalar \a[0] and bit 0 of a print alike
+    for vertex, name in enumerate(names):
+        vertices_of.setdefault(name, []).append(vertex)
+    blocks, copies = np.full(len(names), -1, np.int32), np.zeros(len(names), np.uint64)
+    for line, text in lines:
+        if not (entry := _LINE.fullmatch(text)):
+            raise InputError(f"expected 'DEVICE: NAME...', found {text[:60]!r}", path, line)
+        if entry[1] not in devices:
+            raise InputError(f"the board has no device {entry[1][:100]!r}", path, line)
+        block = devices.index(entry[1])
+        for word in entry[2].split():
+            if word in vertices_of:
+                if not (homeless := [v for v in vertices_of[word] if blocks[v] < 0]):
+                    raise InputError(f"{word!r} has two homes; a replica ends in *", path, line)
+                blocks[homeless[0]] = block
+            elif word.endswith("*") and word[:-1] in vertices_of:
+                copies[vertices_of[word[:-1]][0]] |= np.uint64(1 << block)
+            else:
+                raise InputError(f"the design has no vertex {word[:200]!r}", path, line)
+    if len(absent := np.flatnonzero(blocks < 0)):
+        cause = f"{len(absent)} vertices have no device, such as {names[absent[0]]!r}"
+        raise InputError(cause, path, lines[-1][0])
+    return blocks, copies.view(np.int64) & ~device_bits(blocks)
+
+
+def _names(problem: Problem) -> Sequence[str]:
+    count = problem.hypergraph.num_vertices
+    return problem.vertex_names or [str(vertex + 1) for vertex in range(count)]
