@@ -29,7 +29,7 @@ lint: .venv/dev
 	$(bin)/ruff format --check .
 	$(bin)/mypy
 
-# From RTL to placed blocks, for designs/$(DESIGN).
+# From RTL to a placed chip, for designs/$(DESIGN).
 flow: .venv/flow
 	$(MAKE) -f flows/edapart.mk DESIGN_CONFIG=designs/$(DESIGN)/config.mk EDAPART=$(bin)/edapart
 

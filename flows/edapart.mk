@@ -106,6 +106,8 @@ ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top
 flow: check report
 synth: $(ep_netlists)
 timing: $(ep_timing)
+# Scripts may read the weights of a timing-driven flow, although its search does without them.
+flow: $(if $(ep_timed),$(if $(shell command -v "$${EDAPART_STA:-sta}"),$(ep_timing)))
 partition: $(ep_partition)
 check: $(ep_out)/check/same-circuit.txt
 floorplan: $(ep_floorplan)

@@ -50,7 +50,7 @@ def prepare(constraints: Constraints) -> Prepared:
     graph = graph._replace(vertex_weights=weights)
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
-    vertex_of, count = _numbered_as_met(constraints.units, order)
+    vertex_of, count = _numbered_as_met(_with_fill_merged(constraints, graph), order)
     graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, count)
     if len(graph.pins) > _CACHED_PINS:
         position = clustered_positions(graph, balance)
@@ -61,6 +61,18 @@ def prepare(constraints: Constraints) -> Prepared:
 
         graph, vertex_of = with_anchor_nets(graph, vertex_of, constraints.anchors, constraints.k)
     return Prepared(constraints, graph, balance, vertex_of)
+
+
+def _with_fill_merged(constraints: Constraints, graph: Csr) -> Ids:
+    """Fill cells are half of a routed design, and matter to no stage. One unit takes them all."""
+    units, fill = constraints.units, constraints.problem.physical_cells
+    if not len(fill) or constraints.anchors is not None:
+        return units
+    is_idle = (np.diff(graph.vertex_start) == 0) & ~graph.vertex_weights.any(axis=1)
+    is_idle &= (graph.fixed == FREE) & (np.bincount(units)[units] == 1)
+    merged, idle = units.copy(), fill[is_idle[fill]]
+    merged[idle] = units[idle[:1]]
+    return np.unique(merged, return_inverse=True)[1].astype(np.int32)
 
 
 def _numbered_as_met(units: Ids, order: Ids) -> tuple[Ids, int]:
