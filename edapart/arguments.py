@@ -17,6 +17,7 @@ from edapart.formats.partition import read_partition
 from edapart.formats.selection import Selector
 from edapart.formats.text import StrPath
 from edapart.model.arrays import Ids, Weights
+from edapart.model.balance import MAX_BLOCKS
 from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.model.board import Board, Case
 from edapart.model.constraints import Constraints
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 _DEFAULT_TIMING_PRICE = 50
 
-MAX_BLOCKS = 65_536
 _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 

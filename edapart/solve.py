@@ -151,11 +151,10 @@ def _executor(request: Request, pins: int, runs_preset: bool) -> AbstractContext
     cores = request.jobs or usable_cores()
     if not runs_preset:
         return LocalExecutor(cores, preload)
-    is_quick = request.preset == "quick"
     if request.engine is None:
         is_short = request.preset != "best" and request.time_limit == math.inf
-        if pins < _SMALL_PINS and (is_quick or is_short):
+        if pins < _SMALL_PINS and is_short:
             return nullcontext(InlineExecutor())
-        if is_quick:
+        if request.preset == "quick":
             return ThreadExecutor(useful_jobs(request, cores))
     return LocalExecutor(useful_jobs(request, cores), preload)

@@ -58,6 +58,7 @@ def hmetis(arguments: tuple[str, ...]) -> None:
         call.imbalance,
         "; CType, RType, Vcycle and dbglvl have no effect" * (len(arguments) > 4),
     )
+    logging.getLogger("edapart.arguments").addFilter(_is_not_about_flags)
     with caught_signals():
         result = edapart.partition(
             problem,
@@ -75,6 +76,12 @@ def hmetis(arguments: tuple[str, ...]) -> None:
     click.echo(f"{'Hyperedge Cut':>29}: {result.cut:>9}\t\t(minimize)")
     click.echo(f"{'Sum of External Degrees':>29}: {result.report['soed']:>9}\t\t(minimize)")
     click.echo(f"Block weights: {' '.join(map(str, result.block_weights))}")
+
+
+def _is_not_about_flags(record: logging.LogRecord) -> bool:
+    """Advice on --imbalance is of no use to one who gave a UBfactor."""
+    command = click.get_current_context(silent=True)
+    return not (command and command.command is hmetis and "--imbalance" in record.getMessage())
 
 
 def parse(arguments: tuple[str, ...]) -> Call:

@@ -13,13 +13,13 @@ from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
 from edapart.formats.selection import unescaped
 from edapart.formats.text import StrPath, read_text
 from edapart.model.arrays import Ids
+from edapart.model.balance import MAX_BLOCKS
 from edapart.model.problem import Problem
 
 logger = logging.getLogger(__name__)
 
 _FIRST_ENTRY = re.compile(r"^[^\S\n]*+([^\s%#][^\n%#]*)", re.MULTILINE)
 _NAMED_ENTRY = re.compile(r"(\S+)\s+([+-]?[0-9]{1,18})(?:\s+[%#].*)?")
-_MOST_BLOCKS = 4096
 _OTHER_DESIGN = "is it a partition of another design?"
 
 
@@ -46,14 +46,16 @@ def read_entries(path: StrPath, problem: Problem) -> tuple[list[str], Ids]:
         known = set(problem.vertex_names or ())
         entries = list(_named_entries(text, path, known))
         for line, _, block in entries:
-            if not 0 <= block < _MOST_BLOCKS:
-                raise InputError(f"block {block} is not in 0..{_MOST_BLOCKS - 1}", path, line)
+            if not 0 <= block < MAX_BLOCKS:
+                raise InputError(f"block {block} is not in 0..{MAX_BLOCKS - 1}", path, line)
         names = [n if n in known or "\\" not in n else unescaped(n) for _, n, _ in entries]
         return names, np.array([block for _, _, block in entries], np.int32)
     if problem.vertex_names is None:
-        blocks = _plain_ids(parse_numbers(text, path), _MOST_BLOCKS)
+        blocks = _plain_ids(parse_numbers(text, path), MAX_BLOCKS)
         return list(map(str, range(1, len(blocks) + 1))), blocks
-    blocks = _read_plain(text, path, problem, _MOST_BLOCKS)
+    blocks = _read_plain(text, path, problem, MAX_BLOCKS)
+    cause = "has no names, so cells are matched by their order, which an edit can shift"
+    logger.warning("%s %s; a run without --partition-only writes blocks.txt", path, cause)
     return list(problem.vertex_names[: int((blocks >= 0).sum())]), blocks[blocks >= 0]
 
 

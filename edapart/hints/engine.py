@@ -63,9 +63,10 @@ def with_tight_caps(balance: Balance, total: int, rng: np.random.Generator) -> B
     Different draws reach different corners of the legal region.
     """
     lower, upper = balance.lower[:, 0], balance.upper[:, 0]
-    if (upper - (upper.sum() - total) >= lower).all():
+    excess = min(sum(upper.tolist()) - total, total)  # the sum may pass 64 bits
+    if (upper - excess >= lower).all():
         return balance
-    most = min((total - lower.sum()) // (balance.k - 1), (upper - lower).min(), upper.sum() - total)
+    most = min((total - lower.sum()) // (balance.k - 1), (upper - lower).min(), excess)
     spare = int(most * rng.uniform(0.4, 1))
     caps = lower + spare
     for b in rng.permutation(balance.k):

@@ -9,6 +9,8 @@ import numpy as np
 
 from edapart.model.arrays import Ids, Reals, Weights
 
+MAX_BLOCKS = 65_536
+
 
 class Balance(NamedTuple):
     """Inclusive bounds, as (blocks, resources) arrays."""

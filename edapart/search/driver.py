@@ -17,6 +17,7 @@ from edapart.model.solution import Solution, score
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Stop, Supervisor
 from edapart.search.machinery.warm_up import ensure_compiled
+from edapart.search.many_blocks import HINTED_BLOCKS
 from edapart.search.outcome import Improvement, Outcome
 from edapart.search.presets import run_preset
 from edapart.search.settings import Request
@@ -110,7 +111,8 @@ def search(
         raise feasibility.packing_failure(prepared, best.blocks, proven=False)
     if given is None and supervisor.hint is not None:
         given = supervisor.hint.blocks[vertex_of]
-    asked = engine.name if request.engine or request.preset != "quick" else None
+    asks_none = request.preset == "quick" or constraints.k > HINTED_BLOCKS
+    asked = engine.name if request.engine or supervisor.hint or not asks_none else None
     seconds = dict(supervisor.seconds)
     blocks = best.blocks[vertex_of]
     return constraints, Outcome(blocks, given, asked, history, seconds)

@@ -18,7 +18,7 @@ from edapart.search.population.portfolio import CROSS, IMPROVE, QUICK_HINT, SCRA
 _log = logging.getLogger(__name__)
 
 _ROUNDS = (CYCLES, ANEW, WIDE_CYCLES, ANEW)
-_HINTED_BLOCKS = 256  # the engine's time and memory grow with vertices times blocks
+HINTED_BLOCKS = 256  # the engine's time and memory grow with vertices times blocks
 _UNTIMED_REPEATS = 6
 
 
@@ -37,14 +37,21 @@ def search_many_blocks(
     """Return the population. The result is ``supervisor.best``."""
     k, effort = supervisor.instance.balance.k, _FAST if fast else _DEFAULT
     first = IMPROVE if given else QUICK_HINT
-    if not given and k > _HINTED_BLOCKS and not supervisor.engine_required:
-        _log.info(f"With over {_HINTED_BLOCKS} blocks, no engine is asked unless --hint names one.")
+    if not given and k > HINTED_BLOCKS and not supervisor.engine_required:
+        _log.info(f"With over {HINTED_BLOCKS} blocks, no engine is asked unless --hint names one.")
         first = SCRATCH
-    opening = [first, *[SCRATCH] * effort.starts]
+    # One pass of ours comes first: under a time limit, a lone worker may not get past the hint.
+    opening = [SCRATCH, first, *[SCRATCH] * (effort.starts - 1)]
     plan = Plan(effort.breeding / k, 8, len(opening), opening, [CROSS])
     members = Evolution(supervisor, plan, [given] if given else []).run()
     run_rounds(supervisor, _ROUNDS * round(effort.rounds * math.log2(k)))
     return [*filter(None, [supervisor.best]), *members]
+
+
+def breeds(fast: bool, k: int) -> bool:
+    """Whether the population has a budget beyond its opening."""
+    effort = _FAST if fast else _DEFAULT
+    return effort.breeding / k > QUICK_HINT.cost + effort.starts * SCRATCH.cost
 
 
 def go_on_in_groups(supervisor: Supervisor) -> None:

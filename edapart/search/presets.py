@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from edapart.model.solution import Solution
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
-from edapart.search.many_blocks import go_on_in_groups, search_many_blocks
+from edapart.search.many_blocks import breeds, go_on_in_groups, search_many_blocks
 from edapart.search.population.evolution import Evolution, Plan
 from edapart.search.population.portfolio import (
     HINT,
@@ -47,6 +47,11 @@ def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> N
         go_on_in_groups(supervisor)
     elif preset == "best":
         _go_on(supervisor, members, given)
+
+
+def uses_parameters(preset: str, k: int) -> bool:
+    """Whether K-SpecPart's parameters can change the result."""
+    return preset == "paper" or k <= _FEW_BLOCKS or breeds(preset == "fast", k)
 
 
 def merge(

@@ -14,7 +14,7 @@ from edapart.search.population.operators import Stock
 
 
 def quick(supervisor: Supervisor, given: Solution | None) -> None:
-    """The result is ``supervisor.best``. A hint that the user gave or named replaces the pass."""
+    """The result is ``supervisor.best``. A legal hint, or a named engine, replaces the pass."""
     graph, balance = supervisor.instance.graph, supervisor.instance.balance
 
     def each(function: Callable[..., Solution], calls: list[tuple]) -> list[Solution]:
@@ -25,7 +25,7 @@ def quick(supervisor: Supervisor, given: Solution | None) -> None:
         supervisor.run("refine", operators.improve, Stock([given]))
     elif supervisor.engine_required:
         supervisor.run("hint", operators.from_quick_engine, Stock([]))
-    else:
+    if not (given.legal if given else supervisor.engine_required):
         supervisor.offer("multilevel", split_deeply(graph, balance, supervisor.rng, each))
     if balance.k > 2:
         run_rounds(supervisor, [CYCLES, FLOWS])

@@ -19,7 +19,7 @@ from edapart.netlist.areas import cell_areas
 from edapart.netlist.netlist import Netlist
 from edapart.options import RunOptions
 from edapart.search.machinery.supervisor import Supervisor
-from edapart.search.presets import merge
+from edapart.search.presets import merge, uses_parameters
 from edapart.search.settings import Request
 from edapart.search.setup.prepare import Prepared
 from edapart.tuning import space
@@ -43,6 +43,8 @@ class Tuner:
 
     def __call__(self, supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
         self.study = study = self._open(prepared, supervisor.instance.engine.name)
+        if not uses_parameters(self.request.preset, prepared.constraints.k):
+            _log.warning("with so many blocks this preset has no use for K-SpecPart's parameters")
         if study.trials:
             _log.info(f"Resuming after {len(study.trials)} trials.")
             if self.trial_seconds not in (None, study.trials[0].allowed):

@@ -96,7 +96,12 @@ def test_convert_replaces_a_name_map_but_no_other_file_of_that_name(cli, tmp_pat
     ("name", "data", "status", "message"),
     [
         ("a.hgr", b"1 3\n1 4\n", 2, "error: a.hgr:2: "),
-        ("a.hgr.gz", gzip.compress(b"1 2\n1 2\n", mtime=0)[:-6], 2, "error: a.hgr.gz: broken gzip data"),
+        (
+            "a.hgr.gz",
+            gzip.compress(b"1 2\n1 2\n", mtime=0)[:-6],
+            2,
+            "error: a.hgr.gz: broken gzip data",
+        ),
         ("a.v", b"module m;\n m u ();\nendmodule\n", 2, "error: a.v:"),
         ("a.hgr", b"1 3\n1 2\n", 1, "error: no legal partition exists"),
     ],

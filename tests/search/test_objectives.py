@@ -70,11 +70,13 @@ def test_one_seed_gives_one_partition_for_any_jobs(preset, k):
     assert (one.blocks == three.blocks).all()
 
 
-def test_more_blocks_than_the_first_release_took():
+def test_more_blocks_than_the_first_release_took(tmp_path):
     n, k = 10_000, 5000
     chain = Hypergraph([[v, v + 1] for v in range(n - 1)])
     result = edapart.partition(chain, k, epsilon=0, preset="quick", objective="km1")
     assert result.block_weights == [2] * k and result.cost < 1.1 * k
+    result.write(tmp_path)
+    assert edapart.evaluate(chain, result.blocks, k, previous=tmp_path).report["moved"] == 0
     with pytest.raises(InputError, match="from 1 to 65536"):
         edapart.partition(chain, 65_537)
 
