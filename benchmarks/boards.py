@@ -23,7 +23,7 @@ from edapart.flow.yosys import run_yosys
 
 DESIGNS = Path(__file__).parents[1] / "designs"
 LEFS = ("lib/nangate45/Nangate45.lef", "lib/nangate45/fakeram45_64x32.lef")
-TRIVIAL = "case01"  # is left out of the mean, and gets a twentieth of the time
+TRIVIAL = "case01"  # is left out of the mean, and gets a tenth of the time
 
 
 def run_case(arguments, case, flags, folder):
@@ -55,7 +55,7 @@ def cases(arguments, folder):
                 case, peer, its_seconds = row["case"], int(row[columns[0]]), row[columns[1]]
                 flags = ["--preset", preset, *["--replicate"] * replicas]
                 if preset == "best":
-                    flags += ["--time-limit", str(arguments.seconds / (1 + 19 * (case == TRIVIAL)))]
+                    flags += ["--time-limit", str(arguments.seconds / (1 + 9 * (case == TRIVIAL)))]
                 hops, seconds = run_case(arguments, case, flags, folder / "out")
                 ratios += [hops / peer] * (case != TRIVIAL)
                 print(

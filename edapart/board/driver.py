@@ -31,6 +31,7 @@ from edapart.workers.inline import InlineExecutor
 _log = logging.getLogger(__name__)
 _CLOSING = 2  # what follows the search takes about this many times as long as preparing did
 _MOST_CLOSING_A_PIN = 4e-6  # seconds
+_HURRIED_WORK = 1e5
 
 
 def search_on_board(
@@ -92,8 +93,9 @@ def search_on_board(
         supervisor.require_a_success()
     if supervisor.best is None:
         _log.warning("the search ended without a result, so this one is made in a hurry")
-        hurried = operators(rig, 0).split.function(supervisor.instance, Stock([]), supervisor.rng)
-        supervisor.offer("multilevel", hurried.solutions[0])
+        hurried = operators(rig, _HURRIED_WORK).split
+        found = hurried.function(supervisor.instance, Stock([]), supervisor.rng)
+        supervisor.offer("multilevel", found.solutions[0])
     assert supervisor.best is not None
     if not supervisor.best.legal:
         is_cut_short = interrupted() or time.monotonic() >= supervisor.deadline
