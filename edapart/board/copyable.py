@@ -29,6 +29,7 @@ def copyable_cells(
             raise InputError("--replicate-cell needs --replicate")
         return np.zeros(len(is_doubtful), np.bool_)
     is_copyable = problem.is_logic & ~is_doubtful & (constraints.fixed < 0)
+    is_copyable[wiring.drivers[wiring.is_outer]] = False  # only the original can drive the port
     for group in constraints.groups:
         is_copyable[group] = False
     if isinstance(netlist := problem.source, Netlist):

@@ -26,7 +26,7 @@ class BoardWeighting(Weighting):
         self._rig, self._graph = rig, instance.graph
         self._ends = np.column_stack([timing.drivers, timing.sinks])
         weights = self._graph.net_weights
-        self.usual = float(np.median(weights[weights > 0]))
+        self.usual = float(np.median(weights[weights > 0])) if weights.any() else 1.0
 
     def cycle(self, weights: Reals, start: Solution, rng: Rng, anew: bool = False) -> Solution:
         graph, rig, ends = self._graph, self._rig, self._ends

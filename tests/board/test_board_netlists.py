@@ -85,6 +85,8 @@ def test_only_cells_without_state_are_copied_unless_named(tmp_path):
 
     assert [is_allowed(cell) for cell in ("i1", "r", "s", "near")] == [True, False, False, False]
     assert is_allowed("r", replicate_cells="DFF*")
+    assert is_allowed("t", replicate_cells="NAND2*")
+    assert not is_allowed("s", replicate_cells="NAND2*")  # it drives a port
 
 
 @needs_yosys
