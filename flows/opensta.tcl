@@ -1,32 +1,35 @@
 # What edapart's OpenSTA scripts share: loading the design that the EDAPART_* variables name, and
 # the commands that differ between OpenSTA 2.0 and 3.
 
-proc has {command} {
+# The user's constraints run among the globals, so nothing of ours is there.
+namespace eval edapart {}
+
+proc edapart::has {command} {
     return [llength [info commands ::sta::$command]]
 }
 
-if {[has Vertex_is_clock]} {
-    proc is_clock {vertex} {sta::Vertex_is_clock $vertex}
+if {[edapart::has Vertex_is_clock]} {
+    proc edapart::is_clock {vertex} {sta::Vertex_is_clock $vertex}
 } else {
-    proc is_clock {vertex} {sta::is_clock [$vertex pin]}
+    proc edapart::is_clock {vertex} {sta::is_clock [$vertex pin]}
 }
 
-if {[has Edge_timing_arcs]} {
-    proc arcs_of {edge} {sta::Edge_timing_arcs $edge}
+if {[edapart::has Edge_timing_arcs]} {
+    proc edapart::arcs_of {edge} {sta::Edge_timing_arcs $edge}
 } else {
-    proc arcs_of {edge} {drain [sta::Edge_timing_arc_iterator $edge] TimingArcSetArcIterator}
+    proc edapart::arcs_of {edge} {drain [sta::Edge_timing_arc_iterator $edge] TimingArcSetArcIterator}
 }
 
-if {[has TimingArc_from_edge]} {
-    proc transitions_of {arc} {
+if {[edapart::has TimingArc_from_edge]} {
+    proc edapart::transitions_of {arc} {
         list [sta::TimingArc_from_edge $arc] [sta::TimingArc_to_edge $arc]
     }
 } else {
-    proc transitions_of {arc} {list [$arc from_trans] [$arc to_trans]}
+    proc edapart::transitions_of {arc} {list [$arc from_trans] [$arc to_trans]}
 }
 
 # The items of an iterator. Calling by class is several times as fast as calling a method.
-proc drain {iterator class} {
+proc edapart::drain {iterator class} {
     set items {}
     set has_next ::sta::${class}_has_next
     set next ::sta::${class}_next
@@ -36,7 +39,7 @@ proc drain {iterator class} {
 }
 
 # The worst setup path into each of `count` endpoints of each path group.
-proc worst_paths {count args} {
+proc edapart::worst_paths {count args} {
     if {[string match *-group_path_count* [info body ::sta::find_timing_paths_cmd]]} {
         lappend args -group_path_count $count -endpoint_path_count 1
     } else {
@@ -45,7 +48,7 @@ proc worst_paths {count args} {
     return [find_timing_paths -path_delay max {*}$args]
 }
 
-proc load_design {} {
+proc edapart::load_design {} {
     global env
     foreach library $env(EDAPART_LIBS) {read_liberty $library}
     foreach netlist $env(EDAPART_NETLISTS) {read_verilog $netlist}
@@ -63,6 +66,6 @@ proc load_design {} {
 }
 
 # OpenSTA exits with 0 after an error, so the caller looks for this line and for the result.
-proc run {body} {
-    if {[catch {uplevel #0 $body} message]} {puts "Error: $message"}
+proc edapart::run {body} {
+    if {[catch {apply [list {} $body ::edapart]} message]} {puts "Error: $message"}
 }

@@ -5,21 +5,21 @@
 
 source [file join $env(EDAPART_FLOWS) opensta.tcl]
 
-proc net_name {pin} {
+proc edapart::net_name {pin} {
     set net [$pin net]
     # A top-level port has no net of its own, and is named like the net inside.
     return [get_full_name [expr {$net eq "NULL" ? $pin : $net}]]
 }
 
 # The pins of a path, without the clock network that launches it.
-proc data_pins {end} {
+proc edapart::data_pins {end} {
     return [lmap pin [[$end path] pins] {
         if {[is_clock [lindex [$pin vertices] 0]]} continue
         set pin
     }]
 }
 
-proc write_paths {file count} {
+proc edapart::write_paths {file count} {
     set ends [worst_paths $count -sort_by_slack]
     foreach end [lrange $ends 0 [expr {$count - 1}]] {
         set nets [lmap pin [data_pins $end] {net_name $pin}]
@@ -27,7 +27,7 @@ proc write_paths {file count} {
     }
 }
 
-proc write_slacks {file} {
+proc edapart::write_slacks {file} {
     sta::find_requireds
     foreach instance [sta::network_leaf_instances] {
         set pins [$instance pin_iterator]
@@ -46,10 +46,10 @@ proc write_slacks {file} {
     }
 }
 
-run {
+edapart::run {
     load_design
     set file [open slacks.draft w]
-    write_paths $file $env(EDAPART_PATHS)
+    write_paths $file $::env(EDAPART_PATHS)
     write_slacks $file
     close $file
     file rename slacks.draft slacks.txt

@@ -11,17 +11,20 @@
 #   start ID GROUP TRANSITION LAUNCH ARRIVAL        a group's starts are in the same exceptions
 #   end ID GROUP TRANSITION LAUNCH ARRIVAL SLACK [OPENING LATENCY SETUP]   the last three of a latch
 #   unheld COMMAND                                  an exception that the graph cannot hold
+#   annotated COMMAND                               it sets delays that no block's file holds
 
 source [file join $env(EDAPART_FLOWS) opensta.tcl]
 
-set MOST_GROUPS 16
-set exceptions 0
-
-proc put {args} {
-    puts $::out [join $args \t]
+namespace eval edapart {
+    variable MOST_GROUPS 16
+    variable exceptions 0
 }
 
-proc pins_named {objects} {
+proc edapart::put {args} {
+    puts $::edapart::out [join $args \t]
+}
+
+proc edapart::pins_named {objects} {
     sta::parse_clk_inst_port_pin_arg $objects clocks instances pins
     foreach instance $instances {
         lappend pins {*}[drain [$instance pin_iterator] InstancePinIterator]
@@ -30,13 +33,13 @@ proc pins_named {objects} {
 }
 
 # OpenSTA applies every exception. The graph must keep apart only the paths that one tells apart.
-proc note_exception {call operation} {
-    set number [incr ::exceptions]
+proc edapart::note_exception {call operation} {
+    set number [incr ::edapart::exceptions]
     if {"-hold" in $call && "-setup" ni $call} return
     set through [lsearch -all -regexp $call {^-(rise_|fall_)?thr}]
     set from [lsearch -regexp $call {^-(rise_|fall_)?from$}]
     if {$from >= 0} {
-        foreach pin [pins_named [lindex $call $from+1]] {lappend ::excepted($pin) $number}
+        foreach pin [pins_named [lindex $call $from+1]] {lappend ::edapart::excepted($pin) $number}
     }
     if {![llength $through]} return
     set command [namespace tail [lindex $call 0]]
@@ -49,34 +52,38 @@ proc note_exception {call operation} {
                 if {[$pin is_driver]} {lappend pins $pin}
             }
         }
-        foreach pin $pins {set ::false_through($pin) 1}
+        foreach pin $pins {set ::edapart::false_through($pin) 1}
     } else {
         put unheld "$command -through"
     }
 }
 
-proc write_clocks {} {
+proc edapart::note_annotation {command call operation} {
+    put annotated $command
+}
+
+proc edapart::write_clocks {} {
     put unit [sta::time_ui_sta 1.0]
-    set ::launches {}
+    set ::edapart::launches {}
     foreach clock [all_clocks] {
         set name [get_name $clock]
         put clock $name [$clock is_propagated] [$clock period] {*}[$clock waveform]
         foreach pin [$clock sources] {put source $name [vertex_of $pin]}
-        lappend ::launches "$name ^" "$name v"
-        set ::clock_named($name) $clock
+        lappend ::edapart::launches "$name ^" "$name v"
+        set ::edapart::clock_named($name) $clock
     }
 }
 
-proc vertex_of {pin} {
+proc edapart::vertex_of {pin} {
     return [lindex [$pin vertices] 0]
 }
 
 # No version has a method for the clock edge of a path, but each one's tag spells it.
-proc launch_of {path} {
+proc edapart::launch_of {path} {
     set tag [string map {" rise " " ^ " " fall " " v "} " [$path tag] "]
     set found {}
     set first [string length $tag]
-    foreach launch $::launches {
+    foreach launch $::edapart::launches {
         set at [string first " $launch " $tag]
         if {$at >= 0 && $at < $first} {lassign [list $launch $at] found first}
     }
@@ -84,7 +91,7 @@ proc launch_of {path} {
 }
 
 # A dict from transition and launch to the latest arrival, of clocks or of data.
-proc arrivals_at {vertex of_clocks} {
+proc edapart::arrivals_at {vertex of_clocks} {
     set latest {}
     foreach transition {^ v} name {rise fall} {
         set paths [$vertex path_iterator $name max]
@@ -101,23 +108,25 @@ proc arrivals_at {vertex of_clocks} {
     return $latest
 }
 
-proc write_start {vertex pin} {
-    set key [expr {[info exists ::excepted($pin)] ? $::excepted($pin) : {}}]
+proc edapart::write_start {vertex pin} {
+    namespace upvar ::edapart excepted excepted groups groups MOST_GROUPS MOST_GROUPS
+    set key [expr {[info exists excepted($pin)] ? $excepted($pin) : {}}]
     set own [$vertex pin]
-    if {$own ne $pin && [info exists ::excepted($own)]} {lappend key {*}$::excepted($own)}
-    if {![dict exists $::groups $key]} {
-        if {[dict size $::groups] == $::MOST_GROUPS} {put unheld "-from, in so many combinations"}
-        dict set ::groups $key [expr {min([dict size $::groups], $::MOST_GROUPS)}]
+    if {$own ne $pin && [info exists excepted($own)]} {lappend key {*}$excepted($own)}
+    if {![dict exists $groups $key]} {
+        if {[dict size $groups] == $MOST_GROUPS} {put unheld "-from, in so many combinations"}
+        dict set groups $key [expr {min([dict size $groups], $MOST_GROUPS)}]
     }
-    set group [dict get $::groups $key]
+    set group [dict get $groups $key]
     dict for {key arrival} [arrivals_at $vertex 0] {
         put start $vertex $group {*}$key $arrival
-        dict set ::starts [list $group [lindex $key 1]] $pin 1
+        dict set ::edapart::starts [list $group [lindex $key 1]] $pin 1
     }
 }
 
-proc write_edges_into {vertex} {
-    global out slot_of
+proc edapart::write_edges_into {vertex} {
+    variable out
+    variable slot_of
     set register_clocks {}
     foreach edge [drain [sta::Vertex_in_edge_iterator $vertex] VertexInEdgeIterator] {
         switch -- [sta::Edge_role $edge] {
@@ -157,18 +166,18 @@ proc write_edges_into {vertex} {
     foreach pin [dict keys $register_clocks] {write_start $vertex $pin}
 }
 
-proc write_vertex {vertex} {
-    global out
+proc edapart::write_vertex {vertex} {
+    variable out
     set pin [sta::Vertex_pin $vertex]
     set is_port [sta::Pin_is_top_level_port $pin]
     set is_clock [is_clock $vertex]
     set name [sta::Pin_port_name $pin]
     if {!$is_port} {
         set instance [sta::Pin_instance $pin]
-        if {![info exists ::name_of($instance)]} {
-            set ::name_of($instance) [get_full_name $instance]
+        if {![info exists ::edapart::name_of($instance)]} {
+            set ::edapart::name_of($instance) [get_full_name $instance]
         }
-        set name "$::name_of($instance)/$name"
+        set name "$::edapart::name_of($instance)/$name"
     }
     puts $out "pin\t$vertex\t$is_port\t$is_clock\t$name"
     set is_driver [sta::Pin_is_driver $pin]
@@ -179,18 +188,18 @@ proc write_vertex {vertex} {
     if {$is_clock} {
         if {!$is_driver} return
         dict for {key arrival} [arrivals_at $vertex 1] {put tick $vertex {*}$key $arrival}
-    } elseif {![info exists ::false_through($pin)]} {
+    } elseif {![info exists ::edapart::false_through($pin)]} {
         if {$is_port && $is_driver && [is_driving_side $vertex]} {write_start $vertex $pin}
         write_edges_into $vertex
     }
 }
 
 # An inout pin has two vertices.
-proc is_driving_side {vertex} {
+proc edapart::is_driving_side {vertex} {
     return [expr {[$vertex is_bidirect_driver] || [llength [[$vertex pin] vertices]] == 1}]
 }
 
-proc write_ends {group from} {
+proc edapart::write_ends {group from} {
     set all 1000000000
     set pins [lmap end [worst_paths $all {*}$from] {[$end vertex] pin}]
     if {![llength $pins]} return
@@ -210,12 +219,24 @@ proc write_ends {group from} {
     }
 }
 
-run {
+edapart::run {
+    namespace upvar ::edapart out out groups groups starts starts clock_named clock_named
     set out [open graph.draft w]
     fconfigure $out -encoding utf-8
     foreach command {set_false_path set_multicycle_path set_max_delay} {
-        trace add execution $command enter note_exception
+        trace add execution $command enter ::edapart::note_exception
     }
+    foreach command {
+        set_assigned_delay set_assigned_check set_assigned_transition
+        read_sdf read_spef read_parasitics
+    } {
+        if {[has $command]} {
+            trace add execution ::sta::$command enter [list ::edapart::note_annotation $command]
+        }
+    }
+    # set_load calls this for each net.
+    trace add execution ::sta::set_net_wire_cap enter \
+        {::edapart::note_annotation "set_load on nets"}
     load_design
     write_sdc -digits 6 constraints.sdc
     sta::worst_slack -max

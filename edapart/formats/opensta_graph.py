@@ -29,6 +29,12 @@ def read_timing_graph(path: StrPath, netlist: Netlist) -> Delays:
             "slack, but a crossing on an excepted path may count against them",
             what,
         )
+    if annotated := sorted({fields[0] for fields in records["annotated"]}):
+        _log.warning(
+            "the blocks' SDC files leave out %s; the budgets count those delays, so a block must "
+            "be timed with them too",
+            ", ".join(annotated),
+        )
     try:
         return _Reader(records).delays(netlist)
     except (LookupError, ValueError) as error:
@@ -66,6 +72,8 @@ class _Reader:
         return float(seconds) / self._unit
 
     def _clock(self, name: str, is_propagated: str, *times: str) -> Clock:
+        if len(times) > 3:
+            _log.warning("clock %r has more than two edges; only the first two are kept", name)
         # OpenSTA's numbers have single precision.
         period, rise, fall = (float(f"{self._time(time):.6g}") for time in times[:3])
         sources = [self._point.get(pin, -1) for of, pin in self._records["source"] if of == name]

@@ -35,9 +35,12 @@ class _BeyondUs(Exception):
     """Good Tcl, perhaps, but more than this reader does."""
 
 
-def read_sdc(path: StrPath, ports: Sequence[Port]) -> list[Command]:
-    """Queries for ports and clocks give their names; other queries keep their patterns."""
-    reader = _Reader(ports)
+def read_sdc(path: StrPath, ports: Sequence[Port], clocks: Sequence[str] = ()) -> list[Command]:
+    """Queries for ports and clocks give their names; other queries keep their patterns.
+
+    ``clocks`` are known beforehand, since OpenSTA may write a new clock's name without quotes.
+    """
+    reader = _Reader(ports, clocks)
     script = reader.script(read_text(path))
     commands, skipped = [], []
     try:
@@ -57,18 +60,22 @@ def read_sdc(path: StrPath, ports: Sequence[Port]) -> list[Command]:
         _log.warning(
             "%d SDC commands are skipped, as only OpenSTA runs them: %s", len(skipped), skipped[0]
         )
+    if unmatched := list(dict.fromkeys(reader.unmatched)):
+        message = "%d names in the SDC file match nothing, such as the %s"
+        _log.warning(message, len(unmatched), unmatched[0])
     return commands
 
 
 class _Reader:
     """What cannot be worked out becomes a marked word, which spoils the commands that use it."""
 
-    def __init__(self, ports: Sequence[Port]) -> None:
+    def __init__(self, ports: Sequence[Port], clocks: Sequence[str]) -> None:
+        self.unmatched: list[str] = []
         self._variables: dict[str, Word] = {}
         self._directions = {bit: port.direction for port in ports for bit in port.bit_names()}
         self._ports = {bit: [bit] for bit in self._directions}
         self._ports |= {port.name: port.bit_names() for port in ports}
-        self._clocks: dict[str, list[str]] = {}
+        self._clocks = {name: [name] for name in clocks}
 
     def script(self, text: str) -> Script[Word]:
         return Script(text, self._nested, self._variable, _as_text)
@@ -136,7 +143,9 @@ class _Reader:
                 return tuple(reference for part in parts for reference in part)
             return " ".join(map(_as_text, arguments))
         if (query := _QUERY.fullmatch(name)) and options <= {"-quiet"}:
-            return self._query(query[1], operands or ["*"])
+            return self._query(
+                query[1], operands or ["*"], must_match=bool(operands and not options)
+            )
         if name == "all_clocks":
             return self._query("clock", ["*"])
         if name in ("all_inputs", "all_outputs") and options <= {"-no_clocks"}:
@@ -153,10 +162,17 @@ class _Reader:
             return ""
         raise _BeyondUs(" ".join([name, *sorted(map(_as_text, options))])[:60])
 
-    def _query(self, kind: str, operands: Sequence[Word]) -> tuple[Reference, ...]:
-        names = [name for word in operands for name in list_items(_as_text(word))]
+    def _query(
+        self, kind: str, operands: Sequence[Word], must_match: bool = False
+    ) -> tuple[Reference, ...]:
+        names = []
+        for text in map(_as_text, operands):
+            names += [text] if kind == "clock" and text in self._clocks else list_items(text)
         if (known := {"port": self._ports, "clock": self._clocks}.get(kind)) is not None:
-            names = [found for pattern in names for found in _matching(pattern, known)]
+            matches = {pattern: _matching(pattern, known) for pattern in names}
+            if must_match:
+                self.unmatched += [f"{kind} {p!r}" for p, found in matches.items() if not found]
+            names = [name for found in matches.values() for name in found]
         return tuple(Reference(f"{kind}s", name) for name in dict.fromkeys(names))
 
 

@@ -10,7 +10,7 @@ from edapart.netlist.sdc import Command, Reference, Word
 
 _TAKES_PINS = re.compile(r"create_clock|set_(clock_\w+|\w+_(delay|path|analysis))")
 _PORT_PIN = """\
-# OpenSTA 2.0 fails on a port with a slash in its name, but takes that port's pin.
+# OpenSTA 2.0 fails on a port with a slash or brackets inside its name, but takes its pin.
 proc port_pin {name} {
     if {[llength [info commands ::sta::find_port_pins_matching]]} {
         return [sta::find_port_pins_matching $name 0 0]
@@ -48,6 +48,8 @@ def _query(reference: Reference, command: str) -> str:
     kind, name = reference
     if kind == "design":
         return "[current_design]"
-    if kind == "ports" and "/" in name and _TAKES_PINS.fullmatch(command):
+    if kind == "clocks" and re.search(r"\s", name):  # the query takes a list of names
+        return f"[get_clocks [list {quoted(name)}]]"
+    if kind == "ports" and ("/" in name or "\\[" in name) and _TAKES_PINS.fullmatch(command):
         return f"[port_pin {quoted(name)}]"
     return f"[get_{kind} {quoted(name)}]"

@@ -26,6 +26,8 @@ _RESTATED_FROM_OPENSTA = {
     *("set_driving_cell", "set_drive", "set_input_transition"),
     *("set_load", "set_port_fanout_number"),
 }
+_EXCEPTIONS = ("set_false_path", "set_multicycle_path", "set_max_delay")
+_THROUGH = ("-through", "-rise_through", "-fall_through")
 _SIDES = ("-rise", "-fall")
 Lines = Iterator[Command | str]  # a string is a comment
 
@@ -131,6 +133,14 @@ class _Maker:
         if lost := self._names.lost:
             message = "the blocks' SDC files leave out %d nets, patterns or module pins, such as %r"
             _log.warning(message, len(lost), min(lost))
+        if stranded := [command for command in self._timed.commands if _stays_behind(command)]:
+            _log.warning(
+                "the blocks' SDC files may not hold %d exceptions, such as a %s: -rise_from and "
+                "-fall_from on anything but clocks, and set_max_delay -through, do not follow "
+                "their paths into other blocks",
+                len(stranded),
+                stranded[0].name,
+            )
         if Launch("") in self._timed.labels.launches:
             _log.warning("paths with no launching clock get no budget in the blocks' SDC files")
 
@@ -162,6 +172,21 @@ class _Maker:
                 yield Command("set_load", ["-pin_load", side, number(load), port])
         if len(pins):
             yield Command("set_port_fanout_number", [str(len(pins)), port])
+
+
+def _kinds(words: Sequence[Word]) -> set[str]:
+    return {reference.kind for word in words if isinstance(word, tuple) for reference in word}
+
+
+def _stays_behind(command: Command) -> bool:
+    """Whether this is a setup exception that no stand-in clock takes into the next block."""
+    if command.name not in _EXCEPTIONS or (
+        "-hold" in command.words and "-setup" not in command.words
+    ):
+        return False
+    if command.name == "set_max_delay" and command.values(*_THROUGH):
+        return True
+    return bool(_kinds(command.values("-rise_from", "-fall_from")) - {"clocks"})
 
 
 def _untimed(way: str, launches: list[Launch], port: Word) -> Lines:

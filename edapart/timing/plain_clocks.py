@@ -62,14 +62,16 @@ def clocking_of(
 def _take(command: Command, clocking: Clocking, points_of: Callable[[Word], list[int]]) -> bool:
     clocks, operands = clocking.clocks, command.operands
     if command.name.startswith("create_"):
-        name = "".join(names_in(command.value("-name")))
+        name = " ".join(names_in(command.value("-name")))
         sources = [point for word in operands for point in points_of(word)]
         period = _period(command, clocks, points_of)
         edges = [_number(edge) for edge in names_in(command.value("-waveform"))]
+        if len(edges) > 2 or len(names_in(command.value("-edges"))) > 3:
+            _log.warning("clock %r has more than two edges; only the first two are kept", name)
         rise, fall = edges[:2] if len(edges) > 1 else (0.0, period / 2)
         clocks[name] = Clock(name, period, (rise, fall), False, sources)
     elif command.name in ("set_input_delay", "set_output_delay"):
-        name = "".join(names_in(command.value("-clock")))
+        name = " ".join(names_in(command.value("-clock")))
         if name and name not in clocks:
             raise ValueError(f"there is no clock {name}")
         if name and ("-min" not in command.words or "-max" in command.words):
@@ -85,7 +87,10 @@ def _take(command: Command, clocking: Clocking, points_of: Callable[[Word], list
         clocking.unrelated.update(p for a, b in permutations(groups, 2) for p in product(a, b))
     elif command.name == "set_false_path":
         options = {word for word in command.words if is_option(word)} - {"-setup"}
-        sides = [names_in(command.value(side)) or list(clocks) for side in ("-from", "-to")]
+        sides = [
+            names_in(command.value(side)) if side in options else list(clocks)
+            for side in ("-from", "-to")
+        ]
         if not (options <= {"-from", "-to"} and {*sides[0], *sides[1]} <= set(clocks)):
             return "-hold" in options
         clocking.unrelated.update(product(sides[0], sides[1]))

@@ -80,7 +80,7 @@ def _from_opensta(
     with workspace() as folder:
         run_script("timing_graph.tcl", sources, folder / "graph.txt", folder / "log")
         delays = read_timing_graph(folder / "graph.txt", netlist)
-        commands = read_sdc(folder / "constraints.sdc", netlist.ports)
+        commands = read_sdc(folder / "constraints.sdc", netlist.ports, list(delays.clocks))
     is_wired = problem.is_logic[: netlist.num_cells] & (np.diff(netlist.pin_start) > 1)
     types = {netlist.kinds[kind].type for kind in np.unique(netlist.cell_kinds[is_wired])}
     library = netlist.library.cells
@@ -88,7 +88,42 @@ def _from_opensta(
         [t for t in types if t not in library or not library[t].is_in_liberty],
         "are in no Liberty file, so no path through them is timed",
     )
-    return delays, commands
+    return _propagated_from_sources(delays, commands, netlist), commands
+
+
+def _propagated_from_sources(delays: Delays, commands: list[Command], netlist: Netlist) -> Delays:
+    """OpenSTA does not call a clock propagated when the command names its port or pin."""
+    named = {
+        reference.name.replace("\\", "")
+        for command in commands
+        if command.name == "set_propagated_clock"
+        for word in command.words
+        if isinstance(word, tuple)
+        for reference in word
+        if reference.kind != "clocks"
+    }
+    if not named:
+        return delays
+    owners = [f"{cell}/" for cell in netlist.opensta_cell_names()]
+    owners += [bit for port in netlist.ports for bit in port.bit_names()]
+    clocks, others = dict(delays.clocks), set(named)
+    for name, clock in delays.clocks.items():
+        sources = {
+            (owners[delays.vertices[point]] + delays.pin_names[point]).replace("\\", "")
+            for point in clock.sources
+            if delays.vertices[point] >= 0
+        }
+        if sources and sources <= named:
+            clocks[name] = clock._replace(is_propagated=True)
+            others -= sources
+    if others:
+        _log.warning(
+            "the blocks' SDC files leave out set_propagated_clock on %d pins, such as %r; "
+            "name the clock, or all of its sources",
+            len(others),
+            min(others),
+        )
+    return replace(delays, clocks=clocks)
 
 
 def _without_opensta(

@@ -8,6 +8,7 @@ from edapart.formats.tcl import quoted
 from edapart.netlist.cells import Port
 from edapart.netlist.library import Direction
 from edapart.netlist.sdc import names_in
+from edapart.timing.plain_clocks import clocking_of
 from tests.flows.support import ROOT, needs_tclsh
 
 PORTS = [
@@ -50,3 +51,16 @@ def test_any_name_stays_text():
     script = "".join(f"puts {quoted(name)}\n" for name in names)
     printed = subprocess.run(["tclsh"], input=script, capture_output=True, text=True).stdout
     assert printed.splitlines() == names
+
+
+def test_a_query_that_matches_nothing_is_named_and_disables_nothing(tmp_path, caplog):
+    text = "create_clock -name c -period 1 [get_ports ckl]\nset_false_path -from [get_ports ckl]\n"
+    commands = read(tmp_path, text + "set_false_path -to [get_ports -quiet spare]")
+    assert caplog.messages == ["1 names in the SDC file match nothing, such as the port 'ckl'"]
+    assert not clocking_of(commands, lambda word: [], "a.sdc").unrelated
+
+
+def test_a_waveform_that_is_cut_short_is_said(tmp_path, caplog):
+    commands = read(tmp_path, "create_clock -period 4 -waveform {0 1 2 3} clk")
+    assert clocking_of(commands, lambda word: [], "a.sdc").clocks["clk"].edges == (0, 1)
+    assert "'clk' has more than two edges" in caplog.text

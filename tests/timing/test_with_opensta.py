@@ -159,7 +159,7 @@ namespace eval sta {
         TimingArc_from_trans TimingArc_from_edge TimingArc_to_trans TimingArc_to_edge
     } {rename $old $new}
     proc is_clock {pin} {was_clock [lindex [$pin vertices] 0]}
-    proc Edge_timing_arcs {edge} {::drain [arc_iterator $edge] TimingArcSetArcIterator}
+    proc Edge_timing_arcs {edge} {edapart::drain [arc_iterator $edge] TimingArcSetArcIterator}
     rename find_timing_paths_cmd older
     proc find_timing_paths_cmd {command name} {
         upvar 1 $name given
@@ -205,3 +205,39 @@ def test_what_the_graph_cannot_hold_and_what_opensta_misses_is_said(tmp_path):
     warnings = "\n".join(read(tmp_path, ONE_CLOCK + more).warnings)
     assert "cannot hold set_multicycle_path -through" in warnings
     assert "'nothing' not found" in warnings
+
+
+def test_the_user_s_tcl_names_are_not_ours(tmp_path):
+    names = "set out [all_outputs]\nset exceptions {a}\nproc put {} {}\nproc drain {} {}\n"
+    sdc = ONE_CLOCK + "set_false_path -from [get_ports a]\n"
+    plain, beside = (read(tmp_path, text).timing.delays for text in (sdc, names + sdc))
+    assert sorted(e.arrival for e in beside.ends) == sorted(e.arrival for e in plain.ends) != []
+
+
+def test_budgets_hold_with_odd_names_and_a_clock_propagated_from_its_port(tmp_path):
+    sdc = """create_clock -name {my clk} -period PERIOD [get_ports clk]
+set_input_delay 0.2 -clock [all_clocks] [get_ports {a b}]
+set_output_delay 0.1 -clock [all_clocks] [get_ports y]
+set_propagated_clock [get_ports clk]"""
+    case = Case(tmp_path, random_circuit(3, 48, 8, 6, ("c1", "c2"), TREE, "g[1].")[0], sdc)
+    result = case.evaluate(5)
+    assert case.problem.timing.delays.clocks["my clk"].is_propagated
+    assert all(0 < slack < 5 for slack in case.block_slacks(result))
+
+
+def test_what_the_blocks_files_leave_out_is_said(tmp_path, caplog):
+    more = """create_clock -name other -period 4 -waveform {0 1 2 3} [get_ports other]
+set_load 0.3 [get_nets c2]
+set_propagated_clock [get_pins t2/Y]
+set_assigned_delay -cell -from g3/A -to g3/Y 0.1
+set_max_delay 0.5 -rise_from [get_pins r0/CK]
+set_max_delay 0.5 -through [get_pins g5/Y]"""
+    case = Case(tmp_path, random_circuit(3, 48, 8, 6, ("c1", "c2"), TREE)[0], ONE_CLOCK + more)
+    result = case.evaluate(1)
+    result.write(tmp_path / "out")
+    said = "\n".join([caplog.text, *case.problem.warnings, *result.report["warnings"]])
+    assert "'other' has more than two edges" in said
+    assert "set_load on nets" in said
+    assert "set_propagated_clock on 1 pins, such as 't2/Y'" in said
+    assert "leave out set_assigned_delay" in said
+    assert "may not hold 2 exceptions" in said
