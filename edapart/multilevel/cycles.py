@@ -42,7 +42,10 @@ def agreement(solutions: Sequence[Solution]) -> Ids:
     labels = solutions[0].blocks
     for solution in solutions[1:]:
         pairs = labels.astype(np.int64) * (solution.blocks.max() + 1) + solution.blocks
-        labels = (np.cumsum(np.bincount(pairs) > 0, dtype=np.int32) - 1)[pairs]
+        if pairs.max() < 4 * len(pairs):
+            labels = (np.cumsum(np.bincount(pairs) > 0, dtype=np.int32) - 1)[pairs]
+        else:  # a table of all pairs would grow with k squared
+            labels = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
     return labels
 
 

@@ -20,6 +20,7 @@ from edapart.refine.limits import (
 )
 
 _ROUNDS = 40
+_REPAIRS = 4  # after an eviction, before the result is judged
 _FAR_TARGETS = 8  # the emptiest blocks that a vertex tries beside its neighbours
 
 
@@ -36,19 +37,23 @@ def make_legal(
     graph: Csr, balance: Balance, solution: Solution, rng: np.random.Generator
 ) -> Solution:
     """Like ``rebalance``, for what FM has just refined."""
+    limits, is_stuck = empty_limits(graph.vertex_weights, balance), False
     for _ in range(_ROUNDS):
         if solution.legal:
             break
-        blocks = solution.blocks.copy()
-        limits = empty_limits(graph.vertex_weights, balance)
+        blocks, held = solution.blocks.copy(), graph
         _count(limits, blocks)
-        moved = _repair(graph, limits, blocks)
-        if not moved and not _evict_heavy_vertices(graph, limits, blocks, rng):
-            break
-        if not moved:
+        if is_stuck or not _repair(graph, limits, blocks):
+            if not _evict_heavy_vertices(graph, limits, blocks, rng):
+                break
+            # Their cheapest repair would be to go back.
+            held = graph._replace(fixed=np.where(blocks != solution.blocks, blocks, graph.fixed))
             _count(limits, blocks)
-            _repair(graph, limits, blocks)
-        attempt = fm(graph, balance, blocks, rng)
+            for _ in range(_REPAIRS):
+                if not (limits.totals[0] and _repair(held, limits, blocks)):
+                    break
+        attempt = fm(held, balance, blocks, rng)
+        is_stuck = held is graph and attempt.violation > 0.9 * solution.violation
         if attempt.violation <= solution.violation:
             solution = attempt
     return solution

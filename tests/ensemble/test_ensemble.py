@@ -6,7 +6,7 @@ import pytest
 
 from edapart.ensemble import ilp
 from edapart.ensemble.overlay import overlay
-from edapart.model.solution import score
+from edapart.model.solution import Solution, score
 from edapart.multilevel.cycles import agreement, multilevel
 from edapart.workers.isolate import IsolatedCallError
 from tests.graphs import (
@@ -70,6 +70,12 @@ def test_a_stopped_ilp_keeps_its_warm_start(objective):
     start = multilevel(graph, balance, rng)
     found, proven = ilp.solve_ilp(graph, balance, start, checks=1, timeout=60)
     assert not proven and found.legal and found.cost <= start.cost
+
+
+def test_agreement_among_very_many_blocks_needs_no_table_of_their_pairs():
+    blocks = np.arange(2 * 65_536, dtype=np.int32) // 2
+    labels = agreement([Solution(b, 0, 0) for b in (blocks, blocks[::-1].copy())])
+    assert (labels == blocks).all()
 
 
 def test_a_solver_that_does_not_stop_is_killed(monkeypatch):

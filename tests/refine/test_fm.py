@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numba
 import numpy as np
 import pytest
@@ -102,6 +104,18 @@ def test_rebalancing_meets_both_bounds_from_a_single_block(k):
     rng = np.random.default_rng(k)
     graph, balance = random_instance(rng, 2000, k, percent=1, reach=20)
     result = rebalance(graph, balance, np.zeros(2000, np.int32), rng)
+    assert within_bounds(graph, balance, result.blocks)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rebalancing_parts_macros_although_every_other_block_is_too_full_for_one(seed):
+    k, macros = 30, 12
+    n = macros + 100 * k - 78 * macros
+    weights = np.array([78] * macros + [1] * (n - macros))
+    graph = to_csr(Hypergraph([[v, v + 1] for v in range(n - 1)], vertex_weights=weights))
+    balance = even_balance(graph, k, Fraction(10, k))
+    blocks = np.concatenate([np.arange(macros) // 2, np.linspace(6, k, n - macros, endpoint=False)])
+    result = rebalance(graph, balance, blocks.astype(np.int32), np.random.default_rng(seed))
     assert within_bounds(graph, balance, result.blocks)
 
 
