@@ -13,6 +13,7 @@ RESULTS_DIR ?= out/$(DESIGN_NAME)
 NUM_BLOCKS ?= 2
 CORE_UTILIZATION ?= 70
 PLACER ?= auto
+FLOORPLAN ?= 1
 
 ifeq ($(strip $(DESIGN_NAME)),)
 $(error DESIGN_NAME is not set; pass DESIGN_CONFIG=path/to/config.mk)
@@ -31,11 +32,18 @@ endif
 ifeq ($(strip $(INCREMENTAL))$(if $(PLACEMENT_FILE),/both),1/both)
 $(error set INCREMENTAL or PLACEMENT_FILE, not both; the last partition already follows it)
 endif
+$(if $(strip $(CORE_UTILIZATION)),,$(warning CORE_UTILIZATION is empty, so it is 70))
+ep_planned := $(if $(filter 0,$(FLOORPLAN)),,1)
+ifneq ($(and $(ep_planned),$(strip $(PLACEMENT_FILE)),$(if $(strip $(FLOORPLAN_DEF)),,1)),)
+$(warning the floorplan does not follow PLACEMENT_FILE, so blocks may leave their regions; \
+    set FLOORPLAN_DEF to keep its die and ports)
+endif
 
 # Variables of OpenROAD-flow-scripts that would change these stages there, and do not here.
 ep_others := ABC_% ADDER_MAP_FILE BLOCKS CELL_PAD_IN_SITES_% FOOTPRINT_TCL GPL_% IO_CONSTRAINTS \
     MACRO_BLOCKAGE_HALO MACRO_PLACE% MACRO_ROWS_HALO_% MAKE_TRACKS MAX_UNGROUP_SIZE PDN_TCL \
-    PLACE_DENSITY_LB_ADDON PLACE_PINS_ARGS REMOVE_%_BUFFERS RTLMP_% SYNTH_% TAPCELL_TCL
+    PLACE_DENSITY_LB_ADDON PLACE_PINS_ARGS REMOVE_%_BUFFERS RTLMP_% SYNTH_% TAPCELL_TCL \
+    $(if $(ep_planned),,CORE_AREA CORE_ASPECT_RATIO CORE_MARGIN DIE_AREA FLOORPLAN_DEF)
 ep_unused := $(strip $(foreach name,$(sort $(filter $(ep_others),\
     $(filter-out SYNTH_NETLIST_FILES SYNTH_HIERARCHICAL,$(.VARIABLES)))),\
     $(if $(strip $(value $(name))),$(name))))
@@ -61,13 +69,13 @@ ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS); i++) print i }'
 ep_placements := $(ep_blocks:%=$(ep_out)/place/block%.json)
 ep_floorplan := $(ep_out)/floorplan/floorplan.json
 ep_chip := $(ep_out)/chip/chip.json
-ep_utilisation := $(strip $(CORE_UTILIZATION))e-2
+ep_utilisation := $(or $(strip $(CORE_UTILIZATION)),70)e-2
 
 ep_top := $(call ep_each,--top,$(DESIGN_NAME))
 ep_design := $(call ep_each,--netlist,$(ep_netlists)) $(ep_top) $(call ep_each,--lib,$(ep_libs))
 ep_ignored := $(call ep_each,--ignore-net,$(IGNORE_NETS))
 ep_results := $(call ep_each,--partition,$(ep_out)/partition)
-ep_plan := $(call ep_each,--floorplan,$(ep_out)/floorplan)
+ep_plan := $(if $(ep_planned),$(call ep_each,--floorplan,$(ep_out)/floorplan))
 ep_cells := $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs))
 ep_platform := $(ep_cells) $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--horizontal-pin-layer,$(IO_PLACER_H)) \
@@ -110,9 +118,14 @@ timing: $(ep_timing)
 flow: $(if $(ep_timed),$(if $(shell command -v "$${EDAPART_STA:-sta}"),$(ep_timing)))
 partition: $(ep_partition)
 check: $(ep_out)/check/same-circuit.txt
-floorplan: $(ep_floorplan)
 place: $(ep_placements)
+ifdef ep_planned
+floorplan: $(ep_floorplan)
 chip: $(ep_chip)
+else
+floorplan chip:
+	$(error FLOORPLAN = 0 has no $@ stage)
+endif
 report: $(ep_out)/report.html
 
 # A stage depends on a file that holds its options, and is rewritten only when they change.
@@ -142,9 +155,13 @@ ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(
 # No recorded option: that there is a result to start from is no reason to run again.
 ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(wildcard $(ep_out)/partition/blocks.txt),\
     --previous $(call ep_quote,$(ep_out)/partition))
+# A partition that starts anew has other blocks than those that the last floorplan was made for.
+ep_outdated := $(and $(filter 1,$(INCREMENTAL)),$(if $(ep_previous)$(filter 1,$(KEEP_FLOORPLAN)),,1),\
+    $(ep_floorplan))
 $(ep_partition): $(ep_sdc)
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
         $(PLACEMENT_FILE) $(ep_out)/options/partition
+	@rm -f $(call ep_each,,$(ep_outdated))
 	$(EDAPART) run $(strip $(ep_partition_options) $(ep_previous)) -o $(call ep_quote,$(@D))
 	@rm -f $(call ep_each,,$(ep_leftovers))
 
@@ -159,16 +176,17 @@ $(ep_floorplan): $(ep_partition) $(FLOORPLAN_DEF) $(ep_out)/options/floorplan
 $(ep_blocks:%=$(ep_out)/floorplan/block%.sum): $(ep_floorplan)
 	+@:
 
-$(ep_placements): $(ep_out)/place/block%.json: $(ep_out)/floorplan/block%.sum $(ep_lefs) \
-        $(ep_libs) $(ep_out)/options/place
+ep_block_source := $(if $(ep_planned),$(ep_out)/floorplan/block%.sum,$(ep_partition))
+$(ep_placements): $(ep_out)/place/block%.json: $(ep_block_source) $(ep_lefs) $(ep_libs) \
+        $(ep_out)/options/place
 	$(EDAPART) flow place $(ep_place_options) --block $* -o $(call ep_quote,$@)
 
 $(ep_chip): $(ep_placements) $(ep_floorplan)
 	$(EDAPART) flow chip $(ep_results) $(ep_plan) $(ep_cells) $(call ep_each,,$(ep_placements)) \
 	    -o $(call ep_quote,$@)
 
-$(ep_out)/report.html: $(ep_chip)
-	$(EDAPART) flow report $(ep_results) $(call ep_each,--chip,$(ep_chip)) \
+$(ep_out)/report.html: $(if $(ep_planned),$(ep_chip),$(ep_placements))
+	$(EDAPART) flow report $(ep_results) $(if $(ep_planned),$(call ep_each,--chip,$(ep_chip))) \
 	    $(call ep_each,,$(ep_placements)) -o $(call ep_quote,$@)
 
 # A run that fails or is interrupted may still leave a report, which must not count as done.

@@ -1,6 +1,7 @@
 """The flow's chip step: put the placed blocks together, check them, and write the whole."""
 
 import json
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,6 +20,8 @@ from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.def_reader import read_def
 from edapart.formats.positions import TURNS
 from edapart.model.arrays import Reals, Weights
+
+_log = logging.getLogger(__name__)
 
 _PICTURE_PIXELS = 1000
 _PIN = (200, 30, 30)
@@ -73,6 +76,7 @@ def assemble(
     files = ChipFiles(design, circuit, plan, record.grid).of_chip(corners, orientations)
     for name, content in (files | {"chip.png": _picture(circuit, plan, boxes)}).items():
         update(content, output.with_name(name))
+    _warn_of_gaps(design)
     core = plan.die.core
     figures = {
         "design": design.design.name,
@@ -89,6 +93,21 @@ def assemble(
     }
     publish(json.dumps(figures, indent=2).encode() + b"\n", output)
     return f"chip: wirelength {length.through_pins / scale:,.0f} um through the block pins"
+
+
+def _warn_of_gaps(design: BlockDesign) -> None:
+    if design.shapeless_types:
+        _log.warning(
+            "chip.def has components of %s, for which no LEF file has a footprint; "
+            "other tools may refuse it",
+            ", ".join(design.shapeless_types),
+        )
+    if design.num_tied:
+        _log.warning(
+            "%s pins and ports are tied to constants, and are unconnected in chip.def; "
+            "drive them with tie cells",
+            f"{design.num_tied:,}",
+        )
 
 
 def _gathered(
@@ -108,7 +127,12 @@ def _gathered(
                 raise InputError(f"does not place the cell {name!r} of block {block}", path)
             corners[cell] = found.corners[entry] * factor
             orientations[cell] = found.orientations[entry]
-    return np.rint(corners).astype(np.int64), orientations
+    rounded = np.rint(corners)
+    if moved := np.count_nonzero((abs(corners - rounded) > 1e-6).any(axis=1)):
+        _log.warning(
+            "%d cells are off the floorplan's grid of %g um, and move to it", moved, 1 / scale
+        )
+    return rounded.astype(np.int64), orientations
 
 
 def _points(pins: Sequence[tuple[int, int, str]]) -> Reals:

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +19,13 @@ from edapart.formats.bookshelf.from_netlist import NetlistDesign, design_of_netl
 from edapart.formats.naming import file_stem
 from edapart.formats.text import read_text
 from edapart.formats.verilog import read_verilog
-from edapart.model.arrays import Ids, Reals
-from edapart.netlist.cells import CONSTANTS
+from edapart.model.arrays import Flags, Ids, Reals, Weights
+from edapart.netlist.cells import CONSTANTS, FLOATING
+from edapart.netlist.library import Direction
 from edapart.netlist.names import Namespace, Scope, opensta_name
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.physical import find_physical_cells
+from edapart.netlist.supplies import signal_nets, supply_nets
 from edapart.netlist.to_problem import netlist_of
 
 _log = logging.getLogger(__name__)
@@ -45,6 +48,8 @@ class BlockDesign:
     def_net_names: Sequence[str]
     block_ports: dict[tuple[int, int], str]  # by net and block
     num_left_out: int  # physical cells
+    num_tied: int  # signal pins and ports on a constant or a supply
+    shapeless_types: Sequence[str]  # of the cells without a LEF footprint
 
     def circuit(self, scale: int) -> Circuit:
         """With lengths in units of which ``scale`` make a micron."""
@@ -75,7 +80,9 @@ def read_block_design(
     # Fill and taps belong to an earlier placement. A cell that a signal reaches stays.
     is_wired = np.bincount(problem.hypergraph.pins, minlength=netlist.num_cells) > 0
     left_out = np.flatnonzero(find_physical_cells(netlist) & ~is_wired[: netlist.num_cells])
-    design = design_of_netlist(replace(problem, physical_cells=left_out.astype(np.int32)))
+    is_supply_port = _supply_ports(netlist)
+    unplaced = np.append(left_out, netlist.num_cells + np.flatnonzero(is_supply_port))
+    design = design_of_netlist(replace(problem, physical_cells=unplaced.astype(np.int32)))
     if design is None:
         raise InputError("no cell has a footprint; a floorplan needs the cells' LEF files")
     cells = design.vertices[~design.nodes.is_terminal]
@@ -100,6 +107,10 @@ def read_block_design(
         for port in netlist.ports
         for bit in port.bit_names()
     ]
+    def_ports = list(compress(def_ports, ~is_supply_port))
+    directions = [port.direction for port in netlist.ports for _ in port.nets]
+    cell_types = [netlist.kinds[kind].type for kind in netlist.cell_kinds[cells].tolist()]
+    is_shapeless = (design.nodes.widths * design.nodes.heights)[: len(cells)] == 0
 
     net_space = Namespace()
     net_names = [net_space.claim(plain.sub("", name)) for name in design.nets.names]
@@ -118,19 +129,37 @@ def read_block_design(
         sizes=np.column_stack([shapes.widths, shapes.heights])[: len(cells)] / shapes.scale,
         site_name=site_name,
         site=Site(shapes.site_width / shapes.scale, shapes.row_height / shapes.scale),
-        cell_types=[netlist.kinds[kind].type for kind in netlist.cell_kinds[cells].tolist()],
-        port_directions=[port.direction for port in netlist.ports for _ in port.nets],
+        cell_types=cell_types,
+        port_directions=list(compress(directions, ~is_supply_port)),
         names_in_chip=[*map(in_chip.get, names, in_block), *def_ports],
         names_in_block=in_block,
         def_net_names=def_net_names,
         block_ports=_block_ports(netlist, instances),
         num_left_out=len(left_out),
+        num_tied=_count_tied(netlist, design.vertices),
+        shapeless_types=sorted(set(compress(cell_types, is_shapeless))),
     )
+
+
+def _supply_ports(netlist: Netlist) -> Flags:
+    """By port bit. An output on a supply net is a signal that is tied to it."""
+    feeds = [port.direction is not Direction.OUTPUT for port in netlist.ports for _ in port.nets]
+    return supply_nets(netlist)[netlist.port_nets] & np.array(feeds, np.bool_)
+
+
+def _count_tied(netlist: Netlist, vertices: Weights) -> int:
+    nets, owners = netlist.incidences()
+    is_tied = ~signal_nets(netlist)[nets] & (nets != FLOATING) & np.isin(owners, vertices)
+    is_supply = np.array([pin.is_supply for pin in netlist.kind_pins], np.bool_)
+    is_tied[: len(netlist.pin_nets)] &= ~is_supply[netlist.pin_roles]
+    return int(is_tied.sum())
 
 
 def _site(netlist: Netlist, name: str) -> tuple[str, Site | None]:
     library = netlist.library
-    if site := library.sites.get(name) if name else library.core_site:
+    if site := library.sites.get(name) or library.core_site:
+        if name and name != site.name:
+            _log.warning("the LEF files have no site %r, so the rows are of %s", name, site.name)
         return site.name, Site(site.width, site.height)
     if library.sites:
         raise InputError(f"the LEF files have no site {name!r}, but {', '.join(library.sites)}")

@@ -43,6 +43,11 @@ def make_floorplan(
     design = read_block_design(partition, options.lefs, options.libs, options.site)
     if design.num_left_out:
         _log.info("%s fill and tap cells are left out", f"{design.num_left_out:,}")
+    if design.shapeless_types:
+        _log.warning(
+            "no LEF footprint for %s: such a cell gets a shape from its area, or else one site",
+            ", ".join(design.shapeless_types),
+        )
     wishes, grid = wishes_on_grid(options, design)
     circuit, shares = design.circuit(grid.scale), block_shares(design)
     contents = [content_of(design, block, share) for block, share in enumerate(shares)]

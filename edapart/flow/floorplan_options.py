@@ -45,7 +45,7 @@ class Grid(NamedTuple):
 
     scale: int
     units: int  # of DEF files in a micron; a multiple of the scale
-    tracks: Sequence[Tracks]  # of all routing layers
+    tracks: Sequence[Tracks]  # of all routing layers; their preferred directions come first
     wire_widths: dict[str, int]  # in DEF units, by layer
     pin_shapes: dict[Pin, Box]  # likewise, of the ports that the user fixed
 
@@ -71,6 +71,7 @@ def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wish
     ports = _fixed_ports(options, given, design)
     pin_tracks = [tracks_of(layer) for layer in pin_layers]
     all_tracks = [tracks_of(layer) for layer in technology.layers.values()]
+    all_tracks += _crosswise_tracks(options, technology, given, factor)
     lengths = [units, *site, *np.unique(np.rint(design.sizes * units)).astype(int).tolist()]
     lengths += [length for tracks in pin_tracks for length in (tracks.offset, tracks.pitch)]
     lengths += [*die.outline, *die.core] if die else []
@@ -102,10 +103,30 @@ def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wish
     return wishes, Grid(units // step, units, all_tracks, widths, pin_shapes)
 
 
+def _crosswise_tracks(
+    options: FloorplanOptions, technology: Technology, given: Layout, factor: int
+) -> list[Tracks]:
+    """The DEF's tracks against their layer's direction. Say which of its tracks are dropped."""
+    crosswise, dropped = [], list(given.further_tracks)
+    for (name, axis), (start, step) in given.tracks.items():
+        if name not in technology.layers or step <= 0:
+            dropped.append((name, axis))
+        elif (axis == "Y") != technology.layers[name].is_horizontal:
+            crosswise.append(Tracks(name, int(axis == "Y"), start % step * factor, step * factor))
+    if dropped:
+        _log.warning(
+            "%s: some TRACKS of %s are dropped; a routing layer of the LEF files keeps one "
+            "offset and pitch each way",
+            options.floorplan_def,
+            ", ".join(dict.fromkeys(map(" ".join, dropped))),
+        )
+    return crosswise
+
+
 def _pin_layers(
     options: FloorplanOptions, technology: Technology, site_width: float
 ) -> list[Layer]:
-    """Without a choice: each way, the lowest layer above the one that the cells' own pins use."""
+    """Without a choice: each way, the lowest layer that neither cells' pins nor power rails use."""
     known, chosen = technology.layers, []
     if not known:
         _log.warning("the LEF files have no routing layers, so pins are one site apart")
@@ -121,10 +142,12 @@ def _pin_layers(
             continue
         if wrong := [name for name in names if name not in fitting]:
             cause = f"{wrong[0]!r} is not a {way} routing layer; those are {', '.join(fitting)}"
-            raise InputError(cause)
+            _log.warning("%s. Pins do not use %s", cause, ", ".join(wrong))
+            names = [name for name in names if name in fitting]
         if not names:
-            names = [fitting[fitting[0] == next(iter(known)) and len(fitting) > 1]]
-            _log.info("no %s pin layer is given, so it is %s", way, names[0])
+            is_taken = is_horizontal or fitting[0] == next(iter(known))
+            names = [fitting[is_taken and len(fitting) > 1]]
+            _log.info("the %s pin layer is %s, by default", way, names[0])
         chosen += [known[name] for name in names]
     return chosen
 

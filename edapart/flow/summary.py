@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from edapart.errors import InputError
 from edapart.flow.workspace import publish, read_figures
 
 _STYLE = (
@@ -43,15 +44,19 @@ def summarize(
     if chip:
         lines.append(_chip_caption(read_figures(chip, "die")))
         legend = "Each block has its colour and number. Block pins are black, and ports red."
-        page += [f"<h2>The chip</h2><p>{legend}</p>", _figure(chip, lines[-1], "chip")]
+        figure = _figure(chip.with_name("chip.png"), lines[-1], "chip")
+        page += [f"<h2>The chip</h2><p>{legend}</p>", figure]
     page.append("<h2>The blocks</h2><p>Cells are blue, macros orange and terminals red.</p>")
-    page += [_figure(path, text, "block") for path, text in zip(placements, captions, strict=True)]
+    for path, caption in zip(placements, captions, strict=True):
+        page.append(_figure(path.with_suffix(".png"), caption, "block"))
     publish("\n".join(page).encode() + b"\n", output)
     return "\n".join(lines)
 
 
-def _figure(figures: Path, caption: str, kind: str) -> str:
-    picture = base64.b64encode(figures.with_suffix(".png").read_bytes()).decode()
+def _figure(path: Path, caption: str, kind: str) -> str:
+    if not path.is_file():
+        raise InputError(f"the picture of the placed {kind} is missing", path)
+    picture = base64.b64encode(path.read_bytes()).decode()
     return (
         f'<figure class="{kind}"><img alt="placed {kind}" src="data:image/png;base64,{picture}">'
         f"<figcaption>{escape(caption)}</figcaption></figure>"

@@ -52,6 +52,7 @@ class Layout:
     die: list[tuple[int, int]] = field(default_factory=list)  # two corners, or a polygon
     rows: list[Row] = field(default_factory=list)
     tracks: dict[tuple[str, str], tuple[int, int]] = field(default_factory=dict)  # start and step
+    further_tracks: list[tuple[str, str]] = field(default_factory=list)  # not the first of a key
     components: Positions = field(
         default_factory=lambda: Positions([], np.empty((0, 2)), [], np.empty(0, np.bool_))
     )
@@ -129,7 +130,9 @@ class _Reader:
             elif keyword == "TRACKS" and "LAYER" in words:
                 for layer in words[words.index("LAYER") + 1 :]:
                     spacing = _whole(words[1]), _whole(words[5])
-                    layout.tracks.setdefault((layer, words[0].upper()), spacing)
+                    key = layer, words[0].upper()
+                    if layout.tracks.setdefault(key, spacing) != spacing:
+                        layout.further_tracks.append(key)
         except (ValueError, IndexError):
             raise self._error(f"cannot read this {keyword}: {' '.join(words)[:60]!r}") from None
 

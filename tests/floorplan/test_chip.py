@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 
 import edapart
+from edapart.errors import InputError
+from edapart.flow.summary import summarize
 from tests.floorplan.support import (
     assemble,
     floorplan,
@@ -19,6 +21,7 @@ from tests.floorplan.support import (
     read_bookshelf_plainly,
     record,
     ring_netlist,
+    step,
     write_partition,
 )
 from tests.flows.support import LEFS
@@ -221,11 +224,72 @@ def test_the_users_def_gives_the_die_the_rows_and_the_ports(copy):
         ),
         (["--die", "0 0 50"], "expected the die as 'LEFT BOTTOM RIGHT TOP'"),
         (["--die", "0 0 50 50", "--core", "5 5 60 45"], "the core reaches out of the die"),
-        (["--vertical-pin-layer", "metal3"], "'metal3' is not a vertical routing layer"),
-        (["--site", "other"], "the LEF files have no site 'other', but core"),
     ],
 )
 def test_a_floorplan_that_cannot_be_made_leaves_the_last_one(copy, options, message):
     before = record(copy)
     assert re.search(message, floorplan(copy, *options, status=2))
     assert record(copy) == before
+
+
+def pin_layers(folder):
+    return {pin[2] for block in record(folder)["blocks"] for pin in block["pins"].values()}
+
+
+def test_a_wrong_layer_or_site_gives_way_to_the_default(copy):
+    said = floorplan(copy, "--vertical-pin-layer", "metal3", "--site", "other")
+    assert "'metal3' is not a vertical routing layer" in said and "no site 'other'" in said
+    assert (pin_layers(copy), record(copy)["site"]) == ({"metal2", "metal3"}, "core")
+
+
+def test_default_pins_avoid_the_rails_above_a_vertical_first_layer(copy):
+    (copy / "local.lef").write_text(
+        "LAYER li1\n TYPE ROUTING ;\n DIRECTION VERTICAL ;\n PITCH 0.2 ;\n WIDTH 0.1 ;\nEND li1\n"
+    )
+    floorplan(copy, "--lef", copy / "local.lef")
+    assert record(copy)["tracks"][0][0] == "li1"
+    assert pin_layers(copy) == {"metal2", "metal3"}
+
+
+def test_the_users_tracks_are_kept_in_both_directions_or_warned_of(copy):
+    (copy / "my.def").write_text(
+        "DESIGN top ; UNITS DISTANCE MICRONS 2000 ; DIEAREA ( 0 0 ) ( 100000 72000 ) ;\n"
+        "TRACKS Y 300 DO 9 STEP 600 LAYER metal2 ; TRACKS Y 400 DO 9 STEP 600 LAYER metal2 ;\n"
+        "TRACKS X 300 DO 9 STEP 600 LAYER other ; END DESIGN"
+    )
+    assert "TRACKS of metal2 Y, other X are dropped" in floorplan(copy, "--def", copy / "my.def")
+    assert record(copy)["tracks"][-1] == ["metal2", 1, 300, 600]
+    assert re.search(r"TRACKS Y .* 600 LAYER metal2", (copy / "floorplan/block0.def").read_text())
+
+
+def test_supplies_constants_and_cells_without_a_footprint(tmp_path):
+    text = ring_netlist(
+        macros=(),
+        extra="ODD g1_odd(.A(n1_5), .VPWR(VPWR)); not g2_not(w, n2_5);"
+        "NAND2_X1 g3_tied(.A(1'b1), .B(n3_5), .Y()); assign one = 1'b1;",
+    )
+    write_partition(tmp_path, text.replace("input idle", "inout VPWR, output one, input idle"))
+    assert "no LEF footprint for ODD, not:" in floorplan(tmp_path)
+    place_and_assemble(tmp_path)
+    said, written = assemble(tmp_path), (tmp_path / "chip/chip.def").read_text()
+    assert "components of ODD, not," in said and "2 pins and ports are tied" in said
+    assert "VPWR" not in written and "- one + NET one + DIRECTION OUTPUT" in written
+    assert "- out[0] + NET out[0] + DIRECTION OUTPUT" in written
+
+
+def test_a_position_off_the_grid_is_warned_of(copy):
+    text = (copy / "chip/chip.def").read_text()
+    text = re.sub(r"(- g1_0 \S+ \+ PLACED \( )(\d+)", lambda m: f"{m[1]}{int(m[2]) + 1}", text)
+    (copy / "place/block1.def").write_text(text)
+    (copy / "place/block1.json").write_text('{"placer": "OpenROAD"}')
+    assert "1 cells are off the floorplan's grid" in assemble(copy)
+
+
+def test_the_page_finds_the_picture_of_a_chip_of_any_name(copy):
+    blocks, figures = sorted(copy.glob("place/*.json")), copy / "other/top.json"
+    step(copy, "chip", *blocks, "--floorplan", copy / "floorplan", "-o", figures)
+    summarize(copy / "partition", blocks, copy / "page.html", figures)
+    assert (copy / "page.html").read_text().count("data:image/png") == 6
+    (copy / "other/chip.png").unlink()
+    with pytest.raises(InputError, match="picture of the placed chip is missing"):
+        summarize(copy / "partition", blocks, copy / "page.html", figures)

@@ -104,6 +104,33 @@ def test_variables_of_the_flow_scripts_are_passed_on_or_warned_of(project, stand
     assert "--die '0 0 9 8'" in result.stdout
 
 
+def test_without_a_floorplan_each_block_stands_alone(project, stand_in):
+    program = stand_in("edapart", RECORDER)
+    assert make(project, program, "FLOORPLAN=0") == "synth run check place place report"
+    assert "--floorplan" not in (project / "out/tiny/place/block0.json").read_text()
+    assert "--chip" not in (project / "out/tiny/report.html").read_text()
+    assert make(project, program, "FLOORPLAN=0", "chip", status=2) == ""
+    assert make(project, program) == "floorplan place place chip report"
+
+
+@pytest.mark.parametrize("keeps", [0, 1])
+def test_a_partition_that_starts_anew_drops_the_floorplan(project, stand_in, keeps):
+    program, settings = stand_in("edapart", RECORDER), ["INCREMENTAL=1", f"KEEP_FLOORPLAN={keeps}"]
+    make(project, program, "floorplan", *settings)
+    shutil.rmtree(project / "out/tiny/partition")
+    make(project, program, "partition", *settings)
+    assert (project / "out/tiny/floorplan/floorplan.json").exists() == keeps
+
+
+def test_an_empty_utilisation_and_a_lost_placement_are_warned_of(project):
+    command = ["make", "-nf", ROOT / "flows/edapart.mk", "DESIGN_CONFIG=config.mk", "floorplan"]
+    command += ["CORE_UTILIZATION=", "PLACEMENT_FILE=tiny.sdc"]
+    for more in ([], ["FLOORPLAN_DEF=tiny.sdc"]):
+        done = subprocess.run(command + more, cwd=project, capture_output=True, text=True)
+        assert "CORE_UTILIZATION is empty" in done.stderr and "--utilisation 70e-2" in done.stdout
+        assert ("does not follow PLACEMENT_FILE" in done.stderr) == (not more)
+
+
 def test_a_failed_partition_does_not_count_as_done(project, stand_in):
     program = stand_in("edapart", RECORDER)
     assert make(project, program, "EDAPART_FLAGS=--fail", status=2) == "synth run"
