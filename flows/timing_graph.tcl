@@ -235,8 +235,10 @@ edapart::run {
         }
     }
     # set_load calls this for each net.
-    trace add execution ::sta::set_net_wire_cap enter \
-        {::edapart::note_annotation "set_load on nets"}
+    if {[has set_net_wire_cap]} {
+        trace add execution ::sta::set_net_wire_cap enter \
+            {::edapart::note_annotation "set_load on nets"}
+    }
     load_design
     write_sdc -digits 6 constraints.sdc
     sta::worst_slack -max
