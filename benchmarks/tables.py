@@ -12,7 +12,7 @@ import click
 from benchmarks.rival import Run, best_legal
 
 Case = dict[str, Any]
-_WHOLE_RUN = ("read", "search", "compile")
+_WHOLE_RUN = ("read", "search", "compile", "total")
 
 
 @click.command()

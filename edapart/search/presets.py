@@ -22,7 +22,7 @@ from edapart.search.population.portfolio import (
 from edapart.search.quick import quick
 from edapart.search.settings import LANES
 
-_FAST_BUDGET, _DEFAULT_BUDGET = 36, 150
+_FAST_BUDGET, _DEFAULT_BUDGET, _MERGE_BUDGET = 46, 150, 36
 _UNTIMED_ROUNDS = 6  # of ``best``
 _ELITE = 16
 _FEW_BLOCKS = 7
@@ -60,7 +60,7 @@ def merge(
     """Recombine solutions of separate searches."""
     instance, lanes = supervisor.instance, _lanes(supervisor)
     opening = [overlay_operator(instance)] * 8
-    plan = Plan(scale * _FAST_BUDGET, max(_ELITE, lanes // 4), lanes, opening, _closing(instance))
+    plan = Plan(scale * _MERGE_BUDGET, max(_ELITE, lanes // 4), lanes, opening, _closing(instance))
     return Evolution(supervisor, plan, solutions).run()
 
 
