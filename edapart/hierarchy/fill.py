@@ -10,8 +10,8 @@ from edapart.netlist.to_problem import netlist_of
 
 def with_fill_beside_logic(constraints: Constraints, blocks: Ids) -> Ids:
     """Move each free physical cell that is on no net to where most of its instance's logic is."""
-    problem, units = constraints.problem, constraints.units
-    is_loose = ~problem.is_logic & (constraints.fixed < 0) & (np.bincount(units)[units] == 1)
+    problem = constraints.problem
+    is_loose = ~problem.is_logic & constraints.is_loose
     if constraints.anchors is not None:
         is_loose &= constraints.anchors.blocks < 0
     is_loose[(constraints.fitting.wiring if constraints.fitting else problem.hypergraph).pins] = (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Weights
+from edapart.model.arrays import Flags, Ids, Weights
 from edapart.model.balance import Balance
 from edapart.model.balance_rules import BalanceRule
 from edapart.model.board import Fitting
@@ -52,6 +52,11 @@ class Constraints:
     @property
     def _totals(self) -> Weights:
         return self.problem.hypergraph.vertex_weights.sum(axis=0)
+
+    @cached_property
+    def is_loose(self) -> Flags:
+        """By vertex: whether it is neither fixed nor tied to another."""
+        return (self.fixed < 0) & (np.bincount(self.units)[self.units] == 1)
 
     @cached_property
     def units(self) -> Ids:

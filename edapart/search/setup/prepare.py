@@ -69,7 +69,7 @@ def _with_fill_merged(constraints: Constraints, graph: Csr) -> Ids:
     if not len(fill) or constraints.anchors is not None:
         return units
     is_idle = (np.diff(graph.vertex_start) == 0) & ~graph.vertex_weights.any(axis=1)
-    is_idle &= (graph.fixed == FREE) & (np.bincount(units)[units] == 1)
+    is_idle &= constraints.is_loose
     merged, idle = units.copy(), fill[is_idle[fill]]
     merged[idle] = units[idle[:1]]
     return np.unique(merged, return_inverse=True)[1].astype(np.int32)
@@ -115,9 +115,8 @@ def _is_plentiful(constraints: Constraints) -> Flags:
 
     Asking for that then loses only blocks of weightless cells, and spares the search a resource.
     """
-    problem, units = constraints.problem, constraints.units
-    is_loose = problem.is_logic & (constraints.fixed < 0) & (np.bincount(units)[units] == 1)
-    weights = problem.hypergraph.vertex_weights[is_loose]
+    problem = constraints.problem
+    weights = problem.hypergraph.vertex_weights[problem.is_logic & constraints.is_loose]
     fits = (weights <= constraints.balance.upper.min(axis=0)).all(axis=1)
     counts = np.count_nonzero(weights[fits], axis=0)
     return (counts >= max(_PLENTY, 2 * constraints.k)) & (np.arange(len(counts)) == 0)
