@@ -27,9 +27,16 @@ _GONE = "the scheduler is gone"
 class _NoConnectionTracebacks(logging.Filter):
     """Dask logs a traceback for each broken connection. We report the loss ourselves."""
 
-    _LOGGERS = ("distributed.client", "distributed.batched", "distributed.core")
+    _LOGGERS = (
+        "distributed.client",
+        "distributed.batched",
+        "distributed.core",
+        "tornado.application",
+    )
 
     def filter(self, record: logging.LogRecord) -> bool:
+        if str(record.msg).startswith("Failed to reconnect to scheduler"):
+            return False  # the same loss, where Dask's thread sees it before we close
         error = record.exc_info[1] if record.exc_info else None
         return not isinstance(error, OSError | asyncio.CancelledError)
 
