@@ -58,8 +58,17 @@ def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
         if options["sdc"] is not None or options["crossing_delay"] is not None:
             from edapart.timing.setup import with_timing
 
-            sources = _listed(path), _listed(options["lib"])
-            problem = with_timing(problem, *sources, options["sdc"], options["crossing_delay"])
+            problem = with_timing(
+                problem,
+                _listed(path),
+                _listed(options["lib"]),
+                options["sdc"],
+                options["crossing_delay"],
+                lefs=_listed(options["lef"]),
+                before_layout=options["before_layout"],
+            )
+        elif options["before_layout"]:
+            raise InputError("--before-layout says how to time the design, so it needs --sdc")
     files = list(dict.fromkeys([os.path.abspath(_listed(path)[0]), *files]))
     return replace(problem, files=files, warnings=warnings, seconds=time.monotonic() - started)
 

@@ -133,6 +133,16 @@ class DesignOptions(TypedDict, total=False):
             Form.POSITIVE,
         ),
     ]
+    before_layout: Annotated[
+        bool,
+        Option(
+            "--before-layout",
+            TIMING,
+            "Time a fresh netlist as layout will leave it: large fanouts buffered, clocks ideal.",
+            Form.SWITCH,
+            False,
+        ),
+    ]
 
 
 class BoardOptions(TypedDict, total=False):

@@ -107,3 +107,18 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         logger.removeHandler(collector)
+
+
+@contextmanager
+def withheld_messages(package: str) -> Iterator[list[logging.LogRecord]]:
+    """Collect what a package logs, and show none of it: it is of a trial that may be dropped."""
+    records: list[logging.LogRecord] = []
+    logger, collector = logging.getLogger(package), logging.Handler()
+    collector.emit = records.append  # type: ignore[method-assign, assignment]
+    logger.addHandler(collector)
+    propagates, logger.propagate = logger.propagate, False
+    try:
+        yield records
+    finally:
+        logger.removeHandler(collector)
+        logger.propagate = propagates

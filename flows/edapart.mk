@@ -1,12 +1,64 @@
 # From RTL to a placed chip: synth, partition, check, floorplan, place, chip, report.
+# Or to a routed chip of hardened blocks, by OpenROAD-flow-scripts: orfs, harden.
 #
 #   make -f edapart.mk DESIGN_CONFIG=path/to/config.mk -j4
 #
 # Or set the variables in your own Makefile and include this file after them.
 
+# A design of OpenROAD-flow-scripts shows where they are.
+ep_above := $(abspath $(dir $(DESIGN_CONFIG))../../..)
+FLOW_HOME ?= $(if $(and $(DESIGN_CONFIG),$(wildcard $(ep_above)/scripts/variables.mk)),$(ep_above))
+ifneq ($(strip $(FLOW_HOME)),)
+DESIGN_HOME ?= $(FLOW_HOME)/designs
+PLATFORM_HOME ?= $(FLOW_HOME)/platforms
+UTILS_DIR ?= $(FLOW_HOME)/util
+SCRIPTS_DIR ?= $(FLOW_HOME)/scripts
+endif
+
 ifdef DESIGN_CONFIG
 include $(DESIGN_CONFIG)
 endif
+
+ep_platformed := $(and $(strip $(PLATFORM)),$(strip $(FLOW_HOME)))
+ifdef ep_platformed
+DESIGN_NICKNAME ?= $(DESIGN_NAME)
+DESIGN_DIR ?= $(patsubst %/,%,$(dir $(DESIGN_CONFIG)))
+PLATFORM_DIR ?= $(PLATFORM_HOME)/$(strip $(PLATFORM))
+ifeq ($(wildcard $(PLATFORM_DIR)/config.mk),)
+$(error the platform $(strip $(PLATFORM)) is unknown: there is no $(PLATFORM_DIR)/config.mk. \
+    $(PLATFORM_HOME) has: $(or $(patsubst $(PLATFORM_HOME)/%/config.mk,%,\
+    $(wildcard $(PLATFORM_HOME)/*/config.mk)),no platform; FLOW_HOME is the folder flow/))
+endif
+# The design's variables are passed on as they are before the platform adds to them.
+ep_not_passed := ep_% .% %_EXE EDAPART% MAKE MAKEF% GNUMAKEFLAGS MAKEOVERRIDES MAKECMDGOALS CURDIR SHELL \
+    DESIGN_CONFIG RESULTS_DIR WORK_HOME FLOW_VARIANT NUM_CORES NUM_BLOCKS IMBALANCE IGNORE_NETS \
+    FIXED_FILE GROUPS_FILE NET_WEIGHTS_FILE PLACEMENT_FILE TIMING_% CROSSING_DELAY INCREMENTAL \
+    FLOORPLAN KEEP_FLOORPLAN PLACER CHIP_% KLAYOUT_CMD
+ep_assigned = $(sort $(foreach ep_name,$(filter-out $(ep_not_passed),$(.VARIABLES)),\
+    $(if $(filter file command override,$(firstword $(origin $(ep_name)))),$(ep_name))))
+ep_of_design := $(ep_assigned)
+$(foreach ep_name,$(ep_of_design),$(eval ep_own_$(ep_name) := $$(value $(ep_name))))
+ep_own_density := $(PLACE_DENSITY)
+include $(PLATFORM_DIR)/config.mk
+ep_of_both := $(ep_assigned)
+TIMING_DRIVEN ?= $(if $(strip $(SDC_FILE)),1)
+else ifneq ($(filter orfs harden,$(MAKECMDGOALS))$(if $(strip $(LIB_FILES)),,$(strip $(PLATFORM))),)
+$(error $(if $(strip $(PLATFORM)),FLOW_HOME,PLATFORM) is not set; \
+    set PLATFORM to a platform of OpenROAD-flow-scripts, and FLOW_HOME to their folder flow/)
+endif
+
+# $(call ep_quote,TEXT) is one shell word. $(call ep_each,OPTION,LIST) repeats an option.
+ep_quote = '$(subst ','\'',$(1))'
+ep_each = $(foreach item,$(2),$(1) $(call ep_quote,$(item)))
+# $(call ep_whole,OPTION,TEXT) gives an option all of the text, if there is any.
+ep_whole = $(if $(strip $(2)),$(1) $(call ep_quote,$(strip $(2))))
+
+ep_expanded = $(if $(filter simple,$(flavor $(1))),$(ep_own_$(1)),\
+    $(eval ep_value = $(ep_own_$(1)))$(ep_value))
+ep_setting = $(call ep_quote,$(1)=$(strip $(2)))
+ep_variables_options := $(strip \
+    $(foreach ep_name,$(ep_of_design),$(call ep_setting,$(ep_name),$(call ep_expanded,$(ep_name)))) \
+    -- $(foreach ep_name,$(sort FLOW_HOME $(ep_of_both)),$(call ep_setting,$(ep_name),$($(ep_name)))))
 
 EDAPART ?= edapart
 RESULTS_DIR ?= out/$(DESIGN_NAME)
@@ -44,16 +96,15 @@ ep_others := ABC_% ADDER_MAP_FILE BLOCKS CELL_PAD_IN_SITES_% FOOTPRINT_TCL GPL_%
     MACRO_BLOCKAGE_HALO MACRO_PLACE% MACRO_ROWS_HALO_% MAKE_TRACKS MAX_UNGROUP_SIZE PDN_TCL \
     PLACE_DENSITY_LB_ADDON PLACE_PINS_ARGS REMOVE_%_BUFFERS RTLMP_% SYNTH_% TAPCELL_TCL \
     $(if $(ep_planned),,CORE_AREA CORE_ASPECT_RATIO CORE_MARGIN DIE_AREA FLOORPLAN_DEF)
+ep_candidates := $(.VARIABLES)
+ifdef ep_platformed
+ep_places := $(filter-out synth partition check orfs harden,$(or $(MAKECMDGOALS),flow))
+ep_candidates := $(if $(ep_places),$(filter-out ABC_% ADDER_MAP_FILE SYNTH_%,$(ep_of_design)))
+endif
 ep_unused := $(strip $(foreach name,$(sort $(filter $(ep_others),\
-    $(filter-out SYNTH_NETLIST_FILES SYNTH_HIERARCHICAL,$(.VARIABLES)))),\
+    $(filter-out SYNTH_NETLIST_FILES SYNTH_HIERARCHICAL,$(ep_candidates)))),\
     $(if $(strip $(value $(name))),$(name))))
 $(if $(ep_unused),$(warning edapart does not use $(ep_unused)))
-
-# $(call ep_quote,TEXT) is one shell word. $(call ep_each,OPTION,LIST) repeats an option.
-ep_quote = '$(subst ','\'',$(1))'
-ep_each = $(foreach item,$(2),$(1) $(call ep_quote,$(item)))
-# $(call ep_whole,OPTION,TEXT) gives an option all of the text, if there is any.
-ep_whole = $(if $(strip $(2)),$(1) $(call ep_quote,$(strip $(2))))
 
 ep_out := $(strip $(RESULTS_DIR))
 ep_cell_libs := $(LIB_FILES) $(filter-out $(LIB_FILES),$(DFF_LIB_FILE))
@@ -69,7 +120,20 @@ ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS); i++) print i }'
 ep_placements := $(ep_blocks:%=$(ep_out)/place/block%.json)
 ep_floorplan := $(ep_out)/floorplan/floorplan.json
 ep_chip := $(ep_out)/chip/chip.json
+ep_orfs := $(ep_out)/orfs
+ep_hardened := $(ep_blocks:%=$(ep_orfs)/harden/block%.json)
+ep_variables := $(if $(ep_platformed),$(ep_out)/options/variables)
+ep_density := $(if $(ep_platformed),$(ep_own_density),$(PLACE_DENSITY))
+ep_wire_rc := $(if $(ep_platformed),$(or $(LAYER_PARASITICS_FILE),$(wildcard $(PLATFORM_DIR)/setRC.tcl)))
 ep_utilisation := $(or $(strip $(CORE_UTILIZATION)),70)e-2
+
+# A platform's constraints are written for the flow's own timer.
+ifneq ($(and $(ep_platformed),$(if $(EDAPART_STA),,1)),)
+ep_installed := $(FLOW_HOME)/../tools/install/OpenROAD/bin
+export EDAPART_STA := $(firstword $(foreach program,$(OPENSTA_EXE) $(ep_installed)/sta \
+    $(EDAPART_OPENROAD) $(OPENROAD_EXE) $(ep_installed)/openroad openroad,\
+    $(shell command -v $(call ep_quote,$(program)))))
+endif
 
 ep_top := $(call ep_each,--top,$(DESIGN_NAME))
 ep_design := $(call ep_each,--netlist,$(ep_netlists)) $(ep_top) $(call ep_each,--lib,$(ep_libs))
@@ -79,7 +143,7 @@ ep_plan := $(if $(ep_planned),$(call ep_each,--floorplan,$(ep_out)/floorplan))
 ep_cells := $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs))
 ep_platform := $(ep_cells) $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--horizontal-pin-layer,$(IO_PLACER_H)) \
-    $(call ep_each,--vertical-pin-layer,$(IO_PLACER_V)) $(call ep_each,--density,$(PLACE_DENSITY))
+    $(call ep_each,--vertical-pin-layer,$(IO_PLACER_V)) $(call ep_each,--density,$(ep_density))
 
 ep_synth_options := $(strip $(call ep_each,,$(ep_sources)) $(ep_top) \
     $(call ep_each,--lib,$(filter-out $(ADDITIONAL_LIBS),$(ep_cell_libs))) \
@@ -91,26 +155,32 @@ ep_synth_options := $(strip $(call ep_each,,$(ep_sources)) $(ep_top) \
     $(if $(filter 1,$(SYNTH_HIERARCHICAL)),--hierarchical) \
     --tie-high $(call ep_quote,$(TIEHI_CELL_AND_PORT)) \
     --tie-low $(call ep_quote,$(TIELO_CELL_AND_PORT)) \
-    --buffer $(call ep_quote,$(MIN_BUF_CELL_AND_PORTS)))
+    --buffer $(call ep_quote,$(MIN_BUF_CELL_AND_PORTS)) \
+    $(call ep_each,--variables,$(ep_variables)))
 ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(SDC_FILE)) \
     $(call ep_each,--paths,$(TIMING_PATHS)) $(call ep_each,--weight,$(TIMING_WEIGHT)))
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
     -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
+    $(if $(ep_platformed),--ignore-clocks $(if $(ep_timed),--before-layout)) \
     $(if $(ep_timed),$(call ep_each,--sdc,$(ep_sdc)) \
         $(call ep_each,--crossing-delay,$(CROSSING_DELAY)) \
         $(call ep_each,--timing-price,$(TIMING_PRICE))) \
     $(call ep_each,--net-weights,$(ep_weights)) $(call ep_each,--placement,$(PLACEMENT_FILE)) \
     $(EDAPART_FLAGS))
+ep_keep := $(if $(filter 1,$(KEEP_FLOORPLAN) $(INCREMENTAL)),--keep)
 ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
     $(call ep_each,--aspect-ratio,$(CORE_ASPECT_RATIO)) \
     $(call ep_each,--margin,$(firstword $(CORE_MARGIN))) \
     $(if $(strip $(FLOORPLAN_DEF)),$(call ep_each,--def,$(FLOORPLAN_DEF)),\
         $(call ep_whole,--die,$(DIE_AREA)) $(call ep_whole,--core,$(CORE_AREA))) \
-    $(if $(filter 1,$(KEEP_FLOORPLAN) $(INCREMENTAL)),--keep))
-ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform))
+    $(call ep_each,--macro-halo,$(CHIP_MACRO_HALO)) $(ep_keep))
+ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform) \
+    $(call ep_each,--wire-rc,$(ep_wire_rc)))
+ep_chip_options := $(strip $(ep_results) $(ep_plan) $(ep_cells) \
+    $(if $(filter 1,$(CHIP_REGIONS)),--regions))
 
-.PHONY: flow synth timing partition check floorplan place chip report ep_changed
+.PHONY: flow synth timing partition check floorplan place chip report orfs harden ep_changed
 flow: check report
 synth: $(ep_netlists)
 timing: $(ep_timing)
@@ -127,9 +197,10 @@ floorplan chip:
 	$(error FLOORPLAN = 0 has no $@ stage)
 endif
 report: $(ep_out)/report.html
+orfs: $(ep_orfs)/harden/same-circuit.txt
 
 # A stage depends on a file that holds its options, and is rewritten only when they change.
-ep_stages := synth timing partition floorplan place
+ep_stages := synth timing partition floorplan place chip variables
 ep_recorded = $(shell cat $(call ep_quote,$(ep_out)/options/$(1)) 2>/dev/null)
 ep_differ = $(subst x$(1),,x$(2))$(subst x$(2),,x$(1))
 ep_is_stale = $(call ep_differ,$(ep_$(1)_options),$(call ep_recorded,$(1)))
@@ -142,7 +213,7 @@ $(ep_stages:%=$(ep_out)/options/%): $(ep_out)/options/%:
 
 ep_headers := $(wildcard $(foreach folder,$(VERILOG_INCLUDE_DIRS),$(folder)/*.v $(folder)/*.*vh))
 $(ep_out)/synth/netlist.v: $(ep_sources) $(ep_headers) $(ep_libs) $(LATCH_MAP_FILE) \
-        $(ep_out)/options/synth
+        $(ep_out)/options/synth $(ep_variables)
 	$(EDAPART) flow synth $(ep_synth_options) -o $(call ep_quote,$@)
 
 $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
@@ -157,7 +228,7 @@ ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(wildcard $(ep_out)/partition/b
     --previous $(call ep_quote,$(ep_out)/partition))
 # A partition that starts anew has other blocks than those that the last floorplan was made for.
 ep_outdated := $(and $(filter 1,$(INCREMENTAL)),$(if $(ep_previous)$(filter 1,$(KEEP_FLOORPLAN)),,1),\
-    $(ep_floorplan))
+    $(ep_floorplan) $(ep_orfs)/floorplan.json)
 $(ep_partition): $(ep_sdc)
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
         $(PLACEMENT_FILE) $(ep_out)/options/partition
@@ -181,13 +252,47 @@ $(ep_placements): $(ep_out)/place/block%.json: $(ep_block_source) $(ep_lefs) $(e
         $(ep_out)/options/place
 	$(EDAPART) flow place $(ep_place_options) --block $* -o $(call ep_quote,$@)
 
-$(ep_chip): $(ep_placements) $(ep_floorplan)
-	$(EDAPART) flow chip $(ep_results) $(ep_plan) $(ep_cells) $(call ep_each,,$(ep_placements)) \
-	    -o $(call ep_quote,$@)
+$(ep_chip): $(ep_placements) $(ep_floorplan) $(ep_out)/options/chip
+	$(EDAPART) flow chip $(ep_chip_options) $(call ep_each,,$(ep_placements)) -o $(call ep_quote,$@)
 
+# $(call ep_if_current,FILE,OPTION,WORDS) is those words, if the file is of today's partition.
+ep_if_current = $(if $(shell find $(call ep_quote,$(1)) -newer $(call ep_quote,$(ep_partition)) \
+    2>/dev/null),$(2) $(call ep_each,,$(3)))
+ep_whole_chip := $(ep_orfs)/harden/whole.json
 $(ep_out)/report.html: $(if $(ep_planned),$(ep_chip),$(ep_placements))
 	$(EDAPART) flow report $(ep_results) $(if $(ep_planned),$(call ep_each,--chip,$(ep_chip))) \
-	    $(call ep_each,,$(ep_placements)) -o $(call ep_quote,$@)
+	    $(call ep_each,,$(ep_placements)) $(call ep_if_current,$(ep_whole_chip),--hardened,$(ep_orfs)) \
+	    -o $(call ep_quote,$@)
+
+ep_settings := $(call ep_each,--variables,$(ep_variables))
+ep_scripts := $(wildcard $(SDC_FILE) $(FLOORPLAN_DEF) $(IO_CONSTRAINTS) $(MAKE_TRACKS) \
+    $(foreach name,$(filter %_TCL,$(ep_of_both)),$($(name))))
+$(ep_orfs)/design.json: $(ep_partition) $(ep_variables) $(ep_scripts)
+	$(EDAPART) flow orfs $(call ep_each,--netlist,$(ep_netlists)) $(ep_results) $(ep_settings) \
+	    $(ep_keep) -o $(call ep_quote,$(@D))
+
+$(ep_orfs)/harden/same-circuit.txt: $(ep_orfs)/design.json
+	$(EDAPART) flow check $(ep_design) $(call ep_each,--partition,$(ep_orfs)) -o $(call ep_quote,$@)
+
+$(ep_hardened:.json=.sum) $(ep_orfs)/harden/top.sum: $(ep_orfs)/design.json
+	+@:
+
+ep_harden := $(EDAPART) flow harden $(call ep_quote,$(ep_orfs)) $(ep_settings)
+$(ep_hardened): $(ep_orfs)/harden/block%.json: $(ep_orfs)/harden/block%.sum \
+        | $(ep_orfs)/harden/same-circuit.txt
+	$(ep_harden) --block $*
+
+$(ep_orfs)/harden/top.json: $(ep_hardened) $(ep_orfs)/harden/top.sum
+	$(ep_harden)
+
+$(ep_whole_chip): $(ep_orfs)/harden/top.json
+	$(EDAPART) flow signoff $(call ep_quote,$(ep_orfs)) $(ep_settings)
+
+# The page is written whatever the router left, and then a violation fails the target.
+harden: $(ep_whole_chip)
+	$(EDAPART) flow report $(ep_results) $(call ep_each,--hardened,$(ep_orfs)) --must-be-clean \
+	    $(if $(ep_planned),$(call ep_if_current,$(ep_chip),--chip,$(ep_chip) $(ep_placements))) \
+	    -o $(call ep_quote,$(ep_out)/report.html)
 
 # A run that fails or is interrupted may still leave a report, which must not count as done.
 .DELETE_ON_ERROR:

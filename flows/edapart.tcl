@@ -9,6 +9,8 @@
 # -sdc FILE        keep the slack under these constraints, and write run/sdc/; needs -lib.
 #                  `-sdc loaded` takes the constraints that the tool has now
 # -crossing_delay T, -timing_price PCT   as for `edapart run`
+# -regions         also give each block a fence and a group, which OpenROAD's placers keep. It needs
+#                  a floorplan and -lef, and fixes the macros, so call it in place of their placer
 # -output FOLDER   gets design.v and, in run/, edapart's results (default: edapart)
 # -options LIST    further words for `edapart run`
 #
@@ -45,12 +47,17 @@ proc edapart_partition {args} {
     foreach name $names block [edapart::read_lines [file join $results instances.part]] {
         dict set assignment $name $block
     }
+    if {[dict get $settings -regions]} {edapart::apply_regions $settings $folder $assignment}
     return $assignment
 }
 
 proc edapart::parse_arguments {arguments} {
     set settings {-k {} -imbalance {} -lef {} -lib {} -output edapart -options {}
-        -sdc {} -crossing_delay {} -timing_price {}}
+        -sdc {} -crossing_delay {} -timing_price {} -regions 0}
+    set flag [lsearch -exact $arguments -regions]
+    if {$flag >= 0 && ![string is boolean -strict [lindex $arguments $flag+1]]} {
+        set arguments [linsert $arguments $flag+1 1]
+    }
     if {[llength $arguments] % 2} {
         error "edapart_partition: [lindex $arguments end] has no value"
     }
@@ -63,12 +70,19 @@ proc edapart::parse_arguments {arguments} {
     if {![string is integer -strict [dict get $settings -k]]} {
         error "edapart_partition: -k must give the number of blocks"
     }
+    if {[dict get $settings -regions]} {
+        if {![llength [info commands ::ord::get_db_block]]} {
+            error "edapart_partition: -regions needs OpenROAD"
+        }
+        if {![llength [[ord::get_db_block] getRows]] || ![llength [dict get $settings -lef]]} {
+            error "edapart_partition: -regions needs -lef, and a design that has its floorplan"
+        }
+    }
     return $settings
 }
 
 proc edapart::run {settings netlist results} {
-    set command [list [expr {[info exists ::env(EDAPART)] ? $::env(EDAPART) : "edapart"}]]
-    lappend command run --netlist $netlist -k [dict get $settings -k] -o $results
+    set command [list run --netlist $netlist -k [dict get $settings -k] -o $results]
     foreach key {-imbalance -crossing_delay -timing_price} {
         if {[dict get $settings $key] ne ""} {
             lappend command -[string map {_ -} $key] [dict get $settings $key]
@@ -77,12 +91,19 @@ proc edapart::run {settings netlist results} {
     if {[dict get $settings -sdc] ne ""} {
         lappend command --sdc [file normalize [dict get $settings -sdc]]
     }
+    execute {*}$command {*}[libraries $settings] {*}[dict get $settings -options]
+}
+
+proc edapart::libraries {settings} {
+    set words {}
     foreach kind {-lef -lib} {
-        foreach path [dict get $settings $kind] {
-            lappend command -$kind [file normalize $path]
-        }
+        foreach path [dict get $settings $kind] {lappend words -$kind [file normalize $path]}
     }
-    lappend command {*}[dict get $settings -options]
+    return $words
+}
+
+proc edapart::execute {args} {
+    set command [list [expr {[info exists ::env(EDAPART)] ? $::env(EDAPART) : "edapart"}] {*}$args]
     foreach word $command {
         # exec has no quoting, and would obey such a word.
         if {[regexp {^([<>|]|2>|&$)} $word]} {
@@ -94,6 +115,52 @@ proc edapart::run {settings netlist results} {
         error "edapart_partition: edapart failed:\n$output"
     }
     puts $output
+}
+
+# Plans the blocks on the loaded die, and replaces the fences and groups of an earlier call.
+proc edapart::apply_regions {settings folder assignment} {
+    set design [ord::get_db_block]
+    set plan [file join $folder floorplan]
+    call_in $folder write_def design.def
+    execute flow floorplan --partition [file join $folder run] {*}[libraries $settings] \
+        --def [file join $folder design.def] -o $plan
+    set record [join [read_lines [file join $plan floorplan.json]]]
+    regexp {"scale": (\d+).*"def_units": (\d+)} $record - scale units
+    set micron [$design getDbUnitsPerMicron]
+    foreach {list class} {getGroups dbGroup getRegions dbRegion} {
+        foreach old [$design $list] {
+            if {[regexp {^partition\d+$} [$old getName]]} {odb::${class}_destroy $old}
+        }
+    }
+    set block 0
+    foreach {- corners} [regexp -all -inline {"rectangle": \[([-\d, ]+)\]} $record] {
+        set region [odb::dbRegion_create $design partition$block]
+        $region setRegionType EXCLUSIVE
+        odb::dbBox_create $region {*}[lmap side [split $corners ,] {expr {$side * $micron / $scale}}]
+        set groups($block) [odb::dbGroup_create $region partition$block]
+        fix_macros [file join $plan block$block.def] [expr {double($micron) / $units}]
+        incr block
+    }
+    dict for {name block} $assignment {
+        set instance [$design findInst $name]
+        if {![$instance isFixed]} {$groups($block) addInst $instance}
+    }
+}
+
+proc edapart::fix_macros {path factor} {
+    set lines [lmap line [read_lines $path] {
+        if {![regexp {^  - (\S+) \S+ \+ FIXED \( (\S+) (\S+) \) (\w+)} $line - name x y turn]} continue
+        list $name $x $y $turn
+    }]
+    if {![llength $lines]} return
+    foreach line $lines name [loaded_names [lmap line $lines {lindex $line 0}]] {
+        lassign $line - x y turn
+        set macro [[ord::get_db_block] findInst $name]
+        $macro setPlacementStatus PLACED
+        $macro setOrient [dict get {N R0 FN MY} $turn]
+        $macro setLocation [expr {round($x * $factor)}] [expr {round($y * $factor)}]
+        $macro setPlacementStatus LOCKED
+    }
 }
 
 # OpenSTA's commands garble a path with spaces or brackets, so they get plain relative ones.

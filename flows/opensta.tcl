@@ -48,8 +48,23 @@ proc edapart::worst_paths {count args} {
     return [find_timing_paths -path_delay max {*}$args]
 }
 
+# OpenSTA 2.0 lacks `all_inputs -no_clocks`, which most files of OpenROAD-flow-scripts use.
+if {![string match *no_clocks* [info body ::sta::all_inputs]]} {
+    rename ::all_inputs ::edapart::every_input
+    proc ::all_inputs {args} {
+        set ports [edapart::every_input]
+        if {$args eq ""} {return $ports}
+        if {$args ne "-no_clocks"} {error "all_inputs has no option $args"}
+        set clocks [concat {*}[lmap clock [all_clocks] {lmap pin [$clock sources] {get_full_name $pin}}]]
+        return [lmap port $ports {if {[get_full_name $port] in $clocks} continue; set port}]
+    }
+}
+
 proc edapart::load_design {} {
     global env
+    if {[llength [info commands ::read_lef]]} {
+        foreach lef $env(EDAPART_LEFS) {read_lef $lef}
+    }
     foreach library $env(EDAPART_LIBS) {read_liberty $library}
     foreach netlist $env(EDAPART_NETLISTS) {read_verilog $netlist}
     link_design $env(EDAPART_TOP)

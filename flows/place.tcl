@@ -109,6 +109,24 @@ proc has_loose_pins {block} {
     return 0
 }
 
+# Timing-driven placement must know what a wire costs.
+proc set_wire_parasitics {} {
+    if {[setting WIRE_RC] ne ""} {return [uplevel #0 [list source [setting WIRE_RC]]]}
+    set tech [ord::get_db_tech]
+    set layer [$tech findLayer [lindex [setting PIN_LAYER_H] 0]]
+    if {$layer eq "NULL"} {set layer [$tech findRoutingLayer 2]}
+    if {[$layer getResistance] > 0 && [$layer getCapacitance] > 0} {
+        return [set_wire_rc -layer [$layer getName]]
+    }
+    # 0.25 ohms a square and 0.15 fF a micron are usual for thin copper.
+    set ohms [expr {0.25 * [$tech getDbUnitsPerMicron] / [$layer getWidth]}]
+    set micron [sta::distance_sta_ui 1e-6]
+    set_wire_rc -resistance [expr {[sta::resistance_sta_ui $ohms] / $micron}] \
+        -capacitance [expr {[sta::capacitance_sta_ui 0.15e-15] / $micron}]
+    puts "edapart warning: the LEF files give [$layer getName] no resistance and capacitance,\
+        so usual ones are assumed; --wire-rc takes a platform's setRC.tcl"
+}
+
 foreach lef [setting LEFS] {read_lef $lef}
 foreach library [setting LIBS] {read_liberty $library}
 foreach netlist [setting NETLISTS] {read_verilog $netlist}
@@ -118,25 +136,34 @@ remove_physical_cells $block
 set macros [lmap instance [$block getInsts] {if {![is_macro $instance]} continue; set instance}]
 
 if {[setting FLOORPLAN] ne ""} {
-    read_def -floorplan_initialize [setting FLOORPLAN]
+    read_def -floorplan_initialize [setting [expr {[setting GUIDE] ne "" ? "GUIDE" : "FLOORPLAN"}]]
 } else {
     make_core $block $macros
 }
 set options [list -density [density $block]]
 if {[setting SDC] ne ""} {
     read_sdc [setting SDC]
-    if {[setting PIN_LAYER_H] ne ""} {set_wire_rc -layer [lindex [setting PIN_LAYER_H] 0]}
+    set_wire_parasitics
     # Without this, timing-driven placement adds buffers, which the chip's netlist has not got.
     lappend options -timing_driven -keep_resize_below_overflow 0
 }
-if {[llength $macros]} {rtl_macro_placer}
+# A floorplan fixes the macros, and has cut the rows around them.
+if {[llength [lmap macro $macros {if {[$macro isFixed]} continue}]]} {
+    if {[setting FLOORPLAN] eq ""} {
+        rtl_macro_placer -halo_width [setting HALO] -halo_height [setting HALO]
+    }
+    foreach macro $macros {$macro setPlacementStatus LOCKED}
+    cut_rows -halo_width_x [setting HALO] -halo_width_y [setting HALO]
+}
 if {[setting FLOORPLAN] eq "" || [has_loose_pins $block]} {
     # The pin placer sees unplaced cells at the centre, so the cells go first.
     global_placement -density [density $block] -skip_io
     place_pins -hor_layers [setting PIN_LAYER_H] -ver_layers [setting PIN_LAYER_V]
 }
-global_placement {*}$options
+if {$env(MODE) ne "none"} {global_placement {*}$options {*}$env(MODE)}
 detailed_placement
+improve_placement
+optimize_mirroring
 check_placement
 
 write_def placement.def

@@ -59,7 +59,23 @@ proc edapart::note_exception {call operation} {
 }
 
 proc edapart::note_annotation {command call operation} {
-    put annotated $command
+    if {![info exists ::edapart::is_ours]} {put annotated $command}
+}
+
+# A tree of buffers drives n pins in about the time that its driver alone takes for 4 log4(n) of
+# them (Sutherland, Sproull and Harris, Logical Effort). We take 5, for the buffers' own delay.
+proc edapart::assume_buffers {pin_load} {
+    set ::edapart::is_ours 1
+    set loads {}
+    foreach vertex [drain [sta::vertex_iterator] VertexIterator] {
+        set pin [sta::Vertex_pin $vertex]
+        if {![sta::Pin_is_driver $pin] || [sta::Pin_is_top_level_port $pin]} continue
+        set fanout [llength [drain [sta::Vertex_out_edge_iterator $vertex] VertexOutEdgeIterator]]
+        if {$fanout > 8} {
+            lappend loads [expr {$pin_load * 5 * log($fanout) / log(4)}] [$pin net]
+        }
+    }
+    foreach {load net} $loads {set_load -subtract_pin_load $load $net}
 }
 
 proc edapart::write_clocks {} {
@@ -240,7 +256,10 @@ edapart::run {
             {::edapart::note_annotation "set_load on nets"}
     }
     load_design
+    set is_before_layout [expr {$::env(EDAPART_PIN_LOAD) ne ""}]
+    if {$is_before_layout && [llength [all_clocks]]} {unset_propagated_clock [all_clocks]}
     write_sdc -digits 6 constraints.sdc
+    if {$is_before_layout} {assume_buffers $::env(EDAPART_PIN_LOAD)}
     sta::worst_slack -max
     write_clocks
     set groups [dict create {} 0]

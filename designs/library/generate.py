@@ -178,7 +178,9 @@ def technology():
         if level > 1:
             lines += [f"LAYER via{level - 1}", "  TYPE CUT ;", f"END via{level - 1}", ""]
         lines += [f"LAYER metal{level}", "  TYPE ROUTING ;", f"  DIRECTION {direction} ;"]
-        lines += ["  PITCH 0.2 ;", "  WIDTH 0.1 ;", "  SPACING 0.1 ;", f"END metal{level}", ""]
+        lines += ["  PITCH 0.2 ;", "  WIDTH 0.1 ;", "  SPACING 0.1 ;"]
+        lines += ["  RESISTANCE RPERSQ 0.25 ;", "  CAPACITANCE CPERSQDIST 0.00005 ;"]
+        lines += ["  EDGECAPACITANCE 0.00007 ;", f"END metal{level}", ""]
     size = f"  SIZE {SITE_WIDTH} BY {ROW_HEIGHT} ;"
     return [*lines, "SITE core", "  CLASS CORE ;", "  SYMMETRY Y ;", size, "END core", ""]
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from edapart.cli.harden import harden, orfs, signoff
 from edapart.cli.help import Group
 from edapart.errors import InputError
 
@@ -44,9 +45,9 @@ _density = click.option(
 )
 
 
-@click.group(cls=Group)
+@click.group(cls=Group, commands=[orfs, harden, signoff])
 def flow() -> None:
-    """Steps around partitioning: synthesis, timing, checking, floorplan, placement."""
+    """Steps around partitioning: synthesis, timing, checking, placement, hardening."""
 
 
 @flow.command()
@@ -73,12 +74,19 @@ def path() -> None:
 @click.option("--tie-high", default="", metavar="'CELL PIN'", help="Driver of constant 1.")
 @click.option("--tie-low", default="", metavar="'CELL PIN'", help="Driver of constant 0.")
 @click.option("--buffer", default="", metavar="'CELL IN OUT'", help="Replaces assignments.")
+@click.option("--variables", type=_PATH, help="From edapart.mk: use the platform's own synthesis.")
 @_output
-def synth(output: Path, **settings: Any) -> None:
+def synth(output: Path, variables: Path | None, **settings: Any) -> None:
     """Synthesize RTL with Yosys."""
     from edapart.flow.synthesis import Synthesis, synthesize
 
     _refuse_overwriting(output, *settings["sources"], *settings["libs"], *settings["macro_libs"])
+    if variables:
+        from edapart.orfs.synthesis import synthesized_in_flow
+        from edapart.orfs.variables import read_variables
+
+        if synthesized_in_flow(read_variables(variables), output):
+            return
     synthesize(Synthesis(**settings), output)
 
 
@@ -162,6 +170,9 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
 @click.option(
     "--margin", type=click.FloatRange(0, 1e5), default=0.0, help="Around the core, in um (0)."
 )
+@click.option(
+    "--macro-halo", type=click.FloatRange(0, 1e5), default=2.0, help="Free of cells, in um (2)."
+)
 @click.option("--die", default="", metavar="'X0 Y0 X1 Y1'", help="Its corners, in um.")
 @click.option("--core", default="", metavar="'X0 Y0 X1 Y1'", help="The rows within that die.")
 @click.option("--def", "floorplan_def", type=_PATH, help="Gives the die, rows, tracks and ports.")
@@ -195,6 +206,7 @@ def floorplan(partition: Path, keep: bool, output: Path, **options: Any) -> None
 @_vertical
 @_utilisation
 @_density
+@click.option("--wire-rc", type=_PATH, help="OpenROAD: a platform's setRC.tcl, for timing.")
 @_output
 def place(
     partition: Path,
@@ -211,6 +223,7 @@ def place(
     The library, site, layers and utilisation are for OpenROAD.
     """
     from edapart.flow.block_files import block_constraints
+    from edapart.flow.floorplan_record import FILE_NAME, read_record
     from edapart.flow.place_coloquinte import place_with_coloquinte
     from edapart.flow.place_openroad import Platform, place_with_openroad
     from edapart.flow.placed_block import save_block
@@ -218,6 +231,8 @@ def place(
 
     if output.suffix != ".json":
         raise InputError("the output of place must end in .json", output)
+    record = read_record(floorplan) if floorplan and (floorplan / FILE_NAME).exists() else None
+    platform["density"] = platform["density"] or (record and record.density)
     if placer == "openroad" or (placer == "auto" and top and OPENROAD.find()):
         netlist = _results(partition / "netlists", f"*_partition{block}.v")[-1]
         module = f"{top}_partition{block}" if top else netlist.stem
@@ -230,11 +245,17 @@ def place(
     else:
         pattern = f"block{block}.aux" if floorplan else f"*/*_partition{block}.aux"
         aux = _results(floorplan or partition, pattern)[0]
-        _refuse_overwriting(output.with_suffix(".pl"), aux.with_suffix(".pl"))
+        for suffix in (".pl", ".def"):
+            _refuse_overwriting(output.with_suffix(suffix), aux.with_suffix(suffix))
         if any(partition.glob(f"sdc/*_partition{block}.sdc")):
             click.echo(f"block {block}: Coloquinte knows no timing, and leaves its SDC unused")
         placed = place_with_coloquinte(
-            aux, output, effort=effort, is_guided=bool(floorplan), density=platform["density"]
+            aux,
+            output,
+            effort=effort,
+            is_guided=bool(floorplan),
+            density=platform["density"],
+            floorplan=record,
         )
     save_block(placed, output)
     click.echo(f"block {block}: wirelength {placed.wirelength:,.0f} {placed.unit}")
@@ -246,9 +267,16 @@ def place(
 @click.option("--floorplan", type=_PATH, required=True, help="Its folder.")
 @_lefs
 @_libs
+@click.option("--regions", is_flag=True, help="Give chip.def a fence and a group for each block.")
 @_output
 def chip(
-    placements: Paths, partition: Path, floorplan: Path, lefs: Paths, libs: Paths, output: Path
+    placements: Paths,
+    partition: Path,
+    floorplan: Path,
+    lefs: Paths,
+    libs: Paths,
+    regions: bool,
+    output: Path,
 ) -> None:
     """Assemble and check the placed blocks, given in order by their JSON files.
 
@@ -261,20 +289,35 @@ def chip(
     _refuse_overwriting(
         output, *placements, partition / "report.json", floorplan / "floorplan.json"
     )
-    click.echo(assemble(partition, floorplan, placements, lefs, libs, output))
+    click.echo(assemble(partition, floorplan, placements, lefs, libs, output, regions=regions))
 
 
 @flow.command()
-@click.argument("placements", type=_PATH, nargs=-1, required=True)
+@click.argument("placements", type=_PATH, nargs=-1)
 @_partition
 @click.option("--chip", type=_PATH, help="The JSON file of the assembled chip.")
+@click.option("--hardened", type=_PATH, help="The folder of `orfs`, once it is signed off.")
+@click.option("--must-be-clean", is_flag=True, help="Exit 1 if a router left a violation.")
 @_output
-def report(placements: Paths, partition: Path, chip: Path | None, output: Path) -> None:
-    """Gather the wirelengths and pictures of the chip and its blocks on one page."""
+def report(
+    placements: Paths,
+    partition: Path,
+    chip: Path | None,
+    hardened: Path | None,
+    must_be_clean: bool,
+    output: Path,
+) -> None:
+    """Gather the figures and pictures of the chip and its blocks on one page."""
     from edapart.flow.summary import summarize
+    from edapart.orfs.panels import Hardened
 
+    if not placements and (chip or not hardened):
+        raise click.UsageError("Missing argument 'PLACEMENTS...'.")
     _refuse_overwriting(output, *placements, partition / "report.html", *filter(None, [chip]))
-    click.echo(summarize(partition, placements, output, chip))
+    built = Hardened(hardened) if hardened else None
+    click.echo(summarize(partition, placements, output, chip, built))
+    if must_be_clean and built and built.faults():
+        raise click.ClickException("\n".join(built.faults()))
 
 
 def _results(folder: Path, pattern: str) -> list[Path]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from edapart.floorplan.circuit import Circuit
-from edapart.floorplan.layout import Box, Pin
+from edapart.floorplan.layout import Box, Channels, Pin
 from edapart.floorplan.room import Need
 from edapart.floorplan.slicing import Slicing, rectangles
 from edapart.model.arrays import Reals
@@ -29,7 +29,10 @@ class Arranger:
         needs: Sequence[Need],
         fullest: float,
         fixed_ports: Mapping[int, Pin],
+        channels: Channels,
     ) -> None:
+        self._channels, (across, upward) = channels, channels.border
+        self._least = [(need.widest + across, need.tallest + upward) for need in needs]
         self._core, self._site, self._k = core, circuit.site, circuit.k
         self._shares, self._needs, self._fullest = shares, needs, fullest
         self._fixed = np.array([pin[:2] * 2 for pin in fixed_ports.values()]).reshape(-1, 4)
@@ -61,13 +64,14 @@ class Arranger:
         return [self._boxes(found[cost]) for cost in sorted(found)]
 
     def misfits(self, boxes: Sequence[Box]) -> list[int]:
-        pairs = enumerate(zip(self._needs, boxes, strict=True))
+        rooms = (self._channels.room_of(box, self._core) for box in boxes)
+        pairs = enumerate(zip(self._needs, rooms, strict=True))
         return [
             i for i, (need, box) in pairs if not need.fits(box.width, box.height, self._fullest)
         ]
 
     def _boxes(self, slicing: Slicing) -> list[Box]:
-        return rectangles(slicing, self._core, self._site, self._shares, self._needs)
+        return rectangles(slicing, self._core, self._site, self._shares, self._least)
 
     def _cost(self, slicing: Slicing) -> float:
         boxes = self._boxes(slicing)

@@ -8,6 +8,8 @@ import numpy as np
 from edapart.model.arrays import Flags, Ids, Reals, Weights
 
 MACRO_ROWS = 4  # a cell that is taller is a macro
+# The rows that a cell may start on. One of an even height has the same rail at top and bottom.
+ANY_ROW, UPRIGHT_ROW, FLIPPED_ROW = range(3)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +24,8 @@ class Circuit:
     start: Weights
     nodes: Weights  # by pin
     offsets: Reals  # (pins, 2), from the node's centre
+    row_kinds: Ids | None = None  # by cell; without it, any row
+    may_mirror: Flags | None = None  # by cell, left to right; without it, none
 
     @property
     def num_cells(self) -> int:

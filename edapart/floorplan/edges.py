@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from edapart.floorplan.layout import Box, Die, Pin, Tracks
+from edapart.floorplan.layout import Box, Channels, Die, Pin, Tracks
 from edapart.model.arrays import Weights
 
 OUTSIDE = -1
@@ -24,6 +24,7 @@ class Edge:
     high: int
     slots: list[tuple[int, str, bool]]  # the free ones in order: position, layer, is an even track
     booked: int = 0
+    layers: Collection[str] = ()  # if there are any, a pin can face only one that is on them
 
     @property
     def is_full(self) -> bool:
@@ -34,7 +35,8 @@ class Edge:
 
     def holds(self, pin: Pin) -> bool:
         position, level = (pin.y, pin.x) if self.axis else (pin.x, pin.y)
-        return level == self.level and self.low <= position <= self.high
+        is_along = level == self.level and self.low <= position <= self.high
+        return is_along and (not self.layers or pin.layer in self.layers)
 
     def pin(self, position: int, layer: str) -> Pin:
         return Pin(self.level, position, layer) if self.axis else Pin(position, self.level, layer)
@@ -60,13 +62,21 @@ def find_edges(
     tracks: Sequence[Tracks],
     taken: Collection[Pin],
     obstacles: Mapping[str, Sequence[Box]],
+    channels: Channels | None = None,
 ) -> list[Edge]:
-    """Slots that are ``taken``, or within a track of an obstacle on their layer, are not free."""
+    """Slots that are ``taken``, or within a track of an obstacle on their layer, are not free.
+
+    With ``channels``, an edge is the middle of one, as far as its blocks' rows lie beside it.
+    """
     outlines = [die.outline_of(box) for box in rectangles]
     edges = []
 
     def add(sides: tuple[int, int], axis: int, level: int, low: int, high: int) -> None:
-        edge = Edge(sides, axis, level, low, high, [])
+        for block in (side for side in sides if channels and side != OUTSIDE):
+            room = (channels or Channels()).room_of(rectangles[block], die.core)
+            low, high = max(low, room[axis]), min(high, room[axis + 2])
+        layers = [layer.layer for layer in tracks if channels and layer.axis == axis]
+        edge = Edge(sides, axis, level, low, max(low, high), [], layers=layers)
         for layer in (layer for layer in tracks if layer.axis == axis):
             edge.slots += _free_slots(edge, layer, taken, obstacles.get(layer.layer, ()))
         edge.slots.sort()

@@ -24,6 +24,9 @@ class Box(NamedTuple):
     def holds(self, x: float, y: float) -> bool:
         return self.left <= x <= self.right and self.bottom <= y <= self.top
 
+    def grown(self, x: int, y: int) -> "Box":
+        return Box(self.left - x, self.bottom - y, self.right + x, self.top + y)
+
 
 class Die(NamedTuple):
     outline: Box
@@ -37,6 +40,39 @@ class Die(NamedTuple):
 
     def is_flipped(self, y: int, row_height: int) -> bool:
         return bool((y - self.core.bottom) // row_height % 2) != self.starts_flipped
+
+
+class Channels(NamedTuple):
+    """What parts blocks that become macros. Each pair is along x and y, in whole sites and rows.
+
+    A block's rectangle then holds its share of the channels, its outline, and in that its rows.
+    """
+
+    inner: tuple[int, int] = (0, 0)  # half of the channel between two blocks
+    outer: tuple[int, int] = (0, 0)  # the channel along the edge of the core
+    margin: tuple[int, int] = (0, 0)  # between a block's outline and its rows
+
+    def outline_of(self, rectangle: Box, core: Box) -> Box:
+        left, bottom, right, top = (
+            (self.outer if rectangle[side] == core[side] else self.inner)[side % 2]
+            for side in range(4)
+        )
+        return Box(
+            rectangle.left + left,
+            rectangle.bottom + bottom,
+            rectangle.right - right,
+            rectangle.top - top,
+        )
+
+    def room_of(self, rectangle: Box, core: Box) -> Box:
+        """Where the block's cells may lie."""
+        return self.outline_of(rectangle, core).grown(-self.margin[0], -self.margin[1])
+
+    @property
+    def border(self) -> tuple[int, int]:
+        """What a rectangle at a corner of the core loses of its width and of its height."""
+        x, y = (a + b + 2 * margin for a, b, margin in zip(*self, strict=True))
+        return x, y
 
 
 class Tracks(NamedTuple):
@@ -65,7 +101,11 @@ class Wishes:
 
     tracks: Sequence[Tracks]  # of the pin layers
     utilisation: float = 0.7
-    density: float = 1.0  # to which the guide packs the standard cells
+    density: float | None = None  # to which the guide packs the standard cells
+    macro_halo: int = 0  # around each macro, free of cells
+    least_strip: int = 0  # rows beside a macro that are narrower or lower are given up
+    least_room: tuple[int, int] = (0, 0)  # the width and height of a block's rows
+    channels: Channels | None = None
     aspect_ratio: float = 1.0  # height over width
     margin: int = 0  # between the core and the die's edge
     die: Die | None = None
@@ -81,3 +121,6 @@ class Floorplan:
     pins: Mapping[tuple[int, int], Pin]  # by net and block
     ports: Sequence[Pin]
     corners: Weights  # (cells, 2): where the guide put them. Only the macros are legal.
+    orientations: Sequence[str]  # by cell
+    keepouts: Sequence[Sequence[Box]]  # by block: its macros with their halos, which have no rows
+    density: float

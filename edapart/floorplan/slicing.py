@@ -5,7 +5,6 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from edapart.floorplan.layout import Box
-from edapart.floorplan.room import Need
 
 
 class Slicing(NamedTuple):
@@ -24,7 +23,7 @@ def rectangles(
     core: Box,
     site: tuple[int, int],
     shares: Sequence[float],
-    needs: Sequence[Need],
+    least_sizes: Sequence[tuple[int, int]],
 ) -> list[Box]:
     """Areas follow ``shares``, but a cut gives way to a macro that would not fit."""
     order, ranks, axes = slicing
@@ -34,7 +33,7 @@ def rectangles(
 
     def least_size(first: int, last: int) -> list[int]:
         if first == last:
-            return [needs[order[first]].widest, needs[order[first]].tallest]
+            return list(least_sizes[order[first]])
         cut = max(range(first, last), key=ranks.__getitem__)
         low, high, axis = least_size(first, cut), least_size(cut + 1, last), axes[cut]
         cuts[first, last] = cut, low[axis], high[axis]

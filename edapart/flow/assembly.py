@@ -11,20 +11,18 @@ from edapart.errors import InputError
 from edapart.floorplan.circuit import Circuit
 from edapart.floorplan.layout import Floorplan
 from edapart.floorplan.measure import overlapping_pair, strays, wirelength
+from edapart.floorplan.rows import close_one_site_gaps, misplaced_cell
 from edapart.flow.block_design import BlockDesign, read_block_design
 from edapart.flow.chip_files import ChipFiles, block_shares
 from edapart.flow.floorplan_record import FILE_NAME, content_of, read_record
-from edapart.flow.picture import INK, Picture, block_colour, paler
+from edapart.flow.picture import chip_picture, points_of
 from edapart.flow.workspace import publish, read_figures, update
 from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.def_reader import read_def
 from edapart.formats.positions import TURNS
-from edapart.model.arrays import Reals, Weights
+from edapart.model.arrays import Weights
 
 _log = logging.getLogger(__name__)
-
-_PICTURE_PIXELS = 1000
-_PIN = (200, 30, 30)
 
 
 def assemble(
@@ -34,6 +32,8 @@ def assemble(
     lefs: Sequence[Path],
     libs: Sequence[Path],
     output: Path,
+    *,
+    regions: bool = False,
 ) -> str:
     """Write the chip's files beside ``output``, then its figures into it. Return a line on them."""
     record = read_record(floorplan)
@@ -57,6 +57,9 @@ def assemble(
         },
         ports=[record.ports[name] for name in names[circuit.num_cells :]],
         corners=corners,
+        orientations=orientations,
+        keepouts=record.keepouts,
+        density=record.density or 1.0,
     )
 
     turns = np.array([TURNS[name] for name in (*orientations, *["N"] * circuit.num_ports)])
@@ -68,15 +71,30 @@ def assemble(
     if pair := overlapping_pair(boxes, plan.die.core.bottom, circuit.site[1]):
         cause = f"the cells {names[pair[0]]!r} and {names[pair[1]]!r} overlap"
         raise InputError(cause, placements[circuit.blocks[pair[0]]])
-    centres = np.vstack([corners + sizes / 2, _points(plan.ports)])
+    keepouts = [box for of_block in plan.keepouts for box in of_block]
+    if fault := misplaced_cell(circuit, plan.die, keepouts, boxes, orientations):
+        cause = f"the cell {names[fault[0]]!r} {fault[1]}"
+        raise InputError(cause, placements[circuit.blocks[fault[0]]])
+    if not design.has_one_site_cell:
+        _close_gaps(circuit, plan, boxes)
+        corners[:] = boxes[:, :2]
+    centres = np.vstack([corners + sizes / 2, points_of(plan.ports)])
     offsets = np.einsum("pij,pj->pi", turns[circuit.nodes].reshape(-1, 2, 2), circuit.offsets)
     length = wirelength(circuit, centres[circuit.nodes] + offsets, plan.pins)
 
     output.unlink(missing_ok=True)
-    files = ChipFiles(design, circuit, plan, record.grid).of_chip(corners, orientations)
-    for name, content in (files | {"chip.png": _picture(circuit, plan, boxes)}).items():
+    files = ChipFiles(design, circuit, plan, record.grid).of_chip(regions=regions)
+    outlines = [plan.die.outline_of(box) for box in plan.rectangles]
+    for name, content in (
+        files | {"chip.png": chip_picture(circuit, plan, boxes, outlines)}
+    ).items():
         update(content, output.with_name(name))
     _warn_of_gaps(design)
+    if not (partition / "nets.txt").exists():
+        _log.warning(
+            "%s has no nets.txt, so chip.def spells inner nets as flat names; partition again",
+            partition,
+        )
     core = plan.die.core
     figures = {
         "design": design.design.name,
@@ -88,11 +106,22 @@ def assemble(
         "ports": circuit.num_ports,
         "block_pins": len(plan.pins),
         "utilisation": round(circuit.areas.sum() / core.width / core.height, 4),
+        "density": record.density,
         "die": [side / scale for side in plan.die.outline],
         "rectangles": [[side / scale for side in box] for box in plan.rectangles],
     }
     publish(json.dumps(figures, indent=2).encode() + b"\n", output)
     return f"chip: wirelength {length.through_pins / scale:,.0f} um through the block pins"
+
+
+def _close_gaps(circuit: Circuit, plan: Floorplan, boxes: Weights) -> None:
+    """A placer may leave one site at its block's edge, which is a gap only in the chip."""
+    before = boxes[:, 0].copy()
+    for rectangle, keepouts in zip(plan.rectangles, plan.keepouts, strict=True):
+        close_one_site_gaps(boxes, rectangle, keepouts, circuit.site)
+    if moved := np.count_nonzero(before != boxes[:, 0]):
+        message = "%d cells move along their rows: the library has no cell to fill a single site"
+        _log.info(message, moved)
 
 
 def _warn_of_gaps(design: BlockDesign) -> None:
@@ -133,24 +162,3 @@ def _gathered(
             "%d cells are off the floorplan's grid of %g um, and move to it", moved, 1 / scale
         )
     return rounded.astype(np.int64), orientations
-
-
-def _points(pins: Sequence[tuple[int, int, str]]) -> Reals:
-    return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
-
-
-def _picture(circuit: Circuit, plan: Floorplan, boxes: Weights) -> bytes:
-    outlines = np.array([plan.die.outline_of(box) for box in plan.rectangles], np.float64)
-    picture = Picture(np.vstack([outlines.reshape(-1, 2), _points(plan.ports)]), _PICTURE_PIXELS)
-    for block, outline in enumerate(outlines):
-        colour, cells = block_colour(block), circuit.cells_of(block)
-        is_macro, own = circuit.is_macro[cells], boxes[cells].astype(np.float64)
-        picture.boxes(outline[None], paler(colour, 0.88))
-        picture.boxes(own[~is_macro], paler(colour, 0.35), colour)
-        picture.boxes(own[is_macro], paler(colour, 0.6), INK)
-    picture.boxes(outlines, None, INK)
-    picture.marks(_points(list(plan.pins.values())), INK, 1)
-    picture.marks(_points(plan.ports), _PIN, 2)
-    for block, outline in enumerate(outlines):
-        picture.label(outline, block)
-    return picture.png()

@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.floorplan.circuit import Circuit
+from edapart.floorplan.circuit import ANY_ROW, FLIPPED_ROW, MACRO_ROWS, UPRIGHT_ROW, Circuit
 from edapart.flow.block_files import block_netlist, shared_modules
 from edapart.flow.workspace import read_figures
 from edapart.formats.bookshelf.design import Site
@@ -20,8 +21,9 @@ from edapart.formats.naming import file_stem
 from edapart.formats.text import read_text
 from edapart.formats.verilog import read_verilog
 from edapart.model.arrays import Flags, Ids, Reals, Weights
+from edapart.model.problem import Problem
 from edapart.netlist.cells import CONSTANTS, FLOATING
-from edapart.netlist.library import Direction
+from edapart.netlist.library import Direction, Library, LibraryCell
 from edapart.netlist.names import Namespace, Scope, opensta_name
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.physical import find_physical_cells
@@ -29,6 +31,8 @@ from edapart.netlist.supplies import signal_nets, supply_nets
 from edapart.netlist.to_problem import netlist_of
 
 _log = logging.getLogger(__name__)
+
+_ESCAPE = re.compile(r"\\(.)")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,10 +54,23 @@ class BlockDesign:
     num_left_out: int  # physical cells
     num_tied: int  # signal pins and ports on a constant or a supply
     shapeless_types: Sequence[str]  # of the cells without a LEF footprint
+    library: Library
+    instances: Sequence[str]  # by block: its name in the top module
+    top_cell_nets: Weights  # the nets of cells that lie in no block
+
+    @property
+    def has_one_site_cell(self) -> bool:
+        """Without one, a single free site between two cells can never be filled."""
+        widths = (cell.width or 0 for cell in self.library.cells.values() if not cell.is_macro)
+        return any(round(width / self.site.width) == 1 for width in widths)
 
     def circuit(self, scale: int) -> Circuit:
         """With lengths in units of which ``scale`` make a micron."""
         nets = self.design.nets
+        cells = {
+            name: self.library.cells.get(name) or LibraryCell(name) for name in self.cell_types
+        }
+        kinds = _row_kinds(cells, self.library, self.site)
         return Circuit(
             k=self.k,
             site=(round(self.site.width * scale), round(self.site.height * scale)),
@@ -63,7 +80,26 @@ class BlockDesign:
             start=nets.start,
             nodes=nets.nodes,
             offsets=np.column_stack([nets.x_offsets, nets.y_offsets]) * scale,
+            row_kinds=np.array([kinds[name] for name in self.cell_types], np.int32),
+            may_mirror=np.array([cells[name].may_mirror for name in self.cell_types], np.bool_),
         )
+
+
+def _row_kinds(cells: Mapping[str, LibraryCell], library: Library, site: Site) -> dict[str, int]:
+    """An upright row has at its bottom the rail that most cells of one row have there."""
+
+    def rows(cell: LibraryCell) -> int:
+        return round((cell.height or 0) / site.height)
+
+    rails = Counter(c.bottom_rail for c in library.cells.values() if rows(c) == 1 and c.bottom_rail)
+    upright = max(rails, key=rails.__getitem__, default="GROUND")
+
+    def kind(cell: LibraryCell) -> int:
+        if rows(cell) not in range(2, MACRO_ROWS + 1, 2):
+            return ANY_ROW
+        return UPRIGHT_ROW if cell.bottom_rail in ("", upright) else FLIPPED_ROW
+
+    return {name: kind(cell) for name, cell in cells.items()}
 
 
 def read_block_design(
@@ -76,12 +112,28 @@ def read_block_design(
     if not files[-1].exists():
         raise InputError("holds no Verilog netlists, and a floorplan needs them", partition)
     problem = read_verilog([*files, *shared_modules(files[0])], libs=libs, lefs=lefs, top=top)
+    design = block_design(problem, k, site_name, files[-1])
+    return _with_original_spellings(design, partition)
+
+
+def block_design(
+    problem: Problem, k: int, site_name: str, path: Path, *, has_top_cells: bool = False
+) -> BlockDesign:
+    """``problem`` is the blocks under their top module, which is in the file ``path``."""
     netlist = netlist_of(problem)
+    instances = _block_instances(netlist, k, path)
+    plain = _without([scope.prefix for scope in instances])
+    in_top = np.array([not plain.match(name) for name in netlist.cell_names], np.bool_)
+    if in_top.any() and not has_top_cells:
+        raise InputError(
+            f"the cell {netlist.cell_names[int(in_top.argmax())]!r} is in no block", path
+        )
     # Fill and taps belong to an earlier placement. A cell that a signal reaches stays.
     is_wired = np.bincount(problem.hypergraph.pins, minlength=netlist.num_cells) > 0
     left_out = np.flatnonzero(find_physical_cells(netlist) & ~is_wired[: netlist.num_cells])
     is_supply_port = _supply_ports(netlist)
-    unplaced = np.append(left_out, netlist.num_cells + np.flatnonzero(is_supply_port))
+    supply_ports = netlist.num_cells + np.flatnonzero(is_supply_port)
+    unplaced = np.concatenate([left_out, np.flatnonzero(in_top), supply_ports])
     design = design_of_netlist(replace(problem, physical_cells=unplaced.astype(np.int32)))
     if design is None:
         raise InputError("no cell has a footprint; a floorplan needs the cells' LEF files")
@@ -89,18 +141,13 @@ def read_block_design(
     site_name, site = _site(netlist, site_name)
     shapes = integer_shapes(replace(design, site=site))
 
-    instances = _block_instances(netlist, k, files[-1])
-    plain = _without([scope.prefix for scope in instances])
     spelled = _without([scope.opensta_prefix for scope in instances])
     block_of = {scope.prefix: block for block, scope in enumerate(instances)}
     paths = [netlist.cell_names[cell] for cell in cells.tolist()]
-    owners = [match[0] if (match := plain.match(path)) else "" for path in paths]
-    if not all(owners):
-        raise InputError(f"the cell {paths[owners.index('')]!r} is in no block", files[-1])
-    names = [plain.sub("", path) for path in paths]
+    names = [plain.sub("", name) for name in paths]
+    owners = [whole.removesuffix(name) for whole, name in zip(paths, names, strict=True)]
     in_design = netlist.opensta_cell_names()
     in_block = [spelled.sub("", in_design[cell]) for cell in cells.tolist()]
-    in_chip = _original_spellings(partition)
     port_names = design.nodes.names[len(cells) :]
     def_ports = [
         opensta_name(port.name) + bit[len(port.name) :]
@@ -131,13 +178,18 @@ def read_block_design(
         site=Site(shapes.site_width / shapes.scale, shapes.row_height / shapes.scale),
         cell_types=cell_types,
         port_directions=list(compress(directions, ~is_supply_port)),
-        names_in_chip=[*map(in_chip.get, names, in_block), *def_ports],
+        names_in_chip=[*in_block, *def_ports],
         names_in_block=in_block,
         def_net_names=def_net_names,
         block_ports=_block_ports(netlist, instances),
         num_left_out=len(left_out),
         num_tied=_count_tied(netlist, design.vertices),
         shapeless_types=sorted(set(compress(cell_types, is_shapeless))),
+        library=netlist.library,
+        instances=[scope.opensta_prefix.removesuffix("/") for scope in instances],
+        top_cell_nets=np.flatnonzero(
+            np.isin(netlist.edge_nets, netlist.pin_nets[in_top[netlist.pin_cells]])
+        ),
     )
 
 
@@ -179,10 +231,19 @@ def _without(prefixes: Sequence[str]) -> re.Pattern[str]:
     return re.compile(f"^(?:{'|'.join(map(re.escape, prefixes))})")
 
 
-def _original_spellings(partition: Path) -> dict[str, str]:
-    """A block's flat netlist no longer tells which slashes of a name were hierarchy."""
-    names = (line.rpartition(" ")[0] for line in read_text(partition / "blocks.txt").splitlines())
-    return dict(zip(names, read_text(partition / "instances.txt").splitlines(), strict=False))
+def _with_original_spellings(design: BlockDesign, partition: Path) -> BlockDesign:
+    """A block's flat netlist no longer tells which slashes were hierarchy, or brackets a bus."""
+    flat = (line.rpartition(" ")[0] for line in read_text(partition / "blocks.txt").splitlines())
+    cells = dict(zip(flat, read_text(partition / "instances.txt").splitlines(), strict=False))
+    count, listed = len(design.blocks), partition / "nets.txt"
+    names = map(cells.get, design.design.nodes.names[:count], design.names_in_chip)
+    spelled = read_text(listed).splitlines() if listed.exists() else []
+    nets = {opensta_name(_ESCAPE.sub(r"\1", name)): name for name in spelled}
+    return replace(
+        design,
+        names_in_chip=[*names, *design.names_in_chip[count:]],
+        def_net_names=[nets.get(name, name) for name in design.def_net_names],
+    )
 
 
 def _block_ports(netlist: Netlist, instances: Sequence[Scope]) -> dict[tuple[int, int], str]:

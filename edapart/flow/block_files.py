@@ -1,4 +1,4 @@
-"""Where `edapart run` leaves each block's files."""
+"""Where `edapart run` and the floorplan leave each block's files."""
 
 from pathlib import Path
 
@@ -19,3 +19,8 @@ def block_constraints(partition: Path, netlist: Path) -> Path | None:
     """The SDC file of a block's netlist, which a timing-driven run writes."""
     path = partition / "sdc" / f"{netlist.stem}.sdc"
     return path if path.is_file() else None
+
+
+def block_guide(floorplan_file: Path) -> Path:
+    """The DEF with the guide placement, beside another file of the block's floorplan."""
+    return floorplan_file.with_name(f"guide{floorplan_file.stem.removeprefix('block')}.def")

@@ -1,20 +1,20 @@
 """The DEF and Bookshelf files of a floorplan's blocks, and of the whole chip."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from edapart.floorplan.circuit import Circuit
 from edapart.floorplan.layout import Box, Floorplan, Pin
+from edapart.floorplan.rows import row_spans
 from edapart.flow.block_design import BlockDesign
 from edapart.flow.floorplan_options import Grid
 from edapart.formats.bookshelf.design import Nets
 from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escape
 from edapart.formats.bookshelf.writer import Share, split_nets
 from edapart.formats.def_reader import PlacedPin
-from edapart.formats.def_writer import Component, DefDesign, Port, TrackLines, def_text
+from edapart.formats.def_writer import Component, DefDesign, Port, Region, TrackLines, def_text
 from edapart.model.arrays import Weights
 from edapart.netlist.names import Namespace, opensta_name
 
@@ -39,87 +39,124 @@ class ChipFiles:
     def of_block(self, block: int, share: Share) -> Files:
         """The cells start where the guide put them."""
         design, cells, rectangle = self.design, share.nodes.tolist(), self.plan.rectangles[block]
-        outline, corners = self.plan.die.outline_of(rectangle), self.plan.corners[share.nodes]
+        outline = self.plan.die.outline_of(rectangle)
         pins = [self.plan.pins[net, block] for net in share.cut_nets]
         pin_names = [design.block_ports[net, block] for net in share.cut_nets]
         names = [design.design.nodes.names[cell] for cell in cells] + pin_names
         ways = [share.nets.directions[pin] for pin in np.flatnonzero(share.pins < 0).tolist()]
         ports = [
-            Port(name, name, _DIRECTIONS[way], self._shaped(pin, outline))
+            Port(name, name, _DIRECTIONS[way], self.shaped(pin, outline))
             for name, way, pin in zip(map(opensta_name, pin_names), ways, pins, strict=True)
         ]
-        macros = [
-            Component(design.names_in_block[cell], design.cell_types[cell], (x, y, "N"))
-            for cell, (x, y) in zip(cells, (corners * self._factor).tolist(), strict=True)
-            if self.circuit.is_macro[cell]
-        ]
-        floor = self._def(f"{design.design.name}_partition{block}", rectangle, macros, ports)
-        placed = self._bookshelf(names, share.nodes, corners, pins, share.nets, rectangle)
-        return {f"block{block}.def": def_text(floor), **design_files(placed, f"block{block}")}
+        keepouts, parts = self.plan.keepouts[block], self.components(cells, design.names_in_block)
+        floor = replace(
+            self.floor(f"{design.design.name}_partition{block}", outline, rectangle, keepouts),
+            components=[part for part in parts if part.is_fixed],
+            ports=ports,
+        )
+        owners = [part.name for part in parts] + [port.name for port in ports]
+        on_cells = [design.design.pin_names[pin] if pin >= 0 else "" for pin in share.pins.tolist()]
+        own = {net: design.block_ports.get((net, block)) for net in share.net_ids.tolist()}
+        # A net that the block's own module does not name lies in a module that was kept.
+        net_names = [opensta_name(n) if n else design.def_net_names[e] for e, n in own.items()]
+        nets = _def_nets(net_names, share.nets, owners, on_cells)
+        placed = self._bookshelf(names, share.nodes, pins, share.nets, rectangle, keepouts)
+        return {
+            f"block{block}.def": def_text(floor),
+            f"guide{block}.def": def_text(replace(floor, components=parts, nets=nets)),
+            **design_files(placed, f"block{block}"),
+        }
 
-    def of_chip(self, corners: Weights, orientations: Sequence[str]) -> Files:
-        design, core, cells = self.design, self.plan.die.core, self.circuit.num_cells
-        names, nets = design.names_in_chip, design.design.nets
-        places = zip(*(corners * self._factor).T.tolist(), orientations, strict=True)
-        components = list(map(Component, names, design.cell_types, places))
-        on_ports = nets.nodes >= cells
-        net_of = dict(zip(nets.nodes[on_ports], self.circuit.pin_nets[on_ports], strict=True))
-        ports = [
+    def of_chip(self, *, regions: bool = False) -> Files:
+        design, cells, core = self.design, np.arange(self.circuit.num_cells), self.plan.die.core
+        names, nets = design.design.nodes.names, design.design.nets
+        whole = replace(self.chip(), regions=self._regions() if regions else ())
+        placed = self._bookshelf(names, cells, self.plan.ports, nets, core, ())
+        return {"chip.def": def_text(whole), **design_files(placed, "chip")}
+
+    def chip(self) -> DefDesign:
+        design, die, names = self.design, self.plan.die, self.design.names_in_chip
+        keepouts = [box for of_block in self.plan.keepouts for box in of_block]
+        return replace(
+            self.floor(design.design.name, die.outline, die.core, keepouts),
+            components=self.components(range(self.circuit.num_cells), names),
+            ports=self.ports(),
+            nets=_def_nets(
+                design.def_net_names, design.design.nets, names, design.design.pin_names
+            ),
+        )
+
+    def ports(self) -> list[Port]:
+        design, cells = self.design, self.circuit.num_cells
+        nodes, names = self.circuit.nodes, design.names_in_chip
+        net_of = dict(
+            zip(nodes[nodes >= cells], self.circuit.pin_nets[nodes >= cells], strict=True)
+        )
+        return [
             Port(
                 names[node],
                 design.def_net_names[net_of[node]] if node in net_of else names[node],
                 direction.upper(),
-                self._shaped(pin, self.plan.die.outline),
+                self.shaped(pin, self.plan.die.outline),
             )
             for node, (direction, pin) in enumerate(
-                zip(design.port_directions, self.plan.ports, strict=True), cells
+                zip(design.port_directions, self.plan.ports, strict=False), cells
             )
         ]
-        whole = self._def(design.design.name, core, components, ports)
-        placed = self._bookshelf(
-            design.design.nodes.names, np.arange(cells), corners, self.plan.ports, nets, core
+
+    def components(self, cells: Iterable[int], names: Sequence[str]) -> list[Component]:
+        """Macros are fixed."""
+        plan, types, is_macro = self.plan, self.design.cell_types, self.circuit.is_macro.tolist()
+        xs, ys = (plan.corners * self.factor).T.tolist()
+        return [
+            Component(names[c], types[c], (xs[c], ys[c], plan.orientations[c]), is_macro[c])
+            for c in cells
+        ]
+
+    def floor(self, name: str, outline: Box, room: Box, keepouts: Sequence[Box]) -> DefDesign:
+        """Rows and tracks, with nothing on them."""
+        return DefDesign(
+            name=name,
+            units=self.grid.units,
+            outline=self.in_def_units(outline),
+            site=self.design.site_name,
+            rows=self._rows(room, keepouts, self.factor),
+            tracks=[TrackLines(t.layer, "XY"[t.axis], t.offset, t.pitch) for t in self.grid.tracks],
+            components=(),
+            ports=(),
         )
-        return {
-            "chip.def": def_text(replace(whole, nets=list(self._def_nets()))),
-            **design_files(replace(placed, orientations=orientations), "chip"),
-        }
 
-    def _def_nets(self) -> Iterator[tuple[str, list[tuple[str, str]]]]:
-        design, start = self.design, self.circuit.start.tolist()
-        names = (design.names_in_chip[node] for node in self.circuit.nodes.tolist())
-        pins = zip(names, design.design.pin_names, strict=True)
-        ends = [(name, pin) if pin else ("", name) for name, pin in pins]
-        for net, name in enumerate(design.def_net_names):
-            yield name, ends[start[net] : start[net + 1]]
-
-    @cached_property
-    def _factor(self) -> int:
+    @property
+    def factor(self) -> int:
         return self.grid.units // self.grid.scale
 
-    def _rows(self, box: Box, factor: int) -> Rows:
+    def in_def_units(self, box: Box) -> Box:
+        return Box(*(side * self.factor for side in box))
+
+    def _regions(self) -> list[Region]:
+        names, is_loose = self.design.names_in_chip, ~self.circuit.is_macro
+        members = (
+            np.flatnonzero(is_loose & (self.circuit.blocks == b)) for b in range(self.design.k)
+        )
+        return [
+            Region(f"partition{block}", self.in_def_units(box), [names[c] for c in cells.tolist()])
+            for block, (box, cells) in enumerate(zip(self.plan.rectangles, members, strict=True))
+            if len(cells)
+        ]
+
+    def _rows(self, box: Box, keepouts: Sequence[Box], factor: int) -> Rows:
         width, height = self.circuit.site
         flips = (self.plan.die.is_flipped(y, height) for y in range(box.bottom, box.top, height))
         left, bottom, *site = (length * factor for length in (*box[:2], width, height))
         turns = ["FS" if is_flipped else "N" for is_flipped in flips]
-        return Rows(left, bottom, site[0], site[1], box.width // width, turns)
+        spans = [
+            [(a * factor, b * factor) for a, b in row] for row in row_spans(box, keepouts, height)
+        ]
+        return Rows(left, bottom, site[0], site[1], box.width // width, turns, spans)
 
-    def _def(
-        self, name: str, rectangle: Box, components: list[Component], ports: list[Port]
-    ) -> DefDesign:
-        return DefDesign(
-            name=name,
-            units=self.grid.units,
-            outline=Box(*(side * self._factor for side in self.plan.die.outline_of(rectangle))),
-            site=self.design.site_name,
-            rows=self._rows(rectangle, self._factor),
-            tracks=[TrackLines(t.layer, "XY"[t.axis], t.offset, t.pitch) for t in self.grid.tracks],
-            components=components,
-            ports=ports,
-        )
-
-    def _shaped(self, pin: Pin, outline: Box) -> PlacedPin:
+    def shaped(self, pin: Pin, outline: Box) -> PlacedPin:
         """A pin is a stub of wire, from the edge inwards."""
-        x, y = pin.x * self._factor, pin.y * self._factor
+        x, y = pin.x * self.factor, pin.y * self.factor
         if pin in self.grid.pin_shapes:
             return PlacedPin(x, y, pin.layer, self.grid.pin_shapes[pin])
         width = self.grid.wire_widths[pin.layer]
@@ -135,10 +172,10 @@ class ChipFiles:
         self,
         names: Sequence[str],
         cells: Weights,
-        corners: Weights,
         pins: Sequence[Pin],
         nets: Nets,
         rectangle: Box,
+        keepouts: Sequence[Box],
     ) -> PlacedDesign:
         space = Namespace()
         points = np.array([pin[:2] for pin in pins], np.int64).reshape(-1, 2)
@@ -147,7 +184,17 @@ class ChipFiles:
             unit="um",
             names=[space.claim(escape(name)) for name in names],
             sizes=self.circuit.sizes[cells],
-            corners=np.vstack([corners, points]),
+            corners=np.vstack([self.plan.corners[cells], points]),
+            orientations=[self.plan.orientations[cell] for cell in cells.tolist()],
             nets=replace(nets, names=[escape(name) for name in nets.names]),
-            rows=self._rows(rectangle, 1),
+            rows=self._rows(rectangle, keepouts, 1),
         )
+
+
+def _def_nets(
+    names: Sequence[str], nets: Nets, owners: Sequence[str], pins: Sequence[str]
+) -> list[tuple[str, list[tuple[str, str]]]]:
+    """``owners`` names the nodes. ``pins`` has each cell's pin, and nothing for a port."""
+    pairs = zip((owners[node] for node in nets.nodes.tolist()), pins, strict=True)
+    ends, start = [(name, pin) if pin else ("", name) for name, pin in pairs], nets.start.tolist()
+    return [(name, ends[start[net] : start[net + 1]]) for net, name in enumerate(names)]

@@ -18,12 +18,12 @@ from edapart.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.block_design import BlockDesign, read_block_design
 from edapart.flow.block_files import block_constraints, block_netlist
 from edapart.flow.chip_files import ChipFiles, Files, block_shares
-from edapart.flow.floorplan_options import FloorplanOptions, wishes_on_grid
+from edapart.flow.floorplan_options import FloorplanOptions, Grid, wishes_on_grid
 from edapart.flow.floorplan_record import (
     FILE_NAME,
     Record,
     content_of,
-    digest,
+    options_digest,
     read_record,
     record_of,
     record_text,
@@ -33,7 +33,7 @@ from edapart.formats.bookshelf.placement import read_pl
 
 _log = logging.getLogger(__name__)
 
-_BLOCK_FILE = re.compile(r"block(\d+)\.(?:def|aux|nodes|nets|wts|pl|scl|sum)")
+_BLOCK_FILE = re.compile(r"block\d+\.(?:def|aux|nodes|nets|wts|pl|scl|sum)|guide\d+\.def")
 
 
 def make_floorplan(
@@ -51,13 +51,11 @@ def make_floorplan(
     wishes, grid = wishes_on_grid(options, design)
     circuit, shares = design.circuit(grid.scale), block_shares(design)
     contents = [content_of(design, block, share) for block, share in enumerate(shares)]
-    asked = digest(
-        replace(wishes, fixed_ports={}), sorted(grid.pin_shapes), grid.scale, circuit.site
-    )
+    asked = options_digest(wishes, grid, circuit.site)
     kept = None
     if keep and (folder / FILE_NAME).exists():
         try:
-            kept = _kept(folder, design, circuit, wishes, contents, asked)
+            kept = _kept(folder, design, circuit, wishes, grid, contents)
         except InputError as obstacle:
             _log.warning("the floorplan is made anew: %s", obstacle)
     plan = plan_chip(circuit, wishes, kept)
@@ -91,32 +89,38 @@ def _kept(
     design: BlockDesign,
     circuit: Circuit,
     wishes: Wishes,
+    grid: Grid,
     contents: Sequence[str],
-    asked: str,
 ) -> Kept:
     """Raise InputError with the reason, if the earlier floorplan cannot stay."""
     earlier = read_record(folder)
+    asked = options_digest(wishes, grid, circuit.site, earlier.version)
     if len(earlier.rectangles) != design.k or earlier.wishes != asked:
         raise InputError("the number of blocks, the library or the options have changed")
-    if outgrown := misfits(circuit, wishes, earlier.die, earlier.rectangles):
+    tightest = replace(wishes, macro_halo=0)  # a floorplan may have been made without halos
+    if outgrown := misfits(circuit, tightest, earlier.die, earlier.rectangles):
         raise InputError(f"block {outgrown[0]} no longer fits its rectangle")
     is_same = [old == new for old, new in zip(earlier.contents, contents, strict=True)]
-    corners = np.full((circuit.num_cells, 2), np.nan)
+    pins = kept_pins(earlier, design, circuit, is_same)
+    kept = replace(Kept.rectangles_alone(circuit, earlier.die, earlier.rectangles), pins=pins)
+    if earlier.version == 1:
+        _log.info("the floorplan is from an earlier release, so its cells are spread anew")
+        return kept
     for block in np.flatnonzero(is_same).tolist():
         cells, start = circuit.cells_of(block), read_pl(folder / f"block{block}.pl")
         if len(start.names) < len(cells):
             raise InputError("lacks some cells", folder / f"block{block}.pl")
-        corners[cells] = start.corners[: len(cells)]
-    pins = _kept_pins(earlier, design, circuit, is_same)
-    return Kept(die=earlier.die, rectangles=earlier.rectangles, pins=pins, corners=corners)
+        kept.corners[cells] = start.corners[: len(cells)]
+        kept.is_mirrored[cells] = np.array(start.orientations[: len(cells)]) == "FN"
+    return replace(kept, density=earlier.density)
 
 
-def _kept_pins(
+def kept_pins(
     earlier: Record, design: BlockDesign, circuit: Circuit, is_same: Sequence[bool]
 ) -> Pins:
     """Ports stay. So do the pins of a block that is the same, and of a net with the same blocks."""
     names = design.design.nodes.names[circuit.num_cells :]
-    ports = zip(port_keys(circuit), names, strict=True)
+    ports = zip(port_keys(circuit), names, strict=False)
     pins = {key: earlier.ports[name] for key, name in ports if name in earlier.ports}
     visits = Counter(name for of_block in earlier.pins for name in of_block)
     for net, owners in circuit.crossing_nets.items():
@@ -135,6 +139,7 @@ def _summary(plan: Floorplan, circuit: Circuit, scale: int, state: str) -> str:
     facing = sum(uses[pin] > 1 for pin in plan.pins.values())
     return (
         f"{state} floorplan: die {outline.width / scale:g} x {outline.height / scale:g} um, "
-        f"{circuit.areas.sum() / core.width / core.height:.0%} used; "
+        f"{circuit.areas.sum() / core.width / core.height:.0%} used, "
+        f"density {plan.density:g}; "
         f"{len(plan.pins):,} block pins, of which {facing:,} face a pin or a port"
     )

@@ -19,6 +19,8 @@ from edapart.netlist.technology import Layer, Technology
 _log = logging.getLogger(__name__)
 
 _DEFAULT_UNITS = 1000
+MACRO_HALO = 2.0  # um. OpenROAD's tapcell takes the rows away this far around a macro
+_LEAST_STRIP = 4  # in row heights: room for a pair of power straps, end caps and a flip-flop
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,7 @@ class FloorplanOptions:
     density: float | None = None
     aspect_ratio: float = 1.0
     margin: float = 0.0
+    macro_halo: float = MACRO_HALO
     die: str = ""  # "LEFT BOTTOM RIGHT TOP"
     core: str = ""
     floorplan_def: Path | None = None
@@ -50,18 +53,35 @@ class Grid(NamedTuple):
     pin_shapes: dict[Pin, Box]  # likewise, of the ports that the user fixed
 
 
-def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wishes, Grid]:
-    """The grid is the coarsest that holds every length, since Coloquinte has 32-bit areas."""
+def wishes_on_grid(
+    options: FloorplanOptions,
+    design: BlockDesign,
+    given: Layout | None = None,
+    platform_tracks: Sequence[Tracks] = (),
+    *,
+    coarsen: bool = True,
+) -> tuple[Wishes, Grid]:
+    """The grid is the coarsest that holds every length, since Coloquinte has 32-bit areas.
+
+    ``given`` stands in for the content of the user's DEF file. ``platform_tracks``, in the LEF's
+    units, replace those of the LEF and the DEF.
+    """
     technology = read_technology(options.lefs)
-    given = read_def(options.floorplan_def) if options.floorplan_def else Layout(units=1)
+    given = given or (read_def(options.floorplan_def) if options.floorplan_def else Layout(units=1))
     units = math.lcm(technology.units or _DEFAULT_UNITS, given.units)
     factor = units // given.units
     site = round(design.site.width * units), round(design.site.height * units)
     pin_layers = _pin_layers(options, technology, design.site.width)
     layers = {layer.name: layer for layer in (*technology.layers.values(), *pin_layers)}
 
+    per_lef = units // (technology.units or _DEFAULT_UNITS)
+    stated_tracks = [Tracks(*t[:2], t.offset * per_lef, t.pitch * per_lef) for t in platform_tracks]
+
     def tracks_of(layer: Layer) -> Tracks:
         offset, pitch = round(layer.offset * units), max(round(layer.pitch * units), 1)
+        for own in stated_tracks:
+            if own[:2] == (layer.name, layer.is_horizontal):
+                return own
         stated = given.tracks.get((layer.name, "XY"[layer.is_horizontal]))
         if stated and stated[1] > 0:
             offset, pitch = stated[0] * factor, stated[1] * factor
@@ -71,12 +91,15 @@ def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wish
     ports = _fixed_ports(options, given, design)
     pin_tracks = [tracks_of(layer) for layer in pin_layers]
     all_tracks = [tracks_of(layer) for layer in technology.layers.values()]
-    all_tracks += _crosswise_tracks(options, technology, given, factor)
+    crosswise = _crosswise_tracks(options, technology, given, factor)
+    all_tracks += [*_missing_crosswise(all_tracks, crosswise), *crosswise]
+    covered = {tracks.layer for tracks in stated_tracks}
+    all_tracks = [tracks for tracks in all_tracks if tracks.layer not in covered] + stated_tracks
     lengths = [units, *site, *np.unique(np.rint(design.sizes * units)).astype(int).tolist()]
     lengths += [length for tracks in pin_tracks for length in (tracks.offset, tracks.pitch)]
     lengths += [*die.outline, *die.core] if die else []
     lengths += [length * factor for name in ports.values() for length in given.pins[name][:2]]
-    step = math.gcd(*lengths)
+    step = math.gcd(*lengths) if coarsen else 1
 
     def on_grid(box: Sequence[int]) -> Box:
         return Box(box[0] // step, box[1] // step, -(-box[2] // step), -(-box[3] // step))
@@ -91,7 +114,9 @@ def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wish
     wishes = Wishes(
         tracks=[t._replace(offset=t.offset // step, pitch=t.pitch // step) for t in pin_tracks],
         utilisation=options.utilisation,
-        density=options.density or 1.0,
+        density=options.density,
+        macro_halo=math.ceil(options.macro_halo * units / step),
+        least_strip=_LEAST_STRIP * site[1] // step,
         aspect_ratio=options.aspect_ratio,
         margin=math.ceil(options.margin * units / step),
         die=die and Die(on_grid(die.outline), on_grid(die.core), die.starts_flipped),
@@ -101,6 +126,19 @@ def wishes_on_grid(options: FloorplanOptions, design: BlockDesign) -> tuple[Wish
     )
     widths = {name: round(layer.width * units) for name, layer in layers.items()}
     return wishes, Grid(units // step, units, all_tracks, widths, pin_shapes)
+
+
+def _missing_crosswise(preferred: Sequence[Tracks], given: Sequence[Tracks]) -> list[Tracks]:
+    """A router wants tracks both ways. A layer takes those of the nearest one that crosses it."""
+    found, has_both = [], {tracks.layer for tracks in given}
+    for level, own in enumerate(preferred):
+        nearest = (*preferred[:level][::-1], *preferred[level + 1 :])
+        other = next((tracks for tracks in nearest if tracks.axis != own.axis), own)
+        if other.pitch < own.pitch:  # too close for this layer's wires
+            other = own
+        if own.layer not in has_both:
+            found.append(Tracks(own.layer, 1 - own.axis, other.offset, other.pitch))
+    return found
 
 
 def _crosswise_tracks(

@@ -2,18 +2,22 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from edapart.errors import InputError
-from edapart.floorplan.layout import Box, Die, Floorplan, Pin, Tracks
+from edapart.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks, Wishes
 from edapart.flow.block_design import BlockDesign
 from edapart.flow.floorplan_options import Grid
 from edapart.flow.workspace import read_figures
 from edapart.formats.bookshelf.writer import Share
 
 FILE_NAME = "floorplan.json"
+_OPTIONS_OF_VERSION_1 = (
+    *("tracks", "utilisation", "density", "aspect_ratio", "margin", "die"),
+    *("fixed_ports", "port_shapes", "seed"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +30,27 @@ class Record:
     ports: dict[str, Pin]
     contents: list[str]  # by block: a digest of its cells and nets
     wishes: str  # a digest of the options
+    keepouts: list[list[Box]]  # by block
+    density: float | None  # unknown in version 1
+    allows_one_site_gaps: bool
+    channels: Channels | None = None  # between blocks that become macros
+    version: int = 2
 
 
 def digest(*facts: object) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+def options_digest(wishes: Wishes, grid: Grid, site: tuple[int, int], version: int = 2) -> str:
+    """Version 1 knew fewer options, and its default density was 1."""
+    facts = {field.name: getattr(wishes, field.name) for field in fields(wishes)}
+    facts["fixed_ports"] = {}
+    if version == 1:
+        facts = {name: facts[name] for name in _OPTIONS_OF_VERSION_1}
+        facts["density"] = wishes.density or 1.0
+    listed = ", ".join(f"{name}={value!r}" for name, value in facts.items())
+    text = f"(Wishes({listed}), {sorted(grid.pin_shapes)!r}, {grid.scale!r}, {site!r})"
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def content_of(design: BlockDesign, block: int, share: Share) -> str:
@@ -42,7 +63,12 @@ def content_of(design: BlockDesign, block: int, share: Share) -> str:
 
 
 def record_of(
-    design: BlockDesign, plan: Floorplan, grid: Grid, contents: list[str], wishes: str
+    design: BlockDesign,
+    plan: Floorplan,
+    grid: Grid,
+    contents: list[str],
+    wishes: str,
+    channels: Channels | None = None,
 ) -> Record:
     pins: list[dict[str, Pin]] = [{} for _ in plan.rectangles]
     for (net, block), pin in sorted(plan.pins.items()):
@@ -53,16 +79,21 @@ def record_of(
         die=plan.die,
         rectangles=list(plan.rectangles),
         pins=pins,
-        ports=dict(zip(design.design.nodes.names[len(design.blocks) :], plan.ports, strict=True)),
+        ports=dict(zip(design.design.nodes.names[len(design.blocks) :], plan.ports, strict=False)),
         contents=contents,
         wishes=wishes,
+        keepouts=[list(boxes) for boxes in plan.keepouts],
+        density=plan.density,
+        allows_one_site_gaps=design.has_one_site_cell,
+        channels=channels,
     )
 
 
 def record_text(record: Record) -> bytes:
-    grid, blocks = record.grid, zip(record.rectangles, record.contents, record.pins, strict=True)
+    grid = record.grid
+    blocks = zip(record.rectangles, record.keepouts, record.contents, record.pins, strict=True)
     content = {
-        "format_version": 1,
+        "format_version": record.version,
         "scale": grid.scale,
         "die": record.die.outline,
         "core": record.die.core,
@@ -72,9 +103,15 @@ def record_text(record: Record) -> bytes:
         "tracks": grid.tracks,
         "wire_widths": grid.wire_widths,
         "pin_shapes": list(grid.pin_shapes.items()),
+        "density": record.density,
+        "allows_one_site_gaps": record.allows_one_site_gaps,
+        "channels": record.channels,
         "options": record.wishes,
         "ports": record.ports,
-        "blocks": [{"rectangle": box, "content": c, "pins": pins} for box, c, pins in blocks],
+        "blocks": [
+            {"rectangle": box, "keepouts": keepouts, "content": content, "pins": pins}
+            for box, keepouts, content, pins in blocks
+        ],
     }
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
@@ -100,6 +137,11 @@ def read_record(folder: Path) -> Record:
             ports=pins(content["ports"]),
             contents=[block["content"] for block in content["blocks"]],
             wishes=content["options"],
+            keepouts=[[Box(*box) for box in b.get("keepouts", ())] for b in content["blocks"]],
+            density=content.get("density"),
+            allows_one_site_gaps=content.get("allows_one_site_gaps", True),
+            channels=content.get("channels") and Channels(*map(tuple, content["channels"])),
+            version=content["format_version"],
         )
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"is not a whole floorplan: {error!r}", folder / FILE_NAME) from None

@@ -3,10 +3,13 @@
 import colorsys
 import struct
 import zlib
+from collections.abc import Sequence
 
 import numpy as np
 
-from edapart.model.arrays import Reals
+from edapart.floorplan.circuit import Circuit
+from edapart.floorplan.layout import Box, Floorplan, Pin
+from edapart.model.arrays import Reals, Weights
 from edapart.report.markup import COLOURS
 
 Colour = tuple[int, ...]
@@ -15,7 +18,8 @@ _MARGIN = 8
 # Each digit as five lines of three dots.
 _DIGITS = (0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717)
 _DOT = 4
-INK = (30, 30, 30)
+INK, _PORT = (30, 30, 30), (200, 30, 30)
+_CHIP_PIXELS = 1000
 
 
 class Picture:
@@ -74,3 +78,25 @@ def block_colour(block: int) -> Colour:
 
 def paler(colour: Colour, whiteness: float) -> Colour:
     return tuple(round(shade + (255 - shade) * whiteness) for shade in colour)
+
+
+def points_of(pins: Sequence[Pin]) -> Reals:
+    return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
+
+
+def chip_picture(circuit: Circuit, plan: Floorplan, boxes: Weights, blocks: Sequence[Box]) -> bytes:
+    """The cells' ``boxes`` in the colours of their blocks, whose outlines are ``blocks``."""
+    outlines, die = np.array(blocks, np.float64), np.array(plan.die.outline, np.float64)
+    picture = Picture(np.vstack([die.reshape(-1, 2), points_of(plan.ports)]), _CHIP_PIXELS)
+    for block, outline in enumerate(outlines):
+        colour, cells = block_colour(block), circuit.cells_of(block)
+        is_macro, own = circuit.is_macro[cells], boxes[cells].astype(np.float64)
+        picture.boxes(outline[None], paler(colour, 0.88))
+        picture.boxes(own[~is_macro], paler(colour, 0.35), colour)
+        picture.boxes(own[is_macro], paler(colour, 0.6), INK)
+    picture.boxes(np.vstack([outlines, die]), None, INK)
+    picture.marks(points_of(list(plan.pins.values())), INK, 1)
+    picture.marks(points_of(plan.ports), _PORT, 2)
+    for block, outline in enumerate(outlines):
+        picture.label(outline, block)
+    return picture.png()

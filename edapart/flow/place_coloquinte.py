@@ -12,11 +12,18 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.floorplan.circuit import MACRO_ROWS
+from edapart.floorplan.rows import close_one_site_gaps
+from edapart.flow.block_files import block_guide
+from edapart.flow.floorplan_options import Grid
+from edapart.flow.floorplan_record import Record
 from edapart.flow.placed_block import PlacedBlock
 from edapart.flow.tools import ToolError
-from edapart.flow.workspace import log_beside
+from edapart.flow.workspace import log_beside, publish
 from edapart.formats.bookshelf.placed import length_unit
-from edapart.formats.bookshelf.placement import read_site
+from edapart.formats.bookshelf.placement import read_pl, read_site
+from edapart.formats.def_writer import with_places
+from edapart.formats.text import read_text
+from edapart.model.arrays import Flags
 
 logger = logging.getLogger(__name__)
 
@@ -25,12 +32,18 @@ _FULLEST_PADDED = 0.95  # beyond this, legalising tears the guide apart
 
 
 def place_with_coloquinte(
-    aux: Path, output: Path, *, effort: int, is_guided: bool = False, density: float | None = None
+    aux: Path,
+    output: Path,
+    *,
+    effort: int,
+    is_guided: bool = False,
+    density: float | None = None,
+    floorplan: Record | None = None,
 ) -> PlacedBlock:
     """Place the design, and write its .pl file beside ``output``.
 
     A design that ``is_guided`` starts from a global placement with legal macros, which stay.
-    For a ``density`` below 1, its cells are padded.
+    For a ``density`` below 1, its cells are padded. A block of a ``floorplan`` gets a DEF too.
     """
     circuit = _read(aux)
     is_terminal = np.array(circuit.cell_is_fixed, np.bool_)
@@ -60,7 +73,11 @@ def place_with_coloquinte(
     if failure:
         raise ToolError(f"Coloquinte could not place {aux}: {failure}; lower the utilisation")
 
+    if floorplan and not floorplan.allows_one_site_gaps:
+        _close_gaps(circuit, ~is_terminal, site_width, floorplan)
     circuit.write_placement(str(output.with_suffix(".pl")))
+    if floorplan:
+        _write_def(block_guide(aux), output, floorplan.grid)
     scale, unit = length_unit(aux.with_suffix(".nodes"))
     rectangles = [circuit.placement_area, *circuit.cell_placement]
     boxes = np.array([(r.min_x, r.min_y, r.max_x, r.max_y) for r in rectangles]) / scale
@@ -81,9 +98,39 @@ def _read(aux: Path) -> Any:
     except ImportError:
         raise ToolError("Coloquinte is not installed; pip install coloquinte") from None
     try:
-        return coloquinte.Circuit.read_ispd(str(aux))
+        circuit = coloquinte.Circuit.read_ispd(str(aux))
     except (OSError, ValueError, TypeError, AssertionError, RuntimeError) as error:
         raise InputError(f"Coloquinte cannot read this design: {error!r}", aux) from None
+    # A cell of two or four rows fits every second row. The .pl has it turned as such a row is.
+    rails, polarities = coloquinte.CellRowPolarity, circuit.cell_row_polarity
+    rows, turns = np.array(circuit.cell_height) / circuit.row_height, circuit.cell_orientation
+    if len({row.orientation for row in circuit.rows}) > 1:
+        for cell in np.flatnonzero(np.isin(rows, range(2, MACRO_ROWS + 1, 2))).tolist():
+            polarities[cell] = (
+                rails.SE if turns[cell] == coloquinte.CellOrientation.FS else rails.NW
+            )
+    circuit.cell_row_polarity = polarities
+    return circuit
+
+
+def _close_gaps(circuit: Any, is_cell: Flags, site_width: int, floorplan: Record) -> None:
+    boxes = np.array([(r.min_x, r.min_y, r.max_x, r.max_y) for r in circuit.cell_placement])
+    cells = boxes[is_cell]
+    for room, keepouts in zip(floorplan.rectangles, floorplan.keepouts, strict=True):
+        close_one_site_gaps(cells, room, keepouts, (site_width, circuit.row_height))
+    boxes[is_cell] = cells
+    circuit.cell_x = boxes[:, 0].tolist()
+
+
+def _write_def(guide: Path, output: Path, grid: Grid) -> None:
+    """The guide's DEF lists the cells in the order of the Bookshelf files."""
+    if not guide.exists():
+        logger.warning("%s is missing, so the block gets no DEF; make the floorplan again", guide)
+        return
+    found = read_pl(output.with_suffix(".pl"))
+    xs, ys = (found.corners.astype(np.int64) * (grid.units // grid.scale)).T.tolist()
+    places = zip(xs, ys, found.orientations, strict=True)
+    publish(with_places(read_text(guide), places), output.with_suffix(".def"))
 
 
 def _place(
@@ -97,7 +144,9 @@ def _place(
     widths, heights, row = circuit.cell_width, circuit.cell_height, circuit.row_height
     sites, rows = -(-np.array(widths) // site_width), -(-np.array(heights) // row)
     core = circuit.placement_area
-    room = (core.max_x - core.min_x) / site_width * circuit.nb_rows - (sites * rows)[is_fixed].sum()
+    room = sum(r.max_x - r.min_x for r in circuit.rows) / site_width
+    if room * site_width * row == (core.max_x - core.min_x) * (core.max_y - core.min_y):
+        room -= (sites * rows)[is_fixed].sum()  # the rows are not cut around the macros
     swelling = min(1 / density, _FULLEST_PADDED * room / (sites * rows)[~is_fixed].sum())
     padding = np.floor(np.cumsum(sites * ~is_fixed * max(swelling - 1, 0))).astype(np.int64)
     circuit.cell_width = ((sites + np.diff(padding, prepend=0)) * site_width).tolist()

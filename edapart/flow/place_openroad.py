@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.flow.block_files import shared_modules
+from edapart.flow.block_files import block_guide, shared_modules
+from edapart.flow.floorplan_options import MACRO_HALO
 from edapart.flow.placed_block import PlacedBlock
-from edapart.flow.tools import OPENROAD, flows_folder
+from edapart.flow.tools import OPENROAD, flows_folder, relay_warnings
 from edapart.flow.workspace import log_beside, publish, stage, workspace
 from edapart.model.arrays import Reals
 
@@ -23,6 +24,7 @@ class Platform:
     vertical_pin_layers: Sequence[str]
     utilisation: float
     density: float | None = None
+    wire_rc: Path | None = None  # Tcl that gives the wires' resistance and capacitance
 
 
 def place_with_openroad(
@@ -41,6 +43,7 @@ def place_with_openroad(
     layers = [" ".join(platform.horizontal_pin_layers), " ".join(platform.vertical_pin_layers)]
     if not platform.lefs or not (floorplan or (platform.site and all(layers))):
         raise InputError("OpenROAD needs LEF files, PLACE_SITE, IO_PLACER_H and IO_PLACER_V")
+    guides = [block_guide(floorplan)] if floorplan and block_guide(floorplan).exists() else []
     with workspace() as folder:
         settings = {
             "EDAPART_LEFS": " ".join(stage(platform.lefs, folder, "cells{}.lef")),
@@ -50,6 +53,9 @@ def place_with_openroad(
             ),
             "EDAPART_FLOORPLAN": "".join(stage([floorplan] if floorplan else [], folder, "in.def")),
             "EDAPART_SDC": "".join(stage([sdc] if sdc else [], folder, "block.sdc")),
+            "EDAPART_GUIDE": "".join(stage(guides, folder, "guide.def")),
+            "EDAPART_WIRE_RC": str(platform.wire_rc.resolve()) if platform.wire_rc else "",
+            "EDAPART_HALO": f"{MACRO_HALO:g}",
             "EDAPART_TOP": module,
             "EDAPART_SITE": platform.site,
             "EDAPART_PIN_LAYER_H": layers[0],
@@ -62,6 +68,7 @@ def place_with_openroad(
         OPENROAD.run(
             arguments, folder=folder, log=log_beside(output), result=result, settings=settings
         )
+        relay_warnings(log_beside(output))
         publish((folder / "placement.def").read_bytes(), output.with_suffix(".def"))
         records = [line.split() for line in result.read_text().splitlines()]
 

@@ -1,66 +1,88 @@
-"""The flow's last page: the chip, and each placed block's figures and picture."""
+"""The flow's last page: the placed chip and its blocks, and the blocks that were hardened."""
 
-import base64
 import os
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 from urllib.parse import quote
 
-from edapart.errors import InputError
 from edapart.flow.workspace import publish, read_figures
+from edapart.report.markup import Fact, Panel, note, picture
+from edapart.report.numbers import pretty
+from edapart.report.page import document
 
-_STYLE = (
-    "body{font:15px system-ui,sans-serif;margin:2em;color:#222}"
-    "figure{display:inline-block;margin:1em 1em 0 0;vertical-align:top;width:22em}img{width:100%}"
-    "figure.chip{display:block;width:min(100%,52em)}"
-)
+
+class Stage(Protocol):
+    """What a further stage of the flow adds to the page."""
+
+    def facts(self) -> list[Fact]: ...
+    def panels(self, page: Path) -> list[Panel]: ...
+    def faults(self) -> list[str]: ...
+    def lines(self) -> list[str]: ...
 
 
 def summarize(
-    partition: Path, placements: Sequence[Path], output: Path, chip: Path | None = None
+    partition: Path,
+    placements: Sequence[Path],
+    output: Path,
+    chip: Path | None = None,
+    hardened: Stage | None = None,
 ) -> str:
     """Write a self-contained page, and return its figures as text."""
     report = read_figures(partition / "report.json", "cut")
     blocks = [read_figures(path, "wirelength") for path in placements]
-    total = sum(block["wirelength"] for block in blocks)
+    lines = [_caption(index, block) for index, block in enumerate(blocks)]
+    facts: list[Fact] = hardened.facts() if hardened else []
+    panels = hardened.panels(output) if hardened else []
     cut = f"cut {report['cut']}"
     if report.get("weighted"):
         cut = f"weighted {cut} ({report['cut_nets']} nets)"
-    headline = (
-        f"{len(blocks)} blocks, {cut}, placed by {blocks[0]['placer']} "
-        f"with a wirelength of {total:,.0f} {blocks[0]['unit']} inside them"
-    )
-    captions = [_caption(index, block) for index, block in enumerate(blocks)]
+    if blocks:
+        total, placer, unit = (
+            sum(b["wirelength"] for b in blocks),
+            blocks[0]["placer"],
+            blocks[0]["unit"],
+        )
+        facts.append(
+            (
+                "wirelength in the placed blocks",
+                pretty(round(total)),
+                escape(f"{unit}, by {placer}"),
+            )
+        )
+        pictures = (
+            picture(path.with_suffix(".png"), "placed block", caption)
+            for path, caption in zip(placements, lines, strict=True)
+        )
+        legend = note(
+            "Cells are blue, macros orange and terminals red. Wirelength is half-perimeter."
+        )
+        placed = Panel(
+            "The placed blocks", f'<div class="figures">{"".join(pictures)}</div>{legend}', True
+        )
+        lines.append(
+            f"{len(blocks)} blocks, {cut}, placed by {placer} "
+            f"with a wirelength of {total:,.0f} {unit} inside them"
+        )
+        if chip:
+            lines.append(_chip_caption(read_figures(chip, "die")))
+            legend = note(
+                "Each block has its colour and number. Block pins are black, and ports red."
+            )
+            figure = picture(chip.with_name("chip.png"), "placed chip", lines[-1])
+            panels.append(Panel("The placed chip", figure + legend))
+        panels.append(placed)
     link = quote(Path(os.path.relpath(partition / "report.html", output.parent)).as_posix())
-    title = escape(f"{report.get('design', 'Design')} in {len(blocks)} placed blocks")
-    page = [
-        f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>',
-        f"<h1>{title}</h1><p>{escape(headline)}. Wirelength is half-perimeter. "
-        f'See also the <a href="{link}">partition report</a>.</p>',
-    ]
-    lines = [*captions, headline]
-    if chip:
-        lines.append(_chip_caption(read_figures(chip, "die")))
-        legend = "Each block has its colour and number. Block pins are black, and ports red."
-        figure = _figure(chip.with_name("chip.png"), lines[-1], "chip")
-        page += [f"<h2>The chip</h2><p>{legend}</p>", figure]
-    page.append("<h2>The blocks</h2><p>Cells are blue, macros orange and terminals red.</p>")
-    for path, caption in zip(placements, captions, strict=True):
-        page.append(_figure(path.with_suffix(".png"), caption, "block"))
-    publish("\n".join(page).encode() + b"\n", output)
-    return "\n".join(lines)
-
-
-def _figure(path: Path, caption: str, kind: str) -> str:
-    if not path.is_file():
-        raise InputError(f"the picture of the placed {kind} is missing", path)
-    picture = base64.b64encode(path.read_bytes()).decode()
-    return (
-        f'<figure class="{kind}"><img alt="placed {kind}" src="data:image/png;base64,{picture}">'
-        f"<figcaption>{escape(caption)}</figcaption></figure>"
+    facts.append(("cut nets", pretty(report["cut_nets"]), f'<a href="{link}">partition report</a>'))
+    count = len(blocks) or report["k"]
+    title = (
+        f"{report.get('design', 'Design')} in {count} {'hardened' if hardened else 'placed'} blocks"
     )
+    faults = hardened.faults() if hardened else []
+    messages = "".join(f'<p class="violations">{escape(fault)}</p>' for fault in faults)
+    publish(document(title, facts, messages, panels, "", has_pictures=True).encode(), output)
+    return "\n".join([*lines, *(hardened.lines() if hardened else [])])
 
 
 def _chip_caption(chip: dict[str, Any]) -> str:

@@ -130,10 +130,11 @@ class _Reader:
         name = self._word()
         self.inside = f"MACRO {name}"
         cell, origin = LibraryCell(name.replace("\\", "")), [0.0, 0.0]
+        rails: list[tuple[str, float, float]] = []
         for keyword in self._section(name):
             if keyword == "PIN":
                 pin_name = self._word()
-                cell.pins[self._verilog_name(pin_name)] = self._pin(pin_name)
+                cell.pins[self._verilog_name(pin_name)] = self._pin(pin_name, rails)
             elif keyword in ("OBS", "DENSITY"):
                 for _ in self._section(None):
                     self._rest()
@@ -147,6 +148,8 @@ class _Reader:
                 cell.is_physical = not _PHYSICAL_CLASSES.isdisjoint(cell.lef_class.split())
             elif keyword == "SITE":
                 cell.site = next(iter(self._rest()), "")
+            elif keyword == "SYMMETRY":
+                cell.may_mirror = "Y" in map(str.upper, self._rest())
             elif keyword == "ORIGIN":
                 origin = self._points(self._rest())
             else:
@@ -154,26 +157,31 @@ class _Reader:
         for pin in cell.pins.values():
             if pin.offset:
                 pin.offset = (pin.offset[0] + origin[0], pin.offset[1] + origin[1])
+        cell.bottom_rail = next((use for use, low, high in rails if low <= -origin[1] < high), "")
         cell.gather_buses()
         return cell
 
-    def _pin(self, name: str) -> LibraryPin:
-        pin, points = LibraryPin(), []
+    def _pin(self, name: str, rails: list[tuple[str, float, float]]) -> LibraryPin:
+        """A supply pin adds to ``rails`` its use, and the bottom and top of its shapes."""
+        pin, points, use, is_well = LibraryPin(), [], "", False
         for keyword in self._section(name):
             if keyword == "PORT":
                 for shape in self._section(None):
                     values = self._rest()
                     if shape in ("RECT", "POLYGON", "PATH"):
                         points += self._points(values)
+                    is_well |= shape == "LAYER" and "WELL" in "".join(values[:1]).upper()
                 continue
             value = next(iter(self._rest()), "").upper()
             if keyword == "DIRECTION":
                 pin.direction = _DIRECTIONS.get(value, Direction.UNKNOWN)
             elif keyword == "USE":
-                pin.is_supply = value in ("POWER", "GROUND")
+                pin.is_supply, use = value in ("POWER", "GROUND"), value
         if points:
             xs, ys = points[0::2], points[1::2]
             pin.offset = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
+            if pin.is_supply and not is_well:
+                rails.append((use, min(ys), max(ys)))
         return pin
 
     def _verilog_name(self, pin: str) -> str:

@@ -1,4 +1,4 @@
-"""The two files that OpenROAD's ``read_partitioning`` takes."""
+"""The two files that OpenROAD's ``read_partitioning`` takes, and its spelling of the nets."""
 
 from pathlib import Path
 
@@ -11,11 +11,12 @@ from edapart.netlist.to_problem import netlist_of
 
 
 def write_instance_files(problem: Problem, blocks: ArrayLike, folder: StrPath) -> None:
-    """Write ``instances.txt`` and ``instances.part``, a line a cell. Ports are left out."""
+    """Write ``instances.txt`` and ``instances.part``, a line a cell, and ``nets.txt``."""
     netlist = netlist_of(problem)
     columns = {
         "instances.txt": netlist.opensta_cell_names(),
         "instances.part": np.asarray(blocks)[: netlist.num_cells].tolist(),
+        "nets.txt": netlist.opensta_structured_net_names(),
     }
     for name, column in columns.items():
         text = "".join([f"{entry}\n" for entry in column])

@@ -23,12 +23,15 @@ proc port_pin {name} {
 def write_block_constraints(
     files: Sequence[Sequence[Command | str]], top: str, folder: Path
 ) -> None:
-    """A string among the commands becomes a comment."""
     folder.mkdir()
     for number, lines in enumerate(files):
-        text = "".join(f"{_line(line)}\n" for line in lines)
-        path = folder / f"{file_stem(top)}_partition{number}.sdc"
-        path.write_text(_PORT_PIN * ("[port_pin " in text) + text, encoding="utf-8", newline="\n")
+        (folder / f"{file_stem(top)}_partition{number}.sdc").write_bytes(sdc_text(lines))
+
+
+def sdc_text(lines: Sequence[Command | str]) -> bytes:
+    """A string among the commands becomes a comment."""
+    text = "".join(f"{_line(line)}\n" for line in lines)
+    return (_PORT_PIN * ("[port_pin " in text) + text).encode()
 
 
 def _line(line: Command | str) -> str:

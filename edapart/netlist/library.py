@@ -35,6 +35,8 @@ class LibraryCell:
     height: float | None = None
     lef_class: str = ""  # upper case, with its subclass: "CORE", "CORE SPACER", "BLOCK", "PAD"
     site: str = ""
+    bottom_rail: str = ""  # POWER or GROUND: the supply pin along its lower edge
+    may_mirror: bool = False  # left to right
     is_in_liberty: bool = False
     is_flip_flop: bool = False
     is_latch: bool = False
@@ -78,6 +80,8 @@ class LibraryCell:
             self.width, self.height = other.width, other.height
         self.lef_class = self.lef_class or other.lef_class
         self.site = self.site or other.site
+        self.bottom_rail = self.bottom_rail or other.bottom_rail
+        self.may_mirror |= other.may_mirror
         self.is_in_liberty |= other.is_in_liberty
         self.is_flip_flop |= other.is_flip_flop
         self.is_latch |= other.is_latch

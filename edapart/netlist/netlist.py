@@ -99,6 +99,18 @@ class Netlist:
             for name in scope.cell_names
         ]
 
+    def opensta_structured_net_names(self) -> list[str]:
+        """Likewise the nets in a bus or below the top, whose flat names would be spelled wrong."""
+        bits = np.sort(self.net_bits[len(CONSTANTS) :])
+        starts = np.searchsorted(bits, [scope.bit_offset + len(CONSTANTS) for scope in self.scopes])
+        names = []
+        for scope, own in zip(self.scopes, np.split(bits, starts)[1:], strict=True):
+            if scope.prefix or scope.signals.ranges:
+                parts = map(scope.signals.describe, (own - scope.bit_offset).tolist())
+                prefix = scope.opensta_prefix
+                names += [prefix + opensta_name(w) + bit for w, bit in parts if prefix or bit]
+        return names
+
     def edge_pins(self) -> list[list[tuple[int, str]]]:
         """For each hyperedge, its (vertex, pin) pairs.
 

@@ -1,10 +1,13 @@
 """What a panel of report.html is given, what it returns, and the HTML that panels share."""
 
+import base64
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
+from pathlib import Path
 from typing import NamedTuple
 
+from edapart.errors import InputError
 from edapart.model.arrays import Ids
 from edapart.model.evaluation import Evaluation
 from edapart.model.problem import Problem
@@ -15,6 +18,9 @@ from edapart.report.wording import Report
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c", "#b8a800")
 _MOST_RUNS = 4
 _FLAG = re.compile(r"(?<!\S)(--[a-z-]+(?: standard-cells| [\d.,]*\d)?)")
+
+
+Fact = tuple[str, str, str]  # of a headline: the term, its value and a remark, as HTML
 
 
 class Subject(NamedTuple):
@@ -67,6 +73,15 @@ def block_list(subject: Subject, blocks: Sequence[int]) -> str:
 
 def meter(share: float) -> str:
     return f'<span class="meter"><i style="width:{100 * share:.1f}%"></i></span>'
+
+
+def picture(path: Path, what: str, caption: str) -> str:
+    """A PNG file, which the page then holds itself."""
+    if not path.is_file():
+        raise InputError(f"the picture of the {what} is missing", path)
+    source = f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+    words = f"<figcaption>{escape(caption)}</figcaption>"
+    return f'<figure><img alt="{what}" src="{source}">{words}</figure>'
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], style: str = "") -> str:

@@ -1,5 +1,6 @@
 """report.html: one file, with no script and nothing to fetch."""
 
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from edapart.model.arrays import Ids
 from edapart.model.evaluation import Evaluation
 from edapart.model.problem import Problem
 from edapart.report import wording
-from edapart.report.markup import Panel, Subject, prose
+from edapart.report.markup import Fact, Panel, Subject, prose
 from edapart.report.numbers import counted, pretty
 from edapart.report.panels import PANELS
 from edapart.report.wording import Report
@@ -19,17 +20,37 @@ _MOST_MESSAGES = 8  # of one kind
 def render_page(problem: Problem, blocks: Ids, evaluation: Evaluation, report: Report) -> str:
     subject = Subject(problem, blocks, evaluation, report)
     panels = [panel for make in PANELS if (panel := make(subject))]
-    title = escape(
+    title = (
         f"{report['design']} in {counted(report['k'], 'device' if 'board' in report else 'block')}"
     )
+    return document(title, _facts(report), _messages(report), panels, _footer(report))
+
+
+def document(
+    title: str,
+    facts: Sequence[Fact],
+    messages: str,
+    panels: Sequence[Panel],
+    footer: str,
+    *,
+    has_pictures: bool = False,
+) -> str:
+    """A page in edapart's style. The title and the footer are text, and the rest is HTML."""
     style = Path(__file__).with_suffix(".css").read_text()
+    policy = _POLICY + "; img-src data:" * has_pictures
+    items = (
+        f"<div><dt>{term}</dt><dd>{value}</dd><dd><small>{remark}</small></dd></div>"
+        for term, value, remark in facts
+    )
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{title}</title>\n<style>\n{style}</style>\n"
-        f"<h1>{title}</h1>\n{_headline(report)}\n{_messages(report)}\n"
-        f"<main>\n{''.join(map(_section, panels))}</main>\n{_footer(report)}\n</html>\n"
+        f"<title>{escape(title)}</title>\n<style>\n{style}</style>\n"
+        f"<h1>{escape(title)}</h1>\n<dl>{''.join(items)}</dl>\n"
+        f"{f'<aside>{messages}</aside>' if messages else ''}\n"
+        f"<main>\n{''.join(map(_section, panels))}</main>\n"
+        f"<footer>{escape(footer)}</footer>\n</html>\n"
     )
 
 
@@ -38,7 +59,7 @@ def _section(panel: Panel) -> str:
     return f"<section{style}><h2>{escape(panel.title)}</h2>{panel.body}</section>\n"
 
 
-def _headline(report: Report) -> str:
+def _facts(report: Report) -> list[Fact]:
     weighted = "weighted " if report["weighted"] else ""
     status = '<b class="good">legal</b>' if report["legal"] else '<b class="bad">illegal</b>'
     cut, share = pretty(report["cut"]), report["cut_nets"] / (report["nets"] or 1)
@@ -71,11 +92,7 @@ def _headline(report: Report) -> str:
         facts.append(("area", pretty(report["total_weight"]), prose(report["weight_unit"])))
     if time := wording.run_time(report):
         facts.append(("time", time, escape(f"preset {report['preset']}")))
-    items = (
-        f"<div><dt>{term}</dt><dd>{value}</dd><dd><small>{remark}</small></dd></div>"
-        for term, value, remark in facts
-    )
-    return f"<dl>{''.join(items)}</dl>"
+    return facts
 
 
 def _messages(report: Report) -> str:
@@ -86,10 +103,10 @@ def _messages(report: Report) -> str:
             rest = len(messages) - _MOST_MESSAGES
             messages = [*messages[:_MOST_MESSAGES], f"and {rest:,} more in report.json"]
         lines += [f'<p class="{key}"><b>{label}:</b> {prose(text)}</p>' for text in messages]
-    return f"<aside>{''.join(lines)}</aside>" if lines else ""
+    return "".join(lines)
 
 
 def _footer(report: Report) -> str:
     seed = f"seed {report['seed']}" if "seed" in report else ""
     facts = (f"edapart {report['versions']['edapart']}", seed, wording.hint(report))
-    return f"<footer>{escape(', '.join(filter(None, facts)))}</footer>"
+    return ", ".join(filter(None, facts))

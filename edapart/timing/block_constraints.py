@@ -2,19 +2,20 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
+from edapart.model.arrays import Ids
 from edapart.model.problem import Problem
 from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
-from edapart.netlist.library import LibraryCell, LibraryPin, Units
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.timing.block_clocks import BlockClocks, clock
 from edapart.timing.block_names import BlockNames, DesignNames
 from edapart.timing.budgets import Times, port_budgets
+from edapart.timing.loads import pin_loads
 from edapart.timing.timed import Timed, timing_of
 
 _log = logging.getLogger(__name__)
@@ -32,21 +33,36 @@ _SIDES = ("-rise", "-fall")
 Lines = Iterator[Command | str]  # a string is a comment
 
 
+class Surroundings(NamedTuple):
+    """What will lie around blocks that are laid out apart, in place of today's slews and loads."""
+
+    driver: str  # the cell that drives each input, if one is known
+    wire_loads: Mapping[tuple[int, int], float]  # by net and the block that drives it
+    most_load: float  # the next block would buffer a net that is heavier
+    port_delay: float  # of the top level, between a port of the design and its block
+
+
 def block_constraints(
-    problem: Problem, blocks: Ids, ports: Sequence[Sequence[Port]], keep_hierarchy: bool
+    problem: Problem,
+    blocks: Ids,
+    ports: Sequence[Sequence[Port]],
+    keep_hierarchy: bool,
+    surroundings: Surroundings | None = None,
 ) -> list[list[Command | str]]:
     """``ports`` are those of each block's module, with the design's nets."""
-    maker = _Maker(timing_of(problem), blocks, keep_hierarchy)
+    maker = _Maker(timing_of(problem), blocks, keep_hierarchy, surroundings)
     files = [list(maker.lines(block, own)) for block, own in enumerate(ports)]
     maker.warn()
     return files
 
 
 class _Maker:
-    def __init__(self, timed: Timed, blocks: Ids, keep_hierarchy: bool) -> None:
-        self._timed, self._blocks = timed, blocks
+    def __init__(
+        self, timed: Timed, blocks: Ids, keep_hierarchy: bool, around: Surroundings | None
+    ) -> None:
+        self._timed, self._blocks, self._around = timed, blocks, around
         netlist, delays = timed.netlist, timed.delays
-        self._budgets = port_budgets(timed, blocks)
+        self._budgets = port_budgets(timed, blocks, around.port_delay if around else 0)
         self._names = DesignNames(netlist, blocks, keep_hierarchy)
         self._is_exact = timed.source == "OpenSTA"
         self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}
@@ -54,7 +70,7 @@ class _Maker:
         self._starts: dict[int, set[int]] = defaultdict(set)  # the vertices of each group
         for start in delays.starts:
             self._starts[start.group].add(int(delays.vertices[start.point]))
-        self._pin_loads = _pin_loads(timed)
+        self._pin_loads = pin_loads(netlist)
         self._pins = np.argsort(netlist.pin_nets, kind="stable")
         self._net_start = np.searchsorted(netlist.pin_nets[self._pins], range(netlist.num_nets + 1))
         self._port_loads: dict[tuple[int, bool], float] = defaultdict(float)
@@ -96,9 +112,7 @@ class _Maker:
                 yield Command("set_case_analysis", [str(self._constants[net]), port])
             if not arrives[net] and net not in clocks.nets:
                 yield from _untimed("input", any_launch, port)
-            for side, slew in zip(_SIDES, self._slews.get(net, ()), strict=False):
-                if slew > 0:
-                    yield Command("set_input_transition", [side, number(slew), port])
+            yield from self._drive(net, port, net in clocks.nets)
         yield "Outputs"
         for net, port in names.outputs.items():
             for (kind, falls), time in sorted(due[net].items()):
@@ -162,11 +176,23 @@ class _Maker:
         ]
         return Command(f"set_{way}_delay", words)
 
+    def _drive(self, net: int, port: Word, is_clock: bool) -> Lines:
+        if self._around and self._around.driver and not is_clock:
+            yield Command("set_driving_cell", ["-lib_cell", self._around.driver, port])
+            return
+        for side, slew in zip(_SIDES, self._slews.get(net, ()), strict=False):
+            if slew > 0:
+                yield Command("set_input_transition", [side, number(slew), port])
+
     def _loads(self, net: int, block: int, port: Word) -> Lines:
         """The pins in other blocks, which a wire load model counts too."""
         pins = self._pins[self._net_start[net] : self._net_start[net + 1]]
         pins = pins[self._blocks[self._timed.netlist.pin_cells[pins]] != block]
         outside = self._port_loads[net, False] + self._port_loads[net, True]
+        if around := self._around:
+            load = self._pin_loads[pins].max(axis=1).sum() + around.wire_loads.get((net, block), 0)
+            yield Command("set_load", [number(min(load + outside, around.most_load)), port])
+            return
         if len(pins) or outside:
             for side, load in zip(_SIDES, self._pin_loads[pins].sum(axis=0) + outside, strict=True):
                 yield Command("set_load", ["-pin_load", side, number(load), port])
@@ -194,12 +220,3 @@ def _untimed(way: str, launches: list[Launch], port: Word) -> Lines:
     for launch in launches:
         yield Command(f"set_{way}_delay", ["0", "-clock", clock(launch.clock), port])
         yield Command("set_false_path", ["-from" if way == "input" else "-to", port])
-
-
-def _pin_loads(timed: Timed) -> Reals:
-    netlist, loads = timed.netlist, []
-    for kind in netlist.kinds:
-        cell = netlist.library.cells.get(kind.type) or LibraryCell(kind.type)
-        loads += [cell.pins.get(pin.name, LibraryPin()).capacitance or (0, 0) for pin in kind.pins]
-    farads = np.array(loads, np.float64).reshape(-1, 2)[netlist.pin_roles]
-    return farads / (netlist.library.units or Units()).capacitance

@@ -39,8 +39,14 @@ def due_times(graph: TimingGraph, added: Reals) -> Reals:
         return arrival + (required - arrival) * (behind + extra) / (behind + ahead + 2 * extra)
 
 
-def port_budgets(timed: Timed, blocks: Ids) -> Budgets:
+def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0) -> Budgets:
+    """``port_delay`` is kept back between each port of the design and the blocks."""
     graph, labels, delays = timed.graph, timed.labels, timed.delays
+    is_port = delays.vertices[labels.points] >= timed.netlist.num_cells
+    graph = graph._replace(
+        launched=graph.launched + port_delay * is_port,
+        required=graph.required - port_delay * is_port[graph.ends],
+    )
     added = wire_delays(graph, timed.crossing, blocks)
     due_at, nets = due_times(graph, added), delays.nets[labels.points]
     vertices, num_cells = delays.vertices[labels.points], timed.netlist.num_cells

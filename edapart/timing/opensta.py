@@ -18,6 +18,7 @@ class Sources(NamedTuple):
     libs: Sequence[StrPath]
     top: str
     sdc: StrPath
+    lefs: Sequence[StrPath] = ()  # for OpenROAD as the timer, which links no design without them
 
 
 def run_script(
@@ -36,6 +37,7 @@ def run_script(
     environment = {
         "EDAPART_FLOWS": str(flows_folder()),
         "EDAPART_LIBS": " ".join(stage(sources.libs, folder, "cells{}.lib")),
+        "EDAPART_LEFS": " ".join(stage(sources.lefs, folder, "cells{}.lef")),
         "EDAPART_NETLISTS": " ".join(stage(sources.netlists, folder, "netlist{}.v")),
         "EDAPART_TOP": sources.top,
         "EDAPART_SDC": str(sdc),

@@ -22,6 +22,7 @@ from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command, Word, names_in
 from edapart.timing.crossing import Crossing
 from edapart.timing.graph import Labels, TimingGraph, build_graph
+from edapart.timing.loads import usual_pin_load
 from edapart.timing.opensta import Sources, run_script
 from edapart.timing.plain import Pins, plain_delays
 from edapart.timing.plain_clocks import Clocking, clocking_of
@@ -39,6 +40,9 @@ def with_timing(
     libs: Sequence[StrPath],
     sdc: StrPath | None,
     crossing_delay: float | None,
+    *,
+    lefs: Sequence[StrPath] = (),
+    before_layout: bool = False,
 ) -> Problem:
     started, netlist = time.monotonic(), problem.source
     if not isinstance(netlist, Netlist):
@@ -51,9 +55,8 @@ def with_timing(
         raise InputError(f"the crossing delay must be a number above 0, not {crossing_delay!r}")
     if sdc is not None and OPENSTA.find():
         source = "OpenSTA"
-        delays, commands = _from_opensta(
-            problem, netlist, Sources(netlists, libs, problem.name, sdc)
-        )
+        sources = Sources(netlists, libs, problem.name, sdc, lefs)
+        delays, commands = _from_opensta(problem, netlist, sources, before_layout)
     else:
         source = "Liberty" if libs else "unit"
         delays, commands = _without_opensta(netlist, libs, sdc)
@@ -75,10 +78,11 @@ def with_timing(
 
 
 def _from_opensta(
-    problem: Problem, netlist: Netlist, sources: Sources
+    problem: Problem, netlist: Netlist, sources: Sources, before_layout: bool
 ) -> tuple[Delays, list[Command]]:
+    settings = {"EDAPART_PIN_LOAD": f"{usual_pin_load(netlist):g}" if before_layout else ""}
     with workspace() as folder:
-        run_script("timing_graph.tcl", sources, folder / "graph.txt", folder / "log")
+        run_script("timing_graph.tcl", sources, folder / "graph.txt", folder / "log", settings)
         delays = read_timing_graph(folder / "graph.txt", netlist)
         commands = read_sdc(folder / "constraints.sdc", netlist.ports, list(delays.clocks))
     is_wired = problem.is_logic[: netlist.num_cells] & (np.diff(netlist.pin_start) > 1)

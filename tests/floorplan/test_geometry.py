@@ -7,9 +7,10 @@ from edapart.floorplan.circuit import Circuit
 from edapart.floorplan.edges import Edge
 from edapart.floorplan.forces import pull_of_nets
 from edapart.floorplan.layout import Box, Tracks, Wishes
+from edapart.floorplan.macros import legal_corners
 from edapart.floorplan.measure import overlapping_pair
 from edapart.floorplan.plan import plan_chip
-from edapart.floorplan.room import legal_corners, shelves
+from edapart.floorplan.room import shelves
 
 TRACKS = [Tracks("v", 0, 1, 2), Tracks("h", 1, 1, 2)]
 

@@ -21,6 +21,15 @@ class Rows(NamedTuple):
     height: int
     num_sites: int  # in each
     orientations: Sequence[str]  # by row, from the bottom up
+    spans: Sequence[Sequence[tuple[int, int]]] = ()  # by row, if any is cut: its stretches' ends
+
+    def stretches(self) -> Iterator[tuple[int, int, int, str]]:
+        """The left end, the bottom, the number of sites and the orientation of each."""
+        whole = [(self.left, self.left + self.num_sites * self.site_width)]
+        for row, orientation in enumerate(self.orientations):
+            for left, right in self.spans[row] if self.spans else whole:
+                sites = (right - left) // self.site_width
+                yield left, self.bottom + row * self.height, sites, orientation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,14 +108,15 @@ def _placement_lines(design: PlacedDesign) -> Iterator[str]:
 
 
 def _row_lines(rows: Rows) -> Iterator[str]:
-    yield f"NumRows : {len(rows.orientations)}"
-    for row, orientation in enumerate(rows.orientations):
+    stretches = list(rows.stretches())
+    yield f"NumRows : {len(stretches)}"
+    for left, bottom, num_sites, orientation in stretches:
         yield "CoreRow Horizontal"
-        yield f"  Coordinate : {rows.bottom + row * rows.height}"
+        yield f"  Coordinate : {bottom}"
         yield f"  Height : {rows.height}"
         yield f"  Sitewidth : {rows.site_width}"
         yield f"  Sitespacing : {rows.site_width}"
         yield f"  Siteorient : {orientation}"
         yield "  Sitesymmetry : Y"
-        yield f"  SubrowOrigin : {rows.left} NumSites : {rows.num_sites}"
+        yield f"  SubrowOrigin : {left} NumSites : {num_sites}"
         yield "End"

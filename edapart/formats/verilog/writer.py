@@ -47,14 +47,14 @@ def write_block_netlists(
 def _flat_files(
     netlist: Netlist, blocks: Ids, k: int, ports: list[list[Port]]
 ) -> Iterator[tuple[str, Iterable[str]]]:
-    writer = _Writer(netlist, Split(netlist, blocks, k))
+    writer = BlockWriter(netlist, Split(netlist, blocks, k))
     for number, block in enumerate(writer.split.blocks()):
         ports.append(writer.ports_of(block))
         yield f"_partition{number}", writer.block(number, block)
     yield "", writer.top()
 
 
-class _Writer:
+class BlockWriter:
     """Every net is a scalar with one name in all blocks; only the top's ports are buses."""
 
     def __init__(self, netlist: Netlist, split: Split) -> None:

@@ -1,0 +1,91 @@
+"""The config.mk of each block and of the top, and the Tcl files that they name."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from fnmatch import fnmatch
+from pathlib import Path
+
+from edapart.flow.floorplan_options import MACRO_HALO
+from edapart.flow.tools import flows_folder
+from edapart.formats.tcl import quoted
+from edapart.orfs.folder import Unit
+from edapart.orfs.platform import Platform
+from edapart.orfs.survey import Call
+from edapart.orfs.variables import Variables, config_text
+
+_log = logging.getLogger(__name__)
+
+Files = dict[Path, bytes]
+
+# Synthesis is done, and the floorplan is ours.
+_OF_SYNTHESIS = ("VERILOG_*", "SYNTH_*", "ABC_*", "*_MAP_FILE", "CACHED_REPORTS", "AUTO_MEMORIES")
+_CLEARED = (
+    *("CORE_UTILIZATION", "DIE_AREA", "CORE_AREA", "IO_CONSTRAINTS", "MACRO_PLACEMENT_TCL"),
+    *("SWAP_ARITH_OPERATORS", "BLOCKS"),
+)
+_NOT_FOLLOWED = ("MACRO_PLACEMENT_TCL", "MACRO_WRAPPERS", "SWAP_ARITH_OPERATORS", "BLOCKS")
+
+
+def warn_of_dropped(variables: Variables) -> None:
+    if dropped := [name for name in _NOT_FOLLOWED if variables[name]]:
+        _log.warning("the blocks and the top are built without %s", ", ".join(dropped))
+
+
+def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros: bool) -> Files:
+    top_layer, folder = platform.power.block_top_layer.name, unit.folder
+    layers = f"-signal {quoted(platform.layers[0].name + '-' + top_layer)}"
+    routing = _sourcing(variables["FASTROUTE_TCL"]) or (
+        "set_global_routing_layer_adjustment * $::env(ROUTING_LAYER_ADJUSTMENT)\n"
+    )
+    clock = (flows_folder() / "orfs/clock.tcl").read_text()
+    own = {
+        "MAX_ROUTING_LAYER": top_layer,
+        "FASTROUTE_TCL": folder / "routing.tcl",
+        "PRE_CTS_TCL": folder / "clock.tcl",
+        "DONT_BUFFER_PORTS": 1,  # a buffer on each side of every crossing would cost the period
+    }
+    return {
+        folder / "routing.tcl": f"{routing}set_routing_layers {layers}\n".encode(),
+        folder / "clock.tcl": (_sourcing(variables["PRE_CTS_TCL"]) + clock).encode(),
+        **_common(unit, variables, platform.power.of_block(has_macros), own),
+    }
+
+
+def top_files(
+    units: Sequence[Unit], variables: Variables, grid: Sequence[Call], sdc: Path
+) -> Files:
+    own = {"BLOCKS": " ".join(unit.module for unit in units[:-1]), "SDC_FILE": sdc}
+    return _common(units[-1], variables, grid, own)
+
+
+def _common(
+    unit: Unit, variables: Variables, grid: Sequence[Call], more: Mapping[str, object]
+) -> Files:
+    folder = unit.folder
+    own = {
+        "DESIGN_NAME": unit.module,
+        "DESIGN_NICKNAME": unit.nickname,
+        "SYNTH_NETLIST_FILES": unit.netlist,
+        "SDC_FILE": unit.sdc,
+        "FLOORPLAN_DEF": folder / "floorplan.def",
+        "MAKE_TRACKS": folder / "tracks.tcl",
+        "PDN_TCL": folder / "power.tcl",
+        "MACRO_PLACE_HALO": f"{MACRO_HALO:g} {MACRO_HALO:g}",
+        "OPENROAD_HIERARCHICAL": 0,
+        **more,
+    }
+    inherited = {
+        name: value
+        for name, value in variables.design.items()
+        if not any(fnmatch(name, pattern) for pattern in _OF_SYNTHESIS)
+    }
+    title = f"{unit.title.capitalize()} of {variables['DESIGN_NAME']}, written by edapart."
+    return {
+        unit.config: config_text(title, inherited, own, _CLEARED),
+        folder / "tracks.tcl": b"# floorplan.def has the tracks already.\n",
+        folder / "power.tcl": "".join(f"{call}\n" for call in grid).encode(),
+    }
+
+
+def _sourcing(script: str) -> str:
+    return f"source {quoted(script)}\n" if script else ""

@@ -1,0 +1,209 @@
+"""A floorplan whose blocks are macros, with channels between them."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from edapart.errors import InputError
+from edapart.floorplan.channels import Traffic, channel_traffic
+from edapart.floorplan.circuit import Circuit
+from edapart.floorplan.layout import Box, Channels, Floorplan, Wishes
+from edapart.floorplan.plan import Kept, misfits, plan_chip
+from edapart.flow.block_design import BlockDesign
+from edapart.flow.chip_files import ChipFiles
+from edapart.flow.floorplan import kept_pins
+from edapart.flow.floorplan_options import MACRO_HALO, FloorplanOptions, Grid, wishes_on_grid
+from edapart.flow.floorplan_record import Record
+from edapart.flow.tools import flows_folder
+from edapart.flow.workspace import stage, workspace
+from edapart.formats.def_reader import Layout, PlacedPin, read_def
+from edapart.formats.def_writer import def_text
+from edapart.netlist.technology import Layer
+from edapart.orfs.platform import Platform
+from edapart.orfs.programs import openroad
+from edapart.orfs.variables import Variables
+from edapart.watch import withheld_messages
+
+_log = logging.getLogger(__name__)
+
+_LEAST_STRIP = 3  # in row heights: the rows of a channel hold a clock buffer between end caps
+_TRACKS_USED = 0.5  # of a channel or a free layer: the rest go to vias, straps and detours
+_MOST_WIDENINGS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class MacroPlan:
+    files: ChipFiles
+    channels: Channels
+
+    def outline(self, block: int) -> Box:
+        plan = self.files.plan
+        return self.channels.outline_of(plan.rectangles[block], plan.die.core)
+
+    def room(self, block: int) -> Box:
+        plan = self.files.plan
+        return self.channels.room_of(plan.rectangles[block], plan.die.core)
+
+
+class Planner:
+    def __init__(
+        self, design: BlockDesign, variables: Variables, platform: Platform, log: Path
+    ) -> None:
+        self._design, self._variables, self._platform, self._log = design, variables, platform, log
+        self._options = _options(variables, platform)
+        path = self._options.floorplan_def
+        self._given = read_def(path) if path else Layout(units=platform.units)
+        self._wishes, self._grid = self._on_grid(self._given)
+        self._circuit = _with_top_cells(design.circuit(self._grid.scale), design)
+        self._has_port_rules = not path and bool(
+            variables["IO_CONSTRAINTS"] or variables["PLACE_PINS_ARGS"]
+        )
+        if self._has_port_rules and not openroad(variables).find():
+            _log.warning("without OpenROAD, the ports ignore IO_CONSTRAINTS and PLACE_PINS_ARGS")
+            self._has_port_rules = False
+
+    def kept(self, earlier: Record, is_same: Sequence[bool]) -> MacroPlan:
+        """Raise InputError with the reason, if the earlier floorplan cannot stay."""
+        circuit, wishes = self._circuit, replace(self._wishes, channels=earlier.channels)
+        if len(earlier.rectangles) != circuit.k or earlier.grid.scale != self._grid.scale:
+            raise InputError("the number of blocks or the library has changed")
+        if outgrown := misfits(circuit, wishes, earlier.die, earlier.rectangles):
+            raise InputError(f"block {outgrown[0]} no longer fits its outline")
+        start = Kept.rectangles_alone(circuit, earlier.die, earlier.rectangles)
+        start = replace(start, pins=kept_pins(earlier, self._design, circuit, is_same))
+        grid = self._grid._replace(pin_shapes=earlier.grid.pin_shapes)
+        return self._result(plan_chip(circuit, wishes, start), wishes, grid)
+
+    def new(self) -> MacroPlan:
+        """Plan with the narrowest channels, and again with wider ones if the wires need them."""
+        channels = self._channels(Traffic((0, 0), (0, 0), 0))
+        found, said = self._trial(channels)
+        for _ in range(_MOST_WIDENINGS):
+            wanted = self._channels(channel_traffic(self._circuit, found.files.plan))
+            pairs = zip(channels, wanted, strict=True)
+            wider = Channels(*((max(a[0], b[0]), max(a[1], b[1])) for a, b in pairs))
+            if wider == channels:
+                break
+            try:
+                channels, (found, said) = wider, self._trial(wider)
+            except InputError:
+                _log.warning("the die has no room for wider channels, so the top may not route")
+                break
+        for level, message in dict.fromkeys((r.levelno, r.getMessage()) for r in said):
+            _log.log(level, "%s", message)
+        return found
+
+    def _trial(self, channels: Channels) -> tuple[MacroPlan, list[logging.LogRecord]]:
+        with withheld_messages("edapart.floorplan") as said:
+            return self._planned(channels), said
+
+    def _planned(self, channels: Channels) -> MacroPlan:
+        wishes = replace(self._wishes, channels=channels)
+        plan = plan_chip(self._circuit, wishes)
+        found = self._result(plan, wishes, self._grid)
+        if not self._has_port_rules:
+            return found
+        ported, grid = self._on_grid(replace(self._given, pins=self._placed_ports(found.files)))
+        assert grid.scale == self._grid.scale
+        wishes = replace(wishes, fixed_ports=ported.fixed_ports, port_shapes=ported.port_shapes)
+        start = Kept.rectangles_alone(self._circuit, plan.die, plan.rectangles)
+        return self._result(plan_chip(self._circuit, wishes, start), wishes, grid)
+
+    def _result(self, plan: Floorplan, wishes: Wishes, grid: Grid) -> MacroPlan:
+        assert wishes.channels
+        return MacroPlan(ChipFiles(self._design, self._circuit, plan, grid), wishes.channels)
+
+    def _on_grid(self, given: Layout) -> tuple[Wishes, Grid]:
+        wishes, grid = wishes_on_grid(
+            self._options, self._design, given, self._platform.tracks, coarsen=False
+        )
+        width, height = (math.ceil(um * grid.scale) for um in self._platform.power.least_block)
+        strip = max(
+            wishes.least_strip, math.ceil(2 * self._platform.power.feeder_width * grid.scale)
+        )
+        return replace(wishes, least_room=(width, height), least_strip=strip), grid
+
+    def _channels(self, traffic: Traffic) -> Channels:
+        """Each has rows, beyond the blocks' halos, and tracks for its share of the wires."""
+        (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
+        die = self._wishes.die
+        side = min(die.core.width, die.core.height) if die else math.sqrt(self._circuit.areas.sum())
+        above = min(_tracks_a_micron(platform.power.free_layers, way) for way in (False, True))
+        share = max(1 - 2 * above * side / scale / max(traffic.nets, 1), 0)
+        halo = MACRO_HALO * scale
+        strips = max(platform.power.feeder_width * scale, _LEAST_STRIP * row), 2 * row
+        inner, outer = [], []
+        for axis, step in enumerate((site, row)):
+            per_wire = share * scale / _tracks_a_micron(platform.layers, bool(axis))
+            cleared = math.ceil(halo / step) * step
+            half = max(cleared + strips[axis] / 2, traffic.inner[axis] * per_wire / 2)
+            inner.append(math.ceil(half / step) * step)
+            beyond = die.core[axis] - die.outline[axis] if die else self._wishes.margin
+            ring = max(cleared + strips[axis], traffic.outer[axis] * per_wire - beyond)
+            outer.append(math.ceil(ring / step) * step)
+        # A pin's stub, and a track beyond it to turn on.
+        depths = [max(3 * t.pitch for t in self._wishes.tracks if t.axis != a) for a in (0, 1)]
+        margin = math.ceil(depths[0] / site) * site, math.ceil(depths[1] / row) * row
+        return Channels((inner[0], inner[1]), (outer[0], outer[1]), margin)
+
+    def _placed_ports(self, files: ChipFiles) -> dict[str, PlacedPin]:
+        variables = self._variables
+        with workspace() as folder:
+            (folder / "guide.def").write_bytes(def_text(files.chip()))
+            lefs = " ".join(stage(variables.lefs, folder, "cells{}.lef"))
+            scripts = str(variables.flow_home / "scripts")
+            settings = {"SCRIPTS_DIR": scripts, "REPORTS_DIR": ".", **variables.resolved}
+            openroad(variables).run(
+                ["-no_init", "-no_splash", "-exit", str(flows_folder() / "orfs/ports.tcl")],
+                folder=folder,
+                log=self._log,
+                result=folder / "ports.def",
+                settings=settings | {"EDAPART_LEFS": lefs},
+            )
+            return read_def(folder / "ports.def").pins
+
+
+def _tracks_a_micron(layers: Sequence[Layer], is_horizontal: bool) -> float:
+    return _TRACKS_USED * sum(
+        1 / layer.pitch for layer in layers if layer.is_horizontal == is_horizontal
+    )
+
+
+def _options(variables: Variables, platform: Platform) -> FloorplanOptions:
+    path = variables["FLOORPLAN_DEF"]
+    if not (path or variables["DIE_AREA"] or variables.design.get("CORE_UTILIZATION")):
+        _log.warning("the design gives no die and no CORE_UTILIZATION, so that is 50")
+    horizontal, vertical = platform.pin_layers
+    return FloorplanOptions(
+        lefs=variables.lefs,
+        horizontal_pin_layers=horizontal,
+        vertical_pin_layers=vertical,
+        utilisation=min(max(variables.number("CORE_UTILIZATION", 50), 1), 100) / 100,
+        aspect_ratio=variables.number("CORE_ASPECT_RATIO", 1),
+        margin=variables.number("CORE_MARGIN", 1),
+        die="" if path else variables["DIE_AREA"],
+        core="" if path else variables["CORE_AREA"],
+        floorplan_def=Path(path) if path else None,
+    )
+
+
+def _with_top_cells(circuit: Circuit, design: BlockDesign) -> Circuit:
+    """A net between one block and a cell of the top needs a pin too. A further port stands in."""
+    owners = circuit.crossing_nets
+    has_pins = np.diff(circuit.start) > 0
+    nets = np.array(
+        [n for n in design.top_cell_nets.tolist() if n not in owners and has_pins[n]], int
+    )
+    ports = circuit.num_cells + circuit.num_ports + np.arange(len(nets))
+    added = np.append(0, np.cumsum(np.bincount(nets, minlength=circuit.num_nets)))
+    return replace(
+        circuit,
+        num_ports=circuit.num_ports + len(nets),
+        start=circuit.start + added,
+        nodes=np.insert(circuit.nodes, circuit.start[nets + 1], ports),
+        offsets=np.insert(circuit.offsets, circuit.start[nets + 1], 0, axis=0),
+    )

@@ -1,0 +1,67 @@
+"""Time the routed blocks and the top as one design, from their netlists and extracted wires.
+
+The top alone sees each block through an abstract, which rounds its paths off.
+"""
+
+import json
+from pathlib import Path
+
+from edapart.errors import InputError
+from edapart.flow.tools import flows_folder
+from edapart.flow.workspace import publish, read_figures, stage, workspace
+from edapart.formats.tcl import quoted
+from edapart.orfs.build import is_built
+from edapart.orfs.folder import MANIFEST, read_units
+from edapart.orfs.programs import openroad
+from edapart.orfs.variables import Variables
+
+
+def sign_off(home: Path, variables: Variables) -> str:
+    """Write ``harden/whole.json``, and return a line about it."""
+    units, manifest = read_units(home), read_figures(home / MANIFEST, "instances")
+    for unit in units:
+        if not is_built(unit):
+            raise InputError(f"{unit.title} is not built, so the whole cannot be timed", home)
+    results = [unit.of_flow("results") for unit in units]
+    whole = time_routed(
+        variables,
+        [folder / "6_final.v" for folder in results],
+        dict(zip([*manifest["instances"], ""], (r / "6_final.spef" for r in results), strict=True)),
+        units[-1].home / "whole.sdc",
+        home / "harden/whole.log",
+    )
+    parts = [read_figures(unit.figures, "routed_length") for unit in units]
+    whole |= {key: sum(part[key] for part in parts) for key in _SUMMED}
+    left, bottom, right, top = manifest["die"]
+    whole["die_area"] = round((right - left) * (top - bottom), 1)
+    publish(json.dumps(whole, indent=2).encode() + b"\n", home / "harden/whole.json")
+    if whole["worst_slack"] is None:
+        return "the whole design has no constrained path"
+    met = f", so it meets a period of {whole['least_period']:.4g}" if whole["least_period"] else ""
+    return f"the whole design: worst slack {whole['worst_slack']:.3f} {whole['time_unit']}{met}"
+
+
+_SUMMED = ("route_violations", "antenna_violations", "routed_length")
+
+
+def time_routed(
+    variables: Variables, netlists: list[Path], wires: dict[str, Path], sdc: Path, log: Path
+) -> dict[str, object]:
+    """``wires`` has a SPEF file for each instance of a block, and under "" one for the top."""
+    for path in (path for path in wires.values() if not path.exists()):
+        raise InputError("is missing; the platform needs RCX_RULES to extract wires", path)
+    with workspace() as folder:
+        settings = {
+            **variables.resolved,
+            "EDAPART_FLOWS": str(flows_folder()),
+            "EDAPART_LEFS": " ".join(stage(variables.lefs, folder, "cells{}.lef")),
+            "EDAPART_LIBS": " ".join(stage(variables.libs, folder, "cells{}.lib")),
+            "EDAPART_NETLISTS": " ".join(stage(netlists, folder, "netlist{}.v")),
+            "EDAPART_WIRES": " ".join(quoted(str(word)) for pair in wires.items() for word in pair),
+            "EDAPART_TOP": variables.required("DESIGN_NAME"),
+            "EDAPART_SDC": str(sdc),
+        }
+        arguments = ["-no_init", "-no_splash", "-exit", str(flows_folder() / "orfs/signoff.tcl")]
+        result = folder / "timing.json"
+        openroad(variables).run(arguments, folder=folder, log=log, result=result, settings=settings)
+        return read_figures(result, "worst_slack")

@@ -1,0 +1,105 @@
+"""The Make variables of a design and of its platform, and the config.mk files made of them."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from edapart.errors import InputError
+from edapart.formats.text import read_text
+
+# Make, the shell and Tcl each get these paths unquoted from OpenROAD-flow-scripts.
+_SAFE_PATH = re.compile(r"[\w./+,@=~-]+")
+# The platform's config.mk is read after the design's, and may assign these outright.
+_OVERRIDDEN = {"MAX_ROUTING_LAYER", "PDN_TCL", "FASTROUTE_TCL", "MAKE_TRACKS", "MACRO_PLACE_HALO"}
+
+
+@dataclass(frozen=True)
+class Variables:
+    design: Mapping[str, str]  # as its config.mk and the command line set them
+    resolved: Mapping[str, str]  # as they stand once the platform's config.mk is read too
+
+    def __getitem__(self, name: str) -> str:
+        return self.resolved.get(name, "")
+
+    def required(self, name: str) -> str:
+        if not self[name]:
+            raise InputError(f"{name} is not set, by the design or by its platform")
+        return self[name]
+
+    def paths(self, *names: str) -> list[Path]:
+        return [*dict.fromkeys(Path(word) for name in names for word in self[name].split())]
+
+    def number(self, name: str, default: float) -> float:
+        """Of a list, the first."""
+        try:
+            return float(self[name].split()[0]) if self[name] else default
+        except ValueError:
+            raise InputError(f"{name} must be a number, not {self[name]!r}") from None
+
+    @property
+    def lefs(self) -> list[Path]:
+        return self.paths("TECH_LEF", "SC_LEF", "ADDITIONAL_LEFS")
+
+    @property
+    def libs(self) -> list[Path]:
+        return self.paths("LIB_FILES", "DFF_LIB_FILE", "ADDITIONAL_LIBS")
+
+    @property
+    def flow_home(self) -> Path:
+        return Path(self.required("FLOW_HOME"))
+
+    @property
+    def nickname(self) -> str:
+        return self["DESIGN_NICKNAME"] or self.required("DESIGN_NAME")
+
+
+def read_variables(path: Path) -> Variables:
+    """The file has shell words ``NAME=VALUE``: the design's, then ``--``, then all as resolved."""
+    try:
+        words = shlex.split(read_text(path))
+        cut = words.index("--")
+    except ValueError:
+        raise InputError("is not a list of variables, as edapart.mk writes it", path) from None
+    design, resolved = (
+        {name: _absolute(name, value) for name, _, value in (w.partition("=") for w in part)}
+        for part in (words[:cut], words[cut + 1 :])
+    )
+    return Variables(design, design | resolved)
+
+
+def _absolute(name: str, value: str) -> str:
+    """The flow runs in another folder, so a word that names a file here must say where."""
+    is_folder = name.endswith(("_DIR", "_DIRS", "_HOME"))
+
+    def is_path(word: str) -> bool:
+        return (is_folder or "/" in word or "." in word.strip(".")) and os.path.exists(word)
+
+    return " ".join(str(safe_path(w)) if is_path(w) else w for w in value.split())
+
+
+def safe_path(path: str | Path) -> Path:
+    whole = Path(os.path.abspath(path))
+    if not _SAFE_PATH.fullmatch(str(whole)):
+        cause = "has a space or a sign that OpenROAD-flow-scripts cannot take in a path"
+        raise InputError(cause, whole)
+    return whole
+
+
+def config_text(
+    title: str, inherited: Mapping[str, str], own: Mapping[str, object], cleared: Iterable[str] = ()
+) -> bytes:
+    def line(name: str, value: object) -> str:
+        text = re.sub(r"(\\*)#", r"\1\1\\#", str(value).replace("$", "$$"))
+        prefix = "override " * (name in _OVERRIDDEN and name in own)
+        return f"{prefix}export {name} = {text}{'$()' * text.endswith(chr(92))}".rstrip()
+
+    empty = [name for name in cleared if name not in own]
+    lines = [f"# {title}", *(line(name, value) for name, value in own.items())]
+    lines += ["", "# These were meant for the design in one piece."] * bool(empty)
+    lines += [line(name, "") for name in empty]
+    lines += ["", "# From the design's own config.mk."]
+    lines += [line(n, v) for n, v in sorted(inherited.items()) if n not in own and n not in empty]
+    return "\n".join([*lines, ""]).encode()

@@ -1,0 +1,12 @@
+export TECH_LEF = $(LIBRARY)/cells.lef
+export SC_LEF = $(PLATFORM_DIR)/upper.lef
+export LIB_FILES = $(LIBRARY)/cells.lib $(ADDITIONAL_LIBS)
+export DONT_USE_CELLS += XOR2_X1
+export MIN_BUF_CELL_AND_PORTS = BUF_X1 A Y
+export PLACE_SITE = core
+export PLACE_DENSITY ?= 0.3
+export IO_PLACER_H ?= metal3
+export IO_PLACER_V ?= metal2
+export MIN_ROUTING_LAYER = metal2
+export MAX_ROUTING_LAYER = metal5
+export PDN_TCL ?= $(PLATFORM_DIR)/power.tcl

@@ -1,0 +1,151 @@
+import csv
+import itertools
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from edapart.formats.def_reader import read_def
+from edapart.orfs.folder import read_units
+from edapart.orfs.panels import Hardened
+from tests.flows.support import LIBS, needs_opensta, needs_tclsh, needs_yosys
+from tests.orfs.support import FLOW, make, write_design
+
+pytestmark = [needs_opensta, needs_tclsh, needs_yosys]
+TOP = "out/top/orfs/harden/top.json"
+MODULES = [f"top_partition{block}" for block in range(3)]
+
+
+@pytest.fixture(scope="module")
+def orfs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("design")
+    write_design(folder, sdc="set_false_path -from [get_cells g1_ff]\n")
+    said = make(folder, "-j2", TOP)
+    assert "1 cells drive a clock of several blocks" in said and "same circuit" in said
+    assert "the top's SDC leaves out 1 commands" in said and "does not use" not in said
+    return folder / "out/top/orfs"
+
+
+def test_each_block_is_built_with_its_own_variables_and_then_the_top(orfs):
+    *blocks, top = (orfs / "built.txt").read_text().splitlines()
+    assert sorted(blocks) == [f"{module} metal4 []" for module in MODULES]
+    assert top == "top metal5 []"
+    figures = json.loads((orfs / "harden/block0.json").read_text())
+    assert (figures["seconds"], figures["cpu_seconds"], figures["peak_megabytes"]) == (62.5, 4, 2)
+    assert (figures["worst_slack"], figures["route_violations"]) == (-0.25, 0)
+
+
+def test_the_designs_variables_reach_a_block_as_they_were(orfs):
+    show = "show: ; @printenv OWN_NOTE DONT_USE_CELLS ADDITIONAL_LIBS"
+    command = ["make", "-sf", FLOW / "Makefile", "--eval", show, "show"]
+    config = f"DESIGN_CONFIG={orfs}/top_partition1/config.mk"
+    printed = subprocess.check_output([*command, config], text=True).splitlines()
+    assert printed == ["top on core costs $5 #1", "MUX2_X1 XOR2_X1", str(LIBS[1])]
+
+
+def test_ports_have_plain_names_that_a_file_maps_to_the_nets(orfs):
+    rows = list(csv.DictReader((orfs / "ports.csv").read_text().splitlines()))
+    for module in MODULES:
+        text = (orfs / f"netlists/{module}.v").read_text()
+        ports = set(re.findall(r"^  (input|output) (.*);", text, re.M))
+        assert ports == {(r["direction"], r["port"]) for r in rows if r["module"] == module}
+        assert {name for _, name in ports} == read_def(orfs / module / "floorplan.def").pins.keys()
+    names = {row["net"]: row["port"] for row in rows}
+    assert all(re.fullmatch(r"[a-z]\w*", name, re.ASCII) for name in names.values())
+    assert {"Q/0[1]", "q.0[1]", "in[1]", "gated"} <= names.keys()
+    assert len({name.lower() for name in names.values()}) == len(names)
+    assert "AND2_X1 g0_gate" in (orfs / "netlists/top.v").read_text()
+
+
+def test_blocks_start_at_the_origin_and_their_pins_face_across_the_channels(orfs):
+    top, boxes, pins = read_def(orfs / "floorplan.def"), [], {}
+    assert top.components.is_fixed.all() and top.pins.keys() >= {"clk", "in[3]", "out[0]", "echo"}
+    for module in MODULES:
+        block = read_def(orfs / module / "floorplan.def")
+        corner = top.components.corners[top.components.names.index(f"{module}_inst")].astype(int)
+        assert block.die[0] == (0, 0)
+        boxes.append([*corner, *(corner + block.die[1])])
+        for name, (x, y, layer, _) in block.pins.items():
+            assert x in (0, block.die[1][0]) or y in (0, block.die[1][1])
+            axis = int(layer == "metal3")
+            for layout, position in ((block, (x, y)[axis]), (top, (corner + (x, y))[axis])):
+                first, pitch = layout.tracks[layer, "XY"[axis]]
+                assert pitch == 300 and (position - first) % pitch == 0
+            pins.setdefault(name, []).append((layer, (corner + (x, y))[axis]))
+    for a, b in itertools.combinations(np.array(boxes), 2):
+        assert max(*(a[:2] - b[2:]), *(b[:2] - a[2:])) >= 2 * 2000 + 2 * 1600  # halos and rows
+    pairs = [ends for name, ends in pins.items() if name.startswith("p_n") and len(ends) == 2]
+    assert len(pairs) >= 8 and all(first == second for first, second in pairs)
+    assert read_def(orfs / "top_partition0/floorplan.def").components.is_fixed.tolist() == [True]
+
+
+def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path):
+    for module in MODULES:
+        sdc = orfs / module / "constraint.sdc"
+        assert "propagated" not in sdc.read_text() and "-lib_cell BUF_X1" in sdc.read_text()
+        lines = [f"read_liberty {lib}" for lib in LIBS]
+        lines += [f"read_verilog {orfs}/netlists/{module}.v", f"link_design {module}"]
+        (tmp_path / "run.tcl").write_text("\n".join([*lines, f"source {sdc}", "report_worst_slack"]))
+        command = ["sta", "-no_init", "-no_splash", "-exit", tmp_path / "run.tcl"]
+        printed = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
+        assert re.fullmatch(r"worst slack (max )?\d\.\d+\n", printed), printed
+    assert "g1_ff" in (orfs / "top_partition1/constraint.sdc").read_text()
+    assert "g1_ff" not in (orfs / "constraint.sdc").read_text()
+    assert "{top_partition1_inst/g1_ff}" in (orfs / "whole.sdc").read_text()
+
+
+def test_the_page_shows_each_blocks_slack_violations_and_time(orfs, tmp_path):
+    copy = shutil.copytree(orfs, tmp_path / "orfs")
+    whole = {"worst_slack": -0.5, "hold_slack": None, "least_period": 2.5, "time_unit": "ns"}
+    whole |= {"route_violations": 7, "antenna_violations": 0, "routed_length": 10}
+    (copy / "harden/whole.json").write_text(json.dumps(whole))
+    figures = read_units(copy)[1].figures
+    figures.write_text(json.dumps(json.loads(figures.read_text()) | {"route_violations": 7}))
+    assert Hardened(copy).faults()[0].startswith("block 1 has 7 routing violations; see /")
+    command = [shutil.which("edapart", path=sys.prefix + "/bin"), "flow", "report", "--must-be-clean"]
+    command += ["--partition", orfs.parent / "partition", "--hardened", copy, "-o", tmp_path / "p.html"]
+    assert subprocess.run(command, capture_output=True).returncode == 1
+    page = (tmp_path / "p.html").read_text()
+    row = re.sub("<.*?>", " ", re.findall("<tr><td>.*", page)[1]).split()
+    assert row[0] == "1" and row[-10:] == ["-0.250", "none", "none", "7", "0", "0", "62", "s", "2", "log"]
+    assert "<h1>top in 3 hardened blocks" in page and "meets a period of 2.5" in page
+
+
+def test_after_an_edit_only_its_block_and_the_top_are_built_again(tmp_path):
+    def built(*words, **options):
+        log.unlink(missing_ok=True)
+        said = make(tmp_path, "INCREMENTAL=1", TOP, *words, **options)
+        return said, re.findall(r"^\w+", log.read_text(), re.M) if log.exists() else []
+
+    log = tmp_path / "out/top/orfs/built.txt"
+    write_design(tmp_path)
+    said, _ = built(status=2, BREAK_ROUTER="1")
+    assert "block 0: step 5_2_route of OpenROAD-flow-scripts failed: [ERROR DRT-0073] No" in said
+    assert re.search(r"its log is /.*/orfs/harden/block0.log", said)
+    assert built()[1] == [*MODULES, "top"]
+    assert built()[1] == []
+    write_design(tmp_path, extra="INV_X4 g1_new(.A(n1_38), .Y());")
+    said, again = built()
+    assert again == ["top_partition1", "top"] and "kept floorplan" in said
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["PLATFORM=tsmc3"], r"the platform tsmc3 is unknown: .*/platforms has: toy\."),
+        (["FLOW_HOME="], "FLOW_HOME is not set"),
+        (["PLATFORM="], "PLATFORM is not set"),
+    ],
+)
+def test_a_design_that_has_no_platform_is_refused_at_once(tmp_path, words, message):
+    write_design(tmp_path)
+    assert re.search(message, make(tmp_path, "harden", *words, status=2))
+
+
+def test_a_missing_program_is_named(orfs):
+    said = make(orfs.parents[2], TOP, "-W", "out/top/orfs/harden/top.sum", status=2, EDAPART_OPENROAD="nil")
+    assert "EDAPART_OPENROAD is 'nil', which is not a program" in said
