@@ -53,8 +53,9 @@ ep_each = $(foreach item,$(2),$(1) $(call ep_quote,$(item)))
 # $(call ep_whole,OPTION,TEXT) gives an option all of the text, if there is any.
 ep_whole = $(if $(strip $(2)),$(1) $(call ep_quote,$(strip $(2))))
 
+ep_hash := \#
 ep_expanded = $(if $(filter simple,$(flavor $(1))),$(ep_own_$(1)),\
-    $(eval ep_value = $(ep_own_$(1)))$(ep_value))
+    $(eval ep_value = $(subst $(ep_hash),\$(ep_hash),$(ep_own_$(1))))$(ep_value))
 ep_setting = $(call ep_quote,$(1)=$(strip $(2)))
 ep_variables_options := $(strip \
     $(foreach ep_name,$(ep_of_design),$(call ep_setting,$(ep_name),$(call ep_expanded,$(ep_name)))) \

@@ -26,6 +26,7 @@ class Circuit:
     offsets: Reals  # (pins, 2), from the node's centre
     row_kinds: Ids | None = None  # by cell; without it, any row
     may_mirror: Flags | None = None  # by cell, left to right; without it, none
+    clock_nets: frozenset[int] = frozenset()
 
     @property
     def num_cells(self) -> int:

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -264,20 +265,29 @@ def _keepouts(circuit: Circuit, wishes: Wishes, rooms: Sequence[Box], boxes: Wei
 def _pins(
     circuit: Circuit, wishes: Wishes, start: Kept, centres: Reals, given: Pins, keepouts: list[Box]
 ) -> Pins:
-    """No pin lies behind a macro, unless the rest of the edges is too short for all of them."""
+    """No pin lies behind a macro or beside a clock's, unless the edges are too short for that."""
 
-    def beside(boxes: list[Box]) -> Pins:
+    def assigned(boxes: list[Box], clocks: Pins) -> Pins:
         shapes = {t.layer: [*wishes.port_shapes.get(t.layer, ()), *boxes] for t in wishes.tracks}
-        taken, channels = set(given.values()), wishes.channels
-        edges = find_edges(start.die, start.rectangles, wishes.tracks, taken, shapes, channels)
-        return assign_pins(circuit, centres, edges, given)
+        for x, y, layer in clocks.values():
+            shapes.setdefault(layer, []).append(Box(x, y, x, y).grown(1, 1))
+        fixed = given | clocks
+        edges = find_edges(
+            start.die, start.rectangles, wishes.tracks, set(fixed.values()), shapes, wishes.channels
+        )
+        return assign_pins(circuit, centres, edges, fixed)
 
+    hidden = [_out_to_the_edge(box, wishes, start) for box in keepouts]
     try:
-        return beside([_out_to_the_edge(box, wishes, start) for box in keepouts])
+        pins = assigned(hidden, {})
     except InputError:
-        if not keepouts:
-            raise
-        return beside([])
+        hidden = []
+        pins = assigned(hidden, {})
+    # A clock tree routes its trunk with twice the spacing, right up to the pin.
+    if clocks := {key: pin for key, pin in pins.items() if key[0] in circuit.clock_nets}:
+        with suppress(InputError):
+            return assigned(hidden, clocks)
+    return pins
 
 
 def _out_to_the_edge(keepout: Box, wishes: Wishes, start: Kept) -> Box:

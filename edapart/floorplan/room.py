@@ -32,13 +32,13 @@ def block_needs(
 ) -> list[Need]:
     owners = [owner for net in circuit.crossing_nets.values() for owner in net]
     pins = np.bincount(np.array(owners, np.int64), minlength=circuit.k)
-    needs = []
+    needs, least_size = [], -(-np.array(least) // circuit.site) * circuit.site
     for block in range(circuit.k):
         cells = circuit.cells_of(block)
         is_macro = circuit.is_macro[cells]
         sizes = circuit.footprints[cells] + 2 * halo * is_macro[:, None]
         areas = sizes.astype(np.float64).prod(axis=1)
-        widest, tallest = np.vstack([sizes, circuit.site, least]).max(axis=0).tolist()
+        widest, tallest = np.vstack([sizes, circuit.site, least_size]).max(axis=0).tolist()
         widths = sizes[~is_macro, 0].astype(np.float64)
         needs.append(
             Need(

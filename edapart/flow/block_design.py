@@ -23,6 +23,7 @@ from edapart.formats.verilog import read_verilog
 from edapart.model.arrays import Flags, Ids, Reals, Weights
 from edapart.model.problem import Problem
 from edapart.netlist.cells import CONSTANTS, FLOATING
+from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction, Library, LibraryCell
 from edapart.netlist.names import Namespace, Scope, opensta_name
 from edapart.netlist.netlist import Netlist
@@ -57,6 +58,7 @@ class BlockDesign:
     library: Library
     instances: Sequence[str]  # by block: its name in the top module
     top_cell_nets: Weights  # the nets of cells that lie in no block
+    clock_nets: frozenset[int]
 
     @property
     def has_one_site_cell(self) -> bool:
@@ -81,6 +83,7 @@ class BlockDesign:
             nodes=nets.nodes,
             offsets=np.column_stack([nets.x_offsets, nets.y_offsets]) * scale,
             row_kinds=np.array([kinds[name] for name in self.cell_types], np.int32),
+            clock_nets=self.clock_nets,
             may_mirror=np.array([cells[name].may_mirror for name in self.cell_types], np.bool_),
         )
 
@@ -187,6 +190,7 @@ def block_design(
         shapeless_types=sorted(set(compress(cell_types, is_shapeless))),
         library=netlist.library,
         instances=[scope.opensta_prefix.removesuffix("/") for scope in instances],
+        clock_nets=frozenset(np.flatnonzero(find_clock_nets(netlist).is_clock[netlist.edge_nets]).tolist()),
         top_cell_nets=np.flatnonzero(
             np.isin(netlist.edge_nets, netlist.pin_nets[in_top[netlist.pin_cells]])
         ),

@@ -52,9 +52,15 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
 
 
 def top_files(
-    units: Sequence[Unit], variables: Variables, grid: Sequence[Call], sdc: Path
+    units: Sequence[Unit], variables: Variables, grid: Sequence[Call]
 ) -> Files:
-    own = {"BLOCKS": " ".join(unit.module for unit in units[:-1]), "SDC_FILE": sdc}
+    own = {
+        "BLOCKS": " ".join(unit.module for unit in units[:-1]),
+        # Its few buffers lie in narrow channels, where spreading them relieves nothing.
+        "PLACE_DENSITY": 0.9,
+        "PLACE_DENSITY_LB_ADDON": "",
+        "GPL_ROUTABILITY_DRIVEN": 0,
+    }
     return _common(units[-1], variables, grid, own)
 
 

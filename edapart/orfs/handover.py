@@ -177,7 +177,7 @@ def _files(
     over_abstracts, whole = constraints.of_top_and_whole(
         problem, blocks, macros.files.design.instances
     ) or (given, given)
-    own[top] = configs.top_files(units, variables, grid, top.sdc) | {
+    own[top] = configs.top_files(units, variables, grid) | {
         top.netlist: written.top,
         top.sdc: over_abstracts,
         top.folder / "whole.sdc": whole,

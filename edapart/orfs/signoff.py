@@ -7,9 +7,9 @@ import json
 from pathlib import Path
 
 from edapart.errors import InputError
-from edapart.flow.tools import flows_folder
+from edapart.flow.tools import flows_folder, relay_warnings
 from edapart.flow.workspace import publish, read_figures, stage, workspace
-from edapart.formats.tcl import quoted
+from edapart.formats.spef import joined_spef
 from edapart.orfs.build import is_built
 from edapart.orfs.folder import MANIFEST, read_units
 from edapart.orfs.programs import openroad
@@ -51,17 +51,19 @@ def time_routed(
     for path in (path for path in wires.values() if not path.exists()):
         raise InputError("is missing; the platform needs RCX_RULES to extract wires", path)
     with workspace() as folder:
+        with (folder / "wires.spef").open("w", encoding="utf-8") as file:
+            blocks = {instance: path for instance, path in wires.items() if instance}
+            file.writelines(f"{line}\n" for line in joined_spef(wires[""], blocks))
         settings = {
             **variables.resolved,
-            "EDAPART_FLOWS": str(flows_folder()),
             "EDAPART_LEFS": " ".join(stage(variables.lefs, folder, "cells{}.lef")),
             "EDAPART_LIBS": " ".join(stage(variables.libs, folder, "cells{}.lib")),
             "EDAPART_NETLISTS": " ".join(stage(netlists, folder, "netlist{}.v")),
-            "EDAPART_WIRES": " ".join(quoted(str(word)) for pair in wires.items() for word in pair),
             "EDAPART_TOP": variables.required("DESIGN_NAME"),
             "EDAPART_SDC": str(sdc),
         }
         arguments = ["-no_init", "-no_splash", "-exit", str(flows_folder() / "orfs/signoff.tcl")]
         result = folder / "timing.json"
         openroad(variables).run(arguments, folder=folder, log=log, result=result, settings=settings)
+        relay_warnings(log)
         return read_figures(result, "worst_slack")

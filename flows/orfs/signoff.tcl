@@ -1,10 +1,10 @@
-# Times a routed design of several netlists, each with the wires that were extracted for it.
+# Times a routed design of several netlists as one, with the wires in wires.spef.
 # Writes timing.json, and prints the worst paths.
 
 foreach lef $env(EDAPART_LEFS) {read_lef $lef}
 foreach library $env(EDAPART_LIBS) {read_liberty $library}
 foreach netlist $env(EDAPART_NETLISTS) {read_verilog $netlist}
-link_design -hier $env(EDAPART_TOP)
+link_design $env(EDAPART_TOP)
 read_sdc $env(EDAPART_SDC)
 if {[file exists $env(PLATFORM_DIR)/derate.tcl]} {source $env(PLATFORM_DIR)/derate.tcl}
 
@@ -17,10 +17,13 @@ proc edapart::finite {time} {
 proc edapart::sign_off {} {
     set real [lmap clock [all_clocks] {if {[$clock is_virtual]} continue; set clock}]
     if {[llength $real]} {set_propagated_clock $real}
-    foreach {instance wires} $::env(EDAPART_WIRES) {
-        read_spef {*}[expr {$instance eq "" ? "" : [list -path $instance]}] $wires
+    read_spef wires.spef
+    sta::redirect_string_begin
+    report_parasitic_annotation -report_unannotated
+    puts [set annotation [sta::redirect_string_end]]
+    if {[regexp {Found ([1-9]\d*) partially} $annotation - count]} {
+        puts "edapart warning: $count nets lack a part of their wires, so slacks may be too good"
     }
-    report_parasitic_annotation
     report_checks -path_delay min_max -fields {fanout capacitance slew} -digits 3 \
         -format full_clock_expanded
 
