@@ -50,7 +50,7 @@ LIBRARIES = {
         "sky130_fd_sc_hd_merged.lef",
         "sky130_fd_sc_hd__tt_025C_1v80.lib.gz",
     ),
-    "nangate45": ("Nangate45_tech.lef", "Nangate45.lef", "nangate45_typ.lib.gz"),
+    "nangate45": ("Nangate45.lef", "nangate45_typ.lib.gz"),
 }
 
 

@@ -190,7 +190,9 @@ def block_design(
         shapeless_types=sorted(set(compress(cell_types, is_shapeless))),
         library=netlist.library,
         instances=[scope.opensta_prefix.removesuffix("/") for scope in instances],
-        clock_nets=frozenset(np.flatnonzero(find_clock_nets(netlist).is_clock[netlist.edge_nets]).tolist()),
+        clock_nets=frozenset(
+            np.flatnonzero(find_clock_nets(netlist).is_clock[netlist.edge_nets]).tolist()
+        ),
         top_cell_nets=np.flatnonzero(
             np.isin(netlist.edge_nets, netlist.pin_nets[in_top[netlist.pin_cells]])
         ),

@@ -38,22 +38,24 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         "set_global_routing_layer_adjustment * $::env(ROUTING_LAYER_ADJUSTMENT)\n"
     )
     clock = (flows_folder() / "orfs/clock.tcl").read_text()
+    buffers = (flows_folder() / "orfs/feedthroughs.tcl").read_text()
+    buffers += f"edapart::buffer_feedthroughs {' '.join(map(quoted, variables.buffer))}\n"
     own = {
         "MAX_ROUTING_LAYER": top_layer,
         "FASTROUTE_TCL": folder / "routing.tcl",
+        "POST_SYNTH_TCL": folder / "feedthroughs.tcl",
         "PRE_CTS_TCL": folder / "clock.tcl",
         "DONT_BUFFER_PORTS": 1,  # a buffer on each side of every crossing would cost the period
     }
     return {
         folder / "routing.tcl": f"{routing}set_routing_layers {layers}\n".encode(),
         folder / "clock.tcl": (_sourcing(variables["PRE_CTS_TCL"]) + clock).encode(),
+        folder / "feedthroughs.tcl": (buffers + _sourcing(variables["POST_SYNTH_TCL"])).encode(),
         **_common(unit, variables, platform.power.of_block(has_macros), own),
     }
 
 
-def top_files(
-    units: Sequence[Unit], variables: Variables, grid: Sequence[Call]
-) -> Files:
+def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call]) -> Files:
     own = {
         "BLOCKS": " ".join(unit.module for unit in units[:-1]),
         # Its few buffers lie in narrow channels, where spreading them relieves nothing.
@@ -73,7 +75,7 @@ def _common(
         "DESIGN_NICKNAME": unit.nickname,
         "SYNTH_NETLIST_FILES": unit.netlist,
         "SDC_FILE": unit.sdc,
-        "FLOORPLAN_DEF": folder / "floorplan.def",
+        "FLOORPLAN_DEF": unit.floor,
         "MAKE_TRACKS": folder / "tracks.tcl",
         "PDN_TCL": folder / "power.tcl",
         "MACRO_PLACE_HALO": f"{MACRO_HALO:g} {MACRO_HALO:g}",

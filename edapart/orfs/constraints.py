@@ -9,11 +9,11 @@ import numpy as np
 from edapart.floorplan.circuit import bounds_by_group
 from edapart.flow.chip_files import ChipFiles
 from edapart.formats.sdc_writer import sdc_text
-from edapart.model.arrays import Ids
+from edapart.model.arrays import Ids, Reals
 from edapart.model.problem import Problem
-from edapart.netlist.cells import Port
-from edapart.netlist.library import Units
+from edapart.netlist.library import Direction, Units
 from edapart.netlist.sdc import Command, Reference, Word
+from edapart.orfs.macros import Macros
 from edapart.timing.block_constraints import Surroundings, block_constraints
 from edapart.timing.block_names import DesignNames
 from edapart.timing.crossing import Crossing
@@ -25,21 +25,39 @@ _log = logging.getLogger(__name__)
 _WIRE = 0.15e-15  # farads a micron; it is much the same in every process
 _MOST_PINS = 16  # the load, in usual pins, beyond which the next block puts a buffer at its port
 _CHANNEL_DELAY = 0.02  # of the period: a wire across a channel, or a buffer at a port of the top
+_FEEDTHROUGH = 2  # channel delays: a buffer, and a wire around the corner of a block
 _INNER = ("cells", "pins", "nets")
 
 
-def of_blocks(
-    problem: Problem, blocks: Ids, ports: Sequence[Sequence[Port]], files: ChipFiles, driver: str
-) -> list[bytes]:
+def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> list[bytes]:
     """Both sides of a port count its load, so little is kept back for the crossing itself."""
-    timed = timing_of(problem)
+    timed, relays = timing_of(problem), macros.relays
     delay = _CHANNEL_DELAY * (timed.period or 0)
     farads = (timed.netlist.library.units or Units()).capacitance
-    lengths, loads = _lengths_beyond(files), dict[tuple[int, int], float]()
-    for block, own in enumerate(ports):
-        loads |= {(p.nets[0], block): lengths.get((p.name, block), 0) * _WIRE / farads for p in own}
-    around = Surroundings(driver, loads, _MOST_PINS * usual_pin_load(timed.netlist), delay)
-    problem = replace(problem, timing=replace(timed, crossing=Crossing(delay)))
+    ports = [
+        [port._replace(nets=relays.origins[list(port.nets)].tolist()) for port in own]
+        for own in macros.netlists.ports
+    ]
+    lengths = _lengths_beyond(macros.plan.files)
+    loads = {
+        (port.nets[0], block): lengths.get((port.name, block), 0) * _WIRE / farads
+        for block, own in enumerate(ports)
+        for port in own
+        if port.direction is not Direction.INPUT
+    }
+
+    def cost(channels: Reals) -> Reals:
+        """In channel delays, with the feedthroughs between them."""
+        return channels + _FEEDTHROUGH * (channels - 1).clip(0)
+
+    arrivals = delay * cost(np.array(list(relays.passing.values())))
+    passing = {
+        key: (arrival, arrival + _FEEDTHROUGH * delay)
+        for key, arrival in zip(relays.passing, arrivals.tolist(), strict=True)
+    }
+    hops = cost(np.where(np.isinf(relays.distances), 1, relays.distances)).astype(np.int64)
+    around = Surroundings(driver, loads, _MOST_PINS * usual_pin_load(timed.netlist), delay, passing)
+    problem = replace(problem, timing=replace(timed, crossing=Crossing(delay, hops)))
     return [sdc_text(lines) for lines in block_constraints(problem, blocks, ports, False, around)]
 
 

@@ -44,6 +44,10 @@ class Unit:
         return self.folder / "constraint.sdc"
 
     @property
+    def floor(self) -> Path:
+        return self.folder / "floorplan.def"
+
+    @property
     def checksum(self) -> Path:
         """It changes whenever the unit must be built again. Make watches it."""
         return self.home / "harden" / f"{self.key}.sum"

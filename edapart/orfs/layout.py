@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,7 @@ _log = logging.getLogger(__name__)
 _LEAST_STRIP = 3  # in row heights: the rows of a channel hold a clock buffer between end caps
 _TRACKS_USED = 0.5  # of a channel or a free layer: the rest go to vias, straps and detours
 _MOST_WIDENINGS = 3
+_WIDE = 1.5  # times the narrowest channel; below this, feedthroughs are not worth their delay
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +80,28 @@ class Planner:
         grid = self._grid._replace(pin_shapes=earlier.grid.pin_shapes)
         return self._result(plan_chip(circuit, wishes, start), wishes, grid)
 
+    def crowded_rectangles(self) -> Sequence[Box]:
+        """Those of a first plan, if its wires cannot pass over the blocks and widen the channels."""
+        if self._tracks_above:
+            return ()
+        plan, narrowest = self._first[0].files.plan, self._first[0].channels
+        wanted = self._channels(channel_traffic(self._circuit, plan))
+        is_wide = any(a > _WIDE * b for a, b in zip(wanted.inner, narrowest.inner, strict=True))
+        return plan.rectangles if is_wide else ()
+
+    @cached_property
+    def _tracks_above(self) -> float:
+        """Over the blocks, in a micron, in the direction that has fewer."""
+        return min(_tracks_a_micron(self._platform.power.free_layers, way) for way in (False, True))
+
+    @cached_property
+    def _first(self) -> tuple[MacroPlan, list[logging.LogRecord]]:
+        return self._trial(self._channels(Traffic((0, 0), (0, 0), 0)))
+
     def new(self) -> MacroPlan:
         """Plan with the narrowest channels, and again with wider ones if the wires need them."""
-        channels = self._channels(Traffic((0, 0), (0, 0), 0))
-        found, said = self._trial(channels)
+        found, said = self._first
+        channels = found.channels
         for _ in range(_MOST_WIDENINGS):
             wanted = self._channels(channel_traffic(self._circuit, found.files.plan))
             pairs = zip(channels, wanted, strict=True)
@@ -132,8 +152,7 @@ class Planner:
         (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
         die = self._wishes.die
         side = min(die.core.width, die.core.height) if die else math.sqrt(self._circuit.areas.sum())
-        above = min(_tracks_a_micron(platform.power.free_layers, way) for way in (False, True))
-        share = max(1 - 2 * above * side / scale / max(traffic.nets, 1), 0)
+        share = max(1 - 2 * self._tracks_above * side / scale / max(traffic.nets, 1), 0)
         halo = MACRO_HALO * scale
         strips = max(platform.power.feeder_width * scale, _LEAST_STRIP * row), 2 * row
         inner, outer = [], []

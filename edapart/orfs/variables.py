@@ -48,6 +48,14 @@ class Variables:
         return self.paths("LIB_FILES", "DFF_LIB_FILE", "ADDITIONAL_LIBS")
 
     @property
+    def buffer(self) -> tuple[str, str, str]:
+        """A cell, its input and its output."""
+        words = self.required("MIN_BUF_CELL_AND_PORTS").split()
+        if len(words) != 3:
+            raise InputError("MIN_BUF_CELL_AND_PORTS must be a cell, its input and its output")
+        return words[0], words[1], words[2]
+
+    @property
     def flow_home(self) -> Path:
         return Path(self.required("FLOW_HOME"))
 

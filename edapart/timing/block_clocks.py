@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from edapart.model.arrays import Ids
 from edapart.netlist.delays import Clock, Event
 from edapart.netlist.names import Namespace
-from edapart.netlist.sdc import Command, Reference, Word, number
+from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.timing.block_names import BlockNames
 from edapart.timing.timed import Timed
 
@@ -19,6 +19,13 @@ _Entry = tuple[tuple[Reference, ...], list[Event]]
 
 def clock(name: str) -> Word:
     return (Reference("clocks", name),)
+
+
+def is_clock_latency(command: Command) -> bool:
+    """Whether it sets the latency of whole clocks, and not of some pins."""
+    objects = (word for word in command.operands if isinstance(word, tuple))
+    kinds = {reference.kind for word in objects for reference in word}
+    return command.name == "set_clock_latency" and kinds == {"clocks"}
 
 
 class BlockClocks:
@@ -86,8 +93,21 @@ class BlockClocks:
                     yield Command("set_propagated_clock", [clock(own)])
                     yield from self._latencies(whole, own, entries)
 
-    def input_clocks(self, kinds: Iterable[int]) -> Iterator[Command]:
-        for kind in sorted(kinds) if any(self._groups) else ():
+    def latencies_at_source(self, commands: Iterable[Command]) -> Iterator[Command]:
+        """Each clock's whole latency as that of its source, which a clock tree does not replace."""
+        given: dict[tuple[str, bool], float] = {}
+        for command in commands:
+            if is_clock_latency(command) and not {"-min", "-early"}.intersection(command.words):
+                latency, *named = command.operands
+                for name in (name for word in named for name in names_in(word)):
+                    given[name, "-source" in command.words] = float(str(latency))
+        for name, own in self.aliases(False).items():
+            if own and (total := given.get((name, False), 0) + given.get((name, True), 0)):
+                clocks = tuple(Reference("clocks", alias) for alias in own)
+                yield Command("set_clock_latency", ["-source", number(total), clocks])
+
+    def input_clocks(self, kinds: Iterable[int], always: bool) -> Iterator[Command]:
+        for kind in sorted(kinds) if always or any(self._groups) else ():
             whole = self._clocks[self._launches[kind].clock]
             self.stand_ins[kind] = self._claim(kind, "input")
             yield _created(self.stand_ins[kind], whole.period, whole.edges, [])

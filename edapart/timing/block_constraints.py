@@ -12,7 +12,7 @@ from edapart.model.problem import Problem
 from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
-from edapart.timing.block_clocks import BlockClocks, clock
+from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency
 from edapart.timing.block_names import BlockNames, DesignNames
 from edapart.timing.budgets import Times, port_budgets
 from edapart.timing.loads import pin_loads
@@ -40,6 +40,8 @@ class Surroundings(NamedTuple):
     wire_loads: Mapping[tuple[int, int], float]  # by net and the block that drives it
     most_load: float  # the next block would buffer a net that is heavier
     port_delay: float  # of the top level, between a port of the design and its block
+    # By net and a block that passes it on: how long after its driver's budget it enters and leaves.
+    passing: Mapping[tuple[int, int], tuple[float, float]]
 
 
 def block_constraints(
@@ -91,22 +93,27 @@ class _Maker:
             yield "They come from one plain delay for each cell, and not from a timer."
         yield "Clocks"
         yield from clocks.definitions()
+        if self._around:
+            yield from clocks.latencies_at_source(timed.commands)
         due = {net: self._clocked(self._budgets.due.get(net, {})) for net in names.outputs}
         arrives = {
             n: self._clocked(self._budgets.arrives.get((n, block), {})) for n in names.inputs
         }
+        for net in names.inputs.keys() & due.keys() if self._around else ():
+            if self._around and (later := self._around.passing.get((net, block))):
+                arrives[net], due[net] = ({k: t + by for k, t in due[net].items()} for by in later)
         any_launch = [Launch(name) for name in list(timed.delays.clocks)[:1]]
-        yield from clocks.input_clocks({kind for times in arrives.values() for kind, _ in times})
+        # A flow rewrites its SDC at each step, and write_sdc drops -source_latency_included. So
+        # there the inputs count from clocks of their own, which have no latency.
+        launched = {kind for times in arrives.values() for kind, _ in times}
+        yield from clocks.input_clocks(launched, always=bool(self._around))
+        included = [] if self._around else ["-source_latency_included", "-network_latency_included"]
         yield from clocks.output_clocks({kind for times in due.values() for kind, _ in times})
 
         yield "Inputs"
         for net, port in names.inputs.items():
             for (kind, falls), time in sorted(arrives[net].items()):
-                edge = [
-                    *clocks.launch(kind),
-                    "-source_latency_included",
-                    "-network_latency_included",
-                ]
+                edge = [*clocks.launch(kind), *included]
                 yield self._delay("input", time - clocks.edge(kind), falls, edge, port)
             if net in self._constants:
                 yield Command("set_case_analysis", [str(self._constants[net]), port])
@@ -120,7 +127,7 @@ class _Maker:
                 yield self._delay("output", delay, falls, clocks.capture(kind), port)
             if not due[net]:
                 yield from _untimed("output", any_launch, port)
-            yield from self._loads(net, block, port[:1])
+            yield from self._loads(net, block, port if self._around else port[:1])
         if carried := list(self._carried(names, clocks)):
             yield "From the constraints of the whole design"
             yield from carried
@@ -129,7 +136,7 @@ class _Maker:
         restated = _RESTATED | (_RESTATED_FROM_OPENSTA if self._is_exact else set())
         every, real, groups = clocks.aliases(True), clocks.aliases(False), self._timed.labels.groups
         for command in self._timed.commands:
-            if command.name in restated:
+            if command.name in restated or (self._around and is_clock_latency(command)):
                 continue
             aliases = real if command.name == "set_clock_transition" else every
             if carried := names.carried(command, aliases, bool(clocks.stand_ins)):

@@ -17,12 +17,12 @@ proc edapart::finite {time} {
 proc edapart::sign_off {} {
     set real [lmap clock [all_clocks] {if {[$clock is_virtual]} continue; set clock}]
     if {[llength $real]} {set_propagated_clock $real}
-    read_spef wires.spef
     sta::redirect_string_begin
+    read_spef wires.spef
     report_parasitic_annotation -report_unannotated
     puts [set annotation [sta::redirect_string_end]]
-    if {[regexp {Found ([1-9]\d*) partially} $annotation - count]} {
-        puts "edapart warning: $count nets lack a part of their wires, so slacks may be too good"
+    if {[regexp {Found [1-9]\d* partially|not found} $annotation]} {
+        puts "edapart warning: some wires do not match the netlists, so slacks may be too good"
     }
     report_checks -path_delay min_max -fields {fanout capacitance slew} -digits 3 \
         -format full_clock_expanded

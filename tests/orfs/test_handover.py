@@ -89,7 +89,9 @@ def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path)
         assert "propagated" not in sdc.read_text() and "-lib_cell BUF_X1" in sdc.read_text()
         lines = [f"read_liberty {lib}" for lib in LIBS]
         lines += [f"read_verilog {orfs}/netlists/{module}.v", f"link_design {module}"]
-        (tmp_path / "run.tcl").write_text("\n".join([*lines, f"source {sdc}", "report_worst_slack"]))
+        (tmp_path / "run.tcl").write_text(
+            "\n".join([*lines, f"source {sdc}", "report_worst_slack"])
+        )
         command = ["sta", "-no_init", "-no_splash", "-exit", tmp_path / "run.tcl"]
         printed = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
         assert re.fullmatch(r"worst slack (max )?\d\.\d+\n", printed), printed
@@ -106,12 +108,35 @@ def test_the_page_shows_each_blocks_slack_violations_and_time(orfs, tmp_path):
     figures = read_units(copy)[1].figures
     figures.write_text(json.dumps(json.loads(figures.read_text()) | {"route_violations": 7}))
     assert Hardened(copy).faults()[0].startswith("block 1 has 7 routing violations; see /")
-    command = [shutil.which("edapart", path=sys.prefix + "/bin"), "flow", "report", "--must-be-clean"]
-    command += ["--partition", orfs.parent / "partition", "--hardened", copy, "-o", tmp_path / "p.html"]
+    command = [
+        shutil.which("edapart", path=sys.prefix + "/bin"),
+        "flow",
+        "report",
+        "--must-be-clean",
+    ]
+    command += [
+        "--partition",
+        orfs.parent / "partition",
+        "--hardened",
+        copy,
+        "-o",
+        tmp_path / "p.html",
+    ]
     assert subprocess.run(command, capture_output=True).returncode == 1
     page = (tmp_path / "p.html").read_text()
     row = re.sub("<.*?>", " ", re.findall("<tr><td>.*", page)[1]).split()
-    assert row[0] == "1" and row[-10:] == ["-0.250", "none", "none", "7", "0", "0", "62", "s", "2", "log"]
+    assert row[0] == "1" and row[-10:] == [
+        "-0.250",
+        "none",
+        "none",
+        "7",
+        "0",
+        "0",
+        "62",
+        "s",
+        "2",
+        "log",
+    ]
     assert "<h1>top in 3 hardened blocks" in page and "meets a period of 2.5" in page
 
 
@@ -147,5 +172,7 @@ def test_a_design_that_has_no_platform_is_refused_at_once(tmp_path, words, messa
 
 
 def test_a_missing_program_is_named(orfs):
-    said = make(orfs.parents[2], TOP, "-W", "out/top/orfs/harden/top.sum", status=2, EDAPART_OPENROAD="nil")
+    said = make(
+        orfs.parents[2], TOP, "-W", "out/top/orfs/harden/top.sum", status=2, EDAPART_OPENROAD="nil"
+    )
     assert "EDAPART_OPENROAD is 'nil', which is not a program" in said
