@@ -160,9 +160,13 @@ if {[setting FLOORPLAN] eq "" || [has_loose_pins $block]} {
     global_placement -density [density $block] -skip_io
     place_pins -hor_layers [setting PIN_LAYER_H] -ver_layers [setting PIN_LAYER_V]
 }
-if {$env(MODE) ne "none"} {global_placement {*}$options {*}$env(MODE)}
+# The guide saw the other blocks' cells, so only timing is a reason to place globally again.
+if {[setting GUIDE] eq "" || [setting SDC] ne ""} {global_placement {*}$options}
 detailed_placement
-improve_placement
+# It fails where macros leave nothing of a row, and the placement is legal without it.
+if {[catch improve_placement message]} {
+    puts "edapart warning: improve_placement is left out, as it failed: $message"
+}
 optimize_mirroring
 check_placement
 

@@ -1,9 +1,10 @@
 """A legal place for a block's macros, and the area around them that has no rows."""
 
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
+from scipy.ndimage import label
 
 from edapart.floorplan.circuit import Circuit, half_perimeter
 from edapart.floorplan.layout import Box
@@ -53,6 +54,31 @@ def _nearest_free(
             return None
         corners[macro] = xs[column], ys[row]
     return corners
+
+
+def unblocking_corners(
+    sizes: Weights, wishes: Reals, room: Box, site: tuple[int, int], least_strip: int
+) -> Weights:
+    """As ``legal_corners``. If that would wall cells in, the boxes gather in a corner instead."""
+    tries = [legal_corners(sizes, wishes, room, site, least_strip)]
+    origin, extent = np.array(room[:2]), np.array([room.width, room.height])
+    if (packed := shelves(sizes, room.width - least_strip, room.height)) is not None:
+        flips = product((False, True), repeat=2)
+        gathered = [origin + np.where(flip, extent - sizes - packed, packed) for flip in flips]
+        tries += sorted(gathered, key=lambda corners: abs(corners - wishes).sum())
+    boxes = (without_strips(np.hstack([low, low + sizes]), room, least_strip) for low in tries)
+    return next((low for low, b in zip(tries, boxes, strict=True) if _is_open(b, room)), tries[0])
+
+
+def _is_open(boxes: Weights, room: Box) -> bool:
+    """Whether what the boxes leave is in one piece, and has a stretch of every row."""
+    xs, ys = (np.unique([*boxes[:, a::2].ravel(), *room[a::2]]) for a in (0, 1))
+    is_free = np.ones((len(xs) - 1, len(ys) - 1), np.bool_)
+    for left, bottom, right, top in boxes.tolist():
+        is_free[
+            slice(*np.searchsorted(xs, [left, right])), slice(*np.searchsorted(ys, [bottom, top]))
+        ] = False
+    return label(is_free)[1] == 1 and bool(is_free.any(axis=0).all())
 
 
 def without_strips(boxes: Weights, room: Box, least_strip: int) -> Weights:

@@ -209,7 +209,9 @@ def _completed(
         for block in np.unique(circuit.blocks[big[~is_fixed[big]]]).tolist():
             own = circuit.blocks[big] == block
             wanted, room = draft[big[own]] - sizes[own] / 2, rooms[block]
-            low = macros.legal_corners(sizes[own], wanted, room, circuit.site, wishes.least_strip)
+            low = macros.unblocking_corners(
+                sizes[own], wanted, room, circuit.site, wishes.least_strip
+            )
             centres[big[own]] = draft[big[own]] = low + halos[own] + halves[big[own]]
             is_mirrored[big[own]] = macros.better_mirrored(circuit, draft, big[own])
         is_fixed[big] = True

@@ -28,6 +28,9 @@ from edapart.model.arrays import Flags
 logger = logging.getLogger(__name__)
 
 _MAX_MOVABLE_AREA = 2**31 - 1  # Coloquinte holds a cell's area in 32 bits
+# Of the free area at the density. With all of it, legalising adds 4% of wire; with half, the cells
+# draw together until the router overflows.
+_PADDING = 0.75
 _FULLEST_PADDED = 0.95  # beyond this, legalising tears the guide apart
 
 
@@ -147,7 +150,9 @@ def _place(
     room = sum(r.max_x - r.min_x for r in circuit.rows) / site_width
     if room * site_width * row == (core.max_x - core.min_x) * (core.max_y - core.min_y):
         room -= (sites * rows)[is_fixed].sum()  # the rows are not cut around the macros
-    swelling = min(1 / density, _FULLEST_PADDED * room / (sites * rows)[~is_fixed].sum())
+    swelling = min(
+        1 + _PADDING * (1 / density - 1), _FULLEST_PADDED * room / (sites * rows)[~is_fixed].sum()
+    )
     padding = np.floor(np.cumsum(sites * ~is_fixed * max(swelling - 1, 0))).astype(np.int64)
     circuit.cell_width = ((sites + np.diff(padding, prepend=0)) * site_width).tolist()
     circuit.cell_height = (rows * row).tolist()

@@ -38,8 +38,7 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         "set_global_routing_layer_adjustment * $::env(ROUTING_LAYER_ADJUSTMENT)\n"
     )
     clock = (flows_folder() / "orfs/clock.tcl").read_text()
-    buffers = (flows_folder() / "orfs/feedthroughs.tcl").read_text()
-    buffers += f"edapart::buffer_feedthroughs {' '.join(map(quoted, variables.buffer))}\n"
+    buffers = _calling("feedthroughs", "buffer_feedthroughs", *variables.buffer)
     own = {
         "MAX_ROUTING_LAYER": top_layer,
         "FASTROUTE_TCL": folder / "routing.tcl",
@@ -62,8 +61,13 @@ def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call])
         "PLACE_DENSITY": 0.9,
         "PLACE_DENSITY_LB_ADDON": "",
         "GPL_ROUTABILITY_DRIVEN": 0,
+        "TAPCELL_TCL": units[-1].folder / "taps.tcl",
     }
-    return _common(units[-1], variables, grid, own)
+    taps = _calling("taps", "insert_taps", variables["TAPCELL_TCL"], variables["TAP_CELL_NAME"])
+    return {
+        units[-1].folder / "taps.tcl": taps.encode(),
+        **_common(units[-1], variables, grid, own),
+    }
 
 
 def _common(
@@ -93,6 +97,12 @@ def _common(
         folder / "tracks.tcl": b"# floorplan.def has the tracks already.\n",
         folder / "power.tcl": "".join(f"{call}\n" for call in grid).encode(),
     }
+
+
+def _calling(script: str, procedure: str, *words: str) -> str:
+    """One of our scripts, and a call of the procedure that it defines."""
+    text = (flows_folder() / "orfs" / f"{script}.tcl").read_text()
+    return f"{text}\nedapart::{procedure} {' '.join(map(quoted, words))}\n"
 
 
 def _sourcing(script: str) -> str:

@@ -31,7 +31,7 @@ from edapart.watch import withheld_messages
 
 _log = logging.getLogger(__name__)
 
-_LEAST_STRIP = 3  # in row heights: the rows of a channel hold a clock buffer between end caps
+_LEAST_STRIP = 4  # in row heights: the rows of a channel hold a large clock buffer and a tap
 _TRACKS_USED = 0.5  # of a channel or a free layer: the rest go to vias, straps and detours
 _MOST_WIDENINGS = 3
 _WIDE = 1.5  # times the narrowest channel; below this, feedthroughs are not worth their delay

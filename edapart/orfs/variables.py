@@ -13,7 +13,14 @@ from edapart.formats.text import read_text
 # Make, the shell and Tcl each get these paths unquoted from OpenROAD-flow-scripts.
 _SAFE_PATH = re.compile(r"[\w./+,@=~-]+")
 # The platform's config.mk is read after the design's, and may assign these outright.
-_OVERRIDDEN = {"MAX_ROUTING_LAYER", "PDN_TCL", "FASTROUTE_TCL", "MAKE_TRACKS", "MACRO_PLACE_HALO"}
+_OVERRIDDEN = {
+    "MAX_ROUTING_LAYER",
+    "PDN_TCL",
+    "FASTROUTE_TCL",
+    "MAKE_TRACKS",
+    "TAPCELL_TCL",
+    "MACRO_PLACE_HALO",
+}
 
 
 @dataclass(frozen=True)

@@ -19,4 +19,3 @@ proc edapart::buffer_feedthroughs {cell source target} {
         }
     }
 }
-
