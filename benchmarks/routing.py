@@ -105,9 +105,7 @@ def main():
     parser.add_argument("--work", type=Path, help="Keeps the files, and reuses its partitions.")
     arguments = parser.parse_args()
 
-    print(
-        "| Design | Placer | Density | Cells moved | Routed, um | Routed / flat | Overflow | Flat's |"
-    )
+    print("| Design | Placer | Density | Cells moved | Routed, um | / flat | Overflow | Flat's |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         for placer in arguments.placers:

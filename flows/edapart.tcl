@@ -145,6 +145,13 @@ proc edapart::apply_regions {settings folder assignment} {
         set instance [$design findInst $name]
         if {![$instance isFixed]} {$groups($block) addInst $instance}
     }
+    # The global placer diverges on a fence that has no cells.
+    foreach {block group} [array get groups] {
+        if {[llength [$group getInsts]]} continue
+        set region [$group getRegion]
+        odb::dbGroup_destroy $group
+        odb::dbRegion_destroy $region
+    }
 }
 
 proc edapart::fix_macros {path factor} {

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.floorplan.circuit import ANY_ROW, FLIPPED_ROW, Circuit
 from edapart.floorplan.layout import Box, Die
-from edapart.model.arrays import Flags, Weights
+from edapart.model.arrays import Flags, Ids, Reals, Weights
 
 _OF_ROW = {False: ("N", "FN"), True: ("FS", "S")}  # by whether the row is flipped
 
@@ -20,7 +20,7 @@ def row_spans(box: Box, keepouts: Sequence[Box], row_height: int) -> list[list[t
             if left < keepout.left:
                 spans.append((left, keepout.left))
             left = max(left, keepout.right)
-        rows.append(spans + [(left, box.right)] * (left < box.right))
+        rows.append([*spans, (left, box.right)] if left < box.right else spans)
     return rows
 
 
@@ -48,6 +48,31 @@ def misplaced_cell(
         for cell in np.flatnonzero(is_faulty & ~circuit.is_macro)[:1].tolist():
             return cell, reason
     return None
+
+
+def nearest_legal_sites(
+    is_free: Flags, row_kinds: Ids, wishes: Reals, sizes: Weights, kinds: Ids, aspect: float
+) -> Weights | None:
+    """Give each cell in turn the nearest free place on a row of its kind, if there is one.
+
+    ``is_free`` is by row and site, and is changed. Lengths are in sites and rows, and a row is
+    ``aspect`` sites high.
+    """
+    found = np.zeros_like(sizes)
+    for cell, ((x, y), (width, height)) in enumerate(zip(wishes, sizes.tolist(), strict=True)):
+        rows, least = np.flatnonzero(row_kinds[: len(is_free) - height + 1] == kinds[cell]), np.inf
+        for row in rows[np.argsort(abs(rows - y))].tolist():
+            if abs(row - y) * aspect >= least:
+                break
+            counts = np.cumsum([0, *is_free[row : row + height].all(axis=0)])
+            starts = np.flatnonzero(counts[width:] - counts[:-width] == width)
+            distances = abs(starts - x) + abs(row - y) * aspect
+            if len(starts) and distances.min() < least:
+                least, found[cell] = distances.min(), (starts[distances.argmin()], row)
+        if least == np.inf:
+            return None
+        is_free[found[cell, 1] :][:height, found[cell, 0] :][:, :width] = False
+    return found
 
 
 def close_one_site_gaps(

@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.floorplan.circuit import MACRO_ROWS
-from edapart.floorplan.rows import close_one_site_gaps
+from edapart.floorplan.circuit import FLIPPED_ROW, MACRO_ROWS, UPRIGHT_ROW
+from edapart.floorplan.rows import close_one_site_gaps, nearest_legal_sites
 from edapart.flow.block_files import block_guide
 from edapart.flow.floorplan_options import Grid
 from edapart.flow.floorplan_record import Record
@@ -23,10 +23,11 @@ from edapart.formats.bookshelf.placed import length_unit
 from edapart.formats.bookshelf.placement import read_pl, read_site
 from edapart.formats.def_writer import with_places
 from edapart.formats.text import read_text
-from edapart.model.arrays import Flags
+from edapart.model.arrays import Flags, Weights
 
 logger = logging.getLogger(__name__)
 
+_ROW_KINDS = {"N": UPRIGHT_ROW, "FS": FLIPPED_ROW}
 _MAX_MOVABLE_AREA = 2**31 - 1  # Coloquinte holds a cell's area in 32 bits
 # Of the free area at the density. With all of it, legalising adds 4% of wire; with half, the cells
 # draw together until the router overflows.
@@ -59,6 +60,7 @@ def place_with_coloquinte(
     with _output_to(log_beside(output)):
         if is_guided:
             circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
+            _fix_cells_of_even_height(circuit, site_width)
             failure = _place(circuit, effort, site_width, anew=False, density=density or 1)
         elif has_huge_cell:
             failure = "a macro is too large to move"
@@ -72,6 +74,8 @@ def place_with_coloquinte(
             )
             circuit = _read(aux)
             circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
+            if is_guided:
+                _fix_cells_of_even_height(circuit, site_width)
             failure = _place(circuit, effort, site_width)
     if failure:
         raise ToolError(f"Coloquinte could not place {aux}: {failure}; lower the utilisation")
@@ -82,8 +86,7 @@ def place_with_coloquinte(
     if floorplan:
         _write_def(block_guide(aux), output, floorplan.grid)
     scale, unit = length_unit(aux.with_suffix(".nodes"))
-    rectangles = [circuit.placement_area, *circuit.cell_placement]
-    boxes = np.array([(r.min_x, r.min_y, r.max_x, r.max_y) for r in rectangles]) / scale
+    boxes = _boxes([circuit.placement_area, *circuit.cell_placement]) / scale
     return PlacedBlock(
         placer="Coloquinte",
         unit=unit,
@@ -101,23 +104,49 @@ def _read(aux: Path) -> Any:
     except ImportError:
         raise ToolError("Coloquinte is not installed; pip install coloquinte") from None
     try:
-        circuit = coloquinte.Circuit.read_ispd(str(aux))
+        return coloquinte.Circuit.read_ispd(str(aux))
     except (OSError, ValueError, TypeError, AssertionError, RuntimeError) as error:
         raise InputError(f"Coloquinte cannot read this design: {error!r}", aux) from None
-    # A cell of two or four rows fits every second row. The .pl has it turned as such a row is.
-    rails, polarities = coloquinte.CellRowPolarity, circuit.cell_row_polarity
-    rows, turns = np.array(circuit.cell_height) / circuit.row_height, circuit.cell_orientation
-    if len({row.orientation for row in circuit.rows}) > 1:
-        for cell in np.flatnonzero(np.isin(rows, range(2, MACRO_ROWS + 1, 2))).tolist():
-            polarities[cell] = (
-                rails.SE if turns[cell] == coloquinte.CellOrientation.FS else rails.NW
-            )
-    circuit.cell_row_polarity = polarities
-    return circuit
+
+
+def _fix_cells_of_even_height(circuit: Any, site_width: int) -> None:
+    """They fit every second row, which Coloquinte ignores. The guide has them turned as it is."""
+    core, site = circuit.placement_area, np.array([site_width, circuit.row_height])
+    boxes = _boxes(circuit.cell_placement) - np.tile([core.min_x, core.min_y], 2)
+    sizes, is_fixed = -(-(boxes[:, 2:] - boxes[:, :2]) // site), np.array(circuit.cell_is_fixed)
+    if not len(cells := np.flatnonzero(~is_fixed & (sizes[:, 1] % 2 == 0))):
+        return
+    shape = (core.max_y - core.min_y) // site[1], (core.max_x - core.min_x) // site[0]
+    is_free, row_kinds = np.zeros(shape, np.bool_), np.zeros(shape[0], np.int32)
+    for row in circuit.rows:
+        number, left = (row.min_y - core.min_y) // site[1], (row.min_x - core.min_x) // site[0]
+        is_free[number, left : left + (row.max_x - row.min_x) // site[0]] = True
+        row_kinds[number] = _ROW_KINDS[row.orientation.name]
+    for (left, bottom), (width, height) in zip(
+        boxes[is_fixed, :2] // site, sizes[is_fixed], strict=True
+    ):
+        is_free[max(bottom, 0) : bottom + height, max(left, 0) : left + width] = False
+    turns, xs, ys = circuit.cell_orientation, np.array(circuit.cell_x), np.array(circuit.cell_y)
+    kinds = np.array([_ROW_KINDS[turns[cell].name] for cell in cells], np.int32)
+    wishes = boxes[cells, :2] / site
+    found = nearest_legal_sites(is_free, row_kinds, wishes, sizes[cells], kinds, site[1] / site[0])
+    if found is None:
+        raise ToolError("the rows have no room for the cells of two rows; lower the utilisation")
+    xs[cells], ys[cells] = (found * site + (core.min_x, core.min_y)).T
+    is_fixed[cells] = True
+    circuit.cell_x, circuit.cell_y, circuit.cell_is_fixed = (
+        xs.tolist(),
+        ys.tolist(),
+        is_fixed.tolist(),
+    )
+
+
+def _boxes(rectangles: Sequence[Any]) -> Weights:
+    return np.array([(r.min_x, r.min_y, r.max_x, r.max_y) for r in rectangles], np.int64)
 
 
 def _close_gaps(circuit: Any, is_cell: Flags, site_width: int, floorplan: Record) -> None:
-    boxes = np.array([(r.min_x, r.min_y, r.max_x, r.max_y) for r in circuit.cell_placement])
+    boxes = _boxes(circuit.cell_placement)
     cells = boxes[is_cell]
     for room, keepouts in zip(floorplan.rectangles, floorplan.keepouts, strict=True):
         close_one_site_gaps(cells, room, keepouts, (site_width, circuit.row_height))

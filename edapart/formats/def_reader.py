@@ -20,7 +20,10 @@ _SECTIONS = {
 }
 _BLANK = r"(?:\s++|#.*+)*+"
 _KEYWORD = re.compile(rf"{_BLANK}(\S*)")
-_STATEMENT = re.compile(rf'{_BLANK}((?:[^;"\\#]++|\\.|(?<!\S)(?:"(?:[^"\\]|\\.)*+"|#.*+)|["#])*+);')
+_IN_NAME = r"(?<=\S);(?=[^\s-])"  # as OpenROAD writes and reads it
+_STATEMENT = re.compile(
+    rf'{_BLANK}((?:[^;"\\#]++|\\.|{_IN_NAME}|(?<!\S)(?:"(?:[^"\\]|\\.)*+"|#.*+)|["#])*+);'
+)
 _REMARK = re.compile(r'(?<!\S)(?:"(?:[^"\\]|\\.)*+"|#.*+)')
 _NUMBER = r"([-+]?[0-9]{1,12}(?:\.[0-9]*)?)"
 _POINT = re.compile(rf"\(\s*{_NUMBER}\s+{_NUMBER}\s*\)")

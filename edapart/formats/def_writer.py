@@ -9,7 +9,7 @@ from edapart.formats.bookshelf.placed import Rows
 from edapart.formats.def_reader import PlacedPin, Rectangle
 
 # What a reader would take for a comment, a string, the end of a statement or a keyword.
-_UNSAFE = re.compile(r"""[;"]|^[#']|^[-+()*]$|^P(?=IN$)""")
+_UNSAFE = re.compile(r""""|^[#';]|;$|^[-+()*]$|^P(?=IN$)""")
 _PLACED_COMPONENT = re.compile(r"^(  - \S+ \S+ \+ (?:PLACED|FIXED)) \(.*", re.MULTILINE)
 
 

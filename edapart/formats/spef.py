@@ -1,4 +1,4 @@
-"""Join the SPEF files that OpenROAD extracted for a top and its blocks into one, of the flat design.
+"""Join the SPEF files that OpenROAD extracted for a top and its blocks into one flat file.
 
 OpenROAD can read a block's file under its instance, but then loses the wires that cross its ports.
 """

@@ -81,7 +81,7 @@ class Planner:
         return self._result(plan_chip(circuit, wishes, start), wishes, grid)
 
     def crowded_rectangles(self) -> Sequence[Box]:
-        """Those of a first plan, if its wires cannot pass over the blocks and widen the channels."""
+        """Those of a first plan, if its wires cannot cross the blocks, and crowd the channels."""
         if self._tracks_above:
             return ()
         plan, narrowest = self._first[0].files.plan, self._first[0].channels

@@ -47,9 +47,11 @@ def floorplan(folder, *options, status=0):
     return step(folder, "floorplan", "-o", folder / "floorplan", *options, status=status)
 
 
-def assemble(folder, status=0):
+def assemble(folder, *options, status=0):
     plan = ["--floorplan", folder / "floorplan", "-o", folder / "chip/chip.json"]
-    return step(folder, "chip", *sorted(folder.glob("place/*.json")), *plan, status=status)
+    return step(
+        folder, "chip", *sorted(folder.glob("place/*.json")), *plan, *options, status=status
+    )
 
 
 def place_and_assemble(folder):

@@ -2,6 +2,7 @@
 foreach command {
     read_lef read_liberty read_verilog link_design initialize_floorplan make_tracks place_pins
     rtl_macro_placer global_placement detailed_placement check_placement read_def read_sdc set_wire_rc
+    cut_rows improve_placement optimize_mirroring
 } {
     proc $command {args} {puts [info level 0]}
 }
@@ -23,7 +24,8 @@ box gate_box 0 0 1000 1000
 box ram_box 1000 4000 9000 6500
 object gate {getMaster gate_master getBBox gate_box getITerms gate_pin}
 object fill {getMaster gate_master getBBox gate_box getITerms {}}
-object ram {getMaster ram_master getBBox ram_box getITerms ram_pin}
+object ram {getMaster ram_master getBBox ram_box getITerms ram_pin isFixed 0
+    setPlacementStatus {LOCKED {}}}
 object gate_master {isBlock 0}
 object ram_master {isBlock 1}
 object port {getFirstPinLocation {1 0 7000}}

@@ -1,3 +1,4 @@
+import os
 import shutil
 from pathlib import Path
 
@@ -15,6 +16,9 @@ LEFS = [LIBRARY / "cells.lef", LIBRARY / "ram.lef"]
 
 needs_yosys = pytest.mark.skipif(not YOSYS.find(), reason="needs Yosys")
 needs_opensta = pytest.mark.skipif(not OPENSTA.find(), reason="needs OpenSTA")
+needs_openroad = pytest.mark.skipif(
+    not os.environ.get("EDAPART_OPENROAD"), reason="needs EDAPART_OPENROAD"
+)
 needs_tclsh = pytest.mark.skipif(not shutil.which("tclsh"), reason="needs tclsh")
 
 

@@ -89,7 +89,8 @@ def test_openroad_is_used_where_it_is_found(partition, tmp_path, openroad):
     )
     assert "-core_area {2 2 14.0 12.0}" in log  # the square of 10 um was tight for a macro of 8
     assert (
-        "rtl_macro_placer\nglobal_placement -density 0.85 -skip_io\n"
+        "rtl_macro_placer -halo_width 2 -halo_height 2\ncut_rows -halo_width_x 2 -halo_width_y 2\n"
+        "global_placement -density 0.85 -skip_io\n"
         "place_pins -hor_layers {m3 m5} -ver_layers m2\nglobal_placement -density 0.85\n"
     ) in log
 
@@ -99,9 +100,13 @@ def test_openroad_loads_the_blocks_floorplan_and_constraints(partition, tmp_path
     (partition / "sdc").mkdir()
     (partition / "sdc/t_partition0.sdc").write_text("")
     (tmp_path / "block0.def").write_text("")
+    (tmp_path / "rc.tcl").write_text("set_wire_rc -layer m3")
     options = ["--top", "t", "--lef", LEFS[0], "--floorplan", tmp_path, "--density", 0.9]
+    options += ["--wire-rc", tmp_path / "rc.tcl"]
     place(partition, tmp_path / "b.json", *options)
     log = (tmp_path / "b.log").read_text()
-    assert "read_def -floorplan_initialize in.def\nread_sdc block.sdc\n" in log
+    assert (
+        "read_def -floorplan_initialize in.def\nread_sdc block.sdc\nset_wire_rc -layer m3\n" in log
+    )
     assert "global_placement -density 0.9 -timing_driven" in log
     assert "initialize_floorplan" not in log and "place_pins" not in log

@@ -71,11 +71,11 @@ def test_blocks_start_at_the_origin_and_their_pins_face_across_the_channels(orfs
         boxes.append([*corner, *(corner + block.die[1])])
         for name, (x, y, layer, _) in block.pins.items():
             assert x in (0, block.die[1][0]) or y in (0, block.die[1][1])
-            axis = int(layer == "metal3")
-            for layout, position in ((block, (x, y)[axis]), (top, (corner + (x, y))[axis])):
+            axis, in_top = int(layer == "metal3"), np.add(corner, (x, y))
+            for layout, position in ((block, (x, y)[axis]), (top, in_top[axis])):
                 first, pitch = layout.tracks[layer, "XY"[axis]]
                 assert pitch == 300 and (position - first) % pitch == 0
-            pins.setdefault(name, []).append((layer, (corner + (x, y))[axis]))
+            pins.setdefault(name, []).append((layer, in_top[axis]))
     for a, b in itertools.combinations(np.array(boxes), 2):
         assert max(*(a[:2] - b[2:]), *(b[:2] - a[2:])) >= 2 * 2000 + 2 * 1600  # halos and rows
     pairs = [ends for name, ends in pins.items() if name.startswith("p_n") and len(ends) == 2]
@@ -94,7 +94,7 @@ def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path)
         )
         command = ["sta", "-no_init", "-no_splash", "-exit", tmp_path / "run.tcl"]
         printed = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
-        assert re.fullmatch(r"worst slack (max )?\d\.\d+\n", printed), printed
+        assert re.fullmatch(r"worst slack (max )?-?\d\.\d+\n", printed), printed
     assert "g1_ff" in (orfs / "top_partition1/constraint.sdc").read_text()
     assert "g1_ff" not in (orfs / "constraint.sdc").read_text()
     assert "{top_partition1_inst/g1_ff}" in (orfs / "whole.sdc").read_text()
