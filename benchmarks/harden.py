@@ -52,7 +52,7 @@ def flat(folder):
     )
     home.mkdir(exist_ok=True)
     own = {"SYNTH_NETLIST_FILES": netlist, "VERILOG_FILES": ""}
-    (home / "config.mk").write_bytes(config_text("Flat.", variables.design, own))
+    (home / "config.mk").write_bytes(config_text("Flat.", variables, own))
     settings = {"OPENROAD_EXE": openroad(variables).require()}
     run_flow(
         variables,

@@ -59,7 +59,8 @@ ep_expanded = $(if $(filter simple,$(flavor $(1))),$(ep_own_$(1)),\
 ep_setting = $(call ep_quote,$(1)=$(strip $(2)))
 ep_variables_options := $(strip \
     $(foreach ep_name,$(ep_of_design),$(call ep_setting,$(ep_name),$(call ep_expanded,$(ep_name)))) \
-    -- $(foreach ep_name,$(sort FLOW_HOME $(ep_of_both)),$(call ep_setting,$(ep_name),$($(ep_name)))))
+    -- $(foreach ep_name,$(sort FLOW_HOME $(ep_of_both)),$(call ep_setting,$(ep_name),$($(ep_name)))) \
+    -- $(foreach ep_name,$(ep_of_design),$(if $(filter-out file,$(origin $(ep_name))),$(ep_name))))
 
 EDAPART ?= edapart
 RESULTS_DIR ?= out/$(DESIGN_NAME)

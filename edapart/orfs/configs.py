@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from fnmatch import fnmatch
 from pathlib import Path
 
 from edapart.flow.floorplan_options import MACRO_HALO
@@ -86,14 +85,9 @@ def _common(
         "OPENROAD_HIERARCHICAL": 0,
         **more,
     }
-    inherited = {
-        name: value
-        for name, value in variables.design.items()
-        if not any(fnmatch(name, pattern) for pattern in _OF_SYNTHESIS)
-    }
     title = f"{unit.title.capitalize()} of {variables['DESIGN_NAME']}, written by edapart."
     return {
-        unit.config: config_text(title, inherited, own, _CLEARED),
+        unit.config: config_text(title, variables, own, _CLEARED, _OF_SYNTHESIS),
         folder / "tracks.tcl": b"# floorplan.def has the tracks already.\n",
         folder / "power.tcl": "".join(f"{call}\n" for call in grid).encode(),
     }

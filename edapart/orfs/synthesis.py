@@ -20,7 +20,7 @@ def synthesized_in_flow(variables: Variables, output: Path) -> bool:
     results = home / "results" / variables.required("PLATFORM") / variables.nickname / "base"
     shutil.rmtree(results, ignore_errors=True)  # the flow does not notice a changed variable
     own = {"SYNTH_USE_SYN": 0, "BLOCKS": ""}
-    publish(config_text("For synthesis alone.", variables.design, own), home / "config.mk")
+    publish(config_text("For synthesis alone.", variables, own), home / "config.mk")
     netlist = results / "1_2_yosys.v"
     run_flow(variables, home / "config.mk", home, [str(netlist)], log_beside(output), {})
     publish(netlist.read_bytes(), output)

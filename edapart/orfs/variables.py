@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from edapart.errors import InputError
@@ -27,6 +28,7 @@ _OVERRIDDEN = {
 class Variables:
     design: Mapping[str, str]  # as its config.mk and the command line set them
     resolved: Mapping[str, str]  # as they stand once the platform's config.mk is read too
+    forced: frozenset[str] = frozenset()  # by the command line or by override, against the platform
 
     def __getitem__(self, name: str) -> str:
         return self.resolved.get(name, "")
@@ -72,17 +74,21 @@ class Variables:
 
 
 def read_variables(path: Path) -> Variables:
-    """The file has shell words ``NAME=VALUE``: the design's, then ``--``, then all as resolved."""
+    """The file has shell words ``NAME=VALUE``: the design's, then ``--``, then all as resolved.
+
+    After a second ``--`` come the names that are forced.
+    """
     try:
         words = shlex.split(read_text(path))
         cut = words.index("--")
+        end = words.index("--", cut + 1)
     except ValueError:
         raise InputError("is not a list of variables, as edapart.mk writes it", path) from None
     design, resolved = (
         {name: _absolute(name, value) for name, _, value in (w.partition("=") for w in part)}
-        for part in (words[:cut], words[cut + 1 :])
+        for part in (words[:cut], words[cut + 1 : end])
     )
-    return Variables(design, design | resolved)
+    return Variables(design, design | resolved, frozenset(words[end + 1 :]))
 
 
 def _absolute(name: str, value: str) -> str:
@@ -104,17 +110,30 @@ def safe_path(path: str | Path) -> Path:
 
 
 def config_text(
-    title: str, inherited: Mapping[str, str], own: Mapping[str, object], cleared: Iterable[str] = ()
+    title: str,
+    variables: Variables,
+    own: Mapping[str, object],
+    cleared: Iterable[str] = (),
+    dropped: Iterable[str] = (),
 ) -> bytes:
+    """The design's variables but those that match ``dropped``, under ``own`` and ``cleared``."""
+
     def line(name: str, value: object) -> str:
         text = re.sub(r"(\\*)#", r"\1\1\\#", str(value).replace("$", "$$"))
-        prefix = "override " * (name in _OVERRIDDEN and name in own)
-        return f"{prefix}export {name} = {text}{'$()' * text.endswith(chr(92))}".rstrip()
+        text += "$()" * text.endswith("\\")
+        # The flow adds the blocks' abstracts to the ADDITIONAL_ lists, and those to LIB_FILES.
+        is_forced = name in variables.forced and not name.startswith("ADDITIONAL_")
+        if is_forced and name == "LIB_FILES":
+            text += f" $(filter-out {text},$(ADDITIONAL_LIBS))"
+        prefix = "override " * (is_forced or (name in _OVERRIDDEN and name in own))
+        return f"{prefix}export {name} = {text}".rstrip()
 
     empty = [name for name in cleared if name not in own]
     lines = [f"# {title}", *(line(name, value) for name, value in own.items())]
     lines += ["", "# These were meant for the design in one piece."] * bool(empty)
     lines += [line(name, "") for name in empty]
     lines += ["", "# From the design's own config.mk."]
-    lines += [line(n, v) for n, v in sorted(inherited.items()) if n not in own and n not in empty]
+    for name, value in sorted(variables.design.items()):
+        if not any(fnmatchcase(name, pattern) for pattern in (*own, *empty, *dropped)):
+            lines.append(line(name, value))
     return "\n".join([*lines, ""]).encode()
