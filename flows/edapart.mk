@@ -19,7 +19,10 @@ ifdef DESIGN_CONFIG
 include $(DESIGN_CONFIG)
 endif
 
-ep_platformed := $(and $(strip $(PLATFORM)),$(strip $(FLOW_HOME)))
+# A design with libraries of its own needs a platform only to be hardened.
+ep_hardens := $(filter orfs harden,$(MAKECMDGOALS))
+ep_wants_platform := $(or $(ep_hardens),$(if $(strip $(LIB_FILES) $(SC_LEF) $(TECH_LEF)),,1))
+ep_platformed := $(and $(strip $(PLATFORM)),$(strip $(FLOW_HOME)),$(ep_wants_platform))
 ifdef ep_platformed
 DESIGN_NICKNAME ?= $(DESIGN_NAME)
 DESIGN_DIR ?= $(patsubst %/,%,$(dir $(DESIGN_CONFIG)))
@@ -36,15 +39,20 @@ ep_not_passed := ep_% .% %_EXE EDAPART% MAKE MAKEF% GNUMAKEFLAGS MAKEOVERRIDES M
     FLOORPLAN KEEP_FLOORPLAN PLACER CHIP_% KLAYOUT_CMD
 ep_assigned = $(sort $(foreach ep_name,$(filter-out $(ep_not_passed),$(.VARIABLES)),\
     $(if $(filter file command override,$(firstword $(origin $(ep_name)))),$(ep_name))))
-ep_of_design := $(ep_assigned)
+ep_of_flow := $(shell sed -n 's/^\([A-Z0-9_]*\):.*/\1/p' $(SCRIPTS_DIR)/variables.yaml 2>/dev/null)
+ep_of_design := $(sort $(ep_assigned) $(foreach ep_name,$(filter-out $(ep_not_passed),$(ep_of_flow)),\
+    $(if $(filter environment,$(origin $(ep_name))),$(ep_name))))
 $(foreach ep_name,$(ep_of_design),$(eval ep_own_$(ep_name) := $$(value $(ep_name))))
 ep_own_density := $(PLACE_DENSITY)
 include $(PLATFORM_DIR)/config.mk
-ep_of_both := $(ep_assigned)
+ep_of_both := $(sort $(ep_of_design) $(ep_assigned))
 TIMING_DRIVEN ?= $(if $(strip $(SDC_FILE)),1)
-else ifneq ($(filter orfs harden,$(MAKECMDGOALS))$(if $(strip $(LIB_FILES)),,$(strip $(PLATFORM))),)
+else ifdef ep_hardens
 $(error $(if $(strip $(PLATFORM)),FLOW_HOME,PLATFORM) is not set; \
-    set PLATFORM to a platform of OpenROAD-flow-scripts, and FLOW_HOME to their folder flow/)
+    set PLATFORM to a platform of OpenROAD-flow-scripts, and FLOW_HOME to their folder flow/. \
+    A config.mk that includes another by a relative path needs make -I FLOW_HOME)
+else ifneq ($(and $(strip $(PLATFORM)),$(ep_wants_platform)),)
+$(warning FLOW_HOME is not set, so PLATFORM brings no libraries)
 endif
 
 # $(call ep_quote,TEXT) is one shell word. $(call ep_each,OPTION,LIST) repeats an option.
@@ -60,7 +68,7 @@ ep_setting = $(call ep_quote,$(1)=$(strip $(2)))
 ep_variables_options := $(strip \
     $(foreach ep_name,$(ep_of_design),$(call ep_setting,$(ep_name),$(call ep_expanded,$(ep_name)))) \
     -- $(foreach ep_name,$(sort FLOW_HOME $(ep_of_both)),$(call ep_setting,$(ep_name),$($(ep_name)))) \
-    -- $(foreach ep_name,$(ep_of_design),$(if $(filter-out file,$(origin $(ep_name))),$(ep_name))))
+    -- $(foreach ep_name,$(ep_of_design),$(if $(filter command override,$(origin $(ep_name))),$(ep_name))))
 
 EDAPART ?= edapart
 RESULTS_DIR ?= out/$(DESIGN_NAME)
@@ -159,6 +167,9 @@ ep_synth_options := $(strip $(call ep_each,,$(ep_sources)) $(ep_top) \
     --tie-low $(call ep_quote,$(TIELO_CELL_AND_PORT)) \
     --buffer $(call ep_quote,$(MIN_BUF_CELL_AND_PORTS)) \
     $(call ep_each,--variables,$(ep_variables)))
+ep_synth_variables_options := $(strip $(foreach ep_name,$(filter PLATFORM SYNTH_% ABC_% VERILOG_% \
+    %_MAP_FILE %_CLKGATE_AND_PORTS INFER_CLKGATES SWAP_ARITH_OPERATORS,$(ep_of_both)),\
+    $(call ep_setting,$(ep_name),$($(ep_name)))))
 ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(SDC_FILE)) \
     $(call ep_each,--paths,$(TIMING_PATHS)) $(call ep_each,--weight,$(TIMING_WEIGHT)))
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
@@ -202,7 +213,7 @@ report: $(ep_out)/report.html
 orfs: $(ep_orfs)/harden/same-circuit.txt
 
 # A stage depends on a file that holds its options, and is rewritten only when they change.
-ep_stages := synth timing partition floorplan place chip variables
+ep_stages := synth timing partition floorplan place chip variables synth_variables
 ep_recorded = $(shell cat $(call ep_quote,$(ep_out)/options/$(1)) 2>/dev/null)
 ep_differ = $(subst x$(1),,x$(2))$(subst x$(2),,x$(1))
 ep_is_stale = $(call ep_differ,$(ep_$(1)_options),$(call ep_recorded,$(1)))
@@ -214,8 +225,10 @@ $(ep_stages:%=$(ep_out)/options/%): $(ep_out)/options/%:
 	@printf '%s\n' $(call ep_quote,$(ep_$*_options)) > $(call ep_quote,$@)
 
 ep_headers := $(wildcard $(foreach folder,$(VERILOG_INCLUDE_DIRS),$(folder)/*.v $(folder)/*.*vh))
+ep_flow_synthesis := $(if $(ep_platformed),$(ep_out)/options/synth_variables $(SDC_FILE) \
+    $(ADDER_MAP_FILE) $(SYNTH_CANONICALIZE_TCL))
 $(ep_out)/synth/netlist.v: $(ep_sources) $(ep_headers) $(ep_libs) $(LATCH_MAP_FILE) \
-        $(ep_out)/options/synth $(ep_variables)
+        $(ep_out)/options/synth $(ep_flow_synthesis) | $(ep_variables)
 	$(EDAPART) flow synth $(ep_synth_options) -o $(call ep_quote,$@)
 
 $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing

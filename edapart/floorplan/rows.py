@@ -64,7 +64,7 @@ def nearest_legal_sites(
         for row in rows[np.argsort(abs(rows - y))].tolist():
             if abs(row - y) * aspect >= least:
                 break
-            counts = np.cumsum([0, *is_free[row : row + height].all(axis=0)])
+            counts = np.append(0, np.cumsum(is_free[row : row + height].all(axis=0)))
             starts = np.flatnonzero(counts[width:] - counts[:-width] == width)
             distances = abs(starts - x) + abs(row - y) * aspect
             if len(starts) and distances.min() < least:

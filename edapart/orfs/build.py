@@ -11,7 +11,7 @@ from typing import Any
 from edapart.errors import InputError
 from edapart.flow.tools import ToolError
 from edapart.flow.workspace import publish, read_figures
-from edapart.orfs.folder import Unit
+from edapart.orfs.folder import WHOLE, Unit
 from edapart.orfs.programs import openroad, run_flow
 from edapart.orfs.variables import Variables
 
@@ -34,7 +34,8 @@ def build(unit: Unit, blocks: Sequence[Unit], variables: Variables) -> str:
                 f"{block.title} is not built, and the top needs its abstract", unit.home
             )
     inputs, stamp = b"".join(part.checksum.read_bytes() for part in parts), _stamp(unit)
-    unit.figures.unlink(missing_ok=True)
+    for outdated in (unit.home / WHOLE, unit.figures):
+        outdated.unlink(missing_ok=True)
     if not stamp.exists() or stamp.read_bytes() != inputs:
         for kind in _FOLDERS:  # the flow does not notice a changed variable or floorplan
             shutil.rmtree(unit.of_flow(kind), ignore_errors=True)

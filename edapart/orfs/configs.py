@@ -22,16 +22,22 @@ _CLEARED = (
     *("CORE_UTILIZATION", "DIE_AREA", "CORE_AREA", "IO_CONSTRAINTS", "MACRO_PLACEMENT_TCL"),
     *("SWAP_ARITH_OPERATORS", "BLOCKS"),
 )
-_NOT_FOLLOWED = ("MACRO_PLACEMENT_TCL", "MACRO_WRAPPERS", "SWAP_ARITH_OPERATORS", "BLOCKS")
+_NOT_FOLLOWED = (
+    "MACRO_PLACEMENT_TCL",
+    "MACRO_PLACE_HALO",
+    "MACRO_WRAPPERS",
+    "SWAP_ARITH_OPERATORS",
+    "BLOCKS",
+)
 
 
 def warn_of_dropped(variables: Variables) -> None:
-    if dropped := [name for name in _NOT_FOLLOWED if variables[name]]:
+    if dropped := [name for name in _NOT_FOLLOWED if variables.design.get(name)]:
         _log.warning("the blocks and the top are built without %s", ", ".join(dropped))
 
 
 def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros: bool) -> Files:
-    top_layer, folder = platform.power.block_top_layer.name, unit.folder
+    top_layer, folder = platform.block_layers[-1].name, unit.folder
     layers = f"-signal {quoted(platform.layers[0].name + '-' + top_layer)}"
     routing = _sourcing(variables["FASTROUTE_TCL"]) or (
         "set_global_routing_layer_adjustment * $::env(ROUTING_LAYER_ADJUSTMENT)\n"
@@ -45,7 +51,17 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         "PRE_CTS_TCL": folder / "clock.tcl",
         "DONT_BUFFER_PORTS": 1,  # a buffer on each side of every crossing would cost the period
     }
-    return {
+    files: Files = {}
+    if has_macros and platform.power.feeds_macros_from_top:
+        pins = _calling("macro_power", "expose_macro_supplies", platform.power.pin_layer.name)
+        files[folder / "macro_power.tcl"] = (pins + _sourcing(variables["POST_PDN_TCL"])).encode()
+        # Within the block the macros are joined to nothing, which its analysis would refuse.
+        own |= {
+            "POST_PDN_TCL": folder / "macro_power.tcl",
+            "PWR_NETS_VOLTAGES": "",
+            "GND_NETS_VOLTAGES": "",
+        }
+    return files | {
         folder / "routing.tcl": f"{routing}set_routing_layers {layers}\n".encode(),
         folder / "clock.tcl": (_sourcing(variables["PRE_CTS_TCL"]) + clock).encode(),
         folder / "feedthroughs.tcl": (buffers + _sourcing(variables["POST_SYNTH_TCL"])).encode(),

@@ -1,7 +1,7 @@
-"""The SDC files of the blocks, of the top over their abstracts, and of the whole once routed."""
+"""The SDC files of blocks that become macros."""
 
-import logging
-from collections.abc import Callable, Sequence
+import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,21 +12,19 @@ from edapart.formats.sdc_writer import sdc_text
 from edapart.model.arrays import Ids, Reals
 from edapart.model.problem import Problem
 from edapart.netlist.library import Direction, Units
-from edapart.netlist.sdc import Command, Reference, Word
 from edapart.orfs.macros import Macros
 from edapart.timing.block_constraints import Surroundings, block_constraints
-from edapart.timing.block_names import DesignNames
 from edapart.timing.crossing import Crossing
 from edapart.timing.loads import usual_pin_load
 from edapart.timing.timed import timing_of
-
-_log = logging.getLogger(__name__)
 
 _WIRE = 0.15e-15  # farads a micron; it is much the same in every process
 _MOST_PINS = 16  # the load, in usual pins, beyond which the next block puts a buffer at its port
 _CHANNEL_DELAY = 0.02  # of the period: a wire across a channel, or a buffer at a port of the top
 _FEEDTHROUGH = 2  # channel delays: a buffer, and a wire around the corner of a block
-_INNER = ("cells", "pins", "nets")
+_TOLERANCE = 0.05  # of the period: a budget that moves less is no reason to build a block again
+_BUDGET = re.compile(rb"^set_(?:in|out)put_delay (\S+)", re.MULTILINE)
+_ESTIMATE = re.compile(rb"(?<=put_delay )\S+|(?<=^set_load )\S+|^set_input_transition.*\n", re.M)
 
 
 def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> list[bytes]:
@@ -82,56 +80,10 @@ def _lengths_beyond(files: ChipFiles) -> dict[tuple[str, int], float]:
     return found
 
 
-def of_top_and_whole(
-    problem: Problem, blocks: Ids, instances: Sequence[str]
-) -> tuple[bytes, bytes] | None:
-    """None if the design's own file names nothing within it, and so serves for both."""
-    timed = timing_of(problem)
-    names, k = DesignNames(timed.netlist, blocks, keep_hierarchy=False), len(instances)
-    if not any(_is_inner(word) for command in timed.commands for word in command.words):
-        return None
-
-    def renamed(reference: Reference, in_blocks: bool) -> Reference | None:
-        kind, name = reference
-        if kind not in _INNER:
-            return reference
-        instance, slash, pin = name.rpartition("/") if kind == "pins" else (name, "", "")
-        cell = names.cells.get(instance.replace("\\", "")) if kind != "nets" else None
-        if cell is None or (blocks[cell] < k and not in_blocks):
-            return None
-        prefix = f"{instances[blocks[cell]]}/" if blocks[cell] < k else ""
-        return Reference(kind, prefix + names.spelled[cell] + slash + pin)
-
-    top, whole = (
-        _carried(timed.commands, lambda r, inside=inside: renamed(r, inside))  # type: ignore[misc]
-        for inside in (False, True)
-    )
-    if lost := len(timed.commands) - len(top):
-        message = (
-            "the top's SDC leaves out %d commands on objects within the blocks, which hold them"
-        )
-        _log.warning(message, lost)
-    return sdc_text(top), sdc_text(whole)
-
-
-def _is_inner(word: Word) -> bool:
-    return isinstance(word, tuple) and any(reference.kind in _INNER for reference in word)
-
-
-def _carried(
-    commands: Sequence[Command], renamed: Callable[[Reference], Reference | None]
-) -> list[Command]:
-    """A command goes when one of its lists is left empty. So does a clock that it would create."""
-    kept, gone = [], set[Reference]()
-    for command in commands:
-        words = [
-            word
-            if isinstance(word, str)
-            else tuple(filter(None, (renamed(r) for r in word if r not in gone)))
-            for word in command.words
-        ]
-        if () not in words:
-            kept.append(command._replace(words=words))
-        elif command.name.startswith("create_"):
-            gone.add(Reference("clocks", str(command.value("-name"))))
-    return kept
+def nearly_equal(old: bytes, new: bytes, problem: Problem) -> bool:
+    """Whether two files differ only in budgets and loads, which every edit shifts a little."""
+    if _ESTIMATE.sub(b"", old) != _ESTIMATE.sub(b"", new):
+        return False
+    pairs = zip(_BUDGET.findall(old), _BUDGET.findall(new), strict=True)
+    shift = max((abs(float(before) - float(after)) for before, after in pairs), default=0)
+    return shift <= _TOLERANCE * (timing_of(problem).period or math.inf)

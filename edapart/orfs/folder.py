@@ -7,6 +7,7 @@ from edapart.flow.workspace import read_figures
 from edapart.orfs.variables import safe_path
 
 MANIFEST = "design.json"
+WHOLE = "harden/whole.json"  # it is there only while every block and the top are built
 
 
 @dataclass(frozen=True)

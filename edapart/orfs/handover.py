@@ -25,12 +25,14 @@ from edapart.model.problem import Problem
 from edapart.netlist.to_problem import netlist_of
 from edapart.orfs import configs, constraints, floors
 from edapart.orfs.configs import Files
-from edapart.orfs.folder import MANIFEST, Unit, read_units, units_of
+from edapart.orfs.folder import MANIFEST, WHOLE, Unit, read_units, units_of
 from edapart.orfs.layout import MacroPlan
 from edapart.orfs.macros import MacroMaker, Macros
 from edapart.orfs.platform import read_platform
 from edapart.orfs.split import with_clock_cells_in_top
+from edapart.orfs.top_constraints import top_and_whole
 from edapart.orfs.variables import Variables, safe_path
+from edapart.timing.timed import timing_of
 
 _log = logging.getLogger(__name__)
 
@@ -53,9 +55,7 @@ def hand_over(
     )
     blocks = _blocks(problem, partition, k)
     maker = MacroMaker(netlist_of(problem), blocks, units, variables, platform)
-    settings = _digest(
-        [repr(sorted(variables.resolved.items())).encode(), *_named_files(variables)]
-    )
+    settings = _digest(_settings(variables, problem, netlists))
     macros = None
     if keep and (home / MANIFEST).exists() and (home / floorplan_record.FILE_NAME).exists():
         try:
@@ -65,8 +65,11 @@ def hand_over(
     state, macros = "kept" if macros else "new", macros or maker.new()
 
     own = _files(problem, maker, macros)
-    for unit in macros.unchanged:  # an edit elsewhere shifts every budget a little
-        own[unit] |= {path: path.read_bytes() for path in (unit.sdc, unit.floor)}
+    for unit in macros.unchanged:
+        if constraints.nearly_equal(unit.sdc.read_bytes(), own[unit][unit.sdc], problem):
+            own[unit] |= {path: path.read_bytes() for path in (unit.sdc, unit.floor)}
+        else:
+            _log.info("the edit changes the constraints of %s, so it is built again", unit.title)
     _write(own, macros, settings, _port_map(maker, macros))
     return f"{state} {_summary(macros.plan)}"
 
@@ -112,7 +115,7 @@ def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Fi
     x, y = (-(-round(MACRO_HALO * plan.files.grid.scale) // step) * step for step in circuit.site)
     grid = platform.power.of_top(floors.channel_middles(plan, x), MACRO_HALO)
     given, instances = f"source {variables['SDC_FILE']}\n".encode(), plan.files.design.instances
-    both = constraints.of_top_and_whole(problem, maker.blocks, instances) or (given, given)
+    both = top_and_whole(timing_of(problem), maker.blocks, instances) or (given, given)
     own[top] = configs.top_files(maker.units, variables, grid) | {
         top.netlist: written.top,
         top.sdc: both[0],
@@ -134,12 +137,20 @@ def _port_map(maker: MacroMaker, macros: Macros) -> bytes:
     return text.getvalue().encode()
 
 
-def _named_files(variables: Variables) -> Iterable[bytes]:
-    """The content of the libraries, constraints and scripts. The netlist counts block by block."""
+def _settings(variables: Variables, problem: Problem, netlists: Sequence[Path]) -> Iterable[bytes]:
+    """The variables, the files that they name, and the constraints as the timer read them.
+
+    The netlist and its sources are left out, as they count block by block.
+    """
+    sources = {*map(safe_path, netlists), *variables.paths("VERILOG_FILES")}
     for name, value in sorted(variables.resolved.items()):
         if not name.startswith(("VERILOG_", "SYNTH_")) and "GDS" not in name:
+            yield f"{name}={value}".encode()
             paths = (Path(word) for word in value.split() if word.startswith("/"))
-            yield from (path.read_bytes() for path in paths if path.is_file())
+            yield from (
+                path.read_bytes() for path in paths if path.is_file() and path not in sources
+            )
+    yield from (repr(command[:2]).encode() for command in timing_of(problem).commands)
 
 
 def _digest(contents: Iterable[bytes]) -> str:
@@ -159,7 +170,10 @@ def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: byte
     for unit, contents in own.items():
         for path, content in contents.items():
             update(content, path)
-        update(f"{_digest([settings.encode(), *contents.values()])}\n".encode(), unit.checksum)
+        checksum = f"{_digest([settings.encode(), *contents.values()])}\n".encode()
+        if not unit.checksum.exists() or unit.checksum.read_bytes() != checksum:
+            (home / WHOLE).unlink(missing_ok=True)
+            publish(checksum, unit.checksum)
     update(port_map, home / "ports.csv")
     update(record_text(macros.record(settings)), home / floorplan_record.FILE_NAME)
     outlines = [macros.plan.outline(block) for block in range(files.design.k)]

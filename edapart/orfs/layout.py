@@ -92,11 +92,20 @@ class Planner:
     @cached_property
     def _tracks_above(self) -> float:
         """Over the blocks, in a micron, in the direction that has fewer."""
-        return min(_tracks_a_micron(self._platform.power.free_layers, way) for way in (False, True))
+        free = self._platform.layers[len(self._platform.block_layers) :]
+        return min(_tracks_a_micron(free, way) for way in (False, True))
 
     @cached_property
     def _first(self) -> tuple[MacroPlan, list[logging.LogRecord]]:
-        return self._trial(self._channels(Traffic((0, 0), (0, 0), 0)))
+        channels = self._channels(Traffic((0, 0), (0, 0), 0))
+        try:
+            return self._trial(channels)
+        except InputError as error:
+            x, y = (length / self._grid.scale for length in channels.border)
+            cause = (
+                f"{error.cause}. Channels take {x:g} um of a block's width, and {y:g} of its height"
+            )
+            raise InputError(cause) from None
 
     def new(self) -> MacroPlan:
         """Plan with the narrowest channels, and again with wider ones if the wires need them."""

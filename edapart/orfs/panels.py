@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from edapart.flow.workspace import read_figures
 from edapart.orfs.build import describe
-from edapart.orfs.folder import MANIFEST, read_units
+from edapart.orfs.folder import MANIFEST, WHOLE, read_units
 from edapart.report.markup import COLOURS, Fact, Panel, meter, note, picture, swatch, table
 from edapart.report.numbers import pretty
 
@@ -18,7 +18,7 @@ class Hardened:
         self._home, self._units = home, read_units(home)
         self._design = read_figures(home / MANIFEST, "outlines")
         self._parts = [read_figures(unit.figures, "route_violations") for unit in self._units]
-        self._whole = read_figures(home / "harden/whole.json", "worst_slack")
+        self._whole = read_figures(home / WHOLE, "worst_slack")
 
     def faults(self) -> list[str]:
         """Each names the report that lists them."""

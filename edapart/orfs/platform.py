@@ -20,6 +20,7 @@ _log = logging.getLogger(__name__)
 class Platform:
     units: int  # of its LEF files, in a micron
     layers: Sequence[Layer]  # that signals may use, from the lowest up
+    block_layers: Sequence[Layer]  # the first of those; the rest pass over the blocks
     tracks: Sequence[Tracks]  # in those units; none where the LEF's own hold
     pin_layers: tuple[list[str], list[str]]  # horizontal and vertical
     power: PowerGrid
@@ -33,14 +34,18 @@ def read_platform(variables: Variables, log: Path) -> Platform:
         for name, default in (("MIN_ROUTING_LAYER", 0), ("MAX_ROUTING_LAYER", len(every) - 1))
     )
     grid_script = Path(variables.required("PDN_TCL"))
-    power = PowerGrid(calls_in(grid_script, variables, log), every[: highest + 1], grid_script)
+    grid = calls_in(grid_script, variables, log)
+    # A platform may keep signals off the thick layers that carry its straps.
+    strapped = (n for n, x in enumerate(every) if any(c.value("-layer") == x.name for c in grid))
+    power = PowerGrid(grid, every[: max(highest, *strapped, 0) + 1], grid_script)
     script = Path(variables["MAKE_TRACKS"] or f"{variables['PLATFORM_DIR']}/make_tracks.tcl")
     calls = calls_in(script, variables, log) if variables["MAKE_TRACKS"] or script.exists() else []
     tracks = [found for call in calls for found in _tracks(call, technology, units, script)]
-    in_blocks = every[lowest : every.index(power.block_top_layer) + 1]
+    in_blocks = every[lowest : min(every.index(power.pin_layer), highest) + 1]
     return Platform(
         units=units,
         layers=every[lowest : highest + 1],
+        block_layers=in_blocks,
         tracks=tracks,
         pin_layers=(
             _pin_layers(variables, "IO_PLACER_H", [x.name for x in in_blocks if x.is_horizontal]),

@@ -7,7 +7,7 @@ platform leaves no layer for that mesh, the blocks give up their highest straps 
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -45,7 +45,7 @@ class Straps:
 
 class PowerGrid:
     def __init__(self, calls: Sequence[Call], layers: Sequence[Layer], path: Path) -> None:
-        """``layers`` are those that the design may route on, from the lowest up."""
+        """``layers`` are those that straps may use, from the lowest up."""
         self._layers, self._path = list(layers), path
         self._level = {layer.name: level for level, layer in enumerate(layers)}
         self._shared = [call for call in calls if call.name in _SHARED]
@@ -63,17 +63,13 @@ class PowerGrid:
             raise InputError("has no rails with vertical straps, which the blocks need", path)
         feeder = upright[0]
         # Side by side, so that a narrow channel holds both.
-        gap = max(feeder.width / 2, feeder.layer.pitch)
-        self._feeder = Straps(**{**vars(feeder), "spacing": min(gap, feeder.spacing)})
+        gap = max(feeder.width, 2 * feeder.layer.pitch)
+        self._feeder = replace(feeder, spacing=min(gap, feeder.spacing))
 
     @property
-    def block_top_layer(self) -> Layer:
+    def pin_layer(self) -> Layer:
+        """Of the blocks' power pins, and the highest that they use."""
         return self._in_blocks[-1].layer
-
-    @property
-    def free_layers(self) -> Sequence[Layer]:
-        """Those above the blocks."""
-        return self._layers[self._level[self.block_top_layer.name] + 1 :]
 
     @property
     def feeder_width(self) -> float:
@@ -92,11 +88,11 @@ class PowerGrid:
         return sizes[0], sizes[1]
 
     def of_block(self, has_macros: bool) -> list[Call]:
-        highest, calls = self._level[self.block_top_layer.name], list(self._shared)
+        highest, calls = self._level[self.pin_layer.name], list(self._shared)
         for head, *rest in self._grids if has_macros else [self._core]:
             own = [c for c in rest if c.name != "add_pdn_ring" and self._highest(c) <= highest]
             if head is self._core[0]:
-                head = head.with_value("-pins", self.block_top_layer.name)
+                head = head.with_value("-pins", self.pin_layer.name)
             calls += [head, *own] if own else []
         return calls
 
@@ -104,9 +100,7 @@ class PowerGrid:
     def feeds_macros_from_top(self) -> bool:
         """Whether the platform reaches its macros' pins from a layer that the blocks give up."""
         grids = (grid for grid in self._grids if grid is not self._core)
-        return any(
-            self._highest(c) > self._level[self.block_top_layer.name] for g in grids for c in g
-        )
+        return any(self._highest(c) > self._level[self.pin_layer.name] for g in grids for c in g)
 
     def of_top(self, feeders: Sequence[float], halo: float) -> list[Call]:
         """``feeders`` are the middles of the vertical channels, from the left edge of the core."""
@@ -151,7 +145,7 @@ class PowerGrid:
 
     def _straps(self, call: Call) -> Straps:
         if (name := call.value("-layer")) not in self._level:
-            raise InputError(f"has straps on {name}, above MAX_ROUTING_LAYER", self._path)
+            raise InputError(f"has straps on {name}, which is no routing layer", self._path)
         try:
             width, pitch = float(call.value("-width")), float(call.value("-pitch"))
             spacing = float(call.value("-spacing") or pitch / 2 - width)

@@ -11,7 +11,7 @@ from edapart.flow.tools import flows_folder, relay_warnings
 from edapart.flow.workspace import publish, read_figures, stage, workspace
 from edapart.formats.spef import joined_spef
 from edapart.orfs.build import is_built
-from edapart.orfs.folder import MANIFEST, read_units
+from edapart.orfs.folder import MANIFEST, WHOLE, read_units
 from edapart.orfs.programs import openroad
 from edapart.orfs.variables import Variables
 
@@ -34,7 +34,7 @@ def sign_off(home: Path, variables: Variables) -> str:
     whole |= {key: sum(part[key] for part in parts) for key in _SUMMED}
     left, bottom, right, top = manifest["die"]
     whole["die_area"] = round((right - left) * (top - bottom), 1)
-    publish(json.dumps(whole, indent=2).encode() + b"\n", home / "harden/whole.json")
+    publish(json.dumps(whole, indent=2).encode() + b"\n", home / WHOLE)
     if whole["worst_slack"] is None:
         return "the whole design has no constrained path"
     met = f", so it meets a period of {whole['least_period']:.4g}" if whole["least_period"] else ""

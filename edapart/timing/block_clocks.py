@@ -5,7 +5,7 @@ class also has a stand-in that launches it at the inputs, so that its exceptions
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from edapart.model.arrays import Ids
 from edapart.netlist.delays import Clock, Event
@@ -81,8 +81,17 @@ class BlockClocks:
             aliases[self._launches[kind].clock].append(name)
         return aliases
 
-    def definitions(self) -> Iterator[Command]:
+    def is_made_here(self, name: str) -> bool:
+        """Whether the clock's source is a cell of this block, and it enters nowhere else."""
+        found = (
+            source for sources, _ in self._entries.get((name, False), ()) for source in sources
+        )
+        return {source.kind for source in found} == {"pins"} and len(self._names[name]) == 1
+
+    def definitions(self, but: Container[str] = ()) -> Iterator[Command]:
         for name, whole in self._clocks.items():
+            if name in but:
+                continue
             rise, fall = whole.edges
             for is_inverted, own in enumerate(self._names[name]):
                 edges = (fall, rise + whole.period) if is_inverted else whole.edges

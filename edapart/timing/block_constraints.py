@@ -92,7 +92,9 @@ class _Maker:
         if not self._is_exact:
             yield "They come from one plain delay for each cell, and not from a timer."
         yield "Clocks"
-        yield from clocks.definitions()
+        generated = self._generated(names, clocks) if self._around else {}
+        yield from clocks.definitions(but=generated)
+        yield from generated.values()
         if self._around:
             yield from clocks.latencies_at_source(timed.commands)
         due = {net: self._clocked(self._budgets.due.get(net, {})) for net in names.outputs}
@@ -131,6 +133,16 @@ class _Maker:
         if carried := list(self._carried(names, clocks)):
             yield "From the constraints of the whole design"
             yield from carried
+
+    def _generated(self, names: BlockNames, clocks: BlockClocks) -> dict[str, Command]:
+        """The clocks that the block derives from one of its own, so that its tree delays both."""
+        found = {}
+        for command in self._timed.commands:
+            name = str(command.value("-name"))
+            is_own = command.name == "create_generated_clock" and clocks.is_made_here(name)
+            if is_own and (carried := names.carried(command, clocks.aliases(False), False)):
+                found[name] = carried
+        return found
 
     def _carried(self, names: BlockNames, clocks: BlockClocks) -> Iterator[Command]:
         restated = _RESTATED | (_RESTATED_FROM_OPENSTA if self._is_exact else set())

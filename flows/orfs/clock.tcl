@@ -19,7 +19,10 @@ proc edapart::mean_latency {clock} {
 
 rename clock_tree_synthesis edapart::clock_tree_synthesis
 proc clock_tree_synthesis {args} {
-    set clocks [lmap clock [all_clocks] {if {[$clock is_virtual]} continue; set clock}]
+    set clocks [lmap clock [all_clocks] {
+        if {[$clock is_virtual] || [$clock is_generated]} continue
+        set clock
+    }]
     sta::worst_slack -max
     set assumed [lmap clock $clocks {edapart::mean_latency $clock}]
     edapart::clock_tree_synthesis {*}$args

@@ -80,7 +80,7 @@ def test_the_top_gets_a_horizontal_mesh_above_the_blocks_power_pins(highest, blo
     joins = {tuple(call.value("-layers").split()) for call in top}
     levels = range(int(block_top[1]), int(mesh[1]) + 1)
     assert joins >= {("m1", "m4"), ("m4", mesh), *itertools.pairwise(f"m{n}" for n in levels)}
-    with pytest.raises(InputError, match="has straps on m5, above MAX_ROUTING_LAYER"):
+    with pytest.raises(InputError, match="has straps on m5, which is no routing layer"):
         PowerGrid(calls, layers[:4], Path("pdn.tcl"))
 
 
