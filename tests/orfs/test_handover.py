@@ -176,3 +176,43 @@ def test_a_missing_program_is_named(orfs):
         orfs.parents[2], TOP, "-W", "out/top/orfs/harden/top.sum", status=2, EDAPART_OPENROAD="nil"
     )
     assert "EDAPART_OPENROAD is 'nil', which is not a program" in said
+
+
+def test_an_edit_that_frees_a_constant_builds_the_block_behind_it_again(tmp_path):
+    extra = "INV_X1 g1_t(.A({}), .Y(mode)); DFF_X1 g2_v(.CK(clk), .D(mode), .Q());"
+    sdc = tmp_path / "out/top/orfs/top_partition2/constraint.sdc"
+    for source in ("1'b0", "n1_38"):
+        write_design(tmp_path, extra=extra.format(source))
+        said = make(tmp_path, "INCREMENTAL=1", "out/top/orfs/design.json", "orfs")
+        assert ("set_case_analysis" in sdc.read_text()) == (source == "1'b0")
+    assert "the edit changes the constraints of block 2" in said
+
+
+def test_a_clock_that_a_block_divides_stays_with_it(tmp_path):
+    extra = "DFF_X1 g1_div(.CK(clk), .D(n1_37), .Q(half)); DFF_X1 g1_slow(.CK(half), .D(n1_38));"
+    sdc = """
+        create_generated_clock -name div -source [get_ports clk] -divide_by 2 [get_pins g1_div/Q]
+        create_clock -name io -period 3
+        set_clock_groups -asynchronous -group clk -group io -group div
+        set_false_path -through [get_nets n1_38]
+        set_clock_latency 0.3 clk
+    """
+    write_design(tmp_path, extra=extra, sdc=sdc)
+    make(tmp_path, "orfs", "LIB_FILES=" + " ".join(map(str, LIBS)))
+    top, whole, block = (
+        (tmp_path / "out/top/orfs" / name).read_text()
+        for name in ("constraint.sdc", "whole.sdc", "top_partition1/constraint.sdc")
+    )
+    assert re.search(r"create_generated_clock -name div -source \[get_ports p_clk\]", block)
+    assert "set_clock_latency -source 0.3 [get_clocks clk]" in block and "_included" not in block
+    assert "div" not in top and top.count("-group") == 2 and whole.count("-group") == 3
+    assert "-through [get_pins {top_partition1_inst/g1_38/Y}]" in whole
+    assert "override export LIB_FILES" in (tmp_path / "out/top/orfs/config.mk").read_text()
+
+
+def test_libraries_of_the_designs_own_hold_unless_it_is_hardened(tmp_path):
+    write_design(tmp_path)
+    with (tmp_path / "config.mk").open("a") as config:
+        config.write(f"PLATFORM = other\nLIB_FILES = {LIBS[0]}\n")
+    assert "--ignore-clocks" not in make(tmp_path, "-n", "partition")
+    assert "the platform other is unknown" in make(tmp_path, "-n", "orfs", status=2)
