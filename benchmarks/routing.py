@@ -67,7 +67,7 @@ def measure(arguments, name, placer, folder):
         "SC_LEF": " ".join(map(str, lefs)),
         "LIB_FILES": " ".join(map(str, libs)),
         "CORE_UTILIZATION": design.utilisation,
-        "NUM_BLOCKS": 4,
+        "NUM_BLOCKS": arguments.k,
         "EDAPART_FLAGS": "--preset fast --ignore-clocks",
         "PLACER": placer,
         "RESULTS_DIR": folder,
@@ -102,6 +102,7 @@ def main():
     parser.add_argument("route_chip", type=Path)
     parser.add_argument("--designs", nargs="+", choices=DESIGNS, default=list(DESIGNS))
     parser.add_argument("--placers", nargs="+", default=["coloquinte", "openroad"])
+    parser.add_argument("-k", type=int, default=4)
     parser.add_argument("--work", type=Path, help="Keeps the files, and reuses its partitions.")
     arguments = parser.parse_args()
 
@@ -111,7 +112,7 @@ def main():
         for placer in arguments.placers:
             ratios = []
             for name in arguments.designs:
-                folder = Path(arguments.work or scratch, name).resolve()
+                folder = Path(arguments.work or scratch, f"{name}{arguments.k}").resolve()
                 density, ours, flat = measure(arguments, name, placer, folder)
                 ratios.append(ours["routed_length"] / flat["routed_length"])
                 figures = f"{ours['share_moved_by_legalising']:.0%} | {ours['routed_length']:,}"

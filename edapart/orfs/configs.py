@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 
 Files = dict[Path, bytes]
 
+_MOST_UNBUFFERED = 4  # sinks on an input; a gate of the block before drives so many as well
 # Synthesis is done, and the floorplan is ours.
 _OF_SYNTHESIS = ("VERILOG_*", "SYNTH_*", "ABC_*", "*_MAP_FILE", "CACHED_REPORTS", "AUTO_MEMORIES")
 _CLEARED = (
@@ -44,12 +45,14 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
     )
     clock = (flows_folder() / "orfs/clock.tcl").read_text()
     buffers = _calling("feedthroughs", "buffer_feedthroughs", *variables.buffer)
+    inputs = _calling("inputs", "buffer_only_inputs_above", str(_MOST_UNBUFFERED))
     own = {
         "MAX_ROUTING_LAYER": top_layer,
         "FASTROUTE_TCL": folder / "routing.tcl",
         "POST_SYNTH_TCL": folder / "feedthroughs.tcl",
         "PRE_CTS_TCL": folder / "clock.tcl",
-        "DONT_BUFFER_PORTS": 1,  # a buffer on each side of every crossing would cost the period
+        "DONT_BUFFER_PORTS": 0,
+        "PRE_GLOBAL_PLACE_TCL": folder / "inputs.tcl",
     }
     files: Files = {}
     if has_macros and platform.power.feeds_macros_from_top:
@@ -63,6 +66,7 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         }
     return files | {
         folder / "routing.tcl": f"{routing}set_routing_layers {layers}\n".encode(),
+        folder / "inputs.tcl": (_sourcing(variables["PRE_GLOBAL_PLACE_TCL"]) + inputs).encode(),
         folder / "clock.tcl": (_sourcing(variables["PRE_CTS_TCL"]) + clock).encode(),
         folder / "feedthroughs.tcl": (buffers + _sourcing(variables["POST_SYNTH_TCL"])).encode(),
         **_common(unit, variables, platform.power.of_block(has_macros), own),

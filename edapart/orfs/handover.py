@@ -103,7 +103,8 @@ def _blocks(problem: Problem, partition: Path, k: int) -> Ids:
 def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Files]:
     (*blocks, top), variables, platform = maker.units, maker.variables, maker.platform
     plan, written, own = macros.plan, macros.netlists, {}
-    circuit, driver = plan.files.circuit, variables["ABC_DRIVER_CELL"] or variables.buffer[0]
+    circuit = plan.files.circuit
+    driver = constraints.middling_buffer(maker.netlist.library, variables.buffer[0])
     budgets = constraints.of_blocks(problem, maker.blocks, macros, driver)
     for block, unit in enumerate(blocks):
         has_macros = bool(circuit.is_macro[circuit.cells_of(block)].any())

@@ -37,6 +37,7 @@ def test_run_writes_every_file_and_eval_agrees_and_a_smaller_k_leaves_none_stale
         "instances.txt",
         "netlist.v.part.2",
         "netlists",
+        "nets.txt",
         "report.html",
         "report.json",
     ]

@@ -66,8 +66,8 @@ def test_what_does_not_fit_is_refused(paths, options, cause):
     [
         (HGR, [], ""),
         (AUX, [], "blocks.txt netlists"),
-        ("t.v", [], "blocks.txt instances.part instances.txt netlists"),
-        ("t.v", [LEF], "blocks.txt bookshelf instances.part instances.txt netlists"),
+        ("t.v", [], "blocks.txt instances.part instances.txt netlists nets.txt"),
+        ("t.v", [LEF], "blocks.txt bookshelf instances.part instances.txt netlists nets.txt"),
     ],
 )
 def test_each_input_gets_its_outputs(tmp_path, source, lefs, expected):

@@ -86,7 +86,7 @@ def test_blocks_start_at_the_origin_and_their_pins_face_across_the_channels(orfs
 def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path):
     for module in MODULES:
         sdc = orfs / module / "constraint.sdc"
-        assert "propagated" not in sdc.read_text() and "-lib_cell BUF_X1" in sdc.read_text()
+        assert "propagated" not in sdc.read_text() and "-lib_cell BUF_X4" in sdc.read_text()
         lines = [f"read_liberty {lib}" for lib in LIBS]
         lines += [f"read_verilog {orfs}/netlists/{module}.v", f"link_design {module}"]
         (tmp_path / "run.tcl").write_text(
