@@ -10,8 +10,12 @@ import numpy as np
 import pytest
 
 from edapart.formats.def_reader import read_def
+from edapart.orfs import constraints
 from edapart.orfs.folder import read_units
+from edapart.orfs.handover import hand_over
 from edapart.orfs.panels import Hardened
+from edapart.orfs.variables import read_variables
+from edapart.orfs.wires import with_wire_delays
 from tests.flows.support import LIBS, needs_opensta, needs_tclsh, needs_yosys
 from tests.orfs.support import FLOW, make, write_design
 
@@ -98,6 +102,30 @@ def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path)
     assert "g1_ff" in (orfs / "top_partition1/constraint.sdc").read_text()
     assert "g1_ff" not in (orfs / "constraint.sdc").read_text()
     assert "{top_partition1_inst/g1_ff}" in (orfs / "whole.sdc").read_text()
+
+
+def test_a_wire_is_budgeted_by_its_length_in_the_guide(orfs, tmp_path, monkeypatch):
+    calls, folder = [], orfs.parents[2]
+    monkeypatch.setattr(
+        constraints, "with_wire_delays", lambda *given: calls.append(given) or given[0].graph
+    )
+    monkeypatch.chdir(folder)
+    variables = read_variables(orfs.parent / "options/variables")
+    hand_over([folder / "top.v"], orfs.parent / "partition", variables, tmp_path, keep=False)
+    ((timed, files),) = calls
+    graph, circuit, design = timed.graph, files.circuit, files.design.design
+    added, found = with_wire_delays(timed, files).delays - graph.delays, []
+    centres = files.plan.corners + circuit.sizes / 2
+    for net in np.flatnonzero(np.diff(circuit.start) == 2):
+        pins = circuit.start[net] + np.arange(2)
+        if (cells := circuit.nodes[pins]).max() < len(centres):
+            driver = design.nodes.names[cells[int(design.nets.directions[pins[1]] == "O")]]
+            is_driven = graph.drivers[graph.wires] == timed.netlist.cell_names.index(driver)
+            length = np.ptp(centres[cells] + circuit.offsets[pins], axis=0).sum()
+            if "ram" not in driver:
+                found += (added[is_driven & (graph.wires >= 0)] / length).tolist()
+    assert len(found) > 5 and min(found) > 0 and max(found) == pytest.approx(min(found))
+    assert not added[graph.wires < 0].any()
 
 
 def test_the_page_shows_each_blocks_slack_violations_and_time(orfs, tmp_path):
