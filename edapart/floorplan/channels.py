@@ -20,7 +20,6 @@ class Traffic(NamedTuple):
 
     inner: tuple[int, int]
     outer: tuple[int, int]
-    nets: int  # that have such a wire, since not all of their pins face each other
 
 
 def channel_traffic(circuit: Circuit, plan: Floorplan) -> Traffic:
@@ -50,7 +49,7 @@ def channel_traffic(circuit: Circuit, plan: Floorplan) -> Traffic:
         is_outer = points[a][axis] in core[axis::2]
         most[int(is_outer), axis] = max(most[int(is_outer), axis], load)
     (inner_x, inner_y), (outer_x, outer_y) = most.tolist()
-    return Traffic((inner_x, inner_y), (outer_x, outer_y), len(trees))
+    return Traffic((inner_x, inner_y), (outer_x, outer_y))
 
 
 def _grow(graph: csr_array, tree: list[int], left: list[int], loads: dict[Point, int]) -> None:

@@ -62,23 +62,27 @@ def unblocking_corners(
     """As ``legal_corners``. If that would wall cells in, the boxes gather in a corner instead."""
     tries = [legal_corners(sizes, wishes, room, site, least_strip)]
     origin, extent = np.array(room[:2]), np.array([room.width, room.height])
-    if (packed := shelves(sizes, room.width - least_strip, room.height)) is not None:
-        flips = product((False, True), repeat=2)
-        gathered = [origin + np.where(flip, extent - sizes - packed, packed) for flip in flips]
-        tries += sorted(gathered, key=lambda corners: abs(corners - wishes).sum())
-    boxes = (without_strips(np.hstack([low, low + sizes]), room, least_strip) for low in tries)
-    return next((low for low, b in zip(tries, boxes, strict=True) if _is_open(b, room)), tries[0])
+    for width in (room.width - least_strip, room.width):
+        if (packed := shelves(sizes, width, room.height)) is not None:
+            flips = product((False, True), repeat=2)
+            gathered = [origin + np.where(flip, extent - sizes - packed, packed) for flip in flips]
+            tries += sorted(gathered, key=lambda corners: abs(corners - wishes).sum())
+
+    def blocking(low: Weights) -> tuple[int, bool]:
+        return _blocking(without_strips(np.hstack([low, low + sizes]), room, least_strip), room)
+
+    return min(tries, key=blocking)
 
 
-def _is_open(boxes: Weights, room: Box) -> bool:
-    """Whether what the boxes leave is in one piece, and has a stretch of every row."""
+def _blocking(boxes: Weights, room: Box) -> tuple[int, bool]:
+    """How many pieces the boxes leave of the room, and whether they take a whole row."""
     xs, ys = (np.unique([*boxes[:, a::2].ravel(), *room[a::2]]) for a in (0, 1))
     is_free = np.ones((len(xs) - 1, len(ys) - 1), np.bool_)
     for left, bottom, right, top in boxes.tolist():
         is_free[
             slice(*np.searchsorted(xs, [left, right])), slice(*np.searchsorted(ys, [bottom, top]))
         ] = False
-    return label(is_free)[1] == 1 and bool(is_free.any(axis=0).all())
+    return label(is_free)[1], not is_free.any(axis=0).all()
 
 
 def without_strips(boxes: Weights, room: Box, least_strip: int) -> Weights:

@@ -29,7 +29,7 @@ class _Station:
     edge: Edge
     position: float
     inner: float  # the wire that it adds within its blocks
-    outer: float  # its distance from the rest of the net
+    outer: float  # the price of its distance from the rest of the net
 
     @property
     def cost(self) -> float:
@@ -44,8 +44,13 @@ def port_keys(circuit: Circuit) -> list[tuple[int, int]]:
     return [(net, owner) for owner, net in enumerate(nets.tolist(), circuit.k)]
 
 
-def assign_pins(circuit: Circuit, centres: Reals, edges: Sequence[Edge], given: Pins) -> Pins:
-    """Complete the ``given`` pins, for cells that lie at ``centres``."""
+def assign_pins(
+    circuit: Circuit, centres: Reals, edges: Sequence[Edge], given: Pins, top_price: int = 1
+) -> Pins:
+    """Complete the ``given`` pins, for cells that lie at ``centres``.
+
+    A wire of the top level counts ``top_price`` times as much as one within a block.
+    """
     count, k = circuit.k + circuit.num_ports, circuit.k
     crosses = np.isin(circuit.pin_nets, list(circuit.crossing_nets)) & (circuit.pin_owners < k)
     keys, boxes = bounds_by_group(
@@ -66,7 +71,7 @@ def assign_pins(circuit: Circuit, centres: Reals, edges: Sequence[Edge], given: 
         _face_given_pins(net, owners, k, by_side, pins)
         boxes_of = {o: spans.get((net, o)) for o in owners if (net, o) not in pins}
         placed = [pins[net, o][:2] * 2 for o in owners if (net, o) in pins]
-        for station in _Net(k, by_side, boxes_of, placed).stations():
+        for station in _Net(k, by_side, boxes_of, placed, top_price).stations():
             wishes[station.edge].append((station.position, net, station.owners))
     for net, owner in port_keys(circuit):
         if net == NO_NET and (net, owner) not in pins:
@@ -110,7 +115,9 @@ class _Net:
         by_side: Mapping[int, list[Edge]],
         boxes: Mapping[int, Span | None],
         placed: Sequence[Span],
+        top_price: int,
     ) -> None:
+        self._top_price = top_price
         self._k, self._by_side, self._boxes, self._placed = k, by_side, boxes, list(placed)
 
     def stations(self) -> list[_Station]:
@@ -156,12 +163,13 @@ class _Net:
     def _on(self, edge: Edge, owners: tuple[int, ...], rest: Span | None) -> _Station:
         """The point of an edge that is nearest to the owners' cells and the rest of the net."""
         boxes = [box for owner in owners if (box := self._boxes[owner])]
-        spans = [*boxes, rest] if rest else boxes
+        spans = [*boxes, *[rest] * self._top_price] if rest else boxes
         ends = sorted(span[end] for span in spans for end in (edge.axis, edge.axis + 2))
         position = min(max(_middle(ends), edge.low), edge.high)
         x, y = edge.point(position)
         inner = sum(_distance(box, x, y) for box in boxes)
-        return _Station(owners, edge, position, inner, _distance(rest, x, y) if rest else 0.0)
+        outer = self._top_price * _distance(rest, x, y) if rest else 0.0
+        return _Station(owners, edge, position, inner, outer)
 
     def _settled(self, stations: list[_Station]) -> list[_Station]:
         for _ in range(2 if len(stations) + len(self._placed) > 1 else 0):
@@ -172,7 +180,8 @@ class _Net:
 
     def _length(self, stations: list[_Station]) -> float:
         left, bottom, right, top = self._around(stations)
-        return sum(station.inner for station in stations) + right - left + top - bottom
+        outer = self._top_price * (right - left + top - bottom)
+        return sum(station.inner for station in stations) + outer
 
     def _around(self, stations: list[_Station]) -> Span:
         points = [s.edge.point(s.position) for s in stations] + [p[:2] for p in self._placed]

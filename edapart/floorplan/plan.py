@@ -22,6 +22,7 @@ from edapart.model.arrays import Flags, Reals, Weights
 
 _log = logging.getLogger(__name__)
 
+_CHANNEL_PRICE = 2  # of a wire, against one in a block: channels are what fills up first
 _ARRANGEMENTS = 4
 _MOST_GROWTHS, _GROWTH = 60, 1.12
 _LEAST_SHARE = 0.02  # of the mean block, for one that is empty
@@ -277,7 +278,7 @@ def _pins(
         edges = find_edges(
             start.die, start.rectangles, wishes.tracks, set(fixed.values()), shapes, wishes.channels
         )
-        return assign_pins(circuit, centres, edges, fixed)
+        return assign_pins(circuit, centres, edges, fixed, _CHANNEL_PRICE if wishes.channels else 1)
 
     hidden = [_out_to_the_edge(box, wishes, start) for box in keepouts]
     try:

@@ -32,7 +32,7 @@ from edapart.watch import withheld_messages
 _log = logging.getLogger(__name__)
 
 _LEAST_STRIP = 4  # in row heights: the rows of a channel hold a large clock buffer and a tap
-_TRACKS_USED = 0.5  # of a channel or a free layer: the rest go to vias, straps and detours
+_TRACKS_USED = 0.5  # of a channel: the rest go to vias, straps and detours
 _MOST_WIDENINGS = 3
 _WIDE = 1.5  # times the narrowest channel; below this, feedthroughs are not worth their delay
 
@@ -82,7 +82,8 @@ class Planner:
 
     def crowded_rectangles(self) -> Sequence[Box]:
         """Those of a first plan, if its wires cannot cross the blocks, and crowd the channels."""
-        if self._tracks_above:
+        above = self._platform.layers[len(self._platform.block_layers) :]
+        if {layer.is_horizontal for layer in above} == {False, True}:
             return ()
         plan, narrowest = self._first[0].files.plan, self._first[0].channels
         wanted = self._channels(channel_traffic(self._circuit, plan))
@@ -90,14 +91,8 @@ class Planner:
         return plan.rectangles if is_wide else ()
 
     @cached_property
-    def _tracks_above(self) -> float:
-        """Over the blocks, in a micron, in the direction that has fewer."""
-        free = self._platform.layers[len(self._platform.block_layers) :]
-        return min(_tracks_a_micron(free, way) for way in (False, True))
-
-    @cached_property
     def _first(self) -> tuple[MacroPlan, list[logging.LogRecord]]:
-        channels = self._channels(Traffic((0, 0), (0, 0), 0))
+        channels = self._channels(Traffic((0, 0), (0, 0)))
         try:
             return self._trial(channels)
         except InputError as error:
@@ -157,16 +152,17 @@ class Planner:
         return replace(wishes, least_room=(width, height), least_strip=strip), grid
 
     def _channels(self, traffic: Traffic) -> Channels:
-        """Each has rows, beyond the blocks' halos, and tracks for its share of the wires."""
+        """Each has rows, beyond the blocks' halos, and tracks for all of its wires.
+
+        Layers over the blocks are not counted on: their tracks are few, and far from the crowd.
+        """
         (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
         die = self._wishes.die
-        side = min(die.core.width, die.core.height) if die else math.sqrt(self._circuit.areas.sum())
-        share = max(1 - 2 * self._tracks_above * side / scale / max(traffic.nets, 1), 0)
         halo = MACRO_HALO * scale
         strips = max(platform.power.feeder_width * scale, _LEAST_STRIP * row), 2 * row
         inner, outer = [], []
         for axis, step in enumerate((site, row)):
-            per_wire = share * scale / _tracks_a_micron(platform.layers, bool(axis))
+            per_wire = scale / _tracks_a_micron(platform.layers, bool(axis))
             cleared = math.ceil(halo / step) * step
             half = max(cleared + strips[axis] / 2, traffic.inner[axis] * per_wire / 2)
             inner.append(math.ceil(half / step) * step)

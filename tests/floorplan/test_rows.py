@@ -168,3 +168,9 @@ def test_macros_that_would_wall_cells_in_go_to_a_corner():
     rows = row_spans(room, keepouts, 16)
     assert all(len(spans) == 1 for spans in rows)
     assert all(a[0][0] < b[0][1] and b[0][0] < a[0][1] for a, b in itertools.pairwise(rows))
+
+
+def test_macros_too_wide_to_leave_a_strip_still_leave_the_rows_in_one_piece():
+    room, sizes = Box(0, 0, 400, 320), np.array([[196, 176], [196, 176]])
+    corners = unblocking_corners(sizes, np.array([[0.0, 144], [204, 0]]), room, SITE, 32)
+    assert corners[0, 1] == corners[1, 1] in (0, 144)

@@ -9,7 +9,9 @@ import pytest
 import edapart
 from edapart.errors import InputError
 from edapart.floorplan.channels import channel_traffic
-from edapart.floorplan.layout import Box, Die, Floorplan, Pin
+from edapart.floorplan.edges import find_edges
+from edapart.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks
+from edapart.floorplan.pins import assign_pins
 from edapart.flow.same_circuit import check_same_circuit
 from edapart.formats.spef import joined_spef
 from edapart.formats.verilog.macro_writer import macro_netlists
@@ -61,7 +63,23 @@ def test_only_wires_between_pins_that_do_not_face_load_a_channel():
         keepouts=[],
         density=1,
     )
-    assert channel_traffic(circuit, plan) == ((2, 1), (1, 0), 3)
+    assert channel_traffic(circuit, plan) == ((2, 1), (1, 0))
+
+
+def test_ports_enter_their_block_without_a_channel_when_channels_cost_more():
+    cells = range(12)
+    circuit = circuit_of([0] * 12, [(cell, 12 + cell) for cell in cells], k=4)
+    die = Die(Box(-5, -5, 105, 105), Box(0, 0, 100, 100))
+    tracks = [Tracks(name, axis, 0, 1) for axis, name in enumerate("vh")]
+    ports = {(cell, 4 + cell): Pin(50 + cell, -5, "v") for cell in cells}
+    centres = np.array([(47, 20 + cell) for cell in cells] + [pin[:2] for pin in ports.values()])
+
+    def layers(price):
+        edges = find_edges(die, QUARTERS, tracks, (), {}, Channels((3, 3), (3, 3), (1, 1)))
+        pins = assign_pins(circuit, centres.astype(float), edges, ports, price)
+        return {pins[cell, 0].layer for cell in cells}
+
+    assert "h" in layers(1) and layers(2) == {"v"}
 
 
 @pytest.mark.parametrize(
