@@ -96,7 +96,9 @@ class _Reader:
         facts: dict[str, list[str]] = {}
         for keyword in self._section(name):
             values = [value.upper() for value in self._rest()]
-            if len(values) in (1, 2):  # a longer WIDTH is a line of some table
+            if keyword == "PROPERTY" and values:
+                facts[values[0]] = values[1:]
+            elif len(values) in (1, 2):  # a longer WIDTH is a line of some table
                 facts.setdefault(keyword, values)
         direction = facts.get("DIRECTION", [""])[0]
         if facts.get("TYPE") != ["ROUTING"] or "PITCH" not in facts:
@@ -110,7 +112,8 @@ class _Reader:
         pitch = across("PITCH", 0)
         if pitch > 0 and direction in ("HORIZONTAL", "VERTICAL"):
             offset, width = across("OFFSET", pitch / 2), across("WIDTH", pitch / 2)
-            technology.layers.setdefault(name, Layer(name, is_horizontal, pitch, offset, width))
+            layer = Layer(name, is_horizontal, pitch, offset, width, "LEF58_EOLKEEPOUT" in facts)
+            technology.layers.setdefault(name, layer)
 
     def _site(self) -> Site:
         name = self._word()

@@ -12,6 +12,7 @@ class Layer(NamedTuple):
     pitch: float
     offset: float
     width: float
+    keeps_line_ends_apart: bool = False  # by a rule that reaches the next track
 
 
 @dataclass

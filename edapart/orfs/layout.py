@@ -149,7 +149,10 @@ class Planner:
         strip = max(
             wishes.least_strip, math.ceil(2 * self._platform.power.feeder_width * grid.scale)
         )
-        return replace(wishes, least_room=(width, height), least_strip=strip), grid
+        # Where line ends must keep apart, the router cannot reach pins on neighbouring tracks.
+        strict = {layer.name for layer in self._platform.layers if layer.keeps_line_ends_apart}
+        tracks = [t._replace(pitch=2 * t.pitch) if t.layer in strict else t for t in wishes.tracks]
+        return replace(wishes, tracks=tracks, least_room=(width, height), least_strip=strip), grid
 
     def _channels(self, traffic: Traffic) -> Channels:
         """Each has rows, beyond the blocks' halos, and tracks for all of its wires.

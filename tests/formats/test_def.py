@@ -59,11 +59,12 @@ def test_routing_layers_have_the_pitch_and_offset_across_their_wires(tmp_path):
         "LAYER m1 TYPE ROUTING ; DIRECTION HORIZONTAL ; PITCH 0.3 0.2 ; OFFSET 0.15 0.05 ;\n"
         "SPACINGTABLE PARALLELRUNLENGTH 0 WIDTH 0 0.07 ; WIDTH 0.08 ; END m1\n"
         "LAYER v1 TYPE CUT ; END v1\n"
-        "LAYER m2 TYPE ROUTING ; DIRECTION VERTICAL ; PITCH 0.4 ; WIDTH 0.1 ; END m2\n"
+        "LAYER m2 TYPE ROUTING ; DIRECTION VERTICAL ; PITCH 0.4 ; WIDTH 0.1 ;\n"
+        'PROPERTY LEF58_EOLKEEPOUT "\nEOLKEEPOUT 0.1 EXTENSION 0.4 0.3 0.4 ;\n" ; END m2\n'
     )
     technology = read_technology([tmp_path / "a.lef"])
     assert technology.units == 2000
     assert [*technology.layers.values()] == [
-        ("m1", True, 0.2, 0.05, 0.08),
-        ("m2", False, 0.4, 0.2, 0.1),
+        ("m1", True, 0.2, 0.05, 0.08, False),
+        ("m2", False, 0.4, 0.2, 0.1, True),
     ]

@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -126,6 +128,24 @@ def test_a_wire_is_budgeted_by_its_length_in_the_guide(orfs, tmp_path, monkeypat
                 found += (added[is_driven & (graph.wires >= 0)] / length).tolist()
     assert len(found) > 5 and min(found) > 0 and max(found) == pytest.approx(min(found))
     assert not added[graph.wires < 0].any()
+
+
+def test_pins_keep_a_track_apart_where_line_ends_must(orfs, tmp_path, monkeypatch):
+    monkeypatch.chdir(orfs.parents[2])
+    variables = read_variables(orfs.parent / "options/variables")
+    rule = 'LAYER metal3\n  PROPERTY LEF58_EOLKEEPOUT "EOLKEEPOUT 0.1 EXTENSION 0.3 0.2 0.3 ;" ;\n'
+    strict = tmp_path / "strict.lef"
+    strict.write_text(variables.lefs[0].read_text().replace("\nLAYER metal3\n", f"\n{rule}"))
+
+    def closest(lef):
+        own = {"TECH_LEF": str(lef), "CORE_UTILIZATION": "5"}
+        roomy, folder = replace(variables, resolved=variables.resolved | own), tmp_path / lef.stem
+        hand_over([Path("top.v")], orfs.parent / "partition", roomy, folder, keep=False)
+        blocks = (read_def(folder / module / "floorplan.def").pins.values() for module in MODULES)
+        pairs = (pair for pins in blocks for pair in itertools.combinations(pins, 2))
+        return min(abs(a.y - b.y) for a, b in pairs if a.x == b.x and a.layer == "metal3")
+
+    assert closest(strict) == 2 * closest(variables.lefs[0])
 
 
 def test_the_page_shows_each_blocks_slack_violations_and_time(orfs, tmp_path):
