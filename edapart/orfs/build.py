@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from edapart.errors import InputError
-from edapart.flow.tools import ToolError
+from edapart.flow.tools import ToolError, relay_warnings
 from edapart.flow.workspace import publish, read_figures
 from edapart.orfs.folder import WHOLE, Unit
 from edapart.orfs.programs import openroad, run_flow
@@ -53,6 +53,7 @@ def build(unit: Unit, blocks: Sequence[Unit], variables: Variables) -> str:
     except ToolError as failure:
         (logs / "6_report.log").unlink(missing_ok=True)
         raise ToolError(f"{unit.title}: {failure}") from None
+    relay_warnings(log)
     figures = figures_of(logs)
     publish(json.dumps(figures, indent=2).encode() + b"\n", unit.figures)
     return f"{unit.title}: {describe(figures)}"

@@ -81,10 +81,15 @@ def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call])
         "PLACE_DENSITY_LB_ADDON": "",
         "GPL_ROUTABILITY_DRIVEN": 0,
         "TAPCELL_TCL": units[-1].folder / "taps.tcl",
+        "PRE_GLOBAL_PLACE_TCL": units[-1].folder / "settle.tcl",
     }
+    settle = (flows_folder() / "orfs/settle.tcl").read_text()
     taps = _calling("taps", "insert_taps", variables["TAPCELL_TCL"], variables["TAP_CELL_NAME"])
     return {
         units[-1].folder / "taps.tcl": taps.encode(),
+        units[-1].folder / "settle.tcl": (
+            _sourcing(variables["PRE_GLOBAL_PLACE_TCL"]) + settle
+        ).encode(),
         **_common(units[-1], variables, grid, own),
     }
 

@@ -89,7 +89,8 @@ def run_flow(
 
 def _failure(log: Path) -> str:
     text = log.read_text(errors="replace")
-    lines = text.strip().splitlines() or ["no output"]
+    last_step = text.rpartition("\nRunning ")[2]  # an earlier one may have recovered from an error
+    lines = last_step.strip().splitlines() or ["no output"]
     cause = next((line for line in lines if _ERROR.search(line)), lines[-1])
     steps = re.findall(r"\*\*\* \[.*?do-([\w.-]+)\]", text)
     step = f"step {steps[0]}" if steps else "the Makefile"

@@ -1,6 +1,8 @@
 """Feedthroughs, channels, the power grid and joined parasitics, each against a plain recount."""
 
 import itertools
+import re
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +23,7 @@ from edapart.orfs.feedthroughs import facing_pairs, relayed
 from edapart.orfs.power import PowerGrid
 from edapart.orfs.survey import Call
 from tests.floorplan.test_geometry import circuit_of
-from tests.flows.support import LIBS, needs_yosys
+from tests.flows.support import LIBS, ROOT, needs_tclsh, needs_yosys
 from tests.orfs.support import netlist
 
 QUARTERS = [Box(0, 0, 50, 50), Box(50, 0, 100, 52), Box(0, 50, 50, 100), Box(50, 52, 100, 100)]
@@ -124,3 +126,21 @@ def test_a_wire_through_a_blocks_port_becomes_one_net(tmp_path):
     assert [steps[0][0], steps[-1][1]] == ["in", "*4:A"] and len({step[0] for step in steps}) == 4
     assert all(a[1] == b[0] and a[1].startswith("*1:") for a, b in itertools.pairwise(steps))
     assert f"1 {steps[2][1]} *5:" in second
+
+
+@needs_tclsh
+@pytest.mark.parametrize(
+    ("error", "goals"), [("GPL-0305", ["", "0.25", "0.5"]), ("GPL-0302", [""])]
+)
+def test_only_a_placement_that_diverges_runs_again_to_a_looser_goal(error, goals):
+    script = f"""
+        namespace eval gpl {{proc replace_reset_cmd {{}} {{}}}}
+        proc global_placement {{args}} {{puts "run [lindex $args 3]."; error {error}}}
+        source {{{ROOT / "flows/orfs/settle.tcl"}}}
+        catch {{global_placement -density 0.9}} message
+        puts "failed with $message"
+    """
+    printed = subprocess.check_output(["tclsh"], input=script, text=True)
+    assert re.findall(r"^run (.*)\.$", printed, re.M) == goals
+    assert printed.count("edapart warning") == len(goals) - 1
+    assert printed.endswith(f"failed with {error}\n")
