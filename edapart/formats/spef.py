@@ -74,9 +74,9 @@ class _Joiner:
         for instance, file in files.items():
             for entry, net in file.nets.items():
                 for port in filter(None, (self._port(instance, c[1]) for c in net.connections)):
-                    first = self._root(self._net_of_port.setdefault(port, (instance, entry)))
-                    if (second := self._root((instance, entry))) != first:
-                        self._parent[second] = first
+                    self._join(
+                        self._net_of_port.setdefault(port, (instance, entry)), (instance, entry)
+                    )
 
     def lines(self) -> Iterator[str]:
         yield f"{self._files[_TOP].header}*NAME_MAP"
@@ -99,6 +99,12 @@ class _Joiner:
                 for number, (instance, (*nodes, value)) in enumerate(elements, 1):
                     yield f"{number} {' '.join(self._node(instance, n) for n in nodes)} {value}"
             yield "*END\n"
+
+    def _join(self, *nets: Key) -> None:
+        """A block's ports may share a net. The timer then keeps the least of the top's names."""
+        roots = {self._root(net) for net in nets}
+        kept = min(roots, key=lambda key: (key[0], _plain(self._files[key[0]].names[key[1]])))
+        self._parent |= dict.fromkeys(roots - {kept}, kept)
 
     def _root(self, key: Key) -> Key:
         while key in self._parent:

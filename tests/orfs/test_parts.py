@@ -128,6 +128,16 @@ def test_a_wire_through_a_blocks_port_becomes_one_net(tmp_path):
     assert f"1 {steps[2][1]} *5:" in second
 
 
+@pytest.mark.parametrize("names", ["ac", "ca"])
+def test_nets_that_a_block_joins_take_the_name_that_the_timer_keeps(tmp_path, names):
+    head = "*SPEF x\n*NAME_MAP\n"
+    nets = "".join(f"*D_NET *{n} 1\n*CONN\n*I *3:p{n} O\n*END\n" for n in (1, 2))
+    (tmp_path / "top").write_text(f"{head}*1 {names[0]}\n*2 {names[1]}\n*3 b\n{nets}")
+    (tmp_path / "b").write_text(f"{head}*1 A\n*D_NET *1 2\n*CONN\n*P p1 O\n*P p2 O\n*END\n")
+    text = "\n".join(joined_spef(tmp_path / "top", {"b": tmp_path / "b"}))
+    assert re.findall(r"\*D_NET (.*)", text) == [f"*{names.index('a') + 1} 4"]
+
+
 @needs_tclsh
 @pytest.mark.parametrize(
     ("error", "goals"), [("GPL-0305", ["", "0.25", "0.5"]), ("GPL-0302", [""])]
