@@ -72,9 +72,10 @@ def find_edges(
     edges = []
 
     def add(sides: tuple[int, int], axis: int, level: int, low: int, high: int) -> None:
-        for block in (side for side in sides if channels and side != OUTSIDE):
-            room = (channels or Channels()).room_of(rectangles[block], die.core)
-            low, high = max(low, room[axis]), min(high, room[axis + 2])
+        for block in sides:
+            if channels and block != OUTSIDE:
+                room = channels.room_of(rectangles[block], die.core)
+                low, high = max(low, room[axis]), min(high, room[axis + 2])
         layers = [layer.layer for layer in tracks if channels and layer.axis == axis]
         edge = Edge(sides, axis, level, low, max(low, high), [], layers=layers)
         for layer in (layer for layer in tracks if layer.axis == axis):

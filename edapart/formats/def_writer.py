@@ -85,10 +85,10 @@ def with_places(text: str, places: Iterable[tuple[int, int, str]]) -> bytes:
     """A file of ``def_text`` with new places for its components, which all have one."""
     remaining = iter(places)
 
-    def moved(found: re.Match[str]) -> str:
+    def placed(found: re.Match[str]) -> str:
         return "{} ( {} {} ) {} ;".format(found[1], *next(remaining))
 
-    return _PLACED_COMPONENT.sub(moved, text).encode()
+    return _PLACED_COMPONENT.sub(placed, text).encode()
 
 
 def _lines(design: DefDesign) -> Iterator[str]:

@@ -14,6 +14,7 @@ from edapart.flow.workspace import publish, read_figures
 from edapart.orfs.folder import WHOLE, Unit
 from edapart.orfs.programs import openroad, run_flow
 from edapart.orfs.variables import Variables
+from edapart.workers.local import usable_cores
 
 _FOLDERS = ("results", "reports", "logs", "objects")
 _COST = re.compile(
@@ -77,8 +78,7 @@ def _cores(unit: Unit, k: int) -> str:
         return chosen
     jobs = re.search(r"(?:^| )-j(\d*)", os.environ.get("MAKEFLAGS", ""))
     together = min(int(jobs[1] or k), k) if jobs and unit.block is not None else 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return str(max((cores or 1) // together, 1))
+    return str(max(usable_cores() // together, 1))
 
 
 def figures_of(logs: Path) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
     routing = _sourcing(variables["FASTROUTE_TCL"]) or (
         "set_global_routing_layer_adjustment * $::env(ROUTING_LAYER_ADJUSTMENT)\n"
     )
-    clock = (flows_folder() / "orfs/clock.tcl").read_text()
+    clock = _script("clock")
     buffers = _calling("feedthroughs", "buffer_feedthroughs", *variables.buffer)
     inputs = _calling("inputs", "buffer_only_inputs_above", str(_MOST_UNBUFFERED))
     own = {
@@ -83,7 +83,7 @@ def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call])
         "TAPCELL_TCL": units[-1].folder / "taps.tcl",
         "PRE_GLOBAL_PLACE_TCL": units[-1].folder / "settle.tcl",
     }
-    settle = (flows_folder() / "orfs/settle.tcl").read_text()
+    settle = _script("settle")
     taps = _calling("taps", "insert_taps", variables["TAPCELL_TCL"], variables["TAP_CELL_NAME"])
     return {
         units[-1].folder / "taps.tcl": taps.encode(),
@@ -118,10 +118,13 @@ def _common(
     }
 
 
+def _script(name: str) -> str:
+    return (flows_folder() / "orfs" / f"{name}.tcl").read_text()
+
+
 def _calling(script: str, procedure: str, *words: str) -> str:
     """One of our scripts, and a call of the procedure that it defines."""
-    text = (flows_folder() / "orfs" / f"{script}.tcl").read_text()
-    return f"{text}\nedapart::{procedure} {' '.join(map(quoted, words))}\n"
+    return f"{_script(script)}\nedapart::{procedure} {' '.join(map(quoted, words))}\n"
 
 
 def _sourcing(script: str) -> str:
