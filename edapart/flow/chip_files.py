@@ -106,11 +106,14 @@ class ChipFiles:
 
     def components(self, cells: Iterable[int], names: Sequence[str]) -> list[Component]:
         """Macros are fixed."""
-        plan, types, is_macro = self.plan, self.design.cell_types, self.circuit.is_macro.tolist()
-        xs, ys = (plan.corners * self.factor).T.tolist()
+        plan, types = self.plan, self.design.cell_types
+        chosen = np.fromiter(cells, np.int64)
+        xs, ys = (plan.corners[chosen] * self.factor).T.tolist()
         return [
-            Component(names[c], types[c], (xs[c], ys[c], plan.orientations[c]), is_macro[c])
-            for c in cells
+            Component(names[c], types[c], (x, y, plan.orientations[c]), is_macro)
+            for c, x, y, is_macro in zip(
+                chosen.tolist(), xs, ys, self.circuit.is_macro[chosen].tolist(), strict=True
+            )
         ]
 
     def floor(self, name: str, outline: Box, room: Box, keepouts: Sequence[Box]) -> DefDesign:
@@ -121,7 +124,10 @@ class ChipFiles:
             outline=self.in_def_units(outline),
             site=self.design.site_name,
             rows=self._rows(room, keepouts, self.factor),
-            tracks=[TrackLines(t.layer, "XY"[t.axis], t.offset, t.pitch) for t in self.grid.tracks],
+            tracks=[
+                TrackLines(t.layer, "XY"[t.axis], t.offset, t.pitch, self.grid.wire_widths[t.layer])
+                for t in self.grid.tracks
+            ],
             components=(),
             ports=(),
         )

@@ -40,6 +40,7 @@ class TrackLines(NamedTuple):
     axis: str  # X for vertical wires
     offset: int
     pitch: int
+    wire_width: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,9 +100,11 @@ def _lines(design: DefDesign) -> Iterator[str]:
     for row, (left, bottom, num_sites, orientation) in enumerate(design.rows.stretches()):
         sites = f"DO {num_sites} BY 1 STEP {design.rows.site_width} 0"
         yield f"ROW ROW_{row} {_word(design.site)} {left} {bottom} {orientation} {sites} ;"
-    for layer, axis, offset, pitch in design.tracks:
-        low, high = design.outline[axis == "Y" :: 2]
-        if lines := range(low + (offset - low - 1) % pitch + 1, high, pitch):
+    for layer, axis, offset, pitch, wire_width in design.tracks:
+        # A router that takes a track whose wire reaches out of the die finds no way on from it.
+        rim = max(-(-wire_width // 2), 1)
+        low, high = design.outline[axis == "Y"] + rim, design.outline[2 + (axis == "Y")] - rim
+        if lines := range(low + (offset - low) % pitch, high + 1, pitch):
             yield f"TRACKS {axis} {lines[0]} DO {len(lines)} STEP {pitch} LAYER {_word(layer)} ;"
 
     if design.regions:

@@ -15,6 +15,8 @@ from edapart.floorplan.edges import find_edges
 from edapart.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks
 from edapart.floorplan.pins import assign_pins
 from edapart.flow.same_circuit import check_same_circuit
+from edapart.formats.bookshelf.placed import Rows
+from edapart.formats.def_writer import DefDesign, TrackLines, def_text
 from edapart.formats.spef import joined_spef
 from edapart.formats.verilog.macro_writer import macro_netlists
 from edapart.netlist.technology import Layer
@@ -49,6 +51,23 @@ def test_with_feedthroughs_each_wire_of_the_top_crosses_one_channel(tmp_path, se
     for path, text in zip(paths, [*written.blocks, written.top], strict=True):
         path.write_bytes(text)
     assert check_same_circuit("top", [tmp_path / "top.v"], paths, LIBS, tmp_path / "log")
+
+
+@pytest.mark.parametrize("offset", range(-3, 8))
+def test_no_track_has_its_wire_beyond_the_die(offset):
+    tracks, rows = [TrackLines("thick", "Y", offset, 8, 5)], Rows(0, 0, 1, 1, 0, [], [])
+    floor = DefDesign(
+        name="top",
+        units=100,
+        outline=(0, 10, 9, 47),
+        site="core",
+        rows=rows,
+        tracks=tracks,
+        components=(),
+        ports=(),
+    )
+    wanted = [y for y in range(offset, 60, 8) if 10 + 2.5 <= y <= 47 - 2.5]
+    assert f"TRACKS Y {wanted[0]} DO {len(wanted)} STEP 8 " in def_text(floor).decode()
 
 
 def test_only_wires_between_pins_that_do_not_face_load_a_channel():
