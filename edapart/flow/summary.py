@@ -31,58 +31,50 @@ def summarize(
 ) -> str:
     """Write a self-contained page, and return its figures as text."""
     report = read_figures(partition / "report.json", "cut")
-    blocks = [read_figures(path, "wirelength") for path in placements]
-    lines = [_caption(index, block) for index, block in enumerate(blocks)]
-    facts: list[Fact] = hardened.facts() if hardened else []
-    panels = hardened.panels(output) if hardened else []
-    cut = f"cut {report['cut']}"
-    if report.get("weighted"):
-        cut = f"weighted {cut} ({report['cut_nets']} nets)"
-    if blocks:
-        total, placer, unit = (
-            sum(b["wirelength"] for b in blocks),
-            blocks[0]["placer"],
-            blocks[0]["unit"],
-        )
-        facts.append(
-            (
-                "wirelength in the placed blocks",
-                pretty(round(total)),
-                escape(f"{unit}, by {placer}"),
-            )
-        )
-        pictures = (
-            picture(path.with_suffix(".png"), "placed block", caption)
-            for path, caption in zip(placements, lines, strict=True)
-        )
-        legend = note(
-            "Cells are blue, macros orange and terminals red. Wirelength is half-perimeter."
-        )
-        placed = Panel(
-            "The placed blocks", f'<div class="figures">{"".join(pictures)}</div>{legend}', True
-        )
-        lines.append(
-            f"{len(blocks)} blocks, {cut}, placed by {placer} "
-            f"with a wirelength of {total:,.0f} {unit} inside them"
-        )
-        if chip:
-            lines.append(_chip_caption(read_figures(chip, "die")))
-            legend = note(
-                "Each block has its colour and number. Block pins are black, and ports red."
-            )
-            figure = picture(chip.with_name("chip.png"), "placed chip", lines[-1])
-            panels.append(Panel("The placed chip", figure + legend))
-        panels.append(placed)
+    facts, panels, lines = _placed(report, placements, chip) if placements else ([], [], [])
+    if hardened:
+        facts, panels = hardened.facts() + facts, hardened.panels(output) + panels
+        lines += hardened.lines()
     link = quote(Path(os.path.relpath(partition / "report.html", output.parent)).as_posix())
     facts.append(("cut nets", pretty(report["cut_nets"]), f'<a href="{link}">partition report</a>'))
-    count = len(blocks) or report["k"]
+    count = len(placements) or report["k"]
     title = (
         f"{report.get('design', 'Design')} in {count} {'hardened' if hardened else 'placed'} blocks"
     )
     faults = hardened.faults() if hardened else []
     messages = "".join(f'<p class="violations">{escape(fault)}</p>' for fault in faults)
     publish(document(title, facts, messages, panels, "", has_pictures=True).encode(), output)
-    return "\n".join([*lines, *(hardened.lines() if hardened else [])])
+    return "\n".join(lines)
+
+
+def _placed(
+    report: dict[str, Any], placements: Sequence[Path], chip: Path | None
+) -> tuple[list[Fact], list[Panel], list[str]]:
+    blocks = [read_figures(path, "wirelength") for path in placements]
+    lines = [_caption(index, block) for index, block in enumerate(blocks)]
+    pictures = "".join(
+        picture(path.with_suffix(".png"), "placed block", caption)
+        for path, caption in zip(placements, lines, strict=True)
+    )
+    legend = note("Cells are blue, macros orange and terminals red. Wirelength is half-perimeter.")
+    panels = [Panel("The placed blocks", f'<div class="figures">{pictures}</div>{legend}', True)]
+
+    cut = f"cut {report['cut']}"
+    if report.get("weighted"):
+        cut = f"weighted {cut} ({report['cut_nets']} nets)"
+    total = sum(block["wirelength"] for block in blocks)
+    placer, unit = blocks[0]["placer"], blocks[0]["unit"]
+    lines.append(
+        f"{len(blocks)} blocks, {cut}, placed by {placer} "
+        f"with a wirelength of {total:,.0f} {unit} inside them"
+    )
+    if chip:
+        lines.append(_chip_caption(read_figures(chip, "die")))
+        legend = note("Each block has its colour and number. Block pins are black, and ports red.")
+        figure = picture(chip.with_name("chip.png"), "placed chip", lines[-1])
+        panels.insert(0, Panel("The placed chip", figure + legend))
+    fact = "wirelength in the placed blocks", pretty(round(total)), escape(f"{unit}, by {placer}")
+    return [fact], panels, lines
 
 
 def _chip_caption(chip: dict[str, Any]) -> str:
