@@ -129,7 +129,8 @@ class DesignOptions(TypedDict, total=False):
             "--crossing-delay T",
             TIMING,
             "Of a wire between blocks, in the library's time unit. Without it: a tenth of the "
-            "shortest period. With no --sdc, paths run between flip-flops, macros and ports.",
+            "shortest period, or a twentieth with --before-layout. With no --sdc, paths run "
+            "between flip-flops, macros and ports.",
             Form.POSITIVE,
         ),
     ]

@@ -47,6 +47,8 @@ ep_own_density := $(PLACE_DENSITY)
 include $(PLATFORM_DIR)/config.mk
 ep_of_both := $(sort $(ep_of_design) $(ep_assigned))
 TIMING_DRIVEN ?= $(if $(strip $(SDC_FILE)),1)
+# Every further pin costs wire, and wire costs slack: a higher price buys less than it seems to.
+TIMING_PRICE ?= 20
 else ifdef ep_hardens
 $(error $(if $(strip $(PLATFORM)),FLOW_HOME,PLATFORM) is not set; \
     set PLATFORM to a platform of OpenROAD-flow-scripts, and FLOW_HOME to their folder flow/. \
@@ -175,7 +177,7 @@ ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(S
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
     -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
-    $(if $(ep_platformed),--ignore-clocks $(if $(ep_timed),--before-layout)) \
+    $(if $(ep_platformed),--objective km1 --ignore-clocks $(if $(ep_timed),--before-layout)) \
     $(if $(ep_timed),$(call ep_each,--sdc,$(ep_sdc)) \
         $(call ep_each,--crossing-delay,$(CROSSING_DELAY)) \
         $(call ep_each,--timing-price,$(TIMING_PRICE))) \

@@ -106,6 +106,7 @@ class Wishes:
     least_strip: int = 0  # rows beside a macro that are narrower or lower are given up
     least_room: tuple[int, int] = (0, 0)  # the width and height of a block's rows
     channels: Channels | None = None
+    wire_lengths: Sequence[float] = ()  # by block; if known, the free area follows them
     aspect_ratio: float = 1.0  # height over width
     margin: int = 0  # between the core and the die's edge
     die: Die | None = None

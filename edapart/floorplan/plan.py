@@ -26,6 +26,7 @@ _CHANNEL_PRICE = 2  # of a wire, against one in a block: channels are what fills
 _ARRANGEMENTS = 4
 _MOST_GROWTHS, _GROWTH = 60, 1.12
 _LEAST_SHARE = 0.02  # of the mean block, for one that is empty
+_MOST_BIAS = 1.5  # of a block's free area, up or down: one with few wires still needs buffers
 _DRAFT = {"coarseness": 2.0, "growth": 1.12, "overflow_left": 0.2}
 # The default density is this far from the utilisation towards 1. The rest of the free area stays
 # between the cells, for taps, buffers and the clock tree.
@@ -107,7 +108,12 @@ def _shares(circuit: Circuit, wishes: Wishes, needs: Sequence[Need]) -> Reals:
     per_logic = np.clip(
         (whole - solid.sum()) / max(logic.sum(), 1), 1, 2 * whole / circuit.areas.sum()
     )
-    shares = solid + logic * per_logic
+    claims = logic
+    if sum(wishes.wire_lengths) and logic.any():
+        wires = np.array(wishes.wire_lengths) * logic.sum() / sum(wishes.wire_lengths)
+        claims = wires.clip(logic / _MOST_BIAS, logic * _MOST_BIAS)
+        claims *= logic.sum() / claims.sum()
+    shares = solid + logic + claims * (per_logic - 1)
     return (shares * max(whole / shares.sum(), 1)).clip(_LEAST_SHARE * whole / circuit.k)
 
 

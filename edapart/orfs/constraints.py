@@ -19,6 +19,7 @@ from edapart.timing.timed import timing_of
 
 _MOST_PINS = 16  # the load, in usual pins, beyond which the next block puts a buffer at its port
 _CHANNEL_DELAY = 0.02  # of the period: a wire across a channel, or a buffer at a port of the top
+_ENTRY = 0.75  # of a channel delay: it passes in the driver and the buffer at a block's input
 _FEEDTHROUGH = 2  # channel delays: a buffer, and a wire around the corner of a block
 _DRIVER_AREA = 2.2  # times the smallest buffer's: that of one four times as strong
 _TOLERANCE = 0.05  # of the period: a budget that moves less is no reason to build a block again
@@ -54,14 +55,16 @@ def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> lis
         """In channel delays, with the feedthroughs between them."""
         return channels + _FEEDTHROUGH * (channels - 1).clip(0)
 
+    entry = _ENTRY * delay
     arrivals = delay * cost(np.array(list(relays.passing.values())))
     passing = {
-        key: (arrival, arrival + _FEEDTHROUGH * delay)
+        key: (arrival - entry, arrival + _FEEDTHROUGH * delay)
         for key, arrival in zip(relays.passing, arrivals.tolist(), strict=True)
     }
     hops = cost(np.where(np.isinf(relays.distances), 1, relays.distances)).astype(np.int64)
     graph = with_wire_delays(timed, macros.plan.files)
-    around = Surroundings(driver, loads, _MOST_PINS * usual_pin_load(timed.netlist), delay, passing)
+    most_load = _MOST_PINS * usual_pin_load(timed.netlist)
+    around = Surroundings(driver, loads, most_load, delay, entry, passing)
     problem = replace(problem, timing=replace(timed, crossing=Crossing(delay, hops), graph=graph))
     return [sdc_text(lines) for lines in block_constraints(problem, blocks, ports, False, around)]
 

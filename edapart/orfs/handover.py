@@ -26,7 +26,7 @@ from edapart.netlist.to_problem import netlist_of
 from edapart.orfs import configs, constraints, floors
 from edapart.orfs.configs import Files
 from edapart.orfs.folder import MANIFEST, WHOLE, Unit, read_units, units_of
-from edapart.orfs.layout import MacroPlan
+from edapart.orfs.layout import MacroPlan, block_halo
 from edapart.orfs.macros import MacroMaker, Macros
 from edapart.orfs.platform import read_platform
 from edapart.orfs.split import with_clock_cells_in_top
@@ -113,7 +113,7 @@ def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Fi
             unit.sdc: budgets[block],
             unit.floor: floors.block_floor(plan, block, unit.module, written.ports[block]),
         }
-    x, y = (-(-round(MACRO_HALO * plan.files.grid.scale) // step) * step for step in circuit.site)
+    x, y = block_halo(circuit.site, plan.files.grid.scale)
     grid = platform.power.of_top(floors.channel_middles(plan, x), MACRO_HALO)
     given, instances = f"source {variables['SDC_FILE']}\n".encode(), plan.files.design.instances
     both = top_and_whole(timing_of(problem), maker.blocks, instances) or (given, given)

@@ -27,6 +27,7 @@ from edapart.netlist.technology import Layer
 from edapart.orfs.platform import Platform
 from edapart.orfs.programs import openroad
 from edapart.orfs.variables import Variables
+from edapart.orfs.wires import wire_in_blocks
 from edapart.watch import withheld_messages
 
 _log = logging.getLogger(__name__)
@@ -94,7 +95,7 @@ class Planner:
     def _first(self) -> tuple[MacroPlan, list[logging.LogRecord]]:
         channels = self._channels(Traffic((0, 0), (0, 0)))
         try:
-            return self._trial(channels)
+            return self._trial(replace(self._wishes, channels=channels))
         except InputError as error:
             x, y = (length / self._grid.scale for length in channels.border)
             cause = (
@@ -103,30 +104,31 @@ class Planner:
             raise InputError(cause) from None
 
     def new(self) -> MacroPlan:
-        """Plan with the narrowest channels, and again with wider ones if the wires need them."""
+        """Plan with the narrowest channels, and again with room where that plan has its wires."""
         found, said = self._first
-        channels = found.channels
-        for _ in range(_MOST_WIDENINGS):
+        # A congested block cannot borrow room from its neighbours, as it would in a flat design.
+        wishes = replace(self._wishes, wire_lengths=wire_in_blocks(found.files).tolist())
+        for attempt in range(_MOST_WIDENINGS):
             wanted = self._channels(channel_traffic(self._circuit, found.files.plan))
-            pairs = zip(channels, wanted, strict=True)
+            pairs = zip(found.channels, wanted, strict=True)
             wider = Channels(*((max(a[0], b[0]), max(a[1], b[1])) for a, b in pairs))
-            if wider == channels:
+            if attempt and wider == found.channels:
                 break
             try:
-                channels, (found, said) = wider, self._trial(wider)
+                found, said = self._trial(replace(wishes, channels=wider))
             except InputError:
-                _log.warning("the die has no room for wider channels, so the top may not route")
+                if wider != found.channels:
+                    _log.warning("the die has no room for wider channels, so the top may not route")
                 break
         for level, message in dict.fromkeys((r.levelno, r.getMessage()) for r in said):
             _log.log(level, "%s", message)
         return found
 
-    def _trial(self, channels: Channels) -> tuple[MacroPlan, list[logging.LogRecord]]:
+    def _trial(self, wishes: Wishes) -> tuple[MacroPlan, list[logging.LogRecord]]:
         with withheld_messages("edapart.floorplan") as said:
-            return self._planned(channels), said
+            return self._planned(wishes), said
 
-    def _planned(self, channels: Channels) -> MacroPlan:
-        wishes = replace(self._wishes, channels=channels)
+    def _planned(self, wishes: Wishes) -> MacroPlan:
         plan = plan_chip(self._circuit, wishes)
         found = self._result(plan, wishes, self._grid)
         if not self._has_port_rules:
@@ -161,16 +163,15 @@ class Planner:
         """
         (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
         die = self._wishes.die
-        halo = MACRO_HALO * scale
+        halo = block_halo(self._circuit.site, scale)
         strips = max(platform.power.feeder_width * scale, _LEAST_STRIP * row), 2 * row
         inner, outer = [], []
         for axis, step in enumerate((site, row)):
             per_wire = scale / _tracks_a_micron(platform.layers, bool(axis))
-            cleared = math.ceil(halo / step) * step
-            half = max(cleared + strips[axis] / 2, traffic.inner[axis] * per_wire / 2)
+            half = max(halo[axis] + strips[axis] / 2, traffic.inner[axis] * per_wire / 2)
             inner.append(math.ceil(half / step) * step)
             beyond = die.core[axis] - die.outline[axis] if die else self._wishes.margin
-            ring = max(cleared + strips[axis], traffic.outer[axis] * per_wire - beyond)
+            ring = max(halo[axis] + strips[axis], traffic.outer[axis] * per_wire - beyond)
             outer.append(math.ceil(ring / step) * step)
         # A pin's stub, and a track beyond it to turn on.
         depths = [max(3 * t.pitch for t in self._wishes.tracks if t.axis != a) for a in (0, 1)]
@@ -192,6 +193,12 @@ class Planner:
                 settings=settings | {"EDAPART_LEFS": lefs},
             )
             return read_def(folder / "ports.def").pins
+
+
+def block_halo(site: tuple[int, int], scale: int) -> tuple[int, int]:
+    """Along x and y, in whole sites and rows."""
+    x, y = (-(-round(MACRO_HALO * scale) // step) * step for step in site)
+    return x, y
 
 
 def _tracks_a_micron(layers: Sequence[Layer], is_horizontal: bool) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 from edapart.floorplan.circuit import bounds_by_group
 from edapart.flow.chip_files import ChipFiles
 from edapart.flow.picture import points_of
-from edapart.model.arrays import Reals
+from edapart.model.arrays import Reals, Weights
 from edapart.netlist.library import Units
 from edapart.timing.graph import NO_WIRE, TimingGraph
 from edapart.timing.loads import usual_pin_load
@@ -26,11 +26,8 @@ def with_wire_delays(timed: Timed, files: ChipFiles) -> TimingGraph:
     pin_load, gates = usual_pin_load(timed.netlist), graph.delays[graph.delays > 0]
     if not pin_load or not len(gates):
         return graph
-    nets, boxes = bounds_by_group(circuit.pin_nets, _guide_points(files))
-    sinks = (np.diff(circuit.start)[nets] - 1).clip(1)
-    # A Steiner tree over many pins is longer than their half-perimeter (Cheng, RISA, 1994).
-    detours = (0.41 * np.sqrt(sinks + 1)).clip(1)
-    microns = detours * (boxes[:, 2:] - boxes[:, :2]).sum(axis=1) / files.grid.scale
+    nets, lengths = _tree_lengths(circuit.pin_nets, _guide_points(files))
+    sinks, microns = (np.diff(circuit.start)[nets] - 1).clip(1), lengths / files.grid.scale
 
     by_net = np.zeros(circuit.num_nets)
     by_net[nets] = _effort(sinks + microns * _load_a_micron(timed) / pin_load) - _effort(sinks)
@@ -62,6 +59,27 @@ def loads_beyond(timed: Timed, files: ChipFiles) -> dict[tuple[str, int], float]
             names = ((files.design.block_ports[net, block], block) for net in nets.tolist())
             found |= dict(zip(names, (lengths * _load_a_micron(timed)).tolist(), strict=True))
     return found
+
+
+def wire_in_blocks(files: ChipFiles) -> Reals:
+    """By block: the length of its wires, up to its pins."""
+    circuit, pins, k = files.circuit, files.plan.pins, files.circuit.k
+    inside = circuit.pin_owners < k
+    parts, lengths = _tree_lengths(
+        np.append(
+            (circuit.pin_nets * k + circuit.pin_owners)[inside],
+            np.array([net * k + block for net, block in pins], np.int64),
+        ),
+        np.vstack([_guide_points(files)[inside], points_of(list(pins.values()))]),
+    )
+    return np.bincount(parts % k, lengths, k).astype(np.float64)
+
+
+def _tree_lengths(groups: Weights, points: Reals) -> tuple[Weights, Reals]:
+    """Each group, and the length of a Steiner tree over its points (Cheng, RISA, 1994)."""
+    found, boxes = bounds_by_group(groups, points)
+    detours = (0.41 * np.sqrt(np.unique(groups, return_counts=True)[1])).clip(1)
+    return found, detours * (boxes[:, 2:] - boxes[:, :2]).sum(axis=1)
 
 
 def _guide_points(files: ChipFiles) -> Reals:

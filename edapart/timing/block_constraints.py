@@ -40,6 +40,7 @@ class Surroundings(NamedTuple):
     wire_loads: Mapping[tuple[int, int], float]  # by net and the block that drives it
     most_load: float  # the next block would buffer a net that is heavier
     port_delay: float  # of the top level, between a port of the design and its block
+    entry_delay: float  # the part of a crossing that the driver's load and a port's buffer take
     # By net and a block that passes it on: how long after its driver's budget it enters and leaves.
     passing: Mapping[tuple[int, int], tuple[float, float]]
 
@@ -64,7 +65,8 @@ class _Maker:
     ) -> None:
         self._timed, self._blocks, self._around = timed, blocks, around
         netlist, delays = timed.netlist, timed.delays
-        self._budgets = port_budgets(timed, blocks, around.port_delay if around else 0)
+        margins = (around.port_delay, around.entry_delay) if around else ()
+        self._budgets = port_budgets(timed, blocks, *margins)
         self._names = DesignNames(netlist, blocks, keep_hierarchy)
         self._is_exact = timed.source == "OpenSTA"
         self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}

@@ -39,8 +39,11 @@ def due_times(graph: TimingGraph, added: Reals) -> Reals:
         return arrival + (required - arrival) * (behind + extra) / (behind + ahead + 2 * extra)
 
 
-def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0) -> Budgets:
-    """``port_delay`` is kept back between each port of the design and the blocks."""
+def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0, entry: float = 0) -> Budgets:
+    """``port_delay`` is kept back between each port of the design and the blocks.
+
+    Of each crossing's delay, ``entry`` passes within the block that it enters.
+    """
     graph, labels, delays = timed.graph, timed.labels, timed.delays
     is_port = delays.vertices[labels.points] >= timed.netlist.num_cells
     graph = graph._replace(
@@ -70,7 +73,7 @@ def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0) -> Budgets:
         graph.tails[crosses].tolist(), graph.wires[crosses].tolist(), strict=True
     ):
         net, block = int(nets[node]), int(blocks[graph.sinks[wire]])
-        arrives[net, block][key(node)] = due[net][key(node)] + added[wire]
+        arrives[net, block][key(node)] = due[net][key(node)] + added[wire] - entry
     # A port's wire has the delay of the cell that set_driving_cell puts before it.
     lead = np.zeros((len(delays.nets), 2))
     np.maximum.at(lead, delays.wires.tails, delays.wires.delays[:, [0, 3]])

@@ -33,6 +33,9 @@ _log = logging.getLogger(__name__)
 _ASSUMED = "clock"
 _NOTICEABLE = 0.01  # of the period
 
+_CROSSINGS_A_PERIOD = 10
+_CROSSINGS_BEFORE_LAYOUT = 20  # layout sizes the gates at a crossing, which halves its delay
+
 
 def with_timing(
     problem: Problem,
@@ -68,7 +71,8 @@ def with_timing(
     if sdc is None:
         graph, delays = _at_its_own_speed(graph, delays)
     period = min((clock.period for clock in delays.clocks.values()), default=None)
-    if not (delay := crossing_delay or (period or 0) / 10):
+    crossings = _CROSSINGS_BEFORE_LAYOUT if before_layout else _CROSSINGS_A_PERIOD
+    if not (delay := crossing_delay or (period or 0) / crossings):
         raise InputError("creates no clock, so give --crossing-delay", sdc)
     graph = _calibrated(graph, labels, period or delay)
     if not np.isfinite(arrival_times(graph, np.zeros(len(graph.drivers)))[graph.ends]).any():

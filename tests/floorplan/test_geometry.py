@@ -49,6 +49,15 @@ def test_a_shuffled_mesh_of_blocks_is_put_together_again():
     assert all(0.8 < box.width / box.height < 1.25 for box in plan.rectangles)
 
 
+@pytest.mark.parametrize(("wires", "larger"), [((), 0.5), ((3, 2), 0.55), ((1, 0), 0.596)])
+def test_the_free_area_follows_the_wires_within_bounds(wires, larger):
+    circuit = circuit_of([0] * 400 + [1] * 400, [(cell, cell + 1) for cell in range(799)])
+    plan = plan_chip(circuit, Wishes(tracks=TRACKS, utilisation=0.5, wire_lengths=wires))
+    areas = np.array([box.width * box.height for box in plan.rectangles])
+    assert areas.sum() == pytest.approx(2 * circuit.areas.sum(), rel=0.01)
+    assert areas[0] / areas.sum() == pytest.approx(larger, abs=0.02)
+
+
 def test_a_lower_density_spreads_the_guide():
     cell = np.arange(400).reshape(20, 20)
     nets = [*zip(cell[1:].flat, cell[:-1].flat, strict=True)]

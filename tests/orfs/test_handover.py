@@ -106,6 +106,24 @@ def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path)
     assert "{top_partition1_inst/g1_ff}" in (orfs / "whole.sdc").read_text()
 
 
+def test_a_quarter_of_a_crossing_is_kept_back_between_two_budgets(orfs):
+    def delays(way):
+        texts = ((orfs / module / "constraint.sdc").read_text() for module in MODULES)
+        line = rf"^set_{way}_delay (\S+) .*-rise .*\[get_ports (p_n\w+)\]"
+        return {port: float(time) for text in texts for time, port in re.findall(line, text, re.M)}
+
+    inputs, outputs, period = delays("input"), delays("output"), 2
+    gaps = [inputs[port] - (period - outputs[port]) for port in inputs.keys() & outputs.keys()]
+    assert len(gaps) > 2 and gaps == pytest.approx([0.005 * period] * len(gaps), abs=1e-4)
+
+
+def test_a_platforms_partition_counts_pins_and_cheap_crossings(tmp_path):
+    write_design(tmp_path)
+    make(tmp_path, "TIMING_DRIVEN=1", "partition")
+    report = json.loads((tmp_path / "out/top/partition/report.json").read_text())
+    assert (report["objective"], report["timing"]["crossing_delay"]) == ("km1", 0.1)
+
+
 def test_a_wire_is_budgeted_by_its_length_in_the_guide(orfs, tmp_path, monkeypatch):
     calls, folder = [], orfs.parents[2]
     monkeypatch.setattr(
