@@ -2,21 +2,25 @@
 
 python -m benchmarks.harden WORK nangate45/aes sky130hd/ibex [--netlist FILE] [-k 4]
 
-FLOW_HOME is flow/ of OpenROAD-flow-scripts. Everything runs one job at a time, on all cores. WORK
-keeps the results, so a run that was cut short goes on.
+FLOW_HOME is flow/ of OpenROAD-flow-scripts. Each block, top and flat run gets one core, and they
+run side by side. WORK keeps the results, so a run that was cut short goes on.
 """
 
 import argparse
+import itertools
 import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from edapart.orfs.build import figures_of
 from edapart.orfs.programs import openroad, run_flow
 from edapart.orfs.signoff import time_routed
 from edapart.orfs.variables import config_text, read_variables
+from edapart.workers.local import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 HEADER = (
@@ -25,21 +29,27 @@ HEADER = (
 )
 
 
-def harden(arguments, design, folder):
+def make(arguments, design, folder, target, check=True):
     config = Path(os.environ["FLOW_HOME"], "designs", design, "config.mk")
     variables = {"DESIGN_CONFIG": config, "NUM_BLOCKS": arguments.k, "RESULTS_DIR": folder}
     variables["EDAPART"] = Path(sys.executable).with_name("edapart")
     if arguments.netlist:
         variables["SYNTH_NETLIST_FILES"] = arguments.netlist.resolve()
-    command = [
-        "make",
-        "-sf",
-        ROOT / "flows/edapart.mk",
-        *(f"{k}={v}" for k, v in variables.items()),
-    ]
-    subprocess.run([*command, "harden"], stdout=sys.stderr, check=False)  # it fails on a violation
-    names = [*(f"block{block}" for block in range(arguments.k)), "top", "whole"]
-    return [json.loads((folder / f"orfs/harden/{name}.json").read_text()) for name in names]
+    words = [f"{name}={value}" for name, value in variables.items()]
+    command = ["make", "-sf", ROOT / "flows/edapart.mk", *words, target]
+    subprocess.run(command, stdout=sys.stderr, check=check)
+
+
+def harden(pool, run, folder, k):
+    """Start the blocks. The job of the last one to end goes on with the top."""
+    ended = itertools.count(1)
+
+    def build(block):
+        run(folder / f"orfs/harden/block{block}.json")
+        if next(ended) == k:
+            run("harden", check=False)  # it fails on a violation
+
+    return [pool.submit(build, block) for block in range(k)]
 
 
 def flat(folder):
@@ -53,7 +63,7 @@ def flat(folder):
     home.mkdir(exist_ok=True)
     own = {"SYNTH_NETLIST_FILES": netlist, "VERILOG_FILES": ""}
     (home / "config.mk").write_bytes(config_text("Flat.", variables, own))
-    settings = {"OPENROAD_EXE": openroad(variables).require()}
+    settings = {"OPENROAD_EXE": openroad(variables).require(), "NUM_CORES": "1"}
     run_flow(
         variables,
         home / "config.mk",
@@ -72,6 +82,18 @@ def violations(figures):
     return figures["route_violations"] + figures["antenna_violations"]
 
 
+def row(design, folder, k, peer):
+    names = [*(f"block{block}" for block in range(k)), "top", "whole"]
+    texts = ((folder / f"orfs/harden/{name}.json").read_text() for name in names)
+    *blocks, top, whole = map(json.loads, texts)
+    slowest = max(blocks, key=lambda block: block["seconds"])
+    cells = [design, violations(whole), violations(peer)]
+    for key, form in (("least_period", ".3f"), ("routed_length", ",.0f"), ("die_area", ",.0f")):
+        cells += [format(whole[key], form), f"{whole[key] / peer[key]:.3f}"]
+    costs = ((slowest, "seconds"), (slowest, "peak_megabytes"), (top, "seconds"))
+    return cells + [f"{part[key] / peer[key]:.2f}" for part, key in costs]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("work", type=Path)
@@ -80,17 +102,21 @@ def main():
     parser.add_argument("-k", type=int, default=4)
     arguments = parser.parse_args()
 
-    print(HEADER, "|---" + "|--:" * (HEADER.count("|") - 2) + "|", sep="\n")
-    for design in arguments.designs:
-        folder = arguments.work.resolve() / design.replace("/", "-")
-        *blocks, top, whole = harden(arguments, design, folder)
-        peer, slowest = flat(folder), max(blocks, key=lambda block: block["seconds"])
-        cells = [design, violations(whole), violations(peer)]
-        for key, form in (("least_period", ".3f"), ("routed_length", ",.0f"), ("die_area", ",.0f")):
-            cells += [format(whole[key], form), f"{whole[key] / peer[key]:.3f}"]
-        costs = ((slowest, "seconds"), (slowest, "peak_megabytes"), (top, "seconds"))
-        cells += [f"{part[key] / peer[key]:.2f}" for part, key in costs]
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+    os.environ["NUM_CORES"] = "1"
+    folders = {d: arguments.work.resolve() / d.replace("/", "-") for d in arguments.designs}
+    runs = {design: partial(make, arguments, design, folder) for design, folder in folders.items()}
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        list(pool.map(lambda run: run("orfs"), runs.values()))
+        jobs = {
+            design: [pool.submit(flat, folder), *harden(pool, runs[design], folder, arguments.k)]
+            for design, folder in folders.items()
+        }
+        print(HEADER, "|---" + "|--:" * (HEADER.count("|") - 2) + "|", sep="\n", flush=True)
+        for design, folder in folders.items():
+            peer, *_ = (job.result() for job in jobs[design])
+            print(
+                "|", " | ".join(map(str, row(design, folder, arguments.k, peer))), "|", flush=True
+            )
 
 
 if __name__ == "__main__":
