@@ -286,7 +286,7 @@ ep_scripts := $(wildcard $(SDC_FILE) $(FLOORPLAN_DEF) $(IO_CONSTRAINTS) $(MAKE_T
     $(foreach name,$(filter %_TCL,$(ep_of_both)),$($(name))))
 $(ep_orfs)/design.json: $(ep_partition) $(ep_variables) $(ep_scripts)
 	$(EDAPART) flow orfs $(call ep_each,--netlist,$(ep_netlists)) $(ep_results) $(ep_settings) \
-	    $(ep_keep) -o $(call ep_quote,$(@D))
+	    $(call ep_each,--crossing-delay,$(CROSSING_DELAY)) $(ep_keep) -o $(call ep_quote,$(@D))
 
 $(ep_orfs)/harden/same-circuit.txt: $(ep_orfs)/design.json
 	$(EDAPART) flow check $(ep_design) $(call ep_each,--partition,$(ep_orfs)) -o $(call ep_quote,$@)

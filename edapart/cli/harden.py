@@ -1,6 +1,7 @@
 """The commands of ``edapart flow`` that drive OpenROAD-flow-scripts."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -20,15 +21,16 @@ _variables = click.option(
 @click.option("--partition", type=_PATH, required=True, help="Output folder of `edapart run`.")
 @_variables
 @click.option("--keep", is_flag=True, help="Keep the floorplan, and the blocks that are the same.")
+@click.option("--crossing-delay", type=float, help="For the budgets of a design with no clock.")
 @click.option("-o", "--output", type=_PATH, required=True, help="Folder to write.")
 def orfs(
-    netlists: tuple[Path, ...], partition: Path, variables: Path, keep: bool, output: Path
+    netlists: tuple[Path, ...], partition: Path, variables: Path, output: Path, **options: Any
 ) -> None:
     """Write the blocks and their top as a design of OpenROAD-flow-scripts."""
     from edapart.orfs.handover import hand_over
     from edapart.orfs.variables import read_variables
 
-    click.echo(hand_over(netlists, partition, read_variables(variables), output, keep=keep))
+    click.echo(hand_over(netlists, partition, read_variables(variables), output, **options))
 
 
 @click.command()

@@ -68,21 +68,24 @@ def unblocking_corners(
             gathered = [origin + np.where(flip, extent - sizes - packed, packed) for flip in flips]
             tries += sorted(gathered, key=lambda corners: abs(corners - wishes).sum())
 
-    def blocking(low: Weights) -> tuple[int, bool]:
+    def blocking(low: Weights) -> tuple[float, bool]:
         return _blocking(without_strips(np.hstack([low, low + sizes]), room, least_strip), room)
 
     return min(tries, key=blocking)
 
 
-def _blocking(boxes: Weights, room: Box) -> tuple[int, bool]:
-    """How many pieces the boxes leave of the room, and whether they take a whole row."""
+def _blocking(boxes: Weights, room: Box) -> tuple[float, bool]:
+    """How many pieces the boxes leave of the room, and whether they take a whole row.
+
+    To leave none is the worst.
+    """
     xs, ys = (np.unique([*boxes[:, a::2].ravel(), *room[a::2]]) for a in (0, 1))
     is_free = np.ones((len(xs) - 1, len(ys) - 1), np.bool_)
     for left, bottom, right, top in boxes.tolist():
         is_free[
             slice(*np.searchsorted(xs, [left, right])), slice(*np.searchsorted(ys, [bottom, top]))
         ] = False
-    return label(is_free)[1], not is_free.any(axis=0).all()
+    return label(is_free)[1] or np.inf, not is_free.any(axis=0).all()
 
 
 def without_strips(boxes: Weights, room: Box, least_strip: int) -> Weights:

@@ -27,6 +27,7 @@ _ARRANGEMENTS = 4
 _MOST_GROWTHS, _GROWTH = 60, 1.12
 _LEAST_SHARE = 0.02  # of the mean block, for one that is empty
 _MOST_BIAS = 1.5  # of a block's free area, up or down: one with few wires still needs buffers
+_FULLEST_BY_BIAS = 0.7  # a fuller block gives nothing away, as repairs add a fifth to its cells
 _DRAFT = {"coarseness": 2.0, "growth": 1.12, "overflow_left": 0.2}
 # The default density is this far from the utilisation towards 1. The rest of the free area stays
 # between the cells, for taps, buffers and the clock tree.
@@ -108,13 +109,21 @@ def _shares(circuit: Circuit, wishes: Wishes, needs: Sequence[Need]) -> Reals:
     per_logic = np.clip(
         (whole - solid.sum()) / max(logic.sum(), 1), 1, 2 * whole / circuit.areas.sum()
     )
-    claims = logic
-    if sum(wishes.wire_lengths) and logic.any():
-        wires = np.array(wishes.wire_lengths) * logic.sum() / sum(wishes.wire_lengths)
-        claims = wires.clip(logic / _MOST_BIAS, logic * _MOST_BIAS)
-        claims *= logic.sum() / claims.sum()
-    shares = solid + logic + claims * (per_logic - 1)
+    free = logic * (per_logic - 1)
+    if sum(wishes.wire_lengths) and free.any():
+        free = _where_the_wires_are(free, logic, np.array(wishes.wire_lengths))
+    shares = solid + logic + free
     return (shares * max(whole / shares.sum(), 1)).clip(_LEAST_SHARE * whole / circuit.k)
+
+
+def _where_the_wires_are(free: Reals, logic: Reals, wires: Reals) -> Reals:
+    """Share the blocks' free area out anew, as nearly by their wires as the bounds allow."""
+    least = np.maximum(free / _MOST_BIAS, np.minimum(free, logic * (1 / _FULLEST_BY_BIAS - 1)))
+    wanted = wires * free.sum() / wires.sum()
+    shifts = wanted.clip(least, free * _MOST_BIAS) - free
+    gains, losses = shifts.clip(min=0), -shifts.clip(max=0)
+    moved = min(gains.sum(), losses.sum())
+    return free + moved * (gains / gains.sum() - losses / losses.sum()) if moved else free
 
 
 def _arranged(

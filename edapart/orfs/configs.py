@@ -21,7 +21,7 @@ _MOST_UNBUFFERED = 4  # sinks on an input; a gate of the block before drives so 
 _OF_SYNTHESIS = ("VERILOG_*", "SYNTH_*", "ABC_*", "*_MAP_FILE", "CACHED_REPORTS", "AUTO_MEMORIES")
 _CLEARED = (
     *("CORE_UTILIZATION", "DIE_AREA", "CORE_AREA", "IO_CONSTRAINTS", "MACRO_PLACEMENT_TCL"),
-    *("SWAP_ARITH_OPERATORS", "BLOCKS"),
+    *("MACRO_WRAPPERS", "SWAP_ARITH_OPERATORS", "BLOCKS"),
 )
 _NOT_FOLLOWED = (
     "MACRO_PLACEMENT_TCL",
@@ -32,8 +32,9 @@ _NOT_FOLLOWED = (
 )
 
 
-def warn_of_dropped(variables: Variables) -> None:
-    if dropped := [name for name in _NOT_FOLLOWED if variables.design.get(name)]:
+def warn_of_dropped(variables: Variables, platform: Platform) -> None:
+    followed = {"MACRO_PLACE_HALO"} if platform.power.feeds_macros_from_top else set()
+    if dropped := [n for n in _NOT_FOLLOWED if variables.design.get(n) and n not in followed]:
         _log.warning("the blocks and the top are built without %s", ", ".join(dropped))
 
 
@@ -44,15 +45,13 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         "set_global_routing_layer_adjustment * $::env(ROUTING_LAYER_ADJUSTMENT)\n"
     )
     clock = _script("clock")
-    buffers = _calling("feedthroughs", "buffer_feedthroughs", *variables.buffer)
-    inputs = _calling("inputs", "buffer_only_inputs_above", str(_MOST_UNBUFFERED))
+    buffers = _calling("buffers", "choose_port_buffers", str(_MOST_UNBUFFERED), *variables.buffer)
     own = {
         "MAX_ROUTING_LAYER": top_layer,
         "FASTROUTE_TCL": folder / "routing.tcl",
-        "POST_SYNTH_TCL": folder / "feedthroughs.tcl",
         "PRE_CTS_TCL": folder / "clock.tcl",
         "DONT_BUFFER_PORTS": 0,
-        "PRE_GLOBAL_PLACE_TCL": folder / "inputs.tcl",
+        "PRE_GLOBAL_PLACE_TCL": folder / "buffers.tcl",
     }
     files: Files = {}
     if has_macros and platform.power.feeds_macros_from_top:
@@ -66,32 +65,29 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         }
     return files | {
         folder / "routing.tcl": f"{routing}set_routing_layers {layers}\n".encode(),
-        folder / "inputs.tcl": (_sourcing(variables["PRE_GLOBAL_PLACE_TCL"]) + inputs).encode(),
+        folder / "buffers.tcl": (_sourcing(variables["PRE_GLOBAL_PLACE_TCL"]) + buffers).encode(),
         folder / "clock.tcl": (_sourcing(variables["PRE_CTS_TCL"]) + clock).encode(),
-        folder / "feedthroughs.tcl": (buffers + _sourcing(variables["POST_SYNTH_TCL"])).encode(),
         **_common(unit, variables, platform.power.of_block(has_macros), own),
     }
 
 
 def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call]) -> Files:
+    top = units[-1]
     own = {
         "BLOCKS": " ".join(unit.module for unit in units[:-1]),
         # Its few buffers lie in narrow channels, where spreading them relieves nothing.
         "PLACE_DENSITY": 0.9,
         "PLACE_DENSITY_LB_ADDON": "",
         "GPL_ROUTABILITY_DRIVEN": 0,
-        "TAPCELL_TCL": units[-1].folder / "taps.tcl",
-        "PRE_GLOBAL_PLACE_TCL": units[-1].folder / "settle.tcl",
+        "TAPCELL_TCL": top.folder / "taps.tcl",
     }
-    settle = _script("settle")
     taps = _calling("taps", "insert_taps", variables["TAPCELL_TCL"], variables["TAP_CELL_NAME"])
-    return {
-        units[-1].folder / "taps.tcl": taps.encode(),
-        units[-1].folder / "settle.tcl": (
-            _sourcing(variables["PRE_GLOBAL_PLACE_TCL"]) + settle
-        ).encode(),
-        **_common(units[-1], variables, grid, own),
-    }
+    files = {top.folder / "taps.tcl": taps.encode()}
+    for step, script in (("GLOBAL_PLACE", "settle"), ("CTS", "hold"), ("GLOBAL_ROUTE", "hold")):
+        hook = f"PRE_{step}_TCL"
+        own[hook] = path = top.folder / f"before_{step.lower()}.tcl"
+        files[path] = (_sourcing(variables[hook]) + _script(script)).encode()
+    return files | _common(top, variables, grid, own)
 
 
 def _common(

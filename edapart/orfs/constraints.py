@@ -38,7 +38,7 @@ def middling_buffer(library: Library, model: str) -> str:
 def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> list[bytes]:
     """Both sides of a port count its load, so little is kept back for the crossing itself."""
     timed, relays = timing_of(problem), macros.relays
-    delay = _CHANNEL_DELAY * (timed.period or 0)
+    delay = _CHANNEL_DELAY * timed.period if timed.period else timed.crossing.delay
     ports = [
         [port._replace(nets=relays.origins[list(port.nets)].tolist()) for port in own]
         for own in macros.netlists.ports

@@ -40,9 +40,18 @@ _PLAIN = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 
 
 def hand_over(
-    netlists: Sequence[Path], partition: Path, variables: Variables, output: Path, *, keep: bool
+    netlists: Sequence[Path],
+    partition: Path,
+    variables: Variables,
+    output: Path,
+    *,
+    keep: bool,
+    crossing_delay: float | None = None,
 ) -> str:
-    """Fill ``output``, and return a line about it. With ``keep``, start from what it holds."""
+    """Fill ``output``, and return a line about it. With ``keep``, start from what it holds.
+
+    The budgets take ``crossing_delay`` only for a design that has no clock.
+    """
     home, top = safe_path(output), variables.required("DESIGN_NAME")
     _refuse_what_cannot_be_built(variables)
     k = read_figures(partition / "report.json", "k")["k"]
@@ -51,7 +60,13 @@ def hand_over(
     platform = read_platform(variables, home / "harden/platform.log")
     sdc = Path(variables.required("SDC_FILE"))
     problem = read(
-        netlists, lib=variables.libs, lef=variables.lefs, top=top, sdc=sdc, before_layout=True
+        netlists,
+        lib=variables.libs,
+        lef=variables.lefs,
+        top=top,
+        sdc=sdc,
+        crossing_delay=crossing_delay,
+        before_layout=True,
     )
     blocks = _blocks(problem, partition, k)
     maker = MacroMaker(netlist_of(problem), blocks, units, variables, platform)
@@ -123,7 +138,7 @@ def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Fi
         top.folder / "whole.sdc": both[1],
         top.floor: floors.top_floor(plan, [unit.module for unit in blocks], (x, y)),
     }
-    configs.warn_of_dropped(variables)
+    configs.warn_of_dropped(variables, platform)
     return own
 
 

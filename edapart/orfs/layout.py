@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -52,6 +53,9 @@ class MacroPlan:
         return self.channels.room_of(plan.rectangles[block], plan.die.core)
 
 
+_Trial = tuple[MacroPlan, list[logging.LogRecord]]  # with what planning had to say
+
+
 class Planner:
     def __init__(
         self, design: BlockDesign, variables: Variables, platform: Platform, log: Path
@@ -92,7 +96,7 @@ class Planner:
         return plan.rectangles if is_wide else ()
 
     @cached_property
-    def _first(self) -> tuple[MacroPlan, list[logging.LogRecord]]:
+    def _first(self) -> _Trial:
         channels = self._channels(Traffic((0, 0), (0, 0)))
         try:
             return self._trial(replace(self._wishes, channels=channels))
@@ -107,24 +111,29 @@ class Planner:
         """Plan with the narrowest channels, and again with room where that plan has its wires."""
         found, said = self._first
         # A congested block cannot borrow room from its neighbours, as it would in a flat design.
-        wishes = replace(self._wishes, wire_lengths=wire_in_blocks(found.files).tolist())
+        wires = wire_in_blocks(found.files).tolist()
         for attempt in range(_MOST_WIDENINGS):
             wanted = self._channels(channel_traffic(self._circuit, found.files.plan))
-            pairs = zip(found.channels, wanted, strict=True)
-            wider = Channels(*((max(a[0], b[0]), max(a[1], b[1])) for a, b in pairs))
+            wider = _towards(found.channels, wanted, 1, self._circuit.site)
             if attempt and wider == found.channels:
                 break
-            try:
-                found, said = self._trial(replace(wishes, channels=wider))
-            except InputError:
-                if wider != found.channels:
-                    _log.warning("the die has no room for wider channels, so the top may not route")
+            found, said = self._widest(found.channels, wider, wires) or (found, said)
+            if found.channels != wider:
+                _log.warning("the die has no room for wider channels, so the top may not route")
                 break
         for level, message in dict.fromkeys((r.levelno, r.getMessage()) for r in said):
             _log.log(level, "%s", message)
         return found
 
-    def _trial(self, wishes: Wishes) -> tuple[MacroPlan, list[logging.LogRecord]]:
+    def _widest(self, narrow: Channels, wide: Channels, wires: Sequence[float]) -> _Trial | None:
+        """In a tight die, the blocks first give up their shares by wire, and then the channels."""
+        for way, lengths in ((1, wires), (1, ()), (0.5, ()), (0.25, ())):
+            channels = _towards(narrow, wide, way, self._circuit.site)
+            with suppress(InputError):
+                return self._trial(replace(self._wishes, channels=channels, wire_lengths=lengths))
+        return None
+
+    def _trial(self, wishes: Wishes) -> _Trial:
         with withheld_messages("edapart.floorplan") as said:
             return self._planned(wishes), said
 
@@ -201,6 +210,23 @@ def block_halo(site: tuple[int, int], scale: int) -> tuple[int, int]:
     return x, y
 
 
+def _towards(narrow: Channels, wanted: Channels, way: float, site: tuple[int, int]) -> Channels:
+    """Each length goes this share of the way to a larger one, in whole sites and rows."""
+    steps = np.ceil(way * np.subtract(wanted, narrow).clip(0) / site).astype(np.int64)
+    return Channels(*((x, y) for x, y in (narrow + steps * site).tolist()))
+
+
+def _macro_halo(variables: Variables, platform: Platform) -> float:
+    """Where the macros take a block's highest layer, the wires to their pins must go round them."""
+    name = "MACRO_PLACE_HALO"
+    if not platform.power.feeds_macros_from_top or not variables.design.get(name):
+        return MACRO_HALO
+    try:
+        return max(MACRO_HALO, *map(float, variables[name].split()))
+    except ValueError:
+        raise InputError(f"{name} must be lengths in um, not {variables[name]!r}") from None
+
+
 def _tracks_a_micron(layers: Sequence[Layer], is_horizontal: bool) -> float:
     return _TRACKS_USED * sum(
         1 / layer.pitch for layer in layers if layer.is_horizontal == is_horizontal
@@ -219,6 +245,7 @@ def _options(variables: Variables, platform: Platform) -> FloorplanOptions:
         utilisation=min(max(variables.number("CORE_UTILIZATION", 50), 1), 100) / 100,
         aspect_ratio=variables.number("CORE_ASPECT_RATIO", 1),
         margin=variables.number("CORE_MARGIN", 1),
+        macro_halo=_macro_halo(variables, platform),
         die="" if path else variables["DIE_AREA"],
         core="" if path else variables["CORE_AREA"],
         floorplan_def=Path(path) if path else None,

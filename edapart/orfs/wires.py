@@ -3,6 +3,7 @@
 import numpy as np
 
 from edapart.floorplan.circuit import bounds_by_group
+from edapart.floorplan.macros import mirrored
 from edapart.flow.chip_files import ChipFiles
 from edapart.flow.picture import points_of
 from edapart.model.arrays import Reals, Weights
@@ -85,7 +86,7 @@ def _tree_lengths(groups: Weights, points: Reals) -> tuple[Weights, Reals]:
 def _guide_points(files: ChipFiles) -> Reals:
     circuit, plan = files.circuit, files.plan
     centres = np.vstack([plan.corners + circuit.sizes / 2, points_of(plan.ports)])
-    return centres[circuit.nodes] + circuit.offsets
+    return centres[circuit.nodes] + mirrored(circuit, np.array(plan.orientations) == "FN").offsets
 
 
 def _effort(pins: Reals) -> Reals:

@@ -18,6 +18,7 @@ from edapart.orfs.handover import hand_over
 from edapart.orfs.panels import Hardened
 from edapart.orfs.variables import read_variables
 from edapart.orfs.wires import with_wire_delays
+from edapart.timing.graph import NO_WIRE
 from tests.flows.support import LIBS, needs_opensta, needs_tclsh, needs_yosys
 from tests.orfs.support import FLOW, make, write_design
 
@@ -143,9 +144,9 @@ def test_a_wire_is_budgeted_by_its_length_in_the_guide(orfs, tmp_path, monkeypat
             is_driven = graph.drivers[graph.wires] == timed.netlist.cell_names.index(driver)
             length = np.ptp(centres[cells] + circuit.offsets[pins], axis=0).sum()
             if "ram" not in driver:
-                found += (added[is_driven & (graph.wires >= 0)] / length).tolist()
+                found += (added[is_driven & (graph.wires != NO_WIRE)] / length).tolist()
     assert len(found) > 5 and min(found) > 0 and max(found) == pytest.approx(min(found))
-    assert not added[graph.wires < 0].any()
+    assert not added[graph.wires == NO_WIRE].any() and (graph.wires == NO_WIRE).any()
 
 
 def test_pins_keep_a_track_apart_where_line_ends_must(orfs, tmp_path, monkeypatch):
