@@ -7,7 +7,7 @@ from edapart.floorplan.circuit import Circuit
 from edapart.floorplan.edges import Edge
 from edapart.floorplan.forces import pull_of_nets
 from edapart.floorplan.layout import Box, Tracks, Wishes
-from edapart.floorplan.macros import legal_corners
+from edapart.floorplan.macros import legal_corners, unblocking_corners
 from edapart.floorplan.measure import overlapping_pair
 from edapart.floorplan.plan import plan_chip
 from edapart.floorplan.room import shelves
@@ -49,13 +49,23 @@ def test_a_shuffled_mesh_of_blocks_is_put_together_again():
     assert all(0.8 < box.width / box.height < 1.25 for box in plan.rectangles)
 
 
-@pytest.mark.parametrize(("wires", "larger"), [((), 0.5), ((3, 2), 0.55), ((1, 0), 0.596)])
-def test_the_free_area_follows_the_wires_within_bounds(wires, larger):
-    circuit = circuit_of([0] * 400 + [1] * 400, [(cell, cell + 1) for cell in range(799)])
-    plan = plan_chip(circuit, Wishes(tracks=TRACKS, utilisation=0.5, wire_lengths=wires))
+@pytest.mark.parametrize(
+    ("wires", "utilisation", "first"),
+    [
+        ((), 0.5, 0.5),
+        ((3, 2), 0.5, 0.55),
+        ((1, 0), 0.5, 0.583),  # the second keeps two thirds of its free area
+        ((1, 0, 0, 0), 0.4, 0.325),  # the first gets half as much again
+        ((1, 0), 0.8, 0.5),  # neither has room to spare
+    ],
+)
+def test_the_free_area_follows_the_wires_within_bounds(wires, utilisation, first):
+    blocks = np.arange(len(wires) or 2).repeat(900).tolist()
+    circuit = circuit_of(blocks, [(cell, cell + 1) for cell in range(len(blocks) - 1)])
+    plan = plan_chip(circuit, Wishes(tracks=TRACKS, utilisation=utilisation, wire_lengths=wires))
     areas = np.array([box.width * box.height for box in plan.rectangles])
-    assert areas.sum() == pytest.approx(2 * circuit.areas.sum(), rel=0.01)
-    assert areas[0] / areas.sum() == pytest.approx(larger, abs=0.02)
+    assert areas.sum() == pytest.approx(circuit.areas.sum() / utilisation, rel=0.01)
+    assert areas[0] / areas.sum() == pytest.approx(first, abs=0.015)
 
 
 def test_a_lower_density_spreads_the_guide():
@@ -129,6 +139,12 @@ def test_macros_that_fit_on_shelves_are_placed_apart(seed):
     assert all(room.holds(*box[:2]) and room.holds(*box[2:]) for box in boxes)
     assert not any(overlap(a, b) for a, b in itertools.combinations(boxes, 2))
     assert not ((corners - room[:2]) % site).any()
+
+
+def test_macros_gather_rather_than_leave_only_slivers():
+    sizes, wishes = np.array([(116, 160)] * 3), np.array([(0, 0), (142, 0), (284, 0)])
+    lefts = np.sort(unblocking_corners(sizes, wishes, Box(0, 0, 400, 160), (2, 16), 32)[:, 0])
+    assert (np.append(lefts, 400) - np.append(0, lefts + 116)).max() == 400 - 3 * 116
 
 
 def test_an_overlap_is_found_whenever_a_pair_has_one():

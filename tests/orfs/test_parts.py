@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +24,7 @@ from edapart.orfs.feedthroughs import facing_pairs, relayed
 from edapart.orfs.power import PowerGrid
 from edapart.orfs.survey import Call
 from tests.floorplan.test_geometry import circuit_of
-from tests.flows.support import LIBS, ROOT, needs_tclsh, needs_yosys
+from tests.flows.support import LIBS, needs_yosys
 from tests.orfs.support import netlist
 
 QUARTERS = [Box(0, 0, 50, 50), Box(50, 0, 100, 52), Box(0, 50, 50, 100), Box(50, 52, 100, 100)]
@@ -155,21 +154,3 @@ def test_nets_that_a_block_joins_take_the_name_that_the_timer_keeps(tmp_path, na
     (tmp_path / "b").write_text(f"{head}*1 A\n*D_NET *1 2\n*CONN\n*P p1 O\n*P p2 O\n*END\n")
     text = "\n".join(joined_spef(tmp_path / "top", {"b": tmp_path / "b"}))
     assert re.findall(r"\*D_NET (.*)", text) == [f"*{names.index('a') + 1} 4"]
-
-
-@needs_tclsh
-@pytest.mark.parametrize(
-    ("error", "goals"), [("GPL-0305", ["", "0.25", "0.5"]), ("GPL-0302", [""])]
-)
-def test_only_a_placement_that_diverges_runs_again_to_a_looser_goal(error, goals):
-    script = f"""
-        namespace eval gpl {{proc replace_reset_cmd {{}} {{}}}}
-        proc global_placement {{args}} {{puts "run [lindex $args 3]."; error {error}}}
-        source {{{ROOT / "flows/orfs/settle.tcl"}}}
-        catch {{global_placement -density 0.9}} message
-        puts "failed with $message"
-    """
-    printed = subprocess.check_output(["tclsh"], input=script, text=True)
-    assert re.findall(r"^run (.*)\.$", printed, re.M) == goals
-    assert printed.count("edapart warning") == len(goals) - 1
-    assert printed.endswith(f"failed with {error}\n")

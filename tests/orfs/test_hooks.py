@@ -1,0 +1,61 @@
+"""The Tcl that the blocks and the top run between the steps of the flow."""
+
+import os
+import re
+import subprocess
+
+import pytest
+
+from tests.flows.support import LEFS, LIBS, ROOT, needs_openroad, needs_tclsh
+
+BLOCK = """
+module block(passing, passed, light, heavy, twin, other_twin);
+  input passing, light, heavy;
+  output passed, twin, other_twin;
+  assign passed = passing;
+  assign other_twin = twin;
+  INV_X1 driver(.A(light), .Y(twin));
+  INV_X1 sink0(.A(heavy));
+  INV_X1 sink1(.A(heavy));
+  INV_X1 sink2(.A(heavy));
+endmodule
+"""
+
+
+@needs_openroad
+def test_only_shared_nets_and_heavy_inputs_get_a_port_buffer(tmp_path):
+    (tmp_path / "block.v").write_text(BLOCK)
+    (tmp_path / "run.tcl").write_text(f"""
+        read_lef {{{LEFS[0]}}}; read_liberty {{{LIBS[0]}}}; read_verilog block.v; link_design block
+        source {{{ROOT / "flows/orfs/buffers.tcl"}}}
+        edapart::choose_port_buffers 2 BUF_X1 A Y
+        remove_buffers
+        buffer_ports
+        foreach port [[ord::get_db_block] getBTerms] {{
+            set cells [lmap pin [[$port getNet] getITerms] {{[[$pin getInst] getMaster] getName}}]
+            puts "port [$port getName] [llength [[$port getNet] getBTerms]] [lsort $cells]"
+        }}
+    """)
+    command = [os.environ["EDAPART_OPENROAD"], "-no_init", "-no_splash", "-exit", "run.tcl"]
+    printed = subprocess.check_output(command, cwd=tmp_path, text=True)
+    cells = dict(re.findall(r"^port (\w+) 1 (.*)", re.sub(r"_X\d", "", printed), re.M))
+    assert sorted([cells.pop("twin"), cells.pop("other_twin")]) == ["BUF", "BUF INV"]
+    assert cells == {"passing": "BUF", "passed": "BUF", "light": "INV", "heavy": "BUF"}
+
+
+@needs_tclsh
+@pytest.mark.parametrize(
+    ("error", "goals"), [("GPL-0305", ["", "0.25", "0.5"]), ("GPL-0302", [""])]
+)
+def test_only_a_placement_that_diverges_runs_again_to_a_looser_goal(error, goals):
+    script = f"""
+        namespace eval gpl {{proc replace_reset_cmd {{}} {{}}}}
+        proc global_placement {{args}} {{puts "run [lindex $args 3]."; error {error}}}
+        source {{{ROOT / "flows/orfs/settle.tcl"}}}
+        catch {{global_placement -density 0.9}} message
+        puts "failed with $message"
+    """
+    printed = subprocess.check_output(["tclsh"], input=script, text=True)
+    assert re.findall(r"^run (.*)\.$", printed, re.M) == goals
+    assert printed.count("edapart warning") == len(goals) - 1
+    assert printed.endswith(f"failed with {error}\n")
