@@ -21,7 +21,7 @@ _variables = click.option(
 @click.option("--partition", type=_PATH, required=True, help="Output folder of `edapart run`.")
 @_variables
 @click.option("--keep", is_flag=True, help="Keep the floorplan, and the blocks that are the same.")
-@click.option("--crossing-delay", type=float, help="For the budgets of a design with no clock.")
+@click.option("--crossing-delay", type=float, help="A design with no clock needs it.")
 @click.option("-o", "--output", type=_PATH, required=True, help="Folder to write.")
 def orfs(
     netlists: tuple[Path, ...], partition: Path, variables: Path, output: Path, **options: Any

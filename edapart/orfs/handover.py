@@ -50,7 +50,7 @@ def hand_over(
 ) -> str:
     """Fill ``output``, and return a line about it. With ``keep``, start from what it holds.
 
-    The budgets take ``crossing_delay`` only for a design that has no clock.
+    Only a design that has no clock needs ``crossing_delay``.
     """
     home, top = safe_path(output), variables.required("DESIGN_NAME")
     _refuse_what_cannot_be_built(variables)

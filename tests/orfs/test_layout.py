@@ -89,9 +89,12 @@ def test_wires_run_to_where_a_mirrored_macro_has_its_pins(handed, monkeypatch):
     assert wire_in_blocks(turned)[0] != pytest.approx(wire_in_blocks(upright)[0])
 
 
-def test_a_design_without_a_clock_is_budgeted_by_its_crossing_delay(handed, tmp_path):
+def test_a_design_without_a_clock_is_handed_over_once_it_has_a_crossing_delay(
+    handed, tmp_path, caplog
+):
     (tmp_path / "free.sdc").write_text("set_max_delay 9 -from [all_inputs] -to [all_outputs]\n")
     with pytest.raises(InputError, match="creates no clock"):
         handed(SDC_FILE=str(tmp_path / "free.sdc"))
     folder = handed(crossing_delay=0.1, SDC_FILE=str(tmp_path / "free.sdc"))
-    assert "put_delay" in "".join(p.read_text() for p in folder.glob("top_*/constraint.sdc"))
+    assert "with 0.1 for each hop" in (folder / "top_partition0/constraint.sdc").read_text()
+    assert "paths with no launching clock get no budget" in caplog.text
