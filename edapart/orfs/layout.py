@@ -127,8 +127,10 @@ class Planner:
 
     def _widest(self, narrow: Channels, wide: Channels, wires: Sequence[float]) -> _Trial | None:
         """In a tight die, the blocks first give up their shares by wire, and then the channels."""
-        for way, lengths in ((1, wires), (1, ()), (0.5, ()), (0.25, ())):
-            channels = _towards(narrow, wide, way, self._circuit.site)
+        widths = dict.fromkeys(
+            _towards(narrow, wide, w, self._circuit.site) for w in (1, 0.5, 0.25)
+        )
+        for channels, lengths in [(wide, wires), *((width, ()) for width in widths)]:
             with suppress(InputError):
                 return self._trial(replace(self._wishes, channels=channels, wire_lengths=lengths))
         return None
