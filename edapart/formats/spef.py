@@ -4,7 +4,7 @@ OpenROAD can read a block's file under its instance, but then loses the wires th
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from edapart.errors import InputError
@@ -51,32 +51,41 @@ def _net_of(body: str) -> tuple[str, _Net]:
     return name, net
 
 
-def joined_spef(top: StrPath, blocks: Mapping[str, StrPath]) -> Iterator[str]:
-    """Yield the lines. ``blocks`` has each block's file by the name of its instance."""
+def joined_spef(
+    top: StrPath, blocks: Mapping[str, StrPath], cell_types: Container[str]
+) -> Iterator[str]:
+    """Yield the lines. ``blocks`` has each block's file by the name of its instance.
+
+    ``cell_types`` are those of the netlists, which lack the antenna diodes. The pin of any other
+    cell becomes a node of its wire, or the timer would break the wire there.
+    """
     files = {_TOP: _File(top)} | {instance: _File(path) for instance, path in blocks.items()}
     for instance, path in blocks.items():
         if _UNIT.findall(files[instance].header) != _UNIT.findall(files[_TOP].header):
             raise InputError("has other units than the top's SPEF file", path)
-    return _Joiner(files).lines()
+    return _Joiner(files, cell_types).lines()
 
 
 class _Joiner:
     """A block's port, which is a pin in the top's file, becomes a node of the one net."""
 
-    def __init__(self, files: Mapping[str, _File]) -> None:
+    def __init__(self, files: Mapping[str, _File], cell_types: Container[str]) -> None:
         self._files, top = files, files[_TOP]
         keys = ((instance, entry) for instance, file in files.items() for entry in file.names)
         self._numbers = {key: number for number, key in enumerate(keys, 1)}
         self._blocks = {e: n for e, name in top.names.items() if (n := _plain(name)) in files}
         self._parent: dict[Key, Key] = {}
         self._net_of_port: dict[Key, Key] = {}  # by instance and port
+        self._net_of_diode: dict[Key, Key] = {}  # by instance and pin
         self._nodes: dict[Key, int] = {}
         for instance, file in files.items():
             for entry, net in file.nets.items():
-                for port in filter(None, (self._port(instance, c[1]) for c in net.connections)):
-                    self._join(
-                        self._net_of_port.setdefault(port, (instance, entry)), (instance, entry)
-                    )
+                own = (instance, entry)
+                for _, node, *rest in net.connections:
+                    if port := self._port(instance, node):
+                        self._join(self._net_of_port.setdefault(port, own), own)
+                    elif "*D" in rest and _plain(rest[rest.index("*D") + 1]) not in cell_types:
+                        self._net_of_diode[instance, node] = own
 
     def lines(self) -> Iterator[str]:
         yield f"{self._files[_TOP].header}*NAME_MAP"
@@ -91,7 +100,7 @@ class _Joiner:
             yield f"*D_NET *{self._numbers[key]} {sum(net.total for _, net in pieces):g}\n*CONN"
             for instance, net in pieces:
                 for kind, node, *rest in net.connections:
-                    if not self._port(instance, node):
+                    if not (self._port(instance, node) or (instance, node) in self._net_of_diode):
                         yield " ".join([kind, self._node(instance, node), *rest])
             for title, section in (("*CAP", "capacitors"), ("*RES", "resistors")):
                 yield title
@@ -122,6 +131,8 @@ class _Joiner:
         entry, _, pin = node.partition(":")
         if port := self._port(instance, node):
             net, key = self._net_of_port[port], port
+        elif (instance, node) in self._net_of_diode:
+            net, key = self._net_of_diode[instance, node], (instance, node)
         elif entry in self._files[instance].nets:
             net, key = (instance, entry), (instance, node)
         else:

@@ -4,12 +4,14 @@ The top alone sees each block through an abstract, which rounds its paths off.
 """
 
 import json
+import re
 from pathlib import Path
 
 from edapart.errors import InputError
 from edapart.flow.tools import flows_folder, relay_warnings
 from edapart.flow.workspace import publish, read_figures, stage, workspace
 from edapart.formats.spef import joined_spef
+from edapart.formats.text import read_text
 from edapart.orfs.build import is_built
 from edapart.orfs.folder import MANIFEST, WHOLE, read_units
 from edapart.orfs.programs import openroad
@@ -42,6 +44,7 @@ def sign_off(home: Path, variables: Variables) -> str:
 
 
 _SUMMED = ("route_violations", "antenna_violations", "routed_length")
+_CELL_TYPE = re.compile(r"^ \\?(\S+) +\S+ +\(", re.MULTILINE)  # as OpenROAD writes an instance
 
 
 def time_routed(
@@ -50,10 +53,11 @@ def time_routed(
     """``wires`` has a SPEF file for each instance of a block, and under "" one for the top."""
     for path in (path for path in wires.values() if not path.exists()):
         raise InputError("is missing; the platform needs RCX_RULES to extract wires", path)
+    cell_types = {name for path in netlists for name in _CELL_TYPE.findall(read_text(path))}
     with workspace() as folder:
         with (folder / "wires.spef").open("w", encoding="utf-8") as file:
             blocks = {instance: path for instance, path in wires.items() if instance}
-            file.writelines(f"{line}\n" for line in joined_spef(wires[""], blocks))
+            file.writelines(f"{line}\n" for line in joined_spef(wires[""], blocks, cell_types))
         settings = {
             **variables.resolved,
             "EDAPART_LEFS": " ".join(stage(variables.lefs, folder, "cells{}.lef")),

@@ -133,9 +133,8 @@ def test_a_wire_through_a_blocks_port_becomes_one_net(tmp_path):
         "*CAP\n1 *1:7 *3:1 2\n*RES\n1 p *1:7 30\n2 *1:7 *2:A 40\n*END\n"
         "*D_NET *3 2\n*CONN\n*I *2:Y O *D INV\n*CAP\n1 *1:7 *3:1 2\n*RES\n1 *2:Y *3:1 5\n*END\n"
     )
-    names, first, second = "\n".join(joined_spef(tmp_path / "top", {"b": tmp_path / "b"})).split(
-        "*D_NET"
-    )
+    lines = joined_spef(tmp_path / "top", {"b": tmp_path / "b"}, {"INV"})
+    names, first, second = "\n".join(lines).split("*D_NET")
     assert "*4 b/u\n*5 b/n" in names and first.startswith(
         " *1 3\n*CONN\n*P in I\n*I *4:A I *D INV\n*CAP"
     )
@@ -146,11 +145,22 @@ def test_a_wire_through_a_blocks_port_becomes_one_net(tmp_path):
     assert f"1 {steps[2][1]} *5:" in second
 
 
+def test_a_wire_goes_on_past_a_diode_that_the_netlist_lacks(tmp_path):
+    (tmp_path / "top").write_text(
+        "*SPEF x\n*NAME_MAP\n*1 in\n*2 d\n*3 u\n*D_NET *1 1\n*CONN\n*P in I\n*I *2:D I *D DIODE\n"
+        "*I *3:A I *D INV\n*CAP\n1 *2:D 1\n*RES\n1 in *2:D 10\n2 *2:D *3:A 20\n*END\n"
+    )
+    _, net = "\n".join(joined_spef(tmp_path / "top", {}, {"INV"})).split("*CONN\n")
+    pins, wire = net.split("*CAP\n")
+    assert pins == "*P in I\n*I *3:A I *D INV\n"
+    assert wire == "1 *1:0 1\n*RES\n1 in *1:0 10\n2 *1:0 *3:A 20\n*END\n"
+
+
 @pytest.mark.parametrize("names", ["ac", "ca"])
 def test_nets_that_a_block_joins_take_the_name_that_the_timer_keeps(tmp_path, names):
     head = "*SPEF x\n*NAME_MAP\n"
     nets = "".join(f"*D_NET *{n} 1\n*CONN\n*I *3:p{n} O\n*END\n" for n in (1, 2))
     (tmp_path / "top").write_text(f"{head}*1 {names[0]}\n*2 {names[1]}\n*3 b\n{nets}")
     (tmp_path / "b").write_text(f"{head}*1 A\n*D_NET *1 2\n*CONN\n*P p1 O\n*P p2 O\n*END\n")
-    text = "\n".join(joined_spef(tmp_path / "top", {"b": tmp_path / "b"}))
+    text = "\n".join(joined_spef(tmp_path / "top", {"b": tmp_path / "b"}, ()))
     assert re.findall(r"\*D_NET (.*)", text) == [f"*{names.index('a') + 1} 4"]
