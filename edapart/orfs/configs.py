@@ -81,6 +81,9 @@ def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call])
         "GPL_ROUTABILITY_DRIVEN": 0,
         "TAPCELL_TCL": top.folder / "taps.tcl",
     }
+    if not variables["BUFFER_PORTS_ARGS"]:
+        # On sky130 OpenROAD would take a wide delay cell, of which too few fit beside the ports.
+        own["BUFFER_PORTS_ARGS"] = f"-buffer_cell {variables.buffer[0]}"
     taps = _calling("taps", "insert_taps", variables["TAPCELL_TCL"], variables["TAP_CELL_NAME"])
     files = {top.folder / "taps.tcl": taps.encode()}
     for step, script in (("GLOBAL_PLACE", "settle"), ("CTS", "hold"), ("GLOBAL_ROUTE", "hold")):

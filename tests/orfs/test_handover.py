@@ -274,7 +274,9 @@ def test_a_clock_that_a_block_divides_stays_with_it(tmp_path):
     assert "set_clock_latency -source 0.3 [get_clocks clk]" in block and "_included" not in block
     assert "div" not in top and top.count("-group") == 2 and whole.count("-group") == 3
     assert "-through [get_pins {top_partition1_inst/g1_38/Y}]" in whole
-    assert "override export LIB_FILES" in (tmp_path / "out/top/orfs/config.mk").read_text()
+    config = (tmp_path / "out/top/orfs/config.mk").read_text()
+    assert "override export LIB_FILES" in config
+    assert "export BUFFER_PORTS_ARGS = -buffer_cell BUF_X1\n" in config
 
 
 def test_libraries_of_the_designs_own_hold_unless_it_is_hardened(tmp_path):
