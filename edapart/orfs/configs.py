@@ -46,12 +46,16 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
     )
     clock = _script("clock")
     buffers = _calling("buffers", "choose_port_buffers", str(_MOST_UNBUFFERED), *variables.buffer)
+    names = _sourcing(variables["PRE_FINAL_REPORT_TCL"]) + _calling(
+        "net_names", "name_nets_after_ports"
+    )
     own = {
         "MAX_ROUTING_LAYER": top_layer,
         "FASTROUTE_TCL": folder / "routing.tcl",
         "PRE_CTS_TCL": folder / "clock.tcl",
         "DONT_BUFFER_PORTS": 0,
         "PRE_GLOBAL_PLACE_TCL": folder / "buffers.tcl",
+        "PRE_FINAL_REPORT_TCL": folder / "net_names.tcl",
     }
     files: Files = {}
     if has_macros and platform.power.feeds_macros_from_top:
@@ -67,6 +71,7 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
         folder / "routing.tcl": f"{routing}set_routing_layers {layers}\n".encode(),
         folder / "buffers.tcl": (_sourcing(variables["PRE_GLOBAL_PLACE_TCL"]) + buffers).encode(),
         folder / "clock.tcl": (_sourcing(variables["PRE_CTS_TCL"]) + clock).encode(),
+        folder / "net_names.tcl": names.encode(),
         **_common(unit, variables, platform.power.of_block(has_macros), own),
     }
 

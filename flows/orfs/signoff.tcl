@@ -22,7 +22,7 @@ proc edapart::sign_off {} {
     report_parasitic_annotation -report_unannotated
     puts [set annotation [sta::redirect_string_end]]
     if {[regexp {Found [1-9]\d* partially|not found} $annotation]} {
-        puts "edapart warning: some wires do not match the netlists, so slacks may be too good"
+        error "some extracted wires do not match the netlists, so the slacks would be wrong"
     }
     report_checks -path_delay min_max -fields {fanout capacitance slew} -digits 3 \
         -format full_clock_expanded

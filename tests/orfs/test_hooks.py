@@ -43,6 +43,26 @@ def test_only_shared_nets_and_heavy_inputs_get_a_port_buffer(tmp_path):
     assert cells == {"passing": "BUF", "passed": "BUF", "light": "INV", "heavy": "BUF"}
 
 
+@needs_openroad
+def test_the_netlist_of_a_block_does_not_short_its_port_buffers(tmp_path):
+    (tmp_path / "block.v").write_text(BLOCK.replace("light", "passed_inner"))
+    (tmp_path / "run.tcl").write_text(f"""
+        read_lef {{{LEFS[0]}}}; read_liberty {{{LIBS[0]}}}; read_verilog block.v; link_design block
+        source {{{ROOT / "flows/orfs/buffers.tcl"}}}
+        source {{{ROOT / "flows/orfs/net_names.tcl"}}}
+        edapart::buffer_feedthroughs BUF_X1 A Y
+        edapart::name_nets_after_ports
+        write_verilog final.v
+    """)
+    command = [os.environ["EDAPART_OPENROAD"], "-no_init", "-no_splash", "-exit", "run.tcl"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    text = (tmp_path / "final.v").read_text()
+    assert "assign" not in text
+    buffers = set(re.findall(r"BUF_X1 \w+ \(\.A\((\w+)\),\s+\.Y\((\w+)\)", text))
+    assert buffers - {("twin", "other_twin"), ("other_twin", "twin")} == {("passing", "passed")}
+    assert len(buffers) == 2
+
+
 @needs_tclsh
 @pytest.mark.parametrize(
     ("error", "goals"), [("GPL-0305", ["", "0.25", "0.5"]), ("GPL-0302", [""])]
