@@ -18,8 +18,8 @@ from statistics import geometric_mean
 
 import edapart
 from edapart.flow.same_circuit import check_same_circuit
-from edapart.flow.workspace import stage, workspace
 from edapart.flow.yosys import run_yosys
+from edapart.formats.workspace import stage, workspace
 
 DESIGNS = Path(__file__).parents[1] / "designs"
 LEFS = ("lib/nangate45/Nangate45.lef", "lib/nangate45/fakeram45_64x32.lef")

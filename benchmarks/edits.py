@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from edapart.formats.verilog.words import identifier
-from edapart.model.problem import Problem
 from edapart.netlist.cells import CONSTANTS
 from edapart.netlist.library import Direction
-from edapart.netlist.to_problem import netlist_of
+from edapart.problem.from_netlist import netlist_of
+from edapart.problem.problem import Problem
 
 _GENERATED = re.compile(r"_[0-9]+_")
 

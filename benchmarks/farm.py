@@ -12,8 +12,8 @@ from distributed import LocalCluster
 
 import edapart
 from edapart import solve
-from edapart.workers.executor import Task
-from edapart.workers.inline import InlineExecutor
+from edapart.runtime.workers.executor import Task
+from edapart.runtime.workers.inline import InlineExecutor
 
 _CORES = (2, 8, 64, 512)
 

@@ -16,11 +16,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from edapart.orfs.build import figures_of
-from edapart.orfs.programs import openroad, run_flow
-from edapart.orfs.signoff import time_routed
-from edapart.orfs.variables import config_text, read_variables
-from edapart.workers.local import usable_cores
+from edapart.flow.orfs.build import figures_of
+from edapart.flow.orfs.programs import openroad, run_flow
+from edapart.flow.orfs.signoff import time_routed
+from edapart.flow.orfs.variables import config_text, read_variables
+from edapart.runtime.workers.local import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 HEADER = (

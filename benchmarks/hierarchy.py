@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import edapart
-from edapart.hierarchy.instances import instances_of
+from edapart.netlist.hierarchy.instances import instances_of
 
 # The netlist, its library, and the modules to keep.
 DESIGNS = {

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.hints.engine import mode_for, with_tight_caps
-from edapart.hints.wheel import MtKaHyParWheel, prepare
-from edapart.model.constraints import Constraints
-from edapart.model.csr import to_csr
-from edapart.model.evaluation import evaluate
+from edapart.hypergraph.csr import to_csr
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import evaluate
+from edapart.specpart.hints.engine import mode_for, with_tight_caps
+from edapart.specpart.hints.wheel import MtKaHyParWheel, prepare
 
 
 class Run(NamedTuple):

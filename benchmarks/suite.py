@@ -18,9 +18,9 @@ import edapart
 from benchmarks import rival, tables
 from edapart.arguments import make_constraints
 from edapart.options import RunOptions, completed
+from edapart.runtime.workers.local import usable_cores
 from edapart.search.settings import Request, Settings
 from edapart.solve import solve
-from edapart.workers.local import usable_cores
 
 RECORDS = Path(__file__).with_name("records")
 _MAX_START_UP = 2.0

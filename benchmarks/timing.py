@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 from statistics import geometric_mean
 
-from edapart.flow.tools import OPENSTA
+from edapart.runtime.programs import OPENSTA
 
 
 def parse_arguments():

@@ -17,7 +17,7 @@ from typing import Any
 import click
 
 import edapart
-from edapart.formats.narrow_weights import with_32_bit_weights
+from edapart.hypergraph.narrow_weights import with_32_bit_weights
 
 DESIGNS = "ibm04,ibm10,neuron,nvdla_p,ariane136,hidden4,aes_256"
 EPSILON = 0.03

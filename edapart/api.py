@@ -17,18 +17,18 @@ from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
 from edapart.formats.text import recorded_reads
+from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.keywords import keywords_of
-from edapart.model.evaluation import evaluate as recount
-from edapart.model.hypergraph import Hypergraph
-from edapart.model.problem import Problem
-from edapart.netlist.clocks import with_clock_nets
-from edapart.netlist.physical import without_physical_cells
-from edapart.netlist.resources import with_resources
 from edapart.options import Blocks, DesignOptions, EvalOptions, Paths, RunOptions
+from edapart.problem.clocks import with_clock_nets
+from edapart.problem.evaluation import evaluate as recount
+from edapart.problem.physical import without_physical_cells
+from edapart.problem.problem import Problem
+from edapart.problem.resources import with_resources
 from edapart.report.data import describe_partition
 from edapart.result import Result
+from edapart.runtime.watch import collected_warnings
 from edapart.solve import solve
-from edapart.watch import collected_warnings
 
 __all__ = ["Hypergraph", "Problem", "Result", "evaluate", "partition", "read"]
 
@@ -56,7 +56,7 @@ def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
         elif weights is not None:
             problem = with_net_weights(weights, problem)
         if options["sdc"] is not None or options["crossing_delay"] is not None:
-            from edapart.timing.setup import with_timing
+            from edapart.formats.timing import with_timing
 
             problem = with_timing(
                 problem,

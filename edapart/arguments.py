@@ -10,26 +10,35 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.constraints import read_fixed, read_groups
 from edapart.formats.devices import read_devices
 from edapart.formats.partition import read_partition
 from edapart.formats.selection import Selector
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Ids, Weights
-from edapart.model.balance import MAX_BLOCKS
-from edapart.model.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
-from edapart.model.board import Board, Case
-from edapart.model.constraints import Constraints
-from edapart.model.hypergraph import MAX_TOTAL_WEIGHT
-from edapart.model.objective import OBJECTIVES
-from edapart.model.problem import Problem
-from edapart.options import BlockOptions, Blocks, Groups, Number, Numbers, RunOptions, Words
-from edapart.search.settings import ENGINES, PARAMETERS, Request, Settings
+from edapart.hypergraph.balance import MAX_BLOCKS
+from edapart.hypergraph.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
+from edapart.hypergraph.hypergraph import MAX_TOTAL_WEIGHT
+from edapart.hypergraph.objective import OBJECTIVES
+from edapart.options import (
+    ENGINES,
+    PARAMETERS,
+    BlockOptions,
+    Blocks,
+    Groups,
+    Number,
+    Numbers,
+    RunOptions,
+    Words,
+)
+from edapart.problem.board import Board, Case
+from edapart.problem.constraints import Constraints
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids, Weights
+from edapart.search.settings import Request, Settings
 
 if TYPE_CHECKING:
-    from edapart.change.previous import Previous
-    from edapart.search.following import Following
+    from edapart.search.terms.placement import Following
+    from edapart.search.terms.previous.previous import Previous
 
 _log = logging.getLogger(__name__)
 _DEFAULT_TIMING_PRICE = 50
@@ -45,7 +54,7 @@ def board_of(
     problem: Problem, k: int | None, options: BlockOptions
 ) -> tuple[Problem, Board | None]:
     if has_board(problem, options):
-        from edapart.board.setup import read_board
+        from edapart.search.board.setup import read_board
 
         return read_board(problem, k, options)
     if options["replicate"] or options["replicate_cells"]:
@@ -78,7 +87,7 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
     if board:
-        from edapart.board.setup import on_board
+        from edapart.search.board.setup import on_board
 
         return on_board(constraints, board, options)
     return constraints
@@ -91,7 +100,7 @@ def previous_result(
         if price is not None:
             raise InputError("--move-price needs --previous")
         return None
-    from edapart.change.previous import Previous
+    from edapart.search.terms.previous.previous import Previous
 
     return Previous(constraints, path, price)
 
@@ -104,7 +113,7 @@ def followed_placement(
             raise InputError("--placement-share needs --placement")
         return None
     from edapart.formats.placement import read_placement
-    from edapart.search.following import Following
+    from edapart.search.terms.placement import Following
 
     return Following(constraints, *read_placement(path, constraints.problem), share)
 
@@ -279,7 +288,7 @@ def timing_price(problem: Problem, given: Number | None) -> float | None:
 
 
 def _with_kept(constraints: Constraints, globs: Words, below: Number | None) -> Constraints:
-    from edapart.hierarchy.keep import with_kept_instances
+    from edapart.problem.keep import with_kept_instances
 
     share = None if below is None else _exact(below, "keep_below")
     if share is not None and not 0 < share <= 1:

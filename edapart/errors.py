@@ -3,6 +3,8 @@
 import errno
 import os
 
+StrPath = str | os.PathLike[str]
+
 _LOADER_WORDS = ("failed to map segment", "cannot allocate memory", "cannot map zero-fill pages")
 
 
@@ -13,9 +15,7 @@ class EdapartError(Exception):
 class InputError(EdapartError, ValueError):
     """A file or an argument is wrong. Prints as ``file:line: cause``."""
 
-    def __init__(
-        self, cause: str, path: str | os.PathLike[str] | None = None, line: int | None = None
-    ) -> None:
+    def __init__(self, cause: str, path: StrPath | None = None, line: int | None = None) -> None:
         super().__init__(cause, path, line)
         self.cause, self.path, self.line = cause, path, line
 

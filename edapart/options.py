@@ -9,10 +9,8 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict, TypeVar, cast
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
-from edapart.model.objective import OBJECTIVES
-from edapart.search.settings import ENGINES, PRESETS, Settings
+from edapart.errors import InputError, StrPath
+from edapart.hypergraph.objective import OBJECTIVES
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -27,6 +25,10 @@ Blocks = StrPath | Mapping[int, int] | Mapping[str, int] | ArrayLike
 Groups = StrPath | Iterable[Iterable[int | str]]
 NetWeights = StrPath | Mapping[int, float] | Mapping[str, float]
 Record = TypeVar("Record", bound=Mapping[str, Any])
+
+PRESETS = ("quick", "fast", "default", "best", "paper")
+PARAMETERS = {"m": 2, "delta": 5, "beta": 2, "zeta": 2, "gamma": 500}  # the paper's defaults
+ENGINES = ("mtkahypar", "metis", "hmetis", "kahypar", "mtkahypar-cli")
 
 DESIGN, BLOCKS, SEARCH, OUTPUT = "Design", "Blocks", "Search", "Output and settings"
 TIMING = "Timing"
@@ -64,6 +66,10 @@ class Option(NamedTuple):
     @property
     def metavar(self) -> str | None:
         return next((word for word in self.usage.split() if not word.startswith("-")), None)
+
+
+def _parameter(name: str) -> Option:
+    return Option(f"--{name} N", EXPERT, form=Form.INTEGER, default=PARAMETERS[name])
 
 
 class DesignOptions(TypedDict, total=False):
@@ -291,11 +297,11 @@ class EffortOptions(TypedDict, total=False):
     hint_options: Annotated[
         Mapping[str, str | int] | None, Option("--hint-option NAME=VALUE", EXPERT, form=Form.PAIRS)
     ]
-    m: Annotated[int, Option("--m N", EXPERT, form=Form.INTEGER, default=Settings.m)]
-    delta: Annotated[int, Option("--delta N", EXPERT, form=Form.INTEGER, default=Settings.delta)]
-    beta: Annotated[int, Option("--beta N", EXPERT, form=Form.INTEGER, default=Settings.beta)]
-    zeta: Annotated[int, Option("--zeta N", EXPERT, form=Form.INTEGER, default=Settings.zeta)]
-    gamma: Annotated[int, Option("--gamma N", EXPERT, form=Form.INTEGER, default=Settings.gamma)]
+    m: Annotated[int, _parameter("m")]
+    delta: Annotated[int, _parameter("delta")]
+    beta: Annotated[int, _parameter("beta")]
+    zeta: Annotated[int, _parameter("zeta")]
+    gamma: Annotated[int, _parameter("gamma")]
 
 
 class EvalOptions(BlockOptions, total=False):

@@ -12,23 +12,22 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from edapart.arguments import vertex_keys
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.devices import devices_file_name, write_devices
 from edapart.formats.naming import plain_name
 from edapart.formats.output_folder import OutputFolder
 from edapart.formats.partition import write_partition
 from edapart.formats.save import write_design_files
-from edapart.formats.text import StrPath
 from edapart.keywords import keywords_of
-from edapart.model.arrays import Ids
-from edapart.model.board import set_bits
-from edapart.model.constraints import Constraints
-from edapart.model.evaluation import Evaluation
-from edapart.model.problem import Problem
 from edapart.netlist.netlist import Netlist
 from edapart.options import WriteOptions
+from edapart.problem.board import set_bits
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import Evaluation
+from edapart.problem.problem import Problem
 from edapart.report.page import render_page
-from edapart.watch import collected_warnings
+from edapart.runtime.arrays import Ids
+from edapart.runtime.watch import collected_warnings
 
 if TYPE_CHECKING:
     from edapart.formats.unchanged import EarlierFiles
@@ -121,7 +120,7 @@ class Result:
             _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
         built, use = None, self._evaluation.board
         if use and self.replicas and isinstance(problem.source, Netlist):
-            from edapart.board.copies import with_replicas
+            from edapart.problem.replicas import with_replicas
 
             built = with_replicas(problem, self._blocks, use.copies)
         ports = write_design_files(
@@ -140,7 +139,9 @@ class Result:
             from edapart.timing.block_constraints import block_constraints
 
             with collected_warnings() as warnings:
-                files = block_constraints(problem, self._blocks, ports, options["keep_hierarchy"])
+                files = block_constraints(
+                    problem.timing, self._blocks, ports, options["keep_hierarchy"]
+                )
             self.report["warnings"] += [w for w in warnings if w not in self.report["warnings"]]
             write_block_constraints(files, problem.name, folder / "sdc")
 

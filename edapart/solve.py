@@ -18,27 +18,27 @@ from edapart.arguments import (
     previous_result,
     timing_price,
 )
-from edapart.extras import require
 from edapart.formats.text import recorded_reads
-from edapart.model.arrays import Ids
-from edapart.model.constraints import Constraints
-from edapart.model.evaluation import evaluate, in_units
-from edapart.model.problem import Problem
-from edapart.netlist.to_problem import has_hierarchy
 from edapart.options import Blocks, RunOptions
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import evaluate, in_units
+from edapart.problem.from_netlist import has_hierarchy
+from edapart.problem.problem import Problem
 from edapart.report.data import describe_partition, describe_search
 from edapart.result import Result
+from edapart.runtime.arrays import Ids
+from edapart.runtime.extras import require
+from edapart.runtime.watch import caught_signals, collected_warnings
+from edapart.runtime.workers.executor import Executor
+from edapart.runtime.workers.inline import InlineExecutor
+from edapart.runtime.workers.local import LocalExecutor, usable_cores
+from edapart.runtime.workers.threads import ThreadExecutor
 from edapart.search.outcome import Improvement, Outcome
 from edapart.search.settings import Request, useful_jobs
-from edapart.watch import caught_signals, collected_warnings
-from edapart.workers.executor import Executor
-from edapart.workers.inline import InlineExecutor
-from edapart.workers.local import LocalExecutor, usable_cores
-from edapart.workers.threads import ThreadExecutor
 
 if TYPE_CHECKING:
     from edapart.search.driver import Strategy
-    from edapart.search.following import Following
+    from edapart.search.terms.placement import Following
 
 _log = logging.getLogger(__name__)
 _SMALL_PINS = 10_000  # below this, workers take longer to start than they would save
@@ -90,7 +90,7 @@ def solve(
             )
             jobs = executor.jobs
     if len(problem.physical_cells) and has_hierarchy(problem):
-        from edapart.hierarchy.fill import with_fill_beside_logic
+        from edapart.problem.fill import with_fill_beside_logic
 
         outcome = outcome._replace(blocks=with_fill_beside_logic(constraints, outcome.blocks))
     evaluation = evaluate(constraints, outcome.blocks, outcome.copies)
@@ -126,7 +126,7 @@ def _search(
 ) -> Callable[..., tuple[Constraints, Outcome]]:
     """It is imported here, while the workers import it too."""
     if constraints.fitting is not None:
-        from edapart.board.driver import search_on_board
+        from edapart.search.board.driver import search_on_board
 
         return partial(search_on_board, timing_price=price)
     from edapart.search.driver import search
@@ -134,7 +134,7 @@ def _search(
     if price is not None and strategy is not None:
         _log.warning("with --previous and no --move-price, timing moves no cell")
     elif price is not None:
-        from edapart.timing.strategy import timing_strategy
+        from edapart.search.terms.timing.strategy import timing_strategy
 
         strategy = timing_strategy(constraints.problem, request.preset, price)
     return partial(following.search if following else search, strategy=strategy)
@@ -145,7 +145,7 @@ def _executor(request: Request, pins: int, runs_preset: bool) -> AbstractContext
     preload = "edapart.search.driver"
     if request.cluster is not None:
         require("distributed", extra="cluster")
-        from edapart.workers.cluster import ClusterExecutor
+        from edapart.runtime.workers.cluster import ClusterExecutor
 
         return ClusterExecutor(request.cluster, preload)
     cores = request.jobs or usable_cores()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import edapart.solve
-from edapart.workers.inline import InlineExecutor
+from edapart.runtime.workers.inline import InlineExecutor
 from tests.graphs import random_nets, write_hgr
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from edapart import Hypergraph
-from edapart.model.balance import balance_for
-from edapart.model.csr import to_csr
-from edapart.model.objective import OBJECTIVES
+from edapart.hypergraph.balance import balance_for
+from edapart.hypergraph.csr import to_csr
+from edapart.hypergraph.objective import OBJECTIVES
 
 EACH_OBJECTIVE = pytest.mark.parametrize("objective", OBJECTIVES)
 

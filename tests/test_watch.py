@@ -2,8 +2,8 @@ import signal
 
 import pytest
 
-from edapart import watch
-from edapart.watch import caught_signals, deferred_signals
+from edapart.runtime import watch
+from edapart.runtime.watch import caught_signals, deferred_signals
 
 
 @pytest.fixture(autouse=True)

@@ -32,7 +32,7 @@ from edapart.options import (
     RunOptions,
     WriteOptions,
 )
-from edapart.watch import caught_signals
+from edapart.runtime.watch import caught_signals
 
 if TYPE_CHECKING:
     from edapart.result import Result

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 from edapart.formats.toml import parse_toml
-from edapart.search.settings import ENGINES
+from edapart.options import ENGINES
 
 FORMAT_VERSION = 1
 _PATH_METAVARS = ("FILE", "DIR", "ENGINE|FILE")

@@ -16,14 +16,14 @@ _TOOLS = {"yosys": "-V", "sta": "-version", "openroad": "-version"}
 @click.command(cls=Command)
 def doctor() -> None:
     """List the engines and tools found, and compile the kernels ahead of time."""
-    from edapart.board.warm_up import ensure_compiled
-    from edapart.hints.hmetis import HMETIS
-    from edapart.hints.kahypar import KAHYPAR, MTKAHYPAR
-    from edapart.hints.registry import find_engine
-    from edapart.model.kernel_cache import cache_folder, is_compiled
     from edapart.report.data import versions
+    from edapart.runtime.kernel_cache import cache_folder, is_compiled
+    from edapart.runtime.workers.local import LocalExecutor, usable_cores
+    from edapart.search.board.warm_up import ensure_compiled
+    from edapart.specpart.hints.hmetis import HMETIS
+    from edapart.specpart.hints.kahypar import KAHYPAR, MTKAHYPAR
+    from edapart.specpart.hints.registry import find_engine
     from edapart.timing.warm_up import compile_kernels
-    from edapart.workers.local import LocalExecutor, usable_cores
 
     def show(name: str, value: object) -> None:
         click.echo(f"{name:<16}{value}")
@@ -39,12 +39,10 @@ def doctor() -> None:
     for tool, flag in _TOOLS.items():
         show(tool, _tool_version(tool, flag))
     show("cores", usable_cores())
-    with LocalExecutor(
-        min(2, usable_cores()), preload="edapart.search.machinery.warm_up"
-    ) as executor:
+    with LocalExecutor(min(2, usable_cores()), preload="edapart.search.warm_up") as executor:
         ensure_compiled(executor)
     compile_kernels()
-    is_done = is_compiled() and is_compiled("board")
+    is_done = is_compiled() and is_compiled("search/board")
     show(
         "kernels",
         f"{'compiled in' if is_done else 'FAILED to compile into'} {cache_folder()}",

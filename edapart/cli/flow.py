@@ -53,7 +53,7 @@ def flow() -> None:
 @flow.command()
 def path() -> None:
     """Print the folder that holds edapart.mk and the Tcl files."""
-    from edapart.flow.tools import flows_folder
+    from edapart.runtime.programs import flows_folder
 
     click.echo(flows_folder())
 
@@ -82,8 +82,8 @@ def synth(output: Path, variables: Path | None, **settings: Any) -> None:
 
     _refuse_overwriting(output, *settings["sources"], *settings["libs"], *settings["macro_libs"])
     if variables:
-        from edapart.orfs.synthesis import synthesized_in_flow
-        from edapart.orfs.variables import read_variables
+        from edapart.flow.orfs.synthesis import synthesized_in_flow
+        from edapart.flow.orfs.variables import read_variables
 
         if synthesized_in_flow(read_variables(variables), output):
             return
@@ -118,9 +118,9 @@ def timing(
     output: Path,
 ) -> None:
     """Write a --net-weights file from OpenSTA's slacks."""
-    from edapart.flow.workspace import log_beside, publish
+    from edapart.flow.net_weights import analyze, net_weights, weights_file
     from edapart.formats.verilog import read_verilog
-    from edapart.timing.weights import analyze, net_weights, weights_file
+    from edapart.formats.workspace import log_beside, publish
 
     _refuse_overwriting(output, *netlists, *libs, sdc)
     problem = read_verilog(netlists, libs=libs, top=top, ignore_nets=ignore_nets)
@@ -142,7 +142,7 @@ def timing(
 def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path) -> None:
     """Check with Yosys that the block netlists are the original circuit; exit 1 if not."""
     from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
-    from edapart.flow.workspace import log_beside, publish
+    from edapart.formats.workspace import log_beside, publish
 
     written = _results(partition / "netlists", "*.v")
     _refuse_overwriting(output, *netlists, *libs, *written)
@@ -181,8 +181,8 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
 @click.option("-o", "--output", type=_PATH, required=True, help="Folder to write.")
 def floorplan(partition: Path, keep: bool, output: Path, **options: Any) -> None:
     """Give each block a rectangle of one die, and pins that face its neighbours'."""
-    from edapart.flow.floorplan import make_floorplan
-    from edapart.flow.floorplan_options import FloorplanOptions
+    from edapart.flow.chip.floorplan import make_floorplan
+    from edapart.flow.chip.floorplan_options import FloorplanOptions
 
     click.echo(make_floorplan(partition, FloorplanOptions(**options), output, keep=keep))
 
@@ -222,12 +222,12 @@ def place(
 
     The library, site, layers and utilisation are for OpenROAD.
     """
-    from edapart.flow.block_files import block_constraints
-    from edapart.flow.floorplan_record import FILE_NAME, read_record
-    from edapart.flow.place_coloquinte import place_with_coloquinte
-    from edapart.flow.place_openroad import Platform, place_with_openroad
-    from edapart.flow.placed_block import save_block
-    from edapart.flow.tools import OPENROAD
+    from edapart.flow.chip.block_files import block_constraints
+    from edapart.flow.chip.floorplan_record import FILE_NAME, read_record
+    from edapart.flow.chip.place_coloquinte import place_with_coloquinte
+    from edapart.flow.chip.place_openroad import Platform, place_with_openroad
+    from edapart.flow.chip.placed_block import save_block
+    from edapart.runtime.programs import OPENROAD
 
     if output.suffix != ".json":
         raise InputError("the output of place must end in .json", output)
@@ -282,7 +282,7 @@ def chip(
 
     Writes the chip's figures as JSON, and its DEF, Bookshelf files and picture beside them.
     """
-    from edapart.flow.assembly import assemble
+    from edapart.flow.chip.assembly import assemble
 
     if output.suffix != ".json":
         raise InputError("the output of chip must end in .json", output)
@@ -308,8 +308,8 @@ def report(
     output: Path,
 ) -> None:
     """Gather the figures and pictures of the chip and its blocks on one page."""
+    from edapart.flow.orfs.panels import Hardened
     from edapart.flow.summary import summarize
-    from edapart.orfs.panels import Hardened
 
     if not placements and (chip or not hardened):
         raise click.UsageError("Missing argument 'PLACEMENTS...'.")

@@ -27,8 +27,8 @@ def orfs(
     netlists: tuple[Path, ...], partition: Path, variables: Path, output: Path, **options: Any
 ) -> None:
     """Write the blocks and their top as a design of OpenROAD-flow-scripts."""
-    from edapart.orfs.handover import hand_over
-    from edapart.orfs.variables import read_variables
+    from edapart.flow.orfs.handover import hand_over
+    from edapart.flow.orfs.variables import read_variables
 
     click.echo(hand_over(netlists, partition, read_variables(variables), output, **options))
 
@@ -39,9 +39,9 @@ def orfs(
 @click.option("--block", type=click.IntRange(0), help="Its number. Without it: the top.")
 def harden(folder: Path, variables: Path, block: int | None) -> None:
     """Build a block, or the top, of the FOLDER that `orfs` wrote, through detailed routing."""
-    from edapart.orfs.build import build
-    from edapart.orfs.folder import read_units
-    from edapart.orfs.variables import read_variables
+    from edapart.flow.orfs.build import build
+    from edapart.flow.orfs.folder import read_units
+    from edapart.flow.orfs.variables import read_variables
 
     *blocks, top = read_units(folder)
     if block is not None and block >= len(blocks):
@@ -54,7 +54,7 @@ def harden(folder: Path, variables: Path, block: int | None) -> None:
 @_variables
 def signoff(folder: Path, variables: Path) -> None:
     """Time the routed blocks and top of FOLDER as one design, with their extracted wires."""
-    from edapart.orfs.signoff import sign_off
-    from edapart.orfs.variables import read_variables
+    from edapart.flow.orfs.signoff import sign_off
+    from edapart.flow.orfs.variables import read_variables
 
     click.echo(sign_off(folder, read_variables(variables)))

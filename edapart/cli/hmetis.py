@@ -11,7 +11,7 @@ import click
 import edapart
 from edapart.cli.help import Command
 from edapart.errors import InputError
-from edapart.watch import caught_signals
+from edapart.runtime.watch import caught_signals
 
 _log = logging.getLogger(__name__)
 _RANGES = {

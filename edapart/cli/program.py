@@ -16,8 +16,8 @@ from edapart.cli.help import Group
 from edapart.cli.hmetis import hmetis
 from edapart.cli.tune import tune
 from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
+from edapart.runtime.watch import interrupting_signals
 from edapart.version import __version__
-from edapart.watch import interrupting_signals
 
 _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
 _OBJECTS_A_COLLECTION = 100_000

@@ -13,10 +13,10 @@ from edapart.cli.config import is_path, key_of, parse_config, render_config
 from edapart.cli.help import Command
 from edapart.cli.options import config_flag, design_flags, flag, flags, k_flag, named_files, taken
 from edapart.errors import InputError
-from edapart.extras import require
 from edapart.formats.text import read_text
 from edapart.options import (
     OUTPUT,
+    PARAMETERS,
     SEARCH,
     BlockOptions,
     DesignOptions,
@@ -24,8 +24,9 @@ from edapart.options import (
     RunOptions,
     WorkerOptions,
 )
-from edapart.search.settings import PARAMETERS, Request, Settings
-from edapart.watch import caught_signals
+from edapart.runtime.extras import require
+from edapart.runtime.watch import caught_signals
+from edapart.search.settings import Request, Settings
 
 _MARK = "Written by edapart tune. Use it with: edapart run --config FILE"
 _TUNED = [name for name in PARAMETERS if name != "gamma"]
@@ -67,8 +68,8 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     from edapart.arguments import has_board, make_request
     from edapart.formats.output_folder import staged_beside
     from edapart.result import check_can_write
+    from edapart.search.tuning.tuner import Tuner, with_balance_of_study
     from edapart.solve import solve
-    from edapart.tuning.tuner import Tuner, with_balance_of_study
 
     if values["sdc"] or values["crossing_delay"]:
         raise InputError("tune lowers the cut alone; give --sdc and --crossing-delay to run")

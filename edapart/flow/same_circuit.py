@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from edapart.flow.replicas import CircuitsDiffer, without_replicas
-from edapart.flow.workspace import stage, workspace
 from edapart.flow.yosys import run_yosys, word
+from edapart.formats.workspace import stage, workspace
 
 _PINS_SHOWN = 6
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 from urllib.parse import quote
 
-from edapart.flow.workspace import publish, read_figures
+from edapart.formats.workspace import publish, read_figures
 from edapart.report.markup import Fact, Panel, note, picture
 from edapart.report.numbers import pretty
 from edapart.report.page import document

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from edapart.errors import InputError
 from edapart.flow.merged_liberty import merged_liberty
-from edapart.flow.workspace import log_beside, publish, stage, workspace
 from edapart.flow.yosys import include_argument, run_yosys, source_argument, word
+from edapart.formats.workspace import log_beside, publish, stage, workspace
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,9 +5,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from edapart.errors import InputError
-from edapart.flow.tools import YOSYS
-from edapart.formats.text import StrPath
+from edapart.errors import InputError, StrPath
+from edapart.runtime.programs import YOSYS
 
 
 def run_yosys(commands: Sequence[str], *, folder: Path, log: Path, result: str) -> bytes:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
+from edapart.errors import InputError, StrPath
 from edapart.formats.toml import TomlFile
-from edapart.model.board import MAX_DEVICES, UNLIMITED, Board
-from edapart.model.problem import Problem
+from edapart.problem.board import MAX_DEVICES, UNLIMITED, Board
+from edapart.problem.problem import Problem
 
 _FORMAT_VERSION = 1
 _NAME = re.compile(r"[^\W\d][\w.+/-]{0,99}")

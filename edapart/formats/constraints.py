@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.selection import Selector, is_glob
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Ids
-from edapart.model.problem import Problem
-from edapart.model.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
+from edapart.formats.text import read_text
+from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
 from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids
 
 logger = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.positions import TURNS, Positions
-from edapart.formats.text import StrPath, read_text
+from edapart.formats.text import read_text
 
 Rectangle = tuple[int, int, int, int]  # left, bottom, right, top
 

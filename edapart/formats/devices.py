@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.naming import file_stem
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Ids, Weights
-from edapart.model.board import Case, device_bits, set_bits
-from edapart.model.problem import Problem
+from edapart.formats.partition import vertices_by_name
+from edapart.formats.text import read_text
+from edapart.problem.board import Case, device_bits, set_bits
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids, Weights
 
 _LINE = re.compile(r"\s*([^\s:]+)\s*:(.*)")
 
@@ -24,7 +25,7 @@ def devices_file_name(problem: Problem) -> str:
 def write_devices(
     problem: Problem, devices: Sequence[str], blocks: Ids, copies: Weights, path: StrPath
 ) -> None:
-    names, held = _names(problem), [[f"{device}:"] for device in devices]
+    names, held = problem.labels, [[f"{device}:"] for device in devices]
     for name, block in zip(names, blocks.tolist(), strict=True):
         held[block].append(name)
     for vertex, block in zip(*set_bits(copies), strict=True):
@@ -41,10 +42,8 @@ def read_devices(
     first = _LINE.fullmatch(lines[0][1]) if lines else None
     if not first or not (first[1] in devices or not first[2][:1].strip()):
         return None
-    names = _names(problem)
-    vertices_of: dict[str, list[int]] = {}  # the scalar \a[0] and bit 0 of a print alike
-    for vertex, name in enumerate(names):
-        vertices_of.setdefault(name, []).append(vertex)
+    names = problem.labels
+    vertices_of = vertices_by_name(names)
     blocks, copies = np.full(len(names), -1, np.int32), np.zeros(len(names), np.uint64)
     for line, text in lines:
         if not (entry := _LINE.fullmatch(text)):
@@ -65,8 +64,3 @@ def read_devices(
         cause = f"{len(absent)} vertices have no device, such as {names[absent[0]]!r}"
         raise InputError(cause, path, lines[-1][0])
     return blocks, copies.view(np.int64) & ~device_bits(blocks)
-
-
-def _names(problem: Problem) -> Sequence[str]:
-    count = problem.hypergraph.num_vertices
-    return problem.vertex_names or [str(vertex + 1) for vertex in range(count)]

@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from edapart.errors import StrPath
 from edapart.formats.naming import extension
-from edapart.formats.text import StrPath, name_for_command
+from edapart.formats.text import name_for_command
 
 
 class _Format(NamedTuple):

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.board import check_device_name, check_joined
 from edapart.formats.naming import design_name, extension
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Ids, Weights
-from edapart.model.board import UNLIMITED, Board, Case
-from edapart.model.hypergraph import Hypergraph
-from edapart.model.problem import Problem
+from edapart.formats.text import read_text
+from edapart.hypergraph.hypergraph import Hypergraph
+from edapart.problem.board import UNLIMITED, Board, Case
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids, Weights
 
 RESOURCES = ("FF", "LUT", "BUFG", "TBUF", "DCM", "BRAM", "DSP", "PP")
 _MOST_DIGITS = 10

@@ -4,13 +4,13 @@ import gzip
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.naming import design_name
 from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Weights
-from edapart.model.hypergraph import Hypergraph
-from edapart.model.problem import Problem
+from edapart.formats.text import read_text
+from edapart.hypergraph.hypergraph import Hypergraph
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Weights
 
 MAX_DECLARED = 200_000_000  # vertices or nets; isolated vertices cost memory but no text
 _HEADER = "'NETS VERTICES [FORMAT]'"

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 from edapart.netlist.library import MAX_CELL_AREA, Direction, Library, LibraryCell, LibraryPin, Site
 from edapart.netlist.technology import Layer, Technology
 

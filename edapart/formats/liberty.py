@@ -2,9 +2,8 @@
 
 import re
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.liberty_syntax import Group, read_groups
-from edapart.formats.text import StrPath
 from edapart.netlist.library import (
     MAX_CELL_AREA,
     Direction,

@@ -4,9 +4,9 @@ from statistics import fmean, median
 
 import numpy as np
 
+from edapart.errors import StrPath
 from edapart.formats.liberty import units_of
 from edapart.formats.liberty_syntax import Group, read_groups
-from edapart.formats.text import StrPath
 
 _TABLES = ("cell_rise", "cell_fall")
 _WANTED = {"library", "lu_table_template", "cell", "pin", "bus", "bundle", "timing", *_TABLES}

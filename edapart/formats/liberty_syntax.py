@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 
 MAX_NESTING = 32  # of groups and included files together
 MAX_INCLUDES = 20_000

@@ -4,12 +4,12 @@ import os
 import re
 from collections.abc import Sequence
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.foreign import foreign_format
 from edapart.formats.fpga_case import is_case, read_case
 from edapart.formats.naming import extension
-from edapart.formats.text import StrPath, read_text
-from edapart.model.problem import Problem
+from edapart.formats.text import read_text
+from edapart.problem.problem import Problem
 
 _HMETIS, _VERILOG, _BOOKSHELF, _CASE = "hMETIS", "Verilog", "Bookshelf", "multi-FPGA"
 _EXTENSIONS = {

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from edapart.formats.text import StrPath
+from edapart.errors import StrPath
 
 _MAX_STEM_LENGTH = 200
 

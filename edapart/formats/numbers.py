@@ -6,10 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Reals, Weights
-from edapart.model.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
+from edapart.errors import InputError, StrPath
+from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
+from edapart.runtime.arrays import Reals, Weights
 
 REAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ONLY_REALS = re.compile(rf"(?:\s*+{REAL}(?!\S))*+\s*+".encode())

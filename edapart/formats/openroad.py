@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edapart.formats.text import StrPath
-from edapart.model.problem import Problem
-from edapart.netlist.to_problem import netlist_of
+from edapart.errors import StrPath
+from edapart.problem.from_netlist import netlist_of
+from edapart.problem.problem import Problem
 
 
 def write_instance_files(problem: Problem, blocks: ArrayLike, folder: StrPath) -> None:

@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 from edapart.netlist.delays import Arcs, Clock, Delays, End, Event, Latch, Launch
 from edapart.netlist.library import LibraryCell
 from edapart.netlist.netlist import Netlist

@@ -15,9 +15,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
-from edapart.watch import deferred_signals
+from edapart.errors import InputError, StrPath
+from edapart.runtime.watch import deferred_signals
 
 _MANIFEST = ".edapart-files"
 _STAGING = ".edapart-staging-"

@@ -2,19 +2,19 @@
 
 import logging
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
 from edapart.formats.selection import unescaped
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Ids
-from edapart.model.balance import MAX_BLOCKS
-from edapart.model.problem import Problem
+from edapart.formats.text import read_text
+from edapart.hypergraph.balance import MAX_BLOCKS
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids
 
 logger = logging.getLogger(__name__)
 
@@ -103,10 +103,8 @@ def _plain_ids(table: NumberTable, k: int) -> Ids:
 
 
 def _read_named(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
-    names = problem.vertex_names
-    if names is None:
-        names = [str(vertex + 1) for vertex in range(problem.hypergraph.num_vertices)]
-    vertex_of = _vertices_by_name(list(names))
+    names = problem.labels
+    vertex_of = vertices_by_name(names)
     blocks = [-1] * len(names)
     for line, name, block in _named_entries(text, path, vertex_of):
         vertices = vertex_of.get(name) or vertex_of.get(unescaped(name))
@@ -126,7 +124,7 @@ def _read_named(text: str, path: StrPath, problem: Problem, k: int) -> Ids:
     return result
 
 
-def _vertices_by_name(names: list[str]) -> dict[str, list[int]]:
+def vertices_by_name(names: Sequence[str]) -> dict[str, list[int]]:
     """Map names to lists, since the scalar ``\\a[0] `` and bit 0 of ``a`` print alike."""
     vertex_of: dict[str, list[int]] = {}
     for vertex, name in enumerate(names):

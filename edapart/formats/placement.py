@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.bookshelf.design import Design
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.placed import length_unit
 from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.def_reader import is_def, read_def
 from edapart.formats.naming import extension, plain_name
 from edapart.formats.positions import TURNS, Positions
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Reals
-from edapart.model.problem import Problem
+from edapart.formats.text import read_text
+from edapart.netlist.bookshelf import Design
 from edapart.netlist.netlist import Netlist
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Reals
 
 _log = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from edapart.model.arrays import Flags, Reals
+from edapart.runtime.arrays import Flags, Reals
 
 # Each orientation as a matrix, by rows. An F form is the plain one, then mirrored left to right.
 TURNS = {

@@ -3,18 +3,17 @@
 import os
 from pathlib import Path
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf import write_block_designs
-from edapart.formats.bookshelf.design import Design
-from edapart.formats.bookshelf.fpga import FpgaDesign, write_fpga_blocks
+from edapart.formats.bookshelf.fpga import write_fpga_blocks
 from edapart.formats.hmetis import write_hgr
-from edapart.formats.narrow_weights import with_32_bit_weights
 from edapart.formats.partition import write_named_partition
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Ids
-from edapart.model.problem import Problem
+from edapart.hypergraph.narrow_weights import with_32_bit_weights
+from edapart.netlist.bookshelf import Design, FpgaDesign
 from edapart.netlist.cells import Port
 from edapart.netlist.netlist import Netlist
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids
 
 
 def write_design_files(

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.tcl import Script, TclError, list_items
-from edapart.formats.text import StrPath, read_text
+from edapart.formats.text import read_text
 from edapart.netlist.cells import Port
 from edapart.netlist.library import Direction
 from edapart.netlist.lookup import name_pattern

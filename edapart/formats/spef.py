@@ -7,8 +7,8 @@ import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 
 _UNIT = re.compile(r"^\*[CR]_UNIT.*", re.MULTILINE)
 _NAME = re.compile(r"^\*(\d+) (\S+)$", re.MULTILINE)

@@ -10,9 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import BinaryIO
 
-from edapart.errors import InputError
-
-StrPath = str | os.PathLike[str]
+from edapart.errors import InputError, StrPath
 
 MAX_FILE_BYTES = 32 * 2**30
 MAX_GZIP_RATIO = 200

@@ -6,8 +6,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 
 Key = str | int
 

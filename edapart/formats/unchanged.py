@@ -9,8 +9,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
+from edapart.errors import InputError, StrPath
 
 _FOLDERS = ("netlists", "bookshelf")
 _BLOCK_FILE = re.compile(r".*_partition([0-9]+)\.\w+")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from edapart.model.arrays import Ids
-from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr
-from edapart.model.parts import subgraph
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import FREE, Csr
+from edapart.hypergraph.parts import subgraph
 from edapart.multilevel.cycles import multilevel
+from edapart.runtime.arrays import Ids
 
 
 def bisect_recursively(graph: Csr, balance: Balance, rng: np.random.Generator) -> Ids:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import Csr, contract, nets_of, pins_of, project
-from edapart.model.jit import RandomState, index, lean_kernel, random_state, shuffle
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import Csr, contract, nets_of, pins_of, project
+from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.jit import RandomState, index, lean_kernel, random_state, shuffle
 
 _LARGE_NET = 50  # says too little about which of its pins belong together
 _WINDOW = 1024  # vertices are shuffled within windows, which keeps memory access local

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import Csr, project
-from edapart.model.solution import Solution, rank
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import Csr, project
+from edapart.hypergraph.solution import Solution, rank
 from edapart.multilevel.coarsen import Coarsening, Level, coarsen
 from edapart.multilevel.grow import Grower
-from edapart.refine.fm import Effort, Refiner
-from edapart.refine.rebalance import make_legal
+from edapart.multilevel.refine.fm import Effort, Refiner
+from edapart.multilevel.refine.rebalance import make_legal
+from edapart.runtime.arrays import Ids, Reals
 
 _PATIENCE = 200
 

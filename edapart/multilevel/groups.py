@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr, contract
-from edapart.model.jit import RandomState, lean_kernel, random_below, random_state
-from edapart.model.parts import members, subgraph
-from edapart.model.solution import Solution, score
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import FREE, Csr, contract
+from edapart.hypergraph.parts import members, subgraph
+from edapart.hypergraph.solution import Solution, score
+from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.jit import RandomState, lean_kernel, random_below, random_state
 
 _WIDE_NET = 20  # a net in more blocks makes no two of them neighbours
 

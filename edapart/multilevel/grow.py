@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr, nets_of, pins_of
-from edapart.model.jit import index, lean_kernel, step, wide
-from edapart.refine.move_queue import (
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import FREE, Csr, nets_of, pins_of
+from edapart.multilevel.refine.move_queue import (
     HEAP,
     LOCKED,
     ROOT,
@@ -16,6 +14,8 @@ from edapart.refine.move_queue import (
     remove,
     reset,
 )
+from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.jit import index, lean_kernel, step, wide
 
 _LARGE_NET = 40
 

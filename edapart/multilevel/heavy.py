@@ -6,9 +6,9 @@ not fit into nine. These weights and bounds make a part that looks right likely 
 
 import numpy as np
 
-from edapart.model.arrays import Weights
-from edapart.model.balance import Balance
-from edapart.model.csr import Csr
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import Csr
+from edapart.runtime.arrays import Weights
 
 _MOST_IN_A_BLOCK = 4  # of a heavy vertex; lighter ones pack well enough by weight
 _SEATS = 12  # in a block; each count up to the above divides it

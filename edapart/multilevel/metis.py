@@ -3,10 +3,10 @@
 import numpy as np
 
 from edapart.errors import EngineError
-from edapart.model.arrays import Ids, Reals, Weights
-from edapart.model.balance import Balance
-from edapart.model.narrow_weights import single_resource
-from edapart.workers.isolate import IsolatedCallError, in_worker, run_isolated
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.narrow_weights import single_resource
+from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.workers.isolate import IsolatedCallError, in_worker, run_isolated
 
 _SECONDS = 120
 

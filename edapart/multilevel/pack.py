@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from edapart.model.arrays import Flags, Ids, Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr
-from edapart.model.jit import lean_kernel, step
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import FREE, Csr
+from edapart.runtime.arrays import Flags, Ids, Reals
+from edapart.runtime.jit import lean_kernel, step
 
 _ALL_TRIED = 64  # with more blocks, only the one with the most room for each resource is
 

@@ -6,10 +6,9 @@ levels are built once, and several attempts share them.
 
 import numpy as np
 
-from edapart.model.arrays import Reals
-from edapart.model.balance import Balance
-from edapart.model.csr import Csr
-from edapart.model.solution import Solution, rank, score
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import Csr
+from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.bisection import bisect_recursively
 from edapart.multilevel.coarsen import coarsen
 from edapart.multilevel.cycles import (
@@ -20,6 +19,7 @@ from edapart.multilevel.cycles import (
     uncoarsen,
     v_cycle,
 )
+from edapart.runtime.arrays import Reals
 
 _BISECTED = 0.35  # of the attempts; they win on some designs, and lose on others
 _LEAST_PER_BLOCK = 100  # vertices on the last shared level

@@ -10,16 +10,16 @@ from itertools import islice, pairwise, starmap
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Weights
-from edapart.model.balance import Balance
-from edapart.model.csr import FREE, Csr
-from edapart.model.parts import members, subgraph
-from edapart.model.solution import Solution, rank
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import FREE, Csr
+from edapart.hypergraph.parts import members, subgraph
+from edapart.hypergraph.solution import Solution, rank
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.cycles import multilevel
 from edapart.multilevel.heavy import for_splitting
-from edapart.refine.fm import fm
-from edapart.refine.rebalance import make_legal, rebalance
+from edapart.multilevel.refine.fm import fm
+from edapart.multilevel.refine.rebalance import make_legal, rebalance
+from edapart.runtime.arrays import Ids, Weights
 
 Rng = np.random.Generator
 Mapper = Callable[[Callable[..., Solution], list[tuple]], Iterable[Solution]]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Flags, Weights
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Flags, Weights
 
 _log = logging.getLogger(__name__)
 

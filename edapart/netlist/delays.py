@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals
 
 
 class Clock(NamedTuple):

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
-from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind, Port, by_strength
 from edapart.netlist.library import Library
 from edapart.netlist.limits import MAX_CELLS, check_limit
 from edapart.netlist.module import Module
 from edapart.netlist.names import Namespace, NetNames, Scope, opensta_name
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Ids
 
 _log = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, overload
 
-from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, Range, indices
+from edapart.runtime.arrays import Ids
 
 REPLICA = "__replica"  # joins a cell's name and a block's number, for its copy there
 _SPECIAL_TO_OPENSTA = re.compile(r"[\[\]/\\]")

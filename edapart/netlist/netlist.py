@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, CellKind, Pin, Port
 from edapart.netlist.library import Library, LibraryCell
 from edapart.netlist.module import Module
 from edapart.netlist.names import Alias, NetNames, Scope, opensta_name
+from edapart.runtime.arrays import Ids
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Flags, Ids
 from edapart.netlist.cells import CONSTANTS, FLOATING
 from edapart.netlist.library import Direction
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Flags, Ids
 
 # What a group of pins may do to a net, as bits that can be or-ed together.
 DRIVES, BOTH_WAYS, UNKNOWN = 1, 2, 4

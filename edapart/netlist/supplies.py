@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edapart.model.arrays import Flags
 from edapart.netlist.cells import CONSTANTS, FLOATING
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Flags
 
 
 def supply_nets(netlist: Netlist) -> Flags:

@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from edapart.model.arrays import Reals, Weights
-from edapart.model.balance import block_loads
-from edapart.model.balance_rules import Epsilon
-from edapart.model.constraints import Constraints
-from edapart.model.evaluation import Evaluation
-from edapart.netlist.resources import STANDARD_CELLS
+from edapart.hypergraph.balance import block_loads
+from edapart.hypergraph.balance_rules import Epsilon
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import Evaluation
+from edapart.problem.resources import STANDARD_CELLS
 from edapart.report.contents import Contents
+from edapart.runtime.arrays import Reals, Weights
 
 _LOPSIDED = 2  # the fullest block over the emptiest, each against its target
 

@@ -6,9 +6,9 @@ from html import escape
 
 import numpy as np
 
-from edapart.model.arrays import Weights
-from edapart.model.evaluation import in_units
+from edapart.problem.evaluation import in_units
 from edapart.report.numbers import pretty
+from edapart.runtime.arrays import Weights
 
 _WIDTH = 520
 _MOST_IN_ORDER = 64

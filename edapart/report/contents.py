@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.formats.bookshelf.design import Design
-from edapart.model.arrays import Flags, Ids, Weights
-from edapart.model.evaluation import Evaluation, distinct_pairs
-from edapart.model.problem import Problem
+from edapart.netlist.bookshelf import Design
 from edapart.netlist.netlist import Netlist
-from edapart.netlist.resources import find_macros
 from edapart.netlist.split import Split
+from edapart.problem.evaluation import Evaluation, distinct_pairs
+from edapart.problem.problem import Problem
+from edapart.problem.resources import find_macros
+from edapart.runtime.arrays import Flags, Ids, Weights
 
 
 class Contents(NamedTuple):

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from edapart.model.arrays import Weights
-from edapart.model.constraints import Constraints
-from edapart.model.evaluation import Evaluation, evaluate, in_units
-from edapart.model.problem import Clocks, Problem
-from edapart.netlist.to_problem import has_hierarchy, netlist_of
+from edapart.options import PARAMETERS
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import Evaluation, evaluate, in_units
+from edapart.problem.from_netlist import has_hierarchy, netlist_of
+from edapart.problem.problem import Clocks, Problem
 from edapart.report.advice import advise
 from edapart.report.contents import block_contents
 from edapart.report.numbers import largest
 from edapart.report.pairs import heaviest_pairs
+from edapart.runtime.arrays import Weights
 from edapart.search.outcome import Outcome
-from edapart.search.settings import PARAMETERS, Request
+from edapart.search.settings import Request
 from edapart.version import __version__
 
 FORMAT_VERSION = 1
@@ -140,7 +141,7 @@ def _resource(constraints: Constraints, evaluation: Evaluation, r: int) -> dict[
 def _hierarchy(constraints: Constraints, evaluation: Evaluation) -> dict[str, Any]:
     if not has_hierarchy(constraints.problem):
         return {}
-    from edapart.hierarchy.account import describe_hierarchy
+    from edapart.report.hierarchy import describe_hierarchy
 
     described = describe_hierarchy(netlist_of(constraints.problem), evaluation.blocks)
     return {"kept_instances": len(constraints.group_labels), **described}
@@ -159,7 +160,7 @@ def _clocks(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
 def _timing(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
     if problem.timing is None:
         return {}
-    from edapart.timing.analysis import describe_timing
+    from edapart.report.timing import describe_timing
 
     return {"timing": describe_timing(problem, evaluation.blocks)}
 
@@ -167,7 +168,7 @@ def _timing(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
 def _board(constraints: Constraints, evaluation: Evaluation) -> dict[str, Any]:
     if constraints.fitting is None or evaluation.board is None:
         return {}
-    from edapart.board.account import describe_board
+    from edapart.report.board_use import describe_board
 
     return describe_board(constraints.problem, constraints.fitting, evaluation, evaluation.board)
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edapart.errors import InputError
-from edapart.model.arrays import Ids
-from edapart.model.evaluation import Evaluation
-from edapart.model.problem import Problem
+from edapart.problem.evaluation import Evaluation
+from edapart.problem.problem import Problem
 from edapart.report.numbers import runs
 from edapart.report.wording import Report
+from edapart.runtime.arrays import Ids
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. More blocks get none.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c", "#b8a800")

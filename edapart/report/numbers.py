@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edapart.model.arrays import Weights
+from edapart.runtime.arrays import Weights
 
 
 def pretty(value: float) -> str:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from edapart.model.arrays import Ids
-from edapart.model.evaluation import Evaluation
-from edapart.model.problem import Problem
+from edapart.problem.evaluation import Evaluation
+from edapart.problem.problem import Problem
 from edapart.report import wording
 from edapart.report.markup import Fact, Panel, Subject, prose
 from edapart.report.numbers import counted, pretty
 from edapart.report.panels import PANELS
 from edapart.report.wording import Report
+from edapart.runtime.arrays import Ids
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _MOST_MESSAGES = 8  # of one kind

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Weights
-from edapart.model.evaluation import Evaluation
+from edapart.problem.evaluation import Evaluation
 from edapart.report.numbers import largest
+from edapart.runtime.arrays import Ids, Weights
 
 _MOST_LISTED = 4_000_000  # pairs; a net on 65,536 blocks alone has two billion
 _NETS_AT_ONCE = 128

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from edapart.netlist.resources import STANDARD_CELLS
+from edapart.problem.resources import STANDARD_CELLS
 from edapart.report.numbers import counted, pretty, runs, some_of
 
 Report = dict[str, Any]

@@ -5,28 +5,28 @@ import logging
 import time
 from collections.abc import Callable
 
-from edapart.hints.engine import mode_for
-from edapart.hints.registry import find_engine
-from edapart.model.arrays import Ids
-from edapart.model.balance_rules import Tolerance
-from edapart.model.constraints import Constraints
-from edapart.model.csr import FREE, cut_nets
-from edapart.model.evaluation import evaluate
-from edapart.model.objective import OBJECTIVES
-from edapart.model.solution import Solution, score
+from edapart.hypergraph.balance_rules import Tolerance
+from edapart.hypergraph.csr import FREE, cut_nets
+from edapart.hypergraph.objective import OBJECTIVES
+from edapart.hypergraph.solution import Solution, score
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import evaluate
+from edapart.runtime.arrays import Ids
+from edapart.runtime.workers.executor import Executor
+from edapart.runtime.workers.inline import InlineExecutor
+from edapart.search.balanced import feasibility
+from edapart.search.balanced.last_resort import last_resort
+from edapart.search.balanced.many_blocks import HINTED_BLOCKS
+from edapart.search.balanced.prepare import Prepared, prepare
+from edapart.search.balanced.presets import run_preset
+from edapart.search.balanced.widening import widened
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Stop, Supervisor
-from edapart.search.machinery.warm_up import ensure_compiled
-from edapart.search.many_blocks import HINTED_BLOCKS
 from edapart.search.outcome import Improvement, Outcome
-from edapart.search.presets import run_preset
 from edapart.search.settings import Request
-from edapart.search.setup import feasibility
-from edapart.search.setup.last_resort import last_resort
-from edapart.search.setup.prepare import Prepared, prepare
-from edapart.search.setup.widening import widened
-from edapart.workers.executor import Executor
-from edapart.workers.inline import InlineExecutor
+from edapart.search.warm_up import ensure_compiled
+from edapart.specpart.hints.engine import mode_for
+from edapart.specpart.hints.registry import find_engine
 
 _log = logging.getLogger(__name__)
 _CLOSING_SECONDS_A_PIN = 4e-6

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from edapart.model.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Weights
 
 
 class Improvement(NamedTuple):

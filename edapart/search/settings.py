@@ -1,11 +1,11 @@
-"""The parameters of a search. Importing this is cheap, so the command line can."""
+"""The parameters of a search."""
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
+from edapart.options import PARAMETERS, PRESETS
 
 LANES = {
     "quick": 16,
@@ -14,20 +14,17 @@ LANES = {
     "best": 16,
     "paper": 16,
 }  # tasks in flight, by preset
-PRESETS = tuple(LANES)
-PARAMETERS = ("m", "delta", "beta", "zeta", "gamma")
-ENGINES = ("mtkahypar", "metis", "hmetis", "kahypar", "mtkahypar-cli")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """K-SpecPart's parameters, under the paper's names and with its defaults."""
 
-    m: int = 2  # eigenvectors
-    delta: int = 5  # solutions in an overlay
-    beta: int = 2  # iterations
-    zeta: int = 2  # random cycles a net
-    gamma: int = 500  # the most nets that an overlay may have to go to the ILP
+    m: int = PARAMETERS["m"]  # eigenvectors
+    delta: int = PARAMETERS["delta"]  # solutions in an overlay
+    beta: int = PARAMETERS["beta"]  # iterations
+    zeta: int = PARAMETERS["zeta"]  # random cycles a net
+    gamma: int = PARAMETERS["gamma"]  # the most nets that an overlay may have to go to the ILP
     hint_options: Mapping[str, str] = field(default_factory=dict)
     without: frozenset[str] = frozenset()  # for ablations: "spectral", "ilp", "v-cycle"
 
@@ -43,7 +40,7 @@ class Settings:
 class Request:
     preset: str = "default"
     engine: str | None = None  # None lets the installation decide, and makes its failure a warning
-    engine_config: str | os.PathLike[str] | None = None
+    engine_config: StrPath | None = None
     time_limit: float = math.inf
     seed: int = 0
     settings: Settings = field(default_factory=Settings)

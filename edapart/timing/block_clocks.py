@@ -7,10 +7,10 @@ class also has a stand-in that launches it at the inputs, so that its exceptions
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 
-from edapart.model.arrays import Ids
 from edapart.netlist.delays import Clock, Event
 from edapart.netlist.names import Namespace
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
+from edapart.runtime.arrays import Ids
 from edapart.timing.block_names import BlockNames
 from edapart.timing.timed import Timed
 

@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids
-from edapart.model.problem import Problem
 from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
+from edapart.runtime.arrays import Ids
 from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency
 from edapart.timing.block_names import BlockNames, DesignNames
 from edapart.timing.budgets import Times, port_budgets
 from edapart.timing.loads import pin_loads
-from edapart.timing.timed import Timed, timing_of
+from edapart.timing.timed import Timed
 
 _log = logging.getLogger(__name__)
 _RESTATED = {
@@ -46,14 +45,14 @@ class Surroundings(NamedTuple):
 
 
 def block_constraints(
-    problem: Problem,
+    timed: Timed,
     blocks: Ids,
     ports: Sequence[Sequence[Port]],
     keep_hierarchy: bool,
     surroundings: Surroundings | None = None,
 ) -> list[list[Command | str]]:
     """``ports`` are those of each block's module, with the design's nets."""
-    maker = _Maker(timing_of(problem), blocks, keep_hierarchy, surroundings)
+    maker = _Maker(timed, blocks, keep_hierarchy, surroundings)
     files = [list(maker.lines(block, own)) for block, own in enumerate(ports)]
     maker.warn()
     return files

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from edapart.model.arrays import Ids
 from edapart.netlist.cells import Port
 from edapart.netlist.library import Direction
 from edapart.netlist.names import opensta_name
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command, Reference, Word
+from edapart.runtime.arrays import Ids
 
 _TO = ("-to", "-rise_to", "-fall_to")
 _MOVE_A_CHECK = ("set_multicycle_path", "set_max_delay", "set_min_delay")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals
 from edapart.timing.crossing import wire_delays
 from edapart.timing.graph import TimingGraph
 from edapart.timing.propagation import arrival_times, required_times

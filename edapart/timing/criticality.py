@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from edapart.model.arrays import Reals
-from edapart.model.jit import index, lean_kernel
+from edapart.runtime.arrays import Reals
+from edapart.runtime.jit import index, lean_kernel
 from edapart.timing.graph import TimingGraph
 
 _NEGLIGIBLE = 1e-7

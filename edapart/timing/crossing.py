@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Reals, Weights
-from edapart.model.jit import hot_step, lean_kernel, wide
+from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.jit import hot_step, lean_kernel, wide
 from edapart.timing.graph import TimingGraph
 
 

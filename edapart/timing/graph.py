@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from edapart.model.arrays import Flags, Ids, Reals
-from edapart.model.jit import lean_kernel
 from edapart.netlist.delays import Arcs, Delays, Launch
+from edapart.runtime.arrays import Flags, Ids, Reals
+from edapart.runtime.jit import lean_kernel
 
 _log = logging.getLogger(__name__)
 NO_WIRE = 0  # joins a vertex to itself, and so never crosses

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edapart.model.arrays import Reals
 from edapart.netlist.library import LibraryCell, LibraryPin, Units
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Reals
 
 
 def pin_loads(netlist: Netlist) -> Reals:

@@ -6,12 +6,12 @@ from statistics import median
 
 import numpy as np
 
-from edapart.model.arrays import Flags
-from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.delays import Arcs, Delays, End, Event, Launch
 from edapart.netlist.library import Direction, LibraryCell
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.supplies import signal_nets
+from edapart.problem.clocks import find_clock_nets
+from edapart.runtime.arrays import Flags
 from edapart.timing.graph import matches
 from edapart.timing.plain_clocks import Clocking
 

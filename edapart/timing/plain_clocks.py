@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import permutations, product
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
+from edapart.errors import InputError, StrPath
 from edapart.netlist.delays import Clock, Event, Launch
 from edapart.netlist.sdc import Command, Word, is_option, names_in
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from edapart.model.arrays import Reals
-from edapart.model.jit import index, lean_kernel
+from edapart.runtime.arrays import Reals
+from edapart.runtime.jit import index, lean_kernel
 from edapart.timing.graph import TimingGraph
 
 

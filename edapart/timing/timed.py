@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from edapart.model.problem import Problem
 from edapart.netlist.delays import Delays
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command
@@ -45,8 +44,3 @@ class Timed:
         return (
             f"{netlist.cell_names[vertex] if vertex >= 0 else '?'}/{self.delays.pin_names[point]}"
         )
-
-
-def timing_of(problem: Problem) -> Timed:
-    assert isinstance(problem.timing, Timed)
-    return problem.timing

@@ -8,12 +8,12 @@ import pytest
 
 import edapart
 from edapart.arguments import make_constraints
-from edapart.board import presets
-from edapart.board.prepare import prepare
 from edapart.errors import InfeasibleError, InputError
-from edapart.model.csr import contract
+from edapart.hypergraph.csr import contract
+from edapart.multilevel.refine.fm import Effort
 from edapart.options import BlockOptions, completed
-from edapart.refine.fm import Effort
+from edapart.search.board import presets
+from edapart.search.board.prepare import prepare
 from tests.board.support import (
     cost_if_legal,
     optimum,
@@ -153,7 +153,7 @@ def test_a_run_without_a_board_imports_none_of_it():
     code = (
         "import edapart, sys; nets = edapart.Hypergraph([[0, 1], [2, 3]]);"
         "edapart.partition(nets, 2, preset='quick');"
-        "sys.exit(any(name.startswith('edapart.board') for name in sys.modules))"
+        "sys.exit(any(name.startswith('edapart.search.board') for name in sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 

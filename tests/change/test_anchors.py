@@ -6,10 +6,10 @@ import pytest
 
 import edapart
 from edapart.arguments import make_constraints
-from edapart.model.anchors import Anchors
-from edapart.model.evaluation import evaluate
 from edapart.options import BlockOptions, completed
-from edapart.search.setup.prepare import prepare
+from edapart.problem.anchors import Anchors
+from edapart.problem.evaluation import evaluate
+from edapart.search.balanced.prepare import prepare
 
 
 @pytest.mark.parametrize("objective", ["cut", "km1", "soed"])

@@ -4,11 +4,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from edapart.ensemble import ilp
-from edapart.ensemble.overlay import overlay
-from edapart.model.solution import Solution, score
+from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.cycles import agreement, multilevel
-from edapart.workers.isolate import IsolatedCallError
+from edapart.runtime.workers.isolate import IsolatedCallError
+from edapart.specpart.ensemble import ilp
+from edapart.specpart.ensemble.overlay import overlay
 from tests.graphs import (
     EACH_OBJECTIVE,
     nets_of,

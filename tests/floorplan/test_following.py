@@ -5,7 +5,7 @@ import pytest
 
 import edapart
 from edapart.errors import InputError
-from edapart.floorplan.regions import straight_regions
+from edapart.search.terms.regions import straight_regions
 from tests.floorplan.support import ring_netlist
 from tests.flows.support import LEFS, ROOT
 

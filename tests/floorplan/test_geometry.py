@@ -3,14 +3,14 @@ import itertools
 import numpy as np
 import pytest
 
-from edapart.floorplan.circuit import Circuit
-from edapart.floorplan.edges import Edge
-from edapart.floorplan.forces import pull_of_nets
-from edapart.floorplan.layout import Box, Tracks, Wishes
-from edapart.floorplan.macros import legal_corners, unblocking_corners
-from edapart.floorplan.measure import overlapping_pair
-from edapart.floorplan.plan import plan_chip
-from edapart.floorplan.room import shelves
+from edapart.flow.floorplan.circuit import Circuit
+from edapart.flow.floorplan.edges import Edge
+from edapart.flow.floorplan.forces import pull_of_nets
+from edapart.flow.floorplan.layout import Box, Tracks, Wishes
+from edapart.flow.floorplan.macros import legal_corners, unblocking_corners
+from edapart.flow.floorplan.measure import overlapping_pair
+from edapart.flow.floorplan.plan import plan_chip
+from edapart.flow.floorplan.room import shelves
 
 TRACKS = [Tracks("v", 0, 1, 2), Tracks("h", 1, 1, 2)]
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import edapart
-from edapart.floorplan.layout import Box
-from edapart.floorplan.macros import unblocking_corners, without_strips
-from edapart.floorplan.rows import close_one_site_gaps, row_spans
+from edapart.flow.floorplan.layout import Box
+from edapart.flow.floorplan.macros import unblocking_corners, without_strips
+from edapart.flow.floorplan.rows import close_one_site_gaps, row_spans
 from edapart.formats.def_reader import read_def
 from tests.floorplan.support import (
     assemble,

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edapart.flow.tools import OPENSTA, YOSYS
 from edapart.formats.load import read_problem
 from edapart.formats.save import write_design_files
+from edapart.runtime.programs import OPENSTA, YOSYS
 
 ROOT = Path(__file__).parents[2]
 LIBRARY = ROOT / "designs/library"

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from edapart.cli.flow import flow
-from edapart.flow.place_coloquinte import place_with_coloquinte
+from edapart.flow.chip.place_coloquinte import place_with_coloquinte
 from edapart.formats.bookshelf import read_bookshelf, write_block_designs
 from tests.flows.support import LEFS, ROOT, needs_tclsh, split_alternately
 

@@ -2,7 +2,7 @@ import json
 import os
 import subprocess
 
-from edapart.flow.tools import OPENSTA
+from edapart.runtime.programs import OPENSTA
 from tests.flows.support import LEFS, LIBS, ROOT, needs_opensta, needs_tclsh
 
 AWKWARD = "my [exit 3] $dir {"

@@ -1,8 +1,8 @@
 import pytest
 
-from edapart.flow.tools import ToolError
+from edapart.flow.net_weights import analyze, net_weights, weights_file
 from edapart.formats.load import read_problem
-from edapart.timing.weights import analyze, net_weights, weights_file
+from edapart.runtime.programs import ToolError
 from tests.flows.support import LIBS, needs_opensta
 
 pytestmark = needs_opensta

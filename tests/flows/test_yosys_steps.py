@@ -10,8 +10,8 @@ from edapart.cli.flow import flow
 from edapart.errors import InputError
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from edapart.flow.synthesis import Synthesis, synthesize
-from edapart.flow.tools import YOSYS, ToolError
 from edapart.formats.load import read_problem
+from edapart.runtime.programs import YOSYS, ToolError
 from tests.flows.support import LEFS, LIBRARY, LIBS, needs_yosys, split_alternately
 
 CELLS = """

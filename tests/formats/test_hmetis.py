@@ -8,7 +8,7 @@ import pytest
 from edapart.errors import InputError
 from edapart.formats import numbers
 from edapart.formats.hmetis import read_hgr, write_hgr
-from edapart.model.hypergraph import Hypergraph
+from edapart.hypergraph.hypergraph import Hypergraph
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "formats/hmetis"

@@ -5,8 +5,8 @@ import pytest
 from edapart.errors import InputError
 from edapart.formats.load import read_problem
 from edapart.formats.partition import read_partition, write_partition
-from edapart.model.hypergraph import Hypergraph
-from edapart.model.problem import Problem
+from edapart.hypergraph.hypergraph import Hypergraph
+from edapart.problem.problem import Problem
 
 SAMPLES = Path(__file__).parents[2] / "formats"
 PROBLEM = Problem(

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from edapart.errors import InputError
+from edapart.flow.net_weights import read_slacks
 from edapart.formats.load import read_problem
-from edapart.timing.weights import read_slacks
 from tests.netlist.support import ROOT, SAMPLES
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from edapart.formats.verilog import parser, read_verilog
-from edapart.hierarchy.instances import instances_of
+from edapart.netlist.hierarchy.instances import instances_of
 from tests.netlist.random_design import RandomDesign
 from tests.netlist.support import circuit, read_source, write_blocks
 

@@ -110,7 +110,7 @@ def main():
     options, libfuzzer_options = parser.parse_known_args()
 
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with atheris.instrument_imports(include=["edapart"], exclude=["edapart.model"]):
+    with atheris.instrument_imports(include=["edapart"], exclude=["edapart.hypergraph"]):
         shrink_limits()
         from tests.fuzz import targets
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edapart.errors import InputError
+from edapart.flow.net_weights import net_weights, read_slacks
 from edapart.formats.bookshelf import read_bookshelf
 from edapart.formats.constraints import read_fixed, read_groups, read_net_weights
 from edapart.formats.hmetis import read_hgr
@@ -19,7 +20,6 @@ from edapart.formats.liberty import read_liberty
 from edapart.formats.load import read_problem
 from edapart.formats.partition import read_partition
 from edapart.formats.verilog import read_verilog
-from edapart.timing.weights import net_weights, read_slacks
 
 SAMPLES = Path(__file__).parents[2] / "formats"
 _FILE_START = re.compile(rb"^@@(\w{1,20}\.\w{1,8})\n", re.MULTILINE)

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 import edapart
 from edapart.cli import main
 from edapart.errors import InfeasibleError, InputError
-from edapart.flow.tools import OPENSTA
 from edapart.formats.verilog import read_verilog
+from edapart.runtime.programs import OPENSTA
 from tests.flows.support import LIBS, needs_opensta
 from tests.netlist.oracles import needs, prove_equivalent
 from tests.netlist.support import circuit, read_source, write_blocks

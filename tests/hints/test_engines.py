@@ -6,10 +6,10 @@ import pytest
 
 import edapart
 from edapart import EngineError, InputError
-from edapart.hints import external, registry
-from edapart.hints.engine import mode_for, with_tight_caps
-from edapart.hints.hmetis import split_imbalance
-from edapart.hints.registry import find_engine
+from edapart.specpart.hints import external, registry
+from edapart.specpart.hints.engine import mode_for, with_tight_caps
+from edapart.specpart.hints.hmetis import split_imbalance
+from edapart.specpart.hints.registry import find_engine
 from tests.graphs import count_cut, random_blocks, random_instance, within_bounds
 
 VARIABLES = {
@@ -117,7 +117,7 @@ def test_metis_stands_in_where_the_wheel_is_missing(monkeypatch):
 
 
 def test_the_variable_wins_over_path(stand_in, monkeypatch, tmp_path):
-    from edapart.hints.hmetis import HMETIS
+    from edapart.specpart.hints.hmetis import HMETIS
 
     on_path, named = stand_in("hmetis", ""), stand_in("mine", "")
     monkeypatch.setenv("PATH", str(tmp_path))

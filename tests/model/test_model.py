@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 from edapart import Hypergraph, InputError
-from edapart.model.balance import balance_for
-from edapart.model.csr import contract, to_csr
+from edapart.hypergraph.balance import balance_for
+from edapart.hypergraph.csr import contract, to_csr
 from tests.graphs import count_cut, nets_of, random_hypergraph
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from edapart import Hypergraph
-from edapart.model.csr import project, to_csr
-from edapart.model.solution import score
+from edapart.hypergraph.csr import project, to_csr
+from edapart.hypergraph.solution import score
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.cycles import multilevel, v_cycle
 from edapart.multilevel.groups import neighbour_groups

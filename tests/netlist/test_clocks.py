@@ -4,7 +4,7 @@ import pytest
 
 import edapart
 from edapart.errors import InputError
-from edapart.netlist.clocks import with_clock_nets
+from edapart.problem.clocks import with_clock_nets
 from tests.netlist.support import read_source
 
 LIBERTY = """library (l) {

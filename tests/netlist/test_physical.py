@@ -6,8 +6,8 @@ import pytest
 import edapart
 from edapart.errors import InputError
 from edapart.formats.bookshelf import read_bookshelf
-from edapart.netlist.physical import without_physical_cells
-from edapart.netlist.resources import with_resources
+from edapart.problem.physical import without_physical_cells
+from edapart.problem.resources import with_resources
 from tests.netlist.support import SAMPLES, read_source
 
 

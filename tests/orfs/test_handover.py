@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from edapart.flow.orfs import constraints
+from edapart.flow.orfs.folder import read_units
+from edapart.flow.orfs.handover import hand_over
+from edapart.flow.orfs.panels import Hardened
+from edapart.flow.orfs.variables import read_variables
+from edapart.flow.orfs.wires import with_wire_delays
 from edapart.formats.def_reader import read_def
-from edapart.orfs import constraints
-from edapart.orfs.folder import read_units
-from edapart.orfs.handover import hand_over
-from edapart.orfs.panels import Hardened
-from edapart.orfs.variables import read_variables
-from edapart.orfs.wires import with_wire_delays
 from edapart.timing.graph import NO_WIRE
 from tests.flows.support import LIBS, needs_opensta, needs_tclsh, needs_yosys
 from tests.orfs.support import FLOW, make, write_design

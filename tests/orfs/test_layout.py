@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from edapart.errors import InputError
-from edapart.floorplan.channels import Traffic
+from edapart.flow.floorplan.channels import Traffic
+from edapart.flow.orfs import layout
+from edapart.flow.orfs.handover import hand_over
+from edapart.flow.orfs.variables import read_variables
+from edapart.flow.orfs.wires import wire_in_blocks
 from edapart.formats.def_reader import read_def
-from edapart.orfs import layout
-from edapart.orfs.handover import hand_over
-from edapart.orfs.variables import read_variables
-from edapart.orfs.wires import wire_in_blocks
 from tests.flows.support import needs_opensta, needs_tclsh
 from tests.orfs.support import FLOW, make, write_design
 

@@ -9,20 +9,20 @@ import pytest
 
 import edapart
 from edapart.errors import InputError
-from edapart.floorplan.channels import channel_traffic
-from edapart.floorplan.edges import find_edges
-from edapart.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks
-from edapart.floorplan.pins import assign_pins
+from edapart.flow.floorplan.channels import channel_traffic
+from edapart.flow.floorplan.edges import find_edges
+from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks
+from edapart.flow.floorplan.pins import assign_pins
+from edapart.flow.orfs.feedthroughs import facing_pairs, relayed
+from edapart.flow.orfs.power import PowerGrid
+from edapart.flow.orfs.survey import Call
 from edapart.flow.same_circuit import check_same_circuit
 from edapart.formats.bookshelf.placed import Rows
 from edapart.formats.def_writer import DefDesign, TrackLines, def_text
 from edapart.formats.spef import joined_spef
 from edapart.formats.verilog.macro_writer import macro_netlists
 from edapart.netlist.technology import Layer
-from edapart.netlist.to_problem import netlist_of
-from edapart.orfs.feedthroughs import facing_pairs, relayed
-from edapart.orfs.power import PowerGrid
-from edapart.orfs.survey import Call
+from edapart.problem.from_netlist import netlist_of
 from tests.floorplan.test_geometry import circuit_of
 from tests.flows.support import LIBS, needs_yosys
 from tests.orfs.support import netlist

@@ -3,12 +3,12 @@ import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
-from edapart.model.csr import cut_nets
-from edapart.model.solution import score
-from edapart.refine.flow_network import band_between
-from edapart.refine.flows import _balanced_cut, refine_by_flows
-from edapart.refine.max_flow import empty_forest
-from edapart.refine.rebalance import rebalance
+from edapart.hypergraph.csr import cut_nets
+from edapart.hypergraph.solution import score
+from edapart.multilevel.refine.flow_network import band_between
+from edapart.multilevel.refine.flows import _balanced_cut, refine_by_flows
+from edapart.multilevel.refine.max_flow import empty_forest
+from edapart.multilevel.refine.rebalance import rebalance
 from tests.graphs import (
     EACH_OBJECTIVE,
     count_cut,

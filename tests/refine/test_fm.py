@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from edapart import Hypergraph
-from edapart.model.csr import to_csr
-from edapart.model.objective import OBJECTIVES
-from edapart.model.solution import rank, score
-from edapart.refine.fm import Refiner, fm
-from edapart.refine.gains import best_move, empty_gains, move, recount
-from edapart.refine.rebalance import rebalance
+from edapart.hypergraph.csr import to_csr
+from edapart.hypergraph.objective import OBJECTIVES
+from edapart.hypergraph.solution import rank, score
+from edapart.multilevel.refine.fm import Refiner, fm
+from edapart.multilevel.refine.gains import best_move, empty_gains, move, recount
+from edapart.multilevel.refine.rebalance import rebalance
 from tests.graphs import (
     EACH_OBJECTIVE,
     count_cost,

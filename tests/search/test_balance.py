@@ -7,7 +7,7 @@ import pytest
 
 import edapart
 from edapart import Hypergraph, InfeasibleError, InputError
-from edapart.search.setup import last_resort
+from edapart.search.balanced import last_resort
 from tests.graphs import count_cut
 
 pytestmark = pytest.mark.usefixtures("inline")

@@ -13,9 +13,9 @@ from click.testing import CliRunner
 import edapart
 from edapart import Hypergraph, InputError
 from edapart.cli import main
-from edapart.hints.engine import mode_for
-from edapart.hints.wheel import MtKaHyParWheel
-from edapart.workers import process
+from edapart.runtime.workers import process
+from edapart.specpart.hints.engine import mode_for
+from edapart.specpart.hints.wheel import MtKaHyParWheel
 from tests.graphs import EACH_OBJECTIVE, count_cost, random_hypergraph, random_nets
 
 

@@ -6,11 +6,11 @@ import pytest
 
 import edapart
 from edapart import Hypergraph, InfeasibleError, InputError
-from edapart.embedding import supervised
-from edapart.model.solution import score
+from edapart.hypergraph.solution import score
 from edapart.search import driver
 from edapart.search.machinery import supervisor
 from edapart.search.population.pool import Population
+from edapart.specpart.embedding import supervised
 from tests.graphs import count_cut, random_hypergraph, random_instance
 from tests.workers import faults
 

@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 
-from edapart.flow.tools import OPENSTA
+from edapart.runtime.programs import OPENSTA
 from tests.flows.support import LIBS
 
 LATCH = """library (latches) { time_unit : "1ns"; capacitive_load_unit (1, pf);

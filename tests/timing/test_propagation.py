@@ -3,9 +3,9 @@ import pytest
 
 import edapart
 from edapart.formats.liberty_delays import read_cell_delays
+from edapart.problem.problem import timing_of
 from edapart.timing.budgets import due_times
 from edapart.timing.crossing import wire_delays
-from edapart.timing.timed import timing_of
 from tests.flows.support import LIBS
 from tests.timing.designs import random_circuit
 
@@ -84,7 +84,7 @@ def test_a_loop_is_broken_and_a_clock_tree_is_no_path(tmp_path, caplog):
 
 
 def test_without_opensta_the_clocks_of_the_sdc_still_count(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("edapart.flow.tools.Tool.find", lambda tool: None)
+    monkeypatch.setattr("edapart.runtime.programs.Tool.find", lambda tool: None)
     (tmp_path / "top.sdc").write_text(
         "set fast 2\ncreate_clock -period $fast clk\n"
         "create_clock -name slow -period [expr {$fast * 1.5}] [get_ports other]\n"

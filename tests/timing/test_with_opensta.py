@@ -6,7 +6,7 @@ import pytest
 
 import edapart
 from edapart.errors import EdapartError
-from edapart.flow.tools import OPENSTA
+from edapart.runtime.programs import OPENSTA
 from tests.flows.support import LIBS, needs_opensta
 from tests.timing.designs import LATCH, opensta, random_circuit
 

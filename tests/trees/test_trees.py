@@ -4,11 +4,11 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from edapart import Hypergraph
-from edapart.embedding.sparsifier import Edges
-from edapart.model.csr import cut_nets, to_csr
-from edapart.trees.distill import distill
-from edapart.trees.partition import metis_on_tree, sweep
-from edapart.trees.spanning import TreeKind, build_tree, rooted, tree_family
+from edapart.hypergraph.csr import cut_nets, to_csr
+from edapart.specpart.embedding.sparsifier import Edges
+from edapart.specpart.trees.distill import distill
+from edapart.specpart.trees.partition import metis_on_tree, sweep
+from edapart.specpart.trees.spanning import TreeKind, build_tree, rooted, tree_family
 from tests.graphs import count_cut, even_balance, priced_instance, random_hypergraph, within_bounds
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from edapart import extras
 from edapart.cli import main
+from edapart.runtime import extras
 from edapart.search import driver
-from edapart.tuning.study import Study
+from edapart.search.tuning.study import Study
 from tests.workers import faults
 
 STORED = Path(__file__).parents[1] / "stored/format-1"

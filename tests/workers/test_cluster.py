@@ -10,9 +10,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 import edapart
-from edapart.workers import cluster as cluster_module
-from edapart.workers.cluster import ClusterExecutor
-from edapart.workers.executor import Task, WorkerLostError
+from edapart.runtime.workers import cluster as cluster_module
+from edapart.runtime.workers.cluster import ClusterExecutor
+from edapart.runtime.workers.executor import Task, WorkerLostError
 from tests.graphs import random_hypergraph
 from tests.workers import faults
 from tests.workers.test_local import finish
@@ -120,8 +120,8 @@ def test_no_scheduler_is_a_clear_error(monkeypatch):
 
 LOSE_SCHEDULER = """
 import subprocess, sys
-from edapart.workers.cluster import ClusterExecutor
-from edapart.workers.executor import Task
+from edapart.runtime.workers.cluster import ClusterExecutor
+from edapart.runtime.workers.executor import Task
 
 serve = '''
 import asyncio, distributed

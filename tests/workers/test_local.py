@@ -3,9 +3,9 @@ import os
 import psutil
 import pytest
 
-from edapart.workers import process
-from edapart.workers.executor import Task, WorkerLostError
-from edapart.workers.local import LocalExecutor, usable_cores
+from edapart.runtime.workers import process
+from edapart.runtime.workers.executor import Task, WorkerLostError
+from edapart.runtime.workers.local import LocalExecutor, usable_cores
 from tests.workers import faults
 
 

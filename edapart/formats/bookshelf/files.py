@@ -4,10 +4,9 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
 from edapart.formats.naming import design_name, extension
-from edapart.formats.text import StrPath
 
 logger = logging.getLogger(__name__)
 

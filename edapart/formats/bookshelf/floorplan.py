@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edapart.formats.bookshelf.design import Design
-from edapart.model.arrays import Reals, Weights
+from edapart.netlist.bookshelf import Design
+from edapart.runtime.arrays import Reals, Weights
 
 MAX_ROWS = 20_000
 _MAX_SCALE = 10_000

@@ -1,32 +1,23 @@
 """The Bookshelf dialect of the FPGA placement contests: cells have types, and pins have names."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.bookshelf.design import Design, Nets, Nodes
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.nodes import TERMINAL_KINDS
 from edapart.formats.bookshelf.placement import read_positions
 from edapart.formats.bookshelf.records import Records
 from edapart.formats.bookshelf.weights import apply_weights
 from edapart.formats.naming import file_stem
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Ids
+from edapart.formats.text import read_text
+from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes
+from edapart.runtime.arrays import Ids
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, kw_only=True)
-class FpgaDesign(Design):
-    cell_types: Sequence[str]
-    pin_names: Sequence[str]
-    positions: Mapping[str, str]  # by cell, the rest of its .pl line
-    device: Mapping[str, str]  # the text of the .scl and .lib files, by extension
 
 
 def has_typed_cells(nodes_file: StrPath) -> bool:

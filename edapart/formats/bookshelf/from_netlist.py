@@ -5,11 +5,11 @@ from itertools import compress
 
 import numpy as np
 
-from edapart.formats.bookshelf.design import Nets, Nodes, Site
 from edapart.formats.bookshelf.writer import Excerpt
-from edapart.model.problem import Problem
+from edapart.netlist.bookshelf import Nets, Nodes, Site
 from edapart.netlist.library import Direction, LibraryCell, LibraryPin
-from edapart.netlist.to_problem import netlist_of
+from edapart.problem.from_netlist import netlist_of
+from edapart.problem.problem import Problem
 
 _CELL_PIN = {Direction.INPUT: "I", Direction.OUTPUT: "O"}
 _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drives its net

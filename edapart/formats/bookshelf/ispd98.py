@@ -6,11 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.bookshelf.design import Nets, Nodes
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Reals
+from edapart.netlist.bookshelf import Nets, Nodes
+from edapart.runtime.arrays import Reals
 
 MAX_MODULES = 200_000_000
 MAX_UNLISTED_MODULES = 1_000_000  # each costs a name in memory, but no text

@@ -6,11 +6,10 @@ from array import array
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.bookshelf.design import Nets, Nodes
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Flags
+from edapart.netlist.bookshelf import Nets, Nodes
+from edapart.runtime.arrays import Flags
 
 logger = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.formats.bookshelf.design import Nodes
+from edapart.errors import StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.formats.text import StrPath
+from edapart.netlist.bookshelf import Nodes
 
 logger = logging.getLogger(__name__)
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote
 
-from edapart.formats.bookshelf.design import Nets
-from edapart.formats.text import StrPath, read_text
-from edapart.model.arrays import Weights
+from edapart.errors import StrPath
+from edapart.formats.text import read_text
+from edapart.netlist.bookshelf import Nets
+from edapart.runtime.arrays import Weights
 
 # What a reader would take for a separator, a comment or a keyword.
 _UNSAFE = re.compile(r"[^!-~]|[:#%]|^(?i:n(?=um(?:nodes|terminals|nets|pins)|etdegree))")

@@ -7,10 +7,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from edapart.formats.bookshelf.design import Nodes, Site
+from edapart.errors import StrPath
 from edapart.formats.bookshelf.records import Records
 from edapart.formats.positions import TURNS, Positions
-from edapart.formats.text import StrPath
+from edapart.netlist.bookshelf import Nodes, Site
 
 logger = logging.getLogger(__name__)
 

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.bookshelf.design import Design, Nodes
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.files import ROLES, find_files
-from edapart.formats.bookshelf.fpga import FpgaDesign, has_typed_cells, read_fpga_design
+from edapart.formats.bookshelf.fpga import has_typed_cells, read_fpga_design
 from edapart.formats.bookshelf.ispd98 import read_ispd98
 from edapart.formats.bookshelf.nets import read_nets
 from edapart.formats.bookshelf.nodes import read_blocks, read_nodes
@@ -19,12 +18,12 @@ from edapart.formats.bookshelf.placement import read_positions, read_site
 from edapart.formats.bookshelf.weights import apply_weights
 from edapart.formats.naming import design_name, extension
 from edapart.formats.numbers import scale_to_integers
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Flags
-from edapart.model.hypergraph import MAX_TOTAL_WEIGHT, Hypergraph
-from edapart.model.problem import Problem
+from edapart.hypergraph.hypergraph import MAX_TOTAL_WEIGHT, Hypergraph
+from edapart.netlist.bookshelf import Design, FpgaDesign, Nodes
 from edapart.netlist.lookup import name_pattern
 from edapart.netlist.names import Namespace
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Flags
 
 logger = logging.getLogger(__name__)
 

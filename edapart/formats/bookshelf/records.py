@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import read_text
 
 MAX_MAGNITUDE = 1e15  # of a size, area, offset or weight
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from edapart.formats.bookshelf.design import Nets, Nodes
+from edapart.errors import StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.formats.text import StrPath
+from edapart.netlist.bookshelf import Nets, Nodes
 
 logger = logging.getLogger(__name__)
 

@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError
-from edapart.formats.bookshelf.design import Design, Nets
+from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.floorplan import MAX_ROWS, integer_shapes, plan_block
 from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escape
 from edapart.formats.naming import file_stem
-from edapart.formats.text import StrPath
-from edapart.model.arrays import Ids, Weights
+from edapart.netlist.bookshelf import Design, Nets
 from edapart.netlist.names import Namespace
+from edapart.runtime.arrays import Ids, Weights
 
 
 @dataclass(frozen=True, kw_only=True)

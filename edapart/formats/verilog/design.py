@@ -4,8 +4,7 @@ import logging
 import re
 from collections.abc import Iterable
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
+from edapart.errors import InputError, StrPath
 from edapart.formats.verilog.global_nets import USUAL_HOLDERS, GlobalNets
 from edapart.formats.verilog.interface import ports_agree
 from edapart.formats.verilog.syntax import ModuleSyntax

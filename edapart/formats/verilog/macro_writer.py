@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from edapart.formats.verilog.words import plain
 from edapart.formats.verilog.writer import BlockWriter
-from edapart.model.arrays import Ids
 from edapart.netlist.cells import Port
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Block, Split
+from edapart.runtime.arrays import Ids
 
 _LONGEST_NAME = 60
 

@@ -10,15 +10,15 @@ from edapart.formats.verilog.cell_text import CellWriter, listed, prefix
 from edapart.formats.verilog.module_nets import ModuleNets, Signal, scope_signals
 from edapart.formats.verilog.top_text import EMPTY_BODY, TopWriter
 from edapart.formats.verilog.words import identifier, plain
-from edapart.hierarchy.instances import instances_of
-from edapart.hierarchy.opened import open_split_instances, original_nets
-from edapart.hierarchy.parts import Part, block_parts
-from edapart.model.arrays import Ids
 from edapart.netlist.cells import CONSTANTS, Port, by_strength
+from edapart.netlist.hierarchy.instances import instances_of
+from edapart.netlist.hierarchy.opened import open_split_instances, original_nets
+from edapart.netlist.hierarchy.parts import Part, block_parts
 from edapart.netlist.module import Module
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Split
+from edapart.runtime.arrays import Ids
 
 _Ports = list[tuple[str, Signal]]
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from edapart.errors import InputError
-from edapart.formats.text import MAX_FILE_BYTES, StrPath, read_text
+from edapart.errors import InputError, StrPath
+from edapart.formats.text import MAX_FILE_BYTES, read_text
 from edapart.formats.verilog.source import Origin, Source
 from edapart.formats.verilog.words import ESCAPED_NAME, SIMPLE_NAME, STRING, word_set
 from edapart.netlist.limits import check_limit

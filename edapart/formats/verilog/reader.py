@@ -4,20 +4,19 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.lef import read_lef
 from edapart.formats.liberty import read_liberty
-from edapart.formats.text import StrPath
 from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.elaborate import elaborate
 from edapart.formats.verilog.parser import parse_modules
 from edapart.formats.verilog.preprocess import Preprocessor
 from edapart.formats.verilog.syntax import ModuleSyntax
-from edapart.model.problem import Problem
 from edapart.netlist.flatten import flatten
 from edapart.netlist.library import Library
 from edapart.netlist.netlist import Netlist
-from edapart.netlist.to_problem import to_problem
+from edapart.problem.from_netlist import to_problem
+from edapart.problem.problem import Problem
 
 
 def read_verilog(

@@ -4,8 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from edapart.errors import InputError
-from edapart.formats.text import StrPath
+from edapart.errors import InputError, StrPath
 
 
 class Origin(NamedTuple):

@@ -6,19 +6,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
 from edapart.formats.naming import file_stem
-from edapart.formats.text import StrPath
 from edapart.formats.verilog.cell_text import CellWriter, listed, prefix
 from edapart.formats.verilog.top_text import EMPTY_BODY, TopWriter
 from edapart.formats.verilog.words import identifier, plain
-from edapart.model.arrays import Ids
-from edapart.model.problem import Problem
 from edapart.netlist.cells import CONSTANTS, Port
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Block, Split
-from edapart.netlist.to_problem import netlist_of
+from edapart.problem.from_netlist import netlist_of
+from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Ids
 
 
 def write_block_netlists(

@@ -4,7 +4,6 @@ from html import escape
 
 import numpy as np
 
-from edapart.model.arrays import Reals
 from edapart.report.board import (
     busiest_links,
     device_columns,
@@ -15,6 +14,7 @@ from edapart.report.board import (
 )
 from edapart.report.markup import COLOURS, Panel, Subject, note, swatch, table
 from edapart.report.wording import Report
+from edapart.runtime.arrays import Reals
 
 _WIDTH, _MOST_LABELLED, _MOST_LINKS = 560, 12, 200
 _RELAXATIONS = 150

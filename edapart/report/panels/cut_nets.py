@@ -7,7 +7,7 @@ from html import escape
 
 import numpy as np
 
-from edapart.model.evaluation import distinct_pairs, in_units
+from edapart.problem.evaluation import distinct_pairs, in_units
 from edapart.report.markup import Panel, Subject, block_list, note, table
 from edapart.report.numbers import largest, pretty, runs
 

@@ -6,9 +6,9 @@ from itertools import compress
 
 import numpy as np
 
-from edapart.model.arrays import Ids, Weights
 from edapart.report.markup import COLOURS, Panel, Subject, note, table
 from edapart.report.numbers import counted, largest
+from edapart.runtime.arrays import Ids, Weights
 
 _MOST_ROWS = 200
 _MOST_LEVELS = 4

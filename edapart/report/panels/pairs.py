@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from edapart.model.arrays import Weights
-from edapart.model.evaluation import in_units
+from edapart.problem.evaluation import in_units
 from edapart.report import charts
 from edapart.report.markup import Panel, Subject, block_label, meter, note, table
 from edapart.report.numbers import counted, pretty
 from edapart.report.pairs import heaviest_pairs
+from edapart.runtime.arrays import Weights
 
 _MOST_IN_FIGURES = 10  # blocks
 _MOST_IN_SHADES = 256

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from edapart.hints.engine import Engine
-from edapart.model.balance import Balance
-from edapart.model.csr import Csr
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import Csr
 from edapart.search.settings import Settings
+from edapart.specpart.hints.engine import Engine
 
 
 class Instance(NamedTuple):

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from edapart.ensemble.ilp import solve_ilp
-from edapart.hints.engine import mode_for, with_tight_caps
-from edapart.model.arrays import Ids, Reals
-from edapart.model.solution import Solution, rank, score
+from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.cycles import agreement, multilevel, v_cycle
 from edapart.multilevel.groups import neighbour_groups
+from edapart.multilevel.refine.flows import refine_by_flows
+from edapart.multilevel.refine.fm import FEW_BLOCKS, fm
+from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.splitting import split_deeply
-from edapart.refine.flows import refine_by_flows
-from edapart.refine.fm import FEW_BLOCKS, fm
-from edapart.refine.rebalance import rebalance
+from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.workers.isolate import IsolatedCallError
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed, warn
-from edapart.workers.isolate import IsolatedCallError
+from edapart.specpart.ensemble.ilp import solve_ilp
+from edapart.specpart.hints.engine import mode_for, with_tight_caps
 
 _ILP_TIMEOUT = 20.0
 _FLOW_ROUNDS = 2

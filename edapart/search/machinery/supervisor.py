@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import EdapartError, EngineError
-from edapart.hints.engine import time_allowed
-from edapart.model.solution import Solution, rank
+from edapart.hypergraph.solution import Solution, rank
+from edapart.runtime.workers.executor import Executor, Task
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import current, observed
-from edapart.workers.executor import Executor, Task
+from edapart.specpart.hints.engine import time_allowed
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1

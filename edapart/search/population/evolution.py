@@ -10,13 +10,13 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from edapart.model.arrays import Reals
-from edapart.model.solution import Solution, rank
+from edapart.hypergraph.solution import Solution, rank
+from edapart.runtime.arrays import Reals
+from edapart.runtime.workers.executor import Task
 from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.population.operators import Offspring, Stock
 from edapart.search.population.pool import Population
 from edapart.search.population.portfolio import SCRATCH, Operator, Portfolio
-from edapart.workers.executor import Task
 
 _SPACING = 0.3  # between members at the start; it narrows as the budget is spent
 _GUIDES = 4

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.ensemble.overlay import overlay
-from edapart.model.arrays import Reals
-from edapart.model.solution import Solution, rank, score
+from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.cycles import agreement
 from edapart.multilevel.groups import neighbour_groups
 from edapart.multilevel.scratch import partition_anew
 from edapart.multilevel.splitting import split_deeply
+from edapart.runtime.arrays import Reals
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed
 from edapart.search.machinery.steps import (
@@ -24,6 +23,7 @@ from edapart.search.machinery.steps import (
     repair,
     solve_exactly,
 )
+from edapart.specpart.ensemble.overlay import overlay
 
 CALL_OVERHEAD = 6000  # what a multilevel run costs beyond its pins, in pins
 _ILP_CHECKS = 10

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.model.arrays import Ids
-from edapart.model.csr import Csr, cut_nets
-from edapart.model.solution import Solution, rank
+from edapart.hypergraph.csr import Csr, cut_nets
+from edapart.hypergraph.solution import Solution, rank
+from edapart.runtime.arrays import Ids
 
 
 class _Member(NamedTuple):

@@ -6,18 +6,18 @@ some of the trees. Its embedding then guides the coarsening of later runs.
 
 import numpy as np
 
-from edapart.embedding.supervised import Eigenproblem, merge_embeddings
-from edapart.model.arrays import Ids, Reals
-from edapart.model.csr import Csr, contract, project
-from edapart.model.solution import Solution, rank, score
+from edapart.hypergraph.csr import Csr, contract, project
+from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.cycles import log_uniform, uncoarsen
+from edapart.runtime.arrays import Ids, Reals
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed, warn
 from edapart.search.machinery.steps import cycle, recut
 from edapart.search.population.operators import Offspring, Rng, Stock
-from edapart.trees.partition import metis_on_tree, sweep
-from edapart.trees.spanning import build_tree, tree_family
+from edapart.specpart.embedding.supervised import Eigenproblem, merge_embeddings
+from edapart.specpart.trees.partition import metis_on_tree, sweep
+from edapart.specpart.trees.spanning import build_tree, tree_family
 
 _SHRINK = 2.5
 _PROBLEMS = 4

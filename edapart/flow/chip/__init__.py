@@ -1,0 +1,1 @@
+"""The stages from blocks to one placed chip, and their files."""

@@ -1,0 +1,206 @@
+"""The DEF and Bookshelf files of a floorplan's blocks, and of the whole chip."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edapart.flow.chip.block_design import BlockDesign
+from edapart.flow.chip.floorplan_options import Grid
+from edapart.flow.floorplan.circuit import Circuit
+from edapart.flow.floorplan.layout import Box, Floorplan, Pin
+from edapart.flow.floorplan.rows import row_spans
+from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escape
+from edapart.formats.bookshelf.writer import Share, split_nets
+from edapart.formats.def_reader import PlacedPin
+from edapart.formats.def_writer import Component, DefDesign, Port, Region, TrackLines, def_text
+from edapart.netlist.bookshelf import Nets
+from edapart.netlist.names import Namespace, opensta_name
+from edapart.runtime.arrays import Weights
+
+Files = dict[str, bytes]
+
+_DIRECTIONS = {"O": "INPUT", "I": "OUTPUT", "B": "INOUT"}  # an input's terminal drives its net
+
+
+def block_shares(design: BlockDesign) -> list[Share]:
+    """Each block's cells and nets. The top level's ports are in none."""
+    owners = np.append(design.blocks, [design.k] * len(design.port_directions)).astype(np.int32)
+    return list(split_nets(design.design.nets, owners, design.k))
+
+
+@dataclass(frozen=True, eq=False)
+class ChipFiles:
+    design: BlockDesign
+    circuit: Circuit
+    plan: Floorplan
+    grid: Grid
+
+    def of_block(self, block: int, share: Share) -> Files:
+        """The cells start where the guide put them."""
+        design, cells, rectangle = self.design, share.nodes.tolist(), self.plan.rectangles[block]
+        outline = self.plan.die.outline_of(rectangle)
+        pins = [self.plan.pins[net, block] for net in share.cut_nets]
+        pin_names = [design.block_ports[net, block] for net in share.cut_nets]
+        names = [design.design.nodes.names[cell] for cell in cells] + pin_names
+        ways = [share.nets.directions[pin] for pin in np.flatnonzero(share.pins < 0).tolist()]
+        ports = [
+            Port(name, name, _DIRECTIONS[way], self.shaped(pin, outline))
+            for name, way, pin in zip(map(opensta_name, pin_names), ways, pins, strict=True)
+        ]
+        keepouts, parts = self.plan.keepouts[block], self.components(cells, design.names_in_block)
+        floor = replace(
+            self.floor(f"{design.design.name}_partition{block}", outline, rectangle, keepouts),
+            components=[part for part in parts if part.is_fixed],
+            ports=ports,
+        )
+        owners = [part.name for part in parts] + [port.name for port in ports]
+        on_cells = [design.design.pin_names[pin] if pin >= 0 else "" for pin in share.pins.tolist()]
+        own = {net: design.block_ports.get((net, block)) for net in share.net_ids.tolist()}
+        # A net that the block's own module does not name lies in a module that was kept.
+        net_names = [opensta_name(n) if n else design.def_net_names[e] for e, n in own.items()]
+        nets = _def_nets(net_names, share.nets, owners, on_cells)
+        placed = self._bookshelf(names, share.nodes, pins, share.nets, rectangle, keepouts)
+        return {
+            f"block{block}.def": def_text(floor),
+            f"guide{block}.def": def_text(replace(floor, components=parts, nets=nets)),
+            **design_files(placed, f"block{block}"),
+        }
+
+    def of_chip(self, *, regions: bool = False) -> Files:
+        design, cells, core = self.design, np.arange(self.circuit.num_cells), self.plan.die.core
+        names, nets = design.design.nodes.names, design.design.nets
+        whole = replace(self.chip(), regions=self._regions() if regions else ())
+        placed = self._bookshelf(names, cells, self.plan.ports, nets, core, ())
+        return {"chip.def": def_text(whole), **design_files(placed, "chip")}
+
+    def chip(self) -> DefDesign:
+        design, die, names = self.design, self.plan.die, self.design.names_in_chip
+        keepouts = [box for of_block in self.plan.keepouts for box in of_block]
+        return replace(
+            self.floor(design.design.name, die.outline, die.core, keepouts),
+            components=self.components(range(self.circuit.num_cells), names),
+            ports=self.ports(),
+            nets=_def_nets(
+                design.def_net_names, design.design.nets, names, design.design.pin_names
+            ),
+        )
+
+    def ports(self) -> list[Port]:
+        design, cells = self.design, self.circuit.num_cells
+        nodes, names = self.circuit.nodes, design.names_in_chip
+        net_of = dict(
+            zip(nodes[nodes >= cells], self.circuit.pin_nets[nodes >= cells], strict=True)
+        )
+        return [
+            Port(
+                names[node],
+                design.def_net_names[net_of[node]] if node in net_of else names[node],
+                direction.upper(),
+                self.shaped(pin, self.plan.die.outline),
+            )
+            for node, (direction, pin) in enumerate(
+                zip(design.port_directions, self.plan.ports, strict=False), cells
+            )
+        ]
+
+    def components(self, cells: Iterable[int], names: Sequence[str]) -> list[Component]:
+        """Macros are fixed."""
+        plan, types = self.plan, self.design.cell_types
+        chosen = np.fromiter(cells, np.int64)
+        xs, ys = (plan.corners[chosen] * self.factor).T.tolist()
+        return [
+            Component(names[c], types[c], (x, y, plan.orientations[c]), is_macro)
+            for c, x, y, is_macro in zip(
+                chosen.tolist(), xs, ys, self.circuit.is_macro[chosen].tolist(), strict=True
+            )
+        ]
+
+    def floor(self, name: str, outline: Box, room: Box, keepouts: Sequence[Box]) -> DefDesign:
+        """Rows and tracks, with nothing on them."""
+        return DefDesign(
+            name=name,
+            units=self.grid.units,
+            outline=self.in_def_units(outline),
+            site=self.design.site_name,
+            rows=self._rows(room, keepouts, self.factor),
+            tracks=[
+                TrackLines(t.layer, "XY"[t.axis], t.offset, t.pitch, self.grid.wire_widths[t.layer])
+                for t in self.grid.tracks
+            ],
+            components=(),
+            ports=(),
+        )
+
+    @property
+    def factor(self) -> int:
+        return self.grid.units // self.grid.scale
+
+    def in_def_units(self, box: Box) -> Box:
+        return Box(*(side * self.factor for side in box))
+
+    def _regions(self) -> list[Region]:
+        names, is_loose = self.design.names_in_chip, ~self.circuit.is_macro
+        members = (
+            np.flatnonzero(is_loose & (self.circuit.blocks == b)) for b in range(self.design.k)
+        )
+        return [
+            Region(f"partition{block}", self.in_def_units(box), [names[c] for c in cells.tolist()])
+            for block, (box, cells) in enumerate(zip(self.plan.rectangles, members, strict=True))
+            if len(cells)
+        ]
+
+    def _rows(self, box: Box, keepouts: Sequence[Box], factor: int) -> Rows:
+        width, height = self.circuit.site
+        flips = (self.plan.die.is_flipped(y, height) for y in range(box.bottom, box.top, height))
+        left, bottom, *site = (length * factor for length in (*box[:2], width, height))
+        turns = ["FS" if is_flipped else "N" for is_flipped in flips]
+        spans = [
+            [(a * factor, b * factor) for a, b in row] for row in row_spans(box, keepouts, height)
+        ]
+        return Rows(left, bottom, site[0], site[1], box.width // width, turns, spans)
+
+    def shaped(self, pin: Pin, outline: Box) -> PlacedPin:
+        """A pin is a stub of wire, from the edge inwards."""
+        x, y = pin.x * self.factor, pin.y * self.factor
+        if pin in self.grid.pin_shapes:
+            return PlacedPin(x, y, pin.layer, self.grid.pin_shapes[pin])
+        width = self.grid.wire_widths[pin.layer]
+        depth = next((t.pin_depth for t in self.grid.tracks if t.layer == pin.layer), width)
+        low, high = -(width // 2), width - width // 2
+        if pin.x in (outline.left, outline.right):
+            inner = 0 if pin.x == outline.left else -depth
+            return PlacedPin(x, y, pin.layer, (inner, low, inner + depth, high))
+        inner = 0 if pin.y == outline.bottom else -depth
+        return PlacedPin(x, y, pin.layer, (low, inner, high, inner + depth))
+
+    def _bookshelf(
+        self,
+        names: Sequence[str],
+        cells: Weights,
+        pins: Sequence[Pin],
+        nets: Nets,
+        rectangle: Box,
+        keepouts: Sequence[Box],
+    ) -> PlacedDesign:
+        space = Namespace()
+        points = np.array([pin[:2] for pin in pins], np.int64).reshape(-1, 2)
+        return PlacedDesign(
+            scale=self.grid.scale,
+            unit="um",
+            names=[space.claim(escape(name)) for name in names],
+            sizes=self.circuit.sizes[cells],
+            corners=np.vstack([self.plan.corners[cells], points]),
+            orientations=[self.plan.orientations[cell] for cell in cells.tolist()],
+            nets=replace(nets, names=[escape(name) for name in nets.names]),
+            rows=self._rows(rectangle, keepouts, 1),
+        )
+
+
+def _def_nets(
+    names: Sequence[str], nets: Nets, owners: Sequence[str], pins: Sequence[str]
+) -> list[tuple[str, list[tuple[str, str]]]]:
+    """``owners`` names the nodes. ``pins`` has each cell's pin, and nothing for a port."""
+    pairs = zip((owners[node] for node in nets.nodes.tolist()), pins, strict=True)
+    ends, start = [(name, pin) if pin else ("", name) for name, pin in pairs], nets.start.tolist()
+    return [(name, ends[start[net] : start[net + 1]]) for net, name in enumerate(names)]

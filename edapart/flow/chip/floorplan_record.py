@@ -1,0 +1,147 @@
+"""floorplan.json: what the assembly, and a later floorplan, need to know of this one."""
+
+import hashlib
+import json
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from edapart.errors import InputError
+from edapart.flow.chip.block_design import BlockDesign
+from edapart.flow.chip.floorplan_options import Grid
+from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks, Wishes
+from edapart.formats.bookshelf.writer import Share
+from edapart.formats.workspace import read_figures
+
+FILE_NAME = "floorplan.json"
+_OPTIONS_OF_VERSION_1 = (
+    *("tracks", "utilisation", "density", "aspect_ratio", "margin", "die"),
+    *("fixed_ports", "port_shapes", "seed"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    grid: Grid
+    site: str
+    die: Die
+    rectangles: list[Box]
+    pins: list[dict[str, Pin]]  # by block, and the name of its port
+    ports: dict[str, Pin]
+    contents: list[str]  # by block: a digest of its cells and nets
+    wishes: str  # a digest of the options
+    keepouts: list[list[Box]]  # by block
+    density: float | None  # unknown in version 1
+    allows_one_site_gaps: bool
+    channels: Channels | None = None  # between blocks that become macros
+    version: int = 2
+
+
+def digest(*facts: object) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+def options_digest(wishes: Wishes, grid: Grid, site: tuple[int, int], version: int = 2) -> str:
+    """Version 1 knew fewer options, and its default density was 1."""
+    facts = {field.name: getattr(wishes, field.name) for field in fields(wishes)}
+    facts["fixed_ports"] = {}
+    if version == 1:
+        facts = {name: facts[name] for name in _OPTIONS_OF_VERSION_1}
+        facts["density"] = wishes.density or 1.0
+    listed = ", ".join(f"{name}={value!r}" for name, value in facts.items())
+    text = f"(Wishes({listed}), {sorted(grid.pin_shapes)!r}, {grid.scale!r}, {site!r})"
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def content_of(design: BlockDesign, block: int, share: Share) -> str:
+    cells, nets = share.nodes.tolist(), share.nets
+    return digest(
+        [(design.names_in_block[cell], design.cell_types[cell]) for cell in cells],
+        [design.block_ports[net, block] for net in share.cut_nets],
+        *(array.tobytes() for array in (design.sizes[cells], nets.start, nets.nodes)),
+    )
+
+
+def record_of(
+    design: BlockDesign,
+    plan: Floorplan,
+    grid: Grid,
+    contents: list[str],
+    wishes: str,
+    channels: Channels | None = None,
+) -> Record:
+    pins: list[dict[str, Pin]] = [{} for _ in plan.rectangles]
+    for (net, block), pin in sorted(plan.pins.items()):
+        pins[block][design.block_ports[net, block]] = pin
+    return Record(
+        grid=grid,
+        site=design.site_name,
+        die=plan.die,
+        rectangles=list(plan.rectangles),
+        pins=pins,
+        ports=dict(zip(design.design.nodes.names[len(design.blocks) :], plan.ports, strict=False)),
+        contents=contents,
+        wishes=wishes,
+        keepouts=[list(boxes) for boxes in plan.keepouts],
+        density=plan.density,
+        allows_one_site_gaps=design.has_one_site_cell,
+        channels=channels,
+    )
+
+
+def record_text(record: Record) -> bytes:
+    grid = record.grid
+    blocks = zip(record.rectangles, record.keepouts, record.contents, record.pins, strict=True)
+    content = {
+        "format_version": record.version,
+        "scale": grid.scale,
+        "die": record.die.outline,
+        "core": record.die.core,
+        "starts_flipped": record.die.starts_flipped,
+        "site": record.site,
+        "def_units": grid.units,
+        "tracks": grid.tracks,
+        "wire_widths": grid.wire_widths,
+        "pin_shapes": list(grid.pin_shapes.items()),
+        "density": record.density,
+        "allows_one_site_gaps": record.allows_one_site_gaps,
+        "channels": record.channels,
+        "options": record.wishes,
+        "ports": record.ports,
+        "blocks": [
+            {"rectangle": box, "keepouts": keepouts, "content": content, "pins": pins}
+            for box, keepouts, content, pins in blocks
+        ],
+    }
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def read_record(folder: Path) -> Record:
+    content = read_figures(folder / FILE_NAME, "blocks")
+
+    def pins(listed: dict[str, Any]) -> dict[str, Pin]:
+        return {name: Pin(*pin) for name, pin in listed.items()}
+
+    try:
+        tracks = [Tracks(*layer) for layer in content["tracks"]]
+        shapes = {Pin(*pin): Box(*box) for pin, box in content["pin_shapes"]}
+        return Record(
+            grid=Grid(
+                content["scale"], content["def_units"], tracks, content["wire_widths"], shapes
+            ),
+            site=content["site"],
+            die=Die(Box(*content["die"]), Box(*content["core"]), content["starts_flipped"]),
+            rectangles=[Box(*block["rectangle"]) for block in content["blocks"]],
+            pins=[pins(block["pins"]) for block in content["blocks"]],
+            ports=pins(content["ports"]),
+            contents=[block["content"] for block in content["blocks"]],
+            wishes=content["options"],
+            keepouts=[[Box(*box) for box in b.get("keepouts", ())] for b in content["blocks"]],
+            density=content.get("density"),
+            allows_one_site_gaps=content.get("allows_one_site_gaps", True),
+            channels=content.get("channels") and Channels(*map(tuple, content["channels"])),
+            version=content["format_version"],
+        )
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"is not a whole floorplan: {error!r}", folder / FILE_NAME) from None

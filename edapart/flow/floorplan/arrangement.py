@@ -1,0 +1,161 @@
+"""Choose the blocks' rectangles: a spectral embedding of the blocks, improved by annealing."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from edapart.flow.floorplan.circuit import Circuit
+from edapart.flow.floorplan.layout import Box, Channels, Pin
+from edapart.flow.floorplan.room import Need
+from edapart.flow.floorplan.slicing import Slicing, rectangles
+from edapart.runtime.arrays import Reals
+
+_ANGLES = 12
+_MOVES_PER_BLOCK, _MOST_MOVES = 150, 3000  # of one annealing
+_SANE_ASPECT = 2.5
+_SQUEEZE = 1.0  # how far a block's own wires grow with its perimeter, in lengths of a cell
+
+
+class Arranger:
+    """Estimates the wirelength of rectangles from their positions alone, and searches on that."""
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        core: Box,
+        shares: Sequence[float],
+        needs: Sequence[Need],
+        fullest: float,
+        fixed_ports: Mapping[int, Pin],
+        channels: Channels,
+    ) -> None:
+        self._channels, (across, upward) = channels, channels.border
+        self._least = [(need.widest + across, need.tallest + upward) for need in needs]
+        self._core, self._site, self._k = core, circuit.site, circuit.k
+        self._shares, self._needs, self._fullest = shares, needs, fullest
+        self._fixed = np.array([pin[:2] * 2 for pin in fixed_ports.values()]).reshape(-1, 4)
+        row_of = {circuit.k + port: circuit.k + row for row, port in enumerate(fixed_ports)}
+        row_of |= {block: block for block in range(circuit.k)}
+        # Nets on the same blocks count together. The flag says that one has a port still to place.
+        counts = Counter(
+            (tuple(row_of[o] for o in owners if o in row_of), not row_of.keys() >= set(owners))
+            for owners in circuit.crossing_nets.values()
+            if owners[0] < circuit.k
+        )
+        self._groups = [members for members, _ in counts]
+        self._members = np.array([row for group in self._groups for row in group], np.int64)
+        self._first = np.cumsum([0, *map(len, self._groups)])[:-1]
+        self._weights = np.array(list(counts.values()), np.float64)
+        self._port_weights = self._weights * [has_port for _, has_port in counts]
+        cells = np.bincount(circuit.blocks, minlength=circuit.k)
+        self._own_wires = np.sqrt(cells * [need.area - need.macro_area for need in needs])
+        self._misfit = (core.width + core.height) * (self._weights.sum() + len(circuit.sizes))
+
+    def search(self, rng: np.random.Generator, tries: int) -> list[list[Box]]:
+        """Return some different arrangements, the most promising first."""
+        points = self._embedding()
+        angles = np.arange(_ANGLES) * (2 * math.pi if len(self._fixed) else math.pi) / _ANGLES
+        turns = (np.array([[np.cos(a), -np.sin(a)], [np.sin(a), np.cos(a)]]) for a in angles)
+        starts = sorted((self._bisected(points @ turn) for turn in turns), key=self._cost)
+        # Mirror images cost the same, so they count once.
+        found = {round(self._cost(s)): s for s in (self._annealed(s, rng) for s in starts[:tries])}
+        return [self._boxes(found[cost]) for cost in sorted(found)]
+
+    def misfits(self, boxes: Sequence[Box]) -> list[int]:
+        rooms = (self._channels.room_of(box, self._core) for box in boxes)
+        pairs = enumerate(zip(self._needs, rooms, strict=True))
+        return [
+            i for i, (need, box) in pairs if not need.fits(box.width, box.height, self._fullest)
+        ]
+
+    def _boxes(self, slicing: Slicing) -> list[Box]:
+        return rectangles(slicing, self._core, self._site, self._shares, self._least)
+
+    def _cost(self, slicing: Slicing) -> float:
+        boxes = self._boxes(slicing)
+        sides = np.array(boxes, np.float64)
+        widths, heights = (sides[:, 2:] - sides[:, :2]).clip(1).T
+        aspects = np.maximum(widths / heights, heights / widths)
+        stretch = (aspects + 1) / (2 * np.sqrt(aspects)) - 1 + 10 * (aspects - _SANE_ASPECT).clip(0)
+        cost = _SQUEEZE * self._own_wires @ stretch + self._misfit * len(self.misfits(boxes))
+        if not self._groups:
+            return float(cost)
+        # A net's pins may be anywhere between its blocks' centres and their nearest edges.
+        members = np.vstack([sides, self._fixed])[self._members]
+        centres = (members[:, :2] + members[:, 2:]) / 2
+        table = np.hstack([centres, -centres, members[:, :2], -members[:, 2:]])
+        most = np.maximum.reduceat(table, self._first)
+        spans = (most[:, :2] + most[:, 2:4]).sum(axis=1)
+        gaps = (most[:, 4:6] + most[:, 6:]).clip(0).sum(axis=1)
+        walls = np.abs(members - self._core).min(axis=1)
+        to_edge = np.minimum.reduceat(walls, self._first)
+        return float(cost + self._weights @ (spans + gaps) / 2 + self._port_weights @ to_edge)
+
+    def _embedding(self) -> Reals:
+        """The two lowest modes of the graph of blocks, whose edges are the nets between them."""
+        links = np.full((self._k, self._k), 1e-3)
+        for group, weight in zip(self._groups, self._weights, strict=True):
+            blocks = [row for row in group if row < self._k]
+            links[np.ix_(blocks, blocks)] += weight / max(len(blocks) - 1, 1)
+        modes = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1]
+        return np.pad(modes, ((0, 0), (0, 2)))[:, 1:3]
+
+    def _bisected(self, points: Reals) -> Slicing:
+        """Cut the longer side where the blocks' areas are halved, and so on."""
+        slicing, shares = Slicing([], [], []), np.array(self._shares)
+
+        def divide(blocks: np.ndarray, size: Reals, depth: int) -> None:
+            if len(blocks) == 1:
+                slicing.order.append(int(blocks[0]))
+                return
+            axis = int(size.argmax())
+            blocks = blocks[np.argsort(points[blocks, axis], kind="stable")]
+            parts = np.cumsum(shares[blocks])[:-1] / shares[blocks].sum()
+            cut, along = int(np.abs(parts - 0.5).argmin()), np.arange(2) == axis
+            divide(blocks[: cut + 1], size * np.where(along, parts[cut], 1), depth + 1)
+            slicing.ranks.append(0.7**depth)
+            slicing.axes.append(axis)
+            divide(blocks[cut + 1 :], size * np.where(along, 1 - parts[cut], 1), depth + 1)
+
+        divide(np.arange(self._k), np.array([self._core.width, self._core.height], float), 0)
+        return slicing
+
+    def _annealed(self, slicing: Slicing, rng: np.random.Generator) -> Slicing:
+        best = current = self._cost(slicing), slicing
+        moves = min(_MOVES_PER_BLOCK * (self._k - 1), _MOST_MOVES)
+        for heat in np.geomspace(0.4, 0.02, moves) / self._k:
+            changed = _changed(current[1], rng)
+            cost = self._cost(changed)
+            if cost - current[0] <= heat * (best[0] % self._misfit) * rng.exponential():
+                current = cost, changed
+                best = min(best, current)
+        return best[1]
+
+
+def _changed(slicing: Slicing, rng: np.random.Generator) -> Slicing:
+    order, ranks, axes = slicing.order.copy(), slicing.ranks.copy(), slicing.axes.copy()
+    kind, *draws = rng.random(3).tolist()
+    first, second = sorted(int(draw * len(order)) for draw in draws)
+    cut = int(draws[0] * len(ranks))
+    if kind < 0.4:
+        order[first], order[second] = order[second], order[first]
+    elif kind < 0.6:  # mirrors a part of the floorplan
+        order[first : second + 1] = order[first : second + 1][::-1]
+        ranks[first:second], axes[first:second] = (
+            ranks[first:second][::-1],
+            axes[first:second][::-1],
+        )
+    elif kind < 0.7:
+        axes[first:second] = [1 - axis for axis in axes[first:second]]
+    elif kind < 0.85:
+        ranks[cut], axes[cut] = draws[1], int(rng.integers(2))
+    else:  # a block leaves with its cut, and halves another
+        block = order.pop(cut + int(draws[1] < 0.5))
+        del ranks[cut], axes[cut]
+        place = int(rng.integers(len(order)))
+        order.insert(place + int(rng.integers(2)), block)
+        ranks.insert(place, min(ranks, default=1.0) * rng.random())
+        axes.insert(place, int(rng.integers(2)))
+    return Slicing(order, ranks, axes)

@@ -1,0 +1,90 @@
+"""A partitioned design as rectangles and nets. Lengths are whole grid units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from edapart.runtime.arrays import Flags, Ids, Reals, Weights
+
+MACRO_ROWS = 4  # a cell that is taller is a macro
+# The rows that a cell may start on. One of an even height has the same rail at top and bottom.
+ANY_ROW, UPRIGHT_ROW, FLIPPED_ROW = range(3)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Circuit:
+    """Nodes are the cells and then the ports. Net ``e`` has the pins ``start[e]:start[e + 1]``."""
+
+    k: int
+    site: tuple[int, int]  # its width, and the height of a row
+    sizes: Weights  # (cells, 2)
+    blocks: Ids  # by cell
+    num_ports: int
+    start: Weights
+    nodes: Weights  # by pin
+    offsets: Reals  # (pins, 2), from the node's centre
+    row_kinds: Ids | None = None  # by cell; without it, any row
+    may_mirror: Flags | None = None  # by cell, left to right; without it, none
+    clock_nets: frozenset[int] = frozenset()
+
+    @property
+    def num_cells(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def num_nets(self) -> int:
+        return len(self.start) - 1
+
+    @cached_property
+    def footprints(self) -> Weights:
+        """The cells' sizes, rounded up to whole sites and rows."""
+        site = np.array(self.site)
+        return -(-self.sizes // site) * site
+
+    @cached_property
+    def areas(self) -> Reals:
+        return self.footprints.astype(np.float64).prod(axis=1)
+
+    @cached_property
+    def is_macro(self) -> Flags:
+        return self.sizes[:, 1] > MACRO_ROWS * self.site[1]
+
+    @cached_property
+    def pin_nets(self) -> Weights:
+        return np.repeat(np.arange(self.num_nets), np.diff(self.start))
+
+    @cached_property
+    def pin_owners(self) -> Weights:
+        """The block of each pin. Port ``p`` counts as a block of its own, ``k + p``."""
+        owners = np.append(self.blocks, self.k + np.arange(self.num_ports)).astype(np.int64)
+        return owners[self.nodes]
+
+    @cached_property
+    def crossing_nets(self) -> dict[int, list[int]]:
+        """The owners, in rising order, of each net that has more than one."""
+        count = self.k + self.num_ports
+        nets, owners = np.divmod(np.unique(self.pin_nets * count + self.pin_owners), count)
+        crosses = np.bincount(nets, minlength=self.num_nets)[nets] > 1
+        found: dict[int, list[int]] = {}
+        for net, owner in zip(nets[crosses].tolist(), owners[crosses].tolist(), strict=True):
+            found.setdefault(net, []).append(owner)
+        return found
+
+    def cells_of(self, block: int) -> Weights:
+        return np.flatnonzero(self.blocks == block)
+
+
+def bounds_by_group(groups: Weights, points: Reals) -> tuple[Weights, Reals]:
+    """Return the distinct groups in rising order, and the box around the points of each."""
+    order = np.argsort(groups, kind="stable")
+    found, first = np.unique(groups[order], return_index=True)
+    points = points[order]
+    return found, np.hstack(
+        [np.minimum.reduceat(points, first), np.maximum.reduceat(points, first)]
+    )
+
+
+def half_perimeter(nets: Weights, points: Reals) -> float:
+    boxes = bounds_by_group(nets, points)[1]
+    return float((boxes[:, 2:] - boxes[:, :2]).sum())

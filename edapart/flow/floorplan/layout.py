@@ -1,0 +1,127 @@
+"""The records of a floorplan. All positions are on the one die, in whole grid units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from edapart.runtime.arrays import Weights
+
+
+class Box(NamedTuple):
+    left: int
+    bottom: int
+    right: int
+    top: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.top - self.bottom
+
+    def holds(self, x: float, y: float) -> bool:
+        return self.left <= x <= self.right and self.bottom <= y <= self.top
+
+    def grown(self, x: int, y: int) -> "Box":
+        return Box(self.left - x, self.bottom - y, self.right + x, self.top + y)
+
+
+class Die(NamedTuple):
+    outline: Box
+    core: Box  # the rows
+    starts_flipped: bool = False  # the lowest row is upside down, as is every second above it
+
+    def outline_of(self, rectangle: Box) -> Box:
+        """A block at the edge of the core also owns the margin beyond it."""
+        sides = zip(rectangle, self.core, self.outline, strict=True)
+        return Box(*(outer if own == inner else own for own, inner, outer in sides))
+
+    def is_flipped(self, y: int, row_height: int) -> bool:
+        return bool((y - self.core.bottom) // row_height % 2) != self.starts_flipped
+
+
+class Channels(NamedTuple):
+    """What parts blocks that become macros. Each pair is along x and y, in whole sites and rows.
+
+    A block's rectangle then holds its share of the channels, its outline, and in that its rows.
+    """
+
+    inner: tuple[int, int] = (0, 0)  # half of the channel between two blocks
+    outer: tuple[int, int] = (0, 0)  # the channel along the edge of the core
+    margin: tuple[int, int] = (0, 0)  # between a block's outline and its rows
+
+    def outline_of(self, rectangle: Box, core: Box) -> Box:
+        left, bottom, right, top = (
+            (self.outer if rectangle[side] == core[side] else self.inner)[side % 2]
+            for side in range(4)
+        )
+        return Box(
+            rectangle.left + left,
+            rectangle.bottom + bottom,
+            rectangle.right - right,
+            rectangle.top - top,
+        )
+
+    def room_of(self, rectangle: Box, core: Box) -> Box:
+        """Where the block's cells may lie."""
+        return self.outline_of(rectangle, core).grown(-self.margin[0], -self.margin[1])
+
+    @property
+    def border(self) -> tuple[int, int]:
+        """What a rectangle at a corner of the core loses of its width and of its height."""
+        x, y = (a + b + 2 * margin for a, b, margin in zip(*self, strict=True))
+        return x, y
+
+
+class Tracks(NamedTuple):
+    """The wires that a layer may have. They lie at ``offset`` plus any multiple of ``pitch``."""
+
+    layer: str
+    axis: int  # along which they are spaced: 0 for vertical wires, 1 for horizontal ones
+    offset: int
+    pitch: int
+
+    @property
+    def pin_depth(self) -> int:
+        """How far a pin reaches into its block."""
+        return 2 * self.pitch
+
+
+class Pin(NamedTuple):
+    x: int
+    y: int
+    layer: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wishes:
+    """What the user asks of a floorplan. Without a ``die``, one is made to fit the cells."""
+
+    tracks: Sequence[Tracks]  # of the pin layers
+    utilisation: float = 0.7
+    density: float | None = None  # to which the guide packs the standard cells
+    macro_halo: int = 0  # around each macro, free of cells
+    least_strip: int = 0  # rows beside a macro that are narrower or lower are given up
+    least_room: tuple[int, int] = (0, 0)  # the width and height of a block's rows
+    channels: Channels | None = None
+    wire_lengths: Sequence[float] = ()  # by block; if known, the free area follows them
+    aspect_ratio: float = 1.0  # height over width
+    margin: int = 0  # between the core and the die's edge
+    die: Die | None = None
+    fixed_ports: Mapping[int, Pin] = field(default_factory=dict)
+    port_shapes: Mapping[str, Sequence[Box]] = field(default_factory=dict)  # theirs, by layer
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Floorplan:
+    die: Die
+    rectangles: Sequence[Box]  # by block; they tile the core
+    pins: Mapping[tuple[int, int], Pin]  # by net and block
+    ports: Sequence[Pin]
+    corners: Weights  # (cells, 2): where the guide put them. Only the macros are legal.
+    orientations: Sequence[str]  # by cell
+    keepouts: Sequence[Sequence[Box]]  # by block: its macros with their halos, which have no rows
+    density: float

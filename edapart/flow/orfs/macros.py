@@ -1,0 +1,100 @@
+"""The blocks as macros: their netlists, and the floorplan that goes with them."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from edapart.errors import InputError
+from edapart.flow.chip.block_design import BlockDesign, block_design
+from edapart.flow.chip.floorplan_record import Record, read_record, record_of
+from edapart.flow.orfs.feedthroughs import Pairs, Relayed, facing_pairs, relayed
+from edapart.flow.orfs.folder import MANIFEST, Unit
+from edapart.flow.orfs.layout import MacroPlan, Planner
+from edapart.flow.orfs.platform import Platform
+from edapart.flow.orfs.variables import Variables
+from edapart.formats.verilog import read_verilog
+from edapart.formats.verilog.macro_writer import MacroNetlists, macro_netlists
+from edapart.formats.workspace import read_figures, workspace
+from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Ids
+from edapart.runtime.watch import withheld_messages
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Macros:
+    netlists: MacroNetlists
+    relays: Relayed
+    pairs: Pairs  # over which nets are relayed
+    plan: MacroPlan
+    unchanged: Sequence[Unit] = ()  # the blocks whose netlist and pins are as they were
+
+    def record(self, settings: str) -> Record:
+        files, channels = self.plan.files, self.plan.channels
+        contents = [""] * files.design.k
+        return record_of(files.design, files.plan, files.grid, contents, settings, channels)
+
+
+@dataclass(frozen=True, eq=False)
+class MacroMaker:
+    netlist: Netlist
+    blocks: Ids
+    units: Sequence[Unit]
+    variables: Variables
+    platform: Platform
+
+    def new(self) -> Macros:
+        """Where no layers are left over the blocks, feedthroughs keep the channels narrow."""
+        pairs: Pairs = []
+        netlists, relays, planner = self._prepared(pairs)
+        if crowded := planner.crowded_rectangles():
+            pairs = facing_pairs(crowded)
+            netlists, relays, planner = self._prepared(pairs)
+            count = relays.netlist.num_cells - self.netlist.num_cells
+            _log.info(
+                "%d feedthroughs stand in for wires that have no layer over the blocks", count
+            )
+        return Macros(netlists, relays, pairs, planner.new())
+
+    def kept(self, settings: str) -> Macros:
+        """Raise InputError with the reason, if the floorplan in the folder cannot stay."""
+        *blocks, top = self.units
+        earlier, manifest = read_record(top.home), read_figures(top.home / MANIFEST, "k")
+        if earlier.wishes != settings or manifest["k"] != len(blocks):
+            raise InputError("NUM_BLOCKS, a variable, or a file that one names has changed")
+        pairs = manifest["feedthroughs_between"]
+        netlists, relays, planner = self._prepared(pairs)
+        is_same = [
+            all(path.is_file() for path in (unit.netlist, unit.sdc, unit.floor))
+            and unit.netlist.read_bytes() == text
+            for unit, text in zip(blocks, netlists.blocks, strict=True)
+        ]
+        plan = planner.kept(earlier, is_same)
+        pins = Macros(netlists, relays, pairs, plan).record(settings).pins
+        same = [unit for b, unit in enumerate(blocks) if is_same[b] and pins[b] == earlier.pins[b]]
+        return Macros(netlists, relays, pairs, plan, same)
+
+    def _prepared(self, pairs: Pairs) -> tuple[MacroNetlists, Relayed, Planner]:
+        k, variables = len(self.units) - 1, self.variables
+        relays = relayed(self.netlist, self.blocks, k, pairs)
+        planned = written = macro_netlists(relays.netlist, relays.blocks, k)
+        if pairs:
+            planned = macro_netlists(relays.with_buffers(*variables.buffer), relays.blocks, k)
+        log = self.units[-1].home / "harden/ports.log"
+        return written, relays, Planner(self._read_back(planned), variables, self.platform, log)
+
+    def _read_back(self, netlists: MacroNetlists) -> BlockDesign:
+        variables, top = self.variables, self.units[-1]
+        # The reader has said what it had to of the original.
+        with workspace() as folder, withheld_messages("edapart.netlist"):
+            paths = [Path(folder, unit.netlist.name) for unit in self.units]
+            for path, text in zip(paths, [*netlists.blocks, netlists.top], strict=True):
+                path.write_bytes(text)
+            problem = read_verilog(paths, libs=variables.libs, lefs=variables.lefs, top=top.module)
+        site = variables["PLACE_SITE"]
+        design = block_design(problem, len(paths) - 1, site, top.netlist, has_top_cells=True)
+        if missing := ", ".join(design.shapeless_types):
+            raise InputError(f"no LEF file has {missing}, so OpenROAD cannot place it")
+        return design

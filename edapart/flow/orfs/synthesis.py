@@ -1,0 +1,27 @@
+"""Have OpenROAD-flow-scripts synthesize the design's RTL, with all of its variables."""
+
+import logging
+import shutil
+from pathlib import Path
+
+from edapart.flow.orfs.programs import obstacle_to_synthesis, run_flow
+from edapart.flow.orfs.variables import Variables, config_text, safe_path
+from edapart.formats.workspace import log_beside, publish
+
+_log = logging.getLogger(__name__)
+
+
+def synthesized_in_flow(variables: Variables, output: Path) -> bool:
+    """False if that cannot run here. The flow's folders lie in ``orfs`` beside the output."""
+    if obstacle := obstacle_to_synthesis(variables):
+        _log.warning("edapart's own synthesis replaces that of OpenROAD-flow-scripts: %s", obstacle)
+        return False
+    home = safe_path(output.parent / "orfs")
+    results = home / "results" / variables.required("PLATFORM") / variables.nickname / "base"
+    shutil.rmtree(results, ignore_errors=True)  # the flow does not notice a changed variable
+    own = {"SYNTH_USE_SYN": 0, "BLOCKS": ""}
+    publish(config_text("For synthesis alone.", variables, own), home / "config.mk")
+    netlist = results / "1_2_yosys.v"
+    run_flow(variables, home / "config.mk", home, [str(netlist)], log_beside(output), {})
+    publish(netlist.read_bytes(), output)
+    return True

@@ -1,0 +1,102 @@
+"""The design's constraints for the top over its abstracts, and for the whole once routed."""
+
+import logging
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from edapart.formats.sdc_writer import sdc_text
+from edapart.netlist.library import Direction
+from edapart.netlist.sdc import Command, Reference, Word
+from edapart.runtime.arrays import Ids
+from edapart.timing.block_names import DesignNames
+from edapart.timing.timed import Timed
+
+_log = logging.getLogger(__name__)
+
+_INNER = ("cells", "pins", "nets")
+
+
+def top_and_whole(
+    timed: Timed, blocks: Ids, instances: Sequence[str]
+) -> tuple[bytes, bytes] | None:
+    """None if the design's own file names nothing within it, and so serves for both."""
+    words = (
+        word for command in timed.commands for word in command.words if isinstance(word, tuple)
+    )
+    if not any(reference.kind in _INNER for word in words for reference in word):
+        return None
+    carrier = _Carrier(timed, blocks, instances)
+    top, whole = carrier.carried(sees_into_blocks=False), carrier.carried(sees_into_blocks=True)
+    if carrier.lost:
+        message = "the timing of the whole leaves out %d nets or pins of modules, such as %r"
+        _log.warning(message, len(carrier.lost), min(carrier.lost))
+    if dropped := len(timed.commands) - len(top):
+        _log.warning(
+            "the top's SDC leaves out %d commands on objects within the blocks, so it times the "
+            "paths between blocks without them",
+            dropped,
+        )
+    return sdc_text(top), sdc_text(whole)
+
+
+class _Carrier:
+    def __init__(self, timed: Timed, blocks: Ids, instances: Sequence[str]) -> None:
+        self._timed, self._blocks, self._instances = timed, blocks, instances
+        self._names = DesignNames(timed.netlist, blocks, keep_hierarchy=False)
+        self.lost: set[str] = set()
+
+    def carried(self, *, sees_into_blocks: bool) -> list[Command]:
+        """A command goes when one of its lists is left empty. So does a clock that it creates."""
+        kept, gone = [], set[Reference]()
+        for command in self._timed.commands:
+            words: list[Word] = []
+            for word in command.words:
+                if isinstance(word, tuple):
+                    found = (
+                        self._renamed(r, command, sees_into_blocks) for r in word if r not in gone
+                    )
+                    word = tuple(filter(None, found))
+                if word == () and words[-1:] == ["-group"]:
+                    words.pop()
+                else:
+                    words.append(word)
+            # A group that is left alone would be parted from every other clock.
+            is_alone = words.count("-group") < min(list(command.words).count("-group"), 2)
+            if () not in words and not is_alone:
+                kept.append(command._replace(words=words))
+            elif command.name.startswith("create_"):
+                gone.add(Reference("clocks", str(command.value("-name"))))
+        return kept
+
+    def _renamed(self, reference: Reference, command: Command, sees: bool) -> Reference | None:
+        kind, name = reference
+        if kind not in _INNER:
+            return reference
+        instance, _, pin = name.rpartition("/") if kind == "pins" else (name, "", "")
+        cell = self._names.cells.get(instance.replace("\\", "")) if kind != "nets" else None
+        # Layout renames nets and has no modules, so the driver stands for a net or a clock's pin.
+        if cell is None and (kind == "nets" or command.name.startswith("create_")):
+            cell, pin = self._driver(name)
+        if cell is None:
+            self.lost.add(name)
+            return None
+        block = self._blocks[cell]
+        if block < len(self._instances) and not sees:
+            return None
+        prefix = f"{self._instances[block]}/" if block < len(self._instances) else ""
+        path = prefix + self._names.spelled[cell]
+        return Reference("pins", f"{path}/{pin}") if pin else Reference("cells", path)
+
+    @cached_property
+    def _nets(self) -> dict[str, int]:
+        return {alias.name.replace("\\", ""): alias.net for alias in self._timed.netlist.aliases()}
+
+    def _driver(self, name: str) -> tuple[int | None, str]:
+        netlist, net = self._timed.netlist, self._nets.get(name.replace("\\", ""), -1)
+        for place in np.flatnonzero(netlist.pin_nets == net).tolist():
+            pin = netlist.kind_pins[netlist.pin_roles[place]]
+            if pin.direction is Direction.OUTPUT and pin.width == 1:
+                return int(netlist.pin_cells[place]), pin.name
+        return None, ""

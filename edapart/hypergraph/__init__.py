@@ -1,0 +1,1 @@
+"""The hypergraph that kernels work on, its bounds, and a scored partition of it."""

@@ -1,0 +1,226 @@
+"""The flat form of a hypergraph that kernels work on, and its contraction."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.hypergraph.hypergraph import Hypergraph
+from edapart.hypergraph.objective import CUT, Objective
+from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.jit import hot_step, index, kernel, lean_kernel
+
+FREE = -1
+
+
+class Csr(NamedTuple):
+    """Incidence in both directions, and the objective. Every net has two pins or more.
+
+    A net in two blocks costs its ``net_weights``, and each further block its ``span_weights``.
+    On a board they mean something else: see ``board/prepare.py``.
+    """
+
+    net_start: Ids
+    pins: Ids
+    vertex_start: Ids
+    nets: Ids
+    net_weights: Weights
+    span_weights: Weights  # at most the net weights
+    vertex_weights: Weights  # (vertices, resources)
+    fixed: Ids  # a block, or FREE
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self.fixed)
+
+    @property
+    def num_nets(self) -> int:
+        return len(self.net_weights)
+
+
+def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objective = CUT) -> Csr:
+    """Convert, keeping vertex ids. Nets that cannot add to a cut are dropped."""
+    n = hypergraph.num_vertices
+    unused = np.empty(0, np.int32)
+    raw = Csr(
+        hypergraph.net_start.copy(),
+        hypergraph.pins.copy(),
+        unused,
+        unused,
+        hypergraph.net_weights * objective.when_cut,
+        hypergraph.net_weights * objective.per_block,
+        hypergraph.vertex_weights.copy(),
+        np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32),
+    )
+    return contract(raw, np.arange(n, dtype=np.int32), n)[0]
+
+
+def contract(graph: Csr, cluster: Ids, count: int, driven: bool = False) -> tuple[Csr, Ids]:
+    """Merge the vertices of each cluster, then parallel nets.
+
+    Also returns each old net's new id, or -1 where it is gone. A net's first pin stays first. If
+    nets are ``driven`` by it, they merge only if they share it, and both or neither are weightless.
+    """
+    merged = _contract_nets(graph, cluster, count, driven)
+    net_start, pins, net_weights, span_weights, net_map = merged
+    weights = np.zeros((count, graph.vertex_weights.shape[1]), np.int64)
+    fixed = np.full(count, FREE, np.int32)
+    _merge_vertices(graph, cluster, weights, fixed)
+    return from_nets(net_start, pins, net_weights, span_weights, weights, fixed), net_map
+
+
+def from_nets(
+    net_start: Ids,
+    pins: Ids,
+    net_weights: Weights,
+    span_weights: Weights,
+    vertex_weights: Weights,
+    fixed: Ids,
+) -> Csr:
+    vertex_start, nets = np.zeros(len(fixed) + 2, np.int32), np.empty(len(pins), np.int32)
+    _transpose(net_start, pins, vertex_start, nets)
+    incidence = (net_start, pins, vertex_start[:-1], nets)
+    return Csr(*incidence, net_weights, span_weights, vertex_weights, fixed)
+
+
+def project(labels: Ids, cluster: Ids, count: int) -> Ids:
+    """Give each cluster the label of one of its vertices."""
+    coarse = np.empty(count, np.int32)
+    coarse[cluster] = labels
+    return coarse
+
+
+def cut_nets(graph: Csr, blocks: Ids) -> Flags:
+    is_cut = np.zeros(graph.num_nets, np.bool_)
+    _mark_cut_nets(graph, blocks, is_cut)
+    return is_cut
+
+
+def components(graph: Csr, removed: Flags) -> tuple[Ids, int, Ids]:
+    """Label the connected components that remain without the ``removed`` nets.
+
+    Returns the labels, their number, and the vertices in breadth-first order.
+    """
+    label = np.full(graph.num_vertices, -1, np.int32)
+    order = np.empty(graph.num_vertices, np.int32)
+    return label, _search_components(graph, removed.copy(), label, order), order
+
+
+@hot_step
+def pins_of(graph: Csr, e: int) -> tuple[int, int]:
+    """The range of a net in ``graph.pins``."""
+    return index(graph.net_start[e]), index(graph.net_start[e + 1])
+
+
+@hot_step
+def nets_of(graph: Csr, v: int) -> tuple[int, int]:
+    """The range of a vertex in ``graph.nets``."""
+    return index(graph.vertex_start[v]), index(graph.vertex_start[v + 1])
+
+
+@lean_kernel
+def _mark_cut_nets(graph: Csr, blocks: Ids, is_cut: Flags) -> None:
+    for e in range(len(is_cut)):
+        first = blocks[graph.pins[graph.net_start[e]]]
+        for p in range(graph.net_start[e] + 1, graph.net_start[e + 1]):
+            if blocks[graph.pins[p]] != first:
+                is_cut[e] = True
+                break
+
+
+@lean_kernel
+def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
+    count = head = tail = 0
+    for root in range(len(label)):
+        if label[root] >= 0:
+            continue
+        label[root], queue[tail] = count, root
+        tail += 1
+        while head < tail:
+            v = queue[head]
+            head += 1
+            for i in range(*nets_of(graph, v)):
+                e = index(graph.nets[i])
+                if done[e]:
+                    continue
+                done[e] = True
+                for p in range(*pins_of(graph, e)):
+                    u = index(graph.pins[p])
+                    if label[u] < 0:
+                        label[u], queue[tail] = count, u
+                        tail += 1
+        count += 1
+    return count
+
+
+@kernel
+def _contract_nets(
+    graph: Csr, cluster: Ids, count: int, driven: bool
+) -> tuple[Ids, Ids, Weights, Weights, Ids]:
+    m = len(graph.net_weights)
+    net_start, pins = np.empty(m + 1, np.int32), np.empty(len(graph.pins), np.int32)
+    weights, spans, net_map = np.empty(m, np.int64), np.empty(m, np.int64), np.empty(m, np.int32)
+    fingerprints, last_net = np.empty(m, np.int64), np.empty(count, np.int32)
+    slots = 2
+    while slots < 2 * m:
+        slots *= 2
+    table = np.empty(slots, np.int32)
+    table[:] = -1
+    last_net[:] = -1
+    net_start[0] = kept = 0
+    for e in range(m):
+        net_map[e] = -1
+        start = end = index(net_start[kept])
+        fingerprint = 0
+        for p in range(*pins_of(graph, e)):
+            c = index(cluster[index(graph.pins[p])])
+            if last_net[c] != e:
+                last_net[c], pins[end] = e, c
+                end += 1
+                mixed = (c + 1) * 0x2545F4914F6CDD1D
+                fingerprint += (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D
+        if end - start < 2 or graph.net_weights[e] | driven * graph.span_weights[e] == 0:
+            continue
+        if driven:  # an odd factor: on the same pins, equal fingerprints then mean equal terms
+            fingerprint += (2 * pins[start] + (graph.net_weights[e] == 0)) * 0x2545F4914F6CDD1D
+        slot = fingerprint >> 30 & slots - 1
+        while table[slot] >= 0:
+            twin = table[slot]
+            same = fingerprints[twin] == fingerprint
+            if same and net_start[twin + 1] - net_start[twin] == end - start:
+                for p in range(net_start[twin], net_start[twin + 1]):
+                    same &= last_net[pins[p]] == e
+                if same:
+                    break
+            slot = slot + 1 & slots - 1
+        if table[slot] < 0:
+            table[slot], fingerprints[kept], weights[kept], spans[kept] = kept, fingerprint, 0, 0
+            kept += 1
+            net_start[kept] = end
+        net_map[e] = table[slot]
+        weights[table[slot]] += graph.net_weights[e]
+        spans[table[slot]] += graph.span_weights[e]
+    return net_start[: kept + 1], pins[: net_start[kept]], weights[:kept], spans[:kept], net_map
+
+
+@lean_kernel
+def _transpose(net_start: Ids, pins: Ids, vertex_start: Ids, nets: Ids) -> None:
+    # Counting two places ahead leaves the offsets in place once the nets are filled in.
+    for p in range(len(pins)):
+        vertex_start[index(pins[p]) + 2] += 1
+    for v in range(2, len(vertex_start)):
+        vertex_start[v] += vertex_start[v - 1]
+    for e in range(len(net_start) - 1):
+        for p in range(index(net_start[e]), index(net_start[e + 1])):
+            slot = index(pins[p]) + 1
+            nets[index(vertex_start[slot])] = e
+            vertex_start[slot] += 1
+
+
+@lean_kernel
+def _merge_vertices(graph: Csr, cluster: Ids, weights: Weights, fixed: Ids) -> None:
+    for v in range(len(cluster)):
+        c = cluster[v]
+        for r in range(weights.shape[1]):
+            weights[c, r] += graph.vertex_weights[v, r]
+        if graph.fixed[v] != FREE:
+            fixed[c] = graph.fixed[v]

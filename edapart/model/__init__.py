@@ -1,1 +1,0 @@
-"""Hypergraphs, balance bounds and partitions: what every other package works on."""

@@ -1,0 +1,98 @@
+"""The final recount of a partition, on the input itself and without the search's kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.hypergraph.balance import block_loads
+from edapart.hypergraph.scaling import in_units
+from edapart.problem.board_use import BoardUse, broken_limits, count_use
+from edapart.problem.constraints import Constraints
+from edapart.runtime.arrays import Ids, Weights
+
+
+class Evaluation(NamedTuple):
+    """Weights are the problem's scaled integers."""
+
+    blocks: Ids
+    cost: int  # the hops, or whichever of the next three is the objective
+    cut: int
+    km1: int
+    soed: int
+    loads: Weights  # (blocks, resources)
+    cut_nets: Ids
+    spans: Ids  # how many blocks each of the cut nets touches
+    touched: Ids  # those blocks in rising order, net after net
+    violations: list[str]
+    board: BoardUse | None = None
+
+
+def evaluate(constraints: Constraints, blocks: Ids, copies: Weights | None = None) -> Evaluation:
+    problem, hypergraph = constraints.problem, constraints.problem.hypergraph
+    if constraints.fitting is None:
+        net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
+        nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
+        use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k)
+        broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)
+    else:
+        use = count_use(problem, constraints.fitting, blocks, copies)
+        (nets, touched), loads = use.touched, use.loads
+        broken = broken_limits(problem, constraints.fitting, use)
+    spans = np.bincount(nets, minlength=hypergraph.num_nets).astype(np.int32)
+    cut_nets = np.flatnonzero(spans > 1).astype(np.int32)
+    # Summed by span first: the products can pass 64 bits, and Python's integers hold them.
+    by_span = np.zeros(spans.max(initial=0) + 1, np.int64)
+    np.add.at(by_span, spans[cut_nets], hypergraph.net_weights[cut_nets])
+    cut = int(by_span.sum())
+    soed = sum(span * weight for span, weight in enumerate(by_span.tolist()))
+    costs = {"cut": cut, "km1": soed - cut, "soed": soed}
+    return Evaluation(
+        blocks=blocks,
+        cost=use.hops if use else costs[constraints.objective],
+        **costs,
+        loads=loads,
+        cut_nets=cut_nets,
+        spans=spans[cut_nets],
+        touched=touched[spans[nets] > 1],
+        violations=broken + _placement_violations(constraints, blocks),
+        board=use,
+    )
+
+
+def distinct_pairs(first: Ids | Weights, second: Ids) -> tuple[Ids, Ids]:
+    """The pairs ``first[i], second[i]``, sorted and without repeats."""
+    keys = first.astype(np.int64) << 32 | second
+    keys.sort()
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
+
+
+def _balance_violations(constraints: Constraints, loads: Weights) -> list[str]:
+    problem, balance = constraints.problem, constraints.balance
+    found = []
+    for b, r in np.argwhere((loads < balance.lower) | (loads > balance.upper)):
+        load, lower, upper = (
+            in_units(values[b, r], problem.vertex_scale) for values in (loads, *balance[:2])
+        )
+        found.append(f"block {b} has {problem.resources[r]} {load}, outside {lower}..{upper}")
+    return found
+
+
+def _empty_blocks(constraints: Constraints, blocks: Ids) -> list[str]:
+    cells = np.bincount(blocks[constraints.problem.is_logic], minlength=constraints.k)
+    return [f"block {b} is empty" for b in np.flatnonzero(cells == 0)]
+
+
+def _placement_violations(constraints: Constraints, blocks: Ids) -> list[str]:
+    problem, fixed, found = constraints.problem, constraints.fixed, []
+    moved = np.flatnonzero((fixed >= 0) & (fixed != blocks))
+    for v in moved[:1]:
+        found.append(
+            f"{len(moved)} fixed vertices are out of place: {problem.describe(v)} is in block "
+            f"{blocks[v]}, not {fixed[v]}"
+        )
+    split = [group for group in constraints.groups if (blocks[group] != blocks[group[0]]).any()]
+    for group in split[:1]:
+        name = constraints.kept_instance(group[0]) or problem.describe(group[0])
+        found.append(f"{len(split)} groups are split, such as that of {name}")
+    return found

@@ -1,0 +1,47 @@
+"""Running native code in a forked child, where it starts fresh and can be killed."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from multiprocessing.connection import Pipe
+from typing import TypeVar, cast
+
+_Result = TypeVar("_Result")
+
+
+class IsolatedCallError(RuntimeError):
+    """The child crashed, raised or ran out of time."""
+
+
+def in_worker() -> bool:
+    """Whether this process is ours, so that it is silent and its crash costs only a task."""
+    main = getattr(sys.modules["__main__"], "__spec__", None)
+    return main is not None and main.name == "edapart.runtime.workers.worker"
+
+
+def run_isolated(function: Callable[[], _Result], timeout: float) -> _Result:
+    receiver, sender = Pipe(duplex=False)
+    child = os.fork()
+    if child == 0:
+        try:
+            try:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+                sender.send((True, function()))
+            except Exception as error:
+                sender.send((False, f"{type(error).__name__}: {error}"))
+        finally:
+            os._exit(0)
+    sender.close()
+    try:
+        finished = receiver.poll(timeout)
+        succeeded, value = receiver.recv() if finished else (False, f"no result in {timeout:g} s")
+    except (EOFError, OSError):
+        succeeded, value = False, "it crashed"
+    finally:
+        receiver.close()
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    if not succeeded:
+        raise IsolatedCallError(value)
+    return cast(_Result, value)

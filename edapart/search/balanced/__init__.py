@@ -1,0 +1,1 @@
+"""Blocks of balanced weight: their hypergraph, whether it packs, and what each preset runs."""

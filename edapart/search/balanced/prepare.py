@@ -1,0 +1,152 @@
+"""From the user's hypergraph and constraints to the one that the search works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edapart.hypergraph.balance import Balance, block_loads
+from edapart.hypergraph.csr import FREE, Csr, components, contract, project, to_csr
+from edapart.hypergraph.objective import OBJECTIVES
+from edapart.hypergraph.parts import sorted_by_label
+from edapart.hypergraph.solution import Solution, score
+from edapart.multilevel.coarsen import Coarsening, coarsen
+from edapart.problem.constraints import Constraints
+from edapart.runtime.arrays import Flags, Ids, Weights
+
+_LOCAL_NET = 10  # larger nets say little about which vertices are near each other
+_CACHED_PINS = 3_000_000  # below this, a better order in memory saves no time
+_PLENTY = 1000  # of cells
+
+
+class Prepared(NamedTuple):
+    constraints: Constraints
+    graph: Csr
+    balance: Balance
+    vertex_of: Ids  # each input vertex's vertex in ``graph``
+
+    def lower(self, blocks: Ids) -> Solution:
+        """Score a partition of the input, after joining what it parts and moving what is fixed."""
+        graph = self.graph
+        merged = project(blocks, self.vertex_of, graph.num_vertices)
+        return score(graph, self.balance, np.where(graph.fixed == FREE, merged, graph.fixed))
+
+    def with_bounds_of(self, constraints: Constraints) -> "Prepared":
+        """The same problem under ``constraints``, which differ only in their rule of balance."""
+        weights, balance = _resources(constraints)
+        merged = block_loads(weights, self.vertex_of, self.graph.num_vertices)
+        graph = self.graph._replace(vertex_weights=merged)
+        return Prepared(constraints, graph, balance, self.vertex_of)
+
+
+def prepare(constraints: Constraints) -> Prepared:
+    """Merge each group, and each block's fixed vertices, so that no stage can part them.
+
+    Vertices and nets are also renumbered, so that neighbours are close in memory.
+    """
+    weights, balance = _resources(constraints)
+    graph = to_csr(
+        constraints.problem.hypergraph, constraints.fixed, OBJECTIVES[constraints.objective]
+    )
+    graph = graph._replace(vertex_weights=weights)
+
+    _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
+    vertex_of, count = _numbered_as_met(_with_fill_merged(constraints, graph), order)
+    graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, count)
+    if len(graph.pins) > _CACHED_PINS:
+        position = clustered_positions(graph, balance)
+        graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
+        vertex_of = position[vertex_of]
+    if constraints.anchors is not None:
+        from edapart.problem.anchors import with_anchor_nets
+
+        graph, vertex_of = with_anchor_nets(graph, vertex_of, constraints.anchors, constraints.k)
+    return Prepared(constraints, graph, balance, vertex_of)
+
+
+def _with_fill_merged(constraints: Constraints, graph: Csr) -> Ids:
+    """Fill cells are half of a routed design, and matter to no stage. One unit takes them all."""
+    units, fill = constraints.units, constraints.problem.physical_cells
+    if not len(fill) or constraints.anchors is not None:
+        return units
+    is_idle = (np.diff(graph.vertex_start) == 0) & ~graph.vertex_weights.any(axis=1)
+    is_idle &= constraints.is_loose
+    merged, idle = units.copy(), fill[is_idle[fill]]
+    merged[idle] = units[idle[:1]]
+    return np.unique(merged, return_inverse=True)[1].astype(np.int32)
+
+
+def _numbered_as_met(units: Ids, order: Ids) -> tuple[Ids, int]:
+    """Renumber the units by their first vertex in ``order``."""
+    met, steps = units[order], np.arange(len(order), dtype=np.int32)
+    first_step = np.full(int(units.max()) + 1, len(order), np.int32)
+    np.minimum.at(first_step, met, steps)
+    number = np.cumsum(first_step[met] == steps, dtype=np.int32) - 1
+    return number[first_step][units], len(first_step)
+
+
+def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
+    """Vertex weights and bounds that say all of the balance, and that no block is empty."""
+    problem, balance, k = constraints.problem, constraints.balance, constraints.k
+    weights, is_cell = problem.hypergraph.vertex_weights, problem.is_logic
+    if not balance.lower.all():
+        # A block holds at least what the others cannot, and something that every cell has.
+        uppers = balance.upper.astype(object)  # their sum may pass 64 bits
+        left = np.maximum(weights.sum(axis=0) - (uppers.sum(axis=0) - uppers), 0).astype(np.int64)
+        least = np.maximum(left, weights[is_cell].all(axis=0) | _is_plentiful(constraints))
+        balance = balance._replace(lower=np.where(balance.lower > 0, balance.lower, least))
+    only_cells = ~weights[~is_cell].any(axis=0)
+    if not balance.lower[:, only_cells].any(axis=1).all():
+        # The bounds would allow an empty block, so cells are counted as one more resource.
+        cells = int(is_cell.sum())
+        weights = np.column_stack([weights, is_cell])
+        balance = Balance(
+            np.column_stack([balance.lower, np.ones(k, np.int64)]),
+            np.column_stack([balance.upper, np.full(k, cells)]),
+            np.append(balance.scale, 1 / cells),
+        )
+    # The heuristics steer by the first resource, so none may be all zeros.
+    used = np.flatnonzero(weights.any(axis=0))
+    balance = Balance._make(np.ascontiguousarray(part[..., used]) for part in balance)
+    return np.ascontiguousarray(weights[:, used]), balance
+
+
+def _is_plentiful(constraints: Constraints) -> Flags:
+    """By resource: whether so many loose cells have some that every block can be given one.
+
+    Asking for that then loses only blocks of weightless cells, and spares the search a resource.
+    """
+    problem = constraints.problem
+    weights = problem.hypergraph.vertex_weights[problem.is_logic & constraints.is_loose]
+    fits = (weights <= constraints.balance.upper.min(axis=0)).all(axis=1)
+    counts = np.count_nonzero(weights[fits], axis=0)
+    return (counts >= max(_PLENTY, 2 * constraints.k)) & (np.arange(len(counts)) == 0)
+
+
+def clustered_positions(graph: Csr, balance: Balance) -> Ids:
+    """Make each cluster of a coarsening a range. Long nets spoil a breadth-first order."""
+    everywhere, style = np.zeros(graph.num_vertices, np.int32), Coarsening(200 // balance.k + 1, 4)
+    levels = coarsen(graph, balance, everywhere, np.random.default_rng(0), style)
+    position = np.arange(levels[-1].graph.num_vertices if levels else graph.num_vertices)
+    for level in reversed(levels):
+        order = np.argsort(position[level.cluster], kind="stable")
+        position = np.empty_like(order)
+        position[order] = np.arange(len(order))
+    return position.astype(np.int32)
+
+
+def _nets_in_order(graph: Csr, position: Ids) -> Csr:
+    """Sort the nets by their earliest pin. The result is fit only to be contracted."""
+    if not graph.num_nets:
+        return graph
+    earliest = np.minimum.reduceat(position[graph.pins], graph.net_start[:-1])
+    order = sorted_by_label(earliest, graph.num_vertices)[0]
+    sizes = np.diff(graph.net_start)[order]
+    net_start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+    old_place = np.repeat(graph.net_start[order] - net_start[:-1], sizes)
+    pins = graph.pins[old_place + np.arange(len(graph.pins), dtype=np.int32)]
+    return graph._replace(
+        net_start=net_start,
+        pins=pins,
+        net_weights=graph.net_weights[order],
+        span_weights=graph.span_weights[order],
+    )

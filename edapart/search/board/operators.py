@@ -1,0 +1,73 @@
+"""The population search's operators on a board. They run in workers."""
+
+from functools import partial
+from typing import NamedTuple
+
+from edapart.multilevel.coarsen import Coarsening
+from edapart.multilevel.cycles import log_uniform
+from edapart.search.board.cooling import Recipe
+from edapart.search.board.cycles import Rng, from_nothing, v_cycle
+from edapart.search.board.first_blocks import divided_anew, first_blocks
+from edapart.search.board.prepare import Rig
+from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.notes import timed
+from edapart.search.population.operators import Offspring, Stock
+from edapart.search.population.portfolio import Operator
+
+_MILD, _HOT = (0.01, 0.08), (0.1, 0.5)
+
+
+class Operators(NamedTuple):
+    split: Operator
+    grow: Operator
+    cycle: Operator
+    cross: Operator
+    redivide: Operator
+
+
+def operators(rig: Rig, work: float) -> Operators:
+    """``work`` is the pins that annealing visits on a level."""
+    return Operators(
+        Operator("multilevel", partial(_split, rig, work), (0, 0), 1.5, 1.5),
+        Operator("anneal", partial(_grow, rig, work), (0, 0), 1, 0.3),
+        Operator("v-cycle", partial(_cycle, rig, work), (1, 1), 1, 1),
+        Operator("v-cycle", partial(_cycle, rig, work), (2, 2), 1, 1),
+        Operator("repartition", partial(_redivide, rig, work), (1, 1), 1.2, 3),
+    )
+
+
+def recipe(work: float, rng: Rng, heat: tuple[float, float] = _MILD) -> Recipe:
+    """No one recipe suits every design."""
+    coarsening = Coarsening(log_uniform(10, 25, rng), rng.uniform(2.2, 3.2), rng.uniform(0.6, 1))
+    rent, floor = log_uniform(0.2, 1, rng), log_uniform(0.08, 1.2, rng)
+    return Recipe(work, log_uniform(*heat, rng), coarsening, rent, floor)
+
+
+def try_everything(instance: Instance, rig: Rig, rng: Rng) -> Offspring:
+    with timed("enumeration"):
+        return Offspring([rig.layout(instance.graph).try_everything()])
+
+
+def _split(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    with timed("multilevel"):
+        start = first_blocks(instance.graph, rig, rng)
+    if rig.replicates:  # a cell needs many tries to be copied to many devices
+        (start,) = _cycle(rig, work / 2, instance, Stock([start]), rng).solutions
+    return _cycle(rig, work, instance, Stock([start]), rng)
+
+
+def _grow(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    with timed("anneal"):
+        return Offspring([from_nothing(instance.graph, rig, recipe(work, rng, _HOT), rng)])
+
+
+def _cycle(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    with timed("v-cycle"):
+        return Offspring([v_cycle(instance.graph, rig, stock.parents, recipe(work, rng), rng)])
+
+
+def _redivide(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+    with timed("multilevel"):
+        size = int(rng.integers(2, 4 + rig.k // 8))
+        start = divided_anew(instance.graph, rig, stock.parents[0], size, rng)
+    return _cycle(rig, work, instance, Stock([start, *stock.parents]), rng)

@@ -1,0 +1,96 @@
+"""What each preset runs on a board."""
+
+import itertools
+import math
+import time
+
+from edapart.hypergraph.csr import FREE, Csr
+from edapart.hypergraph.solution import Solution
+from edapart.search.board.operators import Operators, operators, try_everything
+from edapart.search.board.prepare import Rig
+from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.population.evolution import Evolution, Plan
+from edapart.search.population.operators import Stock
+from edapart.search.settings import LANES
+
+_BUDGETS = {"fast": 20, "default": 90, "best": 90}  # in V-cycles
+_UNTIMED_ROUNDS = 6  # of ``best``
+_ELITE = 8
+_RETRIES = 4  # searches with more work each, while nothing is legal
+_ALWAYS_TRIED, _TRIED_IN_NEED = 14, 23  # log2 of the number of partitions
+_WORK_A_SECOND, _PINS_A_SECOND = 1e7, 3e5  # roughly, of one task; they shape only a timed run
+_TASKS_IN_TURN = 10
+
+
+def usual_work(graph: Csr) -> float:
+    pins = max(len(graph.pins), graph.num_vertices, 100)
+    return min(300.0 * pins, max(20.0 * pins, 1e6))
+
+
+def run_preset(supervisor: Supervisor, rig: Rig, preset: str, given: Solution | None) -> bool:
+    """The result is ``supervisor.best``. Returns whether every partition was tried."""
+    graph = supervisor.instance.graph
+    choices = int((graph.fixed == FREE).sum()) * math.log2(rig.k)
+    if choices <= _ALWAYS_TRIED:
+        found = supervisor.run("enumeration", try_everything, rig)
+        if found and not rig.replicates:
+            return True
+        given = supervisor.best
+
+    work, members = _affordable_work(supervisor), [given] if given else []
+    hurried = operators(rig, work if rig.replicates and preset == "quick" else work / 3)
+    first = hurried.cycle if given else hurried.split
+    if preset == "quick":
+        supervisor.run(first.stage, first.function, Stock(members))
+    else:
+        plan = _plan(supervisor, operators(rig, work), preset, _BUDGETS[preset])
+        plan = plan._replace(opening=[first, *plan.opening])
+        members = Evolution(supervisor, plan, members).run()
+
+    if not _has_legal(supervisor) and _ALWAYS_TRIED < choices <= _TRIED_IN_NEED:
+        supervisor.run("enumeration", try_everything, rig)
+    if not _has_legal(supervisor) and choices <= _TRIED_IN_NEED and not rig.replicates:
+        return True
+    for retry in range(_RETRIES):
+        if _has_legal(supervisor) or supervisor.best is None:
+            break
+        harder = operators(rig, work * 1.6**retry)
+        plan = _plan(supervisor, harder, "fast", _BUDGETS["fast"])
+        plan = plan._replace(opening=[harder.grow, harder.cycle] * 2)
+        members = Evolution(supervisor, plan, [supervisor.best, *members]).run()
+    if preset == "best":
+        _go_on(supervisor, rig, members)
+    return False
+
+
+def _has_legal(supervisor: Supervisor) -> bool:
+    return supervisor.best is not None and supervisor.best.legal
+
+
+def _affordable_work(supervisor: Supervisor) -> float:
+    """A task that the time limit cuts short is lost, so on a large design they do less."""
+    left = max(0.0, supervisor.deadline - time.monotonic())
+    return min(usual_work(supervisor.instance.graph), _WORK_A_SECOND * left / _TASKS_IN_TURN)
+
+
+def _plan(supervisor: Supervisor, choices: Operators, preset: str, budget: float) -> Plan:
+    left = max(0.0, supervisor.deadline - time.monotonic()) * supervisor.executor.jobs
+    tasks = left * _PINS_A_SECOND / (1 + len(supervisor.instance.graph.pins))
+    starts = [choices.split] * round(min(budget, tasks) / 8)
+    capacity, lanes = 2 + round(math.sqrt(budget) / 2), LANES[preset] // 2
+    return Plan(
+        budget, capacity, lanes, [*starts, *[choices.grow] * (len(starts) > 1)], portfolio=choices
+    )
+
+
+def _go_on(supervisor: Supervisor, rig: Rig, elite: list[Solution]) -> None:
+    """Each round evolves a new population on its own, and then one with the best so far."""
+    timed = supervisor.deadline < math.inf
+    lanes = max(4, 2 * supervisor.executor.jobs) if timed else LANES["best"]
+    for number in itertools.count() if timed else range(_UNTIMED_ROUNDS):
+        choices = operators(rig, _affordable_work(supervisor) * (1 + min(number, 12) / 4))
+        plan = _plan(supervisor, choices, "best", _BUDGETS["best"] * max(1, lanes / 16))._replace(
+            lanes=lanes
+        )
+        elite = Evolution(supervisor, plan._replace(capacity=_ELITE, opening=()), elite).run()
+        elite += Evolution(supervisor, plan).run()[:3]

@@ -1,1 +1,0 @@
-"""Before and after a search: its hypergraph, whether it can succeed, and what stands in."""

@@ -1,0 +1,1 @@
+"""Aims beside the cost. Each is a ``Term``, and none knows another."""

@@ -1,0 +1,1 @@
+"""The term that trades cost for slack."""

@@ -1,0 +1,1 @@
+"""K-SpecPart's stages, in the paper's order: hints, embedding, trees and ensemble."""
