@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,17 +71,11 @@ def read_slacks(path: StrPath, problem: Problem) -> Timing:
     """Read the ``path ARRIVAL NET...`` and ``net SLACK NET`` lines of ``slacks.tcl``."""
     netlist = netlist_of(problem)
     edge_of_net = {net: edge for edge, net in enumerate(netlist.edge_nets.tolist())}
-    aliases = list(netlist.aliases())
-    # Versions of OpenSTA differ in what they escape, so a bare name serves where it is unique.
-    bare = {(_bare(alias.name), alias.net) for alias in aliases}
-    uses = Counter(name for name, _ in bare)
-    net_of = {name: net for name, net in bare if uses[name] == 1}
-    net_of.update((alias.opensta_name, alias.net) for alias in aliases)
     unknown: set[str] = set()
 
     def edges(names: list[str]) -> list[int]:
-        nets = [net_of.get(name, net_of.get(_bare(name))) for name in names]
-        unknown.update(name for name, net in zip(names, nets, strict=True) if net is None)
+        nets = [netlist.net_index.find(name) for name in names]
+        unknown.update(name for name, net in zip(names, nets, strict=True) if net < 0)
         return list(dict.fromkeys(edge_of_net[net] for net in nets if net in edge_of_net))
 
     slacks = np.full(len(edge_of_net), np.inf)
@@ -107,7 +100,3 @@ def _records(path: StrPath) -> Iterator[tuple[str, float, list[str]]]:
         if not record or abs(float(record[2])) > _UNCONSTRAINED:
             raise InputError(f"expected 'path|net SECONDS NET', found {content[:60]!r}", path, line)
         yield record[1], float(record[2]), record[3].split()
-
-
-def _bare(name: str) -> str:
-    return name.replace("\\", "")

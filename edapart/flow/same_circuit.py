@@ -11,6 +11,7 @@ from typing import Any
 from edapart.flow.replicas import CircuitsDiffer, without_replicas
 from edapart.flow.yosys import run_yosys, word
 from edapart.formats.workspace import stage, workspace
+from edapart.netlist.names import with_slashes
 
 _PINS_SHOWN = 6
 
@@ -56,7 +57,7 @@ def _circuit(content: bytes, top: str, originals: Container[str] | None = None) 
     module: dict[str, Any] = json.loads(content)["modules"][top]
     block_prefix = re.compile(rf"^({re.escape(top)}_partition\d+_inst[./])+")
     cells = [
-        (block_prefix.sub("", name).replace("\\", "").replace(".", "/"), cell)
+        (with_slashes(block_prefix.sub("", name)), cell)
         for name, cell in module["cells"].items()
         if cell["type"] != "$scopeinfo"
     ]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
 from edapart.netlist.library import MAX_CELL_AREA, Direction, Library, LibraryCell, LibraryPin, Site
+from edapart.netlist.names import bare
 from edapart.netlist.technology import Layer, Technology
 
 MAX_LENGTH = MAX_CELL_AREA**0.5  # um
@@ -132,7 +133,7 @@ class _Reader:
     def _macro(self) -> LibraryCell:
         name = self._word()
         self.inside = f"MACRO {name}"
-        cell, origin = LibraryCell(name.replace("\\", "")), [0.0, 0.0]
+        cell, origin = LibraryCell(bare(name)), [0.0, 0.0]
         rails: list[tuple[str, float, float]] = []
         for keyword in self._section(name):
             if keyword == "PIN":
@@ -189,7 +190,7 @@ class _Reader:
 
     def _verilog_name(self, pin: str) -> str:
         opening, closing = self.bus_brackets[0], self.bus_brackets[1]
-        bus, found, index = pin.replace("\\", "").rpartition(opening)
+        bus, found, index = bare(pin).rpartition(opening)
         return f"{bus}[{index[:-1]}]" if found and index.endswith(closing) else bus + found + index
 
     def _size(self, values: list[str]) -> tuple[float, float]:

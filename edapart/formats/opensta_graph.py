@@ -120,12 +120,7 @@ def _launch(text: str) -> Launch:
 
 
 def _locate(pins: Rows, netlist: Netlist) -> tuple[list[int], list[int], list[str]]:
-    """Each pin's vertex, net and own name. Versions of OpenSTA differ in what they escape."""
-    names = netlist.opensta_cell_names()
-    cells = {name.replace("\\", ""): cell for cell, name in enumerate(names)}
-    cells.update((name, cell) for cell, name in enumerate(names))
-    port_names = (name for port in netlist.ports for name in port.bit_names())
-    ports = {name.replace("\\", ""): bit for bit, name in enumerate(port_names)}
+    """Each pin's vertex, net and own name."""
     places = []
     for kind in netlist.kinds:
         described = netlist.library.cells.get(kind.type) or LibraryCell(kind.type)
@@ -137,13 +132,11 @@ def _locate(pins: Rows, netlist: Netlist) -> tuple[list[int], list[int], list[st
     for _, is_port, _, name in pins:
         vertex, net, pin = -1, -1, ""
         if is_port == "1":
-            if (bit := ports.get(name.replace("\\", ""))) is not None:
-                vertex, net = netlist.num_cells + bit, port_nets[bit]
+            if (vertex := netlist.port_index.find(name)) >= 0:
+                net = port_nets[vertex - netlist.num_cells]
         else:
             instance, _, pin = name.rpartition("/")
-            vertex = (
-                cells[instance] if instance in cells else cells.get(instance.replace("\\", ""), -1)
-            )
+            vertex = netlist.cell_index.find(instance)
             if vertex >= 0 and (place := places[kinds[vertex]].get(pin)) is not None:
                 net = pin_nets[pin_start[vertex] + place]
         if vertex < 0:

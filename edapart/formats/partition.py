@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
-from edapart.formats.selection import unescaped
 from edapart.formats.text import read_text
 from edapart.hypergraph.balance import MAX_BLOCKS
+from edapart.netlist.names import unescaped
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Ids
 

@@ -14,6 +14,7 @@ from edapart.formats.naming import extension, plain_name
 from edapart.formats.positions import TURNS, Positions
 from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import Design
+from edapart.netlist.names import NameIndex
 from edapart.netlist.netlist import Netlist
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Reals
@@ -30,14 +31,14 @@ def read_placement(path: StrPath, problem: Problem) -> Placement:
     if problem.vertex_names is None:
         raise InputError("a placement goes by name, and this design's vertices have none", path)
     cells, ports, scale = _read(path, problem)
-    entry_of = {_key(name): entry for entry, name in enumerate(cells.names)}
-    entry_of |= {name: entry for entry, name in enumerate(cells.names)}
     # DEF lists ports apart, and one may have the name of a cell.
-    port_entry_of = entry_of | {name: entry for entry, name in enumerate(ports, len(cells.names))}
-    entries = np.empty(len(problem.vertex_names), np.int64)
-    for vertex, name in enumerate(problem.vertex_names):
-        index = entry_of if vertex < problem.num_cells else port_entry_of
-        entries[vertex] = index[name] if name in index else index.get(_key(name), -1)
+    of_cells, of_ports = (
+        NameIndex(enumerate(cells.names)),
+        NameIndex(enumerate(ports, len(cells.names))),
+    )
+    entries = np.array([of_cells.find(name) for name in problem.vertex_names])
+    for port in range(problem.num_cells, len(entries)):
+        entries[port] = max(entries[port], of_ports.find(problem.vertex_names[port]))
     corners = np.vstack([cells.corners, *ports.values(), (np.nan, np.nan)])[entries]
     is_upright = np.array([TURNS[turn][0] != 0 for turn in cells.orientations] + [True])
     sizes = _sizes(problem) * scale
@@ -75,11 +76,6 @@ def _read(path: StrPath, problem: Problem) -> tuple[Positions, dict[str, tuple[i
     nodes = Path(path).with_name(plain_name(path).stem + ".nodes")
     scale, unit = length_unit(nodes) if nodes.is_file() else (0, "")
     return read_pl(path), {}, scale * (unit == "um")
-
-
-def _key(name: str) -> str:
-    """Tools differ in what they escape, and flattening may turn a slash into a dot."""
-    return name.replace("\\", "").replace(".", "/")
 
 
 def _sizes(problem: Problem) -> Reals:

@@ -14,6 +14,7 @@ from edapart.formats.text import read_text
 from edapart.netlist.cells import Port
 from edapart.netlist.library import Direction
 from edapart.netlist.lookup import name_pattern
+from edapart.netlist.names import bare
 from edapart.netlist.sdc import Command, Reference, Word, is_option, names_in
 
 _log = logging.getLogger(__name__)
@@ -186,7 +187,7 @@ def _as_text(word: Word) -> str:
 
 
 def _matching(pattern: str, known: dict[str, list[str]]) -> list[str]:
-    pattern = pattern if pattern in known else pattern.replace("\\", "")
+    pattern = pattern if pattern in known else bare(pattern)
     if pattern in known or not re.search(r"[*?]", pattern):
         return known.get(pattern, [])
     glob = name_pattern(pattern)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from edapart.netlist.lookup import name_pattern
+from edapart.netlist.names import unescaped
 
 
 class Selector:
@@ -50,8 +51,3 @@ class Selector:
 
 def is_glob(word: str) -> bool:
     return "*" in word or "?" in word
-
-
-def unescaped(name: str) -> str:
-    """Undo the backslashes that OpenROAD puts before brackets and slashes."""
-    return re.sub(r"\\([\[\]/\\])", r"\1", name)

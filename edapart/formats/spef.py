@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
+from edapart.netlist.names import bare
 
 _UNIT = re.compile(r"^\*[CR]_UNIT.*", re.MULTILINE)
 _NAME = re.compile(r"^\*(\d+) (\S+)$", re.MULTILINE)
@@ -73,7 +74,7 @@ class _Joiner:
         self._files, top = files, files[_TOP]
         keys = ((instance, entry) for instance, file in files.items() for entry in file.names)
         self._numbers = {key: number for number, key in enumerate(keys, 1)}
-        self._blocks = {e: n for e, name in top.names.items() if (n := _plain(name)) in files}
+        self._blocks = {e: n for e, name in top.names.items() if (n := bare(name)) in files}
         self._parent: dict[Key, Key] = {}
         self._net_of_port: dict[Key, Key] = {}  # by instance and port
         self._net_of_diode: dict[Key, Key] = {}  # by instance and pin
@@ -84,7 +85,7 @@ class _Joiner:
                 for _, node, *rest in net.connections:
                     if port := self._port(instance, node):
                         self._join(self._net_of_port.setdefault(port, own), own)
-                    elif "*D" in rest and _plain(rest[rest.index("*D") + 1]) not in cell_types:
+                    elif "*D" in rest and bare(rest[rest.index("*D") + 1]) not in cell_types:
                         self._net_of_diode[instance, node] = own
 
     def lines(self) -> Iterator[str]:
@@ -112,7 +113,7 @@ class _Joiner:
     def _join(self, *nets: Key) -> None:
         """A block's ports may share a net. The timer then keeps the least of the top's names."""
         roots = {self._root(net) for net in nets}
-        kept = min(roots, key=lambda key: (key[0], _plain(self._files[key[0]].names[key[1]])))
+        kept = min(roots, key=lambda key: (key[0], bare(self._files[key[0]].names[key[1]])))
         self._parent |= dict.fromkeys(roots - {kept}, kept)
 
     def _root(self, key: Key) -> Key:
@@ -138,7 +139,3 @@ class _Joiner:
         else:
             return f"*{self._numbers[instance, entry]}:{pin}" if node.startswith("*") else node
         return f"*{self._numbers[self._root(net)]}:{self._nodes.setdefault(key, len(self._nodes))}"
-
-
-def _plain(name: str) -> str:
-    return name.replace("\\", "")

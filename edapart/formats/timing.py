@@ -16,6 +16,7 @@ from edapart.formats.sdc import read_sdc
 from edapart.formats.workspace import workspace
 from edapart.netlist.delays import Clock, Delays, Event, Launch
 from edapart.netlist.library import Direction, Units
+from edapart.netlist.names import bare
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command, Word, names_in
 from edapart.problem.problem import Problem
@@ -26,7 +27,7 @@ from edapart.timing.loads import usual_pin_load
 from edapart.timing.plain import Pins, plain_delays
 from edapart.timing.plain_clocks import Clocking, clocking_of
 from edapart.timing.propagation import arrival_times
-from edapart.timing.timed import Timed
+from edapart.timing.timed import Timed, point_name
 
 _log = logging.getLogger(__name__)
 _ASSUMED = "clock"
@@ -101,7 +102,7 @@ def _from_opensta(
 def _propagated_from_sources(delays: Delays, commands: list[Command], netlist: Netlist) -> Delays:
     """OpenSTA does not call a clock propagated when the command names its port or pin."""
     named = {
-        reference.name.replace("\\", "")
+        bare(reference.name)
         for command in commands
         if command.name == "set_propagated_clock"
         for word in command.words
@@ -111,15 +112,10 @@ def _propagated_from_sources(delays: Delays, commands: list[Command], netlist: N
     }
     if not named:
         return delays
-    owners = [f"{cell}/" for cell in netlist.opensta_cell_names()]
-    owners += [bit for port in netlist.ports for bit in port.bit_names()]
     clocks, others = dict(delays.clocks), set(named)
     for name, clock in delays.clocks.items():
-        sources = {
-            (owners[delays.vertices[point]] + delays.pin_names[point]).replace("\\", "")
-            for point in clock.sources
-            if delays.vertices[point] >= 0
-        }
+        points = (point for point in clock.sources if delays.vertices[point] >= 0)
+        sources = {bare(point_name(netlist, delays, point)) for point in points}
         if sources and sources <= named:
             clocks[name] = clock._replace(is_propagated=True)
             others -= sources
@@ -170,16 +166,16 @@ def _warn_of_types(types: Sequence[str], cause: str) -> None:
 
 def _point_finder(pins: Pins) -> Callable[[Word], list[int]]:
     netlist = pins.netlist
-    bits = (name for port in netlist.ports for name in port.bit_names())
-    ports = {name: point for point, name in enumerate(bits, len(netlist.pin_nets))}
-    cells = {name: cell for cell, name in enumerate(netlist.cell_names)}
 
     def points_of(word: Word) -> list[int]:
         found = []
         for name in names_in(word):
-            instance, _, pin = name.replace("\\", "").rpartition("/")
-            own = range(*netlist.pin_start[cells[instance] :][:2]) if instance in cells else ()
-            points = [ports[name]] if name in ports else [p for p in own if pins.names[p] == pin]
+            instance, _, pin = bare(name).rpartition("/")
+            port, cell = netlist.port_index.find(name), netlist.cell_index.find(instance)
+            own = range(*netlist.pin_start[cell : cell + 2]) if cell >= 0 else ()
+            points = [point for point in own if pins.names[point] == pin]
+            if port >= 0:
+                points = [len(netlist.pin_nets) + port - netlist.num_cells]
             if not points:
                 _log.warning("the SDC file names %r, which is no port and no pin of a cell", name)
             found += points

@@ -1,8 +1,8 @@
-"""Names of flattened cells and nets."""
+"""Names of flattened cells and nets, and how other tools spell them."""
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, overload
 
@@ -10,12 +10,50 @@ from edapart.netlist.cells import CONSTANTS, Range, indices
 from edapart.runtime.arrays import Ids
 
 REPLICA = "__replica"  # joins a cell's name and a block's number, for its copy there
+_ESCAPED = re.compile(r"\\([\[\]/\\])")
 _SPECIAL_TO_OPENSTA = re.compile(r"[\[\]/\\]")
 
 
 def opensta_name(name: str) -> str:
     """One level of a name as OpenSTA and OpenROAD store it. Reports may drop the backslashes."""
     return _SPECIAL_TO_OPENSTA.sub(r"\\\g<0>", name)
+
+
+def unescaped(name: str) -> str:
+    """The inverse of ``opensta_name``."""
+    return _ESCAPED.sub(r"\1", name)
+
+
+def bare(name: str) -> str:
+    """Without any backslash, since tools and their versions differ in what they escape."""
+    return name.replace("\\", "")
+
+
+def with_slashes(name: str) -> str:
+    """Bare, and with slashes for the dots that Yosys puts between the levels when it flattens."""
+    return bare(name).replace(".", "/")
+
+
+class NameIndex:
+    """Finds a number by any tool's spelling of its name. One that fits two numbers finds none."""
+
+    def __init__(self, entries: Iterable[tuple[int, str]]) -> None:
+        self._exact = {name: number for number, name in entries}
+        self._loose: dict[Callable[[str], str], dict[str, int]] = {}
+
+    def find(self, name: str) -> int:
+        """-1 if there is none."""
+        found = self._exact.get(name, -1)
+        for spelling in (bare, with_slashes) if found < 0 else ():
+            if spelling not in self._loose:
+                table = self._loose[spelling] = {}
+                for key, number in zip(
+                    map(spelling, self._exact), self._exact.values(), strict=True
+                ):
+                    table[key] = number if table.get(key, number) == number else -1
+            if (found := self._loose[spelling].get(spelling(name), -1)) >= 0:
+                break
+        return found
 
 
 class Namespace:

@@ -9,7 +9,7 @@ import numpy as np
 from edapart.netlist.cells import CONSTANTS, CellKind, Pin, Port
 from edapart.netlist.library import Library, LibraryCell
 from edapart.netlist.module import Module
-from edapart.netlist.names import Alias, NetNames, Scope, opensta_name
+from edapart.netlist.names import Alias, NameIndex, NetNames, Scope, opensta_name
 from edapart.runtime.arrays import Ids
 
 
@@ -75,14 +75,27 @@ class Netlist:
         """The net of each port bit, in vertex order."""
         return np.array([net for port in self.ports for net in port.nets], np.int32)
 
+    @cached_property
+    def cell_index(self) -> NameIndex:
+        return NameIndex(enumerate(self.opensta_cell_names()))
+
+    @cached_property
+    def port_index(self) -> NameIndex:
+        """Of the port bits' vertices."""
+        return NameIndex(
+            enumerate((alias.opensta_name for alias in self._port_aliases()), self.num_cells)
+        )
+
+    @cached_property
+    def net_index(self) -> NameIndex:
+        return NameIndex((alias.net, alias.opensta_name) for alias in self.aliases())
+
     def net_names(self, nets: Ids) -> NetNames:
         return NetNames(self.scopes, self.net_bits[nets])
 
     def aliases(self) -> Iterator[Alias]:
         """Every name of every net, at all levels of the hierarchy."""
-        for port in self.ports:
-            for net, name in zip(port.nets, port.bit_names(), strict=True):
-                yield Alias(net, name, opensta_name(port.name) + name[len(port.name) :])
+        yield from self._port_aliases()
         for scope in self.scopes:
             first, end = len(CONSTANTS), scope.signals.end
             nets = self.bit_nets[scope.bit_offset + first : scope.bit_offset + end].tolist()
@@ -133,6 +146,11 @@ class Netlist:
             np.concatenate([self.pin_nets, self.port_nets]),
             np.concatenate([self.pin_cells, port_vertices]),
         )
+
+    def _port_aliases(self) -> Iterator[Alias]:
+        for port in self.ports:
+            for net, name in zip(port.nets, port.bit_names(), strict=True):
+                yield Alias(net, name, opensta_name(port.name) + name[len(port.name) :])
 
     def _bit_names(self, kind: CellKind) -> list[str]:
         cell = self.library.cells.get(kind.type) or LibraryCell(kind.type)

@@ -11,7 +11,7 @@ from edapart.problem.problem import Problem, timing_of
 from edapart.runtime.arrays import Ids, Reals
 from edapart.timing.crossing import wire_delays
 from edapart.timing.propagation import arrival_times, by_endpoint
-from edapart.timing.timed import Timed
+from edapart.timing.timed import Timed, point_name
 
 _PATHS = 10
 _BINS = 24
@@ -74,8 +74,8 @@ def _path_into(timed: Timed, blocks: Ids, added: Reals, arrival: Reals, end: int
     cells = [cell for cell, _ in groupby(reversed(vertices)) if 0 <= cell < timed.netlist.num_cells]
     visits = [(block, len(list(run))) for block, run in groupby(blocks[cells].tolist())]
     return {
-        "start": timed.name_of(points[node]),
-        "end": timed.name_of(points[end]),
+        "start": point_name(timed.netlist, timed.delays, points[node]),
+        "end": point_name(timed.netlist, timed.delays, points[end]),
         "blocks": [block for block, _ in visits],
         "cells": [count for _, count in visits],
     }

@@ -12,7 +12,7 @@ from edapart.netlist.delays import Launch
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.runtime.arrays import Ids
 from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency
-from edapart.timing.block_names import BlockNames, DesignNames
+from edapart.timing.block_names import BlockNames, DesignNames, named_vertices
 from edapart.timing.budgets import Times, port_budgets
 from edapart.timing.loads import pin_loads
 from edapart.timing.timed import Timed
@@ -154,7 +154,9 @@ class _Maker:
             aliases = real if command.name == "set_clock_transition" else every
             if carried := names.carried(command, aliases, bool(clocks.stand_ins)):
                 yield carried
-            named = self._names.vertices(command.value("-from")) if clocks.stand_ins else set()
+            named = named_vertices(
+                self._timed.netlist, command.value("-from") if clocks.stand_ins else ""
+            )
             follows = (n for c, n in clocks.stand_ins.items() if self._starts[groups[c]] <= named)
             if named and (stand_ins := tuple(Reference("clocks", name) for name in follows)):
                 words = list(command.words)

@@ -15,28 +15,32 @@ _MOVE_A_CHECK = ("set_multicycle_path", "set_max_delay", "set_min_delay")
 
 class DesignNames:
     def __init__(self, netlist: Netlist, blocks: Ids, keep_hierarchy: bool) -> None:
-        self.blocks = blocks
-        original = netlist.opensta_cell_names()
-        self.cells = {name.replace("\\", ""): cell for cell, name in enumerate(original)}
-        self.spelled = original if keep_hierarchy else [opensta_name(n) for n in netlist.cell_names]
+        self.blocks, self.netlist = blocks, netlist
+        flat = map(opensta_name, netlist.cell_names)
+        self.spelled = netlist.opensta_cell_names() if keep_hierarchy else list(flat)
         ports = netlist.ports
         self.port_nets = {
             n: net for p in ports for n, net in zip(p.bit_names(), p.nets, strict=True)
         }
         self.outputs = {n for p in ports if p.direction is Direction.OUTPUT for n in p.bit_names()}
         self.lost: set[str] = set()  # objects that no block has under a name of its own
-        self._port_vertices = {name: v for v, name in enumerate(self.port_nets, netlist.num_cells)}
 
-    def vertices(self, word: Word) -> set[int]:
-        """The ports and cells that a word names, the cells also by a pin."""
-        found = set()
-        for kind, name in word if isinstance(word, tuple) else ():
-            instance = (name.rpartition("/")[0] if kind == "pins" else name).replace("\\", "")
-            if kind == "ports":
-                found.add(self._port_vertices[name])
-            elif kind in ("cells", "pins") and instance in self.cells:
-                found.add(self.cells[instance])
-        return found
+
+def cell_and_pin(netlist: Netlist, reference: Reference) -> tuple[int, str]:
+    """The cell is -1 if the reference names none, nor a pin of one."""
+    kind, name = reference
+    instance, _, pin = name.rpartition("/") if kind == "pins" else (name, "", "")
+    return netlist.cell_index.find(instance) if kind in ("cells", "pins") else -1, pin
+
+
+def named_vertices(netlist: Netlist, word: Word) -> set[int]:
+    """The ports and cells that a word names, the cells also by a pin."""
+    return {
+        netlist.port_index.find(named.name)
+        if named.kind == "ports"
+        else cell_and_pin(netlist, named)[0]
+        for named in (word if isinstance(word, tuple) else ())
+    } - {-1}
 
 
 class BlockNames:
@@ -96,8 +100,8 @@ class BlockNames:
             return (self.outputs if name in design.outputs else self.inputs).get(net, ())
         if kind not in ("cells", "pins", "nets"):
             return [reference]
-        instance, _, pin = name.rpartition("/") if kind == "pins" else (name, "", "")
-        if kind == "nets" or (cell := design.cells.get(instance.replace("\\", ""))) is None:
+        cell, pin = cell_and_pin(design.netlist, reference)
+        if cell < 0:
             design.lost.add(name)
             return []
         if design.blocks[cell] != self._block:

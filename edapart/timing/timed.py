@@ -35,12 +35,12 @@ class Timed:
     def rounded(self, time: float) -> float:
         return round(float(time), self.decimals) + 0.0
 
-    def name_of(self, point: int) -> str:
-        """``cell/pin``, or the name of a port."""
-        netlist, vertex = self.netlist, int(self.delays.vertices[point])
-        if vertex >= netlist.num_cells:
-            bits = [name for port in netlist.ports for name in port.bit_names()]
-            return bits[vertex - netlist.num_cells]
-        return (
-            f"{netlist.cell_names[vertex] if vertex >= 0 else '?'}/{self.delays.pin_names[point]}"
-        )
+
+def point_name(netlist: Netlist, delays: Delays, point: int) -> str:
+    """``cell/pin``, or the name of a port."""
+    vertex = int(delays.vertices[point])
+    if vertex >= netlist.num_cells:
+        return [name for port in netlist.ports for name in port.bit_names()][
+            vertex - netlist.num_cells
+        ]
+    return f"{netlist.cell_names[vertex] if vertex >= 0 else '?'}/{delays.pin_names[point]}"

@@ -131,7 +131,7 @@ def test_the_variable_wins_over_path(stand_in, monkeypatch, tmp_path):
 def test_a_missing_program_is_named_with_its_variable(monkeypatch, engine):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv(VARIABLES[engine], raising=False)
-    with pytest.raises(EngineError, match=f"was not found: PATH has no .* set {VARIABLES[engine]}"):
+    with pytest.raises(EngineError, match=f"was not found .* on PATH.; set {VARIABLES[engine]}"):
         find_engine(engine)
 
 

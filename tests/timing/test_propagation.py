@@ -84,7 +84,7 @@ def test_a_loop_is_broken_and_a_clock_tree_is_no_path(tmp_path, caplog):
 
 
 def test_without_opensta_the_clocks_of_the_sdc_still_count(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("edapart.runtime.programs.Tool.find", lambda tool: None)
+    monkeypatch.setattr("edapart.runtime.programs.Program.find", lambda tool: None)
     (tmp_path / "top.sdc").write_text(
         "set fast 2\ncreate_clock -period $fast clk\n"
         "create_clock -name slow -period [expr {$fast * 1.5}] [get_ports other]\n"

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from edapart.flow.orfs.variables import Variables
-from edapart.runtime.programs import MAKE, OPENROAD, YOSYS, Tool, ToolError
+from edapart.runtime.programs import MAKE, OPENROAD, YOSYS, Program, ToolError
 
 # What a Make that calls us would pass on to the flow's.
 _OF_OUR_MAKE = (
@@ -21,26 +21,26 @@ _ERROR = re.compile(
 _OLDEST_YOSYS = (0, 58)  # that the flow's own synthesis runs on
 
 
-def openroad(variables: Variables) -> Tool:
+def openroad(variables: Variables) -> Program:
     installed = variables.flow_home.parent / "tools/install/OpenROAD/bin/openroad"
     return _with_the_flows(OPENROAD, "OPENROAD_EXE", installed)._replace(
         remedy="build OpenROAD, and set EDAPART_OPENROAD to it"
     )
 
 
-def yosys(variables: Variables) -> Tool:
+def yosys(variables: Variables) -> Program:
     """The flow drives Yosys from Tcl, which the WebAssembly build lacks."""
     installed = variables.flow_home.parent / "tools/install/yosys/bin/yosys"
-    native = YOSYS._replace(programs=("yosys",), remedy="install one with Tcl, and set YOSYS_EXE")
+    native = YOSYS._replace(commands=("yosys",), remedy="install one with Tcl, and set YOSYS_EXE")
     if os.environ.get("YOSYS_EXE") or "yowasp" in os.environ.get(YOSYS.variable, ""):
         native = native._replace(variable="YOSYS_EXE")
     return _with_the_flows(native, "YOSYS_EXE", installed)
 
 
-def _with_the_flows(tool: Tool, variable: str, installed: Path) -> Tool:
+def _with_the_flows(tool: Program, variable: str, installed: Path) -> Program:
     if not os.environ.get(tool.variable) and os.environ.get(variable):
         return tool._replace(variable=variable)
-    return tool._replace(programs=(str(installed), *tool.programs))
+    return tool._replace(commands=(str(installed), *tool.commands))
 
 
 def obstacle_to_synthesis(variables: Variables) -> str:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from edapart.formats.sdc_writer import sdc_text
 from edapart.netlist.library import Direction
 from edapart.netlist.sdc import Command, Reference, Word
 from edapart.runtime.arrays import Ids
-from edapart.timing.block_names import DesignNames
+from edapart.timing.block_names import DesignNames, cell_and_pin
 from edapart.timing.timed import Timed
 
 _log = logging.getLogger(__name__)
@@ -74,12 +73,11 @@ class _Carrier:
         kind, name = reference
         if kind not in _INNER:
             return reference
-        instance, _, pin = name.rpartition("/") if kind == "pins" else (name, "", "")
-        cell = self._names.cells.get(instance.replace("\\", "")) if kind != "nets" else None
+        cell, pin = cell_and_pin(self._timed.netlist, reference)
         # Layout renames nets and has no modules, so the driver stands for a net or a clock's pin.
-        if cell is None and (kind == "nets" or command.name.startswith("create_")):
+        if cell < 0 and (kind == "nets" or command.name.startswith("create_")):
             cell, pin = self._driver(name)
-        if cell is None:
+        if cell < 0:
             self.lost.add(name)
             return None
         block = self._blocks[cell]
@@ -89,14 +87,11 @@ class _Carrier:
         path = prefix + self._names.spelled[cell]
         return Reference("pins", f"{path}/{pin}") if pin else Reference("cells", path)
 
-    @cached_property
-    def _nets(self) -> dict[str, int]:
-        return {alias.name.replace("\\", ""): alias.net for alias in self._timed.netlist.aliases()}
-
-    def _driver(self, name: str) -> tuple[int | None, str]:
-        netlist, net = self._timed.netlist, self._nets.get(name.replace("\\", ""), -1)
+    def _driver(self, name: str) -> tuple[int, str]:
+        netlist = self._timed.netlist
+        net = netlist.net_index.find(name)
         for place in np.flatnonzero(netlist.pin_nets == net).tolist():
             pin = netlist.kind_pins[netlist.pin_roles[place]]
             if pin.direction is Direction.OUTPUT and pin.width == 1:
                 return int(netlist.pin_cells[place]), pin.name
-        return None, ""
+        return -1, ""

@@ -1,53 +1,34 @@
-"""Finding and running a partitioner that is a separate program."""
+"""Running a partitioner that is a separate program."""
 
 import contextlib
-import os
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from edapart.errors import EngineError
 from edapart.hypergraph.csr import FREE, Csr
 from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.programs import Program
 from edapart.specpart.hints.engine import time_allowed
 
 GRAPH_FILE, FIX_FILE = "graph.hgr", "graph.fix"
 _USAGE_SECONDS = 10.0
 
 
-class Program(NamedTuple):
-    title: str
-    variable: str
-    commands: tuple[str, ...]
+def engine_program(title: str, variable: str, *commands: str) -> Program:
+    remedy = f"set {variable} to the program, or leave out --hint"
+    return Program(title, variable, commands, remedy, EngineError)
 
-    def find(self) -> str:
-        """Return the program's absolute path, from its variable or else from PATH."""
-        if named := os.environ.get(self.variable):
-            if found := shutil.which(named):
-                return os.path.abspath(found)
-            raise EngineError(
-                f"{self.title} was not found: {self.variable} is {named!r}, which is not an "
-                "executable file; correct the variable"
-            )
-        for command in self.commands:
-            if found := shutil.which(command):
-                return os.path.abspath(found)
-        raise EngineError(
-            f"{self.title} was not found: PATH has no {' or '.join(self.commands)}; "
-            f"set {self.variable} to the program, or leave out --hint"
-        )
 
-    def failure(self, cause: str) -> EngineError:
-        return EngineError(f"{self.title} {cause}{self.remedy}")
+def advice_on(program: Program) -> str:
+    return f"; check that {program.variable} or PATH gives a working program, or leave out --hint"
 
-    @property
-    def remedy(self) -> str:
-        return f"; check that {self.variable} or PATH gives a working program, or leave out --hint"
+
+def _failure(program: Program, cause: str) -> EngineError:
+    return EngineError(f"{program.title} {cause}{advice_on(program)}")
 
 
 def run_program(
@@ -76,10 +57,10 @@ def run_program(
         last_words = _execute(program, command, folder, time_allowed(graph))
         results = sorted(folder.glob(f"{GRAPH_FILE}.part*"))
         if not results:
-            raise program.failure(f"wrote no partition{last_words}")
+            raise _failure(program, f"wrote no partition{last_words}")
         words = results[0].read_bytes().split()
     if len(words) != len(order) or not all(w.isdigit() and int(w[:18]) < k for w in words):
-        raise program.failure(f"did not write {len(order)} block ids in 0..{k - 1}")
+        raise _failure(program, f"did not write {len(order)} block ids in 0..{k - 1}")
     return np.array(list(map(int, words)), np.int32)[position]
 
 
@@ -111,18 +92,18 @@ def _execute(program: Program, command: Sequence[str], folder: Path, timeout: fl
     try:
         status = _run_logged(command, folder, timeout)
     except subprocess.TimeoutExpired:
-        raise program.failure(f"gave no result in {timeout:.0f} s") from None
+        raise _failure(program, f"gave no result in {timeout:.0f} s") from None
     except FileNotFoundError:
         cause = "exists but cannot start: its loader is missing (a 32-bit program needs libc6-i386)"
-        raise program.failure(cause) from None
+        raise _failure(program, cause) from None
     except OSError as error:
-        raise program.failure(f"cannot start: {error.strerror}") from None
+        raise _failure(program, f"cannot start: {error.strerror}") from None
     lines = _log_tail(folder, 2000).strip().splitlines()
     last_words = f" (it said {lines[-1][:200]!r})" if lines else ""
     if status < 0:
-        raise program.failure(f"was killed by signal {-status}{last_words}")
+        raise _failure(program, f"was killed by signal {-status}{last_words}")
     if status > 0:
-        raise program.failure(f"exited with status {status}{last_words}")
+        raise _failure(program, f"exited with status {status}{last_words}")
     return last_words
 
 

@@ -13,13 +13,13 @@ from edapart.specpart.hints.engine import Choices, Mode
 from edapart.specpart.hints.external import (
     FIX_FILE,
     GRAPH_FILE,
-    Program,
+    engine_program,
     has_fixed,
     run_program,
     usage_of,
 )
 
-HMETIS = Program("hMETIS", "EDAPART_HMETIS", ("hmetis", "hmetis2.0pre1", "shmetis"))
+HMETIS = engine_program("hMETIS", "EDAPART_HMETIS", "hmetis", "hmetis2.0pre1", "shmetis")
 _MAX_NET_WEIGHT = 10_000  # weights near 100,000 are reported to crash it
 _SCHEMES: Choices = {  # in the order of its arguments; the defaults are the paper's
     "ctype": ("1", "2", "3", "4", "5"),
@@ -35,7 +35,7 @@ class Hmetis:
     name = "hmetis"
 
     def __init__(self) -> None:
-        self._path = HMETIS.find()
+        self._path = HMETIS.require()
         self._variant = _variant_of(self._path)
         self.choices: Choices = _SCHEMES if self._variant == "1.5" else {}
 

@@ -12,11 +12,18 @@ from edapart.hypergraph.csr import Csr
 from edapart.hypergraph.narrow_weights import fit_weights, single_resource
 from edapart.runtime.arrays import Ids, Weights
 from edapart.specpart.hints.engine import Choices, Mode
-from edapart.specpart.hints.external import FIX_FILE, GRAPH_FILE, Program, has_fixed, run_program
+from edapart.specpart.hints.external import (
+    FIX_FILE,
+    GRAPH_FILE,
+    advice_on,
+    engine_program,
+    has_fixed,
+    run_program,
+)
 from edapart.specpart.hints.wheel import MTKAHYPAR_CHOICES, mtkahypar_weights, preset_of
 
-KAHYPAR = Program("KaHyPar", "EDAPART_KAHYPAR", ("KaHyPar", "kahypar"))
-MTKAHYPAR = Program("Mt-KaHyPar", "EDAPART_MTKAHYPAR", ("MtKaHyPar", "mtkahypar"))
+KAHYPAR = engine_program("KaHyPar", "EDAPART_KAHYPAR", "KaHyPar", "kahypar")
+MTKAHYPAR = engine_program("Mt-KaHyPar", "EDAPART_MTKAHYPAR", "MtKaHyPar", "mtkahypar")
 _OWN_CONFIG = Path(__file__).with_name("kahypar.ini")
 _ADVICE = "give --hint-config one for direct k-way and {0}, such as {0}_kKaHyPar_sea20.ini, or none"
 _SETTING = re.compile(r"\s*([\w-]+)\s*=\s*([^\s#]*)")
@@ -59,7 +66,7 @@ class KaHyPar:
     name = "kahypar"
 
     def __init__(self, config: StrPath | None = None, objective: str = "cut") -> None:
-        self._path = KAHYPAR.find()
+        self._path = KAHYPAR.require()
         self._objective = "cut" if objective == "cut" else "km1"  # it has no soed
         self.choices: Choices = {}  # its settings are in the configuration
         self._config_name = os.fspath(config) if config else None
@@ -72,7 +79,7 @@ class KaHyPar:
         except EngineError as error:
             if self._config_name is None:
                 raise
-            cause = str(error).removesuffix(KAHYPAR.remedy)
+            cause = str(error).removesuffix(advice_on(KAHYPAR))
         # A program that fails with our configuration too is at fault itself, and that is raised.
         self._run(self._own_config, graph, balance, rng)
         raise EngineError(
@@ -101,7 +108,7 @@ class MtKaHyParProgram:
     name, choices = "mtkahypar-cli", MTKAHYPAR_CHOICES
 
     def __init__(self) -> None:
-        self._path = MTKAHYPAR.find()
+        self._path = MTKAHYPAR.require()
 
     def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
         weights, caps = mtkahypar_weights(graph, balance)
