@@ -33,7 +33,7 @@ from edapart.options import (
 from edapart.problem.board import Board, Case
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids
 from edapart.search.settings import Request, Settings
 
 if TYPE_CHECKING:
@@ -87,9 +87,9 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
     if board:
-        from edapart.search.board.setup import on_board
+        from edapart.search.board.setup import with_board
 
-        return on_board(constraints, board, options)
+        return with_board(constraints, board, options)
     return constraints
 
 
@@ -120,7 +120,7 @@ def followed_placement(
 
 def check_blocks_can_be_filled(constraints: Constraints) -> None:
     """Refuse too many blocks, and warn of an imbalance that lets a search leave some bare."""
-    if constraints.fitting:
+    if constraints.on_board:
         return
     if (cells := int(constraints.problem.is_logic.sum())) < constraints.k:
         raise InputError(f"k is {constraints.k}, but the design has only {cells} logic cells")
@@ -178,11 +178,15 @@ def block_ids(problem: Problem, k: int, given: Blocks, least: int = 0) -> Ids:
     return blocks.astype(np.int32)
 
 
-def given_partition(constraints: Constraints, given: Blocks) -> tuple[Ids, Weights | None]:
+def given_partition(constraints: Constraints, given: Blocks) -> tuple[Ids, DeviceSets | None]:
     """As ``block_ids``, and with a board also what each device holds, replicas included."""
-    problem, fitting = constraints.problem, constraints.fitting
+    problem, on_board = constraints.problem, constraints.on_board
     is_file = isinstance(given, str | os.PathLike)
-    if fitting and is_file and (found := read_devices(str(given), problem, fitting.board.devices)):
+    if (
+        on_board
+        and is_file
+        and (found := read_devices(str(given), problem, on_board.board.devices))
+    ):
         return found
     return block_ids(problem, constraints.k, given), None
 

@@ -103,9 +103,9 @@ class Result:
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
-            if (fitting := self._constraints.fitting) and (use := self._evaluation.board):
+            if (on_board := self._constraints.on_board) and (use := self._evaluation.board):
                 path = staged / devices_file_name(problem)
-                write_devices(problem, fitting.board.devices, self._blocks, use.copies, path)
+                write_devices(problem, on_board.board.devices, self._blocks, use.copies, path)
             if not options["partition_only"]:
                 self._write_blocks(staged, options)
                 self._count_writing(started)

@@ -125,7 +125,7 @@ def _search(
     following: "Following | None",
 ) -> Callable[..., tuple[Constraints, Outcome]]:
     """It is imported here, while the workers import it too."""
-    if constraints.fitting is not None:
+    if constraints.on_board is not None:
         from edapart.search.board.driver import search_on_board
 
         return partial(search_on_board, timing_price=price)

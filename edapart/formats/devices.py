@@ -12,7 +12,7 @@ from edapart.formats.partition import vertices_by_name
 from edapart.formats.text import read_text
 from edapart.problem.board import Case, device_bits, set_bits
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids
 
 _LINE = re.compile(r"\s*([^\s:]+)\s*:(.*)")
 
@@ -23,7 +23,7 @@ def devices_file_name(problem: Problem) -> str:
 
 
 def write_devices(
-    problem: Problem, devices: Sequence[str], blocks: Ids, copies: Weights, path: StrPath
+    problem: Problem, devices: Sequence[str], blocks: Ids, copies: DeviceSets, path: StrPath
 ) -> None:
     names, held = problem.labels, [[f"{device}:"] for device in devices]
     for name, block in zip(names, blocks.tolist(), strict=True):
@@ -36,7 +36,7 @@ def write_devices(
 
 def read_devices(
     path: StrPath, problem: Problem, devices: Sequence[str]
-) -> tuple[Ids, Weights] | None:
+) -> tuple[Ids, DeviceSets] | None:
     """The homes and the replicas, or None if the file is of another kind."""
     lines = [row for row in enumerate(read_text(path).split("\n"), 1) if row[1].strip()]
     first = _LINE.fullmatch(lines[0][1]) if lines else None

@@ -10,7 +10,7 @@ from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
 from edapart.formats.text import read_text
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Indices, Integers, Weights
 
 MAX_DECLARED = 200_000_000  # vertices or nets; isolated vertices cost memory but no text
 _HEADER = "'NETS VERTICES [FORMAT]'"
@@ -84,7 +84,7 @@ def _check_row_count(table: NumberTable, num_nets: int, num_weights: int) -> Non
         raise InputError(cause, table.path, int(table.lines[expected + 1]))
 
 
-def _vertex_weights(table: NumberTable, start: Weights) -> tuple[Weights, int]:
+def _vertex_weights(table: NumberTable, start: Indices) -> tuple[Weights, int]:
     sizes = np.diff(start)
     uneven = np.flatnonzero(sizes != sizes[0])
     if len(uneven):
@@ -141,7 +141,7 @@ def write_hgr(
     header = f"{len(net_weights)} {hypergraph.num_vertices}" + (f" {code}\n" if code else "\n")
 
     values = hypergraph.pins.astype(np.int64) + 1
-    decimals: Weights | int = 0
+    decimals: Integers | int = 0
     if has_net_weights:
         net_weights, places = _without_trailing_zeros(net_weights, net_scale)
         decimals = np.insert(np.zeros_like(values), start[:-1], places)

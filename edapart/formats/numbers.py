@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
-from edapart.runtime.arrays import Reals, Weights
+from edapart.runtime.arrays import Indices, Integers, Reals, Weights
 
 REAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ONLY_REALS = re.compile(rf"(?:\s*+{REAL}(?!\S))*+\s*+".encode())
@@ -22,9 +22,9 @@ class NumberTable:
     """The numbers on a file's non-blank lines. Row ``r`` is ``start[r]:start[r + 1]``."""
 
     path: StrPath
-    start: Weights
-    lines: Weights  # the line number of each row
-    integers: Weights  # 0 where the number has a fraction
+    start: Indices
+    lines: Indices  # the line number of each row
+    integers: Integers  # 0 where the number has a fraction
     reals: Reals | None  # None if the file holds plain digits only
 
     @property
@@ -36,7 +36,7 @@ class NumberTable:
         row = np.searchsorted(self.start, index, side="right") - 1
         return InputError(cause, self.path, int(self.lines[row]))
 
-    def whole(self, indices: Weights, what: str) -> Weights:
+    def whole(self, indices: Indices, what: str) -> Integers:
         """Return these numbers, refusing fractions."""
         if self.reals is not None:
             broken = indices[self.reals[indices] % 1 != 0]
@@ -45,7 +45,7 @@ class NumberTable:
                 raise self.error_at(broken[0], f"{what} {value:g} is not a whole number")
         return self.integers[indices]
 
-    def weights(self, indices: Weights, what: str) -> tuple[Weights, int]:
+    def weights(self, indices: Indices, what: str) -> tuple[Weights, int]:
         """Return these numbers as integer weights, and the factor they were multiplied by."""
         values = self.integers[indices] if self.reals is None else self.reals[indices]
         if (values < 0).any():
@@ -85,7 +85,7 @@ def parse_numbers(text: str, path: StrPath) -> NumberTable:
     return NumberTable(path, start, rows + 1, np.concatenate(integers), all_reals)
 
 
-def _parse_chunk(chunk: bytes, path: StrPath, line: int) -> tuple[Weights, Weights, Reals | None]:
+def _parse_chunk(chunk: bytes, path: StrPath, line: int) -> tuple[Integers, Integers, Reals | None]:
     """Return the count of numbers on each line, and the numbers as integers and as reals."""
     codes = np.frombuffer(chunk, np.uint8)
     filled = (codes != 32) & ((codes < 9) | (codes > 13))
@@ -116,7 +116,7 @@ def _parse_chunk(chunk: bytes, path: StrPath, line: int) -> tuple[Weights, Weigh
     return counts, integers, reals
 
 
-def format_rows(values: Weights, start: Weights, decimals: Weights | int = 0) -> bytes:
+def format_rows(values: Integers, start: Indices, decimals: Integers | int = 0) -> bytes:
     """Print non-empty rows of non-negative integers, each divided by ``10**decimals``."""
     if not len(values):
         return b""

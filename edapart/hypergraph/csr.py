@@ -10,13 +10,14 @@ from edapart.runtime.arrays import Flags, Ids, Weights
 from edapart.runtime.jit import hot_step, index, kernel, lean_kernel
 
 FREE = -1
+_NO_WIDTHS = np.empty(0, np.int64)
 
 
 class Csr(NamedTuple):
     """Incidence in both directions, and the objective. Every net has two pins or more.
 
     A net in two blocks costs its ``net_weights``, and each further block its ``span_weights``.
-    On a board they mean something else: see ``board/prepare.py``.
+    Only on a board do nets have ``widths``, and is a net's first pin its driver.
     """
 
     net_start: Ids
@@ -27,6 +28,7 @@ class Csr(NamedTuple):
     span_weights: Weights  # at most the net weights
     vertex_weights: Weights  # (vertices, resources)
     fixed: Ids  # a block, or FREE
+    widths: Weights = _NO_WIDTHS  # by net, in wires
 
     @property
     def num_vertices(self) -> int:
@@ -54,18 +56,23 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objectiv
     return contract(raw, np.arange(n, dtype=np.int32), n)[0]
 
 
-def contract(graph: Csr, cluster: Ids, count: int, driven: bool = False) -> tuple[Csr, Ids]:
+def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
     """Merge the vertices of each cluster, then parallel nets.
 
-    Also returns each old net's new id, or -1 where it is gone. A net's first pin stays first. If
-    nets are ``driven`` by it, they merge only if they share it, and both or neither are weightless.
+    Also returns each old net's new id, or -1 where it is gone. A net's first pin stays first. Nets
+    with widths merge only if they share it, and both or neither are weightless.
     """
-    merged = _contract_nets(graph, cluster, count, driven)
-    net_start, pins, net_weights, span_weights, net_map = merged
+    net_start, pins, net_weights, span_weights, net_map = _contract_nets(graph, cluster, count)
+    widths = graph.widths
+    if len(widths):
+        widths = np.zeros(len(net_weights) + 1, np.int64)  # the last is for the nets that are gone
+        np.add.at(widths, net_map, graph.widths)
     weights = np.zeros((count, graph.vertex_weights.shape[1]), np.int64)
     fixed = np.full(count, FREE, np.int32)
     _merge_vertices(graph, cluster, weights, fixed)
-    return from_nets(net_start, pins, net_weights, span_weights, weights, fixed), net_map
+    return from_nets(
+        net_start, pins, net_weights, span_weights, weights, fixed, widths[:-1]
+    ), net_map
 
 
 def from_nets(
@@ -75,11 +82,12 @@ def from_nets(
     span_weights: Weights,
     vertex_weights: Weights,
     fixed: Ids,
+    widths: Weights = _NO_WIDTHS,
 ) -> Csr:
     vertex_start, nets = np.zeros(len(fixed) + 2, np.int32), np.empty(len(pins), np.int32)
     _transpose(net_start, pins, vertex_start, nets)
     incidence = (net_start, pins, vertex_start[:-1], nets)
-    return Csr(*incidence, net_weights, span_weights, vertex_weights, fixed)
+    return Csr(*incidence, net_weights, span_weights, vertex_weights, fixed, widths)
 
 
 def project(labels: Ids, cluster: Ids, count: int) -> Ids:
@@ -153,10 +161,8 @@ def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
 
 
 @kernel
-def _contract_nets(
-    graph: Csr, cluster: Ids, count: int, driven: bool
-) -> tuple[Ids, Ids, Weights, Weights, Ids]:
-    m = len(graph.net_weights)
+def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weights, Weights, Ids]:
+    m, driven = len(graph.net_weights), len(graph.widths) > 0
     net_start, pins = np.empty(m + 1, np.int32), np.empty(len(graph.pins), np.int32)
     weights, spans, net_map = np.empty(m, np.int64), np.empty(m, np.int64), np.empty(m, np.int32)
     fingerprints, last_net = np.empty(m, np.int64), np.empty(count, np.int32)
@@ -178,7 +184,7 @@ def _contract_nets(
                 end += 1
                 mixed = (c + 1) * 0x2545F4914F6CDD1D
                 fingerprint += (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D
-        if end - start < 2 or graph.net_weights[e] | driven * graph.span_weights[e] == 0:
+        if end - start < 2 or not (graph.net_weights[e] or (driven and graph.widths[e])):
             continue
         if driven:  # an odd factor: on the same pins, equal fingerprints then mean equal terms
             fingerprint += (2 * pins[start] + (graph.net_weights[e] == 0)) * 0x2545F4914F6CDD1D

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids, Weights
 from edapart.runtime.jit import lean_kernel
 
 
@@ -14,7 +14,7 @@ class Solution(NamedTuple):
     blocks: Ids
     cost: int
     violation: float
-    copies: Weights | None = None  # on a board, by vertex: a bit for each device with a replica
+    copies: DeviceSets | None = None  # on a board, by vertex: a bit for each device with a replica
 
     @property
     def legal(self) -> bool:

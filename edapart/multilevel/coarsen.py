@@ -54,7 +54,6 @@ def coarsen(
     rng: np.random.Generator,
     style: Coarsening,
     pull: Reals | None = None,
-    driven: bool = False,
 ) -> list[Level]:
     """Return ever coarser levels. ``pull`` replaces the net weights in choosing what to merge."""
     levels = []
@@ -83,7 +82,7 @@ def coarsen(
                 break
             eager = True
             continue
-        graph, net_map = contract(graph, cluster, count, driven)
+        graph, net_map = contract(graph, cluster, count)
         regions = project(regions, cluster, count)
         if pull is not None:
             pull = np.bincount(net_map + 1, pull, graph.num_nets + 1)[1:].astype(np.float64)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from edapart.runtime.arrays import Flags, Reals, Weights
+from edapart.runtime.arrays import Flags, Indices, Reals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +26,8 @@ class Nets:
 
     names: Sequence[str]
     weights: Reals
-    start: Weights
-    nodes: Weights
+    start: Indices
+    nodes: Indices
     directions: Sequence[str]  # "I", "O" or "B"
     x_offsets: Reals
     y_offsets: Reals

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Flags, Ids, Weights
 
 MAX_DEVICES = 64  # a set of devices is the bits of one word
 UNLIMITED = 2**62
@@ -76,7 +76,7 @@ class Wiring(NamedTuple):
         return self.pins[self.net_start[:-1]]
 
 
-class Fitting(NamedTuple):
+class DesignOnBoard(NamedTuple):
     """A design and the board that it must fit."""
 
     board: Board
@@ -84,11 +84,11 @@ class Fitting(NamedTuple):
     is_copyable: Flags  # by vertex
 
 
-def device_bits(blocks: Ids) -> Weights:
+def device_bits(blocks: Ids) -> DeviceSets:
     return np.left_shift(1, blocks.astype(np.int64))
 
 
-def set_bits(masks: Weights) -> tuple[Ids, Ids]:
+def set_bits(masks: DeviceSets) -> tuple[Ids, Ids]:
     """The place of each mask and each device in it, in rising order."""
     used = np.flatnonzero(masks)
     as_bytes = masks[used].astype("<i8").view(np.uint8).reshape(-1, 8)

@@ -6,13 +6,13 @@ import numpy as np
 
 from edapart.hypergraph.balance import block_loads
 from edapart.hypergraph.scaling import in_units
-from edapart.problem.board import Fitting, device_bits, set_bits
+from edapart.problem.board import DesignOnBoard, device_bits, set_bits
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids, Weights
 
 
 class BoardUse(NamedTuple):
-    copies: Weights  # by vertex: a bit for each device with a replica
+    copies: DeviceSets  # by vertex: a bit for each device with a replica
     hops: int
     loads: Weights  # (devices, resources), with the replicas
     pins: Weights
@@ -22,8 +22,10 @@ class BoardUse(NamedTuple):
     touched: tuple[Ids, Ids]  # the hyperedges, each with every device that it joins
 
 
-def count_use(problem: Problem, fitting: Fitting, blocks: Ids, copies: Weights | None) -> BoardUse:
-    board, wiring, _ = fitting
+def count_use(
+    problem: Problem, on_board: DesignOnBoard, blocks: Ids, copies: DeviceSets | None
+) -> BoardUse:
+    board, wiring, _ = on_board
     copies = np.zeros(len(blocks), np.int64) if copies is None else copies
     places, sources = copies | device_bits(blocks), blocks[wiring.drivers]
     reached = np.bitwise_or.reduceat(places[wiring.pins], wiring.net_start[:-1])
@@ -54,9 +56,9 @@ def count_use(problem: Problem, fitting: Fitting, blocks: Ids, copies: Weights |
     )
 
 
-def broken_limits(problem: Problem, fitting: Fitting, use: BoardUse) -> list[str]:
+def broken_limits(problem: Problem, on_board: DesignOnBoard, use: BoardUse) -> list[str]:
     """Each limit that does not hold, and by how much. The worst comes first."""
-    board, scale, names = fitting.board, fitting.wiring.width_scale, fitting.board.devices
+    board, scale, names = on_board.board, on_board.wiring.width_scale, on_board.board.devices
     found: list[tuple[float, str]] = []
 
     def check(owner: str, what: str, used: int, limit: int, scale: int) -> None:
@@ -76,7 +78,7 @@ def broken_limits(problem: Problem, fitting: Fitting, use: BoardUse) -> list[str
         route = f"the route from {names[a]} to {names[b]}"
         check(route, "hops", int(board.hops[a, b]), board.hop_limit, 1)
     messages = [message for _, message in sorted(found, key=lambda entry: entry[0])]
-    if len(barred := np.flatnonzero((use.copies != 0) & ~fitting.is_copyable)):
+    if len(barred := np.flatnonzero((use.copies != 0) & ~on_board.is_copyable)):
         example = problem.describe(barred[0])
         messages.append(
             f"{len(barred)} cells, such as {example}, have replicas that --replicate does not allow"

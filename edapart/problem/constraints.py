@@ -10,7 +10,7 @@ import numpy as np
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.balance_rules import BalanceRule
-from edapart.problem.board import Fitting
+from edapart.problem.board import DesignOnBoard
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags, Ids, Weights
 
@@ -29,7 +29,7 @@ class Constraints:
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
     anchors: "Anchors | None" = None  # wishes that the search weighs; none makes a result illegal
-    fitting: Fitting | None = None  # with a board, the blocks are its devices
+    on_board: DesignOnBoard | None = None  # with a board, the blocks are its devices
 
     @property
     def k(self) -> int:

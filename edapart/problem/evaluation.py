@@ -8,7 +8,7 @@ from edapart.hypergraph.balance import block_loads
 from edapart.hypergraph.scaling import in_units
 from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights
 
 
 class Evaluation(NamedTuple):
@@ -27,17 +27,17 @@ class Evaluation(NamedTuple):
     board: BoardUse | None = None
 
 
-def evaluate(constraints: Constraints, blocks: Ids, copies: Weights | None = None) -> Evaluation:
+def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = None) -> Evaluation:
     problem, hypergraph = constraints.problem, constraints.problem.hypergraph
-    if constraints.fitting is None:
+    if constraints.on_board is None:
         net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
         nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
         use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k)
         broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)
     else:
-        use = count_use(problem, constraints.fitting, blocks, copies)
+        use = count_use(problem, constraints.on_board, blocks, copies)
         (nets, touched), loads = use.touched, use.loads
-        broken = broken_limits(problem, constraints.fitting, use)
+        broken = broken_limits(problem, constraints.on_board, use)
     spans = np.bincount(nets, minlength=hypergraph.num_nets).astype(np.int32)
     cut_nets = np.flatnonzero(spans > 1).astype(np.int32)
     # Summed by span first: the products can pass 64 bits, and Python's integers hold them.
@@ -59,7 +59,7 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: Weights | None = Non
     )
 
 
-def distinct_pairs(first: Ids | Weights, second: Ids) -> tuple[Ids, Ids]:
+def distinct_pairs(first: Ids | Indices, second: Ids) -> tuple[Ids, Ids]:
     """The pairs ``first[i], second[i]``, sorted and without repeats."""
     keys = first.astype(np.int64) << 32 | second
     keys.sort()

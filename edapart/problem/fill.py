@@ -14,7 +14,7 @@ def with_fill_beside_logic(constraints: Constraints, blocks: Ids) -> Ids:
     is_loose = ~problem.is_logic & constraints.is_loose
     if constraints.anchors is not None:
         is_loose &= constraints.anchors.blocks < 0
-    is_loose[(constraints.fitting.wiring if constraints.fitting else problem.hypergraph).pins] = (
+    is_loose[(constraints.on_board.wiring if constraints.on_board else problem.hypergraph).pins] = (
         False
     )
     blocks = blocks.copy()

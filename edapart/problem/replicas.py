@@ -12,10 +12,10 @@ from edapart.netlist.netlist import Netlist
 from edapart.problem.board import set_bits
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids
 
 
-def with_replicas(problem: Problem, blocks: Ids, copies: Weights) -> tuple[Problem, Ids]:
+def with_replicas(problem: Problem, blocks: Ids, copies: DeviceSets) -> tuple[Problem, Ids]:
     """The replicas follow the cells. Each has new nets on its outputs, for its own device."""
     old, graph = netlist_of(problem), problem.hypergraph
     originals, hosts = set_bits(copies)

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.scaling import in_units
 from edapart.netlist.netlist import Netlist
-from edapart.problem.board import UNLIMITED, Fitting, set_bits
+from edapart.problem.board import UNLIMITED, DesignOnBoard, set_bits
 from edapart.problem.board_use import BoardUse
 from edapart.problem.evaluation import Evaluation
 from edapart.problem.problem import Problem
@@ -15,10 +15,10 @@ from edapart.report.contents import block_contents
 
 
 def describe_board(
-    problem: Problem, fitting: Fitting, evaluation: Evaluation, use: BoardUse
+    problem: Problem, on_board: DesignOnBoard, evaluation: Evaluation, use: BoardUse
 ) -> dict[str, Any]:
     """``board``, and the counts by block again if there are replicas to count."""
-    board, scale, names = fitting.board, fitting.wiring.width_scale, fitting.board.devices
+    board, scale, names = on_board.board, on_board.wiring.width_scale, on_board.board.devices
     replicas = np.bincount(set_bits(use.copies)[1], minlength=board.k)
 
     def against(used: int, limit: int, scale: int, limit_scale: int = 1) -> dict[str, Any]:

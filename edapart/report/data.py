@@ -71,7 +71,7 @@ def describe_partition(
         **_clocks(problem, evaluation),
         **_timing(problem, evaluation),
         **_board(constraints, evaluation),
-        "advice": [] if constraints.fitting else advise(constraints, evaluation, contents),
+        "advice": [] if constraints.on_board else advise(constraints, evaluation, contents),
         "warnings": [*problem.warnings, *warnings],
         "versions": versions(),
     }
@@ -166,11 +166,11 @@ def _timing(problem: Problem, evaluation: Evaluation) -> dict[str, Any]:
 
 
 def _board(constraints: Constraints, evaluation: Evaluation) -> dict[str, Any]:
-    if constraints.fitting is None or evaluation.board is None:
+    if constraints.on_board is None or evaluation.board is None:
         return {}
     from edapart.report.board_use import describe_board
 
-    return describe_board(constraints.problem, constraints.fitting, evaluation, evaluation.board)
+    return describe_board(constraints.problem, constraints.on_board, evaluation, evaluation.board)
 
 
 def _pair_cuts(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:

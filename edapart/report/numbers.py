@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Indices
 
 
 def pretty(value: float) -> str:
@@ -43,7 +43,7 @@ def runs(numbers: Sequence[int], dash: str, falling: bool = False) -> list[str]:
     return [f"{first}{dash}{last}" if first != last else str(first) for first, last in ends]
 
 
-def largest(values: NDArray[np.integer], count: int) -> Weights:
+def largest(values: NDArray[np.integer], count: int) -> Indices:
     """The places of the largest values, falling; of equal ones the first. Few are sorted."""
     places = np.arange(len(values))
     if len(values) > count:

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.problem.evaluation import Evaluation
 from edapart.report.numbers import largest
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Indices, Weights
 
 _MOST_LISTED = 4_000_000  # pairs; a net on 65,536 blocks alone has two billion
 _NETS_AT_ONCE = 128
@@ -14,7 +14,7 @@ _NETS_AT_ONCE = 128
 
 def heaviest_pairs(
     evaluation: Evaluation, weights: Weights, count: int
-) -> tuple[Weights, Weights, Weights]:
+) -> tuple[Indices, Indices, Weights]:
     """Return the lower block, the higher block and the cut of ``count`` pairs, heaviest first.
 
     ``weights`` is by cut net. Pairs are listed net by net, from the narrowest. If that would be
@@ -47,20 +47,20 @@ def heaviest_pairs(
     return keys[heaviest] // k, keys[heaviest] % k, cuts[heaviest]
 
 
-def _pairs_within(starts: Weights, sizes: Weights) -> tuple[Weights, Weights, Weights]:
+def _pairs_within(starts: Indices, sizes: Weights) -> tuple[Indices, Indices, Indices]:
     """Both places of every pair within each of some ranges, and the number of its range."""
     places, owners = _ranges(starts, sizes)
     seconds, firsts = _ranges(places + 1, (starts + sizes)[owners] - places - 1)
     return places[firsts], seconds, owners[firsts]
 
 
-def _ranges(starts: Weights, sizes: Weights) -> tuple[Weights, Weights]:
+def _ranges(starts: Indices, sizes: Weights) -> tuple[Indices, Indices]:
     """The members of some ranges, one range after another, and the number of each one's range."""
     owners = np.repeat(np.arange(len(sizes)), sizes)
     return np.arange(len(owners)) + (starts - np.cumsum(sizes) + sizes)[owners], owners
 
 
-def _touch_table(touched: Ids, starts: Weights, spans: Weights, k: int) -> np.ndarray:
+def _touch_table(touched: Ids, starts: Indices, spans: Weights, k: int) -> np.ndarray:
     places, nets = _ranges(starts, spans)
     table = np.zeros((k, len(spans)), np.bool_)
     table[touched[places], nets] = True

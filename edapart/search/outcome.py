@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Ids
 
 
 class Improvement(NamedTuple):
@@ -18,4 +18,4 @@ class Outcome(NamedTuple):
     engine: str | None  # None if the preset asks none
     history: list[Improvement]  # of legal solutions
     seconds: dict[str, float]  # by stage, summed over the workers
-    copies: Weights | None = None  # on a board, by vertex: a bit for each device with a replica
+    copies: DeviceSets | None = None  # on a board, by vertex: a bit for each device with a replica

@@ -88,9 +88,9 @@ def test_contraction_and_fm_keep_the_counts_exact(tmp_path):
     rng = np.random.default_rng(0)
     problem, options = written(random_instance(rng, 60, 10), tmp_path)
     constraints = make_constraints(problem, None, completed(BlockOptions, options))
-    graph, rig, _ = prepare(constraints, constraints.fitting)
+    graph, model, _ = prepare(constraints, constraints.on_board)
     cluster = np.append(np.arange(graph.num_vertices - 1) % 7, 7).astype(np.int32)
-    coarse, fine = rig.layout(contract(graph, cluster, 8, driven=True)[0]), rig.layout(graph)
+    coarse, fine = model.layout(contract(graph, cluster, 8)[0]), model.layout(graph)
     blocks, copies = (
         rng.integers(10, size=8),
         rng.integers(1024, size=8) & rng.integers(1024, size=8),

@@ -6,7 +6,7 @@ import pytest
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.edges import Edge
 from edapart.flow.floorplan.forces import pull_of_nets
-from edapart.flow.floorplan.layout import Box, Tracks, Wishes
+from edapart.flow.floorplan.layout import Box, FloorplanSpec, Tracks
 from edapart.flow.floorplan.macros import legal_corners, unblocking_corners
 from edapart.flow.floorplan.measure import overlapping_pair
 from edapart.flow.floorplan.plan import plan_chip
@@ -40,7 +40,7 @@ def test_a_shuffled_mesh_of_blocks_is_put_together_again():
     nets = [*zip(cell[1:].flat, cell[:-1].flat, strict=True)]
     nets += zip(cell[:, 1:].flat, cell[:, :-1].flat, strict=True)
     circuit = circuit_of(blocks, nets)
-    plan = plan_chip(circuit, Wishes(tracks=TRACKS))
+    plan = plan_chip(circuit, FloorplanSpec(tracks=TRACKS))
     assert len(circuit.crossing_nets) == 96
     for net, (a, b) in circuit.crossing_nets.items():
         assert plan.pins[net, a] == plan.pins[net, b]
@@ -62,7 +62,9 @@ def test_a_shuffled_mesh_of_blocks_is_put_together_again():
 def test_the_free_area_follows_the_wires_within_bounds(wires, utilisation, first):
     blocks = np.arange(len(wires) or 2).repeat(900).tolist()
     circuit = circuit_of(blocks, [(cell, cell + 1) for cell in range(len(blocks) - 1)])
-    plan = plan_chip(circuit, Wishes(tracks=TRACKS, utilisation=utilisation, wire_lengths=wires))
+    plan = plan_chip(
+        circuit, FloorplanSpec(tracks=TRACKS, utilisation=utilisation, wire_lengths=wires)
+    )
     areas = np.array([box.width * box.height for box in plan.rectangles])
     assert areas.sum() == pytest.approx(circuit.areas.sum() / utilisation, rel=0.01)
     assert areas[0] / areas.sum() == pytest.approx(first, abs=0.015)
@@ -74,7 +76,7 @@ def test_a_lower_density_spreads_the_guide():
     nets += zip(cell[:, 1:].flat, cell[:, :-1].flat, strict=True)
     circuit = circuit_of([0] * 400, nets)
     tight, loose = (
-        plan_chip(circuit, Wishes(tracks=TRACKS, utilisation=0.3, density=density)).corners
+        plan_chip(circuit, FloorplanSpec(tracks=TRACKS, utilisation=0.3, density=density)).corners
         for density in (1, 0.5)
     )
     assert loose.std(axis=0).prod() / tight.std(axis=0).prod() == pytest.approx(2, rel=0.2)
@@ -91,7 +93,7 @@ def test_a_lower_density_spreads_the_guide():
 )
 def test_odd_designs_get_room_for_every_cell_and_pin(blocks, nets, sizes, k):
     circuit = circuit_of(blocks, nets, sizes, k)
-    plan = plan_chip(circuit, Wishes(tracks=TRACKS))
+    plan = plan_chip(circuit, FloorplanSpec(tracks=TRACKS))
     for block, corner, size in zip(blocks, plan.corners, circuit.sizes, strict=True):
         assert plan.rectangles[block].holds(*corner)
         assert plan.rectangles[block].holds(*(corner + size))

@@ -20,7 +20,7 @@ from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.def_reader import read_def
 from edapart.formats.positions import TURNS
 from edapart.formats.workspace import publish, read_figures, update
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Coordinates
 
 _log = logging.getLogger(__name__)
 
@@ -114,7 +114,7 @@ def assemble(
     return f"chip: wirelength {length.through_pins / scale:,.0f} um through the block pins"
 
 
-def _close_gaps(circuit: Circuit, plan: Floorplan, boxes: Weights) -> None:
+def _close_gaps(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> None:
     """A placer may leave one site at its block's edge, which is a gap only in the chip."""
     before = boxes[:, 0].copy()
     for rectangle, keepouts in zip(plan.rectangles, plan.keepouts, strict=True):
@@ -141,7 +141,7 @@ def _warn_of_gaps(design: BlockDesign) -> None:
 
 def _gathered(
     design: BlockDesign, placements: Sequence[Path], scale: int
-) -> tuple[Weights, list[str]]:
+) -> tuple[Coordinates, list[str]]:
     """The corner and the orientation of each cell, from the file beside its block's figures."""
     corners, orientations = np.zeros((len(design.blocks), 2)), ["N"] * len(design.blocks)
     for block, figures in enumerate(placements):

@@ -29,7 +29,7 @@ from edapart.problem.clocks import find_clock_nets
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.physical import find_physical_cells
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Reals, Weights
+from edapart.runtime.arrays import Flags, Ids, Indices, Reals
 
 _log = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ class BlockDesign:
     shapeless_types: Sequence[str]  # of the cells without a LEF footprint
     library: Library
     instances: Sequence[str]  # by block: its name in the top module
-    top_cell_nets: Weights  # the nets of cells that lie in no block
+    top_cell_nets: Indices  # the nets of cells that lie in no block
     clock_nets: frozenset[int]
 
     @property
@@ -205,7 +205,7 @@ def _supply_ports(netlist: Netlist) -> Flags:
     return supply_nets(netlist)[netlist.port_nets] & np.array(feeds, np.bool_)
 
 
-def _count_tied(netlist: Netlist, vertices: Weights) -> int:
+def _count_tied(netlist: Netlist, vertices: Indices) -> int:
     nets, owners = netlist.incidences()
     is_tied = ~signal_nets(netlist)[nets] & (nets != FLOATING) & np.isin(owners, vertices)
     is_supply = np.array([pin.is_supply for pin in netlist.kind_pins], np.bool_)

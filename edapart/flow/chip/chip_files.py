@@ -16,7 +16,7 @@ from edapart.formats.def_reader import PlacedPin
 from edapart.formats.def_writer import Component, DefDesign, Port, Region, TrackLines, def_text
 from edapart.netlist.bookshelf import Nets
 from edapart.netlist.names import Namespace, opensta_name
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Indices
 
 Files = dict[str, bytes]
 
@@ -177,7 +177,7 @@ class ChipFiles:
     def _bookshelf(
         self,
         names: Sequence[str],
-        cells: Weights,
+        cells: Indices,
         pins: Sequence[Pin],
         nets: Nets,
         rectangle: Box,

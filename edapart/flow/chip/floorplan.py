@@ -14,7 +14,7 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign, read_block_design
 from edapart.flow.chip.block_files import block_constraints, block_netlist
 from edapart.flow.chip.chip_files import ChipFiles, Files, block_shares
-from edapart.flow.chip.floorplan_options import FloorplanOptions, Grid, wishes_on_grid
+from edapart.flow.chip.floorplan_options import FloorplanOptions, Grid, spec_on_grid
 from edapart.flow.chip.floorplan_record import (
     FILE_NAME,
     Record,
@@ -25,7 +25,7 @@ from edapart.flow.chip.floorplan_record import (
     record_text,
 )
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Floorplan, Wishes
+from edapart.flow.floorplan.layout import Floorplan, FloorplanSpec
 from edapart.flow.floorplan.pins import Pins, port_keys
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
 from edapart.formats.bookshelf.placement import read_pl
@@ -48,17 +48,17 @@ def make_floorplan(
             "no LEF footprint for %s: such a cell gets a shape from its area, or else one site",
             ", ".join(design.shapeless_types),
         )
-    wishes, grid = wishes_on_grid(options, design)
+    spec, grid = spec_on_grid(options, design)
     circuit, shares = design.circuit(grid.scale), block_shares(design)
     contents = [content_of(design, block, share) for block, share in enumerate(shares)]
-    asked = options_digest(wishes, grid, circuit.site)
+    asked = options_digest(spec, grid, circuit.site)
     kept = None
     if keep and (folder / FILE_NAME).exists():
         try:
-            kept = _kept(folder, design, circuit, wishes, grid, contents)
+            kept = _kept(folder, design, circuit, spec, grid, contents)
         except InputError as obstacle:
             _log.warning("the floorplan is made anew: %s", obstacle)
-    plan = plan_chip(circuit, wishes, kept)
+    plan = plan_chip(circuit, spec, kept)
 
     writer, files = ChipFiles(design, circuit, plan, grid), Files()
     for block, share in enumerate(shares):
@@ -88,16 +88,16 @@ def _kept(
     folder: Path,
     design: BlockDesign,
     circuit: Circuit,
-    wishes: Wishes,
+    spec: FloorplanSpec,
     grid: Grid,
     contents: Sequence[str],
 ) -> Kept:
     """Raise InputError with the reason, if the earlier floorplan cannot stay."""
     earlier = read_record(folder)
-    asked = options_digest(wishes, grid, circuit.site, earlier.version)
-    if len(earlier.rectangles) != design.k or earlier.wishes != asked:
+    asked = options_digest(spec, grid, circuit.site, earlier.version)
+    if len(earlier.rectangles) != design.k or earlier.options != asked:
         raise InputError("the number of blocks, the library or the options have changed")
-    tightest = replace(wishes, macro_halo=0)  # a floorplan may have been made without halos
+    tightest = replace(spec, macro_halo=0)  # a floorplan may have been made without halos
     if outgrown := misfits(circuit, tightest, earlier.die, earlier.rectangles):
         raise InputError(f"block {outgrown[0]} no longer fits its rectangle")
     is_same = [old == new for old, new in zip(earlier.contents, contents, strict=True)]

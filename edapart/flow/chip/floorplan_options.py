@@ -1,4 +1,4 @@
-"""Turn the options of a floorplan, its LEF files and the user's DEF into wishes on one grid."""
+"""Turn the options of a floorplan, its LEF files and the user's DEF into spec on one grid."""
 
 import logging
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
-from edapart.flow.floorplan.layout import Box, Die, Pin, Tracks, Wishes
+from edapart.flow.floorplan.layout import Box, Die, FloorplanSpec, Pin, Tracks
 from edapart.formats.def_reader import Layout, read_def
 from edapart.formats.lef import MAX_LENGTH, read_technology
 from edapart.netlist.technology import Layer, Technology
@@ -53,14 +53,14 @@ class Grid(NamedTuple):
     pin_shapes: dict[Pin, Box]  # likewise, of the ports that the user fixed
 
 
-def wishes_on_grid(
+def spec_on_grid(
     options: FloorplanOptions,
     design: BlockDesign,
     given: Layout | None = None,
     platform_tracks: Sequence[Tracks] = (),
     *,
     coarsen: bool = True,
-) -> tuple[Wishes, Grid]:
+) -> tuple[FloorplanSpec, Grid]:
     """The grid is the coarsest that holds every length, since Coloquinte has 32-bit areas.
 
     ``given`` stands in for the content of the user's DEF file. ``platform_tracks``, in the LEF's
@@ -111,7 +111,7 @@ def wishes_on_grid(
         pin_shapes[pin] = Box(*(side * factor for side in shape))
         around = (np.add(shape, (x, y, x, y)) * factor).tolist()
         port_shapes.setdefault(layer, []).append(on_grid(around))
-    wishes = Wishes(
+    spec = FloorplanSpec(
         tracks=[t._replace(offset=t.offset // step, pitch=t.pitch // step) for t in pin_tracks],
         utilisation=options.utilisation,
         density=options.density,
@@ -125,7 +125,7 @@ def wishes_on_grid(
         seed=options.seed,
     )
     widths = {name: round(layer.width * units) for name, layer in layers.items()}
-    return wishes, Grid(units // step, units, all_tracks, widths, pin_shapes)
+    return spec, Grid(units // step, units, all_tracks, widths, pin_shapes)
 
 
 def _missing_crosswise(preferred: Sequence[Tracks], given: Sequence[Tracks]) -> list[Tracks]:
@@ -173,18 +173,18 @@ def _pin_layers(
         (False, True), ("vertical", "horizontal"), lists, strict=True
     ):
         names = list(dict.fromkeys(name for entry in listed for name in entry.split()))
-        fitting = [name for name, layer in known.items() if layer.is_horizontal == is_horizontal]
-        if not fitting:
+        on_board = [name for name, layer in known.items() if layer.is_horizontal == is_horizontal]
+        if not on_board:
             guess = Layer("", is_horizontal, site_width, 0, site_width / 2)
             chosen += [guess._replace(name=name) for name in names or [""]]
             continue
-        if wrong := [name for name in names if name not in fitting]:
-            cause = f"{wrong[0]!r} is not a {way} routing layer; those are {', '.join(fitting)}"
+        if wrong := [name for name in names if name not in on_board]:
+            cause = f"{wrong[0]!r} is not a {way} routing layer; those are {', '.join(on_board)}"
             _log.warning("%s. Pins do not use %s", cause, ", ".join(wrong))
-            names = [name for name in names if name in fitting]
+            names = [name for name in names if name in on_board]
         if not names:
-            is_taken = is_horizontal or fitting[0] == next(iter(known))
-            names = [fitting[is_taken and len(fitting) > 1]]
+            is_taken = is_horizontal or on_board[0] == next(iter(known))
+            names = [on_board[is_taken and len(on_board) > 1]]
             _log.info("the %s pin layer is %s, by default", way, names[0])
         chosen += [known[name] for name in names]
     return chosen

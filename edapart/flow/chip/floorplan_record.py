@@ -9,7 +9,7 @@ from typing import Any
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.floorplan_options import Grid
-from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks, Wishes
+from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, FloorplanSpec, Pin, Tracks
 from edapart.formats.bookshelf.writer import Share
 from edapart.formats.workspace import read_figures
 
@@ -29,7 +29,7 @@ class Record:
     pins: list[dict[str, Pin]]  # by block, and the name of its port
     ports: dict[str, Pin]
     contents: list[str]  # by block: a digest of its cells and nets
-    wishes: str  # a digest of the options
+    options: str  # their digest
     keepouts: list[list[Box]]  # by block
     density: float | None  # unknown in version 1
     allows_one_site_gaps: bool
@@ -41,14 +41,15 @@ def digest(*facts: object) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def options_digest(wishes: Wishes, grid: Grid, site: tuple[int, int], version: int = 2) -> str:
+def options_digest(spec: FloorplanSpec, grid: Grid, site: tuple[int, int], version: int = 2) -> str:
     """Version 1 knew fewer options, and its default density was 1."""
-    facts = {field.name: getattr(wishes, field.name) for field in fields(wishes)}
+    facts = {field.name: getattr(spec, field.name) for field in fields(spec)}
     facts["fixed_ports"] = {}
     if version == 1:
         facts = {name: facts[name] for name in _OPTIONS_OF_VERSION_1}
-        facts["density"] = wishes.density or 1.0
+        facts["density"] = spec.density or 1.0
     listed = ", ".join(f"{name}={value!r}" for name, value in facts.items())
+    # Stored floorplans hold the digest of this very text.
     text = f"(Wishes({listed}), {sorted(grid.pin_shapes)!r}, {grid.scale!r}, {site!r})"
     return hashlib.sha256(text.encode()).hexdigest()
 
@@ -67,7 +68,7 @@ def record_of(
     plan: Floorplan,
     grid: Grid,
     contents: list[str],
-    wishes: str,
+    options: str,
     channels: Channels | None = None,
 ) -> Record:
     pins: list[dict[str, Pin]] = [{} for _ in plan.rectangles]
@@ -81,7 +82,7 @@ def record_of(
         pins=pins,
         ports=dict(zip(design.design.nodes.names[len(design.blocks) :], plan.ports, strict=False)),
         contents=contents,
-        wishes=wishes,
+        options=options,
         keepouts=[list(boxes) for boxes in plan.keepouts],
         density=plan.density,
         allows_one_site_gaps=design.has_one_site_cell,
@@ -106,7 +107,7 @@ def record_text(record: Record) -> bytes:
         "density": record.density,
         "allows_one_site_gaps": record.allows_one_site_gaps,
         "channels": record.channels,
-        "options": record.wishes,
+        "options": record.options,
         "ports": record.ports,
         "blocks": [
             {"rectangle": box, "keepouts": keepouts, "content": content, "pins": pins}
@@ -136,7 +137,7 @@ def read_record(folder: Path) -> Record:
             pins=[pins(block["pins"]) for block in content["blocks"]],
             ports=pins(content["ports"]),
             contents=[block["content"] for block in content["blocks"]],
-            wishes=content["options"],
+            options=content["options"],
             keepouts=[[Box(*box) for box in b.get("keepouts", ())] for b in content["blocks"]],
             density=content.get("density"),
             allows_one_site_gaps=content.get("allows_one_site_gaps", True),

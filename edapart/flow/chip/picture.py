@@ -10,7 +10,7 @@ import numpy as np
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Box, Floorplan, Pin
 from edapart.report.markup import COLOURS
-from edapart.runtime.arrays import Reals, Weights
+from edapart.runtime.arrays import Coordinates, Reals
 
 Colour = tuple[int, ...]
 
@@ -84,7 +84,9 @@ def points_of(pins: Sequence[Pin]) -> Reals:
     return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
 
 
-def chip_picture(circuit: Circuit, plan: Floorplan, boxes: Weights, blocks: Sequence[Box]) -> bytes:
+def chip_picture(
+    circuit: Circuit, plan: Floorplan, boxes: Coordinates, blocks: Sequence[Box]
+) -> bytes:
     """The cells' ``boxes`` in the colours of their blocks, whose outlines are ``blocks``."""
     outlines, die = np.array(blocks, np.float64), np.array(plan.die.outline, np.float64)
     picture = Picture(np.vstack([die.reshape(-1, 2), points_of(plan.ports)]), _CHIP_PIXELS)

@@ -22,7 +22,7 @@ from edapart.formats.bookshelf.placement import read_pl, read_site
 from edapart.formats.def_writer import with_places
 from edapart.formats.text import read_text
 from edapart.formats.workspace import log_beside, publish
-from edapart.runtime.arrays import Flags, Weights
+from edapart.runtime.arrays import Coordinates, Flags
 from edapart.runtime.programs import ToolError
 
 logger = logging.getLogger(__name__)
@@ -128,8 +128,8 @@ def _fix_cells_of_even_height(circuit: Any, site_width: int) -> None:
         is_free[max(bottom, 0) : bottom + height, max(left, 0) : left + width] = False
     turns, xs, ys = circuit.cell_orientation, np.array(circuit.cell_x), np.array(circuit.cell_y)
     kinds = np.array([_ROW_KINDS[turns[cell].name] for cell in cells], np.int32)
-    wishes = boxes[cells, :2] / site
-    found = nearest_legal_sites(is_free, row_kinds, wishes, sizes[cells], kinds, site[1] / site[0])
+    targets = boxes[cells, :2] / site
+    found = nearest_legal_sites(is_free, row_kinds, targets, sizes[cells], kinds, site[1] / site[0])
     if found is None:
         raise ToolError("the rows have no room for the cells of two rows; lower the utilisation")
     xs[cells], ys[cells] = (found * site + (core.min_x, core.min_y)).T
@@ -141,7 +141,7 @@ def _fix_cells_of_even_height(circuit: Any, site_width: int) -> None:
     )
 
 
-def _boxes(rectangles: Sequence[Any]) -> Weights:
+def _boxes(rectangles: Sequence[Any]) -> Coordinates:
     return np.array([(r.min_x, r.min_y, r.max_x, r.max_y) for r in rectangles], np.int64)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Box, Channels, Pin
-from edapart.flow.floorplan.room import Need
+from edapart.flow.floorplan.room import BlockDemand
 from edapart.flow.floorplan.slicing import Slicing, rectangles
 from edapart.runtime.arrays import Reals
 
@@ -26,7 +26,7 @@ class Arranger:
         circuit: Circuit,
         core: Box,
         shares: Sequence[float],
-        needs: Sequence[Need],
+        needs: Sequence[BlockDemand],
         fullest: float,
         fixed_ports: Mapping[int, Pin],
         channels: Channels,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from edapart.runtime.arrays import Flags, Ids, Reals, Weights
+from edapart.runtime.arrays import Coordinates, Flags, Ids, Indices, Reals
 
 MACRO_ROWS = 4  # a cell that is taller is a macro
 # The rows that a cell may start on. One of an even height has the same rail at top and bottom.
@@ -18,11 +18,11 @@ class Circuit:
 
     k: int
     site: tuple[int, int]  # its width, and the height of a row
-    sizes: Weights  # (cells, 2)
+    sizes: Coordinates  # (cells, 2)
     blocks: Ids  # by cell
     num_ports: int
-    start: Weights
-    nodes: Weights  # by pin
+    start: Indices
+    nodes: Indices  # by pin
     offsets: Reals  # (pins, 2), from the node's centre
     row_kinds: Ids | None = None  # by cell; without it, any row
     may_mirror: Flags | None = None  # by cell, left to right; without it, none
@@ -37,7 +37,7 @@ class Circuit:
         return len(self.start) - 1
 
     @cached_property
-    def footprints(self) -> Weights:
+    def footprints(self) -> Coordinates:
         """The cells' sizes, rounded up to whole sites and rows."""
         site = np.array(self.site)
         return -(-self.sizes // site) * site
@@ -51,11 +51,11 @@ class Circuit:
         return self.sizes[:, 1] > MACRO_ROWS * self.site[1]
 
     @cached_property
-    def pin_nets(self) -> Weights:
+    def pin_nets(self) -> Indices:
         return np.repeat(np.arange(self.num_nets), np.diff(self.start))
 
     @cached_property
-    def pin_owners(self) -> Weights:
+    def pin_owners(self) -> Indices:
         """The block of each pin. Port ``p`` counts as a block of its own, ``k + p``."""
         owners = np.append(self.blocks, self.k + np.arange(self.num_ports)).astype(np.int64)
         return owners[self.nodes]
@@ -71,11 +71,11 @@ class Circuit:
             found.setdefault(net, []).append(owner)
         return found
 
-    def cells_of(self, block: int) -> Weights:
+    def cells_of(self, block: int) -> Indices:
         return np.flatnonzero(self.blocks == block)
 
 
-def bounds_by_group(groups: Weights, points: Reals) -> tuple[Weights, Reals]:
+def bounds_by_group(groups: Indices, points: Reals) -> tuple[Indices, Reals]:
     """Return the distinct groups in rising order, and the box around the points of each."""
     order = np.argsort(groups, kind="stable")
     found, first = np.unique(groups[order], return_index=True)
@@ -85,6 +85,6 @@ def bounds_by_group(groups: Weights, points: Reals) -> tuple[Weights, Reals]:
     )
 
 
-def half_perimeter(nets: Weights, points: Reals) -> float:
+def half_perimeter(nets: Indices, points: Reals) -> float:
     boxes = bounds_by_group(nets, points)[1]
     return float((boxes[:, 2:] - boxes[:, :2]).sum())

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from edapart.flow.floorplan.layout import Box, Channels, Die, Pin, Tracks
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Indices
 
 OUTSIDE = -1
 
@@ -41,17 +41,17 @@ class Edge:
     def pin(self, position: int, layer: str) -> Pin:
         return Pin(self.level, position, layer) if self.axis else Pin(position, self.level, layer)
 
-    def allot(self, wishes: Sequence[float]) -> list[Pin]:
-        """Give each wish a slot, in their order and with the least squared displacement.
+    def allot(self, targets: Sequence[float]) -> list[Pin]:
+        """Give each target a slot, in their order and with the least squared displacement.
 
         Every second track stays empty, for the router's sake, unless the edge is crowded.
         """
         even = [slot for slot in self.slots if slot[2]]
-        slots = even if 2 * len(wishes) <= len(even) else self.slots
-        order, ranks = np.argsort(wishes, kind="stable"), np.arange(len(wishes))
-        wanted = np.interp(np.array(wishes)[order], [s[0] for s in slots], np.arange(len(slots)))
-        shifts = np.rint(isotonic_regression(wanted - ranks).x).clip(0, len(slots) - len(wishes))
-        chosen: Weights = np.empty(len(wishes), np.int64)
+        slots = even if 2 * len(targets) <= len(even) else self.slots
+        order, ranks = np.argsort(targets, kind="stable"), np.arange(len(targets))
+        wanted = np.interp(np.array(targets)[order], [s[0] for s in slots], np.arange(len(slots)))
+        shifts = np.rint(isotonic_regression(wanted - ranks).x).clip(0, len(slots) - len(targets))
+        chosen: Indices = np.empty(len(targets), np.int64)
         chosen[order] = shifts + ranks
         return [self.pin(*slots[slot][:2]) for slot in chosen.tolist()]
 

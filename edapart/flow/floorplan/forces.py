@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.arrays import Ids, Indices, Reals
 from edapart.runtime.jit import lean_kernel
 
 
@@ -20,8 +20,8 @@ class Bins(NamedTuple):
 
 @lean_kernel
 def pull_of_nets(
-    start: Weights,
-    nodes: Weights,
+    start: Indices,
+    nodes: Indices,
     offsets: Reals,
     positions: Reals,
     softness: float,

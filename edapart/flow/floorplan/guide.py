@@ -116,7 +116,7 @@ def guide_placement(
         ports.follow(ahead[:cells], ahead[charges:])
         push, overflow = field.gradient(ahead)
         overflow[is_idle] = 0
-        softness = 8 * field.bin_size * 10 ** ((20 * min(overflow.mean(), 1) - 11) / 9)
+        softness = _softness(field.bin_size, overflow.mean())
         pull = np.zeros_like(ahead)
         pull_of_nets(circuit.start, nodes, circuit.offsets, ahead, softness, scratch, pull)
         if step == 0:
@@ -136,6 +136,7 @@ def guide_placement(
             stride = float(moved / turned) if turned else stride
         last = ahead[:charges].copy(), slope
         landed = np.minimum(np.maximum(last[0] - stride * slope, field.lowest), field.highest)
+        # Nesterov's sequence, with the stride above as the inverse of the Lipschitz constant.
         earlier, momentum = momentum, (1 + np.sqrt(4 * momentum**2 + 1)) / 2
         beyond = landed + (earlier - 1) / momentum * (landed - settled)
         ahead[:charges], settled = (
@@ -143,6 +144,11 @@ def guide_placement(
             landed,
         )
     return np.vstack([ahead[:cells], ahead[charges:]])
+
+
+def _softness(bin_size: float, overflow: float) -> float:
+    """ePlace's gamma, which smooths the wirelength: 80 bins at full overflow, 0.8 at a tenth."""
+    return 8 * bin_size * 10 ** ((20 * min(overflow, 1) - 11) / 9)
 
 
 class _FreePorts:
@@ -160,6 +166,6 @@ class _FreePorts:
         points = cells[self._cells]
         boxes = np.hstack([way.reduceat(points, self._first) for way in (np.minimum, np.maximum)])
         sides = np.abs(boxes - self._outline).argmin(axis=1)
-        wishes = np.add.reduceat(points, self._first) / self._counts[:, None]
-        wishes[np.arange(len(sides)), sides % 2] = self._outline[sides]
-        ports[self._ports] = wishes[self._nets]
+        targets = np.add.reduceat(points, self._first) / self._counts[:, None]
+        targets[np.arange(len(sides)), sides % 2] = self._outline[sides]
+        ports[self._ports] = targets[self._nets]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Coordinates
 
 
 class Box(NamedTuple):
@@ -96,7 +96,7 @@ class Pin(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wishes:
+class FloorplanSpec:
     """What the user asks of a floorplan. Without a ``die``, one is made to fit the cells."""
 
     tracks: Sequence[Tracks]  # of the pin layers
@@ -121,7 +121,7 @@ class Floorplan:
     rectangles: Sequence[Box]  # by block; they tile the core
     pins: Mapping[tuple[int, int], Pin]  # by net and block
     ports: Sequence[Pin]
-    corners: Weights  # (cells, 2): where the guide put them. Only the macros are legal.
+    corners: Coordinates  # (cells, 2): where the guide put them. Only the macros are legal.
     orientations: Sequence[str]  # by cell
     keepouts: Sequence[Sequence[Box]]  # by block: its macros with their halos, which have no rows
     density: float

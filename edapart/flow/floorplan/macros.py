@@ -9,18 +9,18 @@ from scipy.ndimage import label
 from edapart.flow.floorplan.circuit import Circuit, half_perimeter
 from edapart.flow.floorplan.layout import Box
 from edapart.flow.floorplan.room import shelves
-from edapart.runtime.arrays import Flags, Reals, Weights
+from edapart.runtime.arrays import Coordinates, Flags, Indices, Reals
 
 
 def legal_corners(
-    sizes: Weights, wishes: Reals, room: Box, site: tuple[int, int], least_strip: int = 0
-) -> Weights:
-    """Corners for boxes that fit ``room``: on its sites, apart, and near their wishes.
+    sizes: Coordinates, targets: Reals, room: Box, site: tuple[int, int], least_strip: int = 0
+) -> Coordinates:
+    """Corners for boxes that fit ``room``: on its sites, apart, and near their targets.
 
     One that would leave less than ``least_strip`` to a wall goes against that wall.
     """
     origin, extent = np.array(room[:2]), np.array([room.width, room.height])
-    wanted = np.rint((wishes - origin) / site).astype(np.int64) * site
+    wanted = np.rint((targets - origin) / site).astype(np.int64) * site
     before, behind = wanted, extent - sizes - wanted
     at_wall = np.where(before <= behind, 0, extent - sizes)
     wanted = np.where(np.minimum(before, behind) < least_strip, at_wall, wanted)
@@ -34,20 +34,20 @@ def legal_corners(
 
 
 def _nearest_free(
-    sizes: Weights, wishes: Weights, extent: Weights, may_float: bool
-) -> Weights | None:
-    """Largest first, each goes to its wish, or else against a wall or an earlier macro."""
+    sizes: Coordinates, targets: Coordinates, extent: Coordinates, may_float: bool
+) -> Coordinates | None:
+    """Largest first, each goes to its target, or else against a wall or an earlier macro."""
     corners = np.zeros_like(sizes)
     order = np.argsort(-sizes.prod(axis=1), kind="stable")
     for count, macro in enumerate(order.tolist()):
-        size, wish = sizes[macro], wishes[macro]
+        size, target = sizes[macro], targets[macro]
         lows = corners[order[:count]]
         highs = lows + sizes[order[:count]]
-        stops = np.vstack([0 * size, extent - size, lows - size, highs, *[wish] * may_float])
+        stops = np.vstack([0 * size, extent - size, lows - size, highs, *[target] * may_float])
         xs, ys = (np.unique(column) for column in stops.clip(0, extent - size).T)
         meets_x = (xs[:, None] < highs[:, 0]) & (xs[:, None] + size[0] > lows[:, 0])
         meets_y = (ys[:, None] < highs[:, 1]) & (ys[:, None] + size[1] > lows[:, 1])
-        distances = np.hypot(xs[:, None] - wish[0], ys - wish[1])
+        distances = np.hypot(xs[:, None] - target[0], ys - target[1])
         distances[meets_x.astype(np.float32) @ meets_y.T > 0] = np.inf
         column, row = np.unravel_index(distances.argmin(), distances.shape)
         if np.isinf(distances[column, row]):
@@ -57,24 +57,24 @@ def _nearest_free(
 
 
 def unblocking_corners(
-    sizes: Weights, wishes: Reals, room: Box, site: tuple[int, int], least_strip: int
-) -> Weights:
+    sizes: Coordinates, targets: Reals, room: Box, site: tuple[int, int], least_strip: int
+) -> Coordinates:
     """As ``legal_corners``. If that would wall cells in, the boxes gather in a corner instead."""
-    tries = [legal_corners(sizes, wishes, room, site, least_strip)]
+    tries = [legal_corners(sizes, targets, room, site, least_strip)]
     origin, extent = np.array(room[:2]), np.array([room.width, room.height])
     for width in (room.width - least_strip, room.width):
         if (packed := shelves(sizes, width, room.height)) is not None:
             flips = product((False, True), repeat=2)
             gathered = [origin + np.where(flip, extent - sizes - packed, packed) for flip in flips]
-            tries += sorted(gathered, key=lambda corners: abs(corners - wishes).sum())
+            tries += sorted(gathered, key=lambda corners: abs(corners - targets).sum())
 
-    def blocking(low: Weights) -> tuple[float, bool]:
+    def blocking(low: Coordinates) -> tuple[float, bool]:
         return _blocking(without_strips(np.hstack([low, low + sizes]), room, least_strip), room)
 
     return min(tries, key=blocking)
 
 
-def _blocking(boxes: Weights, room: Box) -> tuple[float, bool]:
+def _blocking(boxes: Coordinates, room: Box) -> tuple[float, bool]:
     """How many pieces the boxes leave of the room, and whether they take a whole row.
 
     To leave none is the worst.
@@ -88,7 +88,7 @@ def _blocking(boxes: Weights, room: Box) -> tuple[float, bool]:
     return label(is_free)[1] or np.inf, not is_free.any(axis=0).all()
 
 
-def without_strips(boxes: Weights, room: Box, least_strip: int) -> Weights:
+def without_strips(boxes: Coordinates, room: Box, least_strip: int) -> Coordinates:
     """Stretch the boxes over the narrow strips that part them from a wall or from each other.
 
     A cell in such a strip is far from its neighbours, and its rail is out of the straps' reach.
@@ -107,7 +107,7 @@ def without_strips(boxes: Weights, room: Box, least_strip: int) -> Weights:
     return boxes
 
 
-def better_mirrored(circuit: Circuit, centres: Reals, macros: Weights) -> Flags:
+def better_mirrored(circuit: Circuit, centres: Reals, macros: Indices) -> Flags:
     """Which of the macros have shorter nets when left and right change places."""
     points = centres[circuit.nodes] + circuit.offsets
     found = np.zeros(len(macros), np.bool_)
@@ -129,7 +129,7 @@ def mirrored(circuit: Circuit, is_mirrored: Flags) -> Circuit:
     return replace(circuit, offsets=circuit.offsets * signs[circuit.nodes])
 
 
-def padded(circuit: Circuit, macros: Weights, sizes: Weights, shifts: Reals) -> Circuit:
+def padded(circuit: Circuit, macros: Indices, sizes: Coordinates, shifts: Reals) -> Circuit:
     """The macros as larger boxes, whose centres are ``shifts`` from their own."""
     all_sizes, moves = circuit.sizes.copy(), np.zeros((circuit.num_cells + circuit.num_ports, 2))
     all_sizes[macros], moves[macros] = sizes, shifts

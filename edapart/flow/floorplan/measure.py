@@ -7,7 +7,7 @@ import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit, half_perimeter
 from edapart.flow.floorplan.layout import Box, Pin
-from edapart.runtime.arrays import Reals, Weights
+from edapart.runtime.arrays import Coordinates, Indices, Reals
 
 
 class Wirelength(NamedTuple):
@@ -37,7 +37,7 @@ def wirelength(circuit: Circuit, points: Reals, pins: Mapping[tuple[int, int], P
     )
 
 
-def strays(circuit: Circuit, boxes: Weights, rectangles: Sequence[Box]) -> Weights:
+def strays(circuit: Circuit, boxes: Coordinates, rectangles: Sequence[Box]) -> Indices:
     """The cells that reach out of their block's rectangle."""
     rooms = np.array(rectangles)[circuit.blocks]
     return np.flatnonzero(
@@ -45,7 +45,7 @@ def strays(circuit: Circuit, boxes: Weights, rectangles: Sequence[Box]) -> Weigh
     )
 
 
-def overlapping_pair(boxes: Weights, bottom: int, row_height: int) -> tuple[int, int] | None:
+def overlapping_pair(boxes: Coordinates, bottom: int, row_height: int) -> tuple[int, int] | None:
     """Two cells that overlap, if any do."""
     first, stop = (boxes[:, 1] - bottom) // row_height, -(-(boxes[:, 3] - bottom) // row_height)
     cells = np.repeat(np.arange(len(boxes)), stop - first)

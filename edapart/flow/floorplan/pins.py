@@ -65,22 +65,22 @@ def assign_pins(
         for side in edge.sides:
             by_side[side].append(edge)
 
-    pins, wishes = dict(given), defaultdict(list)
+    pins, targets = dict(given), defaultdict(list)
     # Nets with two owners go first, since only one edge can serve them well.
     for net, owners in sorted(circuit.crossing_nets.items(), key=lambda item: len(item[1])):
         _face_given_pins(net, owners, k, by_side, pins)
         boxes_of = {o: spans.get((net, o)) for o in owners if (net, o) not in pins}
         placed = [pins[net, o][:2] * 2 for o in owners if (net, o) in pins]
         for station in _Net(k, by_side, boxes_of, placed, top_price).stations():
-            wishes[station.edge].append((station.position, net, station.owners))
+            targets[station.edge].append((station.position, net, station.owners))
     for net, owner in port_keys(circuit):
         if net == NO_NET and (net, owner) not in pins:
             edge = max(by_side[OUTSIDE], key=lambda edge: len(edge.slots) - edge.booked)
             _book(edge if not edge.is_full else None, owner, k)
-            wishes[edge].append((edge.low, NO_NET, (owner,)))
-    for edge, asked in wishes.items():
+            targets[edge].append((edge.low, NO_NET, (owner,)))
+    for edge, asked in targets.items():
         for pin, (_, net, served) in zip(
-            edge.allot([wish[0] for wish in asked]), asked, strict=True
+            edge.allot([target[0] for target in asked]), asked, strict=True
         ):
             pins |= {(net, owner): pin for owner in served}
     return pins

@@ -14,11 +14,11 @@ from edapart.flow.floorplan.arrangement import Arranger
 from edapart.flow.floorplan.circuit import FLIPPED_ROW, Circuit
 from edapart.flow.floorplan.edges import find_edges
 from edapart.flow.floorplan.guide import guide_placement
-from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, Wishes
+from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, FloorplanSpec
 from edapart.flow.floorplan.measure import wirelength
 from edapart.flow.floorplan.pins import Pins, assign_pins, port_keys
-from edapart.flow.floorplan.room import Need, block_needs
-from edapart.runtime.arrays import Flags, Reals, Weights
+from edapart.flow.floorplan.room import BlockDemand, block_demands
+from edapart.runtime.arrays import Coordinates, Flags, Reals
 
 _log = logging.getLogger(__name__)
 
@@ -52,66 +52,68 @@ class Kept:
         return cls(die=die, rectangles=rectangles, pins={}, corners=unplaced, is_mirrored=upright)
 
 
-def plan_chip(circuit: Circuit, wishes: Wishes, kept: Kept | None = None) -> Floorplan:
-    rng = np.random.default_rng(wishes.seed)
+def plan_chip(circuit: Circuit, spec: FloorplanSpec, kept: Kept | None = None) -> Floorplan:
+    rng = np.random.default_rng(spec.seed)
     if kept:
-        return _completed(circuit, wishes, kept, rng)[0]
+        return _completed(circuit, spec, kept, rng)[0]
     try:
-        die, arrangements = _arranged(circuit, wishes, rng)
+        die, arrangements = _arranged(circuit, spec, rng)
     except InputError:
-        if not (wishes.macro_halo and circuit.is_macro.any()):
+        if not (spec.macro_halo and circuit.is_macro.any()):
             raise
-        die, arrangements = _arranged(circuit, replace(wishes, macro_halo=0), rng)
+        die, arrangements = _arranged(circuit, replace(spec, macro_halo=0), rng)
         _log.warning("the die has no room for a halo around every macro, so some have none")
     starts = [Kept.rectangles_alone(circuit, die, boxes) for boxes in arrangements]
     if len(starts) > 1:
-        starts.sort(key=lambda start: _completed(circuit, wishes, start, rng, **_DRAFT)[1])
-    return _completed(circuit, wishes, starts[0], rng)[0]
+        starts.sort(key=lambda start: _completed(circuit, spec, start, rng, **_DRAFT)[1])
+    return _completed(circuit, spec, starts[0], rng)[0]
 
 
-def misfits(circuit: Circuit, wishes: Wishes, die: Die, rectangles: Sequence[Box]) -> list[int]:
+def misfits(
+    circuit: Circuit, spec: FloorplanSpec, die: Die, rectangles: Sequence[Box]
+) -> list[int]:
     """The blocks that have outgrown these rectangles."""
-    fullest = _fullest(circuit, wishes, die)
-    rooms = enumerate(zip(_needs(circuit, wishes), rooms_of(wishes, die, rectangles), strict=True))
+    fullest = _fullest(circuit, spec, die)
+    rooms = enumerate(zip(_needs(circuit, spec), rooms_of(spec, die, rectangles), strict=True))
     return [block for block, (need, box) in rooms if not need.fits(box.width, box.height, fullest)]
 
 
-def rooms_of(wishes: Wishes, die: Die, rectangles: Sequence[Box]) -> list[Box]:
-    return [(wishes.channels or Channels()).room_of(box, die.core) for box in rectangles]
+def rooms_of(spec: FloorplanSpec, die: Die, rectangles: Sequence[Box]) -> list[Box]:
+    return [(spec.channels or Channels()).room_of(box, die.core) for box in rectangles]
 
 
-def _halo(circuit: Circuit, wishes: Wishes) -> Weights:
+def _halo(circuit: Circuit, spec: FloorplanSpec) -> Coordinates:
     """Along x and y, in whole sites and rows."""
     site = np.array(circuit.site)
-    return -(-wishes.macro_halo // site) * site
+    return -(-spec.macro_halo // site) * site
 
 
-def _needs(circuit: Circuit, wishes: Wishes) -> list[Need]:
+def _needs(circuit: Circuit, spec: FloorplanSpec) -> list[BlockDemand]:
     # The neighbours' pins take slots of a block's edge too, so it may fill two in three.
-    edge_per_pin = 1.5 * 2 / sum(1 / layer.pitch for layer in wishes.tracks)
-    return block_needs(circuit, edge_per_pin, _halo(circuit, wishes), wishes.least_room)
+    edge_per_pin = 1.5 * 2 / sum(1 / layer.pitch for layer in spec.tracks)
+    return block_demands(circuit, edge_per_pin, _halo(circuit, spec), spec.least_room)
 
 
-def _fullest(circuit: Circuit, wishes: Wishes, die: Die) -> float:
+def _fullest(circuit: Circuit, spec: FloorplanSpec, die: Die) -> float:
     """One block may be fuller than the chip, by half of the way to full."""
     mean = circuit.areas.sum() / (die.core.width * die.core.height)
-    return (1 + (mean if wishes.die else wishes.utilisation)) / 2
+    return (1 + (mean if spec.die else spec.utilisation)) / 2
 
 
-def _shares(circuit: Circuit, wishes: Wishes, needs: Sequence[Need]) -> Reals:
+def _shares(circuit: Circuit, spec: FloorplanSpec, needs: Sequence[BlockDemand]) -> Reals:
     """The area of each block's rows and macros. The free area goes where standard cells are."""
     solid = np.array([need.macro_area for need in needs])
     logic = np.array([need.area for need in needs]) - solid
-    whole = circuit.areas.sum() / wishes.utilisation
-    if wishes.die:
-        whole = wishes.die.core.width * wishes.die.core.height
+    whole = circuit.areas.sum() / spec.utilisation
+    if spec.die:
+        whole = spec.die.core.width * spec.die.core.height
     # Where there are few standard cells, they have no use for all of it.
     per_logic = np.clip(
         (whole - solid.sum()) / max(logic.sum(), 1), 1, 2 * whole / circuit.areas.sum()
     )
     free = logic * (per_logic - 1)
-    if sum(wishes.wire_lengths) and free.any():
-        free = _where_the_wires_are(free, logic, np.array(wishes.wire_lengths))
+    if sum(spec.wire_lengths) and free.any():
+        free = _where_the_wires_are(free, logic, np.array(spec.wire_lengths))
     shares = solid + logic + free
     return (shares * max(whole / shares.sum(), 1)).clip(_LEAST_SHARE * whole / circuit.k)
 
@@ -127,27 +129,25 @@ def _where_the_wires_are(free: Reals, logic: Reals, wires: Reals) -> Reals:
 
 
 def _arranged(
-    circuit: Circuit, wishes: Wishes, rng: np.random.Generator
+    circuit: Circuit, spec: FloorplanSpec, rng: np.random.Generator
 ) -> tuple[Die, list[list[Box]]]:
     """A block that does not fit gets a larger share, until all do."""
     needs, area, channels = (
-        _needs(circuit, wishes),
+        _needs(circuit, spec),
         circuit.areas.sum(),
-        wishes.channels or Channels(),
+        spec.channels or Channels(),
     )
-    if wishes.die and (use := area / wishes.die.core.width / wishes.die.core.height) > 1:
+    if spec.die and (use := area / spec.die.core.width / spec.die.core.height) > 1:
         raise InputError(f"the cells would fill {use:.0%} of the core; give a larger die")
     for block, need in enumerate(needs):
-        if wishes.die and (
-            need.widest > wishes.die.core.width or need.tallest > wishes.die.core.height
-        ):
+        if spec.die and (need.widest > spec.die.core.width or need.tallest > spec.die.core.height):
             raise InputError(f"a cell of block {block} is wider or taller than the core")
-    shares = _shares(circuit, wishes, needs)
+    shares = _shares(circuit, spec, needs)
     shares += np.sqrt(shares) * sum(channels.border) + math.prod(channels.border)
     grown: set[int] = set()
     for _ in range(_MOST_GROWTHS):
-        die = wishes.die or _die_of(shares.sum(), circuit, wishes)
-        fullest, ports = _fullest(circuit, wishes, die), wishes.fixed_ports
+        die = spec.die or _die_of(shares.sum(), circuit, spec)
+        fullest, ports = _fullest(circuit, spec, die), spec.fixed_ports
         arranger = Arranger(circuit, die.core, shares.tolist(), needs, fullest, ports, channels)
         tight = arranger.misfits(arranger.search(rng, 1)[0]) if grown else []
         if not tight:
@@ -161,7 +161,7 @@ def _arranged(
         grown.update(tight)
     raise InputError(
         f"found no floorplan with room for the cells, macros and pins of block {tight[0]}; give "
-        + ("a larger die" if wishes.die else "a lower utilisation")
+        + ("a larger die" if spec.die else "a lower utilisation")
     )
 
 
@@ -172,12 +172,12 @@ def _say_grown(blocks: set[int], utilisation: float) -> None:
     _log.warning(message, ", ".join(map(str, sorted(blocks))), 100 * utilisation)
 
 
-def _die_of(area: float, circuit: Circuit, wishes: Wishes) -> Die:
+def _die_of(area: float, circuit: Circuit, spec: FloorplanSpec) -> Die:
     (site_width, row_height), (widest, tallest) = circuit.site, circuit.footprints.max(axis=0)
-    height = min(math.sqrt(area * wishes.aspect_ratio), area / widest)
+    height = min(math.sqrt(area * spec.aspect_ratio), area / widest)
     height = max(round(height / row_height) * row_height, int(tallest))
     width = max(math.ceil(area / height / site_width) * site_width, int(widest))
-    x, y = (-(-wishes.margin // step) * step for step in circuit.site)
+    x, y = (-(-spec.margin // step) * step for step in circuit.site)
     return Die(Box(0, 0, width + 2 * x, height + 2 * y), Box(x, y, x + width, y + height))
 
 
@@ -188,21 +188,21 @@ def _default_density(circuit: Circuit, rooms: Sequence[Box]) -> float:
 
 
 def _completed(
-    circuit: Circuit, wishes: Wishes, start: Kept, rng: np.random.Generator, **effort: float
+    circuit: Circuit, spec: FloorplanSpec, start: Kept, rng: np.random.Generator, **effort: float
 ) -> tuple[Floorplan, float]:
     """Add what ``start`` lacks. Also return the guide's wirelength through the pins."""
     cells, k, halves = circuit.num_cells, circuit.k, circuit.sizes / 2
-    ports, rooms = port_keys(circuit), rooms_of(wishes, start.die, start.rectangles)
-    density = wishes.density or start.density or _default_density(circuit, rooms)
-    given = start.pins | _pins_of_fixed_ports(circuit, wishes, start)
+    ports, rooms = port_keys(circuit), rooms_of(spec, start.die, start.rectangles)
+    density = spec.density or start.density or _default_density(circuit, rooms)
+    given = start.pins | _pins_of_fixed_ports(circuit, spec, start)
     places = [given[key][:2] if key in given else (np.nan, np.nan) for key in ports]
     centres = np.vstack([start.corners + halves, np.reshape(places, (-1, 2))])
     is_fixed: Flags = ~np.isnan(centres[:, 0])
     centres[~is_fixed] = 0
     big, is_mirrored = np.flatnonzero(circuit.is_macro), start.is_mirrored.copy()
-    halos = _halos(circuit, wishes, rooms)[circuit.blocks[big]]
+    halos = _halos(circuit, spec, rooms)[circuit.blocks[big]]
 
-    def guided(sizes: Weights, shifts: Reals, **effort: float) -> Reals:
+    def guided(sizes: Coordinates, shifts: Reals, **effort: float) -> Reals:
         """Place the cells around the macros, which count as boxes of these sizes."""
         moves = np.zeros_like(centres)
         moves[big] = shifts
@@ -226,20 +226,20 @@ def _completed(
             own = circuit.blocks[big] == block
             wanted, room = draft[big[own]] - sizes[own] / 2, rooms[block]
             low = macros.unblocking_corners(
-                sizes[own], wanted, room, circuit.site, wishes.least_strip
+                sizes[own], wanted, room, circuit.site, spec.least_strip
             )
             centres[big[own]] = draft[big[own]] = low + halos[own] + halves[big[own]]
             is_mirrored[big[own]] = macros.better_mirrored(circuit, draft, big[own])
         is_fixed[big] = True
     low = np.rint(centres[big] - halves[big]).astype(np.int64) - halos
-    boxes = _keepouts(circuit, wishes, rooms, np.hstack([low, low + sizes]))
+    boxes = _keepouts(circuit, spec, rooms, np.hstack([low, low + sizes]))
     if not is_fixed[:cells].all():
         middles = (boxes[:, :2] + boxes[:, 2:]) / 2
         centres = guided(boxes[:, 2:] - boxes[:, :2], middles - centres[big], **effort)
 
     keepouts = [[Box(*box) for box in boxes[circuit.blocks[big] == b].tolist()] for b in range(k)]
     turned = macros.mirrored(circuit, is_mirrored)
-    pins = _pins(turned, wishes, start, centres, given, [box for own in keepouts for box in own])
+    pins = _pins(turned, spec, start, centres, given, [box for own in keepouts for box in own])
     orientations = np.where(is_mirrored, "FN", "N")
     if circuit.row_kinds is not None:
         orientations[circuit.row_kinds == FLIPPED_ROW] = "FS"
@@ -258,20 +258,22 @@ def _completed(
     return plan, length.through_pins
 
 
-def _halos(circuit: Circuit, wishes: Wishes, rooms: Sequence[Box]) -> Weights:
+def _halos(circuit: Circuit, spec: FloorplanSpec, rooms: Sequence[Box]) -> Coordinates:
     """By block: the halo of its macros, or none if it has no room for that."""
-    needs = zip(_needs(circuit, wishes), rooms, strict=True)
+    needs = zip(_needs(circuit, spec), rooms, strict=True)
     has_room = [need._replace(rim=0).fits(room.width, room.height, 1) for need, room in needs]
-    return np.outer(has_room, _halo(circuit, wishes))
+    return np.outer(has_room, _halo(circuit, spec))
 
 
-def _keepouts(circuit: Circuit, wishes: Wishes, rooms: Sequence[Box], boxes: Weights) -> Weights:
+def _keepouts(
+    circuit: Circuit, spec: FloorplanSpec, rooms: Sequence[Box], boxes: Coordinates
+) -> Coordinates:
     """By macro: its box with the strips beside it, unless the block's cells need those."""
     boxes, blocks = boxes.copy(), circuit.blocks[circuit.is_macro]
     logic = np.bincount(circuit.blocks, circuit.areas * ~circuit.is_macro, circuit.k)
     for block in np.unique(blocks).tolist():
         room = rooms[block]
-        for strip in (wishes.least_strip, 0):
+        for strip in (spec.least_strip, 0):
             wider = macros.without_strips(boxes[blocks == block], room, strip)
             lost = (wider[:, 2:] - wider[:, :2]).astype(np.float64).prod(axis=1).sum()
             if logic[block] <= _FULLEST_BESIDE_MACROS * (room.width * room.height - lost):
@@ -281,21 +283,26 @@ def _keepouts(circuit: Circuit, wishes: Wishes, rooms: Sequence[Box], boxes: Wei
 
 
 def _pins(
-    circuit: Circuit, wishes: Wishes, start: Kept, centres: Reals, given: Pins, keepouts: list[Box]
+    circuit: Circuit,
+    spec: FloorplanSpec,
+    start: Kept,
+    centres: Reals,
+    given: Pins,
+    keepouts: list[Box],
 ) -> Pins:
     """No pin lies behind a macro or beside a clock's, unless the edges are too short for that."""
 
     def assigned(boxes: list[Box], clocks: Pins) -> Pins:
-        shapes = {t.layer: [*wishes.port_shapes.get(t.layer, ()), *boxes] for t in wishes.tracks}
+        shapes = {t.layer: [*spec.port_shapes.get(t.layer, ()), *boxes] for t in spec.tracks}
         for x, y, layer in clocks.values():
             shapes.setdefault(layer, []).append(Box(x, y, x, y).grown(1, 1))
         fixed = given | clocks
         edges = find_edges(
-            start.die, start.rectangles, wishes.tracks, set(fixed.values()), shapes, wishes.channels
+            start.die, start.rectangles, spec.tracks, set(fixed.values()), shapes, spec.channels
         )
-        return assign_pins(circuit, centres, edges, fixed, _CHANNEL_PRICE if wishes.channels else 1)
+        return assign_pins(circuit, centres, edges, fixed, _CHANNEL_PRICE if spec.channels else 1)
 
-    hidden = [_out_to_the_edge(box, wishes, start) for box in keepouts]
+    hidden = [_out_to_the_edge(box, spec, start) for box in keepouts]
     try:
         pins = assigned(hidden, {})
     except InputError:
@@ -308,22 +315,22 @@ def _pins(
     return pins
 
 
-def _out_to_the_edge(keepout: Box, wishes: Wishes, start: Kept) -> Box:
+def _out_to_the_edge(keepout: Box, spec: FloorplanSpec, start: Kept) -> Box:
     """Where a keepout touches the end of its block's rows, it hides the edge beyond."""
-    rooms = zip(rooms_of(wishes, start.die, start.rectangles), start.rectangles, strict=True)
+    rooms = zip(rooms_of(spec, start.die, start.rectangles), start.rectangles, strict=True)
     room, box = next(r for r in rooms if r[0].holds(*keepout[:2]) and r[0].holds(*keepout[2:]))
     sides = zip(keepout, room, start.die.outline_of(box), strict=True)
     return Box(*(edge if own == end else own for own, end, edge in sides))
 
 
-def _pins_of_fixed_ports(circuit: Circuit, wishes: Wishes, start: Kept) -> Pins:
+def _pins_of_fixed_ports(circuit: Circuit, spec: FloorplanSpec, start: Kept) -> Pins:
     """A fixed port that lies in a block of its net is that block's pin too."""
     pins: Pins = {}
     keys = port_keys(circuit)
-    for port, pin in wishes.fixed_ports.items():
+    for port, pin in spec.fixed_ports.items():
         net = keys[port][0]
         pins[keys[port]] = pin
-        if wishes.channels:  # a macro has pins of its own
+        if spec.channels:  # a macro has pins of its own
             continue
         for block in (owner for owner in circuit.crossing_nets.get(net, ()) if owner < circuit.k):
             if start.die.outline_of(start.rectangles[block]).holds(pin.x, pin.y):

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Coordinates
 
 
-class Need(NamedTuple):
+class BlockDemand(NamedTuple):
     area: float  # of the cells, and of the macros with their halos
     macro_area: float
     widest: int
     tallest: int
     row_waste: float  # the width that a row may lose because cells are whole
-    macros: Weights  # their footprints
+    macros: Coordinates  # their footprints
     rim: float  # the length of edge that its pins take
 
     def fits(self, width: float, height: float, fullest: float) -> bool:
@@ -27,9 +27,9 @@ class Need(NamedTuple):
         return len(self.macros) < 2 or shelves(self.macros, width, height) is not None
 
 
-def block_needs(
-    circuit: Circuit, edge_per_pin: float, halo: Weights, least: tuple[int, int]
-) -> list[Need]:
+def block_demands(
+    circuit: Circuit, edge_per_pin: float, halo: Coordinates, least: tuple[int, int]
+) -> list[BlockDemand]:
     owners = [owner for net in circuit.crossing_nets.values() for owner in net]
     pins = np.bincount(np.array(owners, np.int64), minlength=circuit.k)
     needs, least_size = [], -(-np.array(least) // circuit.site) * circuit.site
@@ -41,7 +41,7 @@ def block_needs(
         widest, tallest = np.vstack([sizes, circuit.site, least_size]).max(axis=0).tolist()
         widths = sizes[~is_macro, 0].astype(np.float64)
         needs.append(
-            Need(
+            BlockDemand(
                 area=float(areas.sum()),
                 macro_area=float(areas[is_macro].sum()),
                 widest=widest,
@@ -54,7 +54,7 @@ def block_needs(
     return needs
 
 
-def shelves(sizes: Weights, room_x: float, room_y: float) -> Weights | None:
+def shelves(sizes: Coordinates, room_x: float, room_y: float) -> Coordinates | None:
     """Put rectangles, tallest first, on shelves. Return their corners if they fit."""
     corners = np.zeros_like(sizes)
     x = bottom = top = 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.flow.floorplan.circuit import ANY_ROW, FLIPPED_ROW, Circuit
 from edapart.flow.floorplan.layout import Box, Die
-from edapart.runtime.arrays import Flags, Ids, Reals, Weights
+from edapart.runtime.arrays import Coordinates, Flags, Ids, Reals
 
 _OF_ROW = {False: ("N", "FN"), True: ("FS", "S")}  # by whether the row is flipped
 
@@ -25,7 +25,7 @@ def row_spans(box: Box, keepouts: Sequence[Box], row_height: int) -> list[list[t
 
 
 def misplaced_cell(
-    circuit: Circuit, die: Die, keepouts: Sequence[Box], boxes: Weights, turns: Sequence[str]
+    circuit: Circuit, die: Die, keepouts: Sequence[Box], boxes: Coordinates, turns: Sequence[str]
 ) -> tuple[int, str] | None:
     """A standard cell that is not legal on the rows, with the reason, if there is one."""
     offsets = boxes[:, :2] - die.core[:2]
@@ -51,15 +51,15 @@ def misplaced_cell(
 
 
 def nearest_legal_sites(
-    is_free: Flags, row_kinds: Ids, wishes: Reals, sizes: Weights, kinds: Ids, aspect: float
-) -> Weights | None:
+    is_free: Flags, row_kinds: Ids, targets: Reals, sizes: Coordinates, kinds: Ids, aspect: float
+) -> Coordinates | None:
     """Give each cell in turn the nearest free place on a row of its kind, if there is one.
 
     ``is_free`` is by row and site, and is changed. Lengths are in sites and rows, and a row is
     ``aspect`` sites high.
     """
     found = np.zeros_like(sizes)
-    for cell, ((x, y), (width, height)) in enumerate(zip(wishes, sizes.tolist(), strict=True)):
+    for cell, ((x, y), (width, height)) in enumerate(zip(targets, sizes.tolist(), strict=True)):
         rows, least = np.flatnonzero(row_kinds[: len(is_free) - height + 1] == kinds[cell]), np.inf
         for row in rows[np.argsort(abs(rows - y))].tolist():
             if abs(row - y) * aspect >= least:
@@ -76,7 +76,7 @@ def nearest_legal_sites(
 
 
 def close_one_site_gaps(
-    boxes: Weights, room: Box, keepouts: Sequence[Box], site: tuple[int, int]
+    boxes: Coordinates, room: Box, keepouts: Sequence[Box], site: tuple[int, int]
 ) -> None:
     """Shift the cells in ``room``, in place, so that a single free site is beside none of them.
 
@@ -97,7 +97,7 @@ def close_one_site_gaps(
             boxes[cells, ::2] += width * np.cumsum(_regrouped(gaps) - gaps)[:-1, None]
 
 
-def _regrouped(gaps: Weights) -> Weights:
+def _regrouped(gaps: Coordinates) -> Coordinates:
     """Each single site joins the next gap. At the end of the row, it joins the last wide one."""
     gaps = gaps.copy()
     for place in range(len(gaps) - 1):

@@ -14,11 +14,11 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan import kept_pins
-from edapart.flow.chip.floorplan_options import MACRO_HALO, FloorplanOptions, Grid, wishes_on_grid
+from edapart.flow.chip.floorplan_options import MACRO_HALO, FloorplanOptions, Grid, spec_on_grid
 from edapart.flow.chip.floorplan_record import Record
 from edapart.flow.floorplan.channels import Traffic, channel_traffic
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Box, Channels, Floorplan, Wishes
+from edapart.flow.floorplan.layout import Box, Channels, Floorplan, FloorplanSpec
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.orfs.platform import Platform
 from edapart.flow.orfs.programs import openroad
@@ -64,7 +64,7 @@ class Planner:
         self._options = _options(variables, platform)
         path = self._options.floorplan_def
         self._given = read_def(path) if path else Layout(units=platform.units)
-        self._wishes, self._grid = self._on_grid(self._given)
+        self._spec, self._grid = self._on_grid(self._given)
         self._circuit = _with_top_cells(design.circuit(self._grid.scale), design)
         self._has_port_rules = not path and bool(
             variables["IO_CONSTRAINTS"] or variables["PLACE_PINS_ARGS"]
@@ -75,15 +75,15 @@ class Planner:
 
     def kept(self, earlier: Record, is_same: Sequence[bool]) -> MacroPlan:
         """Raise InputError with the reason, if the earlier floorplan cannot stay."""
-        circuit, wishes = self._circuit, replace(self._wishes, channels=earlier.channels)
+        circuit, spec = self._circuit, replace(self._spec, channels=earlier.channels)
         if len(earlier.rectangles) != circuit.k or earlier.grid.scale != self._grid.scale:
             raise InputError("the number of blocks or the library has changed")
-        if outgrown := misfits(circuit, wishes, earlier.die, earlier.rectangles):
+        if outgrown := misfits(circuit, spec, earlier.die, earlier.rectangles):
             raise InputError(f"block {outgrown[0]} no longer fits its outline")
         start = Kept.rectangles_alone(circuit, earlier.die, earlier.rectangles)
         start = replace(start, pins=kept_pins(earlier, self._design, circuit, is_same))
         grid = self._grid._replace(pin_shapes=earlier.grid.pin_shapes)
-        return self._result(plan_chip(circuit, wishes, start), wishes, grid)
+        return self._result(plan_chip(circuit, spec, start), spec, grid)
 
     def crowded_rectangles(self) -> Sequence[Box]:
         """Those of a first plan, if its wires cannot cross the blocks, and crowd the channels."""
@@ -99,7 +99,7 @@ class Planner:
     def _first(self) -> _Trial:
         channels = self._channels(Traffic((0, 0), (0, 0)))
         try:
-            return self._trial(replace(self._wishes, channels=channels))
+            return self._trial(replace(self._spec, channels=channels))
         except InputError as error:
             x, y = (length / self._grid.scale for length in channels.border)
             cause = (
@@ -132,40 +132,38 @@ class Planner:
         )
         for channels, lengths in [(wide, wires), *((width, ()) for width in widths)]:
             with suppress(InputError):
-                return self._trial(replace(self._wishes, channels=channels, wire_lengths=lengths))
+                return self._trial(replace(self._spec, channels=channels, wire_lengths=lengths))
         return None
 
-    def _trial(self, wishes: Wishes) -> _Trial:
+    def _trial(self, spec: FloorplanSpec) -> _Trial:
         with withheld_messages("edapart.flow.floorplan") as said:
-            return self._planned(wishes), said
+            return self._planned(spec), said
 
-    def _planned(self, wishes: Wishes) -> MacroPlan:
-        plan = plan_chip(self._circuit, wishes)
-        found = self._result(plan, wishes, self._grid)
+    def _planned(self, spec: FloorplanSpec) -> MacroPlan:
+        plan = plan_chip(self._circuit, spec)
+        found = self._result(plan, spec, self._grid)
         if not self._has_port_rules:
             return found
         ported, grid = self._on_grid(replace(self._given, pins=self._placed_ports(found.files)))
         assert grid.scale == self._grid.scale
-        wishes = replace(wishes, fixed_ports=ported.fixed_ports, port_shapes=ported.port_shapes)
+        spec = replace(spec, fixed_ports=ported.fixed_ports, port_shapes=ported.port_shapes)
         start = Kept.rectangles_alone(self._circuit, plan.die, plan.rectangles)
-        return self._result(plan_chip(self._circuit, wishes, start), wishes, grid)
+        return self._result(plan_chip(self._circuit, spec, start), spec, grid)
 
-    def _result(self, plan: Floorplan, wishes: Wishes, grid: Grid) -> MacroPlan:
-        assert wishes.channels
-        return MacroPlan(ChipFiles(self._design, self._circuit, plan, grid), wishes.channels)
+    def _result(self, plan: Floorplan, spec: FloorplanSpec, grid: Grid) -> MacroPlan:
+        assert spec.channels
+        return MacroPlan(ChipFiles(self._design, self._circuit, plan, grid), spec.channels)
 
-    def _on_grid(self, given: Layout) -> tuple[Wishes, Grid]:
-        wishes, grid = wishes_on_grid(
+    def _on_grid(self, given: Layout) -> tuple[FloorplanSpec, Grid]:
+        spec, grid = spec_on_grid(
             self._options, self._design, given, self._platform.tracks, coarsen=False
         )
         width, height = (math.ceil(um * grid.scale) for um in self._platform.power.least_block)
-        strip = max(
-            wishes.least_strip, math.ceil(2 * self._platform.power.feeder_width * grid.scale)
-        )
+        strip = max(spec.least_strip, math.ceil(2 * self._platform.power.feeder_width * grid.scale))
         # Where line ends must keep apart, the router cannot reach pins on neighbouring tracks.
         strict = {layer.name for layer in self._platform.layers if layer.keeps_line_ends_apart}
-        tracks = [t._replace(pitch=2 * t.pitch) if t.layer in strict else t for t in wishes.tracks]
-        return replace(wishes, tracks=tracks, least_room=(width, height), least_strip=strip), grid
+        tracks = [t._replace(pitch=2 * t.pitch) if t.layer in strict else t for t in spec.tracks]
+        return replace(spec, tracks=tracks, least_room=(width, height), least_strip=strip), grid
 
     def _channels(self, traffic: Traffic) -> Channels:
         """Each has rows, beyond the blocks' halos, and tracks for all of its wires.
@@ -173,7 +171,7 @@ class Planner:
         Layers over the blocks are not counted on: their tracks are few, and far from the crowd.
         """
         (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
-        die = self._wishes.die
+        die = self._spec.die
         halo = block_halo(self._circuit.site, scale)
         strips = max(platform.power.feeder_width * scale, _LEAST_STRIP * row), 2 * row
         inner, outer = [], []
@@ -181,11 +179,11 @@ class Planner:
             per_wire = scale / _tracks_a_micron(platform.layers, bool(axis))
             half = max(halo[axis] + strips[axis] / 2, traffic.inner[axis] * per_wire / 2)
             inner.append(math.ceil(half / step) * step)
-            beyond = die.core[axis] - die.outline[axis] if die else self._wishes.margin
+            beyond = die.core[axis] - die.outline[axis] if die else self._spec.margin
             ring = max(halo[axis] + strips[axis], traffic.outer[axis] * per_wire - beyond)
             outer.append(math.ceil(ring / step) * step)
         # A pin's stub, and a track beyond it to turn on.
-        depths = [max(3 * t.pitch for t in self._wishes.tracks if t.axis != a) for a in (0, 1)]
+        depths = [max(3 * t.pitch for t in self._spec.tracks if t.axis != a) for a in (0, 1)]
         margin = math.ceil(depths[0] / site) * site, math.ceil(depths[1] / row) * row
         return Channels((inner[0], inner[1]), (outer[0], outer[1]), margin)
 

@@ -62,7 +62,7 @@ class MacroMaker:
         """Raise InputError with the reason, if the floorplan in the folder cannot stay."""
         *blocks, top = self.units
         earlier, manifest = read_record(top.home), read_figures(top.home / MANIFEST, "k")
-        if earlier.wishes != settings or manifest["k"] != len(blocks):
+        if earlier.options != settings or manifest["k"] != len(blocks):
             raise InputError("NUM_BLOCKS, a variable, or a file that one names has changed")
         pairs = manifest["feedthroughs_between"]
         netlists, relays, planner = self._prepared(pairs)

@@ -7,7 +7,7 @@ from edapart.flow.chip.picture import points_of
 from edapart.flow.floorplan.circuit import bounds_by_group
 from edapart.flow.floorplan.macros import mirrored
 from edapart.netlist.library import Units
-from edapart.runtime.arrays import Reals, Weights
+from edapart.runtime.arrays import Indices, Reals
 from edapart.timing.graph import NO_WIRE, TimingGraph
 from edapart.timing.loads import usual_pin_load
 from edapart.timing.timed import Timed
@@ -76,7 +76,7 @@ def wire_in_blocks(files: ChipFiles) -> Reals:
     return np.bincount(parts % k, lengths, k).astype(np.float64)
 
 
-def _tree_lengths(groups: Weights, points: Reals) -> tuple[Weights, Reals]:
+def _tree_lengths(groups: Indices, points: Reals) -> tuple[Indices, Reals]:
     """Each group, and the length of a Steiner tree over its points (Cheng, RISA, 1994)."""
     found, boxes = bounds_by_group(groups, points)
     detours = (0.41 * np.sqrt(np.unique(groups, return_counts=True)[1])).clip(1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edapart.netlist.bookshelf import Design
-from edapart.runtime.arrays import Reals, Weights
+from edapart.runtime.arrays import Coordinates, Indices, Reals
 
 MAX_ROWS = 20_000
 _MAX_SCALE = 10_000
@@ -18,8 +18,8 @@ class Shapes:
     """Node sizes as integers, since some placers read nothing else."""
 
     scale: int  # these units in one unit of the design
-    widths: Weights
-    heights: Weights
+    widths: Coordinates
+    heights: Coordinates
     site_width: int
     row_height: int
 
@@ -28,8 +28,8 @@ class Shapes:
 class Floorplan:
     num_rows: int
     sites_in_row: int
-    x: Weights  # lower left corners, of the cells and then of the terminals
-    y: Weights
+    x: Coordinates  # lower left corners, of the cells and then of the terminals
+    y: Coordinates
 
 
 def integer_shapes(design: Design) -> Shapes:
@@ -63,7 +63,7 @@ def integer_shapes(design: Design) -> Shapes:
     )
 
 
-def plan_block(shapes: Shapes, cells: Weights, num_terminals: int, utilisation: float) -> Floorplan:
+def plan_block(shapes: Shapes, cells: Indices, num_terminals: int, utilisation: float) -> Floorplan:
     """Make a near-square core with terminals around it and the tall cells packed inside."""
     sites = -(-shapes.widths[cells] // shapes.site_width)
     rows = -(-shapes.heights[cells] // shapes.row_height)
@@ -101,11 +101,11 @@ def _whole_scale(lengths: Reals) -> int:
     return scale
 
 
-def _round_up(lengths: Reals) -> Weights:
+def _round_up(lengths: Reals) -> Coordinates:
     return np.ceil(lengths.clip(1, 2.0**62) - 1e-6).astype(np.int64)
 
 
-def _site_of(widths: Weights, heights: Weights) -> tuple[int, int]:
+def _site_of(widths: Coordinates, heights: Coordinates) -> tuple[int, int]:
     """Take the commonest height if these are standard cells, else one that divides them all."""
     values, counts = np.unique(heights, return_counts=True)
     if 2 * counts.max() <= len(heights):
@@ -114,7 +114,9 @@ def _site_of(widths: Weights, heights: Weights) -> tuple[int, int]:
     return int(np.gcd.reduce(widths[heights == row_height])), row_height
 
 
-def _pack(widths: Weights, heights: Weights, room_x: int, room_y: int) -> Weights | None:
+def _pack(
+    widths: Coordinates, heights: Coordinates, room_x: int, room_y: int
+) -> Coordinates | None:
     """Put rectangles, tallest first, on shelves. Return their corners if they fit."""
     corners = np.zeros((len(widths), 2), np.int64)
     x = shelf_bottom = shelf_top = 0
@@ -129,7 +131,7 @@ def _pack(widths: Weights, heights: Weights, room_x: int, room_y: int) -> Weight
     return corners
 
 
-def _around(width: int, height: int, count: int) -> tuple[Weights, Weights]:
+def _around(width: int, height: int, count: int) -> tuple[Coordinates, Coordinates]:
     """Spread points evenly, anticlockwise, on the core's edge."""
     corners = np.cumsum([0, width, height, width, height], dtype=np.float64)
     along = np.floor((np.arange(count) + 0.5) * corners[-1] / max(count, 1))

@@ -9,7 +9,7 @@ from urllib.parse import quote
 from edapart.errors import StrPath
 from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import Nets
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Coordinates
 
 # What a reader would take for a separator, a comment or a keyword.
 _UNSAFE = re.compile(r"[^!-~]|[:#%]|^(?i:n(?=um(?:nodes|terminals|nets|pins)|etdegree))")
@@ -40,8 +40,8 @@ class PlacedDesign:
     scale: int  # lengths in one ``unit``
     unit: str
     names: Sequence[str]
-    sizes: Weights  # (cells, 2)
-    corners: Weights  # (nodes, 2)
+    sizes: Coordinates  # (cells, 2)
+    corners: Coordinates  # (nodes, 2)
     orientations: Sequence[str] = ()  # by cell; upright without it
     nets: Nets  # whose offsets are in units, not scaled
     rows: Rows

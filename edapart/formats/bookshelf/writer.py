@@ -12,24 +12,24 @@ from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, e
 from edapart.formats.naming import file_stem
 from edapart.netlist.bookshelf import Design, Nets
 from edapart.netlist.names import Namespace
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Indices
 
 
 @dataclass(frozen=True, kw_only=True)
 class Excerpt(Design):
     """A design that holds only some of the vertices of its problem."""
 
-    vertices: Weights  # by node
+    vertices: Indices  # by node
 
 
 @dataclass(frozen=True, kw_only=True)
 class Share:
     """A block's share of a design. Each cut net ends on a new terminal, after its own nodes."""
 
-    nodes: Weights  # cells, then the design's own terminals
-    net_ids: Weights
+    nodes: Indices  # cells, then the design's own terminals
+    net_ids: Indices
     cut_nets: list[int]  # by new terminal
-    pins: Weights  # by pin of ``nets``: the design's pin, or -1 on a new terminal
+    pins: Indices  # by pin of ``nets``: the design's pin, or -1 on a new terminal
     nets: Nets
 
 
@@ -106,6 +106,6 @@ def split_nets(nets: Nets, blocks: Ids, k: int) -> Iterator[Share]:
         )
 
 
-def _members(blocks: Ids, k: int) -> list[Weights]:
+def _members(blocks: Ids, k: int) -> list[Indices]:
     order = np.argsort(blocks, kind="stable")
     return np.split(order, np.searchsorted(blocks[order], np.arange(1, k + 1)))[:k]

@@ -10,7 +10,7 @@ from edapart.netlist.hierarchy.instances import Instance
 from edapart.netlist.library import Direction
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import BOTH_WAYS, DRIVES, UNKNOWN, Split, port_direction
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Indices, Weights
 
 _ROLES = np.array([DRIVES, BOTH_WAYS, UNKNOWN], np.uint8)
 
@@ -79,7 +79,7 @@ def _tally(rows: np.ndarray, counts: np.ndarray, size: int) -> Weights:
     return np.column_stack([np.bincount(rows, c, size) for c in counts.T]).astype(np.int64)
 
 
-def _grouped(keys: Weights, values: np.ndarray) -> dict[int, Ids]:
+def _grouped(keys: Indices, values: np.ndarray) -> dict[int, Ids]:
     order = np.argsort(keys, kind="stable")
     distinct, starts = np.unique(keys[order], return_index=True)
     groups = np.split(values[order].astype(np.int32), starts)[1:]

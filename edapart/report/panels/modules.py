@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.report.markup import COLOURS, Panel, Subject, note, table
 from edapart.report.numbers import counted, largest
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Indices, Weights
 
 _MOST_ROWS = 200
 _MOST_LEVELS = 4
@@ -77,7 +77,7 @@ def _instances(names: Sequence[str]) -> tuple[list[str], Ids]:
     return [path.removesuffix("/") or _TOP for path in numbers], owners
 
 
-def _spread(subject: Subject, blocks: Weights, cells: Weights) -> tuple[str, ...]:
+def _spread(subject: Subject, blocks: Indices, cells: Weights) -> tuple[str, ...]:
     if not subject.has_colours:
         most = cells.argmax()
         return f"{len(blocks):,}", f"block {blocks[most]} ({cells[most] / cells.sum():.0%})"

@@ -7,7 +7,7 @@ from edapart.report import charts
 from edapart.report.markup import Panel, Subject, block_label, meter, note, table
 from edapart.report.numbers import counted, pretty
 from edapart.report.pairs import heaviest_pairs
-from edapart.runtime.arrays import Weights
+from edapart.runtime.arrays import Indices, Weights
 
 _MOST_IN_FIGURES = 10  # blocks
 _MOST_IN_SHADES = 256
@@ -50,7 +50,7 @@ def panel(subject: Subject) -> Panel | None:
     return Panel(f"{title} between blocks", body + note(remark))
 
 
-def _matrix(k: int, first: Weights, second: Weights, cuts: Weights) -> Weights:
+def _matrix(k: int, first: Indices, second: Indices, cuts: Weights) -> Weights:
     matrix = np.zeros((k, k), np.int64)
     matrix[first, second] = matrix[second, first] = cuts
     return matrix

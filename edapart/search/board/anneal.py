@@ -8,14 +8,16 @@ import math
 from typing import NamedTuple
 
 from edapart.hypergraph.csr import Csr, nets_of
-from edapart.runtime.arrays import Flags, Ids, Reals, Weights
+from edapart.runtime.arrays import DeviceSets, Flags, Ids, Reals
 from edapart.runtime.jit import RandomState, hot_step, index, random_below, step, wide
 from edapart.search.board.bits import any_of, bit, board_kernel, size_of
 from edapart.search.board.hops import DRIVER, Hops, added_cost, devices_of, moved_to, put
 from edapart.search.board.traffic import (
+    FOR_REAL,
     LIMIT,
     LOAD,
     PRICE,
+    TRIAL,
     Traffic,
     penalty,
     shift_weight,
@@ -25,6 +27,10 @@ from edapart.search.board.traffic import (
 LEAST_TRIES = 64  # in a round
 _DEAREST = 1e6  # a price stays within this factor of its floor
 _COLDEST = 12  # no move is made that costs more temperatures than this
+# A proposal throws one die of 256 sides. With replicas, a throw below each of these does that.
+# Dropping leads, so that replicas do not pile up; the others are rare, since they seldom pay.
+_DROP_REPLICA, _TRADE_ROLES, _DROP_HOME, _MOVE_REPLICA = 64, 80, 96, 160
+_ANY_DEVICE = 250  # from here up the target is random, or an empty device would stay so
 
 
 class Cooling(NamedTuple):
@@ -33,7 +39,7 @@ class Cooling(NamedTuple):
     falls: Reals  # and of one that holds
     floors: Reals  # by limit: the least price, in temperatures
     scales: Reals  # by limit, for the violation
-    rents: Reals  # by vertex: what a replica costs, in temperatures
+    replica_costs: Reals  # by vertex: what a replica costs, in temperatures
     is_copyable: Flags
     random: RandomState
 
@@ -42,7 +48,7 @@ class Best(NamedTuple):
     """The best that any round ended with."""
 
     blocks: Ids
-    places: Weights
+    places: DeviceSets
     figures: Reals  # its violation and cost
 
 
@@ -62,8 +68,10 @@ def anneal(traffic: Traffic, cooling: Cooling, best: Best, cost: int) -> None:
                 if places == old and home == hops.blocks[v]:
                     continue
                 added = added_cost(graph, hops, v, home, places)
-                rent = (size_of(places) - size_of(old)) * cooling.rents[v] * temperature
-                loss = added + rent + shift_weight(traffic, v, old, places, v < 0)
+                replica_cost = (
+                    (size_of(places) - size_of(old)) * cooling.replica_costs[v] * temperature
+                )
+                loss = added + replica_cost + shift_weight(traffic, v, old, places, TRIAL)
                 # Rerouting is slow, and can win back no more than what pins and wires now owe.
                 if loss - owed > _COLDEST * temperature:
                     continue
@@ -74,7 +82,7 @@ def anneal(traffic: Traffic, cooling: Cooling, best: Best, cost: int) -> None:
                 for sign in (wide(1), wide(-1)):
                     change = shift_wires(traffic, v, home, places, sign)
                     if sign > 0 and loss + change <= allowed:
-                        shift_weight(traffic, v, old, places, v >= 0)
+                        shift_weight(traffic, v, old, places, FOR_REAL)
                         put(graph, hops, v, home, places)
                         cost, owed = cost + added, max(0.0, owed + change)
                         break
@@ -86,24 +94,25 @@ def _propose(graph: Csr, hops: Hops, cooling: Cooling, v: int) -> tuple[int, int
     """A new home and places. They are the old ones if the net that is drawn leads nowhere."""
     random, home, places = cooling.random, index(hops.blocks[v]), hops.places[v]
     dice, copies = random_below(random, 256), places ^ bit(home)
-    if copies and dice < 96:
+    if copies and dice < _DROP_HOME:
         copy = any_of(copies, random)
-        if dice < 64:
+        if dice < _DROP_REPLICA:
             return home, places ^ bit(copy)
-        return copy, places if dice < 80 else copies
+        return copy, places if dice < _TRADE_ROLES else copies
 
     start, stop = nets_of(graph, v)
-    if dice >= 250 or start == stop:
-        target, drives = random_below(random, len(hops.fares)), dice & 2 != 0
+    if dice >= _ANY_DEVICE or start == stop:
+        target, drives = random_below(random, len(hops.hop_costs)), dice & 2 != 0
     else:
         e = index(graph.nets[index(start + random_below(random, stop - start))])
         others = devices_of(hops, e) & ~places
         if not others:
             return home, places
         target, drives = any_of(others, random), hops.nets[e, DRIVER] == v
+    # The low bits are coins: a driver is copied every other time, and one copy in four is its home.
     if drives and cooling.is_copyable[v] and dice & 1:
         return target if dice & 12 == 0 else home, places | bit(target)
-    if copies and dice < 160:
+    if copies and dice < _MOVE_REPLICA:
         return home, places ^ bit(any_of(copies, random)) | bit(target)
     return target, moved_to(hops, v, target)
 

@@ -19,7 +19,7 @@ _MISFIT = 4.0  # overfilling a device by 1% of the design counts as this many % 
 
 def arrange(layout: Layout, rng: np.random.Generator) -> Solution:
     """Give the loaded blocks the devices that make for the fewest hops, and load that."""
-    hops, traffic, k = layout.hops, layout.traffic, len(layout.hops.fares)
+    hops, traffic, k = layout.hops, layout.traffic, len(layout.hops.hop_costs)
     drivers = hops.nets[:, DRIVER]
     nets, targets = set_bits(hops.nets[:, REACH] & ~hops.places[drivers])
     flows = np.zeros((k, k))
@@ -35,7 +35,16 @@ def arrange(layout: Layout, rng: np.random.Generator) -> Solution:
     if len(free) > 1:
         heat = (flows.sum() + 1e-9) / k
         steps = heat * np.geomspace(0.5, 0.005, _TRIES_A_PAIR)
-        _swap(flows + flows.T, hops.fares, misfits, free, steps, device_of, best, random_state(rng))
+        _swap(
+            flows + flows.T,
+            hops.hop_costs,
+            misfits,
+            free,
+            steps,
+            device_of,
+            best,
+            random_state(rng),
+        )
     places, (vertices, blocks) = np.zeros_like(hops.places), set_bits(hops.places)
     np.add.at(places, vertices, np.left_shift(1, best[blocks].astype(np.int64)))
     return layout.load(best[hops.blocks], places)
@@ -44,7 +53,7 @@ def arrange(layout: Layout, rng: np.random.Generator) -> Solution:
 @board_kernel
 def _swap(
     flows: Reals,
-    fares: Weights,
+    hop_costs: Weights,
     misfits: Reals,
     free: Ids,
     temperatures: Reals,
@@ -61,7 +70,7 @@ def _swap(
                 change = misfits[a, y] + misfits[b, x] - misfits[a, x] - misfits[b, y]
                 for c in range(len(flows)):
                     if c != a and c != b:
-                        further = fares[y, device_of[c]] - fares[x, device_of[c]]
+                        further = hop_costs[y, device_of[c]] - hop_costs[x, device_of[c]]
                         change += (flows[a, c] - flows[b, c]) * further
                 if change > -temperature * math.log((1 + random_below(random, 2**30)) / 2**30):
                     continue

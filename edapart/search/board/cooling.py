@@ -11,7 +11,7 @@ from edapart.runtime.arrays import Reals
 from edapart.runtime.jit import random_state
 from edapart.search.board.anneal import LEAST_TRIES, Cooling
 from edapart.search.board.layout import Layout
-from edapart.search.board.prepare import Rig
+from edapart.search.board.prepare import BoardModel
 from edapart.search.board.traffic import PRICE, STIFFNESS
 
 _MOST_REHEAT = 0.1  # more would melt what the coarser levels found
@@ -27,16 +27,18 @@ class Recipe(NamedTuple):
     work: float  # the pins that annealing visits on each level
     heat: float  # the first temperature, as a share of the weight of an average vertex's nets
     coarsening: Coarsening
-    rent: float  # what a replica costs, in temperatures
+    replica_cost: float  # what a replica costs, in temperatures
     floor: float  # the least that it costs to pass a limit by one vertex, in temperatures
 
 
 class Cooler:
     """The prices of the limits carry over from level to level."""
 
-    def __init__(self, finest: Csr, rig: Rig, recipe: Recipe, rng: np.random.Generator) -> None:
-        self._rig, self._recipe, self._rng = rig, recipe, rng
-        self._rates = np.zeros((len(rig.table.limits), 2))
+    def __init__(
+        self, finest: Csr, model: BoardModel, recipe: Recipe, rng: np.random.Generator
+    ) -> None:
+        self._model, self._recipe, self._rng = model, recipe, rng
+        self._rates = np.zeros((len(model.table.limits), 2))
         weights = finest.net_weights[finest.net_weights > 0]
         self._coldest = _COLDEST * (float(np.median(weights)) if len(weights) else 1)
 
@@ -73,34 +75,34 @@ class Cooler:
         return layout.load(*best) if keeps_best else solution
 
     def _cooling(self, layout: Layout, is_finest: bool) -> Cooling:
-        graph, rig, recipe, rates = layout.graph, self._rig, self._recipe, self._rates
+        graph, model, recipe, rates = layout.graph, self._model, self._recipe, self._rates
         n, steps = graph.num_vertices, _usual_steps(layout)
         pull = (graph.net_weights * np.diff(graph.net_start).astype(np.float64)).sum() / n or 1.0
         first = last = pull * min(recipe.heat, _MOST_REHEAT)
         if not rates.any():
             first, rates[:, PRICE] = pull * recipe.heat, max(0.5, recipe.floor) * pull / steps
-        soft = np.minimum(_SOFT_VERTICES * steps, 1 + _SOFT_SHARE * rig.table.limits)
-        rates[:, STIFFNESS] = (rig.table.limits > 0) / soft
+        soft = np.minimum(_SOFT_VERTICES * steps, 1 + _SOFT_SHARE * model.table.limits)
+        rates[:, STIFFNESS] = (model.table.limits > 0) / soft
         last = 0 if is_finest else last / _COOLING
         visits = max(len(graph.pins), 4 * n) * (1 + LEAST_TRIES // n)
         rounds = max(_LEAST_ROUNDS, round(recipe.work / visits))
         rate = np.exp(np.clip(_PRICE_RANGE / rounds, 0.02, 0.3))
-        sizes = np.einsum("vr,r->v", layout.traffic.weights, rig.balance.scale)
+        sizes = np.einsum("vr,r->v", layout.traffic.weights, model.balance.scale)
         return Cooling(
             np.geomspace(max(first, self._coldest), max(last, self._coldest), rounds),
             np.full(rounds, rate),
             np.full(rounds, 1 / rate),
             recipe.floor / steps,
-            rig.table.scales,
-            recipe.rent * (0.5 + sizes / sizes.mean()),
-            (graph.vertex_weights[:, -1] == 0) & rig.replicates,
+            model.table.scales,
+            recipe.replica_cost * (0.5 + sizes / sizes.mean()),
+            (graph.vertex_weights[:, -1] == 0) & model.replicates,
             random_state(self._rng),
         )
 
 
 def _usual_steps(layout: Layout) -> Reals:
     """By limit: how much of it the move of one vertex tends to take."""
-    graph, weights, k = layout.graph, layout.traffic.weights, len(layout.hops.fares)
-    wires = max(1.0, graph.span_weights.sum() / graph.num_vertices)
+    graph, weights, k = layout.graph, layout.traffic.weights, len(layout.hops.hop_costs)
+    wires = max(1.0, graph.widths.sum() / graph.num_vertices)
     own = [*weights.sum(axis=0) / np.count_nonzero(weights, axis=0), wires, wires]
     return np.append(np.tile(own, k), np.full(len(layout.traffic.rows) - k * len(own), wires))

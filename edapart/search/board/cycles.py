@@ -10,34 +10,36 @@ from edapart.runtime.arrays import Ids
 from edapart.search.board.arrange import arrange
 from edapart.search.board.cooling import Cooler, Recipe
 from edapart.search.board.first_blocks import first_blocks
-from edapart.search.board.prepare import Rig
+from edapart.search.board.prepare import BoardModel
 
 Rng = np.random.Generator
 
 _FM = Effort(50, 3)
 
 
-def from_nothing(graph: Csr, rig: Rig, recipe: Recipe, rng: Rng) -> Solution:
+def from_nothing(graph: Csr, model: BoardModel, recipe: Recipe, rng: Rng) -> Solution:
     """Grow blocks on the coarsest level, so that hops and limits shape them from the start."""
-    levels = _levels(graph, rig, np.zeros(graph.num_vertices, np.int32), recipe, rng)
-    start = first_blocks(levels[-1].graph if levels else graph, rig, rng, grown=True)
-    return _descend(graph, rig, levels, start, recipe, rng)
+    levels = _levels(graph, model, np.zeros(graph.num_vertices, np.int32), recipe, rng)
+    start = first_blocks(levels[-1].graph if levels else graph, model, rng, grown=True)
+    return _descend(graph, model, levels, start, recipe, rng)
 
 
-def v_cycle(graph: Csr, rig: Rig, parents: list[Solution], recipe: Recipe, rng: Rng) -> Solution:
+def v_cycle(
+    graph: Csr, model: BoardModel, parents: list[Solution], recipe: Recipe, rng: Rng
+) -> Solution:
     """Go on from the first parent. Cells merge only if no parent treats them differently."""
     regions = np.zeros(graph.num_vertices, np.int64)
     for parent in parents:
-        regions = np.unique(regions * rig.k + parent.blocks, return_inverse=True)[1]
+        regions = np.unique(regions * model.k + parent.blocks, return_inverse=True)[1]
         if parent.copies is not None:
             kinds = np.unique(parent.copies, return_inverse=True)[1]
             regions = np.unique(regions * len(kinds) + kinds, return_inverse=True)[1]
-    levels = _levels(graph, rig, regions.astype(np.int32), recipe, rng)
+    levels = _levels(graph, model, regions.astype(np.int32), recipe, rng)
     start = parents[0]
     for coarse, cluster, _ in levels:
         members = project(np.arange(len(cluster), dtype=np.int32), cluster, coarse.num_vertices)
         start = taken(start, members)
-    return _descend(graph, rig, levels, start, recipe, rng)
+    return _descend(graph, model, levels, start, recipe, rng)
 
 
 def taken(solution: Solution, vertices: Ids) -> Solution:
@@ -46,27 +48,32 @@ def taken(solution: Solution, vertices: Ids) -> Solution:
     return solution._replace(blocks=solution.blocks[vertices], copies=copies)
 
 
-def _levels(graph: Csr, rig: Rig, regions: Ids, recipe: Recipe, rng: Rng) -> list[Level]:
-    scale = rig.balance.scale
-    sizes = rig.balance._replace(scale=np.append(scale * (len(scale) + 1) / len(scale), 0))
+def _levels(graph: Csr, model: BoardModel, regions: Ids, recipe: Recipe, rng: Rng) -> list[Level]:
+    scale = model.balance.scale
+    sizes = model.balance._replace(scale=np.append(scale * (len(scale) + 1) / len(scale), 0))
     regions[-1] = -1
     pull = np.exp(0.3 * rng.standard_normal(graph.num_nets))
     pull *= graph.net_weights
-    return coarsen(graph, sizes, regions, rng, recipe.coarsening, pull, driven=True)
+    return coarsen(graph, sizes, regions, rng, recipe.coarsening, pull)
 
 
 def _descend(
-    graph: Csr, rig: Rig, levels: list[Level], solution: Solution, recipe: Recipe, rng: Rng
+    graph: Csr,
+    model: BoardModel,
+    levels: list[Level],
+    solution: Solution,
+    recipe: Recipe,
+    rng: Rng,
 ) -> Solution:
-    cooler = Cooler(graph, rig, recipe, rng)
+    cooler = Cooler(graph, model, recipe, rng)
     for level in reversed(levels):
-        layout = rig.layout(level.graph)
+        layout = model.layout(level.graph)
         layout.load(solution.blocks, solution.copies)
         solution = cooler.coarse(layout)
         if level is levels[-1]:
             solution = arrange(layout, rng)
         solution = taken(solution, level.cluster)
-    layout = rig.layout(graph)
+    layout = model.layout(graph)
     layout.load(solution.blocks, solution.copies)
     cooler.finest(layout)
     return layout.fm(rng, _FM)

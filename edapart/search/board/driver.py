@@ -46,12 +46,12 @@ def search_on_board(
     timing_price: float | None = None,
 ) -> tuple[Constraints, Outcome]:
     """As ``search.driver.search``."""
-    assert constraints.fitting is not None
-    check_evident_causes(constraints, constraints.fitting.board)
+    assert constraints.on_board is not None
+    check_evident_causes(constraints, constraints.on_board.board)
     before = time.monotonic()
     ensure_compiled(InlineExecutor() if request.cluster else executor, interrupted)
     compiled = time.monotonic()
-    graph, rig, vertex_of = prepare(constraints, constraints.fitting)
+    graph, model, vertex_of = prepare(constraints, constraints.on_board)
     preparing = time.monotonic() - compiled
     closing = min(_CLOSING * preparing, _MOST_CLOSING_A_PIN * len(graph.pins))
     history = []
@@ -67,7 +67,7 @@ def search_on_board(
             on_improvement(history[-1])
 
     supervisor = Supervisor(
-        Instance(graph, rig.balance, find_engine(None), request.settings, constraints.objective),
+        Instance(graph, model.balance, find_engine(None), request.settings, constraints.objective),
         executor,
         request.seed,
         deadline=started + (compiled - before) + request.time_limit - closing,
@@ -78,22 +78,22 @@ def search_on_board(
     start, proven = None, False
     if given is not None:
         merged = project(given, vertex_of, graph.num_vertices)
-        start = rig.layout(graph).load(np.where(graph.fixed == FREE, merged, graph.fixed))
+        start = model.layout(graph).load(np.where(graph.fixed == FREE, merged, graph.fixed))
         supervisor.offer("hint", start)
     with contextlib.suppress(Stop):
         if timing_price is None:
-            proven = run_preset(supervisor, rig, request.preset, start)
+            proven = run_preset(supervisor, model, request.preset, start)
         else:
             from edapart.search.board.slack import BoardWeighting
             from edapart.search.terms.timing.strategy import trade_for_slack, without_timing
 
-            without_timing(supervisor, lambda: run_preset(supervisor, rig, request.preset, start))
-            aims = start, request.preset, timing_price, partial(BoardWeighting, rig)
+            without_timing(supervisor, lambda: run_preset(supervisor, model, request.preset, start))
+            aims = start, request.preset, timing_price, partial(BoardWeighting, model)
             trade_for_slack(supervisor, constraints.problem, vertex_of, *aims)
         supervisor.require_a_success()
     if supervisor.best is None:
         _log.warning("the search ended without a result, so this one is made in a hurry")
-        hurried = operators(rig, _HURRIED_WORK).split
+        hurried = operators(model, _HURRIED_WORK).split
         found = hurried.function(supervisor.instance, Stock([]), supervisor.rng)
         supervisor.offer("multilevel", found.solutions[0])
     assert supervisor.best is not None

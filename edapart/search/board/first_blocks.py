@@ -12,51 +12,51 @@ from edapart.multilevel.refine.flows import refine_by_flows
 from edapart.multilevel.splitting import split_deeply
 from edapart.runtime.arrays import Ids, Reals
 from edapart.search.board.arrange import arrange
-from edapart.search.board.prepare import Rig
+from edapart.search.board.prepare import BoardModel
 
 Rng = np.random.Generator
 
 _FEW_DEVICES = 5
 
 
-def first_blocks(graph: Csr, rig: Rig, rng: Rng, grown: bool = False) -> Solution:
+def first_blocks(graph: Csr, model: BoardModel, rng: Rng, grown: bool = False) -> Solution:
     """Only some devices get a block: those near each other that have room for the design."""
     cells = np.arange(graph.num_vertices - 1, dtype=np.int32)
     need = graph.vertex_weights[:, :-1].sum(axis=0) * rng.uniform(1.01, 1.25)
-    devices = _near_devices(rig, need, graph.fixed, rng)
-    layout = rig.layout(graph)
-    layout.load(np.append(_divide(graph, rig, cells, devices, rng, grown), 0))
+    devices = _near_devices(model, need, graph.fixed, rng)
+    layout = model.layout(graph)
+    layout.load(np.append(_divide(graph, model, cells, devices, rng, grown), 0))
     return arrange(layout, rng)
 
 
-def divided_anew(graph: Csr, rig: Rig, old: Solution, size: int, rng: Rng) -> Solution:
+def divided_anew(graph: Csr, model: BoardModel, old: Solution, size: int, rng: Rng) -> Solution:
     """Empty a few devices that are near each other, and divide their cells again."""
     blocks = old.blocks.copy()
     seed = blocks[rng.integers(len(blocks) - 1)]
-    near = np.argsort(rig.fares[seed] + rng.uniform(0, 1.5, rig.k))[:size]
+    near = np.argsort(model.hop_costs[seed] + rng.uniform(0, 1.5, model.k))[:size]
     devices = np.union1d(near, [seed]).astype(np.int32)
     cells = np.flatnonzero(np.isin(blocks[:-1], devices)).astype(np.int32)
-    blocks[cells] = _divide(graph, rig, cells, devices, rng, grown=False)
+    blocks[cells] = _divide(graph, model, cells, devices, rng, grown=False)
     copies = old.copies
     if copies is not None:
         copies = copies & ~np.bitwise_or.reduce(np.left_shift(1, devices.astype(np.int64)))
-    layout = rig.layout(graph)
+    layout = model.layout(graph)
     layout.load(blocks, copies)
     return arrange(layout, rng)
 
 
-def _divide(graph: Csr, rig: Rig, cells: Ids, devices: Ids, rng: Rng, grown: bool) -> Ids:
+def _divide(graph: Csr, model: BoardModel, cells: Ids, devices: Ids, rng: Rng, grown: bool) -> Ids:
     """Minimise the connectivity, which is the hops of a board on which all are neighbours."""
     if len(devices) == 1:
         return devices.repeat(len(cells))
-    part = subgraph(graph._replace(span_weights=graph.net_weights), cells)
+    part = subgraph(graph, cells)
     fixed = np.where(part.fixed == FREE, FREE, np.searchsorted(devices, part.fixed))
     weights = np.ascontiguousarray(part.vertex_weights[:, :-1])
     part = part._replace(vertex_weights=weights, fixed=fixed.astype(np.int32))
 
-    total, upper = weights.sum(axis=0), rig.balance.upper[devices]
+    total, upper = weights.sum(axis=0), model.balance.upper[devices]
     even = upper * np.minimum(1, total / np.maximum(upper.sum(axis=0, dtype=np.float64), 1))
-    if rig.replicates:  # which need room
+    if model.replicates:  # which need room
         upper = upper - ((upper - even) * rng.uniform(-0.5, 0.7)).clip(0).astype(np.int64)
     lower = np.zeros_like(upper)
     lower[:, 0] = even[:, 0] * (1 if grown else max(0, rng.uniform(-0.8, 0.8)))
@@ -69,9 +69,9 @@ def _divide(graph: Csr, rig: Rig, cells: Ids, devices: Ids, rng: Rng, grown: boo
     return devices[refine_by_flows(part, bounds, solution, rng).blocks]
 
 
-def _near_devices(rig: Rig, need: Reals, fixed: Ids, rng: Rng) -> Ids:
-    chosen = np.isin(np.arange(rig.k), fixed)
-    far = rig.fares.mean(axis=1) * rng.uniform(1, 1.5, rig.k)
-    while not chosen.all() and (rig.balance.upper[chosen].sum(axis=0, dtype=float) < need).any():
-        chosen[np.where(chosen, np.inf, far + rig.fares[chosen].sum(axis=0)).argmin()] = True
+def _near_devices(model: BoardModel, need: Reals, fixed: Ids, rng: Rng) -> Ids:
+    chosen = np.isin(np.arange(model.k), fixed)
+    far = model.hop_costs.mean(axis=1) * rng.uniform(1, 1.5, model.k)
+    while not chosen.all() and (model.balance.upper[chosen].sum(axis=0, dtype=float) < need).any():
+        chosen[np.where(chosen, np.inf, far + model.hop_costs[chosen].sum(axis=0)).argmin()] = True
     return np.flatnonzero(chosen).astype(np.int32)

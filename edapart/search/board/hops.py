@@ -1,7 +1,7 @@
 """Hops as an objective, behind the gain interface of ``refine/gains.py``.
 
 A vertex has a home, and *places*: its home and the devices of its replicas. A net costs its weight
-times the fare from its driver's home to each device that has a sink and is no place of the driver.
+times the hops from its driver's home to each device that has a sink and is no place of the driver.
 Each net remembers the devices that have a sink, and those that have only one. So any change of a
 vertex's places is priced with one look at each of its nets.
 """
@@ -12,7 +12,7 @@ import numpy as np
 
 from edapart.hypergraph.csr import Csr, nets_of, pins_of
 from edapart.multilevel.refine import fm, gains
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import DeviceSets, Flags, Ids, Integers, Weights
 from edapart.runtime.dispatch import instead_of
 from edapart.runtime.jit import hot_step, index, step, wide
 from edapart.search.board.bits import any_of, bit, lowest, size_of
@@ -25,16 +25,16 @@ _HEARD = 30  # the sinks of a larger net do not hear of its changes; costs stay 
 
 class Hops(NamedTuple):
     blocks: Ids  # the homes
-    places: Weights  # empty for the last vertex, which is the outside
-    nets: Weights  # (nets, 4)
+    places: DeviceSets  # empty for the last vertex, which is the outside
+    nets: Integers  # (nets, 4)
     row_of: Ids  # by net: its row of ``counts``, or -1
     counts: Ids
-    fares: Weights  # (devices, devices)
+    hop_costs: Weights  # (devices, devices)
     touched: Ids
     is_touched: Flags
 
 
-def empty_hops(graph: Csr, fares: Weights) -> Hops:
+def empty_hops(graph: Csr, hop_costs: Weights) -> Hops:
     """The caller fills ``blocks`` and ``places``, and ``recount`` the rest."""
     n, is_large = graph.num_vertices, np.diff(graph.net_start) > _SCANNED
     nets = np.zeros((graph.num_nets, 4), np.int64)
@@ -44,8 +44,8 @@ def empty_hops(graph: Csr, fares: Weights) -> Hops:
         np.empty(n, np.int64),
         nets,
         np.where(is_large, np.cumsum(is_large) - 1, -1).astype(np.int32),
-        np.empty((int(is_large.sum()), len(fares)), np.int32),
-        fares,
+        np.empty((int(is_large.sum()), len(hop_costs)), np.int32),
+        hop_costs,
         np.empty(n + 1, np.int32),
         np.zeros(n, np.bool_),
     )
@@ -59,7 +59,7 @@ def count_hops(graph: Csr, hops: Hops) -> int:
         _scan(graph, hops, e)
         row = hops.row_of[e]
         if row >= 0:
-            for b in range(len(hops.fares)):
+            for b in range(len(hops.hop_costs)):
                 hops.counts[row, b] = 0
             for p in range(graph.net_start[e] + 1, graph.net_start[e + 1]):
                 places = hops.places[graph.pins[p]]
@@ -67,7 +67,7 @@ def count_hops(graph: Csr, hops: Hops) -> int:
                     hops.counts[row, lowest(places)] += 1
                     places ^= bit(lowest(places))
         source = index(hops.blocks[hops.nets[e, DRIVER]])
-        cost += hops.nets[e, WEIGHT] * _fare(hops, source, targets_of(hops, e))
+        cost += hops.nets[e, WEIGHT] * _cost_to(hops, source, targets_of(hops, e))
     return cost
 
 
@@ -88,10 +88,10 @@ def reach_without(hops: Hops, e: int, places: int) -> int:
 
 
 @hot_step
-def _fare(hops: Hops, source: int, targets: int) -> int:
+def _cost_to(hops: Hops, source: int, targets: int) -> int:
     total = 0
     while targets:
-        total += hops.fares[source, lowest(targets)]
+        total += hops.hop_costs[source, lowest(targets)]
         targets ^= bit(lowest(targets))
     return total
 
@@ -115,15 +115,17 @@ def added_cost(graph: Csr, hops: Hops, v: int, home: int, places: int) -> int:
         e = index(graph.nets[i])
         reach, driver = hops.nets[e, REACH], index(hops.nets[e, DRIVER])
         if driver == v:
-            fare = _fare(hops, home, reach & ~places) - _fare(hops, old_home, reach & ~old)
-            change += hops.nets[e, WEIGHT] * fare
+            more = _cost_to(hops, home, reach & ~places) - _cost_to(hops, old_home, reach & ~old)
+            change += hops.nets[e, WEIGHT] * more
             continue
         differs = (reach_without(hops, e, old) | places) ^ reach
         if differs:
             differs &= ~hops.places[driver]
             source = index(hops.blocks[driver])
-            fare = _fare(hops, source, differs & ~reach) - _fare(hops, source, differs & reach)
-            change += hops.nets[e, WEIGHT] * fare
+            more = _cost_to(hops, source, differs & ~reach) - _cost_to(
+                hops, source, differs & reach
+            )
+            change += hops.nets[e, WEIGHT] * more
     return change
 
 
@@ -172,7 +174,7 @@ def _best_move(graph: Csr, hops: Hops, v: int, target: int) -> tuple[int, int]:
     for i in range(*nets_of(graph, v)):
         devices = devices_of(hops, index(graph.nets[i]))
         others |= devices * (size_of(devices) <= _SUGGESTING)
-    target = (home + 1) % len(hops.fares) if target == home else target
+    target = (home + 1) % len(hops.hop_costs) if target == home else target
     best = -price_change(graph, hops, v, target, moved_to(hops, v, target))
     others &= ~(bit(home) | bit(target))
     while others:

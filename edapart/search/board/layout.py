@@ -8,7 +8,7 @@ from edapart.multilevel.refine.fm import Effort, empty_candidates, refine_blocks
 from edapart.multilevel.refine.fm_search import empty_search
 from edapart.multilevel.refine.limits import ROUNDING
 from edapart.problem.board import device_bits
-from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.arrays import DeviceSets, Ids, Reals, Weights
 from edapart.runtime.jit import index, wide
 from edapart.search.board.anneal import Best, Cooling, anneal
 from edapart.search.board.bits import bit, board_kernel, lowest
@@ -26,12 +26,12 @@ _fm = board_kernel(refine_blocks.py_func)  # type: ignore[attr-defined]
 
 
 class Layout:
-    def __init__(self, graph: Csr, fares: Weights, table: Table) -> None:
-        self.graph, self.hops = graph, empty_hops(graph, fares)
+    def __init__(self, graph: Csr, hop_costs: Weights, table: Table) -> None:
+        self.graph, self.hops = graph, empty_hops(graph, hop_costs)
         self.traffic = empty_traffic(graph, self.hops, table)
         self.cost, self.violation = 0, 0.0
 
-    def load(self, blocks: Ids, copies: Weights | None = None) -> Solution:
+    def load(self, blocks: Ids, copies: DeviceSets | None = None) -> Solution:
         hops = self.hops
         hops.blocks[:] = blocks
         hops.blocks[-1] = 0
@@ -39,7 +39,7 @@ class Layout:
         hops.places[-1] = 0
         return self._counted()
 
-    def anneal(self, cooling: Cooling, rates: Reals) -> tuple[Solution, tuple[Ids, Weights]]:
+    def anneal(self, cooling: Cooling, rates: Reals) -> tuple[Solution, tuple[Ids, DeviceSets]]:
         """Return where it ends, and the best homes and places. The prices in ``rates`` change."""
         hops = self.hops
         best = Best(hops.blocks.copy(), hops.places.copy(), np.array([self.violation, self.cost]))
@@ -48,7 +48,7 @@ class Layout:
 
     def fm(self, rng: np.random.Generator, effort: Effort) -> Solution:
         """Move homes. The result is no worse, and no replica is left that saves nothing."""
-        n, k = self.graph.num_vertices, len(self.hops.fares)
+        n, k = self.graph.num_vertices, len(self.hops.hop_costs)
         state = empty_search(n), empty_candidates(n, k, rng)
         _fm(self.graph, self.traffic, self.hops, *state, *effort)
         _drop_idle_replicas(self.traffic)
@@ -102,7 +102,7 @@ def _try_everything(traffic: Traffic, free: Ids, best: Ids, cost: int) -> None:
     least = traffic.totals[0], cost
     while digit < len(free):
         v = index(free[digit])
-        home = (hops.blocks[v] + 1) % len(hops.fares)
+        home = (hops.blocks[v] + 1) % len(hops.hop_costs)
         cost += price_change(graph, hops, v, home, bit(home))
         shift(traffic, v, home, bit(home), wide(1))
         make_change(graph, hops, v, home, bit(home))

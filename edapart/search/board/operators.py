@@ -8,7 +8,7 @@ from edapart.multilevel.cycles import log_uniform
 from edapart.search.board.cooling import Recipe
 from edapart.search.board.cycles import Rng, from_nothing, v_cycle
 from edapart.search.board.first_blocks import divided_anew, first_blocks
-from edapart.search.board.prepare import Rig
+from edapart.search.board.prepare import BoardModel
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed
 from edapart.search.population.operators import Offspring, Stock
@@ -25,49 +25,51 @@ class Operators(NamedTuple):
     redivide: Operator
 
 
-def operators(rig: Rig, work: float) -> Operators:
+def operators(model: BoardModel, work: float) -> Operators:
     """``work`` is the pins that annealing visits on a level."""
     return Operators(
-        Operator("multilevel", partial(_split, rig, work), (0, 0), 1.5, 1.5),
-        Operator("anneal", partial(_grow, rig, work), (0, 0), 1, 0.3),
-        Operator("v-cycle", partial(_cycle, rig, work), (1, 1), 1, 1),
-        Operator("v-cycle", partial(_cycle, rig, work), (2, 2), 1, 1),
-        Operator("repartition", partial(_redivide, rig, work), (1, 1), 1.2, 3),
+        Operator("multilevel", partial(_split, model, work), (0, 0), 1.5, 1.5),
+        Operator("anneal", partial(_grow, model, work), (0, 0), 1, 0.3),
+        Operator("v-cycle", partial(_cycle, model, work), (1, 1), 1, 1),
+        Operator("v-cycle", partial(_cycle, model, work), (2, 2), 1, 1),
+        Operator("repartition", partial(_redivide, model, work), (1, 1), 1.2, 3),
     )
 
 
 def recipe(work: float, rng: Rng, heat: tuple[float, float] = _MILD) -> Recipe:
     """No one recipe suits every design."""
     coarsening = Coarsening(log_uniform(10, 25, rng), rng.uniform(2.2, 3.2), rng.uniform(0.6, 1))
-    rent, floor = log_uniform(0.2, 1, rng), log_uniform(0.08, 1.2, rng)
-    return Recipe(work, log_uniform(*heat, rng), coarsening, rent, floor)
+    replica_cost, floor = log_uniform(0.2, 1, rng), log_uniform(0.08, 1.2, rng)
+    return Recipe(work, log_uniform(*heat, rng), coarsening, replica_cost, floor)
 
 
-def try_everything(instance: Instance, rig: Rig, rng: Rng) -> Offspring:
+def try_everything(instance: Instance, model: BoardModel, rng: Rng) -> Offspring:
     with timed("enumeration"):
-        return Offspring([rig.layout(instance.graph).try_everything()])
+        return Offspring([model.layout(instance.graph).try_everything()])
 
 
-def _split(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+def _split(model: BoardModel, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     with timed("multilevel"):
-        start = first_blocks(instance.graph, rig, rng)
-    if rig.replicates:  # a cell needs many tries to be copied to many devices
-        (start,) = _cycle(rig, work / 2, instance, Stock([start]), rng).solutions
-    return _cycle(rig, work, instance, Stock([start]), rng)
+        start = first_blocks(instance.graph, model, rng)
+    if model.replicates:  # a cell needs many tries to be copied to many devices
+        (start,) = _cycle(model, work / 2, instance, Stock([start]), rng).solutions
+    return _cycle(model, work, instance, Stock([start]), rng)
 
 
-def _grow(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+def _grow(model: BoardModel, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     with timed("anneal"):
-        return Offspring([from_nothing(instance.graph, rig, recipe(work, rng, _HOT), rng)])
+        return Offspring([from_nothing(instance.graph, model, recipe(work, rng, _HOT), rng)])
 
 
-def _cycle(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+def _cycle(model: BoardModel, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     with timed("v-cycle"):
-        return Offspring([v_cycle(instance.graph, rig, stock.parents, recipe(work, rng), rng)])
+        return Offspring([v_cycle(instance.graph, model, stock.parents, recipe(work, rng), rng)])
 
 
-def _redivide(rig: Rig, work: float, instance: Instance, stock: Stock, rng: Rng) -> Offspring:
+def _redivide(
+    model: BoardModel, work: float, instance: Instance, stock: Stock, rng: Rng
+) -> Offspring:
     with timed("multilevel"):
-        size = int(rng.integers(2, 4 + rig.k // 8))
-        start = divided_anew(instance.graph, rig, stock.parents[0], size, rng)
-    return _cycle(rig, work, instance, Stock([start, *stock.parents]), rng)
+        size = int(rng.integers(2, 4 + model.k // 8))
+        start = divided_anew(instance.graph, model, stock.parents[0], size, rng)
+    return _cycle(model, work, instance, Stock([start, *stock.parents]), rng)

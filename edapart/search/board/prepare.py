@@ -3,7 +3,7 @@
 The hypergraph is a ``Csr`` under four conventions, all of which contraction keeps:
 
 - A net's first pin is its driver.
-- ``net_weights`` is what a hop costs, and ``span_weights`` is the net's width in wires.
+- ``net_weights`` is what a hop costs, and ``widths`` has the wires that a net takes.
 - The last vertex is the outside. It is a sink of each net that leaves the board, and on no device.
 - The last resource counts the cells that may not be copied.
 """
@@ -15,7 +15,7 @@ import numpy as np
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr, components, contract, from_nets
-from edapart.problem.board import Board, Fitting
+from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.runtime.arrays import Ids, Reals, Weights
 from edapart.search.board.layout import Layout
@@ -23,52 +23,53 @@ from edapart.search.board.traffic import Table
 
 _LOCAL_NET = 10
 _AFTER_CAPACITY = 0.01  # so that the closest miss fits the devices, and shows which wires are short
-_SURCHARGE = 2  # on the fare, for each hop past the limit
+_PAST_HOP_LIMIT = 2  # hops more for each one past the limit, which steers moves back within it
 
 
-class Rig(NamedTuple):
+class BoardModel(NamedTuple):
     """The board, for the search."""
 
-    fares: Weights
+    hop_costs: Weights
     table: Table
     balance: Balance  # the capacities; its scale weighs each resource by how scarce it is
     replicates: bool
 
     @property
     def k(self) -> int:
-        return len(self.fares)
+        return len(self.hop_costs)
 
     def layout(self, graph: Csr) -> Layout:
-        return Layout(graph, self.fares, self.table)
+        return Layout(graph, self.hop_costs, self.table)
 
 
-def prepare(constraints: Constraints, fitting: Fitting) -> tuple[Csr, Rig, Ids]:
+def prepare(constraints: Constraints, on_board: DesignOnBoard) -> tuple[Csr, BoardModel, Ids]:
     """Also returns each input vertex's vertex. Neighbours are given numbers that are close."""
-    board, wiring, is_copyable = fitting
+    board, wiring, is_copyable = on_board
     weights, capacities = _resources(constraints.problem.hypergraph.vertex_weights, board)
     n, ends = len(weights), wiring.net_start[1:]
     graph = from_nets(
         np.append(0, ends + np.cumsum(wiring.is_outer)).astype(np.int32),
         np.insert(wiring.pins, ends[wiring.is_outer], n),
         wiring.weights.copy(),
-        wiring.widths.copy(),
+        wiring.weights.copy(),
         np.pad(np.column_stack([weights, ~is_copyable]), ((0, 1), (0, 0))),
         np.append(constraints.fixed, board.k).astype(np.int32),
+        wiring.widths.copy(),
     )
     order = components(graph, (np.diff(graph.net_start) > _LOCAL_NET) | wiring.is_outer)[2]
     units = _units(constraints, graph)
     _, first_visit = np.unique(units[order[order < n]], return_index=True)
     vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[units]
     count = len(first_visit)
-    graph = contract(graph, np.append(vertex_of, np.int32(count)), count + 1, driven=True)[0]
+    graph = contract(graph, np.append(vertex_of, np.int32(count)), count + 1)[0]
 
     totals = weights.sum(axis=0)
     scarcity = totals / np.maximum(capacities.sum(axis=0, dtype=np.float64), 1)
     scale = scarcity**2 / (scarcity**2).mean() / totals
-    fares = board.hops + _SURCHARGE * np.maximum(board.hops - board.hop_limit, 0)
-    table = _table(fitting, capacities, totals)
+    hop_costs = board.hops + _PAST_HOP_LIMIT * np.maximum(board.hops - board.hop_limit, 0)
+    table = _table(on_board, capacities, totals)
     balance = Balance(np.zeros_like(capacities), capacities, scale)
-    return graph, Rig(fares, table, balance, bool(is_copyable.any())), vertex_of
+    return graph, BoardModel(hop_costs, table, balance, bool(is_copyable.any())), vertex_of
 
 
 def _units(constraints: Constraints, graph: Csr) -> Ids:
@@ -94,8 +95,8 @@ def _resources(weights: Weights, board: Board) -> tuple[Weights, Weights]:
     return np.ascontiguousarray(weights[:, kept]), np.ascontiguousarray(capacities[:, kept])
 
 
-def _table(fitting: Fitting, capacities: Weights, totals: Weights) -> Table:
-    board, wiring, _ = fitting
+def _table(on_board: DesignOnBoard, capacities: Weights, totals: Weights) -> Table:
+    board, wiring, _ = on_board
     k, resources = capacities.shape
     width = int(wiring.widths.sum())
     pins = [min(limit * wiring.width_scale, width) for limit in board.pins.tolist()]

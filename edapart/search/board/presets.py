@@ -7,7 +7,7 @@ import time
 from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.solution import Solution
 from edapart.search.board.operators import Operators, operators, try_everything
-from edapart.search.board.prepare import Rig
+from edapart.search.board.prepare import BoardModel
 from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.population.evolution import Evolution, Plan
 from edapart.search.population.operators import Stock
@@ -27,39 +27,41 @@ def usual_work(graph: Csr) -> float:
     return min(300.0 * pins, max(20.0 * pins, 1e6))
 
 
-def run_preset(supervisor: Supervisor, rig: Rig, preset: str, given: Solution | None) -> bool:
+def run_preset(
+    supervisor: Supervisor, model: BoardModel, preset: str, given: Solution | None
+) -> bool:
     """The result is ``supervisor.best``. Returns whether every partition was tried."""
     graph = supervisor.instance.graph
-    choices = int((graph.fixed == FREE).sum()) * math.log2(rig.k)
+    choices = int((graph.fixed == FREE).sum()) * math.log2(model.k)
     if choices <= _ALWAYS_TRIED:
-        found = supervisor.run("enumeration", try_everything, rig)
-        if found and not rig.replicates:
+        found = supervisor.run("enumeration", try_everything, model)
+        if found and not model.replicates:
             return True
         given = supervisor.best
 
     work, members = _affordable_work(supervisor), [given] if given else []
-    hurried = operators(rig, work if rig.replicates and preset == "quick" else work / 3)
+    hurried = operators(model, work if model.replicates and preset == "quick" else work / 3)
     first = hurried.cycle if given else hurried.split
     if preset == "quick":
         supervisor.run(first.stage, first.function, Stock(members))
     else:
-        plan = _plan(supervisor, operators(rig, work), preset, _BUDGETS[preset])
+        plan = _plan(supervisor, operators(model, work), preset, _BUDGETS[preset])
         plan = plan._replace(opening=[first, *plan.opening])
         members = Evolution(supervisor, plan, members).run()
 
     if not _has_legal(supervisor) and _ALWAYS_TRIED < choices <= _TRIED_IN_NEED:
-        supervisor.run("enumeration", try_everything, rig)
-    if not _has_legal(supervisor) and choices <= _TRIED_IN_NEED and not rig.replicates:
+        supervisor.run("enumeration", try_everything, model)
+    if not _has_legal(supervisor) and choices <= _TRIED_IN_NEED and not model.replicates:
         return True
     for retry in range(_RETRIES):
         if _has_legal(supervisor) or supervisor.best is None:
             break
-        harder = operators(rig, work * 1.6**retry)
+        harder = operators(model, work * 1.6**retry)
         plan = _plan(supervisor, harder, "fast", _BUDGETS["fast"])
         plan = plan._replace(opening=[harder.grow, harder.cycle] * 2)
         members = Evolution(supervisor, plan, [supervisor.best, *members]).run()
     if preset == "best":
-        _go_on(supervisor, rig, members)
+        _go_on(supervisor, model, members)
     return False
 
 
@@ -83,12 +85,12 @@ def _plan(supervisor: Supervisor, choices: Operators, preset: str, budget: float
     )
 
 
-def _go_on(supervisor: Supervisor, rig: Rig, elite: list[Solution]) -> None:
+def _go_on(supervisor: Supervisor, model: BoardModel, elite: list[Solution]) -> None:
     """Each round evolves a new population on its own, and then one with the best so far."""
     timed = supervisor.deadline < math.inf
     lanes = max(4, 2 * supervisor.executor.jobs) if timed else LANES["best"]
     for number in itertools.count() if timed else range(_UNTIMED_ROUNDS):
-        choices = operators(rig, _affordable_work(supervisor) * (1 + min(number, 12) / 4))
+        choices = operators(model, _affordable_work(supervisor) * (1 + min(number, 12) / 4))
         plan = _plan(supervisor, choices, "best", _BUDGETS["best"] * max(1, lanes / 16))._replace(
             lanes=lanes
         )

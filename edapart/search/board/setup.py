@@ -12,7 +12,7 @@ from edapart.formats.board import BoardFile
 from edapart.hypergraph.balance_rules import Capacities
 from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT
 from edapart.options import ENGINES, PARAMETERS, BlockOptions, RunOptions, declared
-from edapart.problem.board import Board, Case, Fitting
+from edapart.problem.board import Board, Case, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.copyable import copyable_cells
 from edapart.problem.problem import Problem
@@ -64,7 +64,7 @@ def read_board(problem: Problem, k: int | None, options: BlockOptions) -> tuple[
     return problem, board
 
 
-def on_board(constraints: Constraints, board: Board, options: BlockOptions) -> Constraints:
+def with_board(constraints: Constraints, board: Board, options: BlockOptions) -> Constraints:
     problem = constraints.problem
     wiring, undriven, is_doubtful = wiring_of(problem)
     if undriven:
@@ -87,7 +87,7 @@ def on_board(constraints: Constraints, board: Board, options: BlockOptions) -> C
         constraints,
         rule=Capacities(board.capacities),
         objective="hops",
-        fitting=Fitting(board, wiring, is_copyable),
+        on_board=DesignOnBoard(board, wiring, is_copyable),
     )
 
 

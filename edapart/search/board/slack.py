@@ -8,7 +8,7 @@ from edapart.runtime.arrays import Reals
 from edapart.search.board.cycles import Rng, v_cycle
 from edapart.search.board.first_blocks import first_blocks
 from edapart.search.board.operators import recipe
-from edapart.search.board.prepare import Rig
+from edapart.search.board.prepare import BoardModel
 from edapart.search.board.presets import usual_work
 from edapart.search.machinery.instance import Instance
 from edapart.search.terms.timing.weighting import Weighting
@@ -22,14 +22,14 @@ _HEAT = (0.005, 0.03)
 class BoardWeighting(Weighting):
     """A wire's net has no width, so it costs for each hop and takes no pin."""
 
-    def __init__(self, rig: Rig, instance: Instance, timing: TimingGraph) -> None:
-        self._rig, self._graph = rig, instance.graph
+    def __init__(self, model: BoardModel, instance: Instance, timing: TimingGraph) -> None:
+        self._model, self._graph = model, instance.graph
         self._ends = np.column_stack([timing.drivers, timing.sinks])
         weights = self._graph.net_weights
         self.usual = float(np.median(weights[weights > 0])) if weights.any() else 1.0
 
     def cycle(self, weights: Reals, start: Solution, rng: Rng, anew: bool = False) -> Solution:
-        graph, rig, ends = self._graph, self._rig, self._ends
+        graph, model, ends = self._graph, self._model, self._ends
         total = graph.net_weights.sum(dtype=np.float64) + weights.sum()
         factor = min(_RESOLUTION / self.usual, _MOST_TOTAL / total)
         weights = np.rint(weights * factor).astype(np.int64)
@@ -39,10 +39,11 @@ class BoardWeighting(Weighting):
             np.append(graph.net_start, stops),
             np.append(graph.pins, ends[wires]),
             np.append(np.ceil(graph.net_weights * factor).astype(np.int64), weights[wires]),
-            np.append(graph.span_weights, np.zeros(len(wires), np.int64)),
+            np.append(np.ceil(graph.net_weights * factor).astype(np.int64), weights[wires]),
             graph.vertex_weights,
             graph.fixed,
+            np.append(graph.widths, np.zeros(len(wires), np.int64)),
         )
-        parents = [first_blocks(weighted, rig, rng), start] if anew else [start]
-        found = v_cycle(weighted, rig, parents, recipe(usual_work(graph) / 2, rng, _HEAT), rng)
-        return rig.layout(graph).load(found.blocks)
+        parents = [first_blocks(weighted, model, rng), start] if anew else [start]
+        found = v_cycle(weighted, model, parents, recipe(usual_work(graph) / 2, rng, _HEAT), rng)
+        return model.layout(graph).load(found.blocks)

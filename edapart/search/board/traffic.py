@@ -11,7 +11,7 @@ import numpy as np
 
 from edapart.hypergraph.csr import Csr, nets_of
 from edapart.multilevel.refine import limits as interface
-from edapart.runtime.arrays import Flags, Ids, Reals, Weights
+from edapart.runtime.arrays import Flags, Ids, Integers, Reals, Weights
 from edapart.runtime.dispatch import instead_of
 from edapart.runtime.jit import hot_step, index, step, wide
 from edapart.search.board.bits import bit, lowest
@@ -27,6 +27,8 @@ from edapart.search.board.hops import (
 
 LOAD, LIMIT = range(2)
 PRICE, STIFFNESS = range(2)  # an excess x costs PRICE * x * (1 + STIFFNESS * x)
+# Numba would compile a step once for each of the literals False and True, but not for these.
+TRIAL, FOR_REAL = np.bool_(False), np.bool_(True)
 
 
 class Table(NamedTuple):
@@ -43,7 +45,7 @@ class Traffic(NamedTuple):
     graph: Csr
     hops: Hops
     is_outer: Flags  # by net
-    rows: Weights  # (limits, 2)
+    rows: Integers  # (limits, 2)
     rates: Reals  # (limits, 2)
     owners: Ids
     route_start: Ids
@@ -70,7 +72,7 @@ def empty_traffic(graph: Csr, hops: Hops, table: Table) -> Traffic:
         table.route_rows,
         table.scales[: weights.shape[1]],
         weights,
-        np.empty(len(hops.fares)),
+        np.empty(len(hops.hop_costs)),
         np.empty(2),
     )
 
@@ -101,7 +103,7 @@ def _load(traffic: Traffic, row: int, more: int) -> float:
 
 
 @hot_step
-def shift_weight(traffic: Traffic, v: int, old: int, new: int, for_real: bool) -> float:
+def shift_weight(traffic: Traffic, v: int, old: int, new: int, for_real: np.bool_) -> float:
     """The change in penalty when ``v`` takes room in other places."""
     change, left = 0.0, old ^ new
     while left:
@@ -118,7 +120,7 @@ def shift_weight(traffic: Traffic, v: int, old: int, new: int, for_real: bool) -
 @hot_step
 def _carry(traffic: Traffic, e: int, source: int, targets: int, ends: bool, sign: int) -> float:
     """Lay or remove a net's wires to ``targets``, and with ``ends`` its pins at the source."""
-    width, change = sign * traffic.graph.span_weights[e], 0.0
+    width, change = sign * traffic.graph.widths[e], 0.0
     if ends:
         change += _load(traffic, first_row(traffic, source) + len(traffic.scale), width)
     while targets:
@@ -165,7 +167,7 @@ def shift(traffic: Traffic, v: int, home: int, places: int, sign: int) -> float:
     """Both ``shift_weight`` and ``shift_wires``."""
     old = traffic.hops.places[v]
     first, second = (old, places) if sign > 0 else (places, old)
-    room = shift_weight(traffic, v, first, second, sign != 0)
+    room = shift_weight(traffic, v, first, second, FOR_REAL)
     return room + shift_wires(traffic, v, home, places, sign)
 
 
@@ -187,7 +189,7 @@ def count_traffic(traffic: Traffic, blocks: Ids) -> None:
     for row in range(len(traffic.rows)):
         traffic.rows[row, LOAD] = 0
     for v in range(len(blocks)):
-        shift_weight(traffic, v, wide(0), hops.places[v], v >= 0)
+        shift_weight(traffic, v, wide(0), hops.places[v], FOR_REAL)
     for e in range(len(hops.nets) * (len(traffic.route_rows) > 0)):
         source, targets = index(blocks[hops.nets[e, DRIVER]]), targets_of(hops, e)
         _carry(traffic, e, source, targets, targets != 0 or traffic.is_outer[e], wide(1))

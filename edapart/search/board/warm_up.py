@@ -9,7 +9,7 @@ import numpy as np
 from edapart.hypergraph.balance_rules import Capacities
 from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.hypergraph import Hypergraph
-from edapart.problem.board import Board, Fitting
+from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
 from edapart.problem.wiring import wiring_of
@@ -18,7 +18,7 @@ from edapart.runtime.workers.executor import Executor
 from edapart.search import warm_up
 from edapart.search.board.cycles import from_nothing
 from edapart.search.board.operators import recipe
-from edapart.search.board.prepare import Rig, prepare
+from edapart.search.board.prepare import BoardModel, prepare
 
 _log = logging.getLogger(__name__)
 
@@ -32,15 +32,15 @@ def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda
 
 
 def _everything(shared: object) -> None:
-    (graph, rig), rng = _three_cells(), np.random.default_rng(0)
-    from_nothing(graph, rig, recipe(0, rng), rng)
-    rig.layout(graph).try_everything()
+    (graph, model), rng = _three_cells(), np.random.default_rng(0)
+    from_nothing(graph, model, recipe(0, rng), rng)
+    model.layout(graph).try_everything()
 
 
-def _three_cells() -> tuple[Csr, Rig]:
+def _three_cells() -> tuple[Csr, BoardModel]:
     problem, twos = Problem(hypergraph=Hypergraph([[0, 1], [1, 2]])), np.full((2, 1), 2)
     board = Board(devices=["a", "b"], capacities=twos, pins=twos[:, 0])
-    fitting = Fitting(board, wiring_of(problem).wiring, np.zeros(3, np.bool_))
+    on_board = DesignOnBoard(board, wiring_of(problem).wiring, np.zeros(3, np.bool_))
     constraints = Constraints(
         problem=problem,
         shares=[Fraction(1, 2)] * 2,
@@ -48,4 +48,4 @@ def _three_cells() -> tuple[Csr, Rig]:
         fixed=np.full(3, FREE, np.int32),
         groups=[],
     )
-    return prepare(constraints, fitting)[:2]
+    return prepare(constraints, on_board)[:2]

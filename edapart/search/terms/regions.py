@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.arrays import Ids, Indices, Reals, Weights
 
 
 def straight_regions(points: Reals, weights: Weights, shares: Sequence[float], slack: float) -> Ids:
@@ -38,7 +38,7 @@ def straight_regions(points: Reals, weights: Weights, shares: Sequence[float], s
     return regions
 
 
-def _sliced(points: Reals, axis: int, weights: Weights, shares: Reals) -> Weights:
+def _sliced(points: Reals, axis: int, weights: Weights, shares: Reals) -> Indices:
     """A row of cells that a line runs along is divided by the other coordinate."""
     order = np.lexsort((points[:, 1 - axis], points[:, axis]))
     middles = np.cumsum(weights[order], dtype=np.float64) - weights[order] / 2

@@ -7,17 +7,17 @@ import numpy as np
 
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.supplies import signal_nets
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import Flags, Ids, Indices, Weights
 
 LOCAL_NET = 32  # pins; a larger net, such as a clock, says little about where a cell is
 
 
 class Circuit(NamedTuple):
-    types: Weights  # by cell
-    shapes: Weights  # by cell: the names of its pins, which resizing keeps
-    cells: Weights  # by pin, rising
-    labels: Weights  # by pin
-    nets: Weights  # by pin
+    types: Indices  # by cell
+    shapes: Indices  # by cell: the names of its pins, which resizing keeps
+    cells: Indices  # by pin, rising
+    labels: Indices  # by pin
+    nets: Indices  # by pin
     degrees: Weights  # by net
 
     @property
@@ -29,7 +29,7 @@ class Circuit(NamedTuple):
 class Numbers(dict[Hashable, int]):
     """Gives equal things equal numbers, in two circuits alike."""
 
-    def of(self, things: Iterable[Hashable]) -> Weights:
+    def of(self, things: Iterable[Hashable]) -> Indices:
         return np.array([self.setdefault(thing, len(self)) for thing in things], np.int64)
 
 
@@ -52,7 +52,7 @@ def circuit_of(netlist: Netlist, numbers: Numbers) -> Circuit:
     )
 
 
-def colours(circuit: Circuit, first: Weights, rounds: int) -> list[Weights]:
+def colours(circuit: Circuit, first: Indices, rounds: int) -> list[Indices]:
     """For each radius from 1, a hash of all that lies so near each cell (Weisfeiler and Leman)."""
     local = circuit.is_local
     cells, nets, labels = circuit.cells[local], circuit.nets[local], _mixed(circuit.labels[local])
@@ -65,12 +65,12 @@ def colours(circuit: Circuit, first: Weights, rounds: int) -> list[Weights]:
     return found[1:]
 
 
-def _mixed(values: Weights) -> Weights:
+def _mixed(values: Indices) -> Indices:
     values = (values + 1) * 0x2545F4914F6CDD1D
     return (values ^ values >> 29) * 0x5851F42D4C957F2D
 
 
-def joined(keys: Weights, others: Weights, most: int | None = None) -> tuple[Weights, Weights]:
+def joined(keys: Indices, others: Indices, most: int | None = None) -> tuple[Indices, Indices]:
     """All pairs of places where ``keys`` and the sorted ``others`` are equal.
 
     A key that ``others`` has more than ``most`` times is passed over.
@@ -92,7 +92,7 @@ class PinPairs:
         self._order = np.argsort(keys, kind="stable")
         self._keys = keys[self._order]
 
-    def of(self, new_cells: Weights | Ids, old_cells: Weights | Ids) -> tuple[Weights, ...]:
+    def of(self, new_cells: Indices | Ids, old_cells: Indices | Ids) -> tuple[Indices, ...]:
         """For each such pair of pins: its pair of cells, its new pin, and its two nets as a key."""
         pairs, pins = joined(new_cells.astype(np.int64), self.new.cells)
         wanted = old_cells[pairs].astype(np.int64) << 32 | self.new.labels[pins]

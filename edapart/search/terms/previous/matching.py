@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.netlist.netlist import Netlist
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import Flags, Ids, Indices
 from edapart.search.terms.previous.circuit import LOCAL_NET, Numbers, PinPairs, circuit_of
 from edapart.search.terms.previous.names import DESIGNED, same_names, series_of
 from edapart.search.terms.previous.percolation import NONE, Percolation
@@ -26,11 +26,11 @@ class Earlier(NamedTuple):
     blocks: Ids
     netlist: Netlist | None = None
     net_names: Iterable[str] = ()  # as in the design that was partitioned
-    order: Weights | None = None  # each cell's place in that design
+    order: Indices | None = None  # each cell's place in that design
 
 
 class Matching(NamedTuple):
-    partner: Weights  # by vertex: an earlier one, or NONE
+    partner: Indices  # by vertex: an earlier one, or NONE
     renamed: Flags  # by vertex: its partner has another name
     resized: Flags  # by vertex: its type is not its partner's
     rewired: Flags  # by vertex: it is on other nets, or a small net of its own has other pins
@@ -63,7 +63,7 @@ def match(problem: Problem, names: Sequence[str], earlier: Earlier) -> Matching:
     return Matching(partner, renamed, resized, rewired)
 
 
-def _match_cells(netlist: Netlist, earlier: Earlier, pins: PinPairs, namesakes: Weights) -> Weights:
+def _match_cells(netlist: Netlist, earlier: Earlier, pins: PinPairs, namesakes: Indices) -> Indices:
     """Names come first, but ``_12_`` may be another cell today: its neighbours must agree."""
     assert earlier.netlist is not None and earlier.order is not None
     matcher = Percolation(pins, namesakes, earlier.order)
@@ -87,7 +87,7 @@ def _match_cells(netlist: Netlist, earlier: Earlier, pins: PinPairs, namesakes: 
     return matcher.partner
 
 
-def _borne_out(pins: PinPairs, new: Weights, old: Weights) -> Flags:
+def _borne_out(pins: PinPairs, new: Indices, old: Indices) -> Flags:
     """By pair: half of its pins meet, in both circuits, a pin of another of the pairs."""
     pairs, new_pins, keys = pins.of(new, old)
     _, which, votes = np.unique(keys, return_inverse=True, return_counts=True)
@@ -97,18 +97,18 @@ def _borne_out(pins: PinPairs, new: Weights, old: Weights) -> Flags:
     return np.where(local > 0, 2 * agreeing >= local, pins.new.types[new] == pins.old.types[old])
 
 
-def _same_ports(new: Netlist, old: Netlist) -> Weights:
+def _same_ports(new: Netlist, old: Netlist) -> Indices:
     left, right = same_names(*([n for p in d.ports for n in p.bit_names()] for d in (new, old)))
     return new.port_nets[left].astype(np.int64) << 32 | old.port_nets[right]
 
 
-def _same_nets(netlist: Netlist, old_names: Iterable[str]) -> Weights:
+def _same_nets(netlist: Netlist, old_names: Iterable[str]) -> Indices:
     names = list(netlist.net_names(np.arange(netlist.num_nets, dtype=np.int32)))
     new, old = same_names(names, list(old_names))
     return (new << 32 | old)[series_of(names, new) == DESIGNED]
 
 
-def _rewired(pins: PinPairs, new: Weights, old: Weights) -> Weights:
+def _rewired(pins: PinPairs, new: Indices, old: Indices) -> Indices:
     _, new_pins, keys = pins.of(new, old)
     _, which, votes = np.unique(keys, return_inverse=True, return_counts=True)
     now, before = pins.new.degrees[keys >> 32], pins.old.degrees[keys & 0xFFFFFFFF]
@@ -121,7 +121,7 @@ def _rewired(pins: PinPairs, new: Weights, old: Weights) -> Weights:
     return pins.new.cells[~is_same]
 
 
-def _renumbered(problem: Problem, names: Sequence[str], partner: Weights, blocks: Ids) -> Weights:
+def _renumbered(problem: Problem, names: Sequence[str], partner: Indices, blocks: Ids) -> Indices:
     """Without the earlier netlist: the cells of each series whose blocks look drawn by lot."""
     hypergraph, cells = problem.hypergraph, np.flatnonzero(partner[: problem.num_cells] != NONE)
     series = np.zeros(len(partner), np.int64)

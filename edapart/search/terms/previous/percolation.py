@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edapart.runtime.arrays import Flags, Weights
+from edapart.runtime.arrays import Flags, Indices, Weights
 from edapart.search.terms.previous.circuit import PinPairs, colours, joined
 
 NONE = -1
@@ -16,23 +16,23 @@ _STRONG, _FAIR, _WEAK = 9, 7, 4
 class Percolation:
     """``partner`` has each new cell's old cell, or NONE."""
 
-    def __init__(self, pins: PinPairs, namesakes: Weights, old_order: Weights) -> None:
+    def __init__(self, pins: PinPairs, namesakes: Indices, old_order: Indices) -> None:
         """Twins that nothing tells apart are paired by ``old_order``, their old places."""
         self._pins, self._new, self._old = pins, pins.new, pins.old
         self._namesakes, self._old_order = namesakes, old_order
         self.partner = np.full(len(pins.new.types), NONE, np.int64)
         self._taken = np.zeros(len(pins.old.types), np.bool_)
         self._links = np.empty(0, np.int64)  # sorted keys of the new and old nets that correspond
-        self._colours: list[tuple[Weights, Weights]] = []
+        self._colours: list[tuple[Indices, Indices]] = []
 
-    def accept(self, new: Weights, old: Weights) -> None:
+    def accept(self, new: Indices, old: Indices) -> None:
         """Pair those of the cells that are both still free."""
         is_free = (self.partner[new] == NONE) & ~self._taken[old]
         new, old = new[is_free], old[is_free]
         self.partner[new], self._taken[old] = old, True
         self.link(self._pins.of(new, old)[2])
 
-    def link(self, net_pairs: Weights) -> None:
+    def link(self, net_pairs: Indices) -> None:
         keys = np.concatenate([self._links, np.sort(net_pairs)])
         keys.sort(kind="stable")  # which only merges the two runs
         self._links = keys[np.diff(keys, prepend=-1) != 0]
@@ -70,7 +70,7 @@ class Percolation:
             else:
                 return
 
-    def _candidates(self, new_pins: Weights, old_pins: Weights, most: int) -> tuple[Weights, ...]:
+    def _candidates(self, new_pins: Indices, old_pins: Indices, most: int) -> tuple[Indices, ...]:
         """Free cells with pins of one name on nets that correspond."""
         new, old = self._new, self._old
         pins, links = joined(new.nets[new_pins], self._links >> 32)
@@ -82,7 +82,7 @@ class Percolation:
         alike = (new.shapes[first] == old.shapes[second]) | (new.types[first] == old.types[second])
         return first[alike], second[alike]
 
-    def _choose(self, new: Weights, old: Weights) -> Flags:
+    def _choose(self, new: Indices, old: Indices) -> Flags:
         scores = self._scores(new, old)
         clear = _best(new, scores) & _best(old, scores)
         for least in (_STRONG, _FAIR):
@@ -95,7 +95,7 @@ class Percolation:
         best = _best(new, rank) & _best(old, rank)
         return best & (scores >= (_FAIR if (scores >= _FAIR).any() else _WEAK))
 
-    def _scores(self, new: Weights, old: Weights) -> Weights:
+    def _scores(self, new: Indices, old: Indices) -> Weights:
         pairs, _, keys = self._pins.of(new, old)
         new_known = np.zeros(len(self._new.degrees), np.bool_)
         old_known = np.zeros(len(self._old.degrees), np.bool_)
@@ -110,13 +110,13 @@ class Percolation:
         return scores
 
 
-def _singles(values: Weights) -> tuple[Weights, Weights]:
+def _singles(values: Indices) -> tuple[Indices, Indices]:
     """The values that occur once, sorted, and their places."""
     distinct, places, counts = np.unique(values, return_index=True, return_counts=True)
     return distinct[counts == 1], places[counts == 1]
 
 
-def _best(cells: Weights, scores: Weights) -> Flags:
+def _best(cells: Indices, scores: Weights) -> Flags:
     """Mark the entries that score more than all others of their cell."""
     top = np.full(cells.max(initial=0) + 1, scores.min(initial=0))
     np.maximum.at(top, cells, scores)

@@ -12,7 +12,7 @@ from edapart.hypergraph.objective import OBJECTIVES
 from edapart.problem.anchors import Anchors
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import Flags, Ids, Indices
 from edapart.search.terms.previous.matching import Earlier, Matching, match
 from edapart.search.terms.previous.percolation import NONE
 
@@ -110,7 +110,7 @@ def _join_neighbours(hypergraph: Hypergraph, blocks: Ids) -> None:
             blocks[vertices] = chosen
 
 
-def _favourites(owners: Ids | Weights, blocks: Ids | Weights, votes: np.ndarray) -> tuple[Ids, Ids]:
+def _favourites(owners: Ids | Indices, blocks: Ids | Indices, votes: np.ndarray) -> tuple[Ids, Ids]:
     """The distinct owners, and the block that has most of each one's votes."""
     keys, which = np.unique(owners.astype(np.int64) << 32 | blocks, return_inverse=True)
     keys = keys[np.lexsort((-np.bincount(which, votes), keys >> 32))]
