@@ -28,6 +28,7 @@ lint: .venv/dev
 	$(bin)/ruff check .
 	$(bin)/ruff format --check .
 	$(bin)/mypy
+	$(bin)/lint-imports --no-cache
 
 # From RTL to a placed chip, for designs/$(DESIGN).
 flow: .venv/flow

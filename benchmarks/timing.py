@@ -1,4 +1,4 @@
-"""Slack lost, cut and time of timing-driven runs, beside plain runs and runs with net weights.
+"""Slack lost, cut and time of timing-driven runs, beside plain runs.
 
 python benchmarks/timing.py DATA [--designs aes ibex jpeg] [-k 4 ...] [--preset fast]
 
@@ -28,7 +28,6 @@ def parse_arguments():
     parser.add_argument("--preset", default="fast")
     parser.add_argument("--jobs", default=str(os.cpu_count()))
     parser.add_argument("--seed", default="0")
-    parser.add_argument("--no-weights", action="store_true", help="skip `flow timing`")
     return parser.parse_args()
 
 
@@ -77,20 +76,12 @@ def compare(settings, design, k, folder):
 
     (plain, *plain_seconds), (timed, *seconds) = run("plain"), run("timed", "--sdc", sdc)
     delay = timed["timing"]["crossing_delay"]
-    weighted = "-"
-    if not settings.no_weights:
-        weights = folder / f"{design}.weights"
-        if not weights.exists():
-            top = ("--top", timed["design"])
-            call(*edapart, "flow", "timing", *given, *top, "--sdc", sdc, "-o", weights)
-        run("weights", "--net-weights", weights)
-        weighted = f"{judged('weights')[0]:.2f}"
     lost, worst = judged("timed")
     wall, cpu = (ours / theirs for ours, theirs in zip(seconds, plain_seconds, strict=True))
     worst_block = min(block_slacks(folder / "timed", lib))
     error = abs(worst - timed["timing"]["worst_slack"]) / (10 * delay)
     print(
-        f"| {design} | {k} | {judged('plain')[0]:.2f} | {weighted} | {lost:.2f} "
+        f"| {design} | {k} | {judged('plain')[0]:.2f} | {lost:.2f} "
         f"| {plain['cut_nets']} | {timed['cut_nets'] / plain['cut_nets']:.2f} | {wall:.1f} "
         f"| {cpu:.1f} | {error:.2%} | {worst:.3f} | {worst_block:.3f} |",
         flush=True,
@@ -100,9 +91,7 @@ def compare(settings, design, k, folder):
 
 def main():
     settings = parse_arguments()
-    print(
-        "| design | k | lost: plain | weights | --sdc | plain cut | cut ratio | wall ratio ", end=""
-    )
+    print("| design | k | lost: plain | --sdc | plain cut | cut ratio | wall ratio ", end="")
     print("| CPU ratio | our error / period | worst slack | worst block |")
     with tempfile.TemporaryDirectory() as name:
         packed = settings.data / "lib/nangate45/nangate45_typ.lib.gz"

@@ -4,14 +4,12 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Unpack
+from typing import Unpack, cast
 
 from edapart.arguments import (
-    followed_placement,
     given_partition,
     has_board,
     make_constraints,
-    previous_result,
 )
 from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
@@ -19,7 +17,7 @@ from edapart.formats.load import read_problem
 from edapart.formats.text import recorded_reads
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.keywords import keywords_of
-from edapart.options import Blocks, DesignOptions, EvalOptions, Paths, RunOptions
+from edapart.options import Blocks, DesignOptions, EvalOptions, Paths, Record, RunOptions
 from edapart.problem.clocks import with_clock_nets
 from edapart.problem.evaluation import evaluate as recount
 from edapart.problem.physical import without_physical_cells
@@ -28,6 +26,7 @@ from edapart.problem.resources import with_resources
 from edapart.report.data import describe_partition
 from edapart.result import Result
 from edapart.runtime.watch import collected_warnings
+from edapart.search.terms import terms_of
 from edapart.solve import solve
 
 __all__ = ["Hypergraph", "Problem", "Result", "evaluate", "partition", "read"]
@@ -87,7 +86,7 @@ def partition(
     with the stage and the cost of each new best. Ctrl-C returns the best so far. With a
     board, ``k`` follows from it.
     """
-    return solve(_as_problem(problem), k, options, progress=progress)
+    return solve(_as_problem(problem), k, _with_earlier(options), progress=progress)
 
 
 @keywords_of(EvalOptions)
@@ -104,13 +103,18 @@ def evaluate(
     with collected_warnings() as warnings, recorded_reads() as files:
         constraints = make_constraints(problem, k, options)
         ids, copies = given_partition(constraints, blocks)
-        previous = previous_result(constraints, options["previous"])
-        following = followed_placement(constraints, options["placement"])
+        terms = terms_of(constraints, _with_earlier(options))
     evaluation = recount(constraints, ids, copies)
     report = describe_partition(constraints, evaluation, warnings)
-    report |= previous.describe(ids) if previous else {}
-    report |= following.describe(ids) if following else {}
-    return Result(constraints, ids, evaluation, report, files, previous.files if previous else None)
+    for term in terms:
+        term.describe(report, evaluation)
+    return Result(constraints, evaluation, report, files, terms)
+
+
+def _with_earlier(options: Record) -> Record:
+    if isinstance(previous := options["previous"], Result):
+        return cast(Record, {**options, "previous": previous.as_earlier()})
+    return options
 
 
 def _as_problem(problem: Problem | Hypergraph) -> Problem:

@@ -6,11 +6,11 @@ import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from edapart.errors import InputError, StrPath
+from edapart.errors import InputError
 from edapart.formats.constraints import read_fixed, read_groups
 from edapart.formats.devices import read_devices
 from edapart.formats.partition import read_partition
@@ -29,6 +29,7 @@ from edapart.options import (
     Numbers,
     RunOptions,
     Words,
+    exact_number,
 )
 from edapart.problem.board import Board, Case
 from edapart.problem.constraints import Constraints
@@ -36,13 +37,7 @@ from edapart.problem.problem import Problem
 from edapart.runtime.arrays import DeviceSets, Ids
 from edapart.search.settings import Request, Settings
 
-if TYPE_CHECKING:
-    from edapart.search.terms.placement import Following
-    from edapart.search.terms.previous.previous import Previous
-
 _log = logging.getLogger(__name__)
-_DEFAULT_TIMING_PRICE = 50
-
 _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
 
 
@@ -54,7 +49,7 @@ def board_of(
     problem: Problem, k: int | None, options: BlockOptions
 ) -> tuple[Problem, Board | None]:
     if has_board(problem, options):
-        from edapart.search.board.setup import read_board
+        from edapart.formats.board_setup import read_board
 
         return read_board(problem, k, options)
     if options["replicate"] or options["replicate_cells"]:
@@ -87,35 +82,10 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
         line = list(by_line)[index]
         raise InputError(cause, path, line) if path else InputError(f"group {line}: {cause}")
     if board:
-        from edapart.search.board.setup import with_board
+        from edapart.formats.board_setup import with_board
 
         return with_board(constraints, board, options)
     return constraints
-
-
-def previous_result(
-    constraints: Constraints, path: StrPath | None, price: Number | None = None
-) -> "Previous | None":
-    if path is None:
-        if price is not None:
-            raise InputError("--move-price needs --previous")
-        return None
-    from edapart.search.terms.previous.previous import Previous
-
-    return Previous(constraints, path, price)
-
-
-def followed_placement(
-    constraints: Constraints, path: StrPath | None, share: Number | None = None
-) -> "Following | None":
-    if path is None:
-        if share is not None:
-            raise InputError("--placement-share needs --placement")
-        return None
-    from edapart.formats.placement import read_placement
-    from edapart.search.terms.placement import Following
-
-    return Following(constraints, *read_placement(path, constraints.problem), share)
 
 
 def check_blocks_can_be_filled(constraints: Constraints) -> None:
@@ -196,16 +166,6 @@ def vertex_keys(problem: Problem) -> Sequence[Any]:
     return problem.vertex_names or range(problem.hypergraph.num_vertices)
 
 
-def _exact(value: Number, what: str) -> Fraction:
-    """Take a number as it is written, so that 0.1 is one tenth."""
-    try:
-        if isinstance(value, Fraction) or abs(float(value)) < 1e18:
-            return Fraction(str(value)) if float(value) else Fraction(0)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{what} must be a number, not {value!r}")
-
-
 def _objective(problem: Problem, name: str) -> str:
     if not isinstance(name, str) or name not in OBJECTIVES:
         raise InputError(f"the objective must be one of {', '.join(OBJECTIVES)}, not {name!r}")
@@ -221,7 +181,7 @@ def _objective(problem: Problem, name: str) -> str:
 def _shares(targets: Sequence[Number] | None, k: int) -> list[Fraction]:
     if targets is None:
         return [Fraction(1, k)] * k
-    parts = [_exact(target, "a target") for target in targets]
+    parts = [exact_number(target, "a target") for target in targets]
     if len(parts) != k or min(parts) <= 0:
         raise InputError(f"expected {k} positive targets, one a block")
     total = sum(parts)
@@ -246,7 +206,7 @@ def _by_resource(numbers: Numbers, what: str, resources: list[str]) -> list[Frac
     given: list[Any] = (
         list(numbers) if isinstance(numbers, list | tuple | np.ndarray) else [numbers]
     )
-    values = [_exact(value, f"the {what}") for value in given]
+    values = [exact_number(value, f"the {what}") for value in given]
     if len(values) not in (1, len(resources)):
         raise InputError(f"expected one {what}, or one for each of: {', '.join(resources)}")
     return values * (len(resources) // len(values))
@@ -279,22 +239,10 @@ def _groups(problem: Problem, groups: Groups | None) -> dict[int, Ids]:
     return {i: np.unique(group).astype(np.int32) for i, group in enumerate(members) if group}
 
 
-def timing_price(problem: Problem, given: Number | None) -> float | None:
-    """A percentage, or None if the run is not timing-driven."""
-    if problem.timing is None:
-        if given is not None:
-            raise InputError("--timing-price needs --sdc or --crossing-delay")
-        return None
-    price = _DEFAULT_TIMING_PRICE if given is None else _exact(given, "timing_price")
-    if not 0 <= price <= 10_000:
-        raise InputError("timing_price is a percentage from 0 to 10,000")
-    return float(price)
-
-
 def _with_kept(constraints: Constraints, globs: Words, below: Number | None) -> Constraints:
     from edapart.problem.keep import with_kept_instances
 
-    share = None if below is None else _exact(below, "keep_below")
+    share = None if below is None else exact_number(below, "keep_below")
     if share is not None and not 0 < share <= 1:
         raise InputError("keep_below is a share of a block, above 0 and at most 1")
     return with_kept_instances(constraints, [globs] if isinstance(globs, str) else globs, share)

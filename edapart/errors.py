@@ -2,9 +2,11 @@
 
 import errno
 import os
+from collections.abc import Sequence
 
 StrPath = str | os.PathLike[str]
 
+_MOST_SHOWN = 4
 _LOADER_WORDS = ("failed to map segment", "cannot allocate memory", "cannot map zero-fill pages")
 
 
@@ -32,6 +34,17 @@ class EngineError(EdapartError):
 
 class InfeasibleError(EdapartError):
     """No legal partition exists, or the search found none."""
+
+
+def none_found(
+    what: str, broken: Sequence[str], is_cut_short: bool, tried_all: bool = False
+) -> InfeasibleError:
+    """``broken`` is of the partition that came closest."""
+    verdict = f"found no partition that {what}" + " in the time given" * is_cut_short
+    if tried_all:
+        verdict = f"no partition {what}; all were tried"
+    more = f"; and {len(broken) - _MOST_SHOWN} more" * (len(broken) > _MOST_SHOWN)
+    return InfeasibleError(f"{verdict}. In the closest, {'; '.join(broken[:_MOST_SHOWN])}{more}")
 
 
 def is_lack_of_memory(error: BaseException | None) -> bool:

@@ -4,10 +4,11 @@ An entry of a record is a keyword of the API, a flag, and a key of ``--config``.
 the API takes, and its ``Option`` says how the command line spells it. Importing this is cheap.
 """
 
+import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum, auto
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Protocol, TypedDict, TypeVar, cast
 
 from edapart.errors import InputError, StrPath
 from edapart.hypergraph.objective import OBJECTIVES
@@ -17,6 +18,14 @@ if TYPE_CHECKING:
 else:
     ArrayLike = Any
 
+
+class Partitioned(Protocol):
+    """A ``Result``."""
+
+    @property
+    def block_of(self) -> Mapping[Any, int]: ...
+
+
 Number = float | str | Fraction
 Numbers = Number | Sequence[Number]
 Paths = StrPath | Sequence[StrPath]
@@ -24,6 +33,7 @@ Words = str | Sequence[str]
 Blocks = StrPath | Mapping[int, int] | Mapping[str, int] | ArrayLike
 Groups = StrPath | Iterable[Iterable[int | str]]
 NetWeights = StrPath | Mapping[int, float] | Mapping[str, float]
+Previous = StrPath | Mapping[str, int] | Mapping[int, int] | Partitioned
 Record = TypeVar("Record", bound=Mapping[str, Any])
 
 PRESETS = ("quick", "fast", "default", "best", "paper")
@@ -41,6 +51,7 @@ class Form(Enum):
 
     TEXT = auto()
     INTEGER = auto()
+    REAL = auto()
     POSITIVE = auto()  # a real number above 0
     SHARE = auto()  # above 0 and at most 1
     SWITCH = auto()
@@ -52,12 +63,13 @@ class Form(Enum):
 
 class Option(NamedTuple):
     usage: str  # the flags, then what stands for the value. FILE and DIR mark a path.
-    section: str  # of the help
+    section: str | None  # of the help
     help: str = ""
     form: Form = Form.TEXT
     default: Any = None
     choices: Sequence[str] = ()
     instead_of: str = ""  # the keyword of an option that cannot be given with this one
+    bounds: tuple[float, float | None] | None = None  # of an integer or a real number
 
     @property
     def flags(self) -> list[str]:
@@ -76,7 +88,10 @@ class DesignOptions(TypedDict, total=False):
     """How a design is read."""
 
     lib: Annotated[
-        Paths, Option("--lib FILE", DESIGN, "Liberty file, for cell areas.", Form.REPEATED, ())
+        Paths,
+        Option(
+            "--lib FILE", DESIGN, "Liberty: cell areas, pins, clocks and delays.", Form.REPEATED, ()
+        ),
     ]
     lef: Annotated[
         Paths, Option("--lef FILE", DESIGN, "LEF file, for cell footprints.", Form.REPEATED, ())
@@ -308,7 +323,7 @@ class EvalOptions(BlockOptions, total=False):
     """What a partition is judged against."""
 
     previous: Annotated[
-        StrPath | None,
+        Previous | None,
         Option(
             "--previous DIR",
             SEARCH,
@@ -322,7 +337,6 @@ class EvalOptions(BlockOptions, total=False):
             "--placement FILE",
             SEARCH,
             "A placed DEF or Bookshelf .pl, whose regions the blocks follow.",
-            instead_of="previous",
         ),
     ]
 
@@ -395,7 +409,10 @@ class WriteOptions(TypedDict, total=False):
 
 def declared(record: type) -> dict[str, Option]:
     """A record's options, by keyword."""
-    return {name: kind.__metadata__[0] for name, kind in record.__annotations__.items()}
+    kinds = {
+        k: v for base in reversed(record.__mro__) for k, v in inspect.get_annotations(base).items()
+    }
+    return {name: kind.__metadata__[0] for name, kind in kinds.items()}
 
 
 def completed(record: type[Record], given: Mapping[str, Any]) -> Record:
@@ -406,3 +423,13 @@ def completed(record: type[Record], given: Mapping[str, Any]) -> Record:
         if values[name] is not None and values.get(option.instead_of) is not None:
             raise InputError(f"give {name} or {option.instead_of}, not both")
     return cast(Record, values)
+
+
+def exact_number(value: Number, what: str) -> Fraction:
+    """Take a number as it is written, so that 0.1 is one tenth."""
+    try:
+        if isinstance(value, Fraction) or abs(float(value)) < 1e18:
+            return Fraction(str(value)) if float(value) else Fraction(0)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{what} must be a number, not {value!r}")

@@ -25,12 +25,15 @@ from edapart.problem.board import set_bits
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation
 from edapart.problem.problem import Problem
+from edapart.problem.replicas import as_built
 from edapart.report.page import render_page
+from edapart.report.record import Report, as_json
 from edapart.runtime.arrays import Ids
 from edapart.runtime.watch import collected_warnings
 
 if TYPE_CHECKING:
-    from edapart.formats.unchanged import EarlierFiles
+    from edapart.search.term import Term
+    from edapart.search.terms.previous.matching import Earlier
 
 _log = logging.getLogger(__name__)
 _MANY_BLOCKS = 1000
@@ -43,17 +46,15 @@ class Result:
     def __init__(
         self,
         constraints: Constraints,
-        blocks: Ids,
         evaluation: Evaluation,
-        report: dict[str, Any],
+        record: Report,
         constraint_files: Sequence[str],
-        earlier_files: "EarlierFiles | None" = None,
+        terms: Sequence["Term"],
     ) -> None:
-        self._earlier_files = earlier_files
-        self._constraints, self._evaluation = constraints, evaluation
+        self._constraints, self._evaluation, self._terms = constraints, evaluation, terms
         self._inputs = [*constraints.problem.files, *constraint_files]
-        self._blocks, self.report = blocks, report
-        blocks.flags.writeable = False
+        self._blocks, self.record, self.report = evaluation.blocks, record, as_json(record)
+        self._blocks.flags.writeable = False
 
     @property
     def blocks(self) -> Ids:
@@ -77,20 +78,20 @@ class Result:
 
     @property
     def cut(self) -> float:
-        return self.report["cut"]
+        return self.record.cut
 
     @property
     def cost(self) -> float:
         """The value of the objective."""
-        return self.report["cost"]
+        return self.record.cost
 
     @property
     def legal(self) -> bool:
-        return self.report["legal"]
+        return self.record.legal
 
     @property
     def block_weights(self) -> list[float]:
-        return self.report["block_weights"]
+        return self.record.block_weights
 
     def __repr__(self) -> str:
         return f"<Result: cut {self.cut}, {'legal' if self.legal else 'illegal'}>"
@@ -98,7 +99,7 @@ class Result:
     @keywords_of(WriteOptions)
     def write(self, folder: StrPath, **options: Unpack[WriteOptions]) -> None:
         """Write the files of ``edapart run``. They replace an earlier result as a whole."""
-        check_write_options(self._constraints.problem, options, bool(self.replicas))
+        check_write_options(self._constraints.problem, options)
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
@@ -109,45 +110,53 @@ class Result:
             if not options["partition_only"]:
                 self._write_blocks(staged, options)
                 self._count_writing(started)
-                page = render_page(problem, self._blocks, self._evaluation, self.report)
+                page = render_page(problem, self._evaluation, self.record)
                 (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
             self._count_writing(started)
             (staged / "report.json").write_text(json.dumps(self.report, indent=2) + "\n")
+
+    def as_earlier(self) -> "Earlier":
+        """For ``previous=``. Not part of the public interface."""
+        from edapart.search.terms.previous.matching import Earlier
+
+        problem = self._constraints.problem
+        earlier = Earlier(problem.labels, self._blocks, replicas=self.replicas, report=self.report)
+        if not isinstance(netlist := problem.source, Netlist):
+            return earlier
+        names = netlist.net_names(np.arange(netlist.num_nets, dtype=np.int32))
+        return earlier._replace(
+            netlist=netlist, net_names=names, order=np.arange(netlist.num_cells)
+        )
 
     def _write_blocks(self, folder: Path, options: WriteOptions) -> None:
         problem, k = self._constraints.problem, self._constraints.k
         if problem.source is not None and k > _MANY_BLOCKS:
             _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
-        built, use = None, self._evaluation.board
-        if use and self.replicas and isinstance(problem.source, Netlist):
-            from edapart.problem.replicas import with_replicas
-
-            built = with_replicas(problem, self._blocks, use.copies)
+        built, blocks = as_built(problem, self._blocks, self._evaluation.copies)
+        keeps, utilisation = options["keep_hierarchy"], options["utilisation"]
         ports = write_design_files(
             problem,
             self._blocks,
             k,
             folder,
-            utilisation=options["utilisation"],
-            keep_hierarchy=options["keep_hierarchy"],
-            built=built,
+            utilisation=utilisation,
+            keep_hierarchy=keeps,
+            built=(built, blocks),
         )
-        if self._earlier_files and (changed := self._earlier_files.restore(folder)) is not None:
-            self.report["previous"]["changed_blocks"] = changed
-        if problem.timing is not None:
+        for term in self._terms:
+            term.written(folder, self.record)
+        if built.timing is not None:
             from edapart.formats.sdc_writer import write_block_constraints
             from edapart.timing.block_constraints import block_constraints
 
             with collected_warnings() as warnings:
-                files = block_constraints(
-                    problem.timing, self._blocks, ports, options["keep_hierarchy"]
-                )
-            self.report["warnings"] += [w for w in warnings if w not in self.report["warnings"]]
+                files = block_constraints(built.timing, blocks, ports, keeps)
+            self.record.warnings.extend(w for w in warnings if w not in self.record.warnings)
             write_block_constraints(files, problem.name, folder / "sdc")
 
     def _count_writing(self, started: float) -> None:
-        if seconds := self.report.get("seconds"):
-            writing = time.monotonic() - started
+        if self.record.search:
+            seconds, writing = self.record.search.seconds, time.monotonic() - started
             seconds["total"] = round(seconds["total"] - seconds.get("write", 0) + writing, 3)
             seconds["write"] = round(writing, 3)
 
@@ -169,15 +178,13 @@ def _partition_file_name(problem: Problem, k: int) -> str:
     return f"{name}.part.{k}"
 
 
-def check_write_options(problem: Problem, options: WriteOptions, replicates: bool = False) -> None:
+def check_write_options(problem: Problem, options: WriteOptions) -> None:
     if not 0 < options["utilisation"] <= 1:
         raise InputError("the utilisation must be above 0 and at most 1")
     if options["keep_hierarchy"] and options["partition_only"]:
         raise InputError("--partition-only writes no netlists for --keep-hierarchy to shape")
     if options["keep_hierarchy"] and not isinstance(problem.source, Netlist):
         raise InputError("--keep-hierarchy needs a Verilog netlist")
-    if options["keep_hierarchy"] and replicates:
-        raise InputError("--keep-hierarchy does not go with --replicate")
 
 
 def check_can_write(

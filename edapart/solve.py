@@ -6,39 +6,35 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from typing import TYPE_CHECKING
 
 from edapart.arguments import (
     check_blocks_can_be_filled,
-    followed_placement,
     given_partition,
     make_constraints,
     make_request,
-    previous_result,
-    timing_price,
 )
+from edapart.errors import none_found
 from edapart.formats.text import recorded_reads
-from edapart.options import Blocks, RunOptions
-from edapart.problem.constraints import Constraints
-from edapart.problem.evaluation import evaluate, in_units
-from edapart.problem.from_netlist import has_hierarchy
+from edapart.hypergraph.scaling import in_units
+from edapart.options import PARAMETERS, RunOptions
+from edapart.problem.evaluation import Evaluation, evaluate
 from edapart.problem.problem import Problem
-from edapart.report.data import describe_partition, describe_search
+from edapart.report import record
+from edapart.report.data import describe_partition
 from edapart.result import Result
-from edapart.runtime.arrays import Ids
 from edapart.runtime.extras import require
 from edapart.runtime.watch import caught_signals, collected_warnings
 from edapart.runtime.workers.executor import Executor
 from edapart.runtime.workers.inline import InlineExecutor
 from edapart.runtime.workers.local import LocalExecutor, usable_cores
 from edapart.runtime.workers.threads import ThreadExecutor
-from edapart.search.outcome import Improvement, Outcome
 from edapart.search.settings import Request, useful_jobs
+from edapart.search.terms import terms_of
 
 if TYPE_CHECKING:
     from edapart.search.driver import Strategy
-    from edapart.search.terms.placement import Following
+    from edapart.search.run import Outcome
 
 _log = logging.getLogger(__name__)
 _SMALL_PINS = 10_000  # below this, workers take longer to start than they would save
@@ -56,93 +52,91 @@ def solve(
     """A ``request`` replaces the one that the options make, for what no option can say."""
     started = time.monotonic()
     request, hint = request or make_request(options), options["hint"]
-    price = timing_price(problem, options["timing_price"])
 
-    def show(step: Improvement) -> None:
+    def show(stage: str, cost: int) -> None:
         if progress is not None:
-            progress(step.stage, in_units(step.cost, problem.net_scale))
+            progress(stage, in_units(cost, problem.net_scale))
 
     with collected_warnings() as warnings:
         with recorded_reads() as files:
             constraints = make_constraints(problem, k, options)
             check_blocks_can_be_filled(constraints)
-            given = None if hint is None or request.engine else _hinted(constraints, hint)
-            following = followed_placement(
-                constraints, options["placement"], options["placement_share"]
-            )
-        if previous := previous_result(constraints, options["previous"], options["move_price"]):
-            constraints, given = previous.constraints, previous.start()
-        if previous and previous.only_repairs:  # which takes less than the start of a worker
-            strategy = previous.repair(request.preset)
-            workers: AbstractContextManager[Executor] = nullcontext(InlineExecutor())
-        else:
-            workers = _executor(request, len(problem.hypergraph.pins), strategy is None)
+            given = None if hint is None or request.engine else given_partition(constraints, hint)
+            terms = terms_of(constraints, options)
+        is_brief = any(term.is_brief for term in terms)
+        workers = _executor(request, len(problem.hypergraph.pins), strategy is None, is_brief)
         with caught_signals() as signals, workers as executor:
-            search = _search(constraints, request, strategy, price, following)
-            constraints, outcome = search(
+            from edapart.search.run import Watch, run_search  # now, while the workers import it
+
+            outcome = run_search(
                 constraints,
+                terms,
                 request,
                 given,
+                strategy,
                 executor,
-                started=started,
-                interrupted=lambda: bool(signals),
-                on_improvement=show,
+                Watch(started, signals, show),
             )
             jobs = executor.jobs
-    if len(problem.physical_cells) and has_hierarchy(problem):
-        from edapart.problem.fill import with_fill_beside_logic
+        evaluation = _recounted(outcome)
+        for term in terms:
+            term.review(evaluation)
+    report = describe_partition(outcome.constraints, evaluation, warnings)
+    report.search = _described(outcome, request, started, jobs, bool(signals))
+    if given is not None:
+        report.search.hint = "given"
+    for term in terms:
+        term.describe(report, evaluation)
+    report.search.seconds["total"] = round(problem.seconds + time.monotonic() - started, 3)
+    files += [os.fspath(request.engine_config)] if request.engine_config else []
+    return Result(outcome.constraints, evaluation, report, files, terms)
 
-        outcome = outcome._replace(blocks=with_fill_beside_logic(constraints, outcome.blocks))
-    evaluation = evaluate(constraints, outcome.blocks, outcome.copies)
+
+def _recounted(outcome: "Outcome") -> Evaluation:
+    evaluation = evaluate(outcome.constraints, outcome.blocks, outcome.copies)
+    if evaluation.violations and not outcome.history:  # a term's limit was never met
+        raise none_found("meets every limit", evaluation.violations, outcome.is_cut_short)
     if evaluation.violations or evaluation.cost != outcome.history[-1].cost:
         raise AssertionError(f"the recount disagrees with the search: {evaluation.violations}")
-    report = describe_partition(constraints, evaluation, warnings)
-    seconds = time.monotonic() - started
-    report |= describe_search(constraints, request, outcome, seconds, given is not None)
-    report |= {"jobs": jobs, "interrupted": bool(signals)}
-    report |= following.describe(outcome.blocks) if following else {}
-    if previous:
-        previous.add_to(report, outcome.blocks)
-    report["seconds"]["total"] = round(problem.seconds + time.monotonic() - started, 3)
-    files += [os.fspath(request.engine_config)] if request.engine_config else []
-    return Result(
-        constraints, outcome.blocks, evaluation, report, files, previous.files if previous else None
+    return evaluation
+
+
+def _described(
+    outcome: "Outcome", request: Request, started: float, jobs: int, interrupted: bool
+) -> record.Search:
+    problem = outcome.constraints.problem
+    hint = outcome.hint and evaluate(outcome.constraints, *outcome.hint)
+    times = {"read": problem.seconds, **outcome.seconds, "search": time.monotonic() - started}
+
+    def units(weight: int) -> float:
+        return in_units(weight, problem.net_scale)
+
+    return record.Search(
+        preset=request.preset,
+        seed=request.seed,
+        parameters={key: getattr(request.settings, key) for key in PARAMETERS},
+        hint_options=dict(request.settings.hint_options),
+        hint=outcome.engine,
+        hint_cut=units(hint.cut) if hint else None,
+        hint_cost=units(hint.cost) if hint else None,
+        hint_legal=not hint.violations if hint else None,
+        seconds={stage: round(seconds, 3) for stage, seconds in times.items()},
+        history=[
+            record.Step(round(when - started, 3), stage, units(cut), units(cost))
+            for when, stage, cut, cost in outcome.history
+        ],
+        jobs=jobs,
+        interrupted=interrupted,
     )
 
 
-def _hinted(constraints: Constraints, hint: Blocks) -> Ids:
-    blocks, copies = given_partition(constraints, hint)
-    if copies is not None and copies.any():
-        _log.warning("the search starts from the hint without its replicas")
-    return blocks
-
-
-def _search(
-    constraints: Constraints,
-    request: Request,
-    strategy: "Strategy | None",
-    price: float | None,
-    following: "Following | None",
-) -> Callable[..., tuple[Constraints, Outcome]]:
-    """It is imported here, while the workers import it too."""
-    if constraints.on_board is not None:
-        from edapart.search.board.driver import search_on_board
-
-        return partial(search_on_board, timing_price=price)
-    from edapart.search.driver import search
-
-    if price is not None and strategy is not None:
-        _log.warning("with --previous and no --move-price, timing moves no cell")
-    elif price is not None:
-        from edapart.search.terms.timing.strategy import timing_strategy
-
-        strategy = timing_strategy(constraints.problem, request.preset, price)
-    return partial(following.search if following else search, strategy=strategy)
-
-
-def _executor(request: Request, pins: int, runs_preset: bool) -> AbstractContextManager[Executor]:
+def _executor(
+    request: Request, pins: int, runs_preset: bool, is_brief: bool
+) -> AbstractContextManager[Executor]:
     """Only a process can be killed: it takes whatever may hang, or must end on time."""
-    preload = "edapart.search.driver"
+    preload = "edapart.search.run"
+    if is_brief:
+        return nullcontext(InlineExecutor())
     if request.cluster is not None:
         require("distributed", extra="cluster")
         from edapart.runtime.workers.cluster import ClusterExecutor

@@ -199,8 +199,6 @@ ep_chip_options := $(strip $(ep_results) $(ep_plan) $(ep_cells) \
 flow: check report
 synth: $(ep_netlists)
 timing: $(ep_timing)
-# Scripts may read the weights of a timing-driven flow, although its search does without them.
-flow: $(if $(ep_timed),$(if $(shell command -v "$${EDAPART_STA:-sta}"),$(ep_timing)))
 partition: $(ep_partition)
 check: $(ep_out)/check/same-circuit.txt
 place: $(ep_placements)

@@ -68,7 +68,7 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
     problem = edapart.read(path, **taken(DesignOptions, values))
     problem, board = board_of(problem, k, options)
     k = board.k if board else k or 0
-    check_write_options(problem, taken(WriteOptions, values), options["replicate"])
+    check_write_options(problem, taken(WriteOptions, values))
     check_can_write(problem, k, output, named_files(RunOptions, options), bool(board))
     if is_for_another_engine(click.get_current_context()):
         _log.warning("the settings file's hint-option is for another engine")
@@ -102,11 +102,12 @@ def write_and_summarize(
 
     from edapart.report.terminal import print_summary
 
-    seconds = result.report["seconds"]
+    assert result.record.search is not None
+    seconds = result.record.search.seconds
     seconds["total"] = time.monotonic() - started
     result.write(folder, **options)
     seconds["total"] = round(time.monotonic() - started, 3)
-    print_summary(result.report, Console())
+    print_summary(result.record, Console())
 
 
 @click.command("eval", cls=Command)
@@ -126,7 +127,7 @@ def evaluate(path: tuple[str, ...], partition: str, k: int | None, **values: Any
     problem = edapart.read(path, **taken(DesignOptions, values))
     result = edapart.evaluate(problem, partition, k, **options)
     click.echo(json.dumps(result.report, indent=2))
-    for violation in result.report["violations"]:
+    for violation in result.record.violations:
         click.echo(f"illegal: {violation}", err=True)
     sys.exit(0 if result.legal else 1)
 

@@ -7,47 +7,33 @@ import click
 
 from edapart.cli.harden import harden, orfs, signoff
 from edapart.cli.help import Group
+from edapart.cli.options import PATH, step_flags
 from edapart.errors import InputError
+from edapart.flow.options import (
+    INTEGER,
+    LEFS,
+    LIBS,
+    MANY,
+    NETLISTS,
+    PARTITION,
+    REQUIRED,
+    SWITCH,
+    TO_FILE,
+    TO_FOLDER,
+    TOP,
+    FloorplanOptions,
+    PlacerOptions,
+    Synthesis,
+    option,
+)
 
-_PATH = click.Path(path_type=Path)
+_PLACERS = ("auto", "openroad", "coloquinte")
 Paths = tuple[Path, ...]
-
-_output = click.option("-o", "--output", type=_PATH, required=True, help="File to write.")
-_top = click.option("--top", required=True, help="Top module.")
-_libs = click.option("--lib", "libs", type=_PATH, multiple=True, help="Liberty file.")
-_netlists = click.option(
-    "--netlist", "netlists", type=_PATH, multiple=True, required=True, help="Synthesized Verilog."
-)
-_partition = click.option(
-    "--partition", type=_PATH, required=True, help="Output folder of `edapart run`."
-)
-_lefs = click.option(
-    "--lef", "lefs", type=_PATH, multiple=True, help="LEF file: the technology, then the cells."
-)
-_site = click.option("--site", default="", help="The site of the rows.")
-_horizontal = click.option(
-    "--horizontal-pin-layer",
-    "horizontal_pin_layers",
-    multiple=True,
-    help="Layers of the pins on left and right edges.",
-)
-_vertical = click.option(
-    "--vertical-pin-layer",
-    "vertical_pin_layers",
-    multiple=True,
-    help="Layers of the pins on bottom and top edges.",
-)
-_utilisation = click.option(
-    "--utilisation", type=click.FloatRange(0.01, 1), default=0.7, help="Of the core (0.7)."
-)
-_density = click.option(
-    "--density", type=click.FloatRange(0.01, 1), help="To which global placement packs the cells."
-)
 
 
 @click.group(cls=Group, commands=[orfs, harden, signoff])
 def flow() -> None:
-    """Steps around partitioning: synthesis, timing, checking, placement, hardening."""
+    """Steps around partitioning: synthesis, checking, placement, hardening."""
 
 
 @flow.command()
@@ -59,54 +45,37 @@ def path() -> None:
 
 
 @flow.command()
-@click.argument("sources", type=_PATH, nargs=-1, required=True)
-@_top
-@click.option("--lib", "libs", type=_PATH, multiple=True, required=True, help="Cells to map to.")
-@click.option("--macro-lib", "macro_libs", type=_PATH, multiple=True, help="Liberty of macros.")
-@click.option("-D", "--define", "defines", multiple=True, metavar="NAME[=VALUE]")
-@click.option("-I", "--include-dir", "include_dirs", type=_PATH, multiple=True)
-@click.option(
-    "--parameter", "parameters", multiple=True, metavar="'NAME VALUE'", help="Of the top."
+@click.argument("sources", type=PATH, nargs=-1, required=True)
+@step_flags(
+    Synthesis,
+    variables=option("--variables FILE", "From edapart.mk: use the platform's synthesis."),
+    output=TO_FILE,
 )
-@click.option("--dont-use", multiple=True, metavar="GLOB", help="Cells not to map to.")
-@click.option("--latch-map", type=_PATH, help="Techmap file from Yosys's latches to cells.")
-@click.option("--hierarchical", is_flag=True, help="Keep the module hierarchy.")
-@click.option("--tie-high", default="", metavar="'CELL PIN'", help="Driver of constant 1.")
-@click.option("--tie-low", default="", metavar="'CELL PIN'", help="Driver of constant 0.")
-@click.option("--buffer", default="", metavar="'CELL IN OUT'", help="Replaces assignments.")
-@click.option("--variables", type=_PATH, help="From edapart.mk: use the platform's own synthesis.")
-@_output
-def synth(output: Path, variables: Path | None, **settings: Any) -> None:
+def synth(sources: Paths, output: Path, variables: Path | None, **settings: Any) -> None:
     """Synthesize RTL with Yosys."""
-    from edapart.flow.synthesis import Synthesis, synthesize
+    from edapart.flow.synthesis import synthesize
 
-    _refuse_overwriting(output, *settings["sources"], *settings["libs"], *settings["macro_libs"])
+    _refuse_overwriting(output, *sources, *settings["libs"], *settings["macro_libs"])
     if variables:
         from edapart.flow.orfs.synthesis import synthesized_in_flow
         from edapart.flow.orfs.variables import read_variables
 
         if synthesized_in_flow(read_variables(variables), output):
             return
-    synthesize(Synthesis(**settings), output)
+    synthesize(sources, Synthesis(**settings), output)
 
 
-@flow.command()
-@_netlists
-@_top
-@_libs
-@click.option("--sdc", type=_PATH, required=True, help="Timing constraints.")
-@click.option("--ignore-net", "ignore_nets", multiple=True, help="As for `edapart run`.")
-@click.option(
-    "--paths",
-    type=click.IntRange(1),
-    default=100,
-    show_default=True,
-    help="Worst paths to protect.",
+@flow.command(hidden=True)  # `run --sdc` keeps more slack than these weights do
+@step_flags(
+    netlists=NETLISTS,
+    top=TOP,
+    libs=LIBS,
+    sdc=option("--sdc FILE", "Timing constraints.", default=REQUIRED),
+    ignore_nets=option("--ignore-net GLOB", "As for `edapart run`.", MANY),
+    paths=option("--paths N", "Worst paths to protect.", INTEGER, 100, bounds=(1, None)),
+    weight=option("--weight N", "Weight of their nets.", INTEGER, 20, bounds=(2, None)),
+    output=TO_FILE,
 )
-@click.option(
-    "--weight", type=click.IntRange(2), default=20, show_default=True, help="Weight of their nets."
-)
-@_output
 def timing(
     netlists: Paths,
     top: str,
@@ -134,11 +103,7 @@ def timing(
 
 
 @flow.command()
-@_netlists
-@_top
-@_libs
-@_partition
-@_output
+@step_flags(netlists=NETLISTS, top=TOP, libs=LIBS, partition=PARTITION, output=TO_FILE)
 def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path) -> None:
     """Check with Yosys that the block netlists are the original circuit; exit 1 if not."""
     from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
@@ -156,58 +121,32 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
 
 
 @flow.command()
-@_partition
-@_lefs
-@_libs
-@_site
-@_horizontal
-@_vertical
-@_utilisation
-@_density
-@click.option(
-    "--aspect-ratio", type=click.FloatRange(0.01, 100), default=1.0, help="Height over width (1)."
+@step_flags(
+    FloorplanOptions,
+    partition=PARTITION,
+    keep=option("--keep", "Keep the floorplan in the folder, if the blocks fit.", SWITCH),
+    output=TO_FOLDER,
 )
-@click.option(
-    "--margin", type=click.FloatRange(0, 1e5), default=0.0, help="Around the core, in um (0)."
-)
-@click.option(
-    "--macro-halo", type=click.FloatRange(0, 1e5), default=2.0, help="Free of cells, in um (2)."
-)
-@click.option("--die", default="", metavar="'X0 Y0 X1 Y1'", help="Its corners, in um.")
-@click.option("--core", default="", metavar="'X0 Y0 X1 Y1'", help="The rows within that die.")
-@click.option("--def", "floorplan_def", type=_PATH, help="Gives the die, rows, tracks and ports.")
-@click.option("--keep", is_flag=True, help="Keep the floorplan in the folder, if the blocks fit.")
-@click.option("--seed", type=click.IntRange(0), default=0, help="Of the random choices.")
-@click.option("-o", "--output", type=_PATH, required=True, help="Folder to write.")
 def floorplan(partition: Path, keep: bool, output: Path, **options: Any) -> None:
     """Give each block a rectangle of one die, and pins that face its neighbours'."""
     from edapart.flow.chip.floorplan import make_floorplan
-    from edapart.flow.chip.floorplan_options import FloorplanOptions
 
     click.echo(make_floorplan(partition, FloorplanOptions(**options), output, keep=keep))
 
 
 @flow.command()
-@_partition
-@click.option("--floorplan", type=_PATH, help="Its folder. Without it, the block stands alone.")
-@click.option("--block", type=click.IntRange(0), required=True, help="Number of the block.")
-@click.option(
-    "--placer",
-    type=click.Choice(["auto", "openroad", "coloquinte"]),
-    default="auto",
-    help="auto takes OpenROAD where it is found.",
+@step_flags(
+    PlacerOptions,
+    partition=PARTITION,
+    floorplan=option("--floorplan DIR", "Its folder. Without it, the block stands alone."),
+    block=option("--block N", "Its number.", INTEGER, REQUIRED, bounds=(0, None)),
+    placer=option(
+        "--placer NAME", "auto takes OpenROAD if it is found.", default="auto", choices=_PLACERS
+    ),
+    effort=option("--effort N", "Coloquinte: 1 to 9.", INTEGER, 3, bounds=(1, 9)),
+    top=option("--top MODULE", "OpenROAD: the design's top module.", default=""),
+    output=TO_FILE,
 )
-@click.option("--effort", type=click.IntRange(1, 9), default=3, help="Coloquinte: 1 to 9.")
-@click.option("--top", default="", help="OpenROAD: the design's top module.")
-@_lefs
-@_libs
-@_site
-@_horizontal
-@_vertical
-@_utilisation
-@_density
-@click.option("--wire-rc", type=_PATH, help="OpenROAD: a platform's setRC.tcl, for timing.")
-@_output
 def place(
     partition: Path,
     floorplan: Path | None,
@@ -225,7 +164,7 @@ def place(
     from edapart.flow.chip.block_files import block_constraints
     from edapart.flow.chip.floorplan_record import FILE_NAME, read_record
     from edapart.flow.chip.place_coloquinte import place_with_coloquinte
-    from edapart.flow.chip.place_openroad import Platform, place_with_openroad
+    from edapart.flow.chip.place_openroad import place_with_openroad
     from edapart.flow.chip.placed_block import save_block
     from edapart.runtime.programs import OPENROAD
 
@@ -240,7 +179,7 @@ def place(
         _refuse_overwriting(output.with_suffix(".def"), *filter(None, [outline]))
         sdc = block_constraints(partition, netlist)
         placed = place_with_openroad(
-            netlist, module, Platform(**platform), output, floorplan=outline, sdc=sdc
+            netlist, module, PlacerOptions(**platform), output, floorplan=outline, sdc=sdc
         )
     else:
         pattern = f"block{block}.aux" if floorplan else f"*/*_partition{block}.aux"
@@ -262,13 +201,15 @@ def place(
 
 
 @flow.command()
-@click.argument("placements", type=_PATH, nargs=-1, required=True)
-@_partition
-@click.option("--floorplan", type=_PATH, required=True, help="Its folder.")
-@_lefs
-@_libs
-@click.option("--regions", is_flag=True, help="Give chip.def a fence and a group for each block.")
-@_output
+@click.argument("placements", type=PATH, nargs=-1, required=True)
+@step_flags(
+    partition=PARTITION,
+    floorplan=option("--floorplan DIR", "Its folder.", default=REQUIRED),
+    lefs=LEFS,
+    libs=LIBS,
+    regions=option("--regions", "Give chip.def a fence and a group for each block.", SWITCH),
+    output=TO_FILE,
+)
 def chip(
     placements: Paths,
     partition: Path,
@@ -293,12 +234,14 @@ def chip(
 
 
 @flow.command()
-@click.argument("placements", type=_PATH, nargs=-1)
-@_partition
-@click.option("--chip", type=_PATH, help="The JSON file of the assembled chip.")
-@click.option("--hardened", type=_PATH, help="The folder of `orfs`, once it is signed off.")
-@click.option("--must-be-clean", is_flag=True, help="Exit 1 if a router left a violation.")
-@_output
+@click.argument("placements", type=PATH, nargs=-1)
+@step_flags(
+    partition=PARTITION,
+    chip=option("--chip FILE", "The JSON file of the assembled chip."),
+    hardened=option("--hardened DIR", "The folder of `orfs`, once it is signed off."),
+    must_be_clean=option("--must-be-clean", "Exit 1 if a router left a violation.", SWITCH),
+    output=TO_FILE,
+)
 def report(
     placements: Paths,
     partition: Path,

@@ -5,24 +5,30 @@ from typing import Any
 
 import click
 
+from edapart.cli.help import Command
+from edapart.cli.options import PATH, step_flags
 from edapart.errors import InputError
-
-_PATH = click.Path(path_type=Path)
-_folder = click.argument("folder", type=_PATH)
-_variables = click.option(
-    "--variables", type=_PATH, required=True, help="The design's, as edapart.mk records them."
+from edapart.flow.options import (
+    INTEGER,
+    NETLISTS,
+    PARTITION,
+    REAL,
+    SWITCH,
+    TO_FOLDER,
+    VARIABLES,
+    option,
 )
 
 
-@click.command()
-@click.option(
-    "--netlist", "netlists", type=_PATH, multiple=True, required=True, help="Synthesized Verilog."
+@click.command(cls=Command)
+@step_flags(
+    netlists=NETLISTS,
+    partition=PARTITION,
+    variables=VARIABLES,
+    keep=option("--keep", "Keep the floorplan, and the blocks that are the same.", SWITCH),
+    crossing_delay=option("--crossing-delay T", "A design with no clock needs it.", REAL),
+    output=TO_FOLDER,
 )
-@click.option("--partition", type=_PATH, required=True, help="Output folder of `edapart run`.")
-@_variables
-@click.option("--keep", is_flag=True, help="Keep the floorplan, and the blocks that are the same.")
-@click.option("--crossing-delay", type=float, help="A design with no clock needs it.")
-@click.option("-o", "--output", type=_PATH, required=True, help="Folder to write.")
 def orfs(
     netlists: tuple[Path, ...], partition: Path, variables: Path, output: Path, **options: Any
 ) -> None:
@@ -33,10 +39,12 @@ def orfs(
     click.echo(hand_over(netlists, partition, read_variables(variables), output, **options))
 
 
-@click.command()
-@_folder
-@_variables
-@click.option("--block", type=click.IntRange(0), help="Its number. Without it: the top.")
+@click.command(cls=Command)
+@click.argument("folder", type=PATH)
+@step_flags(
+    variables=VARIABLES,
+    block=option("--block N", "Its number. Without it: the top.", INTEGER, bounds=(0, None)),
+)
 def harden(folder: Path, variables: Path, block: int | None) -> None:
     """Build a block, or the top, of the FOLDER that `orfs` wrote, through detailed routing."""
     from edapart.flow.orfs.build import build
@@ -49,9 +57,9 @@ def harden(folder: Path, variables: Path, block: int | None) -> None:
     click.echo(build(top if block is None else blocks[block], blocks, read_variables(variables)))
 
 
-@click.command()
-@_folder
-@_variables
+@click.command(cls=Command)
+@click.argument("folder", type=PATH)
+@step_flags(variables=VARIABLES)
 def signoff(folder: Path, variables: Path) -> None:
     """Time the routed blocks and top of FOLDER as one design, with their extracted wires."""
     from edapart.flow.orfs.signoff import sign_off

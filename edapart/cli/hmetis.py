@@ -74,7 +74,7 @@ def hmetis(arguments: tuple[str, ...]) -> None:
     # Scripts look for these words in the output.
     click.echo(f"Summary for the {call.k}-way partition:")
     click.echo(f"{'Hyperedge Cut':>29}: {result.cut:>9}\t\t(minimize)")
-    click.echo(f"{'Sum of External Degrees':>29}: {result.report['soed']:>9}\t\t(minimize)")
+    click.echo(f"{'Sum of External Degrees':>29}: {result.record.soed:>9}\t\t(minimize)")
     click.echo(f"Block weights: {' '.join(map(str, result.block_weights))}")
 
 

@@ -1,12 +1,14 @@
 """Flags, made from the records of options."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 from click.core import ParameterSource
 
 from edapart.cli.config import load_config
+from edapart.flow.options import REQUIRED
 from edapart.options import (
     BLOCKS,
     DESIGN,
@@ -20,13 +22,14 @@ from edapart.options import (
     declared,
 )
 
+PATH = click.Path(path_type=Path)
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 
 
 class Flag(click.Option):
     """An option that knows its section of the help."""
 
-    def __init__(self, *arguments: Any, section: str, **settings: Any) -> None:
+    def __init__(self, *arguments: Any, section: str | None, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
         self.section, self.hidden = section, section == EXPERT
 
@@ -36,12 +39,18 @@ def flag(keyword: str, option: Option, **settings: Any) -> Callable[[Callback], 
     own: dict[str, Any] = {"metavar": option.metavar, "help": option.help, **_FORMS[option.form]}
     if option.choices:
         own["type"] = click.Choice(option.choices)
+    elif option.bounds:
+        within: Any = click.IntRange if option.form is Form.INTEGER else click.FloatRange
+        own["type"] = within(*option.bounds)
     elif option.metavar == "FILE":
         own["type"] = click.Path(readable=False)
     if (own | settings).get("multiple"):
         own["help"] += " May repeat."
     elif option.default is not None:
-        own |= {"default": option.default, "show_default": option.form is not Form.SWITCH}
+        own |= {
+            "default": option.default,
+            "show_default": option.form is not Form.SWITCH and option.default != "",
+        }
     return click.option(*option.flags, keyword, cls=Flag, section=option.section, **own | settings)
 
 
@@ -50,6 +59,25 @@ def flags(*records: type) -> Callable[[Callback], Callback]:
         for record in reversed(records):
             for keyword, option in reversed(declared(record).items()):
                 command = flag(keyword, option)(command)
+        return command
+
+    return decorate
+
+
+def step_flags(*records: type, **options: Option) -> Callable[[Callback], Callback]:
+    """For a step of the flow. Paths arrive as ``Path``, and what has no default is required."""
+
+    def decorate(command: Callback) -> Callback:
+        every = {
+            keyword: option._replace(default=getattr(record, keyword, REQUIRED))
+            for record in records
+            for keyword, option in declared(record).items()
+        }
+        for keyword, option in reversed((every | options).items()):
+            settings: dict[str, Any] = {"type": PATH} if option.metavar in ("FILE", "DIR") else {}
+            if option.default is REQUIRED:
+                option, settings["required"] = option._replace(default=None), True
+            command = flag(keyword, option, **settings)(command)
         return command
 
     return decorate
@@ -97,6 +125,7 @@ _LINE_AND_FILE = (ParameterSource.COMMANDLINE, ParameterSource.DEFAULT_MAP)
 _FORMS: dict[Form, dict[str, Any]] = {
     Form.TEXT: {},
     Form.INTEGER: {"type": int},
+    Form.REAL: {"type": float},
     Form.POSITIVE: {"type": click.FloatRange(0, min_open=True)},
     Form.SHARE: {"type": click.FloatRange(0, 1, min_open=True)},
     Form.SWITCH: {"is_flag": True},

@@ -17,7 +17,6 @@ from edapart.cli.hmetis import hmetis
 from edapart.cli.tune import tune
 from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
 from edapart.runtime.watch import interrupting_signals
-from edapart.version import __version__
 
 _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
 _OBJECTS_A_COLLECTION = 100_000
@@ -66,7 +65,7 @@ class _Commands(Group):
     commands=[run, evaluate, convert, hmetis, tune, doctor, flow],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-@click.version_option(__version__, prog_name="edapart")
+@click.version_option(package_name="edapart", prog_name="edapart")
 def main() -> None:
     """Partition netlists and hypergraphs for physical design."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are for the workers

@@ -4,16 +4,14 @@ Each replica's output nets are taken for its original's. If it then has the orig
 parameters and inputs, the two agree at all times, by induction over the logic and the clock.
 """
 
-import re
 from collections import Counter
 from collections.abc import Container
 from typing import Any
 
 from edapart.errors import EdapartError
-from edapart.netlist.names import REPLICA
+from edapart.netlist.replicas import REPLICA_NAME
 
 Cell = dict[str, Any]  # as in Yosys's JSON
-_NAME = re.compile(rf"(.+){REPLICA}\d+(?:_\d+)?")
 
 
 class CircuitsDiffer(EdapartError):
@@ -26,7 +24,7 @@ def without_replicas(
     """The other cells and the ports are rewired in place."""
     by_name, kept, pairs = dict(cells), [], []
     for name, cell in cells:
-        found = _NAME.fullmatch(name)
+        found = REPLICA_NAME.fullmatch(name)
         if found and name not in originals and found[1] in originals and found[1] in by_name:
             pairs.append((name, cell, by_name[found[1]]))
         else:

@@ -1,40 +1,23 @@
 """Synthesize RTL onto a cell library with Yosys."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from edapart.errors import InputError
 from edapart.flow.merged_liberty import merged_liberty
+from edapart.flow.options import Synthesis
 from edapart.flow.yosys import include_argument, run_yosys, source_argument, word
 from edapart.formats.workspace import log_beside, publish, stage, workspace
 
 
-@dataclass(frozen=True, kw_only=True)
-class Synthesis:
-    sources: Sequence[Path]
-    top: str
-    libs: Sequence[Path]
-    macro_libs: Sequence[Path] = ()
-    defines: Sequence[str] = ()
-    include_dirs: Sequence[Path] = ()
-    parameters: Sequence[str] = ()  # of the top module: "NAME VALUE", any number in one
-    dont_use: Sequence[str] = ()  # globs of cells
-    latch_map: Path | None = None  # a techmap file
-    hierarchical: bool = False
-    tie_high: str = ""  # "CELL PIN"
-    tie_low: str = ""
-    buffer: str = ""  # "CELL INPUT OUTPUT"
-
-
-def synthesize(job: Synthesis, output: Path) -> None:
+def synthesize(sources: Sequence[Path], job: Synthesis, output: Path) -> None:
     with workspace() as folder:
-        commands = _commands(job, folder)
+        commands = _commands(sources, job, folder)
         netlist = run_yosys(commands, folder=folder, log=log_beside(output), result="netlist.v")
     publish(netlist, output)
 
 
-def _commands(job: Synthesis, folder: Path) -> list[str]:
+def _commands(sources: Sequence[Path], job: Synthesis, folder: Path) -> list[str]:
     libs = stage(job.libs, folder, "cells{}.lib")
     macro_libs = stage(job.macro_libs, folder, "macros{}.lib")
     (folder / "usable.lib").write_text(merged_liberty(job.libs, job.dont_use), encoding="utf-8")
@@ -46,7 +29,7 @@ def _commands(job: Synthesis, folder: Path) -> list[str]:
     ties = _cell_option("-hicell", job.tie_high, 2) + _cell_option("-locell", job.tie_low, 2)
     return [
         *(f"read_liberty -lib -overwrite {lib}" for lib in libs + macro_libs),
-        *(f"{read} {source_argument(source, folder)}" for source in job.sources),
+        *(f"{read} {source_argument(source, folder)}" for source in sources),
         *_parameter_commands(job.parameters, top),
         f"synth -top {top}" + ("" if job.hierarchical else " -flatten"),
         *(f"techmap -map {source_argument(path, folder)}" for path in latch_maps),

@@ -1,7 +1,8 @@
 """What each device holds: lines of ``DEVICE: cell cell replica*``, as in design.fpga.out."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -64,3 +65,13 @@ def read_devices(
         cause = f"{len(absent)} vertices have no device, such as {names[absent[0]]!r}"
         raise InputError(cause, path, lines[-1][0])
     return blocks, copies.view(np.int64) & ~device_bits(blocks)
+
+
+def read_replicas(path: StrPath, names: Container[str]) -> dict[str, list[int]]:
+    """The blocks of each cell's replicas, in a file that edapart wrote for cells of these names."""
+    found = defaultdict(list)
+    for block, line in enumerate(read_text(path).split("\n")):
+        for word in line.split()[1:]:
+            if word not in names and word.endswith("*"):
+                found[word[:-1]].append(block)
+    return found

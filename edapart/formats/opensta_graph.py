@@ -9,7 +9,6 @@ import numpy as np
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
 from edapart.netlist.delays import Arcs, Clock, Delays, End, Event, Latch, Launch
-from edapart.netlist.library import LibraryCell
 from edapart.netlist.netlist import Netlist
 
 _log = logging.getLogger(__name__)
@@ -121,11 +120,7 @@ def _launch(text: str) -> Launch:
 
 def _locate(pins: Rows, netlist: Netlist) -> tuple[list[int], list[int], list[str]]:
     """Each pin's vertex, net and own name."""
-    places = []
-    for kind in netlist.kinds:
-        described = netlist.library.cells.get(kind.type) or LibraryCell(kind.type)
-        bits = (bit for pin in kind.pins for bit in described.bit_names(pin.name, pin.width))
-        places.append({bit: place for place, bit in enumerate(bits)})
+    places = [{pin: i for i, pin in enumerate(netlist.pin_names(kind))} for kind in netlist.kinds]
     kinds, pin_start = netlist.cell_kinds.tolist(), netlist.pin_start.tolist()
     pin_nets, port_nets = netlist.pin_nets.tolist(), netlist.port_nets.tolist()
     vertices, nets, pin_names, unknown = [], [], [], []

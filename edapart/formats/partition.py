@@ -14,7 +14,7 @@ from edapart.formats.text import read_text
 from edapart.hypergraph.balance import MAX_BLOCKS
 from edapart.netlist.names import unescaped
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, rows_of
 
 logger = logging.getLogger(__name__)
 
@@ -148,7 +148,7 @@ def _named_entries(
 def _place_ports(problem: Problem, blocks: Ids) -> None:
     """Put each vertex without a block beside a placed pin of its net, which adds no cut."""
     hypergraph = problem.hypergraph
-    net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
+    net_of_pin = rows_of(hypergraph.net_start)
     block_of_net = np.zeros(hypergraph.num_nets, np.int32)
     np.maximum.at(block_of_net, net_of_pin, blocks[hypergraph.pins])
     open_pins = blocks[hypergraph.pins] < 0

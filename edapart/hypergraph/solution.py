@@ -26,6 +26,12 @@ def rank(solution: Solution) -> tuple[float, int]:
     return solution.violation, solution.cost
 
 
+def taken(solution: Solution, vertices: Ids) -> Solution:
+    """The solution in which each vertex is placed as one of ``vertices`` was."""
+    copies = None if solution.copies is None else solution.copies[vertices]
+    return solution._replace(blocks=solution.blocks[vertices], copies=copies)
+
+
 def score(graph: Csr, balance: Balance, blocks: Ids) -> Solution:
     loads = np.zeros_like(balance.lower)
     cost = _count(graph, blocks, loads, np.full(balance.k, -1, np.int32))

@@ -6,10 +6,10 @@ from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.parts import subgraph
 from edapart.multilevel.cycles import multilevel
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 
 
-def bisect_recursively(graph: Csr, balance: Balance, rng: np.random.Generator) -> Ids:
+def bisect_recursively(graph: Csr, balance: Balance, rng: Rng) -> Ids:
     """The result can miss the bounds, where heavy vertices do not divide as planned."""
     blocks = np.empty(graph.num_vertices, np.int32)
     parts = [(graph, np.arange(graph.num_vertices), rng.permutation(balance.k))]

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr, contract, nets_of, pins_of, project
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.jit import RandomState, index, lean_kernel, random_state, shuffle
 
 _LARGE_NET = 50  # says too little about which of its pins belong together
@@ -51,7 +51,7 @@ def coarsen(
     graph: Csr,
     balance: Balance,
     regions: Ids,
-    rng: np.random.Generator,
+    rng: Rng,
     style: Coarsening,
     pull: Reals | None = None,
 ) -> list[Level]:

@@ -12,7 +12,7 @@ from edapart.multilevel.coarsen import Coarsening, Level, coarsen
 from edapart.multilevel.grow import Grower
 from edapart.multilevel.refine.fm import Effort, Refiner
 from edapart.multilevel.refine.rebalance import make_legal
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 
 _PATIENCE = 200
 
@@ -22,11 +22,11 @@ class Style(NamedTuple):
     slack: float  # coarse levels may exceed the bounds by this many average vertices
 
 
-def log_uniform(least: float, most: float, rng: np.random.Generator) -> float:
+def log_uniform(least: float, most: float, rng: Rng) -> float:
     return least * (most / least) ** rng.random()
 
 
-def random_style(rng: np.random.Generator) -> Style:
+def random_style(rng: Rng) -> Style:
     """No one style suits every design, and differing results are what recombination needs."""
     coarsening = Coarsening(
         int(log_uniform(8, 45, rng)), rng.uniform(2.2, 3.2), rng.uniform(0.55, 1)
@@ -53,7 +53,7 @@ def v_cycle(
     graph: Csr,
     balance: Balance,
     start: Solution,
-    rng: np.random.Generator,
+    rng: Rng,
     *,
     regions: Ids | None = None,
     pull: Reals | None = None,
@@ -74,7 +74,7 @@ def v_cycle(
 def multilevel(
     graph: Csr,
     balance: Balance,
-    rng: np.random.Generator,
+    rng: Rng,
     *,
     starts: int = 16,
     pull: Reals | None = None,
@@ -94,7 +94,7 @@ def uncoarsen(
     levels: list[Level],
     starts: list[Ids],
     slack: float,
-    rng: np.random.Generator,
+    rng: Rng,
 ) -> Solution:
     """Refine level by level. Of several starts, the better ones go on to the next level."""
     for coarse, cluster, _ in reversed(levels):

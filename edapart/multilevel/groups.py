@@ -8,7 +8,7 @@ from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import FREE, Csr, contract
 from edapart.hypergraph.parts import members, subgraph
 from edapart.hypergraph.solution import Solution, score
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.jit import RandomState, lean_kernel, random_below, random_state
 
 _WIDE_NET = 20  # a net in more blocks makes no two of them neighbours
@@ -29,9 +29,7 @@ class Group(NamedTuple):
         return part, bounds, score(part, bounds, local)
 
 
-def neighbour_groups(
-    graph: Csr, blocks: Ids, k: int, size: int, rng: np.random.Generator
-) -> list[Group]:
+def neighbour_groups(graph: Csr, blocks: Ids, k: int, size: int, rng: Rng) -> list[Group]:
     """Draw disjoint groups of 2 to ``size`` blocks. Those that many nets join meet more often."""
     quotient = contract(graph, blocks, k)[0]
     label, order = np.full(k, -1, np.int32), rng.permutation(k).astype(np.int32)

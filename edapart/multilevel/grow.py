@@ -14,7 +14,7 @@ from edapart.multilevel.refine.move_queue import (
     remove,
     reset,
 )
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng, rows_of
 from edapart.runtime.jit import index, lean_kernel, step, wide
 
 _LARGE_NET = 40
@@ -27,10 +27,10 @@ class Grower:
         self._graph, self._balance = graph, balance
         self._queue = empty_queue(graph.num_vertices)
         self._size = graph.vertex_weights[:, 0].astype(np.float64)
-        owner = np.repeat(np.arange(graph.num_vertices), np.diff(graph.vertex_start))
+        owner = rows_of(graph.vertex_start)
         self._degree = np.bincount(owner, graph.net_weights[graph.nets], graph.num_vertices) + 1e-9
 
-    def grow(self, rng: np.random.Generator) -> Ids:
+    def grow(self, rng: Rng) -> Ids:
         graph, balance = self._graph, self._balance
         lower, upper = balance.lower[:, 0], balance.upper[:, 0]
         goals = rng.uniform(lower, np.maximum(lower, upper))

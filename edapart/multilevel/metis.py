@@ -5,7 +5,7 @@ import numpy as np
 from edapart.errors import EngineError
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.narrow_weights import single_resource
-from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.arrays import Ids, Reals, Rng, Weights
 from edapart.runtime.workers.isolate import IsolatedCallError, in_worker, run_isolated
 
 _SECONDS = 120
@@ -17,7 +17,7 @@ def partition_graph(
     edge_weights: Reals,
     vertex_weights: Weights,
     balance: Balance,
-    rng: np.random.Generator,
+    rng: Rng,
     attempts: int = 1,
 ) -> Ids:
     import pymetis

@@ -19,15 +19,13 @@ from edapart.multilevel.cycles import (
     uncoarsen,
     v_cycle,
 )
-from edapart.runtime.arrays import Reals
+from edapart.runtime.arrays import Reals, Rng
 
 _BISECTED = 0.35  # of the attempts; they win on some designs, and lose on others
 _LEAST_PER_BLOCK = 100  # vertices on the last shared level
 
 
-def partition_anew(
-    graph: Csr, balance: Balance, rng: np.random.Generator, pull: Reals | None = None
-) -> Solution:
+def partition_anew(graph: Csr, balance: Balance, rng: Rng, pull: Reals | None = None) -> Solution:
     n, k = graph.num_vertices, balance.k
     if pull is None:
         noise = rng.uniform(0, 0.6) * rng.standard_normal(graph.num_nets, np.float32)

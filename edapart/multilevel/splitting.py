@@ -19,9 +19,8 @@ from edapart.multilevel.cycles import multilevel
 from edapart.multilevel.heavy import for_splitting
 from edapart.multilevel.refine.fm import fm
 from edapart.multilevel.refine.rebalance import make_legal, rebalance
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Rng, Weights
 
-Rng = np.random.Generator
 Mapper = Callable[[Callable[..., Solution], list[tuple]], Iterable[Solution]]
 
 _HALVED_FROM = 2000  # vertices

@@ -10,7 +10,7 @@ from edapart.netlist.cells import CONSTANTS, CellKind, Pin, Port
 from edapart.netlist.library import Library, LibraryCell
 from edapart.netlist.module import Module
 from edapart.netlist.names import Alias, NameIndex, NetNames, Scope, opensta_name
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Indices, ranges
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -39,6 +39,8 @@ class Netlist:
     definitions: Sequence[str] = ()  # the source of leaf modules that no library describes
     global_nets: Sequence[Port] = ()  # nets of a module beside the design, named "glbl.GSR"
     edge_nets: Ids = field(default_factory=lambda: np.empty(0, np.int32))
+    # The last cells are replicas of these. They have scopes of their own, after the instances'.
+    originals: Ids = field(default_factory=lambda: np.empty(0, np.int32))
 
     @property
     def num_cells(self) -> int:
@@ -52,6 +54,10 @@ class Netlist:
     def pin_start(self) -> Ids:
         widths = np.array([kind.width for kind in self.kinds], np.int64)
         return np.concatenate([[0], np.cumsum(widths[self.cell_kinds])]).astype(np.int32)
+
+    def pins_of(self, cells: Ids) -> Indices:
+        """Their places in ``pin_nets``, cell after cell."""
+        return ranges(self.pin_start[cells], np.diff(self.pin_start)[cells])[0]
 
     @cached_property
     def pin_cells(self) -> Ids:
@@ -124,21 +130,6 @@ class Netlist:
                 names += [prefix + opensta_name(w) + bit for w, bit in parts if prefix or bit]
         return names
 
-    def edge_pins(self) -> list[list[tuple[int, str]]]:
-        """For each hyperedge, its (vertex, pin) pairs.
-
-        Pins are named as in ``LibraryCell.pins``, a bit of a bus as ``name[i]``. A port's is "".
-        """
-        labels = [self._bit_names(kind) for kind in self.kinds]
-        pins = [label for kind in self.cell_kinds.tolist() for label in labels[kind]]
-        pins += [""] * len(self.port_nets)
-        edges: dict[int, list[tuple[int, str]]] = {net: [] for net in self.edge_nets.tolist()}
-        nets, vertices = self.incidences()
-        for net, vertex, pin in zip(nets.tolist(), vertices.tolist(), pins, strict=True):
-            if net in edges:
-                edges[net].append((vertex, pin))
-        return list(edges.values())
-
     def incidences(self) -> tuple[Ids, Ids]:
         """The net and the vertex of every cell pin, and then of every port bit."""
         port_vertices = self.num_cells + np.arange(len(self.port_nets), dtype=np.int32)
@@ -152,6 +143,7 @@ class Netlist:
             for net, name in zip(port.nets, port.bit_names(), strict=True):
                 yield Alias(net, name, opensta_name(port.name) + name[len(port.name) :])
 
-    def _bit_names(self, kind: CellKind) -> list[str]:
+    def pin_names(self, kind: CellKind) -> list[str]:
+        """By bit, as ``LibraryCell.pins`` has them: a bit of a bus is ``name[i]``."""
         cell = self.library.cells.get(kind.type) or LibraryCell(kind.type)
         return [name for pin in kind.pins for name in cell.bit_names(pin.name, pin.width)]

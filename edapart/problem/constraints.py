@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,6 @@ from edapart.hypergraph.balance_rules import BalanceRule
 from edapart.problem.board import DesignOnBoard
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags, Ids, Weights
-
-if TYPE_CHECKING:
-    from edapart.problem.anchors import Anchors
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,7 +24,6 @@ class Constraints:
     objective: str = "cut"
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
-    anchors: "Anchors | None" = None  # wishes that the search weighs; none makes a result illegal
     on_board: DesignOnBoard | None = None  # with a board, the blocks are its devices
 
     @property

@@ -32,6 +32,11 @@ def copyable_cells(
     is_copyable[wiring.drivers[wiring.is_outer]] = False  # only the original can drive the port
     for group in constraints.groups:
         is_copyable[group] = False
+    if timed := problem.timing:  # a command would not hold for the replica of a cell that it names
+        from edapart.timing.block_names import named_vertices
+
+        words = (word for command in timed.commands for word in command.words)
+        is_copyable[[v for word in words for v in named_vertices(timed.netlist, word)]] = False
     if isinstance(netlist := problem.source, Netlist):
         is_copyable[: netlist.num_cells] &= _by_type(netlist, wiring, globs)
     elif not isinstance(problem.source, Case):

@@ -8,7 +8,7 @@ from edapart.hypergraph.balance import block_loads
 from edapart.hypergraph.scaling import in_units
 from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
-from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights
+from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights, rows_of
 
 
 class Evaluation(NamedTuple):
@@ -26,11 +26,15 @@ class Evaluation(NamedTuple):
     violations: list[str]
     board: BoardUse | None = None
 
+    @property
+    def copies(self) -> DeviceSets | None:
+        return self.board.copies if self.board and self.board.copies.any() else None
+
 
 def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = None) -> Evaluation:
     problem, hypergraph = constraints.problem, constraints.problem.hypergraph
     if constraints.on_board is None:
-        net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
+        net_of_pin = rows_of(hypergraph.net_start)
         nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
         use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k)
         broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)

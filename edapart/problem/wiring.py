@@ -11,7 +11,7 @@ from edapart.netlist.split import DRIVES, UNKNOWN, Split
 from edapart.problem.board import Case, Wiring
 from edapart.problem.evaluation import distinct_pairs
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import Flags, Ids, Weights, ranges
 
 
 class Wired(NamedTuple):
@@ -95,8 +95,8 @@ def _wired(
     used = np.flatnonzero(sizes)
     used = used[np.argsort(edges[used], kind="stable")]
     starts = np.append(0, np.cumsum(sizes[used]))
-    order = np.repeat((np.cumsum(sizes) - sizes)[used] - starts[:-1], sizes[used])
-    pins = np.where(shifted == 0, drivers[nets], shifted - 1)[order + np.arange(len(nets))]
+    order = ranges((np.cumsum(sizes) - sizes)[used], sizes[used])[0]
+    pins = np.where(shifted == 0, drivers[nets], shifted - 1)[order]
     weights = np.append(problem.hypergraph.net_weights, 0)[edges[used]]
     wiring = Wiring(
         starts.astype(np.int32),

@@ -10,7 +10,7 @@ from edapart.netlist.split import Split
 from edapart.problem.evaluation import Evaluation, distinct_pairs
 from edapart.problem.problem import Problem
 from edapart.problem.resources import find_macros
-from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.arrays import Flags, Ids, Weights, rows_of
 
 
 class Contents(NamedTuple):
@@ -47,7 +47,7 @@ def _blocks_of_ports(problem: Problem, evaluation: Evaluation) -> Ids:
     if not problem.num_ports:
         return evaluation.touched
     graph = problem.hypergraph
-    net_of_pin = np.repeat(np.arange(graph.num_nets), np.diff(graph.net_start))
+    net_of_pin = rows_of(graph.net_start)
     is_outer = np.zeros(graph.num_nets, np.bool_)
     is_outer[evaluation.cut_nets] = True
     is_outer[net_of_pin[graph.pins >= problem.num_cells]] = True

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from edapart.errors import InputError
 from edapart.problem.evaluation import Evaluation
 from edapart.problem.problem import Problem
-from edapart.report.numbers import runs
-from edapart.report.wording import Report
-from edapart.runtime.arrays import Ids
+from edapart.report.numbers import runs, some_of
+from edapart.report.record import Report
+from edapart.report.wording import block_name
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. More blocks get none.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c", "#b8a800")
@@ -25,13 +25,12 @@ Fact = tuple[str, str, str]  # of a headline: the term, its value and a remark, 
 
 class Subject(NamedTuple):
     problem: Problem
-    blocks: Ids
     evaluation: Evaluation
     report: Report
 
     @property
     def k(self) -> int:
-        return self.report["k"]
+        return self.report.k
 
     @property
     def has_colours(self) -> bool:
@@ -58,7 +57,7 @@ def swatch(index: int) -> str:
 
 
 def block_label(subject: Subject, block: int) -> str:
-    return f"{swatch(block) if subject.has_colours else ''}{block}"
+    return swatch(block) * subject.has_colours + escape(block_name(subject.report, block))
 
 
 def block_list(subject: Subject, blocks: Sequence[int]) -> str:
@@ -67,6 +66,8 @@ def block_list(subject: Subject, blocks: Sequence[int]) -> str:
         return f"all {subject.k:,}"
     if subject.has_colours:
         return " ".join(block_label(subject, block) for block in sorted(blocks))
+    if subject.report.board:
+        return escape(some_of([block_name(subject.report, b) for b in sorted(blocks)], _MOST_RUNS))
     parts = runs(blocks, "\N{EN DASH}")
     return ", ".join(parts) if len(parts) <= _MOST_RUNS else f"{len(blocks):,} of {subject.k:,}"
 

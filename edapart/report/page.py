@@ -10,19 +10,16 @@ from edapart.report import wording
 from edapart.report.markup import Fact, Panel, Subject, prose
 from edapart.report.numbers import counted, pretty
 from edapart.report.panels import PANELS
-from edapart.report.wording import Report
-from edapart.runtime.arrays import Ids
+from edapart.report.record import Report
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _MOST_MESSAGES = 8  # of one kind
 
 
-def render_page(problem: Problem, blocks: Ids, evaluation: Evaluation, report: Report) -> str:
-    subject = Subject(problem, blocks, evaluation, report)
+def render_page(problem: Problem, evaluation: Evaluation, report: Report) -> str:
+    subject = Subject(problem, evaluation, report)
     panels = [panel for make in PANELS if (panel := make(subject))]
-    title = (
-        f"{report['design']} in {counted(report['k'], 'device' if 'board' in report else 'block')}"
-    )
+    title = f"{report.design} in {counted(report.k, 'device' if report.board else 'block')}"
     return document(title, _facts(report), _messages(report), panels, _footer(report))
 
 
@@ -60,45 +57,49 @@ def _section(panel: Panel) -> str:
 
 
 def _facts(report: Report) -> list[Fact]:
-    weighted = "weighted " if report["weighted"] else ""
-    status = '<b class="good">legal</b>' if report["legal"] else '<b class="bad">illegal</b>'
-    cut, share = pretty(report["cut"]), report["cut_nets"] / (report["nets"] or 1)
-    of_nets = f"{share:.1%} of {counted(report['nets'], 'net')}"
+    weighted = "weighted " if report.weighted else ""
+    status = '<b class="good">legal</b>' if report.legal else '<b class="bad">illegal</b>'
+    cut, share = pretty(report.cut), report.cut_nets / (report.nets or 1)
+    of_nets = f"{share:.1%} of {counted(report.nets, 'net')}"
     if weighted:
-        of_nets = f"{report['cut_nets']:,} of {counted(report['nets'], 'net')}"
-    if not report["legal"]:
+        of_nets = f"{report.cut_nets:,} of {counted(report.nets, 'net')}"
+    if not report.legal:
         cut, of_nets = f'<b class="bad">{cut}</b>', "of an illegal split"
     facts = [
-        ("status", status, "interrupted" if report.get("interrupted") else ""),
+        ("status", status, "interrupted" if report.search and report.search.interrupted else ""),
         (f"{weighted}cut", cut, of_nets),
     ]
-    if "board" in report:
-        replicas = report["board"]["replicas"]
+    if report.board:
+        replicas = report.board.replicas
         remark = "minimised" + f", with {counted(replicas, 'replica')}" * bool(replicas)
-        facts.insert(1, (f"{weighted}hops", pretty(report["cost"]), remark))
-    elif report["k"] > 2 or report["objective"] == "km1":
-        remark = "km1, minimised" if report["objective"] == "km1" else "crossings (km1)"
-        facts.append((f"{weighted}connectivity", pretty(report["km1"]), remark))
-    if report["objective"] == "soed":
-        facts.append((f"{weighted}external degrees", pretty(report["soed"]), "soed, minimised"))
-    cells = "logic cells" if report["physical_cells"] else "cells"
-    macros = sum(report["block_macros"])
-    facts.append(
-        (cells, pretty(sum(report["block_cells"])), counted(macros, "macro") * bool(macros))
-    )
-    if report["physical_cells"]:
-        facts.append(("physical cells", pretty(report["physical_cells"]), "weigh nothing"))
-    if report["weight_unit"]:
-        facts.append(("area", pretty(report["total_weight"]), prose(report["weight_unit"])))
-    if time := wording.run_time(report):
-        facts.append(("time", time, escape(f"preset {report['preset']}")))
+        facts.insert(1, (f"{weighted}hops", pretty(report.cost), remark))
+    elif report.k > 2 or report.objective == "km1":
+        remark = "km1, minimised" if report.objective == "km1" else "crossings (km1)"
+        facts.append((f"{weighted}connectivity", pretty(report.km1), remark))
+    if report.objective == "soed":
+        facts.append((f"{weighted}external degrees", pretty(report.soed), "soed, minimised"))
+    if timing := report.timing:
+        slack = escape(f"{timing.worst_slack:.4g} {timing.unit}")
+        facts.append(("worst slack", slack, f"{timing.worst_slack_before:.4g} in one piece"))
+    cells = "logic cells" if report.physical_cells else "cells"
+    macros = sum(report.block_macros)
+    facts.append((cells, pretty(sum(report.block_cells)), counted(macros, "macro") * bool(macros)))
+    if report.physical_cells:
+        facts.append(("physical cells", pretty(report.physical_cells), "weigh nothing"))
+    if report.weight_unit:
+        facts.append(("area", pretty(report.total_weight), prose(report.weight_unit)))
+    if report.search:
+        facts.append(("time", wording.run_time(report), f"preset {report.search.preset}"))
     return facts
 
 
 def _messages(report: Report) -> str:
     lines = []
-    for key, label in (("violations", "Illegal"), ("advice", "Advice"), ("warnings", "Warning")):
-        messages = report[key]
+    for key, label, messages in (
+        ("violations", "Illegal", report.violations),
+        ("advice", "Advice", report.advice),
+        ("warnings", "Warning", report.warnings),
+    ):
         if len(messages) > _MOST_MESSAGES:
             rest = len(messages) - _MOST_MESSAGES
             messages = [*messages[:_MOST_MESSAGES], f"and {rest:,} more in report.json"]
@@ -107,6 +108,6 @@ def _messages(report: Report) -> str:
 
 
 def _footer(report: Report) -> str:
-    seed = f"seed {report['seed']}" if "seed" in report else ""
-    facts = (f"edapart {report['versions']['edapart']}", seed, wording.hint(report))
+    seed = f"seed {report.search.seed}" if report.search else ""
+    facts = (f"edapart {report.versions['edapart']}", seed, wording.hint(report))
     return ", ".join(filter(None, facts))

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.problem.evaluation import Evaluation
 from edapart.report.numbers import largest
-from edapart.runtime.arrays import Ids, Indices, Weights
+from edapart.runtime.arrays import Ids, Indices, Weights, ranges
 
 _MOST_LISTED = 4_000_000  # pairs; a net on 65,536 blocks alone has two billion
 _NETS_AT_ONCE = 128
@@ -49,19 +49,13 @@ def heaviest_pairs(
 
 def _pairs_within(starts: Indices, sizes: Weights) -> tuple[Indices, Indices, Indices]:
     """Both places of every pair within each of some ranges, and the number of its range."""
-    places, owners = _ranges(starts, sizes)
-    seconds, firsts = _ranges(places + 1, (starts + sizes)[owners] - places - 1)
+    places, owners = ranges(starts, sizes)
+    seconds, firsts = ranges(places + 1, (starts + sizes)[owners] - places - 1)
     return places[firsts], seconds, owners[firsts]
 
 
-def _ranges(starts: Indices, sizes: Weights) -> tuple[Indices, Indices]:
-    """The members of some ranges, one range after another, and the number of each one's range."""
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return np.arange(len(owners)) + (starts - np.cumsum(sizes) + sizes)[owners], owners
-
-
 def _touch_table(touched: Ids, starts: Indices, spans: Weights, k: int) -> np.ndarray:
-    places, nets = _ranges(starts, spans)
+    places, nets = ranges(starts, spans)
     table = np.zeros((k, len(spans)), np.bool_)
     table[touched[places], nets] = True
     return table

@@ -1,32 +1,29 @@
 """What both reports say of the slack."""
 
 from edapart.report.numbers import counted
-from edapart.report.wording import Report
+from edapart.report.record import Report
+from edapart.report.wording import block_name
 
 
 def slack_lines(report: Report) -> list[str]:
-    if not (timing := report.get("timing")):
+    if not (timing := report.timing):
         return []
-
-    def change(key: str) -> str:
-        return f"{timing[f'{key}_before']:.5g} before, {timing[key]:.5g} {timing['unit']} after"
-
-    delay = timing["crossing_delay"]
-    lost = (timing["worst_slack_before"] - timing["worst_slack"]) / delay
-    estimated = "" if timing["delays"] == "OpenSTA" else ", by plain cell delays"
-    failing = f"{timing['failing_endpoints']:,} of {counted(timing['endpoints'], 'endpoint')} fail"
+    unit, lost = timing.unit, timing.worst_slack_before - timing.worst_slack
+    worst = f"fell by {lost:.4g} {unit}, to" if lost > 0 else "stays at"
+    crossing = f"a {'hop' if report.board else 'crossing'} costs {timing.crossing_delay:.4g} {unit}"
+    estimated = "" if timing.delays == "OpenSTA" else "; from plain cell delays"
     return [
-        f"worst slack: {change('worst_slack')}; lost {lost:.1f} crossings of {delay:.4g}"
-        + estimated,
-        f"total negative slack: {change('total_slack')}; {failing}, "
-        f"{timing['failing_endpoints_before']:,} before",
+        f"worst slack {worst} {timing.worst_slack:.5g} {unit} ({crossing}{estimated})",
+        f"total negative slack is {timing.total_slack:.5g} {unit}, and was "
+        f"{timing.total_slack_before:.5g}; {timing.failing_endpoints:,} of "
+        f"{counted(timing.endpoints, 'endpoint')} fail ({timing.failing_endpoints_before:,} did)",
     ]
 
 
 def worst_path_line(report: Report) -> str:
-    if not (timing := report.get("timing")):
+    if not report.timing:
         return ""
-    path = timing["worst_paths"][0]
-    route = " > ".join(map(str, path["blocks"]))
-    noun = "block" if len(path["blocks"]) == 1 else "blocks"
-    return f"worst path: {path['start']} to {path['end']}" + f", in {noun} {route}" * bool(route)
+    path = report.timing.worst_paths[0]
+    route = " > ".join(block_name(report, block) for block in path.blocks)
+    noun = "" if report.board else "block " if len(path.blocks) == 1 else "blocks "
+    return f"worst path: {path.start} to {path.end}" + f", in {noun}{route}" * bool(route)

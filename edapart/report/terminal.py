@@ -1,6 +1,6 @@
 """The summary and the progress line on a terminal."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from statistics import median_low
 
@@ -10,8 +10,8 @@ from rich.text import Text
 from edapart.report import wording
 from edapart.report.board import device_columns, link_lines
 from edapart.report.numbers import column, counted, pretty
+from edapart.report.record import Report
 from edapart.report.slack import slack_lines, worst_path_line
-from edapart.report.wording import Report
 
 _MOST_BLOCKS = 64
 _MOST_VIOLATIONS = 10
@@ -23,50 +23,52 @@ def print_summary(report: Report, console: Console) -> None:
         if text:
             console.print(Text(text, style), soft_wrap=True)
 
-    cells, nets = counted(report["cells"], "cell"), counted(report["nets"], "net")
-    say(f"{report['design']}: {cells}, {nets}")
+    cells, nets = counted(report.cells, "cell"), counted(report.nets, "net")
+    say(f"{report.design}: {cells}, {nets}")
     say(wording.physical_cells(report))
     say(wording.clock_nets(report))
-    header, *rows = _lines(device_columns(report) if "board" in report else _block_columns(report))
+    board = report.board
+    header, *rows = _lines(device_columns(report, board) if board else _block_columns(report))
     say(header, "bold")
     say("\n".join(rows))
-    if report["k"] > _MOST_BLOCKS:
-        say(f"over {report['k']:,} blocks; report.json has each")
-    if "board" in report:
-        say("\n".join(link_lines(report)))
-    for resource in report["resources"] if "board" not in report else ():
+    if report.k > _MOST_BLOCKS:
+        say(f"over {report.k:,} blocks; report.json has each")
+    if board:
+        say("\n".join(link_lines(board)))
+    for resource in report.resources if not board else ():
         if bounds := wording.common_bounds(resource):
             unit = wording.unit_of(report, resource)
-            say(f"allowed {resource['name']}: {bounds} {unit}".rstrip())
+            say(f"allowed {resource.name}: {bounds} {unit}".rstrip())
     say(wording.split_modules(report))
     say(wording.change(report))
     say(wording.placement(report))
     say("\n".join([*slack_lines(report), worst_path_line(report)]))
-    say(_verdict(report), "bold green" if report["legal"] else "bold red")
-    say("\n".join(report["violations"][:_MOST_VIOLATIONS]), "red")
-    if (rest := len(report["violations"]) - _MOST_VIOLATIONS) > 0:
+    if report.search and report.search.hint == "given":
+        say(wording.hint(report))
+    say(_verdict(report), "bold green" if report.legal else "bold red")
+    say("\n".join(report.violations[:_MOST_VIOLATIONS]), "red")
+    if (rest := len(report.violations) - _MOST_VIOLATIONS) > 0:
         say(f"and {counted(rest, 'more violation')}", "red")
-    say("\n".join(report["advice"]), "yellow")
+    say("\n".join(report.advice), "yellow")
 
 
 def _block_columns(report: Report) -> list[list[str]]:
     """A line a block; or of many blocks, the least, median and most of each figure."""
-    lists_all = report["k"] <= _MOST_BLOCKS
+    lists_all = report.k <= _MOST_BLOCKS
 
-    def shown(values: list[float]) -> list[float]:
+    def shown(values: Sequence[float]) -> Sequence[float]:
         return values if lists_all else [min(values), median_low(values), max(values)]
 
-    labels = map(str, range(report["k"])) if lists_all else ("least", "median", "most")
+    labels = map(str, range(report.k)) if lists_all else ("least", "median", "most")
     columns = [["block", *labels]]
-    for resource in report["resources"]:
-        weights, total = shown(resource["block_weights"]), resource["total"] or 1
-        columns.append([resource["name"], *column(weights)])
+    for resource in report.resources:
+        weights, total = shown(resource.block_weights), resource.total or 1
+        columns.append([resource.name, *column(weights)])
         columns.append(["share", *(f"{weight / total:.2%}" for weight in weights)])
         if lists_all and not wording.common_bounds(resource):
-            columns.append(["allowed", *(wording.bounds(resource, b) for b in range(report["k"]))])
-    for title in ("cells", "macros", "ports"):
-        columns.append([title, *column(shown(report[f"block_{title}"]))])
-    return columns
+            columns.append(["allowed", *(wording.bounds(resource, b) for b in range(report.k))])
+    counts = wording.block_counts(report)
+    return columns + [[title, *column(shown(values))] for title, values in counts.items()]
 
 
 def _lines(columns: list[list[str]]) -> list[str]:
@@ -76,18 +78,14 @@ def _lines(columns: list[list[str]]) -> list[str]:
 
 
 def _verdict(report: Report) -> str:
-    cut, remarks = f"{report['objective']} {pretty(report['cost'])}", [wording.hint(report)]
-    if report["weighted"] or report["objective"] != "cut":
-        remarks.insert(
-            0, counted(report["cut_nets"], "net") + " cut" * (report["objective"] != "cut")
+    cost = f"{counted(report.cut_nets, 'net')} cut"
+    if report.weighted or report.objective != "cut":
+        cost = (
+            f"{'weighted ' * report.weighted}{report.objective} {pretty(report.cost)}, with {cost}"
         )
-    if report["weighted"]:
-        cut = f"weighted {cut}"
-    if any(remarks):
-        cut += f" ({'; '.join(filter(None, remarks))})"
-    status = "legal" if report["legal"] else "ILLEGAL"
-    interrupted = "interrupted" if report.get("interrupted") else ""
-    return ", ".join(filter(None, [cut, status, wording.run_time(report), interrupted]))
+    status = "every constraint holds" if report.legal else "ILLEGAL"
+    interrupted = "interrupted" if report.search and report.search.interrupted else ""
+    return "; ".join(filter(None, [cost, status, wording.run_time(report), interrupted]))
 
 
 @contextmanager

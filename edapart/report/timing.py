@@ -2,12 +2,11 @@
 
 import math
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
 from edapart.netlist.library import Units
-from edapart.problem.problem import Problem, timing_of
+from edapart.report.record import Histogram, TimedPath, Timing
 from edapart.runtime.arrays import Ids, Reals
 from edapart.timing.crossing import wire_delays
 from edapart.timing.propagation import arrival_times, by_endpoint
@@ -17,8 +16,7 @@ _PATHS = 10
 _BINS = 24
 
 
-def describe_timing(problem: Problem, blocks: Ids) -> dict[str, Any]:
-    timed = timing_of(problem)
+def describe_timing(timed: Timed, blocks: Ids) -> Timing:
     graph, delay = timed.graph, timed.crossing.delay
     added = wire_delays(graph, timed.crossing, blocks)
     arrival = arrival_times(graph, added)
@@ -32,29 +30,29 @@ def describe_timing(problem: Problem, blocks: Ids) -> dict[str, Any]:
     for endpoint in reached[np.argsort(after[reached], kind="stable")[:_PATHS]].tolist():
         first, stop = graph.endpoint_start[endpoint : endpoint + 2]
         end = int(graph.ends[first + np.argmin(entries[first:stop])])
-        slacks = {"slack_before": rounded(before[endpoint]), "slack": rounded(after[endpoint])}
-        paths.append(_path_into(timed, blocks, added, arrival, end) | slacks)
+        slacks = rounded(before[endpoint]), rounded(after[endpoint])
+        paths.append(TimedPath(*_path_into(timed, blocks, added, arrival, end), *slacks))
     before, after = before[reached], after[reached]
     edges = _bin_edges(after.min(), before.max(), delay)
-    return {
-        "worst_slack_before": rounded(before.min()),
-        "worst_slack": rounded(after.min()),
-        "total_slack_before": rounded(before.clip(max=0).sum()),
-        "total_slack": rounded(after.clip(max=0).sum()),
-        "endpoints": len(after),
-        "failing_endpoints_before": int((before.round(digits) < 0).sum()),
-        "failing_endpoints": int((after.round(digits) < 0).sum()),
-        "crossing_delay": float(f"{delay:.9g}"),
-        "period": timed.period and rounded(timed.period),
-        "unit": _unit(timed),
-        "delays": timed.source,
-        "histogram": {
-            "edges": [rounded(edge) for edge in edges],
-            "before": np.histogram(before.round(digits).clip(*edges[[0, -1]]), edges)[0].tolist(),
-            "after": np.histogram(after.round(digits).clip(*edges[[0, -1]]), edges)[0].tolist(),
-        },
-        "worst_paths": paths,
-    }
+    return Timing(
+        worst_slack_before=rounded(before.min()),
+        worst_slack=rounded(after.min()),
+        total_slack_before=rounded(before.clip(max=0).sum()),
+        total_slack=rounded(after.clip(max=0).sum()),
+        endpoints=len(after),
+        failing_endpoints_before=int((before.round(digits) < 0).sum()),
+        failing_endpoints=int((after.round(digits) < 0).sum()),
+        crossing_delay=float(f"{delay:.9g}"),
+        period=timed.period and rounded(timed.period),
+        unit=_unit(timed),
+        delays=timed.source,
+        histogram=Histogram(
+            edges=[rounded(edge) for edge in edges],
+            before=np.histogram(before.round(digits).clip(*edges[[0, -1]]), edges)[0].tolist(),
+            after=np.histogram(after.round(digits).clip(*edges[[0, -1]]), edges)[0].tolist(),
+        ),
+        worst_paths=paths,
+    )
 
 
 def _slacks(timed: Timed, arrival: Reals) -> Reals:
@@ -63,7 +61,9 @@ def _slacks(timed: Timed, arrival: Reals) -> Reals:
     return np.minimum(slacks, np.maximum(slacks - timed.labels.windows, 0))
 
 
-def _path_into(timed: Timed, blocks: Ids, added: Reals, arrival: Reals, end: int) -> dict[str, Any]:
+def _path_into(
+    timed: Timed, blocks: Ids, added: Reals, arrival: Reals, end: int
+) -> tuple[str, str, list[int], list[int]]:
     graph, points, node = timed.graph, timed.labels.points, end
     vertices = [timed.delays.vertices[points[end]]]
     while arrival[node] > graph.launched[node]:
@@ -73,12 +73,8 @@ def _path_into(timed: Timed, blocks: Ids, added: Reals, arrival: Reals, end: int
         vertices.append(timed.delays.vertices[points[node]])
     cells = [cell for cell, _ in groupby(reversed(vertices)) if 0 <= cell < timed.netlist.num_cells]
     visits = [(block, len(list(run))) for block, run in groupby(blocks[cells].tolist())]
-    return {
-        "start": point_name(timed.netlist, timed.delays, points[node]),
-        "end": point_name(timed.netlist, timed.delays, points[end]),
-        "blocks": [block for block, _ in visits],
-        "cells": [count for _, count in visits],
-    }
+    first, last = (point_name(timed.netlist, timed.delays, points[n]) for n in (node, end))
+    return first, last, [block for block, _ in visits], [count for _, count in visits]
 
 
 def _bin_edges(low: float, high: float, least_span: float) -> Reals:

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.runtime.kernel_cache import cache_folder, load_without_compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -65,7 +65,7 @@ def index(value: Any) -> int:
     return wide(np.uint32(value))
 
 
-def random_state(rng: np.random.Generator) -> RandomState:
+def random_state(rng: Rng) -> RandomState:
     return rng.integers(2**63, size=1, dtype=np.uint64)
 
 

@@ -20,6 +20,7 @@ import numba
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _KERNEL_PACKAGES = ("runtime", "hypergraph", "multilevel", "specpart", "timing", "flow/floorplan")
+BOARD_KERNELS = "search/board"  # few runs need these, so they are cached apart
 _COMPILERS = ("jit.py", "dispatch.py")
 
 

@@ -1,139 +1,235 @@
-"""One search from start to end: prepare, check, run the preset, and map the result back."""
+"""The one search, over a space and a list of terms.
+
+1. The preset runs under the terms' first nets, unless a term wants its start only mended.
+2. Each term in turn may steer: chains of V-cycles run, in which the nets adapt.
+
+Every stage offers what it finds, and one ranking keeps the best: by the space's limits, then by
+each term, then by cost.
+"""
 
 import contextlib
-import logging
+import itertools
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from edapart.hypergraph.balance_rules import Tolerance
-from edapart.hypergraph.csr import FREE, cut_nets
-from edapart.hypergraph.objective import OBJECTIVES
-from edapart.hypergraph.solution import Solution, score
-from edapart.problem.constraints import Constraints
-from edapart.problem.evaluation import evaluate
-from edapart.runtime.arrays import Ids
-from edapart.runtime.workers.executor import Executor
-from edapart.runtime.workers.inline import InlineExecutor
-from edapart.search.balanced import feasibility
-from edapart.search.balanced.last_resort import last_resort
-from edapart.search.balanced.many_blocks import HINTED_BLOCKS
-from edapart.search.balanced.prepare import Prepared, prepare
-from edapart.search.balanced.presets import run_preset
-from edapart.search.balanced.widening import widened
-from edapart.search.machinery.instance import Instance
+import numpy as np
+
+from edapart.hypergraph.csr import FREE
+from edapart.hypergraph.solution import Solution, rank
+from edapart.search.chains import Chain, evolve
+from edapart.search.effort import EFFORTS
 from edapart.search.machinery.supervisor import Stop, Supervisor
-from edapart.search.outcome import Improvement, Outcome
-from edapart.search.settings import Request
-from edapart.search.warm_up import ensure_compiled
-from edapart.specpart.hints.engine import mode_for
-from edapart.specpart.hints.registry import find_engine
+from edapart.search.mending import mend
+from edapart.search.space import Space
+from edapart.search.start import completed_homes
+from edapart.search.term import Mending, Term, nets_under, priced, rank_under
+from edapart.search.weighted import Weighted
 
-_log = logging.getLogger(__name__)
-_CLOSING_SECONDS_A_PIN = 4e-6
-
-Strategy = Callable[[Supervisor, Prepared, Solution | None], None]  # runs in place of the preset
+Strategy = Callable[[Supervisor, Space, Solution | None], None]  # runs in place of the preset
+_MOST_TURNS = 3  # of one term, while a limit of its own is broken
 
 
-def search(
-    constraints: Constraints,
-    request: Request,
-    given: Ids | None,
-    executor: Executor,
-    *,
-    started: float,
-    interrupted: Callable[[], bool],
-    on_improvement: Callable[[Improvement], None],
-    strategy: Strategy | None = None,
-) -> tuple[Constraints, Outcome]:
-    """Return a legal partition or raise InfeasibleError. ``started`` is on the monotonic clock.
+class Improvement(NamedTuple):
+    time: float  # on the monotonic clock
+    stage: str
+    cut: int
+    cost: int
 
-    The constraints that come back are those given, or else the default balance, widened.
-    """
-    engine = find_engine(request.engine, request.engine_config, constraints.objective)
-    mode_for(engine, True, request.settings.hint_options)
-    before = time.monotonic()
-    ensure_compiled(InlineExecutor() if request.cluster else executor, interrupted)
-    compiled = time.monotonic()
-    prepared = prepare(constraints)
-    packed = feasibility.packing(prepared)
-    if not packed.legal and isinstance(constraints.rule, Tolerance):
-        prepared, blocks = widened(prepared, packed.blocks)
-        packed = score(prepared.graph, prepared.balance, blocks)
-    constraints, graph, balance, vertex_of = prepared
-    if not packed.legal:
-        feasibility.check_evident_causes(prepared, packed.blocks)
 
-    # What follows the search takes about as long as preparing did, without its fixed costs.
-    closing = min(time.monotonic() - compiled, _CLOSING_SECONDS_A_PIN * len(graph.pins))
-    history = []
+class Search:
+    """After ``run``, ``history`` has each legal best, and ``hint`` what the search began with."""
 
-    def record(stage: str, solution: Solution) -> None:
-        if solution.legal:
-            cut = cost = solution.cost
-            if constraints.anchors is not None:  # the search's cost includes their prices
-                counted = evaluate(constraints, solution.blocks[vertex_of])
-                cut, cost = counted.cut, counted.cost
-            elif constraints.objective != "cut":
-                weights = graph.net_weights[cut_nets(graph, solution.blocks)]
-                cut = int(weights.sum()) // OBJECTIVES[constraints.objective].when_cut
-            history.append(Improvement(time.monotonic() - started, stage, cut, cost))
-            on_improvement(history[-1])
+    def __init__(
+        self,
+        space: Space,
+        terms: Sequence[Term],
+        preset: str,
+        supervisor: Supervisor,
+        on_improvement: Callable[[str, int], None],
+    ) -> None:
+        """The supervisor's deadline is that of the whole search."""
+        self._space, self._terms, self._supervisor = space, terms, supervisor
+        self._preset, self._effort, self._deadline = preset, EFFORTS[preset], supervisor.deadline
+        self._weightings = [term.weighting(space) for term in terms]
+        self._mending = next((term.mending for term in terms if term.mending), None)
+        self._on_improvement = on_improvement
+        self._best: Solution | None = None
+        self._best_rank: tuple = ()
+        self.history: list[Improvement] = []
+        self.hint: Solution | None = None
 
-    supervisor = Supervisor(
-        Instance(graph, balance, engine, request.settings, constraints.objective),
-        executor,
-        request.seed,
-        deadline=started + (compiled - before) + request.time_limit - closing,
-        interrupted=interrupted,
-        on_improvement=record,
-        engine_required=request.engine is not None,
-    )
-    supervisor.seconds.update(compile=compiled - before, prepare=time.monotonic() - compiled)
-    start = None if given is None else prepared.lower(given)
-    if start is not None:
-        supervisor.offer("hint", start)
+    def run(self, hint: Solution | None, strategy: Strategy | None = None) -> Solution:
+        """The result holds the space's limits, or InfeasibleError is raised."""
+        space, terms = self._space, self._terms
+        homes = (
+            space.lower(completed_homes(space.constraints, term.homes), term.copies)
+            for term in terms
+            if term.homes is not None
+        )
+        wished = next(homes, None)
+        start = hint or wished
+        for each in filter(None, (hint, wished)):
+            self._offer("hint", each)
+        if not (start and start.legal):
+            with contextlib.suppress(Stop):
+                space.check_packing(self._supervisor)
+        deadline = self._until(1, terms)
+        if space.has_choice:
+            self._open(hint, wished, deadline, strategy)
+        is_cut_short = time.monotonic() >= deadline
+        if not (self._best and self._best.legal):
+            self._offer("pack", space.last_resort(self._best, self._supervisor.rng, self._is_over))
+        if not self._leader.legal:
+            raise space.failure(self._leader, self._is_over)
+        if space.constraints.k > 1 and (space.instance.graph.fixed == FREE).any():
+            turns = [self._take_turn(number, start) for number in range(len(terms))]
+            if is_cut_short and not any(turns) and not self._mending:  # their time is left over
+                self._run_preset(self._preset, self._leader, self._deadline)
+        return self._leader
 
-    def is_over() -> bool:
-        return interrupted() or time.monotonic() >= supervisor.deadline
+    def _open(
+        self,
+        hint: Solution | None,
+        wished: Solution | None,
+        deadline: float,
+        strategy: Strategy | None,
+    ) -> None:
+        space, supervisor = self._space, self._supervisor
+        self.hint = start = hint or wished
+        if strategy:
+            self._stage(lambda _, start: strategy(supervisor, space, start), start, deadline)
+            return
+        if self._mending and start:
+            self._mend(start, self._mending, deadline)
+            if self._leader.legal:
+                return
+        elif probes := max((term.probes for term in self._terms), default=0):
+            for _ in range(probes):
+                if found := self._run_preset("quick", wished, deadline):
+                    for weighting in self._weightings:
+                        weighting.adapt(priced(self._weightings, found), found is self._best)
+            if hint is None:
+                self.hint, start = None, None if supervisor.engine_required else self._best
+        self._run_preset(self._preset, start, deadline)
+        if not (self._best and self._best.legal) and deadline < self._deadline:
+            self._run_preset(self._preset, start, self._deadline)
 
-    with contextlib.suppress(Stop):
-        if not packed.legal and not (start and start.legal):
-            packed = _pack_harder(supervisor, prepared, packed)
-        has_choice = constraints.k > 1 and graph.num_nets and (graph.fixed == FREE).any()
-        if has_choice and (strategy or not is_over()):
-            if strategy is None:
-                run_preset(supervisor, request.preset, start)
-            else:
-                strategy(supervisor, prepared, start)
+    def _take_turn(self, number: int, start: Solution | None) -> bool:
+        """Return whether the term had any use for its time."""
+        term, space, supervisor = self._terms[number], self._space, self._supervisor
+        deadline = self._until(term.time_share, self._terms[number + 1 :])
+        if term.doubts(self._leader):
+            return self._start_anew(term, start, deadline)
+        best, held = priced(self._weightings, self._leader), self._mending or Mending()
+        steering = term.steering(space, self._weightings[number], best, self._effort, held.reason)
+        if steering is None or self._is_over:
+            return False
+        self._weightings[number] = steering.weighting
+        judge = partial(rank_under, list(self._weightings))
+        self._best_rank = judge(self._leader)
+        if start is not None:
+            self._offer("hint", start)
+        first = Chain([self._leader], self._best_rank, self._leader, self._weightings)
+        supervisor.begin(space.instance, deadline, self._offer, judge)
+        goes_on = self._preset == "best" and deadline < math.inf
+        with contextlib.suppress(Stop):
+            for turn in itertools.count(1):
+                chain = evolve(supervisor, term.name, space.moves, first, steering)
+                self._weightings = list(chain.weightings)
+                if not (is_legal := steering.weighting.is_legal(self._leader)):
+                    first = chain  # and else from the same start again, for another outcome
+                if not goes_on and (is_legal or turn == _MOST_TURNS):
+                    break
+        return True
+
+    def _start_anew(self, term: Term, start: Solution | None, deadline: float) -> bool:
+        """A quick search shows whether the preset is worth its time."""
+        best, fresh = self._leader, self._run_preset("quick", None, deadline, is_plain=True)
+        if not (fresh and fresh.legal and fresh.cost < best.cost):
+            return False
+        held = self._mending or Mending()
+        is_held = held.reason and not held.is_forced and start and start.legal
+        if self._preset != "quick" and not is_held:
+            better = self._run_preset(self._preset, None, deadline, is_plain=True)
+            fresh = min(fresh, better or fresh, key=rank)
+        if (rival := term.rival(self._space, fresh, best)) and not is_held:
+            for each in (best, rival):
+                self._mend(each, Mending(), deadline)
+        return True
+
+    def _mend(self, start: Solution, mending: Mending, deadline: float) -> None:
+        space, near = self._space, None
+        if mending.near is not None:
+            near = np.zeros(space.instance.graph.num_vertices, np.bool_)
+            near[space.vertex_of[mending.near]] = True
+
+        def search(weighted: Weighted, start: Solution | None) -> None:
+            assert start is not None
+            seeds = None if near is None else weighted.of_vertices(near)
+            mend(self._supervisor, space.moves, start, seeds, self._effort)
+
+        self._stage(search, start, deadline)
+
+    def _run_preset(
+        self, preset: str, start: Solution | None, deadline: float, is_plain: bool = False
+    ) -> Solution | None:
+        def search(weighted: Weighted, start: Solution | None) -> None:
+            self._space.run_preset(self._supervisor, preset, start)
+
+        return None if self._is_over else self._stage(search, start, deadline, is_plain)
+
+    def _stage(
+        self,
+        search: Callable[[Weighted, Solution | None], None],
+        start: Solution | None,
+        deadline: float,
+        is_plain: bool = False,
+    ) -> Solution | None:
+        """Search under the terms' nets, and return the best by those. A plain stage offers none."""
+        space, supervisor, last = self._space, self._supervisor, self._best
+        nets = nets_under(self._weightings, last) if last and not is_plain else []
+        weighted, found = Weighted(space.instance, space.moves, nets), None
+
+        def offer(stage: str, solution: Solution) -> None:
+            nonlocal found
+            found = weighted.lift(solution, last)
+            if not is_plain:
+                self._offer(stage, found)
+
+        had_hint = supervisor.hint is not None
+        supervisor.begin(weighted.instance, deadline, offer)
+        if start is not None:
+            supervisor.offer("hint", start := weighted.lower(start))
+        with contextlib.suppress(Stop):
+            search(weighted, start)
             supervisor.require_a_success()
-    best = _settle(supervisor, packed, is_over())
-    if not best.legal:
-        raise feasibility.packing_failure(prepared, best.blocks, proven=False)
-    if given is None and supervisor.hint is not None:
-        given = supervisor.hint.blocks[vertex_of]
-    asks_none = request.preset == "quick" or constraints.k > HINTED_BLOCKS
-    asked = engine.name if request.engine or supervisor.hint or not asks_none else None
-    seconds = dict(supervisor.seconds)
-    blocks = best.blocks[vertex_of]
-    return constraints, Outcome(blocks, given, asked, history, seconds)
+        if self.hint is None and supervisor.hint and not had_hint:
+            self.hint = weighted.lift(supervisor.hint, last)
+        return found
 
+    def _offer(self, stage: str, solution: Solution) -> None:
+        own = rank_under(self._weightings, solution)
+        if self._best is None or own < self._best_rank:
+            self._best, self._best_rank = solution, own
+            if solution.legal and all(each.is_legal(solution) for each in self._weightings):
+                cut = self._space.cut(solution)
+                self.history.append(Improvement(time.monotonic(), stage, cut, solution.cost))
+                self._on_improvement(stage, solution.cost)
 
-def _pack_harder(supervisor: Supervisor, prepared: Prepared, packed: Solution) -> Solution:
-    found, hopeless = supervisor.run("pack", feasibility.search_for_packing, packed) or (packed, 0)
-    if hopeless:
-        raise feasibility.packing_failure(prepared, found.blocks, proven=True)
-    return found
+    @property
+    def _leader(self) -> Solution:
+        assert self._best is not None
+        return self._best
 
+    @property
+    def _is_over(self) -> bool:
+        return self._supervisor.interrupted() or time.monotonic() >= self._deadline
 
-def _settle(supervisor: Supervisor, packed: Solution, hurried: bool) -> Solution:
-    """If the search ended with nothing legal, make do with what takes no time."""
-    if supervisor.best is not None and supervisor.best.legal:
-        return supervisor.best
-    graph, balance, rng = supervisor.instance.graph, supervisor.instance.balance, supervisor.rng
-    best = packed
-    if balance.k > 1 and graph.num_nets:
-        if (graph.fixed == FREE).any():
-            _log.warning("the search ended without a legal result, so this one is grown greedily")
-        best = last_resort(graph, balance, packed, supervisor.best, rng, hurried=hurried)
-    supervisor.offer("pack", best)
-    return best
+    def _until(self, share: float, later: Sequence[Term]) -> float:
+        """The deadline of a stage that leaves the later terms their shares of the time."""
+        theirs = sum(term.time_share for term in later)
+        left = max(0.0, self._deadline - time.monotonic())
+        return self._deadline - (left * theirs / (share + theirs) if left < math.inf else 0)

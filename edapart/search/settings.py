@@ -6,14 +6,7 @@ from dataclasses import dataclass, field
 
 from edapart.errors import InputError, StrPath
 from edapart.options import PARAMETERS, PRESETS
-
-LANES = {
-    "quick": 16,
-    "fast": 4,
-    "default": 8,
-    "best": 16,
-    "paper": 16,
-}  # tasks in flight, by preset
+from edapart.search.effort import EFFORTS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,4 +51,4 @@ def useful_jobs(request: Request, jobs: int) -> int:
     """More workers than a preset has tasks in flight would only take time to start."""
     if request.preset == "best" and request.time_limit < math.inf:
         return jobs
-    return min(jobs, LANES[request.preset])
+    return min(jobs, EFFORTS[request.preset].lanes)

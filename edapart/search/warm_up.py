@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 
 from edapart.hypergraph.balance import Balance, balance_for
-from edapart.hypergraph.csr import Csr, to_csr
+from edapart.hypergraph.balance_rules import Capacities
+from edapart.hypergraph.csr import FREE, Csr, to_csr
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.hypergraph.solution import score
 from edapart.multilevel.cycles import multilevel
@@ -16,37 +17,44 @@ from edapart.multilevel.groups import neighbour_groups
 from edapart.multilevel.pack import pack
 from edapart.multilevel.refine.flows import refine_by_flows
 from edapart.multilevel.refine.rebalance import rebalance
-from edapart.runtime.kernel_cache import is_compiled, mark_compiled
+from edapart.problem.board import Board, DesignOnBoard
+from edapart.problem.constraints import Constraints
+from edapart.problem.problem import Problem
+from edapart.problem.wiring import wiring_of
+from edapart.runtime.kernel_cache import BOARD_KERNELS, is_compiled, mark_compiled
 from edapart.runtime.workers.executor import Executor, Task
 from edapart.specpart.ensemble.overlay import overlay
 
 _log = logging.getLogger(__name__)
-_SIDE = 16
+_SIDE = 16  # of the grid: enough for coarsening to begin
+_HALVES = [Fraction(1, 2)] * 2
+_COMPILE_SECONDS = 1800  # after which a worker counts as hung
 
 
-def ensure_compiled(executor: Executor, interrupted: Callable[[], bool] = lambda: False) -> None:
-    """The two halves share no kernel but the model's, so two workers can compile at once."""
-    if is_compiled():
-        return
-    _log.info("Compiling kernels. This happens once, and takes under a minute.")
-    _common_part()
-    if run_all(executor, [_multilevel_half, _spectral_half], interrupted):
-        mark_compiled()
-
-
-def run_all(
-    executor: Executor, parts: list[Callable[[object], None]], interrupted: Callable[[], bool]
+def ensure_compiled(
+    executor: Executor, interrupted: Callable[[], bool] = lambda: False, for_boards: bool = False
 ) -> bool:
-    """Return whether all of them succeeded."""
-    tasks = [Task(part, (), timeout=1800) for part in parts]
-    for task in tasks:
-        executor.submit(task)
-    for task in tasks:
-        while not task.done:
-            executor.wait([task], 0.1)
-            if interrupted():
-                raise KeyboardInterrupt
-    return all(task.error is None for task in tasks)
+    """Return whether all are cached. The parts of a set share no kernel but the common ones."""
+    sets = {"": [_multilevel_half, _spectral_half]} | (
+        {BOARD_KERNELS: [_board]} if for_boards else {}
+    )
+    for package, parts in sets.items():
+        if is_compiled(package):
+            continue
+        which = "the kernels for boards" if package else "kernels"
+        _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
+        _common_part()
+        tasks = [Task(part, (), _COMPILE_SECONDS) for part in parts]
+        for task in tasks:
+            executor.submit(task)
+        for task in tasks:
+            while not task.done:
+                executor.wait([task], 0.1)
+                if interrupted():
+                    raise KeyboardInterrupt
+        if all(task.error is None for task in tasks):
+            mark_compiled(package)
+    return all(map(is_compiled, sets))
 
 
 @cache
@@ -65,7 +73,7 @@ def _common_part() -> None:
 def _grid() -> tuple[Csr, Balance]:
     n = _SIDE**2
     graph = to_csr(Hypergraph([v, (v + 1) % n, (v + _SIDE) % n] for v in range(n)))
-    return graph, balance_for(np.array([n]), [Fraction(1, 2)] * 2, [Fraction(1, 50)])
+    return graph, balance_for(np.array([n]), _HALVES, [Fraction(1, 50)])
 
 
 def _multilevel_half(shared: object) -> None:
@@ -88,3 +96,47 @@ def _spectral_half(shared: object) -> None:
     embedding = problem.solve([0], 2)
     for kind in tree_family(2):
         sweep(graph, balance, build_tree(kind, embedding, problem.edges), rng)
+
+
+def _board(shared: object) -> None:
+    from edapart.search.board.cycles import from_nothing
+    from edapart.search.board.operators import recipe
+    from edapart.search.board.prepare import prepare
+
+    problem, twos = Problem(hypergraph=Hypergraph([[0, 1], [1, 2]])), np.full((2, 1), 2)
+    board = Board(devices=["a", "b"], capacities=twos, pins=twos[:, 0])
+    on_board = DesignOnBoard(board, wiring_of(problem).wiring, np.zeros(3, np.bool_))
+    free, rng = np.full(3, FREE, np.int32), np.random.default_rng(0)
+    constraints = Constraints(
+        problem=problem, shares=_HALVES, rule=Capacities(twos), fixed=free, groups=[]
+    )
+    graph, model, _ = prepare(constraints, on_board)
+    from_nothing(graph, model, recipe(0, rng), rng)
+    model.layout(graph).try_everything()
+
+
+def compile_timing() -> None:
+    """These few are quick to compile, so a run does it when it meets them."""
+    from edapart.netlist.delays import NO_ARCS, Arcs, Delays, End, Event, Launch
+    from edapart.timing.criticality import path_flow, wire_slacks
+    from edapart.timing.crossing import Crossing, wire_delays
+    from edapart.timing.graph import build_graph
+    from edapart.timing.propagation import arrival_times, required_times
+
+    both, launch = np.arange(2, dtype=np.int32), Launch("")
+    delays = Delays(
+        vertices=both,
+        nets=both,
+        pin_names=("Q", "D"),
+        wires=Arcs(both[:1], both[1:], np.zeros((1, 4))),
+        gates=NO_ARCS,
+        starts=[Event(0, False, launch, 0.0)],
+        ends=[End(Event(1, False, launch, 1.0))],
+        clocks={},
+        ticks=(),
+    )
+    graph = build_graph(delays, 2)[0]
+    added = wire_delays(graph, Crossing(1.0), both)
+    arrival = arrival_times(graph, added)
+    wire_slacks(graph, arrival, required_times(graph, added))
+    path_flow(graph, added, arrival, np.ones(1), 1.0)

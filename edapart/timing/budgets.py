@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, rows_of
 from edapart.timing.crossing import wire_delays
 from edapart.timing.graph import TimingGraph
 from edapart.timing.propagation import arrival_times, required_times
@@ -59,7 +59,7 @@ def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0, entry: float 
 
     due: dict[int, Times] = defaultdict(dict)
     arrives: dict[tuple[int, int], Times] = defaultdict(dict)
-    heads = np.repeat(np.arange(len(nets)), np.diff(graph.arc_start))
+    heads = rows_of(graph.arc_start)
     is_live = np.isfinite(due_at[graph.tails]) & np.isfinite(due_at[heads]) & (vertices[heads] >= 0)
     crosses = is_live & (blocks[graph.drivers] != blocks[graph.sinks])[graph.wires]
     limits = [(node, due_at[node]) for node in np.unique(graph.tails[crosses]).tolist()]

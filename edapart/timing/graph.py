@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from edapart.netlist.delays import Arcs, Delays, Launch
-from edapart.runtime.arrays import Flags, Ids, Reals
+from edapart.runtime.arrays import Flags, Ids, Reals, matches
 from edapart.runtime.jit import lean_kernel
 
 _log = logging.getLogger(__name__)
@@ -109,15 +109,6 @@ def build_graph(delays: Delays, num_cells: int) -> tuple[TimingGraph, Labels]:
         np.array([end.latch.window if end.latch else 0.0 for end in checks]),
         np.array([np.nan if end.arrival is None else end.arrival for end in checks]),
     )
-
-
-def matches(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """All pairs of places at which the two arrays are equal."""
-    order = np.argsort(right, kind="stable")
-    first, stop = (np.searchsorted(right[order], left, side) for side in ("left", "right"))  # type: ignore[call-overload]
-    counts = stop - first
-    offsets = np.repeat(first - np.cumsum(counts) + counts, counts)
-    return np.repeat(np.arange(len(left)), counts), order[offsets + np.arange(len(offsets))]
 
 
 def _by_transition(arcs: Arcs) -> _Steps:

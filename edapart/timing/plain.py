@@ -6,13 +6,12 @@ from statistics import median
 
 import numpy as np
 
+from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.delays import Arcs, Delays, End, Event, Launch
 from edapart.netlist.library import Direction, LibraryCell
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.supplies import signal_nets
-from edapart.problem.clocks import find_clock_nets
-from edapart.runtime.arrays import Flags
-from edapart.timing.graph import matches
+from edapart.runtime.arrays import Flags, matches
 from edapart.timing.plain_clocks import Clocking
 
 _STORAGE = re.compile(r"dff|latch|^[fl]d[cprs]*e?$|ram", re.IGNORECASE)

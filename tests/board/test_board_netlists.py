@@ -4,7 +4,7 @@ import pytest
 
 import edapart
 from benchmarks.boards import is_equivalent
-from edapart.errors import InputError
+from benchmarks.edits import Edited
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from tests.flows.support import LIBS, ROOT, needs_yosys
 
@@ -100,8 +100,6 @@ def test_the_flows_check_refuses_a_replica_with_other_inputs(tmp_path):
     with pytest.raises(CircuitsDiffer, match="replica i2__replica1 has another type or other"):
         files = sorted(block.parent.glob("*.v"))
         check_same_circuit("top", [tmp_path / "top.v"], files, LIBS[:1], tmp_path / "log")
-    with pytest.raises(InputError, match="--keep-hierarchy does not go with --replicate"):
-        result.write(tmp_path / "out", keep_hierarchy=True)
 
 
 def test_each_hop_costs_the_crossing_delay(tmp_path):
@@ -115,8 +113,96 @@ def test_each_hop_costs_the_crossing_delay(tmp_path):
     assert near - far == pytest.approx(100)
     searched = edapart.partition(problem, preset="quick", **options).report["timing"]
     assert searched["worst_slack"] == pytest.approx(far, abs=1)
-    with pytest.raises(InputError, match="--replicate does not go with --sdc"):
-        edapart.partition(problem, replicate=True, **options)
+
+
+def test_a_replica_is_timed_as_the_cell_that_it_is_in_the_written_design(tmp_path):
+    plain, options = fan(tmp_path, text=FAN.replace(".B(back)", ".B(d)"), crossing_delay=100)
+    homes = "a: r i1 i2 s t near clk d y held\nb: far1 far2 z"
+    slacks = []
+    for replicas in ("", " i1* i2*", " i1* i2* r*"):
+        (tmp_path / "devices").write_text(homes + replicas)
+        more = {"replicate": True, "replicate_cells": "DFF*"}
+        result = edapart.evaluate(plain, tmp_path / "devices", **options, **more)
+        result.write(tmp_path / "out")
+        files = sorted((tmp_path / "out/netlists").glob("*.v"))
+        built = edapart.read(files, lib=LIBS[0], crossing_delay=100)
+        blocks = [int("partition1" in name) for name in built.vertex_names]
+        again = edapart.evaluate(built, blocks, 2, imbalance=50).report["timing"]
+        for key in ("worst_slack", "total_slack", "endpoints"):
+            assert result.report["timing"][key] == pytest.approx(again[key])
+        slacks.append(result.report["timing"]["endpoints"])
+    assert slacks[0] == slacks[1] == slacks[2] - 1
+
+
+def test_a_cell_that_the_constraints_name_is_not_copied(tmp_path):
+    (tmp_path / "top.sdc").write_text(
+        "create_clock -period 1 clk\nset_output_delay 0 -clock clk y\n"
+        "set_false_path -through [get_pins i2/Y]\n"
+    )
+    problem, options = fan(tmp_path, sdc=tmp_path / "top.sdc")
+    for cell, is_allowed in (("i1", True), ("i2", False)):
+        (tmp_path / "devices").write_text(
+            f"a: r i1 i2 s t near clk d y held\nb: far1 far2 z {cell}*"
+        )
+        assert (
+            edapart.evaluate(problem, tmp_path / "devices", replicate=True, **options).legal
+            == is_allowed
+        )
+
+
+@needs_yosys
+def test_a_replica_lies_in_its_originals_module(tmp_path):
+    text = """
+    module decode(input q, output [1:0] n);
+      INV_X1 i1(.A(q), .Y(n[0])), i2(.A(n[0]), .Y(n[1])); endmodule
+    module user(input [1:0] n, input q, output y);
+      NAND3_X1 g(.A(n[0]), .B(n[1]), .C(q), .Y(y)); endmodule
+    module top(input q, output y, z); wire [1:0] n;
+      decode u(q, n); user near(n, q, y), far(n, q, z);
+    endmodule"""
+    problem, options = fan(tmp_path, text=text)
+    options |= {"fixed": {"near": "a", "far": "b"}, "replicate": True}
+    for replicas, ports in (("u/i2*", 3), ("u/i1* u/i2*", 2)):
+        (tmp_path / "devices").write_text(f"a: u/i1 u/i2 near/g q y\nb: far/g z {replicas}")
+        result = edapart.evaluate(problem, tmp_path / "devices", **options)
+        result.write(tmp_path / "out", keep_hierarchy=True)
+        files = sorted((tmp_path / "out/netlists").glob("*.v"))
+        verdict = check_same_circuit("top", [tmp_path / "top.v"], files, LIBS[:1], tmp_path / "log")
+        assert verdict.endswith(f"{replicas.count('*')} replicas")
+        outer, inner, _ = files[-1].read_text().split("endmodule")
+        assert "user far" in outer and "i2__replica1" in inner
+        assert (
+            len(re.findall(r"^  (?:in|out)put ", outer, re.M))
+            == ports
+            == result.report["block_ports"][1]
+        )
+
+
+def test_an_earlier_result_on_a_board_keeps_its_replicas_and_files(replicated, tmp_path):
+    first, (top, *_) = replicated
+    folder = top.parents[1]
+    design = Edited(edapart.read(RECEIVER, lib=LIBS[0]), 0)
+    options = {
+        "board": folder.parent / "board.toml",
+        "replicate": True,
+        "preset": "quick",
+        "previous": folder,
+    }
+
+    def mended():
+        (tmp_path / "top.v").write_text(design.text())
+        lef = LIBS[0].with_suffix(".lef")
+        problem = edapart.read(tmp_path / "top.v", lib=LIBS[0], lef=lef, ignore_clocks=True)
+        (result := edapart.partition(problem, **options)).write(tmp_path / "out")
+        return result
+
+    same = mended()
+    assert (same.replicas, same.report["previous"]["changed_blocks"]) == (first.replicas, [])
+    design.edit(0.01)
+    design.renumber()
+    after = mended().report
+    assert after["previous"]["matched_by_structure"] > 1000 > 20 * after["moved"]
+    assert after["cost"] < 1.3 * first.cost
 
 
 @pytest.mark.parametrize(

@@ -119,8 +119,6 @@ def test_the_binding_limit_is_named(tmp_path):
     [
         ({"preset": "paper"}, "--preset paper"),
         ({"hint": "metis"}, "--hint metis"),
-        ({"previous": "out"}, "--previous"),
-        ({"placement": "top.def"}, "--placement"),
         ({"imbalance": 5}, "--imbalance"),
         ({"targets": [1, 1, 1]}, "--targets"),
         ({"objective": "km1"}, "--objective"),

@@ -72,7 +72,7 @@ def test_an_untouched_block_keeps_its_bytes_though_the_input_is_reordered(before
     flags = ["--netlist", tmp_path / "netlist.v", "-k", 3, "--previous", out, "-o", out]
     flags += [f"--lib={lib}" for lib in LIBS] + [f"--lef={lef}" for lef in LEFS]
     run = CliRunner().invoke(main, ["run", *map(str, flags)])
-    assert f"0 new, 0 deleted, 0 moved\nblocks that changed: {block}\n" in run.output
+    assert f"0 new, 0 deleted, 0 moved\nonly block {block} changed\n" in run.output
     assert json.loads((out / "report.json").read_text())["previous"]["changed_blocks"] == [block]
     for other in range(3):
         assert len(block_files(out, other)) == 7
@@ -154,8 +154,50 @@ def test_new_constraints_are_met_and_blocks_keep_their_numbers(before):
     assert 0 < result.report["moved"] < 0.1 * problem.num_cells
     for k in (2, 4):
         other = edapart.partition(problem, k, previous=folder, **QUICK)
-        assert f"has 3 blocks, not {k}" in other.report["warnings"][-1]
+        assert f"has 3 blocks, not {k}" in " ".join(other.report["warnings"])
         assert other.report["moved"] < 0.6 * problem.num_cells
+
+
+@pytest.mark.parametrize("as_dict", [False, True])
+def test_a_result_serves_as_the_previous_one(before, tmp_path, as_dict):
+    problem, first, folder = before
+    design = Edited(problem, 0)
+    design.edit(0.01)
+    problem = edited(tmp_path, design.text())
+    result = edapart.partition(problem, 3, previous=first.block_of if as_dict else first, **QUICK)
+    stored = edapart.evaluate(problem, result.blocks, 3, previous=folder).report["previous"]
+    assert result.report["moved"] == stored["moved"] <= 0.01 * problem.num_cells
+    assert result.report["previous"]["new"] == stored["new"] > 0
+
+
+def two_clusters():
+    """Rings with chords, of 60 vertices each. The earlier result takes half of each."""
+    nets = [
+        [v + side, (v + step) % 60 + side]
+        for side in (0, 60)
+        for v in range(60)
+        for step in (1, 7, 19)
+    ]
+    return edapart.Hypergraph([*nets, [0, 60]]), {v: v // 30 % 2 for v in range(120)}
+
+
+def test_a_result_that_is_held_says_when_starting_anew_is_better():
+    nets, earlier = two_clusters()
+    result = edapart.partition(nets, 2, previous=earlier, **QUICK)
+    assert result.block_of == earlier
+    assert re.match(
+        "starting anew is better.* reached 1, which would move 60 cells", *result.report["warnings"]
+    )
+
+
+@pytest.mark.parametrize(("price", "cut_is_least"), [(None, True), (1.5, True), (50, False)])
+def test_under_new_constraints_the_better_result_within_the_price_is_taken(price, cut_is_least):
+    nets, earlier = two_clusters()
+    result = edapart.partition(
+        nets, 2, previous=earlier, fixed={0: 1}, groups=[[1, 31]], move_price=price, **QUICK
+    )
+    assert (result.cut == 1) == cut_is_least == (not result.report["warnings"])
+    assert cut_is_least or result.report["moved"] < 5
 
 
 def test_timing_moves_cells_only_at_a_price(before):
@@ -179,6 +221,8 @@ def test_bad_arguments_are_refused(before, tmp_path):
         ({"previous": folder, "move_price": -1}, "0 or more"),
         ({"previous": folder, "hint": "metis"}, "previous or hint"),
         ({"previous": tmp_path}, "is no output folder"),
+        ({"previous": {"a": -1}}, "must give each cell a block"),
+        ({"previous": [0, 1]}, "takes a folder, a file, a Result"),
         ({"previous": tmp_path / "list"}, "list:2: block -1"),
     ):
         with pytest.raises(InputError, match=message):
@@ -189,4 +233,4 @@ def test_a_plain_run_imports_none_of_it():
     code = "import sys, edapart.api, edapart.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "edapart.solve" in loaded
-    assert not re.search(r"edapart\.(change|hierarchy|model\.anchors)", loaded)
+    assert not re.search(r"edapart\.search\.(terms\.|board)", loaded)

@@ -75,7 +75,7 @@ def test_an_illegal_partition_exits_1_and_can_be_repaired(cli, ring_file, tmp_pa
     assert check.returncode == 1
     assert "illegal: block 0 has weight 250, outside 144..156" in check.stderr
     run = cli("run", "--netlist", ring_file, "-k", 2, "--hint", "lopsided", "--preset", "paper")
-    assert run.returncode == 0 and "illegal hint" in run.stdout
+    assert run.returncode == 0 and "before it was made to meet the constraints" in run.stdout
 
 
 def test_a_hint_that_would_be_overwritten_is_refused_before_the_search(cli, ring_file, tmp_path):
@@ -161,4 +161,4 @@ def test_help_imports_nothing_heavy():
 def test_doctor_lists_engines_and_compiles(cli):
     run = cli("doctor")
     assert run.returncode == 0
-    assert all(word in run.stdout for word in ("highspy", "hMETIS", "yosys", "compiled in"))
+    assert all(word in run.stdout for word in ("highspy", "hMETIS", "Yosys", "compiled in"))

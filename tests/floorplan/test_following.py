@@ -62,6 +62,17 @@ def test_a_share_that_the_constraints_forbid_is_warned_of(placed):
     assert "159 of 160 cells stay in their region, where 100%" in result.report["warnings"][-1]
 
 
+def test_an_earlier_result_moves_only_as_far_as_the_share_needs(placed):
+    problem, path, _ = placed
+    options = {"placement": path, "imbalance": 5, "preset": "quick"}
+    first = edapart.partition(problem, 4, placement_share=0.8, **options)
+    same = edapart.partition(problem, 4, placement_share=0.8, previous=first, **options)
+    closer = edapart.partition(problem, 4, placement_share=0.95, previous=first, **options).report
+    lacking = 152 - first.report["placement"]["cells_in_region"]
+    assert same.block_of == first.block_of and closer["placement"]["cells_in_region"] >= 152
+    assert 0 < lacking <= closer["moved"] <= 160 - first.report["placement"]["cells_in_region"]
+
+
 def test_a_bookshelf_design_follows_its_pl(tmp_path):
     problem = edapart.read(ROOT / "formats/bookshelf/adder.aux")
     cells = problem.vertex_names[: problem.num_cells]
@@ -78,7 +89,6 @@ def test_a_bookshelf_design_follows_its_pl(tmp_path):
         ("other 1 2 : N", {}, "places no cell of top; its names are such as 'other'"),
         ("g0_0 0 0 : N\ng0_1 0 0 : N", {}, "has every cell at one point"),
         ("g0_0 0 0\ng0_1 5 0", {"placement_share": 91}, "must be above 0 and at most 1"),
-        ("g0_0 0 0\ng0_1 5 0", {"previous": "out"}, "give placement or previous, not both"),
     ],
 )
 def test_a_useless_placement_is_refused(placed, tmp_path, text, options, message):

@@ -60,3 +60,13 @@ def circuit(problem, *, in_blocks=False):
 
 def nets_of(*groups):
     return {frozenset(group.split()) for group in groups}
+
+
+def edge_pins(netlist):
+    """For each hyperedge, its (vertex, pin) pairs. A port's pin is empty."""
+    pins = [pin for kind in netlist.cell_kinds for pin in netlist.pin_names(netlist.kinds[kind])]
+    pins += [""] * len(netlist.port_nets)
+    edges = {net: [] for net in netlist.edge_nets.tolist()}
+    for net, vertex, pin in zip(*netlist.incidences(), pins, strict=True):
+        edges.get(net, []).append((int(vertex), pin))
+    return list(edges.values())

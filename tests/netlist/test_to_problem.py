@@ -4,7 +4,7 @@ import pytest
 
 from edapart.formats.verilog import read_verilog
 from edapart.netlist.lookup import find_nets, name_pattern
-from tests.netlist.support import LIBRARIES, SAMPLES, read_source
+from tests.netlist.support import LIBRARIES, SAMPLES, edge_pins, read_source
 
 HIERARCHY = [SAMPLES / "verilog/hierarchy.v"]
 
@@ -73,7 +73,7 @@ def test_a_glob_with_many_stars_does_not_backtrack():
 
 def test_edge_pins_follow_the_hyperedges_and_name_library_pins():
     problem = read_verilog(HIERARCHY, **LIBRARIES)
-    graph, edges = problem.hypergraph, problem.source.edge_pins()
+    graph, edges = problem.hypergraph, edge_pins(problem.source)
     assert len(edges) == graph.num_nets
     for edge, pins in enumerate(edges):
         vertices = graph.pins[graph.net_start[edge] : graph.net_start[edge + 1]]

@@ -61,14 +61,14 @@ def test_a_net_on_every_block_takes_one_line(tmp_path, k):
     page = Page(result, tmp_path)
     assert (f"all {k:,}" in page.text) == (k > 2)
     assert any(text.startswith("Without 1 net on more") for text in page.text) == (k > 10)
-    assert len(summary(result.report).splitlines()) < 40
+    assert len(summary(result.record).splitlines()) < 40
 
 
 def test_weighted_and_illegal_figures_say_so(tmp_path):
     hypergraph = Hypergraph([[0, 1], [1, 2], [2, 3]], net_weights=[5, 7, 1])
     result = edapart.evaluate(hypergraph, [0, 1, 1, 1], 2)
     assert {"weighted cut", "of an illegal split"} <= set(Page(result, tmp_path).text)
-    assert "weighted cut 5 (1 net), ILLEGAL" in summary(result.report)
+    assert "weighted cut 5, with 1 net cut; ILLEGAL" in summary(result.record)
 
 
 def test_buses_and_numbered_nets_are_grouped():
@@ -84,9 +84,10 @@ def test_buses_and_numbered_nets_are_grouped():
 
 def test_a_narrow_log_has_every_figure_in_full_and_the_whole_time():
     hypergraph = Hypergraph([[0, 1, 2, 3]], vertex_weights=[[120000, 240000, 1200, 1800]] * 4)
-    report = edapart.evaluate(hypergraph, [0, 0, 1, 1], 2).report
-    lines = summary(report | {"seconds": {"search": 1.0, "total": 12.34}}).splitlines()
+    report = edapart.partition(hypergraph, 2, preset="quick").record
+    report.search.seconds["total"] = 12.34
+    lines = summary(report).splitlines()
     row = "0 240,000 50.00% 480,000 50.00% 2,400 50.00% 3,600 50.00% 2 0 1"
     assert " ".join(lines[2].split()) == row
     assert "allowed weight 2: 460,800 to 499,200" in lines
-    assert lines[-1] == "cut 1, legal, 12.3 s"
+    assert lines[-1] == "1 net cut; every constraint holds; 12.3 s"

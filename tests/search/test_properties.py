@@ -63,7 +63,8 @@ def solve(hypergraph, case, **options):
         return None
     assert satisfies(hypergraph, result.blocks.tolist(), **case)
     assert result.cut == count_cut(hypergraph, result.blocks)
-    assert all("allows nearly empty blocks" in text for text in result.report["warnings"])
+    expected = ["allows nearly empty blocks", *["has no use for"] * (options["preset"] == "quick")]
+    assert all(re.search("|".join(expected), text) for text in result.report["warnings"])
     return result
 
 

@@ -7,7 +7,7 @@ import pytest
 import edapart
 from edapart import Hypergraph, InfeasibleError, InputError
 from edapart.hypergraph.solution import score
-from edapart.search import driver
+from edapart.search import run as search_run
 from edapart.search.machinery import supervisor
 from edapart.search.population.pool import Population
 from edapart.specpart.embedding import supervised
@@ -56,7 +56,7 @@ def test_a_time_limit_ends_an_endless_search_with_a_legal_result(tangle, limit):
 
 
 def test_a_killed_worker_costs_a_candidate_and_a_warning(in_workers, tangle, monkeypatch):
-    monkeypatch.setattr(driver, "find_engine", lambda *arguments: faults.KillerEngine())
+    monkeypatch.setattr(search_run, "find_engine", lambda *arguments: faults.KillerEngine())
     for preset in ("fast", "paper"):
         result = edapart.partition(tangle, 2, preset=preset, gamma=0, beta=1)
         assert result.legal
@@ -66,7 +66,7 @@ def test_a_killed_worker_costs_a_candidate_and_a_warning(in_workers, tangle, mon
 def test_a_named_engine_that_fails_after_it_has_answered_costs_a_candidate(
     inline, tangle, monkeypatch
 ):
-    monkeypatch.setattr(driver, "find_engine", lambda *arguments: faults.TiringEngine(1))
+    monkeypatch.setattr(search_run, "find_engine", lambda *arguments: faults.TiringEngine(1))
     result = edapart.partition(tangle, 2, preset="paper", hint="hmetis", gamma=0)
     assert result.report["warnings"] == ["lost a candidate of stage 'overlay': tired"]
 
@@ -177,6 +177,19 @@ def test_fixed_cells_that_starve_another_block_are_named(inline):
 def test_a_wrong_argument_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         edapart.partition(Hypergraph(PATH), **{"k": 2} | options)
+
+
+@pytest.mark.parametrize(
+    ("options", "unused"),
+    [
+        ({"preset": "quick", "m": 3, "hint_options": {"vcycles": 1}}, "--m, --hint-option"),
+        ({"preset": "fast", "k": 12, "gamma": 5}, "--gamma"),
+        ({"preset": "fast", "gamma": 5, "hint_options": {"vcycles": 1}}, ""),
+    ],
+)
+def test_an_option_that_the_preset_does_not_use_is_named(options, unused):
+    warnings = edapart.partition(Hypergraph(PATH), **{"k": 2} | options).report["warnings"]
+    assert warnings == [f"here --preset {options['preset']} has no use for {unused}"] * bool(unused)
 
 
 def test_the_population_keeps_the_better_of_two_close_solutions():

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -54,13 +55,16 @@ def test_run_and_eval_report_the_same(netlist, tmp_path):
         "2",
     ]
     run = CliRunner().invoke(main, ["run", *design, "--preset", "quick", "-o", str(tmp_path)])
-    assert "worst slack: 0 before" in run.stdout
+    assert re.search(
+        r"worst slack fell by (\S+) ns, to -\1\d? ns .a crossing costs 0.2 ns", run.stdout
+    )
     scored = CliRunner().invoke(
         main, ["eval", *design, "--partition", str(tmp_path / "blocks.txt")]
     )
     report = json.loads((tmp_path / "report.json").read_text())
     assert json.loads(scored.stdout)["timing"] == report["timing"]
-    assert report["timing"]["worst_paths"][0]["end"] in (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text()
+    assert report["timing"]["worst_paths"][0]["end"] in page and "<dt>worst slack</dt>" in page
     assert "set_input_delay" in (tmp_path / "sdc/top_partition1.sdc").read_text()
 
 

@@ -8,6 +8,7 @@ import edapart
 from edapart.errors import EdapartError
 from edapart.runtime.programs import OPENSTA
 from tests.flows.support import LIBS, needs_opensta
+from tests.netlist.support import edge_pins
 from tests.timing.designs import LATCH, opensta, random_circuit
 
 pytestmark = needs_opensta
@@ -77,7 +78,7 @@ class Case:
     def slacks_by_opensta(self, result):
         lines = ["proc show {} {puts [sta::worst_slack -max]; puts [sta::total_negative_slack]}"]
         lines.append("show")
-        for pins in self.problem.source.edge_pins():
+        for pins in edge_pins(self.problem.source):
             cells = [(self.problem.vertex_names[vertex], pin) for vertex, pin in pins if pin]
             for driver, out in cells:
                 lines += [

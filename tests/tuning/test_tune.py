@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from edapart.cli import main
 from edapart.runtime import extras
-from edapart.search import driver
+from edapart.search import run as search_run
 from edapart.search.tuning.study import Study
 from tests.workers import faults
 
@@ -72,7 +72,7 @@ def test_tuning_again_keeps_what_the_user_added(cli, tmp_path):
 
 
 def test_a_failing_engine_costs_no_trial_unless_it_was_named(cli, ring_file, monkeypatch, tmp_path):
-    monkeypatch.setattr(driver, "find_engine", lambda *arguments: faults.TiringEngine(0))
+    monkeypatch.setattr(search_run, "find_engine", lambda *arguments: faults.TiringEngine(0))
     command = ["tune", "--netlist", ring_file, "-k", 2, "--trials", 2]
     assert cli(*command, "--hint", "hmetis").stderr == "error: tired\n"
     assert "lost a candidate of stage 'hint': tired" in cli(*command).stderr

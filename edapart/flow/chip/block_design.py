@@ -21,15 +21,15 @@ from edapart.formats.verilog import read_verilog
 from edapart.formats.workspace import read_figures
 from edapart.netlist.bookshelf import Site
 from edapart.netlist.cells import CONSTANTS, FLOATING
+from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction, Library, LibraryCell
 from edapart.netlist.names import Namespace, Scope, opensta_name
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.supplies import signal_nets, supply_nets
-from edapart.problem.clocks import find_clock_nets
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.physical import find_physical_cells
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Indices, Reals
+from edapart.runtime.arrays import Flags, Ids, Indices, Reals, rows_of
 
 _log = logging.getLogger(__name__)
 
@@ -165,7 +165,7 @@ def block_design(
     net_space = Namespace()
     net_names = [net_space.claim(plain.sub("", name)) for name in design.nets.names]
     def_net_names = [opensta_name(name) for name in net_names]
-    net_of_pin = np.repeat(np.arange(len(net_names)), np.diff(design.nets.start))
+    net_of_pin = rows_of(design.nets.start)
     for pin in np.flatnonzero(design.nets.nodes >= len(cells))[::-1].tolist():
         def_net_names[net_of_pin[pin]] = def_ports[design.nets.nodes[pin] - len(cells)]
     return BlockDesign(

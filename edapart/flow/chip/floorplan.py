@@ -14,7 +14,7 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign, read_block_design
 from edapart.flow.chip.block_files import block_constraints, block_netlist
 from edapart.flow.chip.chip_files import ChipFiles, Files, block_shares
-from edapart.flow.chip.floorplan_options import FloorplanOptions, Grid, spec_on_grid
+from edapart.flow.chip.floorplan_options import Grid, spec_on_grid
 from edapart.flow.chip.floorplan_record import (
     FILE_NAME,
     Record,
@@ -28,6 +28,7 @@ from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Floorplan, FloorplanSpec
 from edapart.flow.floorplan.pins import Pins, port_keys
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
+from edapart.flow.options import FloorplanOptions
 from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.workspace import publish, update
 

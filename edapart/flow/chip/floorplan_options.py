@@ -1,9 +1,8 @@
-"""Turn the options of a floorplan, its LEF files and the user's DEF into spec on one grid."""
+"""Turn a floorplan's options, its LEF files and the user's DEF into a specification on one grid."""
 
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.floorplan.layout import Box, Die, FloorplanSpec, Pin, Tracks
+from edapart.flow.options import FloorplanOptions
 from edapart.formats.def_reader import Layout, read_def
 from edapart.formats.lef import MAX_LENGTH, read_technology
 from edapart.netlist.technology import Layer, Technology
@@ -19,28 +19,7 @@ from edapart.netlist.technology import Layer, Technology
 _log = logging.getLogger(__name__)
 
 _DEFAULT_UNITS = 1000
-MACRO_HALO = 2.0  # um. OpenROAD's tapcell takes the rows away this far around a macro
 _LEAST_STRIP = 4  # in row heights: room for a pair of power straps, end caps and a flip-flop
-
-
-@dataclass(frozen=True, kw_only=True)
-class FloorplanOptions:
-    """Lengths are in um."""
-
-    lefs: Sequence[Path]
-    libs: Sequence[Path] = ()
-    site: str = ""
-    horizontal_pin_layers: Sequence[str] = ()
-    vertical_pin_layers: Sequence[str] = ()
-    utilisation: float = 0.7
-    density: float | None = None
-    aspect_ratio: float = 1.0
-    margin: float = 0.0
-    macro_halo: float = MACRO_HALO
-    die: str = ""  # "LEFT BOTTOM RIGHT TOP"
-    core: str = ""
-    floorplan_def: Path | None = None
-    seed: int = 0
 
 
 class Grid(NamedTuple):

@@ -1,36 +1,22 @@
 """Place one block's netlist with OpenROAD, through ``flows/place.tcl``."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from edapart.errors import InputError
 from edapart.flow.chip.block_files import block_guide, shared_modules
-from edapart.flow.chip.floorplan_options import MACRO_HALO
 from edapart.flow.chip.placed_block import PlacedBlock
+from edapart.flow.options import MACRO_HALO, PlacerOptions
 from edapart.formats.workspace import log_beside, publish, stage, workspace
 from edapart.runtime.arrays import Reals
 from edapart.runtime.programs import OPENROAD, flows_folder, relay_warnings
 
 
-@dataclass(frozen=True, kw_only=True)
-class Platform:
-    lefs: Sequence[Path]  # the technology first
-    libs: Sequence[Path]
-    site: str
-    horizontal_pin_layers: Sequence[str]
-    vertical_pin_layers: Sequence[str]
-    utilisation: float
-    density: float | None = None
-    wire_rc: Path | None = None  # Tcl that gives the wires' resistance and capacitance
-
-
 def place_with_openroad(
     netlist: Path,
     module: str,
-    platform: Platform,
+    platform: PlacerOptions,
     output: Path,
     *,
     floorplan: Path | None = None,

@@ -10,7 +10,7 @@ from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Box, Channels, Pin
 from edapart.flow.floorplan.room import BlockDemand
 from edapart.flow.floorplan.slicing import Slicing, rectangles
-from edapart.runtime.arrays import Reals
+from edapart.runtime.arrays import Reals, Rng
 
 _ANGLES = 12
 _MOVES_PER_BLOCK, _MOST_MOVES = 150, 3000  # of one annealing
@@ -53,7 +53,7 @@ class Arranger:
         self._own_wires = np.sqrt(cells * [need.area - need.macro_area for need in needs])
         self._misfit = (core.width + core.height) * (self._weights.sum() + len(circuit.sizes))
 
-    def search(self, rng: np.random.Generator, tries: int) -> list[list[Box]]:
+    def search(self, rng: Rng, tries: int) -> list[list[Box]]:
         """Return some different arrangements, the most promising first."""
         points = self._embedding()
         angles = np.arange(_ANGLES) * (2 * math.pi if len(self._fixed) else math.pi) / _ANGLES
@@ -122,7 +122,7 @@ class Arranger:
         divide(np.arange(self._k), np.array([self._core.width, self._core.height], float), 0)
         return slicing
 
-    def _annealed(self, slicing: Slicing, rng: np.random.Generator) -> Slicing:
+    def _annealed(self, slicing: Slicing, rng: Rng) -> Slicing:
         best = current = self._cost(slicing), slicing
         moves = min(_MOVES_PER_BLOCK * (self._k - 1), _MOST_MOVES)
         for heat in np.geomspace(0.4, 0.02, moves) / self._k:
@@ -134,7 +134,7 @@ class Arranger:
         return best[1]
 
 
-def _changed(slicing: Slicing, rng: np.random.Generator) -> Slicing:
+def _changed(slicing: Slicing, rng: Rng) -> Slicing:
     order, ranks, axes = slicing.order.copy(), slicing.ranks.copy(), slicing.axes.copy()
     kind, *draws = rng.random(3).tolist()
     first, second = sorted(int(draw * len(order)) for draw in draws)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from edapart.runtime.arrays import Coordinates, Flags, Ids, Indices, Reals
+from edapart.runtime.arrays import Coordinates, Flags, Ids, Indices, Reals, rows_of
 
 MACRO_ROWS = 4  # a cell that is taller is a macro
 # The rows that a cell may start on. One of an even height has the same rail at top and bottom.
@@ -52,7 +52,7 @@ class Circuit:
 
     @cached_property
     def pin_nets(self) -> Indices:
-        return np.repeat(np.arange(self.num_nets), np.diff(self.start))
+        return rows_of(self.start)
 
     @cached_property
     def pin_owners(self) -> Indices:

@@ -12,7 +12,7 @@ from scipy import fft
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.forces import Bins, exchange_with_bins, pull_of_nets
 from edapart.flow.floorplan.layout import Box
-from edapart.runtime.arrays import Flags, Reals
+from edapart.runtime.arrays import Flags, Reals, Rng
 
 _MOST_STEPS = 1200
 _FIRST_PUSH = 1e-3  # of the nets' pull
@@ -83,7 +83,7 @@ def guide_placement(
     outline: Box,
     centres: Reals,
     is_fixed: Flags,
-    rng: np.random.Generator,
+    rng: Rng,
     *,
     density: float,
     coarseness: float = 1.0,

@@ -18,7 +18,7 @@ from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, Floorpl
 from edapart.flow.floorplan.measure import wirelength
 from edapart.flow.floorplan.pins import Pins, assign_pins, port_keys
 from edapart.flow.floorplan.room import BlockDemand, block_demands
-from edapart.runtime.arrays import Coordinates, Flags, Reals
+from edapart.runtime.arrays import Coordinates, Flags, Reals, Rng
 
 _log = logging.getLogger(__name__)
 
@@ -128,9 +128,7 @@ def _where_the_wires_are(free: Reals, logic: Reals, wires: Reals) -> Reals:
     return free + moved * (gains / gains.sum() - losses / losses.sum()) if moved else free
 
 
-def _arranged(
-    circuit: Circuit, spec: FloorplanSpec, rng: np.random.Generator
-) -> tuple[Die, list[list[Box]]]:
+def _arranged(circuit: Circuit, spec: FloorplanSpec, rng: Rng) -> tuple[Die, list[list[Box]]]:
     """A block that does not fit gets a larger share, until all do."""
     needs, area, channels = (
         _needs(circuit, spec),
@@ -188,7 +186,7 @@ def _default_density(circuit: Circuit, rooms: Sequence[Box]) -> float:
 
 
 def _completed(
-    circuit: Circuit, spec: FloorplanSpec, start: Kept, rng: np.random.Generator, **effort: float
+    circuit: Circuit, spec: FloorplanSpec, start: Kept, rng: Rng, **effort: float
 ) -> tuple[Floorplan, float]:
     """Add what ``start`` lacks. Also return the guide's wirelength through the pins."""
     cells, k, halves = circuit.num_cells, circuit.k, circuit.sizes / 2

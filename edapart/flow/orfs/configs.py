@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from edapart.flow.chip.floorplan_options import MACRO_HALO
+from edapart.flow.options import MACRO_HALO
 from edapart.flow.orfs.folder import Unit
 from edapart.flow.orfs.platform import Platform
 from edapart.flow.orfs.survey import Call

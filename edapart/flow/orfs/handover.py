@@ -15,9 +15,9 @@ import numpy as np
 from edapart.api import read
 from edapart.errors import InputError
 from edapart.flow.chip import floorplan_record
-from edapart.flow.chip.floorplan_options import MACRO_HALO
 from edapart.flow.chip.floorplan_record import record_text
 from edapart.flow.chip.picture import chip_picture
+from edapart.flow.options import MACRO_HALO
 from edapart.flow.orfs import configs, constraints, floors
 from edapart.flow.orfs.configs import Files
 from edapart.flow.orfs.folder import MANIFEST, WHOLE, Unit, read_units, units_of

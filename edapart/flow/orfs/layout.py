@@ -14,12 +14,13 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan import kept_pins
-from edapart.flow.chip.floorplan_options import MACRO_HALO, FloorplanOptions, Grid, spec_on_grid
+from edapart.flow.chip.floorplan_options import Grid, spec_on_grid
 from edapart.flow.chip.floorplan_record import Record
 from edapart.flow.floorplan.channels import Traffic, channel_traffic
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Box, Channels, Floorplan, FloorplanSpec
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
+from edapart.flow.options import MACRO_HALO, FloorplanOptions
 from edapart.flow.orfs.platform import Platform
 from edapart.flow.orfs.programs import openroad
 from edapart.flow.orfs.variables import Variables

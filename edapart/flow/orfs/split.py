@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction, LibraryCell
 from edapart.netlist.netlist import Netlist
-from edapart.problem.clocks import find_clock_nets
 from edapart.runtime.arrays import Ids
 
 

@@ -15,7 +15,7 @@ from edapart.formats.bookshelf.weights import apply_weights
 from edapart.formats.naming import file_stem
 from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, rows_of
 
 logger = logging.getLogger(__name__)
 
@@ -104,7 +104,7 @@ def write_fpga_blocks(design: FpgaDesign, blocks: Ids, k: int, folder: Path) -> 
     """Write each block as a design for the whole device. A cut net keeps its name in each."""
     folder.mkdir(exist_ok=True)
     nets, names = design.nets, design.nodes.names
-    net_of_pin = np.repeat(np.arange(len(nets.names)), np.diff(nets.start))
+    net_of_pin = rows_of(nets.start)
     block_of_pin = blocks[nets.nodes]
     for block in range(k):
         cells, pins = (

@@ -12,7 +12,7 @@ from edapart.formats.verilog.top_text import EMPTY_BODY, TopWriter
 from edapart.formats.verilog.words import identifier, plain
 from edapart.netlist.cells import CONSTANTS, Port, by_strength
 from edapart.netlist.hierarchy.instances import instances_of
-from edapart.netlist.hierarchy.opened import open_split_instances, original_nets
+from edapart.netlist.hierarchy.opened import open_split_instances
 from edapart.netlist.hierarchy.parts import Part, block_parts
 from edapart.netlist.module import Module
 from edapart.netlist.names import Namespace
@@ -55,14 +55,13 @@ class _Writer:
         self.uses = Counter(instance.module.name for instance in instances_of(original))
         taken = Namespace([original.name, *(kind.type for kind in original.kinds)])
         self._block_names = [taken.claim(f"{original.name}_partition{b}") for b in range(k)]
-        netlist, blocks, self._closed = open_split_instances(
+        netlist, blocks, self._closed, self._original_nets, self._local_nets = open_split_instances(
             original, blocks, set(self._block_names)
         )
         self._netlist, self._instances = netlist, instances_of(netlist)
         self._modules = Namespace(
             [*self.uses, *self._block_names, *(k.type for k in netlist.kinds)]
         )
-        self._original_nets = original_nets(netlist, original)
         split = Split(netlist, blocks, k)
         self.parts = block_parts(netlist, self._instances, split, blocks, k)
         self._literals = dict(enumerate(CONSTANTS))
@@ -102,6 +101,8 @@ class _Writer:
         texts.append("")
         children = dict(zip(instance.children, instance.module.children, strict=True))
         signals, inside = list(self._signals[part.instance]), []
+        if local := self._local_nets.get(block):  # a replica's net takes the name of its original's
+            signals = [s._replace(nets=[local.get(net, net) for net in s.nets]) for s in signals]
         for inner in part.children:
             child, module = children[inner.instance], self._part_name(block, inner)
             ports = self._part(block, inner, module, texts, whole)

@@ -21,7 +21,7 @@ from edapart.multilevel.refine.max_flow import (
     augment,
     empty_forest,
 )
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.runtime.jit import lean_kernel, wide
 
 _FAILED = -1
@@ -31,7 +31,7 @@ def refine_by_flows(
     graph: Csr,
     balance: Balance,
     solution: Solution,
-    rng: np.random.Generator,
+    rng: Rng,
     *,
     share: float = 0.6,
     depth: int = 4,
@@ -69,9 +69,7 @@ def refine_by_flows(
     return Solution(blocks, cut, 0.0)
 
 
-def _nets_by_pair(
-    graph: Csr, blocks: Ids, rng: np.random.Generator
-) -> list[tuple[tuple[int, int], Ids]]:
+def _nets_by_pair(graph: Csr, blocks: Ids, rng: Rng) -> list[tuple[tuple[int, int], Ids]]:
     """Group the cut nets by their lowest and highest block, in random order."""
     nets = rng.permutation(np.flatnonzero(cut_nets(graph, blocks))).astype(np.int32)
     starts, sizes = graph.net_start[nets], graph.net_start[nets + 1] - graph.net_start[nets]

@@ -23,7 +23,7 @@ from edapart.multilevel.refine.limits import (
 )
 from edapart.multilevel.refine.move_queue import reset
 from edapart.multilevel.refine.spans import BLOCK, PINS, pins_in
-from edapart.runtime.arrays import Flags, Ids
+from edapart.runtime.arrays import Flags, Ids, Rng
 from edapart.runtime.dispatch import replaceable
 from edapart.runtime.jit import (
     RandomState,
@@ -57,7 +57,7 @@ class Candidates(NamedTuple):
     random: RandomState
 
 
-def empty_candidates(n: int, k: int, rng: np.random.Generator) -> Candidates:
+def empty_candidates(n: int, k: int, rng: Rng) -> Candidates:
     vertices, towards, following = np.empty((3, n), np.int32)
     is_marked, first = np.zeros(n, np.bool_), np.empty(k, np.int32)
     return Candidates(vertices, towards, is_marked, first, following, random_state(rng))
@@ -66,7 +66,7 @@ def empty_candidates(n: int, k: int, rng: np.random.Generator) -> Candidates:
 class Refiner:
     """FM with its memory allocated once, for many starts on one hypergraph."""
 
-    def __init__(self, graph: Csr, balance: Balance, rng: np.random.Generator) -> None:
+    def __init__(self, graph: Csr, balance: Balance, rng: Rng) -> None:
         n, k = graph.num_vertices, balance.k
         self._blocks = np.empty(n, np.int32)
         self.state = (
@@ -88,7 +88,7 @@ def fm(
     graph: Csr,
     balance: Balance,
     blocks: Ids,
-    rng: np.random.Generator,
+    rng: Rng,
     effort: Effort = Effort(),  # noqa: B008
 ) -> Solution:
     return Refiner(graph, balance, rng).refine(blocks, effort)

@@ -16,7 +16,7 @@ from edapart.multilevel.refine.limits import (
     shift_load,
     violation_change,
 )
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.jit import lean_kernel, wide
 
 _ROUNDS = 40
@@ -24,7 +24,7 @@ _REPAIRS = 4  # after an eviction, before the result is judged
 _FAR_TARGETS = 8  # the emptiest blocks that a vertex tries beside its neighbours
 
 
-def rebalance(graph: Csr, balance: Balance, blocks: Ids, rng: np.random.Generator) -> Solution:
+def rebalance(graph: Csr, balance: Balance, blocks: Ids, rng: Rng) -> Solution:
     """Refine ``blocks``, moving vertices from anywhere if FM cannot reach the bounds.
 
     This is bin packing, so the result can still be illegal.
@@ -33,9 +33,7 @@ def rebalance(graph: Csr, balance: Balance, blocks: Ids, rng: np.random.Generato
     return make_legal(graph, balance, solution, rng)
 
 
-def make_legal(
-    graph: Csr, balance: Balance, solution: Solution, rng: np.random.Generator
-) -> Solution:
+def make_legal(graph: Csr, balance: Balance, solution: Solution, rng: Rng) -> Solution:
     """Like ``rebalance``, for what FM has just refined."""
     limits, is_stuck = empty_limits(graph.vertex_weights, balance), False
     for _ in range(_ROUNDS):
@@ -73,9 +71,7 @@ def _repair(graph: Csr, limits: Limits, blocks: Ids) -> bool:
     return len(order) > 0
 
 
-def _evict_heavy_vertices(
-    graph: Csr, limits: Limits, blocks: Ids, rng: np.random.Generator
-) -> bool:
+def _evict_heavy_vertices(graph: Csr, limits: Limits, blocks: Ids, rng: Rng) -> bool:
     """No single move helps, so force some, for light vertices to make up for."""
     k, odds = len(limits.violations), (graph.vertex_weights @ limits.scale) ** 2
     lumpiness, insides = np.bincount(blocks, odds, k), members(blocks, k)

@@ -1,6 +1,7 @@
 """A design with only some of its instances opened. Each of the others is one cell."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Container
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from edapart.netlist.flatten import flatten
 from edapart.netlist.hierarchy.instances import Instance, instances_of, split_instances
 from edapart.netlist.module import Child, Module
 from edapart.netlist.netlist import Netlist
+from edapart.netlist.replicas import with_replicas
 from edapart.runtime.arrays import Flags, Ids
 
 _NO_BLOCK = -1
@@ -23,13 +25,17 @@ class Opened(NamedTuple):
     netlist: Netlist
     blocks: Ids  # by cell of that netlist
     closed: dict[int, Module]  # the cells that are instances of modules
+    original_nets: Ids  # for each net, the design's net that it is, or is a stretch of
+    local_nets: dict[int, dict[int, int]]  # by block: a replica's net, by its original's
 
 
 def open_split_instances(netlist: Netlist, blocks: Ids, reserved: Container[str]) -> Opened:
-    """Also open what cannot be written as it was, such as a module with a ``reserved`` name."""
+    """Also open what has replicas or cannot be written as it was, as with a ``reserved`` name."""
     instances = instances_of(netlist)
     is_open = split_instances(instances, blocks) | _unwritable(instances, reserved)
-    kinds = list(netlist.kinds)
+    bounds = [(instance.cells.start, instance.cells.stop) for instance in instances]
+    is_open |= np.less(*np.searchsorted(netlist.originals, bounds).T)
+    kinds, new_cell = list(netlist.kinds), np.empty(netlist.num_cells, np.int32)
     of_cell: list[int] = []
     closed: dict[int, Module] = {}
 
@@ -44,7 +50,9 @@ def open_split_instances(netlist: Netlist, blocks: Ids, reserved: Container[str]
             children=[],
             cells_below=0,
         )
-        of_cell.extend(blocks[instance.cells][: len(old.cell_names)].tolist())
+        own = slice(instance.cells.start, instance.cells.start + len(old.cell_names))
+        new_cell[own] = len(of_cell) + np.arange(len(old.cell_names))
+        of_cell.extend(blocks[own].tolist())
         pairs = list(zip(old.children, instance.children, strict=True))
         for child, number in pairs:
             if not is_open[number]:
@@ -62,12 +70,21 @@ def open_split_instances(netlist: Netlist, blocks: Ids, reserved: Container[str]
         return module
 
     partial = flatten(opened(instances[0]), kinds, netlist.library, netlist.definitions)
-    return Opened(partial, _with_wiring_placed(partial, np.array(of_cell, np.int32)), closed)
+    placed = _with_wiring_placed(partial, np.array(of_cell, np.int32))
+    nets = _original_nets(partial, netlist)
+    if not len(netlist.originals):
+        return Opened(partial, placed, closed, nets, {})
+    hosts = blocks[netlist.num_cells - len(netlist.originals) : netlist.num_cells]
+    built, stands_for = with_replicas(partial, new_cell[netlist.originals], hosts, placed)
+    placed, local = np.append(placed, hosts), defaultdict[int, dict[int, int]](dict)
+    for pin in np.flatnonzero(built.pin_nets >= partial.num_nets).tolist():
+        net = int(built.pin_nets[pin])
+        local[int(placed[built.pin_cells[pin]])][int(stands_for[net])] = net
+    return Opened(built, placed, closed, nets[stands_for], local)
 
 
-def original_nets(opened: Netlist, original: Netlist) -> Ids:
-    """For each net of the partly opened design, the net that it is, or is a stretch of."""
-    offsets = {scope.prefix: scope.bit_offset for scope in original.scopes}
+def _original_nets(opened: Netlist, original: Netlist) -> Ids:
+    offsets = {scope.prefix: scope.bit_offset for scope in reversed(original.scopes)}
     nets = np.zeros(opened.num_nets, np.int32)
     for scope in opened.scopes:
         bits = np.arange(len(CONSTANTS), scope.signals.end)

@@ -35,6 +35,7 @@ def block_parts(
     is_local = ~split.in_top  # each part declares a supply net for itself
     is_local &= np.isin(np.arange(netlist.num_nets), _supplies(netlist))
     scope_of = np.repeat(np.arange(len(instances)), [len(i.module.cell_names) for i in instances])
+    scope_of = np.append(scope_of, scope_of[netlist.originals])
     keys = blocks.astype(np.int64) * len(instances) + scope_of
     cells_of = _grouped(keys, np.arange(netlist.num_cells))
     wired = np.flatnonzero(~split.literal[netlist.pin_nets])

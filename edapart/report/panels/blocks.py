@@ -7,7 +7,7 @@ from statistics import median_low
 from edapart.report import charts, wording
 from edapart.report.markup import COLOURS, Panel, Subject, block_label, meter, note, prose, table
 from edapart.report.numbers import column, pretty
-from edapart.report.wording import Report
+from edapart.report.record import Report, Resource
 
 _MOST_WITHOUT_CHARTS = 16
 _MOST_ROWS = 1024
@@ -15,11 +15,11 @@ _MOST_ROWS = 1024
 
 def panel(subject: Subject) -> Panel | None:
     report, k = subject.report, subject.k
-    if "board" in report:
+    if report.board:
         return None
     remarks = [
-        f"Allowed {resource['name']}: {bounds} {wording.unit_of(report, resource)}".strip()
-        for resource in report["resources"]
+        f"Allowed {resource.name}: {bounds} {wording.unit_of(report, resource)}".strip()
+        for resource in report.resources
         if (bounds := wording.common_bounds(resource))
     ]
     remarks += filter(None, [wording.physical_cells(report)])
@@ -33,13 +33,12 @@ def panel(subject: Subject) -> Panel | None:
 
 
 def _counts(report: Report) -> dict[str, list[int]]:
-    titles = ("cells", "macros", "ports") if any(report["block_macros"]) else ("cells", "ports")
-    return {title: report[f"block_{title}"] for title in titles}
+    return {t: v for t, v in wording.block_counts(report).items() if t != "macros" or any(v)}
 
 
-def _title(report: Report, resource: Report) -> str:
+def _title(report: Report, resource: Resource) -> str:
     unit = wording.unit_of(report, resource)
-    return escape(resource["name"]) + (f" in {prose(unit)}" if unit else "")
+    return escape(resource.name) + (f" in {prose(unit)}" if unit else "")
 
 
 def _charts(report: Report) -> str:
@@ -49,9 +48,9 @@ def _charts(report: Report) -> str:
         return f"<figure><figcaption>{caption}</figcaption>{chart}</figure>"
 
     figures = []
-    for resource in report["resources"]:
-        weights, bounds = resource["block_weights"], (resource["lower"], resource["upper"])
-        chart = charts.columns(weights, resource["name"], bounds)
+    for resource in report.resources:
+        weights, bounds = resource.block_weights, (resource.lower, resource.upper)
+        chart = charts.columns(weights, resource.name, bounds)
         figures.append(figure(_title(report, resource), weights, chart))
     figures += [figure(t, v, charts.columns(v, t)) for t, v in _counts(report).items()]
     return f'<div class="figures">{"".join(figures)}</div>'
@@ -60,9 +59,9 @@ def _charts(report: Report) -> str:
 def _table(subject: Subject, shown: range) -> str:
     report = subject.report
     header, columns = ["block"], [[block_label(subject, b) for b in shown]]
-    for resource in report["resources"]:
-        weights = resource["block_weights"][: len(shown)]
-        targets = [resource["total"] * report["targets"][b] / 100 for b in shown]
+    for resource in report.resources:
+        weights = resource.block_weights[: len(shown)]
+        targets = [resource.total * report.targets[b] / 100 for b in shown]
         offs = [f"{w / t - 1:+.1%}" if t else "" for w, t in zip(weights, targets, strict=True)]
         broken = wording.outside(resource)
         header += [_title(report, resource), "against the bounds", "off target"]
@@ -75,7 +74,7 @@ def _table(subject: Subject, shown: range) -> str:
         most = max(counts) or 1
         header.append(title)
         columns.append([f"{counts[b]:,}{meter(counts[b] / most)}" for b in shown])
-    crowded = " crowded" * (len(report["resources"]) > 1)
+    crowded = " crowded" * (len(report.resources) > 1)
     return table(header, zip(*columns, strict=True), "whole numbered" + crowded)
 
 
@@ -84,8 +83,8 @@ def _marked(cells: Sequence[str], broken: Sequence[bool]) -> list[str]:
     return [f'<b class="bad">{cell}</b>' if is_broken else cell for cell, is_broken in pairs]
 
 
-def _bars(subject: Subject, resource: Report, shown: range, broken: Sequence[bool]) -> list[str]:
-    weights, lower, upper = (resource[key] for key in ("block_weights", "lower", "upper"))
+def _bars(subject: Subject, resource: Resource, shown: range, broken: Sequence[bool]) -> list[str]:
+    weights, lower, upper = resource.block_weights, resource.lower, resource.upper
     unit, bars = 100 / (max(*weights, *upper) or 1), []
     for b in shown:
         colour = COLOURS[b] if subject.has_colours else "var(--mark)"

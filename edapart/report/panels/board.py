@@ -13,7 +13,7 @@ from edapart.report.board import (
     use_text,
 )
 from edapart.report.markup import COLOURS, Panel, Subject, note, swatch, table
-from edapart.report.wording import Report
+from edapart.report.record import Use
 from edapart.runtime.arrays import Reals
 
 _WIDTH, _MOST_LABELLED, _MOST_LINKS = 560, 12, 200
@@ -21,25 +21,24 @@ _RELAXATIONS = 150
 
 
 def drawing_panel(subject: Subject) -> Panel | None:
-    if "board" not in subject.report:
+    if not (board := subject.report.board):
         return None
-    report, k = subject.report, subject.k
-    board, uses = report["board"], device_uses(report)
-    number_of = {device["name"]: b for b, device in enumerate(board["devices"])}
-    ends = [[number_of[name] for name in link["between"]] for link in board["links"]]
+    k, uses = subject.k, device_uses(subject.report, board)
+    number_of = {device.name: b for b, device in enumerate(board.devices)}
+    ends = [[number_of[name] for name in link.between] for link in board.links]
     width, height = (112, 44) if k <= _MOST_LABELLED else (54, 26)
     tall = 170 if k <= 2 else 340 if k <= _MOST_LABELLED else _WIDTH
     points = _positions(k, ends) * (_WIDTH - width, tall - height) + (width / 2, height / 2)
 
     parts, labels = [], []
-    most = max((link["wires"]["used"] for link in board["links"]), default=0) or 1
-    for (a, b), link in zip(ends, board["links"], strict=True):
-        wires, (x1, y1), (x2, y2) = link["wires"], points[a], points[b]
-        dashes = "" if wires["used"] else ' stroke-dasharray="3 4"'
+    most = max((link.wires.used for link in board.links), default=0) or 1
+    for (a, b), link in zip(ends, board.links, strict=True):
+        wires, (x1, y1), (x2, y2) = link.wires, points[a], points[b]
+        dashes = "" if wires.used else ' stroke-dasharray="3 4"'
         parts.append(
             f'<path d="M{x1:.0f} {y1:.0f}L{x2:.0f} {y2:.0f}" stroke="{_colour(share(wires))}" '
-            f'stroke-width="{1 + 7 * wires["used"] / most:.1f}" opacity=".6"{dashes}>'
-            f"<title>{escape(' to '.join(link['between']))}: {use_text(wires)} wires</title></path>"
+            f'stroke-width="{1 + 7 * wires.used / most:.1f}" opacity=".6"{dashes}>'
+            f"<title>{escape(' to '.join(link.between))}: {use_text(wires)} wires</title></path>"
         )
         if len(ends) <= _MOST_LABELLED:
             along = 0.5 if len(ends) <= k else 0.38  # diagonals cross at their middles
@@ -52,7 +51,7 @@ def drawing_panel(subject: Subject) -> Panel | None:
                     "stroke:var(--card);stroke-width:9;stroke-linejoin:round",
                 )
             )
-    for b, (device, (x, y)) in enumerate(zip(board["devices"], points, strict=True)):
+    for b, (device, (x, y)) in enumerate(zip(board.devices, points, strict=True)):
         title, fullest = max(
             ((t, column[b]) for t, column in uses.items()), key=lambda p: share(p[1])
         )
@@ -60,46 +59,48 @@ def drawing_panel(subject: Subject) -> Panel | None:
         left, top = x - width / 2, y - height / 2
         edge = COLOURS[b] if subject.has_colours else "var(--soft)"
         parts.append(
-            f"<g><title>{escape(device['name'])}: {facts}</title>"
+            f"<g><title>{escape(device.name)}: {facts}</title>"
             f'<rect x="{left:.0f}" y="{top:.0f}" width="{width}" height="{height}" rx="4" '
             f'fill="var(--card)" stroke="{edge}" stroke-width="2"/>'
             f'<rect x="{left + 3:.0f}" y="{top + height - 7:.0f}" height="4" '
             f'width="{(width - 6) * min(1, share(fullest)):.1f}" fill="{_colour(share(fullest))}"/>'
-            + _text(x, top + 15, device["name"][: width // 7], "fill:var(--ink)")
+            + _text(x, top + 15, device.name[: width // 7], "fill:var(--ink)")
         )
-        if k <= _MOST_LABELLED and fullest["limit"] is not None:
+        if k <= _MOST_LABELLED and fullest.limit is not None:
             parts.append(_text(x, top + 31, f"{title[:11]} {share(fullest):.0%}", ""))
         parts.append("</g>")
     svg = f'<svg viewBox="0 0 {_WIDTH} {tall}" role="img" aria-label="The board">'
     legend = "A bar shows a device's fullest limit, and a line's width the wires on a link. Here "
     return Panel(
         "Board",
-        f"{svg}{''.join(parts + labels)}</svg>" + note(f"{legend}{routes_and_replicas(report)}."),
+        f"{svg}{''.join(parts + labels)}</svg>" + note(f"{legend}{routes_and_replicas(board)}."),
     )
 
 
 def devices_panel(subject: Subject) -> Panel | None:
-    if "board" not in subject.report:
+    if not (board := subject.report.board):
         return None
-    columns = [[escape(cell) for cell in column] for column in device_columns(subject.report)]
-    for column, uses in zip(columns[1:], device_uses(subject.report).values(), strict=False):
+    columns = [
+        [escape(cell) for cell in column] for column in device_columns(subject.report, board)
+    ]
+    for column, uses in zip(columns[1:], device_uses(subject.report, board).values(), strict=False):
         column[1:] = map(_gauge, uses)
     if subject.has_colours:
         columns[0][1:] = [swatch(b) + name for b, name in enumerate(columns[0][1:])]
-    columns.insert(1, ["block", *map(str, range(subject.k))])
+    columns.append(["number in its files", *map(str, range(subject.k))])
     header, *rows = zip(*columns, strict=True)
     return Panel("Devices", table(header, rows, "whole numbered"), is_wide=True)
 
 
 def links_panel(subject: Subject) -> Panel | None:
-    if "board" not in subject.report or not (links := busiest_links(subject.report)):
+    if not subject.report.board or not (links := busiest_links(subject.report.board)):
         return None
-    rows = [(escape(" to ".join(link["between"])), _gauge(link["wires"])) for link in links]
+    rows = [(escape(" to ".join(link.between)), _gauge(link.wires)) for link in links]
     return Panel("Links", table(("link", "wires"), rows[:_MOST_LINKS]))
 
 
-def _gauge(use: Report) -> str:
-    if use["limit"] is None:
+def _gauge(use: Use) -> str:
+    if use.limit is None:
         return use_text(use)
     style = f"width:{min(1, share(use)):.1%};background:{_colour(share(use))}"
     return f'{use_text(use)}<span class="meter"><i style="{style}"></i></span>'

@@ -22,7 +22,7 @@ def panel(subject: Subject) -> Panel | None:
     problem, evaluation, names = subject.problem, subject.evaluation, subject.problem.net_names
     if names is None or not len(evaluation.cut_nets):
         return None
-    weighted = subject.report["weighted"]
+    weighted = subject.report.weighted
     weights = problem.hypergraph.net_weights[evaluation.cut_nets]
     chosen = largest(weights if weighted else evaluation.spans, _MOST_NAMED)
     groups = group_names([names[net] for net in evaluation.cut_nets[chosen].tolist()])

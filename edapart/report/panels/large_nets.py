@@ -25,12 +25,12 @@ def panel(subject: Subject) -> Panel | None:
             is_clock = problem.clocks is not None and net in problem.clocks.edges
             has_others |= not is_clock
             name = escape(net_name(problem, net)) + " <mark>clock</mark>" * is_clock
-            blocks = block_list(subject, np.unique(subject.blocks[pins]).tolist())
+            blocks = block_list(subject, np.unique(subject.evaluation.blocks[pins]).tolist())
             rows.append((name, f"{sizes[net]:,}", blocks))
     body = table(("net", "pins", "blocks"), rows) if rows else ""
     if has_others and problem.net_names is not None:
         body += note("A clock, reset or scan enable can be left out with --ignore-net.")
-    if clocks := report["clock_nets"]:
+    if clocks := report.clock_nets:
         body += note(wording.clock_nets(report) + ".")
         if len(clocks) > 1:
             names = f'<p class="scroll">{escape(some_of(clocks, _MOST_CLOCKS))}</p>'

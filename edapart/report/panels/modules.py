@@ -24,7 +24,8 @@ def panel(subject: Subject) -> Panel | None:
     if np.count_nonzero(sizes > 1) < 2 or sizes[0] > 0.98 * len(owners):  # all but flat
         return None
     keys, cells = np.unique(
-        owners.astype(np.int64) << 32 | subject.blocks[problem.is_logic], return_counts=True
+        owners.astype(np.int64) << 32 | subject.evaluation.blocks[problem.is_logic],
+        return_counts=True,
     )
     starts = np.searchsorted(keys >> 32, np.arange(len(labels) + 1))
     rows = []
@@ -37,18 +38,18 @@ def panel(subject: Subject) -> Panel | None:
 
 def split_panel(subject: Subject) -> Panel | None:
     """The instances of modules that are in several blocks, the largest first."""
-    if not (total := subject.report.get("module_instances")):
+    if not (hierarchy := subject.report.hierarchy) or not (total := hierarchy.module_instances):
         return None
-    split = sorted(subject.report["split_modules"], key=lambda entry: -sum(entry["cells"]))
+    split = sorted(hierarchy.split_modules, key=lambda entry: -sum(entry.cells))
     text = f"{len(split):,} of {counted(total, 'module instance')} split."
     if len(split) > _MOST_ROWS:
         text += f" These are the largest {_MOST_ROWS}; report.json has all."
     rows = [
         (
-            escape(entry["instance"]),
-            escape(entry["module"]),
-            f"{sum(entry['cells']):,}",
-            *_spread(subject, np.array(entry["blocks"]), np.array(entry["cells"])),
+            escape(entry.instance),
+            escape(entry.module),
+            f"{sum(entry.cells):,}",
+            *_spread(subject, np.array(entry.blocks), np.array(entry.cells)),
         )
         for entry in split[:_MOST_ROWS]
     ]

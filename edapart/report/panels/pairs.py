@@ -1,5 +1,7 @@
 """Which blocks talk to each other."""
 
+from html import escape
+
 import numpy as np
 
 from edapart.problem.evaluation import in_units
@@ -7,6 +9,7 @@ from edapart.report import charts
 from edapart.report.markup import Panel, Subject, block_label, meter, note, table
 from edapart.report.numbers import counted, pretty
 from edapart.report.pairs import heaviest_pairs
+from edapart.report.wording import block_name
 from edapart.runtime.arrays import Indices, Weights
 
 _MOST_IN_FIGURES = 10  # blocks
@@ -20,11 +23,12 @@ def panel(subject: Subject) -> Panel | None:
     if k < 3 or not evaluation.cut:
         return None
     weights = subject.problem.hypergraph.net_weights[evaluation.cut_nets]
-    title = "Net weight" if subject.report["weighted"] else "Nets"
+    title = "Net weight" if subject.report.weighted else "Nets"
+    heading = f"{title} between {'devices' if subject.report.board else 'blocks'}"
     remark = "A net counts for each pair of the blocks that it touches."
     if k <= _MOST_IN_FIGURES:
         body = _figures(subject, _matrix(k, *heaviest_pairs(evaluation, weights, k * k)))
-        return Panel(f"{title} between blocks", body + note(remark))
+        return Panel(heading, body + note(remark))
 
     # A clock or a reset would join all pairs, and hide those that are close.
     widest = max(k // 4, 8)
@@ -35,11 +39,15 @@ def panel(subject: Subject) -> Panel | None:
     if not len(cuts):
         return None
     rows = [
-        (f"{a} and {b}", pretty(in_units(cut, scale)), cut / cuts[0])
+        (
+            f"{block_name(subject.report, a)} and {block_name(subject.report, b)}",
+            pretty(in_units(cut, scale)),
+            cut / cuts[0],
+        )
         for a, b, cut in zip(first[:_MOST_ROWS], second, cuts, strict=False)
     ]
     if k > _MOST_IN_SHADES:
-        cells = [(pair, cut + meter(share)) for pair, cut, share in rows]
+        cells = [(escape(pair), cut + meter(share)) for pair, cut, share in rows]
         body = table(("closest blocks", title.lower()), cells)
     else:
         closest = "; ".join(f"{pair} ({cut})" for pair, cut, _ in rows[:_MOST_NAMED])
@@ -47,7 +55,7 @@ def panel(subject: Subject) -> Panel | None:
         order = _neighbours_together(matrix)
         body = charts.heat_map(matrix[np.ix_(order, order)], order, scale)
         body += note(f"Blocks that share many nets are side by side. Closest: {closest}.")
-    return Panel(f"{title} between blocks", body + note(remark))
+    return Panel(heading, body + note(remark))
 
 
 def _matrix(k: int, first: Indices, second: Indices, cuts: Weights) -> Weights:

@@ -7,9 +7,9 @@ _MOST_ROWS = 64
 
 
 def panel(subject: Subject) -> Panel | None:
-    if not (facts := subject.report.get("placement")):
+    if not (facts := subject.report.placement):
         return None
-    counts = enumerate(zip(facts["region_cells"], facts["region_cells_staying"], strict=True))
+    counts = enumerate(zip(facts.region_cells, facts.region_cells_staying, strict=True))
     rows = [
         (block_label(subject, block), f"{cells:,}", f"{cells - own:,}", meter(own / (cells or 1)))
         for block, (cells, own) in counts

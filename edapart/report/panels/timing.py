@@ -1,41 +1,41 @@
 """What the crossings did to the slack: the endpoints, and the worst paths."""
 
 from html import escape
-from typing import Any
 
 from edapart.report import charts
 from edapart.report.markup import Panel, Subject, block_label, note, table
+from edapart.report.record import Histogram
 from edapart.report.slack import slack_lines
 
 _WIDTH, _LEFT, _TOP, _BOTTOM = 520, 56, 22, 170
 
 
 def panel(subject: Subject) -> Panel | None:
-    if not (timing := subject.report.get("timing")):
+    if not (timing := subject.report.timing):
         return None
     sentences = "".join(
         note(f"{line[0].upper()}{line[1:]}.") for line in slack_lines(subject.report)
     )
-    return Panel("Slack", _histogram(timing["histogram"], timing["unit"]) + sentences)
+    return Panel("Slack", _histogram(timing.histogram, timing.unit) + sentences)
 
 
 def paths_panel(subject: Subject) -> Panel | None:
-    if not (timing := subject.report.get("timing")):
+    if not (timing := subject.report.timing):
         return None
     rows = []
-    for path in timing["worst_paths"]:
-        visits = zip(path["blocks"], path["cells"], strict=True)
+    for path in timing.worst_paths:
+        visits = zip(path.blocks, path.cells, strict=True)
         route = " → ".join(f"{block_label(subject, b)} <small>({n})</small>" for b, n in visits)
-        ends = f"{escape(path['start'])}<br>→ {escape(path['end'])}"
-        rows.append((ends, f"{path['slack_before']:.4g}", f"{path['slack']:.4g}", route))
-    header = ("path", "before", f"slack, {escape(timing['unit'])}", "blocks (cells in each)")
+        ends = f"{escape(path.start)}<br>→ {escape(path.end)}"
+        rows.append((ends, f"{path.slack_before:.4g}", f"{path.slack:.4g}", route))
+    header = ("path", "before", f"slack, {escape(timing.unit)}", "blocks (cells in each)")
     remark = note("The worst path into each endpoint. Before is that endpoint's slack, unsplit.")
     return Panel("Worst paths", table(header, rows) + remark)
 
 
-def _histogram(histogram: dict[str, Any], unit: str) -> str:
+def _histogram(histogram: Histogram, unit: str) -> str:
     """Heights go by the square root, so that the few worst endpoints show."""
-    edges, before, after = histogram["edges"], histogram["before"], histogram["after"]
+    edges, before, after = histogram
     most, step = max(*before, *after), (_WIDTH - _LEFT - 16) / len(after)
 
     def y(count: int) -> float:

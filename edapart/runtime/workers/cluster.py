@@ -16,7 +16,7 @@ from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from edapart.errors import InputError
 from edapart.runtime.workers.executor import Task, WorkerLostError
 from edapart.runtime.workers.worker import keep_freed_memory
-from edapart.version import __version__
+from edapart.version import installed_version
 
 _log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
@@ -52,19 +52,22 @@ class _NoConnectionTracebacks(logging.Filter):
 class _Shared(WorkerPlugin):
     """The scheduler hands a plugin once to each worker, also to those that join later."""
 
-    def __init__(self, value: object, preload: str) -> None:
-        self.value, self._preload, self._version = value, preload, __version__
+    def __init__(self, value: object, number: int, preload: str) -> None:
+        self.number = number
+        self.value, self._preload, self._version = value, preload, installed_version()
 
     def setup(self, worker: object) -> None:
-        if self._version != __version__:
-            raise ImportError(f"a worker has edapart {__version__}, not {self._version}")
+        if self._version != installed_version():
+            raise ImportError(f"a worker has edapart {installed_version()}, not {self._version}")
         importlib.import_module(self._preload)
         keep_freed_memory()
 
 
-def _call(plugin: str, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def _call(
+    plugin: str, number: int, function: Callable[..., Any], arguments: tuple[Any, ...]
+) -> Any:
     shared: Any = get_worker().plugins[plugin]
-    return function(shared.value, *arguments)
+    return function(shared.value, *arguments) if shared.number == number else None  # else outdated
 
 
 class ClusterExecutor:
@@ -80,7 +83,8 @@ class ClusterExecutor:
         self._pool = self._client.get_executor(pure=False)
         self._preload, self._plugin = preload, f"edapart-{uuid.uuid4().hex}"
         self._running: dict[futures.Future, tuple[Task, float]] = {}
-        self._threads, self._counted = 0, 0.0
+        self._has_answered = False
+        self._threads, self._counted, self._shares = 0, 0.0, 0
         if not self._count_threads():
             _log.info("Waiting for the cluster's first worker.")
         self.share(None)
@@ -101,18 +105,26 @@ class ClusterExecutor:
         return max(1, self._count_threads())
 
     def share(self, shared: object) -> None:
+        self._shares += 1
         try:
-            self._client.register_plugin(_Shared(shared, self._preload), name=self._plugin)
+            while self._running:
+                self._running.popitem()[0].cancel()
+            plugin = _Shared(shared, self._shares, self._preload)
+            self._client.register_plugin(plugin, name=self._plugin)
         except Exception as error:
+            if self._has_answered and not self._connected:
+                return  # the next tasks fail, and the search ends with what it has
             if self._connected and not isinstance(error, ImportError | OSError):
                 raise
             cause = error if self._connected else _GONE
             self.__exit__()
-            raise InputError(f"the cluster cannot run edapart {__version__}: {cause}") from None
+            raise InputError(
+                f"the cluster cannot run edapart {installed_version()}: {cause}"
+            ) from None
 
     def submit(self, task: Task) -> None:
         # In a partial, the arguments are opaque to Dask, which would otherwise rebuild them.
-        call = functools.partial(_call, self._plugin, task.function, task.arguments)
+        call = functools.partial(_call, self._plugin, self._shares, task.function, task.arguments)
         turns = 1 + len(self._running) / max(1, self._threads)  # Dask does not say when it starts
         try:
             if self._connected:
@@ -137,7 +149,7 @@ class ClusterExecutor:
                 task.error = WorkerLostError(_GONE)
             elif future.done():
                 try:
-                    task.value = future.result()
+                    task.value, self._has_answered = future.result(), True
                 except Exception as error:
                     died = isinstance(error, KilledWorker)
                     task.error = WorkerLostError("it killed several workers") if died else error

@@ -27,7 +27,10 @@ class Executor(Protocol):
         """How many tasks can run at once."""
 
     def share(self, shared: object) -> None:
-        """Set the first argument of later tasks. Each worker receives it once."""
+        """Set the first argument of later tasks. Each worker receives it once.
+
+        Earlier tasks are of no more use: those that have not begun never will.
+        """
 
     def submit(self, task: Task) -> None:
         """Queue a task. Tasks start in the order that they came."""

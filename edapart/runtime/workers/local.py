@@ -50,6 +50,7 @@ class LocalExecutor:
 
     def share(self, shared: object) -> None:
         self._shared = shared
+        self._queue.clear()
 
     def submit(self, task: Task) -> None:
         self._queue.append(task)

@@ -27,6 +27,9 @@ class ThreadExecutor:
 
     def share(self, shared: object) -> None:
         self._shared = shared
+        for future in self._running.values():
+            future.cancel()
+        self._running.clear()
 
     def submit(self, task: Task) -> None:
         self._running[task] = self._pool.submit(task.function, self._shared, *task.arguments)

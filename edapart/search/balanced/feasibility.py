@@ -13,7 +13,7 @@ from edapart.hypergraph.csr import FREE, contract
 from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.pack import pack
 from edapart.problem.evaluation import in_units
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.search.balanced.prepare import Prepared
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed
@@ -28,9 +28,7 @@ def packing(prepared: Prepared) -> Solution:
     return score(prepared.graph, prepared.balance, pack(prepared.graph, prepared.balance, shares))
 
 
-def search_for_packing(
-    instance: Instance, start: Solution, rng: np.random.Generator
-) -> tuple[Solution, bool]:
+def search_for_packing(instance: Instance, start: Solution, rng: Rng) -> tuple[Solution, bool]:
     """Try harder than ``packing``. Also says whether no legal partition was proven to exist."""
     graph, balance = instance.graph, instance.balance
     found = repair(instance, start.blocks, rng)
@@ -123,8 +121,7 @@ def _unit_weights(prepared: Prepared) -> Weights:
 def _names(prepared: Prepared, units: np.ndarray | list[int]) -> str:
     weights = prepared.constraints.problem.hypergraph.vertex_weights[:, 0]
     names = []
-    units = np.asarray(units)[np.isin(units, prepared.vertex_of)]  # an anchor's end stands for none
-    for unit in units[:4]:
+    for unit in list(units)[:4]:
         members = np.flatnonzero(prepared.vertex_of == unit)
         heaviest = members[weights[members].argmax()]
         if kept := prepared.constraints.kept_instance(heaviest):

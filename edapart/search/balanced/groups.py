@@ -3,13 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.groups import Group, neighbour_groups
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.steps import Rng, better_cycle, recut, solve_anew
+from edapart.search.machinery.steps import better_cycle, recut, solve_anew
 from edapart.search.machinery.supervisor import Supervisor
 
 
@@ -47,7 +45,7 @@ def run_rounds(supervisor: Supervisor, rounds: Iterable[Round]) -> None:
         supervisor.offer(stage, solution)
 
 
-def _improve(instance: Instance, method: Callable, group: Group, rng: np.random.Generator) -> Ids:
+def _improve(instance: Instance, method: Callable, group: Group, rng: Rng) -> Ids:
     part, bounds, start = group.problem(instance.graph, instance.balance)
     if start.cost > 0 or not start.legal:
         start = method(instance._replace(graph=part, balance=bounds), start, rng)

@@ -7,7 +7,7 @@ from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.grow import Grower
 from edapart.multilevel.refine.rebalance import rebalance
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.search.balanced.prepare import clustered_positions
 
 _REFINED_PAIRS = 2_000_000  # of vertex and block; refining more would break a time limit
@@ -19,7 +19,7 @@ def last_resort(
     balance: Balance,
     packed: Solution,
     closest: Solution | None,
-    rng: np.random.Generator,
+    rng: Rng,
     *,
     hurried: bool,
 ) -> Solution:

@@ -7,10 +7,10 @@ effort goes into the best one, a group of blocks at a time.
 import itertools
 import logging
 import math
-from typing import NamedTuple
 
 from edapart.hypergraph.solution import Solution
 from edapart.search.balanced.groups import ANEW, CYCLES, WIDE_ANEW, WIDE_CYCLES, run_rounds
+from edapart.search.effort import EFFORTS, UNTIMED_REPEATS, Effort
 from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.population.evolution import Evolution, Plan
 from edapart.search.population.portfolio import CROSS, IMPROVE, QUICK_HINT, SCRATCH
@@ -19,23 +19,13 @@ _log = logging.getLogger(__name__)
 
 _ROUNDS = (CYCLES, ANEW, WIDE_CYCLES, ANEW)
 HINTED_BLOCKS = 256  # the engine's time and memory grow with vertices times blocks
-_UNTIMED_REPEATS = 6
-
-
-class _Effort(NamedTuple):
-    starts: int
-    breeding: float  # the population's budget, times k: the more blocks, the less it pays
-    rounds: int  # of ``_ROUNDS``, for each doubling of k
-
-
-_FAST, _DEFAULT = _Effort(3, 1, 1), _Effort(8, 560, 3)
 
 
 def search_many_blocks(
-    supervisor: Supervisor, fast: bool, given: Solution | None
+    supervisor: Supervisor, effort: Effort, given: Solution | None
 ) -> list[Solution]:
     """Return the population. The result is ``supervisor.best``."""
-    k, effort = supervisor.instance.balance.k, _FAST if fast else _DEFAULT
+    k = supervisor.instance.balance.k
     first = IMPROVE if given else QUICK_HINT
     if not given and k > HINTED_BLOCKS and not supervisor.engine_required:
         _log.info(f"With over {HINTED_BLOCKS} blocks, no engine is asked unless --hint names one.")
@@ -44,18 +34,18 @@ def search_many_blocks(
     opening = [SCRATCH, first, *[SCRATCH] * (effort.starts - 1)]
     plan = Plan(effort.breeding / k, 8, len(opening), opening, [CROSS])
     members = Evolution(supervisor, plan, [given] if given else []).run()
-    run_rounds(supervisor, _ROUNDS * round(effort.rounds * math.log2(k)))
+    run_rounds(supervisor, _ROUNDS * round(effort.group_rounds * math.log2(k)))
     return [*filter(None, [supervisor.best]), *members]
 
 
-def breeds(fast: bool, k: int) -> bool:
+def breeds(effort: Effort, k: int) -> bool:
     """Whether the population has a budget beyond its opening."""
-    effort = _FAST if fast else _DEFAULT
     return effort.breeding / k > QUICK_HINT.cost + effort.starts * SCRATCH.cost
 
 
 def go_on_in_groups(supervisor: Supervisor) -> None:
     """For ``best``: until the time limit, or without one for several times ``default``."""
-    count = _UNTIMED_REPEATS * _DEFAULT.rounds * round(math.log2(supervisor.instance.balance.k))
+    doublings = round(math.log2(supervisor.instance.balance.k))
+    count = UNTIMED_REPEATS * EFFORTS["best"].group_rounds * doublings
     rounds, timed = (WIDE_ANEW, *_ROUNDS), supervisor.deadline < math.inf
     run_rounds(supervisor, itertools.cycle(rounds) if timed else rounds * count)

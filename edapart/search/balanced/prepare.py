@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.hypergraph.balance import Balance, block_loads
-from edapart.hypergraph.csr import FREE, Csr, components, contract, project, to_csr
+from edapart.hypergraph.csr import Csr, components, contract, to_csr
 from edapart.hypergraph.objective import OBJECTIVES
 from edapart.hypergraph.parts import sorted_by_label
-from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.problem.constraints import Constraints
+from edapart.problem.fill import units_with_fill
 from edapart.runtime.arrays import Flags, Ids, Weights
 
 _LOCAL_NET = 10  # larger nets say little about which vertices are near each other
@@ -23,12 +23,6 @@ class Prepared(NamedTuple):
     graph: Csr
     balance: Balance
     vertex_of: Ids  # each input vertex's vertex in ``graph``
-
-    def lower(self, blocks: Ids) -> Solution:
-        """Score a partition of the input, after joining what it parts and moving what is fixed."""
-        graph = self.graph
-        merged = project(blocks, self.vertex_of, graph.num_vertices)
-        return score(graph, self.balance, np.where(graph.fixed == FREE, merged, graph.fixed))
 
     def with_bounds_of(self, constraints: Constraints) -> "Prepared":
         """The same problem under ``constraints``, which differ only in their rule of balance."""
@@ -50,29 +44,13 @@ def prepare(constraints: Constraints) -> Prepared:
     graph = graph._replace(vertex_weights=weights)
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
-    vertex_of, count = _numbered_as_met(_with_fill_merged(constraints, graph), order)
+    vertex_of, count = _numbered_as_met(units_with_fill(constraints), order)
     graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, count)
     if len(graph.pins) > _CACHED_PINS:
         position = clustered_positions(graph, balance)
         graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
         vertex_of = position[vertex_of]
-    if constraints.anchors is not None:
-        from edapart.problem.anchors import with_anchor_nets
-
-        graph, vertex_of = with_anchor_nets(graph, vertex_of, constraints.anchors, constraints.k)
     return Prepared(constraints, graph, balance, vertex_of)
-
-
-def _with_fill_merged(constraints: Constraints, graph: Csr) -> Ids:
-    """Fill cells are half of a routed design, and matter to no stage. One unit takes them all."""
-    units, fill = constraints.units, constraints.problem.physical_cells
-    if not len(fill) or constraints.anchors is not None:
-        return units
-    is_idle = (np.diff(graph.vertex_start) == 0) & ~graph.vertex_weights.any(axis=1)
-    is_idle &= constraints.is_loose
-    merged, idle = units.copy(), fill[is_idle[fill]]
-    merged[idle] = units[idle[:1]]
-    return np.unique(merged, return_inverse=True)[1].astype(np.int32)
 
 
 def _numbered_as_met(units: Ids, order: Ids) -> tuple[Ids, int]:

@@ -5,8 +5,10 @@ import math
 from collections.abc import Sequence
 
 from edapart.hypergraph.solution import Solution
+from edapart.options import PARAMETERS
 from edapart.search.balanced.many_blocks import breeds, go_on_in_groups, search_many_blocks
 from edapart.search.balanced.quick import quick
+from edapart.search.effort import EFFORTS, UNTIMED_REPEATS
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.population.evolution import Evolution, Plan
@@ -16,16 +18,15 @@ from edapart.search.population.portfolio import (
     QUICK_HINT,
     SCRATCH,
     SPECTRAL,
+    SWEPT_BLOCKS,
     Operator,
     ilp_operator,
     overlay_operator,
 )
-from edapart.search.settings import LANES
 
-_FAST_BUDGET, _DEFAULT_BUDGET, _MERGE_BUDGET = 46, 150, 36
-_UNTIMED_ROUNDS = 6  # of ``best``
-_ELITE = 16
-_FEW_BLOCKS = 7
+_MERGE_BUDGET = 36  # a quarter of a new population's
+_ELITE = 16  # the solutions that ``best`` keeps from round to round
+_FEW_BLOCKS = 7  # with more, two good solutions agree too little for a population to pay long
 _BRED_BLOCKS = 16  # up to here, ``best`` goes on with new populations
 
 
@@ -39,7 +40,7 @@ def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> N
         return quick(supervisor, given)
     k = supervisor.instance.balance.k
     if k > _FEW_BLOCKS:
-        members = search_many_blocks(supervisor, preset == "fast", given)
+        members = search_many_blocks(supervisor, EFFORTS[preset], given)
     else:
         plan = (_fast if preset == "fast" else _default)(supervisor.instance, given)
         members = Evolution(supervisor, plan, [given] if given else []).run()
@@ -49,9 +50,14 @@ def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> N
         _go_on(supervisor, members, given)
 
 
-def uses_parameters(preset: str, k: int) -> bool:
-    """Whether K-SpecPart's parameters can change the result."""
-    return preset == "paper" or k <= _FEW_BLOCKS or breeds(preset == "fast", k)
+def used_parameters(preset: str, k: int) -> set[str]:
+    """Those of K-SpecPart's parameters that can change the result."""
+    repeats_default = preset == "best" and k <= _BRED_BLOCKS
+    if preset == "paper" or (preset != "quick" and (k <= _FEW_BLOCKS or repeats_default)):
+        return set(PARAMETERS)
+    if not breeds(EFFORTS[preset], k):
+        return set()
+    return {"delta", "gamma", *["m", "zeta"] * (k <= SWEPT_BLOCKS)}
 
 
 def merge(
@@ -67,9 +73,9 @@ def merge(
 def _go_on(supervisor: Supervisor, elite: list[Solution], given: Solution | None) -> None:
     """Each round evolves a new population on its own, then merges it with the best so far."""
     timed = supervisor.deadline < math.inf
-    for number in itertools.count() if timed else range(_UNTIMED_ROUNDS):
+    for number in itertools.count() if timed else range(UNTIMED_REPEATS):
         lanes = _lanes(supervisor)
-        scale = lanes / LANES["best"] * (1 + min(number, 20) / 5)
+        scale = lanes / EFFORTS["best"].lanes * (1 + min(number, 20) / 5)
         plan = _default(supervisor.instance, given, scale)._replace(lanes=lanes)
         fresh = Evolution(supervisor, plan).run()
         elite = merge(supervisor, [*elite, *fresh[: len(fresh) // 2 + 1]], scale)
@@ -78,21 +84,22 @@ def _go_on(supervisor: Supervisor, elite: list[Solution], given: Solution | None
 def _lanes(supervisor: Supervisor) -> int:
     """Only a time limit, which no run repeats anyway, lets the workers' number shape the search."""
     timed = supervisor.deadline < math.inf
-    return max(LANES["best"], 2 * supervisor.executor.jobs if timed else 0)
+    return max(EFFORTS["best"].lanes, 2 * supervisor.executor.jobs if timed else 0)
 
 
 def _fast(instance: Instance, given: Solution | None) -> Plan:
     first = IMPROVE if given else QUICK_HINT
     opening = [SCRATCH, first, *[SCRATCH] * 3, *_spectral(instance, 0.5), SCRATCH]
-    return Plan(_FAST_BUDGET, 6, LANES["fast"], opening, [overlay_operator(instance)])
+    effort = EFFORTS["fast"]
+    return Plan(effort.budget, 6, effort.lanes, opening, [overlay_operator(instance)])
 
 
 def _default(instance: Instance, given: Solution | None, scale: float = 1) -> Plan:
     first = IMPROVE if given else HINT
     opening = [SCRATCH, first, *[SCRATCH] * round(7 * scale), *_spectral(instance, scale)]
     opening += [SCRATCH] * round(6 * scale)
-    capacity = round(12 * math.sqrt(scale))
-    return Plan(scale * _DEFAULT_BUDGET, capacity, LANES["default"], opening, _closing(instance))
+    effort, capacity = EFFORTS["default"], round(12 * math.sqrt(scale))
+    return Plan(scale * effort.budget, capacity, effort.lanes, opening, _closing(instance))
 
 
 def _spectral(instance: Instance, scale: float) -> list[Operator]:

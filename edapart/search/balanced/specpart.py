@@ -7,7 +7,7 @@ hypergraph alone.
 import numpy as np
 
 from edapart.hypergraph.solution import Solution, rank
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed, warn
 from edapart.search.machinery.steps import ask_engine, cycle, repair, solve_exactly
@@ -49,22 +49,20 @@ def k_specpart(supervisor: Supervisor, hint: Solution | None) -> None:
     supervisor.run("overlay", _ensemble, candidates)
 
 
-def _hint(instance: Instance, rng: np.random.Generator) -> list[Solution]:
+def _hint(instance: Instance, rng: Rng) -> list[Solution]:
     given = ask_engine(instance, True, True, rng)
     return [given, repair(instance, given.blocks, rng)]
 
 
-def _own_hint(instance: Instance, rng: np.random.Generator) -> list[Solution]:
+def _own_hint(instance: Instance, rng: Rng) -> list[Solution]:
     return from_scratch(instance, Stock([]), rng).solutions
 
 
-def _repaired(instance: Instance, blocks: Ids, rng: np.random.Generator) -> list[Solution]:
+def _repaired(instance: Instance, blocks: Ids, rng: Rng) -> list[Solution]:
     return [repair(instance, blocks, rng)]
 
 
-def _eigenvectors(
-    instance: Instance, hint: Ids, block: int, rng: np.random.Generator
-) -> Reals | None:
+def _eigenvectors(instance: Instance, hint: Ids, block: int, rng: Rng) -> Reals | None:
     """Section IV: one block against the rest."""
     try:
         with timed("embedding"):
@@ -76,7 +74,7 @@ def _eigenvectors(
 
 
 def _tree_solutions(
-    instance: Instance, kind: TreeKind, embedding: Reals, hint: Ids, rng: np.random.Generator
+    instance: Instance, kind: TreeKind, embedding: Reals, hint: Ids, rng: Rng
 ) -> list[Solution]:
     """Section V: one tree, cut in two ways, each refined."""
     graph, balance = instance.graph, instance.balance
@@ -87,7 +85,7 @@ def _tree_solutions(
     return [_refine(instance, blocks, rng) for blocks in starts]
 
 
-def _ensemble(instance: Instance, pool: list[Solution], rng: np.random.Generator) -> list[Solution]:
+def _ensemble(instance: Instance, pool: list[Solution], rng: Rng) -> list[Solution]:
     """Section VI: overlay, solve the small problem, lift and refine."""
     with timed("overlay"):
         clustered = overlay(instance.graph, pool)
@@ -103,6 +101,6 @@ def _ensemble(instance: Instance, pool: list[Solution], rng: np.random.Generator
     return [_refine(instance, clustered.lift(best).blocks, rng)]
 
 
-def _refine(instance: Instance, blocks: Ids, rng: np.random.Generator) -> Solution:
+def _refine(instance: Instance, blocks: Ids, rng: Rng) -> Solution:
     flat = repair(instance, blocks, rng)
     return min(flat, cycle(instance, flat, rng), key=rank)

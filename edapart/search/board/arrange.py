@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.solution import Solution
 from edapart.problem.board import set_bits
-from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.arrays import Ids, Reals, Rng, Weights
 from edapart.runtime.jit import RandomState, random_below, random_state
 from edapart.search.board.bits import board_kernel
 from edapart.search.board.hops import DRIVER, REACH, WEIGHT
@@ -17,7 +17,7 @@ _TRIES_A_PAIR = 150
 _MISFIT = 4.0  # overfilling a device by 1% of the design counts as this many % of the cost
 
 
-def arrange(layout: Layout, rng: np.random.Generator) -> Solution:
+def arrange(layout: Layout, rng: Rng) -> Solution:
     """Give the loaded blocks the devices that make for the fewest hops, and load that."""
     hops, traffic, k = layout.hops, layout.traffic, len(layout.hops.hop_costs)
     drivers = hops.nets[:, DRIVER]

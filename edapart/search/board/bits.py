@@ -6,8 +6,9 @@ from numba import types
 from numba.extending import intrinsic
 
 from edapart.runtime.jit import RandomState, hot_step, index, late_kernel, random_below, wide
+from edapart.runtime.kernel_cache import BOARD_KERNELS
 
-board_kernel = late_kernel("search/board")
+board_kernel = late_kernel(BOARD_KERNELS)
 
 
 @intrinsic

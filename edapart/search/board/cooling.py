@@ -7,7 +7,7 @@ import numpy as np
 from edapart.hypergraph.csr import Csr
 from edapart.hypergraph.solution import Solution, rank
 from edapart.multilevel.coarsen import Coarsening
-from edapart.runtime.arrays import Reals
+from edapart.runtime.arrays import Reals, Rng
 from edapart.runtime.jit import random_state
 from edapart.search.board.anneal import LEAST_TRIES, Cooling
 from edapart.search.board.layout import Layout
@@ -34,9 +34,7 @@ class Recipe(NamedTuple):
 class Cooler:
     """The prices of the limits carry over from level to level."""
 
-    def __init__(
-        self, finest: Csr, model: BoardModel, recipe: Recipe, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, finest: Csr, model: BoardModel, recipe: Recipe, rng: Rng) -> None:
         self._model, self._recipe, self._rng = model, recipe, rng
         self._rates = np.zeros((len(model.table.limits), 2))
         weights = finest.net_weights[finest.net_weights > 0]

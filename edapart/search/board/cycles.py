@@ -3,16 +3,14 @@
 import numpy as np
 
 from edapart.hypergraph.csr import Csr, project
-from edapart.hypergraph.solution import Solution
+from edapart.hypergraph.solution import Solution, taken
 from edapart.multilevel.coarsen import Level, coarsen
 from edapart.multilevel.refine.fm import Effort
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.search.board.arrange import arrange
 from edapart.search.board.cooling import Cooler, Recipe
 from edapart.search.board.first_blocks import first_blocks
 from edapart.search.board.prepare import BoardModel
-
-Rng = np.random.Generator
 
 _FM = Effort(50, 3)
 
@@ -40,12 +38,6 @@ def v_cycle(
         members = project(np.arange(len(cluster), dtype=np.int32), cluster, coarse.num_vertices)
         start = taken(start, members)
     return _descend(graph, model, levels, start, recipe, rng)
-
-
-def taken(solution: Solution, vertices: Ids) -> Solution:
-    """The solution in which each vertex is placed as one of ``vertices`` was."""
-    copies = None if solution.copies is None else solution.copies[vertices]
-    return solution._replace(blocks=solution.blocks[vertices], copies=copies)
 
 
 def _levels(graph: Csr, model: BoardModel, regions: Ids, recipe: Recipe, rng: Rng) -> list[Level]:

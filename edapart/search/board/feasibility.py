@@ -8,8 +8,6 @@ from edapart.hypergraph.scaling import in_units
 from edapart.problem.board import Board
 from edapart.problem.constraints import Constraints
 
-_MOST_SHOWN = 4
-
 
 def check_evident_causes(constraints: Constraints, board: Board) -> None:
     """Refuse what no search could place."""
@@ -38,14 +36,3 @@ def check_evident_causes(constraints: Constraints, board: Board) -> None:
         name = problem.describe(vertex := int(members[weights[members, r].argmax()]))
         who = constraints.kept_instance(vertex) or "the group of " * (len(members) > 1) + name
         raise refuse(f"{who} needs", r, by_unit[unit, r], largest[r], "the largest device")
-
-
-def failure(broken: list[str], proven: bool, is_cut_short: bool) -> InfeasibleError:
-    """``broken`` is of the partition that came closest."""
-    if proven:
-        verdict = "no partition fits the board; all were tried"
-    else:
-        verdict = "found no partition that fits the board" + " in the time given" * is_cut_short
-    rest = len(broken) - _MOST_SHOWN
-    more = f"; and {rest} more" * (rest > 0)
-    return InfeasibleError(f"{verdict}. In the closest, {'; '.join(broken[:_MOST_SHOWN])}{more}")

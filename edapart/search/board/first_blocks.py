@@ -10,11 +10,9 @@ from edapart.multilevel.cycles import multilevel
 from edapart.multilevel.grow import Grower
 from edapart.multilevel.refine.flows import refine_by_flows
 from edapart.multilevel.splitting import split_deeply
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.search.board.arrange import arrange
 from edapart.search.board.prepare import BoardModel
-
-Rng = np.random.Generator
 
 _FEW_DEVICES = 5
 

@@ -8,7 +8,7 @@ from edapart.multilevel.refine.fm import Effort, empty_candidates, refine_blocks
 from edapart.multilevel.refine.fm_search import empty_search
 from edapart.multilevel.refine.limits import ROUNDING
 from edapart.problem.board import device_bits
-from edapart.runtime.arrays import DeviceSets, Ids, Reals, Weights
+from edapart.runtime.arrays import DeviceSets, Ids, Reals, Rng, Weights
 from edapart.runtime.jit import index, wide
 from edapart.search.board.anneal import Best, Cooling, anneal
 from edapart.search.board.bits import bit, board_kernel, lowest
@@ -46,7 +46,7 @@ class Layout:
         anneal(self.traffic._replace(rates=rates), cooling, best, self.cost)
         return self._counted(), (best.blocks, best.places)
 
-    def fm(self, rng: np.random.Generator, effort: Effort) -> Solution:
+    def fm(self, rng: Rng, effort: Effort) -> Solution:
         """Move homes. The result is no worse, and no replica is left that saves nothing."""
         n, k = self.graph.num_vertices, len(self.hops.hop_costs)
         state = empty_search(n), empty_candidates(n, k, rng)

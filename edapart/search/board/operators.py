@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from edapart.multilevel.coarsen import Coarsening
 from edapart.multilevel.cycles import log_uniform
+from edapart.runtime.arrays import Rng
 from edapart.search.board.cooling import Recipe
-from edapart.search.board.cycles import Rng, from_nothing, v_cycle
+from edapart.search.board.cycles import from_nothing, v_cycle
 from edapart.search.board.first_blocks import divided_anew, first_blocks
 from edapart.search.board.prepare import BoardModel
 from edapart.search.machinery.instance import Instance

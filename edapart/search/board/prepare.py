@@ -17,6 +17,7 @@ from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr, components, contract, from_nets
 from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
+from edapart.problem.fill import units_with_fill
 from edapart.runtime.arrays import Ids, Reals, Weights
 from edapart.search.board.layout import Layout
 from edapart.search.board.traffic import Table
@@ -57,7 +58,7 @@ def prepare(constraints: Constraints, on_board: DesignOnBoard) -> tuple[Csr, Boa
         wiring.widths.copy(),
     )
     order = components(graph, (np.diff(graph.net_start) > _LOCAL_NET) | wiring.is_outer)[2]
-    units = _units(constraints, graph)
+    units = units_with_fill(constraints)
     _, first_visit = np.unique(units[order[order < n]], return_index=True)
     vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[units]
     count = len(first_visit)
@@ -70,17 +71,6 @@ def prepare(constraints: Constraints, on_board: DesignOnBoard) -> tuple[Csr, Boa
     table = _table(on_board, capacities, totals)
     balance = Balance(np.zeros_like(capacities), capacities, scale)
     return graph, BoardModel(hop_costs, table, balance, bool(is_copyable.any())), vertex_of
-
-
-def _units(constraints: Constraints, graph: Csr) -> Ids:
-    """Cells with no net and no weight, such as fill, join another, and so keep off idle devices."""
-    units, weights = constraints.units, constraints.problem.hypergraph.vertex_weights
-    matters = (
-        (np.diff(graph.vertex_start[:-1]) > 0) | weights.any(axis=1) | (constraints.fixed >= 0)
-    )
-    is_idle = np.bincount(units, matters)[units] == 0
-    host = np.argmax(~is_idle * (1 + graph.vertex_weights[:-1, -1]))  # best one that stays single
-    return np.unique(np.where(is_idle, units[host], units), return_inverse=True)[1].astype(np.int32)
 
 
 def _resources(weights: Weights, board: Board) -> tuple[Weights, Weights]:

@@ -8,18 +8,16 @@ from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.solution import Solution
 from edapart.search.board.operators import Operators, operators, try_everything
 from edapart.search.board.prepare import BoardModel
+from edapart.search.effort import EFFORTS, UNTIMED_REPEATS
 from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.population.evolution import Evolution, Plan
 from edapart.search.population.operators import Stock
-from edapart.search.settings import LANES
 
-_BUDGETS = {"fast": 20, "default": 90, "best": 90}  # in V-cycles
-_UNTIMED_ROUNDS = 6  # of ``best``
-_ELITE = 8
+_ELITE = 8  # the solutions that ``best`` keeps from round to round
 _RETRIES = 4  # searches with more work each, while nothing is legal
 _ALWAYS_TRIED, _TRIED_IN_NEED = 14, 23  # log2 of the number of partitions
 _WORK_A_SECOND, _PINS_A_SECOND = 1e7, 3e5  # roughly, of one task; they shape only a timed run
-_TASKS_IN_TURN = 10
+_TASKS_IN_TURN = 10  # that a time limit must have room for
 
 
 def usual_work(graph: Csr) -> float:
@@ -45,7 +43,7 @@ def run_preset(
     if preset == "quick":
         supervisor.run(first.stage, first.function, Stock(members))
     else:
-        plan = _plan(supervisor, operators(model, work), preset, _BUDGETS[preset])
+        plan = _plan(supervisor, operators(model, work), preset)
         plan = plan._replace(opening=[first, *plan.opening])
         members = Evolution(supervisor, plan, members).run()
 
@@ -57,7 +55,7 @@ def run_preset(
         if _has_legal(supervisor) or supervisor.best is None:
             break
         harder = operators(model, work * 1.6**retry)
-        plan = _plan(supervisor, harder, "fast", _BUDGETS["fast"])
+        plan = _plan(supervisor, harder, "fast")
         plan = plan._replace(opening=[harder.grow, harder.cycle] * 2)
         members = Evolution(supervisor, plan, [supervisor.best, *members]).run()
     if preset == "best":
@@ -75,11 +73,12 @@ def _affordable_work(supervisor: Supervisor) -> float:
     return min(usual_work(supervisor.instance.graph), _WORK_A_SECOND * left / _TASKS_IN_TURN)
 
 
-def _plan(supervisor: Supervisor, choices: Operators, preset: str, budget: float) -> Plan:
+def _plan(supervisor: Supervisor, choices: Operators, preset: str, scale: float = 1) -> Plan:
+    budget = scale * EFFORTS[preset].board_budget
     left = max(0.0, supervisor.deadline - time.monotonic()) * supervisor.executor.jobs
     tasks = left * _PINS_A_SECOND / (1 + len(supervisor.instance.graph.pins))
     starts = [choices.split] * round(min(budget, tasks) / 8)
-    capacity, lanes = 2 + round(math.sqrt(budget) / 2), LANES[preset] // 2
+    capacity, lanes = 2 + round(math.sqrt(budget) / 2), EFFORTS[preset].lanes // 2
     return Plan(
         budget, capacity, lanes, [*starts, *[choices.grow] * (len(starts) > 1)], portfolio=choices
     )
@@ -88,10 +87,10 @@ def _plan(supervisor: Supervisor, choices: Operators, preset: str, budget: float
 def _go_on(supervisor: Supervisor, model: BoardModel, elite: list[Solution]) -> None:
     """Each round evolves a new population on its own, and then one with the best so far."""
     timed = supervisor.deadline < math.inf
-    lanes = max(4, 2 * supervisor.executor.jobs) if timed else LANES["best"]
-    for number in itertools.count() if timed else range(_UNTIMED_ROUNDS):
+    lanes = max(4, 2 * supervisor.executor.jobs) if timed else EFFORTS["best"].lanes
+    for number in itertools.count() if timed else range(UNTIMED_REPEATS):
         choices = operators(model, _affordable_work(supervisor) * (1 + min(number, 12) / 4))
-        plan = _plan(supervisor, choices, "best", _BUDGETS["best"] * max(1, lanes / 16))._replace(
+        plan = _plan(supervisor, choices, "best", max(1, lanes / EFFORTS["best"].lanes))._replace(
             lanes=lanes
         )
         elite = Evolution(supervisor, plan._replace(capacity=_ELITE, opening=()), elite).run()

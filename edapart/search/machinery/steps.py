@@ -9,7 +9,7 @@ from edapart.multilevel.refine.flows import refine_by_flows
 from edapart.multilevel.refine.fm import FEW_BLOCKS, fm
 from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.splitting import split_deeply
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.workers.isolate import IsolatedCallError
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed, warn
@@ -20,8 +20,6 @@ _ILP_TIMEOUT = 20.0
 _FLOW_ROUNDS = 2
 _FLOW_GROUP = 6
 GROWN_BLOCKS = 5  # more blocks than this are made by splitting
-
-Rng = np.random.Generator
 
 
 def ask_engine(instance: Instance, tight: bool, thorough: bool, rng: Rng) -> Solution:

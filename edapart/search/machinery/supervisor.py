@@ -48,21 +48,32 @@ class Supervisor:
 
         With ``engine_required``, the engine's failure is an error until it has answered once.
         """
-        self.instance, self.executor, self.deadline = instance, executor, deadline
-        self.timeout = 2 * time_allowed(instance.graph)
+        self.executor, self.interrupted = executor, interrupted
         self.rng = np.random.default_rng(seed)
-        self.best: Solution | None = None
-        self.rank: Callable[[Solution], tuple] = rank  # a strategy may judge by more
         self.hint: Solution | None = None  # as the engine gave it
         self.seconds: dict[str, float] = defaultdict(float)  # summed over the workers
-        self._interrupted, self._on_improvement = interrupted, on_improvement
         self.engine_required = engine_required
-        self._pending: dict[Task, str] = {}
         self._warned: set[str] = set()
         self._failures = 0  # in a row
         self._first_error: Exception | None = None
         self._any_success = False
-        executor.share(instance)
+        self.begin(instance, deadline, on_improvement)
+
+    def begin(
+        self,
+        instance: Instance,
+        deadline: float,
+        on_improvement: Callable[[str, Solution], None],
+        rank: Callable[[Solution], tuple] = rank,
+    ) -> None:
+        """Start a stage, with no best so far. Tasks that the last one left are dropped."""
+        self.instance, self.deadline = instance, deadline
+        self.timeout = 2 * time_allowed(instance.graph)
+        self._on_improvement, self._rank = on_improvement, rank
+        self.best: Solution | None = None
+        self._best_rank: tuple = ()
+        self._pending: dict[Task, str] = {}
+        self.executor.share(instance)
 
     def submit(
         self, stage: str, function: Callable[..., Any], *arguments: Any, timeout: float = 0
@@ -78,13 +89,13 @@ class Supervisor:
         """Wait for a task's value, which is None if it failed. Solutions in it are offered."""
         while True:
             self.executor.wait([task], _POLL_SECONDS)
-            if self._interrupted() or time.monotonic() >= self.deadline:
+            if self.interrupted() or time.monotonic() >= self.deadline:
                 for finished in [other for other in self._pending if other.done]:
                     self._receive(finished)
                 raise Stop
             if task.done:
                 value = self._receive(task)
-                if self.best is not None and rank(self.best) == (0, 0):
+                if self.best is not None and not any(self._best_rank):
                     raise Stop
                 return value
 
@@ -107,8 +118,9 @@ class Supervisor:
         return values
 
     def offer(self, stage: str, solution: Solution) -> None:
-        if self.best is None or self.rank(solution) < self.rank(self.best):
-            self.best = solution
+        rank = self._rank(solution)
+        if self.best is None or rank < self._best_rank:
+            self.best, self._best_rank = solution, rank
             self._on_improvement(stage, solution)
 
     def require_a_success(self) -> None:

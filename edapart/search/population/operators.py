@@ -9,12 +9,11 @@ from edapart.multilevel.cycles import agreement
 from edapart.multilevel.groups import neighbour_groups
 from edapart.multilevel.scratch import partition_anew
 from edapart.multilevel.splitting import split_deeply
-from edapart.runtime.arrays import Reals
+from edapart.runtime.arrays import Reals, Rng
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed
 from edapart.search.machinery.steps import (
     GROWN_BLOCKS,
-    Rng,
     ask_engine,
     cycle,
     plain_run,

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.csr import Csr, cut_nets
 from edapart.hypergraph.solution import Solution, rank
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 
 
 class _Member(NamedTuple):
@@ -47,7 +47,7 @@ class Population:
         self._members = sorted(kept, key=lambda member: rank(member.solution))[: self.capacity]
         return sum(rank(member.solution) < rank(solution) for member in self._members)
 
-    def pick(self, count: int, rng: np.random.Generator) -> list[Solution]:
+    def pick(self, count: int, rng: Rng) -> list[Solution]:
         """Draw distinct members, better ones more often, and return them best first."""
         odds = 1 / (np.arange(len(self)) + 1 + len(self) / 4)
         chosen = rng.choice(len(self), min(count, len(self)), replace=False, p=odds / odds.sum())

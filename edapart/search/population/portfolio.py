@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edapart.runtime.arrays import Rng
 from edapart.search.machinery.instance import Instance
 from edapart.search.population import operators
-from edapart.search.population.operators import CALL_OVERHEAD, Offspring, Rng, Stock
+from edapart.search.population.operators import CALL_OVERHEAD, Offspring, Stock
 
 _ILP_PINS = 200_000  # an ILP takes about as long as a multilevel run on this many pins
-_SWEPT_BLOCKS = 64  # a tree is swept once for each block
+SWEPT_BLOCKS = 64  # a tree is swept once for each block
 _MEMORY = 100.0  # the cost after which a success counts a third as much
 _PRIOR = 10.0  # each operator starts as if it had had average success for this cost
 _SWAY = 2.0  # success changes a share by at most this factor
@@ -56,7 +57,7 @@ class Portfolio:
         k, without = instance.balance.k, instance.settings.without
         choices = choices or [
             SCRATCH,
-            *[SPECTRAL] * (k <= _SWEPT_BLOCKS),
+            *[SPECTRAL] * (k <= SWEPT_BLOCKS),
             overlay_operator(instance),
             ilp_operator(instance),
             CROSS,

@@ -10,11 +10,11 @@ from edapart.hypergraph.csr import Csr, contract, project
 from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.cycles import log_uniform, uncoarsen
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed, warn
 from edapart.search.machinery.steps import cycle, recut
-from edapart.search.population.operators import Offspring, Rng, Stock
+from edapart.search.population.operators import Offspring, Stock
 from edapart.specpart.embedding.supervised import Eigenproblem, merge_embeddings
 from edapart.specpart.trees.partition import metis_on_tree, sweep
 from edapart.specpart.trees.spanning import build_tree, tree_family

@@ -1,178 +1,113 @@
-"""Blocks that follow a placement: each cell is tied to the block of the region where it lies.
+"""Blocks that follow a placement: each cell is anchored in the block of the region where it lies.
 
 The user says what share of the cells must stay. The price of leaving that gives this share differs
-tenfold between designs, so quick searches find it.
+tenfold between designs, so it is found by bisection.
 """
 
-import contextlib
 import logging
 import math
-import time
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from edapart.errors import InputError
+from edapart.errors import InputError, StrPath
+from edapart.formats.placement import read_placement
 from edapart.hypergraph.csr import FREE
-from edapart.options import Number
-from edapart.problem.anchors import Anchors
+from edapart.hypergraph.scaling import in_units
+from edapart.hypergraph.solution import Solution
+from edapart.options import Number, exact_number
 from edapart.problem.constraints import Constraints
-from edapart.problem.evaluation import evaluate, in_units
-from edapart.runtime.arrays import Ids, Reals
-from edapart.runtime.workers.executor import Executor
-from edapart.runtime.workers.inline import InlineExecutor
-from edapart.search.outcome import Improvement, Outcome
-from edapart.search.settings import Request
+from edapart.problem.evaluation import Evaluation, evaluate
+from edapart.report.record import Following, Report
+from edapart.runtime.arrays import Ids
+from edapart.search.effort import Effort
+from edapart.search.space import Space
+from edapart.search.term import Rank, Steering, Term, Weighting
+from edapart.search.terms.anchors import Anchors
 from edapart.search.terms.regions import straight_regions
-
-if TYPE_CHECKING:
-    from edapart.search.driver import Strategy
+from edapart.search.weighted import Nets
 
 _log = logging.getLogger(__name__)
 
 DEFAULT_SHARE = 0.91
-_FIRST_PRICE = 0.1  # of a mean net
-_BISECTIONS = 6
-_TRIMS = {"quick": 4, "fast": 12}  # other presets get _MOST_TRIMS
-_MOST_TRIMS = 24
+_FIRST_PRICE = 0.1  # of a typical net
+_FIRST_STEP = 3.0  # a factor on the price, until the share has been both met and missed
+_LEAST_STEP = 1.2  # whole clusters leave at once, so the price walks to and fro across the share
+_PRICE_RANGE = 1e-9, 1e18  # for a share that is always met, or never
 
 
-class _Trial(NamedTuple):
-    shortfall: int  # cells too few in their region
-    cost: int
-    price: float
-    outcome: Outcome
+class _Following(Weighting):
+    def __init__(self, anchors: Anchors, counted: Anchors, may_leave: int, price: float) -> None:
+        self._anchors, self._counted, self._may_leave = anchors, counted, may_leave
+        self._price, self._step, self._outcomes = price, _FIRST_STEP, frozenset[bool]()
+
+    def nets(self, last: Solution) -> Nets:
+        return self._anchors.nets(self._price)
+
+    def adapt(self, found: Solution, is_best: bool) -> None:
+        is_short = self.rank(found) > (0,)
+        self._outcomes |= {is_short}
+        if len(self._outcomes) == 2:
+            self._step = max(_LEAST_STEP, math.sqrt(self._step))
+        self._price = np.clip(self._price * self._step ** (1 if is_short else -1), *_PRICE_RANGE)
+
+    def rank(self, solution: Solution) -> Rank:
+        """The cells too few in their regions."""
+        return (max(0, self._counted.price(solution) - self._may_leave),)
 
 
-class Following:
-    def __init__(
-        self, constraints: Constraints, centres: Reals, num_strangers: int, share: Number | None
-    ) -> None:
-        """``centres`` is by vertex, and not a number for one that has no place."""
-        problem = constraints.problem
-        self._constraints, self._num_strangers = constraints, num_strangers
-        self._share = DEFAULT_SHARE if share is None else _checked(share)
+class Placement(Term):
+    name, probes, time_share = "placement", 6, 1 / 3
+    homes: Ids
+
+    def __init__(self, constraints: Constraints, path: StrPath, share: Number | None) -> None:
+        problem, self._constraints = constraints.problem, constraints
+        centres, self._num_strangers = read_placement(path, problem)
+        self._share = DEFAULT_SHARE if share is None else exact_number(share, "placement_share")
+        if not 0 < self._share <= 1:
+            cause = f"must be above 0 and at most 1, not {share!r}"
+            raise InputError(f"the share of cells that stay {cause}")
         is_placed = ~np.isnan(centres[:, 0])
+        targets, slack = [float(part) for part in constraints.shares], float(constraints.slacks[0])
+        if constraints.on_board:  # a region is as large as its device
+            targets, slack = (constraints.balance.upper[:, 0] + 1e-9).tolist(), 0
         weights = problem.hypergraph.vertex_weights[is_placed, 0]
-        self._regions = np.full(len(centres), FREE, np.int32)
-        targets = [float(target) for target in constraints.shares]
-        self._regions[is_placed] = straight_regions(
-            centres[is_placed], weights, targets, float(constraints.slacks[0])
-        )
+        self.homes = np.full(len(centres), FREE, np.int32)
+        self.homes[is_placed] = straight_regions(centres[is_placed], weights, targets, slack)
         self._counts = problem.is_logic & is_placed
+        self._may_leave = math.floor((1 - self._share) * int(self._counts.sum()) + 1e-9)
 
-    def search(
-        self,
-        constraints: Constraints,
-        request: Request,
-        given: Ids | None,
-        executor: Executor,
-        *,
-        started: float,
-        interrupted: Callable[[], bool],
-        on_improvement: Callable[[Improvement], None],
-        strategy: "Strategy | None" = None,
-    ) -> tuple[Constraints, Outcome]:
-        """As ``driver.search``: find the price, run the preset, and trim to the share."""
-        from edapart.search.driver import search
+    def weighting(self, space: Space) -> Weighting:
+        anchors = Anchors.of(space, self.homes, np.ones(len(self.homes)))
+        counted = Anchors.of(space, self.homes, self._counts.astype(np.float64))
+        return _Following(anchors, counted, self._may_leave, _FIRST_PRICE * space.usual_weight)
 
-        wanted = math.ceil(self._share * self._counts.sum() - 1e-9)
-        quick = replace(request, preset="quick", engine=None, engine_config=None, cluster=None)
-        quick = replace(quick, settings=replace(request.settings, hint_options={}))
-        trials: list[_Trial] = []
+    def steering(
+        self, space: Space, weighting: Weighting, best: Solution, effort: Effort, held: str
+    ) -> Steering | None:
+        is_met = not any(weighting.rank(best))
+        return None if held and is_met else Steering(weighting, effort.short_chains, recuts=True)
 
-        def attempt(price: float, start: Ids | None, asked: Request = quick) -> _Trial:
-            nonlocal constraints, started
-            anchors = Anchors(self._regions, np.full(len(self._regions), price))
-            constraints, outcome = search(
-                replace(constraints, anchors=anchors),
-                replace(asked, seed=request.seed + len(trials)),
-                start,
-                InlineExecutor() if asked is quick else executor,
-                started=started,
-                interrupted=interrupted,
-                on_improvement=on_improvement,
-                strategy=None if asked is quick else strategy,
-            )
-            started += outcome.seconds.get("compile", 0)  # which no time limit counts
-            shortfall = max(wanted - len(self._staying(outcome.blocks)), 0)
-            trials.append(_Trial(shortfall, outcome.history[-1].cost, price, outcome))
-            return trials[-1]
-
-        def is_over() -> bool:
-            return interrupted() or time.monotonic() >= started + request.time_limit
-
-        def best() -> _Trial:
-            return min(trials, key=lambda trial: trial[:2])
-
-        weights, start = constraints.problem.hypergraph.net_weights, self._regions.clip(0)
-        price = _FIRST_PRICE * max(float(weights.sum()) / max(len(weights), 1), 1)
-        too_low, enough = 0.0, math.inf
-        while not trials or (len(trials) < _BISECTIONS and not is_over()):
-            if attempt(price, start).shortfall:
-                too_low, price = price, price * 3
-            else:
-                enough, price = price, price / 3
-            if too_low and enough < math.inf:
-                price = math.sqrt(too_low * enough)
-        if best().shortfall and not is_over():
-            attempt(math.inf, start)
-        trimming = min(time.monotonic() - started, request.time_limit / 4)
-        full = attempt(
-            best().price,
-            given if given is not None or request.engine else best().outcome.blocks,
-            replace(request, time_limit=request.time_limit - trimming),
-        )
-        # Whole clusters leave at once, so no price hits the share. This walks to and fro across it.
-        for _ in range(_TRIMS.get(request.preset, _MOST_TRIMS)):
-            if strategy or math.isinf(full.price) or is_over():
-                break
-            last = trials[-1]
-            attempt(last.price * (1.2 if last.shortfall else 1 / 1.2), last.outcome.blocks)
-        chosen = full if strategy else best()  # a strategy has aims beside the cost
-        if chosen.shortfall:
+    def review(self, result: Evaluation) -> None:
+        staying, placed = len(self._staying(result.blocks)), self._counts.sum()
+        if placed - staying > self._may_leave:
             message = "%d of %d cells stay in their region, where %g%% were asked for"
-            _log.warning(message, wanted - chosen.shortfall, self._counts.sum(), 100 * self._share)
-        hint = full.outcome.hint if given is not None or request.engine else None
-        return constraints, _joined(trials, chosen)._replace(hint=hint, engine=full.outcome.engine)
+            _log.warning(message, staying, placed, 100 * self._share)
 
-    def describe(self, blocks: Ids) -> dict[str, Any]:
-        """The entry of report.json. It counts logic cells."""
-        problem, k, regions = self._constraints.problem, self._constraints.k, self._regions
+    def describe(self, report: Report, result: Evaluation) -> None:
+        """It counts logic cells."""
+        blocks = result.blocks
+        problem, k, regions = self._constraints.problem, self._constraints.k, self.homes
         straight = evaluate(self._constraints, np.where(regions == FREE, blocks, regions))
         staying = self._staying(blocks)
-        facts = {
-            "cells_placed": int(self._counts.sum()),
-            "cells_in_region": len(staying),
-            "cells_not_placed": int((problem.is_logic & ~self._counts).sum()),
-            "names_not_in_design": self._num_strangers,
-            "straight_cut": in_units(straight.cut, problem.net_scale),
-            "region_cells": np.bincount(regions[self._counts], minlength=k).tolist(),
-            "region_cells_staying": np.bincount(staying, minlength=k).tolist(),
-        }
-        return {"placement": facts}
+        report.placement = Following(
+            cells_placed=int(self._counts.sum()),
+            cells_in_region=len(staying),
+            cells_not_placed=int((problem.is_logic & ~self._counts).sum()),
+            names_not_in_design=self._num_strangers,
+            straight_cut=in_units(straight.cut, problem.net_scale),
+            region_cells=np.bincount(regions[self._counts], minlength=k).tolist(),
+            region_cells_staying=np.bincount(staying, minlength=k).tolist(),
+        )
 
     def _staying(self, blocks: Ids) -> Ids:
-        return blocks[self._counts & (blocks == self._regions)]
-
-
-def _joined(trials: list[_Trial], chosen: _Trial) -> Outcome:
-    """One outcome for all trials. Its history has the earlier ones that were bettered."""
-    history, seconds = list[Improvement](), Counter[str]()
-    for trial in trials:
-        seconds.update(trial.outcome.seconds)
-        ceiling = history[-1].cost if history else math.inf
-        is_step = trial.shortfall == chosen.shortfall and chosen.cost < trial.cost < ceiling
-        if is_step or trial is chosen:
-            history.append(trial.outcome.history[-1])
-    return chosen.outcome._replace(history=history, seconds=dict(seconds))
-
-
-def _checked(share: Number) -> float:
-    with contextlib.suppress(TypeError, ValueError):
-        if 0 < float(share) <= 1:
-            return float(share)
-    raise InputError(f"the share of cells that stay must be above 0 and at most 1, not {share!r}")
+        return blocks[self._counts & (blocks == self.homes)]

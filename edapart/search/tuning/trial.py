@@ -5,9 +5,8 @@ import math
 import time
 from typing import NamedTuple
 
-import numpy as np
-
 from edapart.hypergraph.solution import Solution
+from edapart.runtime.arrays import Rng
 from edapart.runtime.workers.inline import InlineExecutor
 from edapart.search.balanced.presets import run_preset
 from edapart.search.machinery.instance import Instance
@@ -31,7 +30,7 @@ def run_trial(
     allowed: float | None,
     engine_required: bool,
     seed: int,
-    rng: np.random.Generator,
+    rng: Rng,
 ) -> Attempt:
     """Repeat the preset until the time is up, so that cheap settings get as much work as dear ones.
 

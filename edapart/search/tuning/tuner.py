@@ -19,11 +19,11 @@ from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import in_units
 from edapart.problem.problem import Problem
 from edapart.runtime.workers.executor import Task
-from edapart.search.balanced.prepare import Prepared
-from edapart.search.balanced.presets import merge, uses_parameters
+from edapart.search.balanced.presets import merge, used_parameters
 from edapart.search.machinery.supervisor import Supervisor
 from edapart.search.settings import Request
-from edapart.search.tuning import space
+from edapart.search.space import Space
+from edapart.search.tuning import parameters
 from edapart.search.tuning.study import Study, Trial, early_header
 from edapart.search.tuning.trial import Attempt, run_trial
 
@@ -41,24 +41,24 @@ class Tuner:
     trial_seconds: float | None = None  # None: as long as the untuned preset takes
     study: Study | None = None
 
-    def __call__(self, supervisor: Supervisor, prepared: Prepared, given: Solution | None) -> None:
-        self.study = study = self._open(prepared, supervisor.instance.engine.name)
-        if not uses_parameters(self.request.preset, prepared.constraints.k):
+    def __call__(self, supervisor: Supervisor, space: Space, given: Solution | None) -> None:
+        self.study = study = self._open(space, supervisor.instance.engine.name)
+        if not used_parameters(self.request.preset, space.constraints.k):
             _log.warning("with so many blocks this preset has no use for K-SpecPart's parameters")
         if study.trials:
             _log.info(f"Resuming after {len(study.trials)} trials.")
             if self.trial_seconds not in (None, study.trials[0].allowed):
                 cause = f"has trials of {study.trials[0].allowed:g} s; leave out --trial-seconds"
                 raise InputError(cause, self.folder)
-        for solution in _solutions(study, prepared):
+        for solution in _solutions(study, space):
             supervisor.offer("trial", solution)
-        self._run_trials(study, supervisor, prepared, given)
+        self._run_trials(study, supervisor, space, given)
         if not study.trials:
             supervisor.require_a_success()
-        merge(supervisor, _solutions(study, prepared))
+        merge(supervisor, _solutions(study, space))
 
-    def _open(self, prepared: Prepared, engine: str) -> Study:
-        constraints = prepared.constraints
+    def _open(self, space: Space, engine: str) -> Study:
+        constraints = space.constraints
         problem = constraints.problem
         if by_default := isinstance(constraints.rule, Tolerance):
             # As it was asked for: how far it is widened may differ between releases.
@@ -66,11 +66,11 @@ class Tuner:
         if weighed_fill := len(problem.physical_cells) and early_header(self.folder):
             constraints = replace(constraints, problem=_with_physical_weights(problem))
         subject = _subject(constraints, self.request, engine)
-        study = Study(self.folder, subject, len(prepared.vertex_of), by_default)
+        study = Study(self.folder, subject, len(space.vertex_of), by_default)
         if weighed_fill:
             stale = 0
             for place, trial in enumerate(study.trials):
-                if trial.blocks is not None and not prepared.lower(trial.blocks).legal:
+                if trial.blocks is not None and not space.lower(trial.blocks).legal:
                     study.trials[place], stale = trial._replace(cut=None), stale + 1
             if stale:
                 cause = (
@@ -80,21 +80,21 @@ class Tuner:
         return study
 
     def _run_trials(
-        self, study: Study, supervisor: Supervisor, prepared: Prepared, given: Solution | None
+        self, study: Study, supervisor: Supervisor, space: Space, given: Solution | None
     ) -> None:
         engine, request = supervisor.instance.engine, self.request
-        objective = prepared.constraints.objective
+        objective = space.constraints.objective
         waiting = deque(sorted(set(range(self.trials)) - {trial.number for trial in study.trials}))
-        running: deque[tuple[int, space.Parameters, Task]] = deque()
+        running: deque[tuple[int, parameters.Parameters, Task]] = deque()
         while waiting or running:
             allowed = study.trials[0].allowed if study.trials else self.trial_seconds
             while waiting and len(running) < (supervisor.executor.jobs if allowed else 1):
                 number = waiting.popleft()
                 rng = np.random.default_rng([request.seed, number])
-                chosen = space.untuned(engine, objective)
+                chosen = parameters.untuned(engine, objective)
                 if number and allowed:
-                    chosen = space.suggest(engine, study.trials, rng)
-                settings = space.with_parameters(request.settings, chosen)
+                    chosen = parameters.suggest(engine, study.trials, rng)
+                settings = parameters.with_parameters(request.settings, chosen)
                 required = request.engine is not None and not study.trials
                 seed = int(rng.integers(2**63))
                 arguments = (settings, request.preset, given, allowed, required, seed)
@@ -103,7 +103,7 @@ class Tuner:
                 running.append((number, chosen, task))
             number, chosen, task = running.popleft()
             if (attempt := supervisor.result(task)) is not None:
-                study.add(trial := _as_trial(number, chosen, attempt, prepared))
+                study.add(trial := _as_trial(number, chosen, attempt, space))
                 outcome = (
                     "nothing legal in time" if trial.cut is None else f"{objective} {trial.cut}"
                 )
@@ -111,9 +111,9 @@ class Tuner:
 
     def best_request(self) -> Request:
         best = self.study.best if self.study else None
-        parameters = best.parameters if best else {}
+        chosen = best.parameters if best else {}
         return replace(
-            self.request, settings=space.with_parameters(self.request.settings, parameters)
+            self.request, settings=parameters.with_parameters(self.request.settings, chosen)
         )
 
 
@@ -135,15 +135,15 @@ def _with_physical_weights(problem: Problem) -> Problem:
     return replace(problem, hypergraph=problem.hypergraph.reweighted(vertex_weights=weights))
 
 
-def _as_trial(number: int, chosen: space.Parameters, attempt: Attempt, prepared: Prepared) -> Trial:
-    scale = prepared.constraints.problem.net_scale
+def _as_trial(number: int, chosen: parameters.Parameters, attempt: Attempt, space: Space) -> Trial:
+    scale = space.constraints.problem.net_scale
     cut = None if attempt.cut is None else in_units(attempt.cut, scale)
-    blocks = attempt.solutions[0].blocks[prepared.vertex_of] if attempt.solutions else None
+    blocks = attempt.solutions[0].blocks[space.vertex_of] if attempt.solutions else None
     return Trial(number, chosen, cut, attempt.seconds, attempt.allowed, blocks)
 
 
-def _solutions(study: Study, prepared: Prepared) -> list[Solution]:
-    return [prepared.lower(trial.blocks) for trial in study.trials if trial.blocks is not None]
+def _solutions(study: Study, space: Space) -> list[Solution]:
+    return [space.lower(trial.blocks) for trial in study.trials if trial.blocks is not None]
 
 
 def _subject(constraints: Constraints, request: Request, engine: str) -> dict[str, Any]:

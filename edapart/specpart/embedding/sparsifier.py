@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.hypergraph.csr import FREE, Csr, components, contract
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.jit import RandomState, lean_kernel, random_state, shuffle, wide
 
 _TIE_EVERY = 16
@@ -17,7 +17,7 @@ class Edges(NamedTuple):
     weights: Reals
 
 
-def random_cycles(graph: Csr, cycles: int, rng: np.random.Generator) -> Edges:
+def random_cycles(graph: Csr, cycles: int, rng: Rng) -> Edges:
     """Every vertex keeps its weighted degree. Nets of two or three pins are exact."""
     most = cycles * len(graph.pins)
     edges = Edges(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most))
@@ -25,7 +25,7 @@ def random_cycles(graph: Csr, cycles: int, rng: np.random.Generator) -> Edges:
     return Edges(edges.tails[:count], edges.heads[:count], edges.weights[:count])
 
 
-def connected(graph: Csr, blocks: Ids, rng: np.random.Generator) -> Csr:
+def connected(graph: Csr, blocks: Ids, rng: Rng) -> Csr:
     """Tie each loose component to the largest, near where ``blocks`` has it.
 
     Otherwise the lowest eigenvectors would only tell the components apart. Larger components get

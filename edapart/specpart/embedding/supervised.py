@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from edapart.hypergraph.csr import Csr
-from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.specpart.embedding.laplacians import balance_product, clique_product, hint_product
 from edapart.specpart.embedding.lda import discriminant_directions
 from edapart.specpart.embedding.lobpcg import lowest_eigenvectors
@@ -23,7 +23,7 @@ class Eigenproblem:
         graph: Csr,
         hint: Ids,
         cycles: int,
-        rng: np.random.Generator,
+        rng: Rng,
         sizes: Reals | None = None,
     ) -> None:
         """On a coarsened graph, ``sizes`` counts the vertices that each stands for."""

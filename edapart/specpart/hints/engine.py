@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from edapart.errors import InputError
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 
 Choices = Mapping[str, tuple[str, ...]]  # each option's values, the default first
 
@@ -23,7 +21,7 @@ class Engine(Protocol):
     name: str
     choices: Choices
 
-    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         """Return a block for each vertex, or raise EngineError.
 
         Engines see one resource and often no lower bounds, so the result may need repair.
@@ -56,7 +54,7 @@ def time_allowed(graph: Csr) -> float:
     return 120 + 1e-3 * len(graph.pins)
 
 
-def with_tight_caps(balance: Balance, total: int, rng: np.random.Generator) -> Balance:
+def with_tight_caps(balance: Balance, total: int, rng: Rng) -> Balance:
     """Lower the first resource's upper bounds until they imply its lower bounds.
 
     Caps that add up to ``total + spare`` leave each block at least its cap less ``spare``.

@@ -10,7 +10,7 @@ import numpy as np
 
 from edapart.errors import EngineError
 from edapart.hypergraph.csr import FREE, Csr
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.runtime.programs import Program
 from edapart.specpart.hints.engine import time_allowed
 
@@ -36,7 +36,7 @@ def run_program(
     command: Sequence[str],
     graph: Csr,
     k: int,
-    rng: np.random.Generator,
+    rng: Rng,
     *,
     vertex_weights: Weights,
     net_weights: Weights,

@@ -8,7 +8,7 @@ import numpy as np
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr
 from edapart.hypergraph.narrow_weights import single_resource
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.specpart.hints.engine import Choices, Mode
 from edapart.specpart.hints.external import (
     FIX_FILE,
@@ -39,7 +39,7 @@ class Hmetis:
         self._variant = _variant_of(self._path)
         self.choices: Choices = _SCHEMES if self._variant == "1.5" else {}
 
-    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance)
         k, runs = balance.k, "10" if mode.thorough else "2"
         factor = split_imbalance(caps.mean() / weights.sum(), k)

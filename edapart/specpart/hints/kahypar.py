@@ -4,13 +4,11 @@ import os
 import re
 from pathlib import Path
 
-import numpy as np
-
 from edapart.errors import EngineError, InputError, StrPath
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr
 from edapart.hypergraph.narrow_weights import fit_weights, single_resource
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.specpart.hints.engine import Choices, Mode
 from edapart.specpart.hints.external import (
     FIX_FILE,
@@ -73,7 +71,7 @@ class KaHyPar:
         self._own_config = own_config(self._objective)
         self._config = read_config(config, self._objective) if config else self._own_config
 
-    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         try:
             return self._run(self._config, graph, balance, rng)
         except EngineError as error:
@@ -87,7 +85,7 @@ class KaHyPar:
             f"own; {_ADVICE.format(self._objective)}"
         )
 
-    def _run(self, config: str, graph: Csr, balance: Balance, rng: np.random.Generator) -> Ids:
+    def _run(self, config: str, graph: Csr, balance: Balance, rng: Rng) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance, positive=True)
         options = ["-o", self._objective, "-m", "direct", "-p", "kahypar.ini", "-w", "true"]
         if caps.min() != caps.max():
@@ -110,7 +108,7 @@ class MtKaHyParProgram:
     def __init__(self) -> None:
         self._path = MTKAHYPAR.require()
 
-    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         weights, caps = mtkahypar_weights(graph, balance)
         options = [f"--preset-type={preset_of(mode)}", "-o", mode.options["objective"]]
         options += ["-t", "1", "--write-partition-file=true"]
@@ -127,9 +125,7 @@ class MtKaHyParProgram:
         )
 
 
-def _shared_options(
-    graph: Csr, weights: Weights, caps: Weights, rng: np.random.Generator
-) -> list[str]:
+def _shared_options(graph: Csr, weights: Weights, caps: Weights, rng: Rng) -> list[str]:
     """Both bound a block by ``(1 + epsilon) * ceil(total / k)``, or by a cap of its own."""
     k = len(caps)
     epsilon = max(1e-6, caps.mean() / -(-int(weights.sum()) // k) - 1)

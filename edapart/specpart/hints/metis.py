@@ -1,11 +1,9 @@
 """METIS on a graph expansion: the engine where Mt-KaHyPar's wheel cannot be installed."""
 
-import numpy as np
-
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr
 from edapart.multilevel.metis import partition_graph
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.specpart.hints.engine import Choices, Mode
 
 
@@ -15,7 +13,7 @@ class Metis:
     def __init__(self) -> None:
         self.choices: Choices = {}
 
-    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         from edapart.specpart.embedding.sparsifier import random_cycles  # brings SciPy
 
         edges = random_cycles(graph, 2, rng)

@@ -9,7 +9,7 @@ from edapart.errors import EngineError
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.narrow_weights import fit_weights, single_resource
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.runtime.workers.isolate import IsolatedCallError, run_isolated
 from edapart.specpart.hints.engine import Choices, Mode, time_allowed
 
@@ -23,7 +23,7 @@ MTKAHYPAR_CHOICES: Choices = {
 class MtKaHyParWheel:
     name, choices = "mtkahypar", MTKAHYPAR_CHOICES
 
-    def partition(self, graph: Csr, balance: Balance, rng: np.random.Generator, mode: Mode) -> Ids:
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         import mtkahypar  # noqa: F401  (once here, not in every child)
 
         def run() -> Ids:

@@ -5,14 +5,14 @@ import numpy as np
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import FREE, Csr, cut_nets
 from edapart.multilevel.metis import partition_graph
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, Rng
 from edapart.specpart.trees.distill import distill, subtree_sums
 from edapart.specpart.trees.spanning import Tree
 
 _VIOLATION_PRICE = 20.0  # missing the bounds by 1% of the weight counts as 20% more cut
 
 
-def sweep(graph: Csr, balance: Balance, tree: Tree, rng: np.random.Generator) -> Ids:
+def sweep(graph: Csr, balance: Balance, tree: Tree, rng: Rng) -> Ids:
     """Split off one block at a time at the best tree edge (the paper's VILE recursion).
 
     A tree need not have a balanced edge, so the result is often illegal until it is refined.
@@ -40,7 +40,7 @@ def sweep(graph: Csr, balance: Balance, tree: Tree, rng: np.random.Generator) ->
     return _honour_fixed(graph, blocks, balance.k)
 
 
-def metis_on_tree(graph: Csr, balance: Balance, tree: Tree, rng: np.random.Generator) -> Ids:
+def metis_on_tree(graph: Csr, balance: Balance, tree: Tree, rng: Rng) -> Ids:
     tails, heads = tree.vertices[1:], tree.vertices[tree.parent[1:]]
     cuts = distill(graph, tree)[1:].astype(np.float64)
     blocks = partition_graph(tails, heads, cuts, graph.vertex_weights, balance, rng)

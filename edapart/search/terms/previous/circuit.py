@@ -7,7 +7,7 @@ import numpy as np
 
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.supplies import signal_nets
-from edapart.runtime.arrays import Flags, Ids, Indices, Weights
+from edapart.runtime.arrays import Flags, Ids, Indices, Weights, ranges
 
 LOCAL_NET = 32  # pins; a larger net, such as a clock, says little about where a cell is
 
@@ -79,8 +79,8 @@ def joined(keys: Indices, others: Indices, most: int | None = None) -> tuple[Ind
     counts = np.searchsorted(others, keys, "right") - first
     if most is not None:
         counts[counts > most] = 0
-    left = np.repeat(np.arange(len(keys)), counts)
-    return left, np.arange(len(left)) + (first - counts.cumsum() + counts)[left]
+    places, left = ranges(first, counts)
+    return left, places
 
 
 class PinPairs:

@@ -1,20 +1,27 @@
-"""Read an earlier result: an output folder, or a partition file."""
+"""Read an earlier result: an output folder, a partition file, or a dict of blocks."""
 
 import logging
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from edapart.errors import InputError, StrPath
+from edapart.formats.devices import devices_file_name, read_replicas
 from edapart.formats.partition import read_entries
 from edapart.formats.text import recorded_reads
 from edapart.formats.verilog.reader import read_netlist
+from edapart.formats.workspace import read_figures
+from edapart.hypergraph.balance import MAX_BLOCKS
 from edapart.netlist.hierarchy.instances import instances_of
 from edapart.netlist.netlist import Netlist
+from edapart.netlist.replicas import without_replicas
 from edapart.problem.problem import Problem
+from edapart.runtime.watch import withheld_messages
 from edapart.search.terms.previous.matching import Earlier
 from edapart.search.terms.previous.names import same_names
 
@@ -28,13 +35,31 @@ def read_earlier(path: StrPath, problem: Problem) -> Earlier:
     path = Path(path)
     with recorded_reads():
         listed = Earlier(*read_entries(_partition_file(path), problem))
-        if not path.is_dir() or not isinstance(problem.source, Netlist):
+        if not path.is_dir():
             return listed
+        if (devices := path / devices_file_name(problem)).exists():
+            listed = listed._replace(replicas=read_replicas(devices, set(listed.names)))
+        with suppress(InputError):  # it only spares the run a check
+            listed = listed._replace(report=read_figures(path / "report.json", "resources"))
         try:
-            return _with_netlist(listed, path / "netlists", problem.source)
+            if isinstance(problem.source, Netlist):
+                return _with_netlist(listed, path / "netlists", problem.source)
         except InputError as error:
             _log.warning("%s; so the earlier cells are matched by name alone", error)
-            return listed
+        return listed
+
+
+def earlier_of(block_of: Mapping[Any, int]) -> Earlier:
+    """Its keys are names, or the numbers of vertices from 0."""
+    blocks = np.array(list(block_of.values()))
+    if (
+        blocks.ndim != 1
+        or blocks.dtype.kind not in "iu"
+        or not 0 <= blocks.min() <= blocks.max() < MAX_BLOCKS
+    ):
+        raise InputError(f"previous must give each cell a block from 0 to {MAX_BLOCKS - 1}")
+    names = [str(int(key) + 1) if isinstance(key, Integral) else str(key) for key in block_of]
+    return Earlier(names, blocks.astype(np.int32))
 
 
 def _partition_file(path: Path) -> Path:
@@ -53,7 +78,8 @@ def _with_netlist(listed: Earlier, folder: Path, today: Netlist) -> Earlier:
     files = sorted(folder.glob("*.v"))
     if not files:
         raise InputError("has no netlist", folder)
-    with _warnings_off():  # they were given when the design itself was read
+    # The readers said what they had to when the design itself was read.
+    with withheld_messages("edapart.formats.verilog"), withheld_messages("edapart.netlist"):
         netlist = read_netlist(files, today.library)
     instances = instances_of(netlist)
     blocks, names = np.empty(netlist.num_cells, np.int32), list[str]()
@@ -67,41 +93,26 @@ def _with_netlist(listed: Earlier, folder: Path, today: Netlist) -> Earlier:
     names = [name.replace("assign$partition_", "assign$") for name in names]
 
     cells_listed = len(listed.names) - len(netlist.port_nets)
+    if listed.replicas:
+        netlist, kept = without_replicas(netlist, names)
+        names, blocks = [names[cell] for cell in kept.tolist()], blocks[kept]
     if cells_listed != netlist.num_cells:
         raise InputError("does not hold the cells that blocks.txt lists", folder)
     found, places = same_names(names, listed.names[:cells_listed])
     blocks[found] = listed.blocks[places]
     order = np.arange(netlist.num_cells)
     order[found] = places
-    return Earlier(
-        [*names, *listed.names[cells_listed:]],
-        np.concatenate([blocks, listed.blocks[cells_listed:]]),
-        netlist,
-        _OriginalNetNames(netlist),
-        order,
+    return listed._replace(
+        names=[*names, *listed.names[cells_listed:]],
+        blocks=np.concatenate([blocks, listed.blocks[cells_listed:]]),
+        netlist=netlist,
+        net_names=_original_net_names(netlist),
+        order=order,
     )
 
 
-class _OriginalNetNames:
+def _original_net_names(netlist: Netlist) -> Iterator[str]:
     """Made only if they are asked for, which is when cell names do not suffice."""
-
-    def __init__(self, netlist: Netlist) -> None:
-        self._netlist = netlist
-
-    def __iter__(self) -> Iterator[str]:
-        names = self._netlist.net_names(np.arange(self._netlist.num_nets, dtype=np.int32))
-        in_block = re.compile(r"^\S*?_partition[0-9]+[0-9_]*_inst[0-9_]*/").sub
-        return (in_block("", name, 1) for name in names)
-
-
-@contextmanager
-def _warnings_off() -> Iterator[None]:
-    loggers = [logging.getLogger(f"edapart.{name}") for name in ("formats.verilog", "netlist")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)
+    in_block = re.compile(r"^\S*?_partition[0-9]+[0-9_]*_inst[0-9_]*/").sub
+    for name in netlist.net_names(np.arange(netlist.num_nets, dtype=np.int32)):
+        yield in_block("", name, 1)

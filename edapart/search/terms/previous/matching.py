@@ -1,14 +1,14 @@
 """Find each vertex of today's design in an earlier one."""
 
 import logging
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from edapart.netlist.netlist import Netlist
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Indices
+from edapart.runtime.arrays import Flags, Ids, Indices, rows_of
 from edapart.search.terms.previous.circuit import LOCAL_NET, Numbers, PinPairs, circuit_of
 from edapart.search.terms.previous.names import DESIGNED, same_names, series_of
 from edapart.search.terms.previous.percolation import NONE, Percolation
@@ -27,6 +27,8 @@ class Earlier(NamedTuple):
     netlist: Netlist | None = None
     net_names: Iterable[str] = ()  # as in the design that was partitioned
     order: Indices | None = None  # each cell's place in that design
+    replicas: Mapping[str, Sequence[int]] = {}  # their blocks, by the name of the original
+    report: Mapping[str, Any] | None = None  # the content of report.json
 
 
 class Matching(NamedTuple):
@@ -126,7 +128,7 @@ def _renumbered(problem: Problem, names: Sequence[str], partner: Indices, blocks
     hypergraph, cells = problem.hypergraph, np.flatnonzero(partner[: problem.num_cells] != NONE)
     series = np.zeros(len(partner), np.int64)
     series[cells] = series_of(names, cells)
-    net_of_pin = np.repeat(np.arange(hypergraph.num_nets), np.diff(hypergraph.net_start))
+    net_of_pin = rows_of(hypergraph.net_start)
     first, second = hypergraph.pins[:-1], hypergraph.pins[1:]
     near = (net_of_pin[:-1] == net_of_pin[1:]) & (partner[first] != NONE)
     near &= (partner[second] != NONE) & (np.diff(hypergraph.net_start)[net_of_pin[1:]] <= 4)

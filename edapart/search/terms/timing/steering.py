@@ -1,118 +1,136 @@
-"""One chain of V-cycles, each on a hypergraph that the current slacks have weighted.
+"""The weights that the current slacks give the wires.
 
-Each wire from a driver to a load becomes a net of two pins, so coarsening and FM see it like any
-other. Its weight has two parts. *Blame* flows back along the late paths and is remembered, since
-weights that forget make the same paths break again. A *guard* is on every wire whose crossing
-would make a new worst path, which keeps the moves that mend one path from breaking the next.
+Each wire from a driver to a load becomes a net of two pins. Its weight has two parts. *Blame* flows
+back along the late paths and is remembered, since weights that forget make the same paths break
+again. A *guard* is on every wire whose crossing would make a new worst path, which keeps the moves
+that mend one path from breaking the next.
 """
 
-from typing import NamedTuple
+from copy import copy
 
 import numpy as np
 
 from edapart.hypergraph.solution import Solution
 from edapart.multilevel.cycles import log_uniform
-from edapart.runtime.arrays import Reals
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed
-from edapart.search.terms.timing.goal import Goal, Rank, Times
+from edapart.runtime.arrays import Reals, Rng
+from edapart.search.term import Rank, Weighting
+from edapart.search.terms.timing.goal import Goal, Times
+from edapart.search.weighted import Nets
 from edapart.timing.criticality import path_flow, wire_slacks
 from edapart.timing.propagation import required_times
 
-Rng = np.random.Generator
-
-# Times are in crossings.
+# In crossings: an endpoint, an input or a wire with so much more slack counts 1/e as much.
 _END_SPREAD, _PATH_SPREAD, _GUARD_SPREAD = 0.3, 0.15, 0.3
+_FIRST_SPREADS = 1.0, 0.5  # wide, since any path within a crossing of the worst may become it
 _LEAST_NEWS = 0.05  # the share of the blame that comes from the last partition
 _GUARD_MEMORY = 0.8
-_MOST_PRESSURE = 6.0
-_EASING = 0.55
+# No one mix suits every design, so each round of a chain draws its own.
+_BLAME_SHARE = 0.2, 0.9  # all blame together, against the cost without timing
+_GUARD_NETS = 2.5, 6  # a full guard, in usual nets
+_MOST_PRESSURE = 6.0  # beyond it, the wires drown the nets
+_EASED_BLAME, _EASING = 0.4, 0.55  # the last round's first blame, and its factor at each step
+_HEAVY_NETS = 8  # a guard in that round: enough that no gain outweighs it
+_RESOLUTION = 16  # the integer weight of a usual net
 
 
-class Chain(NamedTuple):
-    solutions: list[Solution]  # the best that it met
-    rank: Rank
-    last: Solution
-    blame: Reals  # by wire: the share of the late paths that passed it
-    guard: Reals  # by wire, from 0 to 1
-    pressure: float  # scales both, and keeps the cost near the most allowed
-    age: int
+class _Timing(Weighting):
+    def __init__(self, goal: Goal, start: Solution) -> None:
+        self._goal, self._timed, self._times = goal, start.blocks, goal.times(start)
+
+    def rank(self, solution: Solution) -> Rank:
+        return self._goal.rank(solution.cost, self._times_of(solution))
+
+    def _times_of(self, solution: Solution) -> Times:
+        """A step asks for those of one solution three times."""
+        if solution.blocks is not self._timed:
+            self._timed, self._times = solution.blocks, self._goal.times(solution)
+        return self._times
+
+    def _nets(self, weights: Reals) -> Nets:
+        graph, scale = self._goal.graph, _RESOLUTION / self._goal.usual_weight
+        return Nets.of_pairs(graph.drivers, graph.sinks, weights, scale)
+
+    def _blame_of(self, times: Times, of_ends: float, of_paths: float) -> Reals:
+        delay = self._goal.crossing.delay
+        shares = np.exp((times.slacks.min() - times.slacks) / (of_ends * delay))
+        shares /= shares.sum()
+        flow = path_flow(times.graph, times.added, times.arrival, shares, of_paths * delay)
+        return self._goal.by_wire(times, flow, np.add)
+
+    def _slacks_if_crossing(self, times: Times) -> Reals:
+        required = required_times(times.graph, times.added)
+        crossing = np.maximum(times.added, self._goal.crossing.delay)
+        slacks = wire_slacks(times.graph, times.arrival, required) - crossing
+        return self._goal.by_wire(times, slacks, np.minimum, np.inf)
+
+    def _guard_of(self, times: Times, worst: float) -> Reals:
+        margin = self._slacks_if_crossing(times) - worst
+        return np.exp(-margin.clip(min=0) / (_GUARD_SPREAD * self._goal.crossing.delay))
 
 
-def new_chain(goal: Goal, start: Solution) -> Chain:
-    """The first blame is on the paths that are late in the design as it came."""
-    blame = _blame(goal, goal.times(None), 1.0, 0.5)
-    pressure = min(1.0, 0.02 + 2 * (goal.most_cost / max(1, goal.plain_cost) - 1))
-    return Chain([start], goal.rank(start), start, blame, np.zeros_like(blame), pressure, 0)
+class Blaming(_Timing):
+    """The pressure scales blame and guards, and keeps the cost near the most allowed."""
+
+    def __init__(self, goal: Goal, start: Solution) -> None:
+        super().__init__(goal, start)
+        self._blame = self._blame_of(goal.times(None), *_FIRST_SPREADS)  # of the design as it came
+        self._guard, self._age = np.zeros_like(self._blame), 0
+        self._pressure = min(1.0, 0.02 + 2 * (goal.most_cost / max(1, goal.plain_cost) - 1))
+        self._of_blame = self._of_guard = self._best_slack = 0.0
+
+    def resumed(self, best: Solution, rng: Rng) -> Weighting:
+        own = copy(self)
+        own._of_blame = log_uniform(*_BLAME_SHARE, rng) * self._goal.plain_cost
+        own._of_guard = log_uniform(*_GUARD_NETS, rng) * self._goal.usual_weight
+        own._best_slack = own._times_of(best).slacks.min()
+        return own
+
+    def eased(self, best: Solution) -> Weighting:
+        weights = _EASED_BLAME * self._pressure * self._goal.plain_cost * self._blame
+        return _Easing(self._goal, best, weights)
+
+    def nets(self, last: Solution) -> Nets:
+        times = self._times_of(last)
+        self._age += 1
+        news = max(_LEAST_NEWS, 1 / (self._age + 1))
+        blame = self._blame_of(times, _END_SPREAD, _PATH_SPREAD)
+        self._blame = (1 - news) * self._blame + news * blame
+        now = self._guard_of(times, max(self._best_slack, times.slacks.min()))
+        self._guard = self._guard + (now - self._guard) * max(1 - _GUARD_MEMORY, 1 / self._age)
+        weights = self._of_blame * self._blame + self._of_guard * (now + self._guard) / 2
+        return self._nets(self._pressure * weights)
+
+    def adapt(self, found: Solution, is_best: bool) -> None:
+        goal = self._goal
+        if is_best:
+            self._best_slack = self._times_of(found).slacks.min()
+        # Press on while a quarter of the price is unspent, and fall back fast once it is passed.
+        spent = (found.cost - goal.plain_cost) / max(1, goal.most_cost - goal.plain_cost)
+        correction = 1.2 if spent < 0.75 else 1.0 if spent <= 0.97 else max(0.5, 0.85 / spent)
+        self._pressure = min(_MOST_PRESSURE, self._pressure * correction)
 
 
-def steer(instance: Instance, goal: Goal, chain: Chain, steps: int, anew: int, rng: Rng) -> Chain:
-    """Go on for some V-cycles. Step number ``anew`` partitions from scratch instead."""
-    weighting = goal.weighting(instance, goal.graph)
-    of_blame = log_uniform(0.2, 0.9, rng) * goal.plain_cost
-    of_guard = log_uniform(2.5, 6, rng) * weighting.usual
-    best, best_rank, solution, blame, guard, pressure, age = chain
-    times, reference = goal.times(solution.blocks), goal.times(best[0].blocks).slacks.min()
-    for step in range(steps):
-        with timed("timing"):
-            age += 1
-            news = max(_LEAST_NEWS, 1 / (age + 1))
-            blame = (1 - news) * blame + news * _blame(goal, times, _END_SPREAD, _PATH_SPREAD)
-            now = _guard(goal, times, max(reference, times.slacks.min()))
-            guard = guard + (now - guard) * max(1 - _GUARD_MEMORY, 1 / age)
-            weights = pressure * (of_blame * blame + of_guard * (now + guard) / 2)
-        with timed("v-cycle"):
-            solution = weighting.cycle(weights, solution, rng, anew=step == anew)
-        with timed("timing"):
-            times = goal.times(solution.blocks)
-            if (new_rank := goal.rank(solution, times)) < best_rank:
-                best, best_rank, reference = [solution], new_rank, times.slacks.min()
-            pressure = min(_MOST_PRESSURE, pressure * _correction(goal, solution.cost))
-    return Chain(best, best_rank, solution, blame, guard, pressure, age)
+class _Easing(_Timing):
+    """Lighten the wires step by step, but for those that then spoil the rank."""
 
+    def __init__(self, goal: Goal, best: Solution, weights: Reals) -> None:
+        super().__init__(goal, best)
+        self._best, self._weights = self._times, weights
+        self._heavy = _HEAVY_NETS * goal.usual_weight
 
-def ease(instance: Instance, goal: Goal, chain: Chain, steps: int, rng: Rng) -> Chain:
-    """Win back cost: lighten the wires step by step, but for those that then spoil the rank."""
-    (best,), best_rank = chain.solutions, chain.rank
-    times, weighting = goal.times(best.blocks), goal.weighting(instance, goal.graph)
-    heavy = 8 * weighting.usual
-    weights = 0.4 * chain.pressure * goal.plain_cost * chain.blame
-    for _ in range(steps):
-        with timed("timing"):
-            guard = _guard(goal, times, times.slacks.min()) * (times.added == 0)
-            weights = _EASING * weights
-        with timed("v-cycle"):
-            solution = weighting.cycle(weights + heavy * guard**2, best, rng)
-        with timed("timing"):
-            new_times = goal.times(solution.blocks)
-            if (new_rank := goal.rank(solution, new_times)) < best_rank:
-                best, best_rank, times = solution, new_rank, new_times
-            else:
-                slacks = _slacks_if_crossing(goal, new_times)
-                is_culprit = (new_times.added > times.added) & (slacks < max(0, times.slacks.min()))
-                weights = weights + heavy * is_culprit
-    return chain._replace(solutions=[best], rank=best_rank)
+    def nets(self, last: Solution) -> Nets:
+        guard = self._guard_of(self._best, self._best.slacks.min()) * (self._added(self._best) == 0)
+        self._weights = _EASING * self._weights
+        return self._nets(self._weights + self._heavy * guard**2)
 
+    def adapt(self, found: Solution, is_best: bool) -> None:
+        times = self._times_of(found)
+        if is_best:
+            self._best = times
+            return
+        is_late = self._slacks_if_crossing(times) < max(0, self._best.slacks.min())
+        is_culprit = is_late & (self._added(times) > self._added(self._best))
+        self._weights = self._weights + self._heavy * is_culprit
 
-def _blame(goal: Goal, times: Times, of_ends: float, of_paths: float) -> Reals:
-    delay = goal.crossing.delay
-    shares = np.exp((times.slacks.min() - times.slacks) / (of_ends * delay))
-    return path_flow(
-        goal.graph, times.added, times.arrival, shares / shares.sum(), of_paths * delay
-    )
-
-
-def _slacks_if_crossing(goal: Goal, times: Times) -> Reals:
-    required = required_times(goal.graph, times.added)
-    crossing = np.maximum(times.added, goal.crossing.delay)
-    return wire_slacks(goal.graph, times.arrival, required) - crossing
-
-
-def _guard(goal: Goal, times: Times, worst: float) -> Reals:
-    margin = _slacks_if_crossing(goal, times) - worst
-    return np.exp(-margin.clip(min=0) / (_GUARD_SPREAD * goal.crossing.delay))
-
-
-def _correction(goal: Goal, cost: int) -> float:
-    spent = (cost - goal.plain_cost) / max(1, goal.most_cost - goal.plain_cost)
-    return 1.2 if spent < 0.75 else 1.0 if spent <= 0.97 else max(0.5, 0.85 / spent)
+    def _added(self, times: Times) -> Reals:
+        return self._goal.by_wire(times, times.added, np.maximum)

@@ -24,10 +24,6 @@ _log = logging.getLogger(__name__)
 _REFUSED = {
     "its capacities take the place of a balance": ("imbalance", "epsilon", "targets"),
     "the cost is hops": ("objective",),
-    "the search for hops does not follow an earlier result or a placement": (
-        "previous",
-        "placement",
-    ),
     "K-SpecPart and the hint engines do not count hops": (
         "hint_config",
         "hint_options",
@@ -54,11 +50,7 @@ def read_board(problem: Problem, k: int | None, options: BlockOptions) -> tuple[
     if k is not None and k != board.k:
         raise InputError(f"k is {k}, but the board has {board.k} devices; leave k out")
     if problem.timing is not None:
-        from edapart.problem.problem import timing_of
-
-        if options["replicate"]:
-            raise InputError("--replicate does not go with --sdc or --crossing-delay")
-        timed = timing_of(problem)
+        timed = problem.timing
         crossing = timed.crossing._replace(hops=board.hops)
         problem = replace(problem, timing=replace(timed, crossing=crossing))
     return problem, board

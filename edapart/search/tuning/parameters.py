@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
 
+from edapart.runtime.arrays import Rng
 from edapart.search.settings import Settings
 from edapart.search.tuning.study import Trial
 from edapart.specpart.hints.engine import Engine, default_options
@@ -29,7 +29,7 @@ def untuned(engine: Engine, objective: str) -> Parameters:
     return {name: getattr(Settings, name) for name in _RANGES} | defaults
 
 
-def suggest(engine: Engine, trials: Sequence[Trial], rng: np.random.Generator) -> Parameters:
+def suggest(engine: Engine, trials: Sequence[Trial], rng: Rng) -> Parameters:
     """The sampler starts anew from ``trials``, so a study needs to store nothing of Optuna's."""
     space: dict[str, BaseDistribution] = {n: IntDistribution(*ends) for n, ends in _RANGES.items()}
     space |= {name: CategoricalDistribution(values) for name, values in engine.choices.items()}

@@ -1,0 +1,147 @@
+"""Stay close to an earlier result: each matched cell is anchored in the block that it had."""
+
+import contextlib
+import logging
+import math
+import os
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edapart.errors import InputError, StrPath
+from edapart.formats.unchanged import EarlierFiles
+from edapart.hypergraph.csr import FREE
+from edapart.hypergraph.scaling import in_units
+from edapart.hypergraph.solution import Solution
+from edapart.options import Number
+from edapart.problem.board import device_bits
+from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import Evaluation
+from edapart.report.record import Report
+from edapart.runtime.arrays import DeviceSets, Ids
+from edapart.search.space import Space
+from edapart.search.start import completed_homes
+from edapart.search.term import Mending, Term, Weighting
+from edapart.search.terms.anchors import Anchors
+from edapart.search.terms.previous.account import describe_change
+from edapart.search.terms.previous.anew import cost_if_same_problem, renumbered
+from edapart.search.terms.previous.earlier import earlier_of, read_earlier
+from edapart.search.terms.previous.matching import Earlier
+from edapart.search.terms.previous.plan import compare
+from edapart.search.weighted import Nets
+
+_log = logging.getLogger(__name__)
+
+DEFAULT_PRICE = 0.1  # of what it costs to cut a typical net
+_WHEN_MANY_MOVE = 0.1  # of that price, or the many that must move would drag the cut up
+_FAR_WORSE = 1.15  # a ratio of costs; an edit of 1% of the cells makes it about 1.06
+
+
+class _Anchored(Weighting):
+    def __init__(self, anchors: Anchors) -> None:
+        self._anchors, self._nets = anchors, anchors.nets()
+
+    def nets(self, last: Solution) -> Nets:
+        return self._nets
+
+    def price(self, solution: Solution) -> float:
+        return self._anchors.price(solution) * (1 + 1e-9)  # a gain of just the price moves none
+
+
+class Previous(Term):
+    name = "previous"
+    homes: Ids
+
+    def __init__(
+        self, constraints: Constraints, given: StrPath | Mapping | Earlier, price: Number | None
+    ) -> None:
+        problem, started = constraints.problem, time.monotonic()
+        self._constraints, self._price = constraints, None if price is None else _checked(price)
+        self._files: EarlierFiles | None = None
+        self._fresh: tuple[int, int] | None = None  # the cost and the moves of starting anew
+        if isinstance(given, str | os.PathLike):
+            self._files = EarlierFiles(given)
+            given = read_earlier(given, problem)
+        elif isinstance(given, Mapping):
+            given = earlier_of(given)
+        elif not isinstance(given, Earlier):
+            raise InputError("previous takes a folder, a file, a Result or its block_of")
+        self._seconds_to_read = time.monotonic() - started
+        self._change = change = compare(constraints, given)
+        self.homes = np.where(change.before < constraints.k, change.before, FREE).astype(np.int32)
+        self.copies = self._earlier_copies() if given.replicas else None
+        self._earlier_cost = (
+            cost_if_same_problem(constraints, given.report) if change.is_small else None
+        )
+        self.is_brief = price is None and self._earlier_cost is not None
+        if change.is_small and price is None:
+            is_pushed = (self.homes != FREE) & (
+                self.homes != completed_homes(constraints, self.homes)
+            )
+            reason = "with --previous and no --move-price"
+            self.mending = Mending(change.edited | is_pushed, reason, bool(is_pushed.any()))
+        elif change.is_small:
+            self.mending = Mending()
+
+    def weighting(self, space: Space) -> Weighting:
+        problem = self._constraints.problem
+        price = DEFAULT_PRICE * space.usual_weight * (1 if self.mending else _WHEN_MANY_MOVE)
+        if self._price is not None:
+            price = max(self._price, 1e-9) * problem.net_scale  # even at 0, a cell needs a reason
+        prices = np.full(len(self.homes), price)
+        prices[problem.physical_cells] = math.inf
+        return _Anchored(Anchors.of(space, self.homes, prices))
+
+    def doubts(self, best: Solution) -> bool:
+        cost = best.cost / self._constraints.problem.net_scale
+        return self._earlier_cost is None or cost > _FAR_WORSE * self._earlier_cost
+
+    def rival(self, space: Space, fresh: Solution, best: Solution) -> Solution | None:
+        if self._price is None and best.cost <= _FAR_WORSE * fresh.cost:
+            return None
+        if not self._constraints.on_board:
+            blocks = renumbered(space.constraints, fresh.blocks[space.vertex_of], self.homes)
+            fresh = space.lower(blocks)
+        moves = (self.homes != FREE) & (self.homes != fresh.blocks[space.vertex_of])
+        self._fresh = fresh.cost, int(moves[self._constraints.problem.is_logic].sum())
+        return fresh
+
+    def review(self, result: Evaluation) -> None:
+        if self._fresh and result.cost > _FAR_WORSE * self._fresh[0]:
+            scale, objective = self._constraints.problem.net_scale, self._constraints.objective
+            _log.warning(
+                f"starting anew is better: this result has {objective} "
+                f"{in_units(result.cost, scale)}, and a search from nothing for that alone reached "
+                f"{in_units(self._fresh[0], scale)}, which would move {self._fresh[1]:,} cells. "
+                "To have that, leave out --previous, or give a low --move-price"
+            )
+
+    def describe(self, report: Report, result: Evaluation) -> None:
+        report.previous = describe_change(self._change, result, self.copies)
+        report.moved = report.previous.moved
+        if search := report.search:  # reading the earlier result counts as reading
+            search.hint = "previous"
+            search.seconds["read"] = round(search.seconds["read"] + self._seconds_to_read, 3)
+            search.seconds["search"] = round(search.seconds["search"] - self._seconds_to_read, 3)
+
+    def written(self, folder: Path, report: Report) -> None:
+        if self._files and report.previous and (changed := self._files.restore(folder)) is not None:
+            report.previous.changed_blocks[:] = changed
+
+    def _earlier_copies(self) -> DeviceSets:
+        earlier, partner = self._change.earlier, self._change.matching.partner
+        copies = np.zeros(len(earlier.names) + 1, np.int64)  # the last is for the new vertices
+        for vertex, name in enumerate(earlier.names):
+            if blocks := [b for b in earlier.replicas.get(name, ()) if b < self._constraints.k]:
+                copies[vertex] = np.bitwise_or.reduce(device_bits(np.array(blocks)))
+        return copies[partner]
+
+
+def _checked(price: Any) -> float:
+    with contextlib.suppress(TypeError, ValueError):
+        if float(price) >= 0:
+            return float(price)
+    raise InputError(f"the price of a move must be a number of 0 or more, not {price!r}")
