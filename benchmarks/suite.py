@@ -16,6 +16,7 @@ import click
 
 import edapart
 from benchmarks import rival, tables
+from benchmarks.served import HEADER, Served, compared
 from edapart.arguments import make_constraints
 from edapart.options import RunOptions, completed
 from edapart.runtime.workers.local import usable_cores
@@ -35,6 +36,7 @@ _MAX_START_UP = 2.0
 @click.option("--rival/--no-rival", "with_rival", default=True)
 @click.option("--fixed", help="An hMETIS fix file, for both sides.")
 @click.option("--seed", default=0)
+@click.option("--against", help="The Python of another release, which runs each case too.")
 @click.option("--keep", type=click.Path(path_type=Path), help="Folder for the partitions.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), default="out/bench/suite.jsonl")
 def main(data: Path, suite: str, cases: str | None, output: Path, **options: Any) -> None:
@@ -46,6 +48,7 @@ def main(data: Path, suite: str, cases: str | None, output: Path, **options: Any
     start_up = min(_MAX_START_UP, _start_up_seconds(), _start_up_seconds())
     output.parent.mkdir(parents=True, exist_ok=True)
     results = []
+    options["against"] = options["against"] and Served(options["against"])
     with output.open("w") as log:
         for design, k, imbalance in chosen:
             row = {} if options["fixed"] else rows.get((design, k, imbalance), {})
@@ -55,6 +58,11 @@ def main(data: Path, suite: str, cases: str | None, output: Path, **options: Any
             print(json.dumps(results[-1]), file=log, flush=True)
             click.echo(tables.progress(results[-1]), err=True)
     click.echo(tables.render(results))
+    if options["against"]:
+        click.echo(f"\n{HEADER}")
+        for name in results[0]["runs"]:
+            runs = [case["runs"][name] for case in results]
+            click.echo(compared(name, [((r["cut"], r["wall"]), r["other"]) for r in runs]))
 
 
 def _start_up_seconds() -> float:
@@ -74,6 +82,7 @@ def _measure(
     fixed: str | None,
     seed: int,
     keep: Path | None,
+    against: Served | None,
 ) -> dict[str, Any]:
     problem, k = edapart.read(path), case["k"]
     options = completed(RunOptions, {"imbalance": case["imbalance"], "fixed": fixed})
@@ -94,6 +103,11 @@ def _measure(
         keys = ("cut", "legal", "hint_cut", "hint_legal", "seconds", "history", "warnings")
         runs[name] = {key: result.report[key] for key in keys}
         runs[name]["wall"] = problem.seconds + time.perf_counter() - before
+        if against:
+            limits = {"time_limit": seconds} if preset == "best" else {}
+            asked = {"imbalance": case["imbalance"], "fixed": fixed, "seed": seed, **limits}
+            other = against.partition(path, {}, k, preset=preset, **asked)
+            runs[name]["other"] = other["cut"], other["seconds"]["read"] + other["wall"]
         if keep:
             keep.mkdir(parents=True, exist_ok=True)
             (keep / f"{case['design']}.{name}.part.{k}").write_text(_lines(result))

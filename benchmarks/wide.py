@@ -17,6 +17,7 @@ from typing import Any
 import click
 
 import edapart
+from benchmarks.served import HEADER, Served, compared
 from edapart.hypergraph.narrow_weights import with_32_bit_weights
 
 DESIGNS = "ibm04,ibm10,neuron,nvdla_p,ariane136,hidden4,aes_256"
@@ -37,41 +38,55 @@ _MOST_BLOCKS = {"fast": (1024, "km1", ("ibm10", "hidden4"))}
 @click.option("--designs", default=DESIGNS, help="NAME.hgr.gz, or NAME.v.gz beside its LEF files.")
 @click.option("--presets", default=",".join(_PLAN))
 @click.option("--seed", default=0)
+@click.option("--against", help="The Python of another release, which runs each case too.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), default="out/bench/wide.jsonl")
 def main(
-    hypergraphs: Path, netlists: Path, designs: str, presets: str, seed: int, output: Path
+    hypergraphs: Path,
+    netlists: Path,
+    designs: str,
+    presets: str,
+    seed: int,
+    against: str | None,
+    output: Path,
 ) -> None:
     output.parent.mkdir(parents=True, exist_ok=True)
-    rows = []
+    rows, other = [], against and Served(against)
     with output.open("w") as log, ProcessPoolExecutor(1, get_context("spawn")) as pool:
         for design in designs.split(","):
-            problem = _read(design, hypergraphs, netlists)
+            path, reading = _source(design, hypergraphs, netlists)
+            problem = edapart.read(path, **reading)
             for preset in presets.split(","):
-                _warm_up(problem, preset)
+                if preset == "quick":  # the others pay for their workers whenever they start them
+                    edapart.partition(problem, 9, preset=preset)
+                    if other:
+                        other.partition(path, reading, 9, preset=preset)
                 for k, objective in _cases(preset, design):
                     row = {"design": design, "k": k, "objective": objective, "preset": preset}
                     rows.append(row | _measure(problem, k, objective, preset, seed, pool))
+                    if other:
+                        asked = {"objective": objective, "preset": preset, "seed": seed}
+                        report = other.partition(path, reading, k, epsilon=EPSILON, **asked)
+                        rows[-1]["other"] = report["cost"], report["wall"]
                     print(json.dumps(rows[-1]), file=log, flush=True)
                     click.echo(json.dumps(rows[-1]), err=True)
     click.echo(table(rows))
+    if other:
+        click.echo(f"\n{HEADER}")
+        for preset in presets.split(","):
+            some = [row for row in rows if row["preset"] == preset]
+            click.echo(compared(preset, [((r["cost"], r["seconds"]), r["other"]) for r in some]))
 
 
-def _read(design: str, hypergraphs: Path, netlists: Path) -> edapart.Problem:
+def _source(design: str, hypergraphs: Path, netlists: Path) -> tuple[Path, dict[str, Any]]:
     if (path := hypergraphs / f"{design}.hgr.gz").exists():
-        return edapart.read(path)
-    return edapart.read(netlists / f"{design}.v.gz", lef=sorted(netlists.glob("*.lef")))
+        return path, {}
+    return netlists / f"{design}.v.gz", {"lef": sorted(netlists.glob("*.lef"))}
 
 
 def _cases(preset: str, design: str) -> Iterator[tuple[int, str]]:
     yield from product(*_PLAN[preset][:2])
     if preset in _MOST_BLOCKS and design in _MOST_BLOCKS[preset][2]:
         yield _MOST_BLOCKS[preset][:2]
-
-
-def _warm_up(problem: edapart.Problem, preset: str) -> None:
-    """Only ``quick`` is judged warm. The others pay for their workers whenever they start them."""
-    if preset == "quick":
-        edapart.partition(problem, 9, preset=preset)
 
 
 def _measure(
