@@ -4,6 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -73,6 +74,12 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
         groups=list(by_line.values()),
         objective=_objective(problem, options["objective"]),
     )
+    if options["max_ports"] is not None:
+        most = whole_number(options["max_ports"], "max_ports", 0, 2**31)
+        if board:  # a device's pins are its ports, and its search has moves that keep to them
+            board = replace(board, pins=np.minimum(board.pins, most))
+        else:
+            constraints = replace(constraints, max_ports=most)
     if options["keep_modules"] or options["keep_below"] is not None:
         constraints = _with_kept(constraints, options["keep_modules"], options["keep_below"])
     if contradiction := _contradiction(constraints):

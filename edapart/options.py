@@ -244,6 +244,10 @@ class BlockOptions(BoardOptions, total=False):
     groups: Annotated[
         Groups | None, Option("--groups FILE", BLOCKS, "Vertices that must stay together.")
     ]
+    max_ports: Annotated[
+        int | None,
+        Option("--max-ports N", BLOCKS, "No block may have more ports.", Form.INTEGER),
+    ]
     keep_modules: Annotated[
         Words,
         Option(

@@ -22,6 +22,7 @@ class Constraints:
     fixed: Ids  # by vertex: a block, or -1
     groups: Sequence[Ids]
     objective: str = "cut"
+    max_ports: int | None = None
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
     on_board: DesignOnBoard | None = None  # with a board, the blocks are its devices

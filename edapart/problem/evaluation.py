@@ -6,8 +6,11 @@ import numpy as np
 
 from edapart.hypergraph.balance import block_loads
 from edapart.hypergraph.scaling import in_units
+from edapart.netlist.netlist import Netlist
+from edapart.netlist.split import Split
 from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
+from edapart.problem.problem import Problem
 from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights, rows_of
 
 
@@ -50,7 +53,7 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
     cut = int(by_span.sum())
     soed = sum(span * weight for span, weight in enumerate(by_span.tolist()))
     costs = {"cut": cut, "km1": soed - cut, "soed": soed}
-    return Evaluation(
+    evaluation = Evaluation(
         blocks=blocks,
         cost=use.hops if use else costs[constraints.objective],
         **costs,
@@ -61,6 +64,34 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
         violations=broken + _placement_violations(constraints, blocks),
         board=use,
     )
+    if (most := constraints.max_ports) is not None:
+        ports = block_ports(problem, evaluation)
+        for b in np.flatnonzero(ports > most):
+            message = f"block {b} has {ports[b]} ports, {ports[b] - most} over --max-ports {most}"
+            evaluation.violations.append(message)
+    return evaluation
+
+
+def block_ports(problem: Problem, evaluation: Evaluation) -> Weights:
+    return np.bincount(_blocks_of_ports(problem, evaluation), minlength=len(evaluation.loads))
+
+
+def _blocks_of_ports(problem: Problem, evaluation: Evaluation) -> Ids:
+    """A block has a port for each net that leaves it, for another block or for the outside."""
+    blocks = evaluation.blocks
+    if isinstance(netlist := problem.source, Netlist):
+        split = Split(netlist, blocks, len(evaluation.loads))
+        leaves = (split.in_top & ~split.literal)[netlist.pin_nets]
+        return distinct_pairs(netlist.pin_nets[leaves], blocks[netlist.pin_cells[leaves]])[1]
+    if not problem.num_ports:
+        return evaluation.touched
+    graph = problem.hypergraph
+    net_of_pin = rows_of(graph.net_start)
+    is_outer = np.zeros(graph.num_nets, np.bool_)
+    is_outer[evaluation.cut_nets] = True
+    is_outer[net_of_pin[graph.pins >= problem.num_cells]] = True
+    leaves = is_outer[net_of_pin] & (graph.pins < problem.num_cells)
+    return distinct_pairs(net_of_pin[leaves], blocks[graph.pins[leaves]])[1]
 
 
 def distinct_pairs(first: Ids | Indices, second: Ids) -> tuple[Ids, Ids]:

@@ -112,4 +112,6 @@ def test_the_partition_alone_replaces_an_earlier_result(tmp_path):
     assert (tmp_path / "netlists").is_dir()
     done = CliRunner().invoke(main, [*command, "--partition-only"])
     assert sorted(p.name for p in tmp_path.glob("[!.]*")) == ["hierarchy.v.part.2", "report.json"]
-    assert f"soed {json.loads((tmp_path / 'report.json').read_text())['soed']}, with " in done.output
+    assert (
+        f"soed {json.loads((tmp_path / 'report.json').read_text())['soed']}, with " in done.output
+    )

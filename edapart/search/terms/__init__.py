@@ -22,6 +22,10 @@ def terms_of(constraints: Constraints, options: Mapping[str, Any]) -> list["Term
         terms.append(Previous(constraints, options["previous"], options.get("move_price")))
     elif options.get("move_price") is not None:
         raise InputError("--move-price needs --previous")
+    if constraints.max_ports is not None:
+        from edapart.search.terms.ports import Ports
+
+        terms.append(Ports(constraints.max_ports))
     if options["placement"] is not None:
         from edapart.search.terms.placement import Placement
 
