@@ -12,7 +12,7 @@ from edapart.runtime.jit import RandomState, index, lean_kernel, random_state, s
 _LARGE_NET = 50  # says too little about which of its pins belong together
 _WINDOW = 1024  # vertices are shuffled within windows, which keeps memory access local
 _SECOND_CHOICE = 0.7  # a partner must rate this well against the favourite, if that is full
-_STALLED = 0.92
+_STALLED = 0.92  # a level that keeps more of its vertices is the last
 
 
 class Coarsening(NamedTuple):

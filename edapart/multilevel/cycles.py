@@ -14,7 +14,10 @@ from edapart.multilevel.refine.fm import Effort, Refiner
 from edapart.multilevel.refine.rebalance import make_legal
 from edapart.runtime.arrays import Ids, Reals, Rng
 
-_PATIENCE = 200
+_PATIENCE = 200  # moves without a gain, after which a pass of FM ends
+_CLUSTERS, _PACE = (8, 45), ((2.2, 3.2), (0.55, 1))  # the ranges of a ``Coarsening``
+_SLACK = -1.5, 2.5  # so that over a third of the runs have none
+_THINNING = 2.3  # of the starts on each level, about as fast as the levels grow
 
 
 class Style(NamedTuple):
@@ -28,10 +31,8 @@ def log_uniform(least: float, most: float, rng: Rng) -> float:
 
 def random_style(rng: Rng) -> Style:
     """No one style suits every design, and differing results are what recombination needs."""
-    coarsening = Coarsening(
-        int(log_uniform(8, 45, rng)), rng.uniform(2.2, 3.2), rng.uniform(0.55, 1)
-    )
-    return Style(coarsening, max(0.0, rng.uniform(-1.5, 2.5)))
+    coarsening = Coarsening(int(log_uniform(*_CLUSTERS, rng)), *(rng.uniform(*r) for r in _PACE))
+    return Style(coarsening, max(0.0, rng.uniform(*_SLACK)))
 
 
 def agreement(solutions: Sequence[Solution]) -> Ids:
@@ -104,7 +105,7 @@ def uncoarsen(
         refiner = Refiner(coarse, wider, rng)
         effort = Effort(min(_PATIENCE, 10 + n // 5), 3 if len(starts) > 4 else 8)
         distinct = {rank(s): s for s in (refiner.refine(blocks, effort) for blocks in starts)}
-        survivors = sorted(distinct)[: max(1, round(len(starts) / 2.3))]
+        survivors = sorted(distinct)[: max(1, round(len(starts) / _THINNING))]
         starts = [distinct[key].blocks[cluster] for key in survivors]
     refiner = Refiner(graph, balance, rng)
     best = min((refiner.refine(blocks, Effort(_PATIENCE)) for blocks in starts), key=rank)

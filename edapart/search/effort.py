@@ -21,16 +21,17 @@ class Effort(NamedTuple):
     long_chains: Chains  # for one that has a weight for each net
     budget: float = 0  # of the population, with few blocks
     board_budget: float = 0
+    members: int = 0  # of the population
     # With many blocks:
     starts: int = 0
     breeding: float = 0  # the population's budget, times k: the more blocks, the less it pays
     group_rounds: int = 0  # for each doubling of k
 
 
-_DEFAULT = Effort(8, 8, 3, Chains(2, 3, 6), Chains(8, 6, 8), 150, 90, 8, 560, 3)
+_DEFAULT = Effort(8, 8, 3, Chains(2, 3, 6), Chains(8, 6, 8), 150, 90, 12, 8, 560, 3)
 EFFORTS = {
     "quick": Effort(16, 1, 1, Chains(1, 1, 3), Chains(2, 2, 5)),
-    "fast": Effort(4, 3, 1, Chains(2, 2, 4), Chains(4, 4, 7), 46, 20, 3, 1, 1),
+    "fast": Effort(4, 3, 1, Chains(2, 2, 4), Chains(4, 4, 7), 46, 20, 6, 3, 1, 1),
     "default": _DEFAULT,
     # It begins as ``default`` does, and then repeats that.
     "best": _DEFAULT._replace(

@@ -14,6 +14,8 @@ from edapart.runtime.arrays import Reals, Rng
 
 _ANGLES = 12
 _MOVES_PER_BLOCK, _MOST_MOVES = 150, 3000  # of one annealing
+_SWAP, _MIRROR, _TURN, _RECUT = 0.4, 0.6, 0.7, 0.85  # the odds of its moves, added up
+_HEAT = 0.4, 0.02  # first and last, as shares of the cost of one block
 _SANE_ASPECT = 2.5
 _SQUEEZE = 1.0  # how far a block's own wires grow with its perimeter, in lengths of a cell
 
@@ -125,7 +127,7 @@ class Arranger:
     def _annealed(self, slicing: Slicing, rng: Rng) -> Slicing:
         best = current = self._cost(slicing), slicing
         moves = min(_MOVES_PER_BLOCK * (self._k - 1), _MOST_MOVES)
-        for heat in np.geomspace(0.4, 0.02, moves) / self._k:
+        for heat in np.geomspace(*_HEAT, moves) / self._k:
             changed = _changed(current[1], rng)
             cost = self._cost(changed)
             if cost - current[0] <= heat * (best[0] % self._misfit) * rng.exponential():
@@ -139,17 +141,17 @@ def _changed(slicing: Slicing, rng: Rng) -> Slicing:
     kind, *draws = rng.random(3).tolist()
     first, second = sorted(int(draw * len(order)) for draw in draws)
     cut = int(draws[0] * len(ranks))
-    if kind < 0.4:
+    if kind < _SWAP:
         order[first], order[second] = order[second], order[first]
-    elif kind < 0.6:  # mirrors a part of the floorplan
+    elif kind < _MIRROR:
         order[first : second + 1] = order[first : second + 1][::-1]
         ranks[first:second], axes[first:second] = (
             ranks[first:second][::-1],
             axes[first:second][::-1],
         )
-    elif kind < 0.7:
+    elif kind < _TURN:
         axes[first:second] = [1 - axis for axis in axes[first:second]]
-    elif kind < 0.85:
+    elif kind < _RECUT:
         ranks[cut], axes[cut] = draws[1], int(rng.integers(2))
     else:  # a block leaves with its cut, and halves another
         block = order.pop(cut + int(draws[1] < 0.5))

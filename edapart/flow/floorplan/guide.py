@@ -147,7 +147,7 @@ def guide_placement(
 
 
 def _softness(bin_size: float, overflow: float) -> float:
-    """ePlace's gamma, which smooths the wirelength: 80 bins at full overflow, 0.8 at a tenth."""
+    """The wirelength's gamma in ePlace (Lu and others, 2015): 80 bins at overflow 1, 0.8 at 0.1."""
     return 8 * bin_size * 10 ** ((20 * min(overflow, 1) - 11) / 9)
 
 

@@ -17,10 +17,10 @@ from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.search.balanced.prepare import Prepared
 from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.notes import timed
-from edapart.search.machinery.steps import repair
+from edapart.search.machinery.steps import ILP_TIMEOUT, repair
 from edapart.specpart.ensemble.ilp import solve_ilp
 
-_ILP_VARIABLES = 2000
+_ILP_VARIABLES, _ILP_CHECKS = 2000, 2000  # what HiGHS settles in seconds
 
 
 def packing(prepared: Prepared) -> Solution:
@@ -38,7 +38,7 @@ def search_for_packing(instance: Instance, start: Solution, rng: Rng) -> tuple[S
     no_nets = graph._replace(net_weights=np.zeros_like(graph.net_weights))
     bare, _ = contract(no_nets, np.arange(n, dtype=np.int32), n)
     with timed("ilp"):
-        exact, proven = solve_ilp(bare, balance, None, checks=2000, timeout=20)
+        exact, proven = solve_ilp(bare, balance, None, checks=_ILP_CHECKS, timeout=ILP_TIMEOUT)
     if exact is None or not exact.legal:
         return found, proven
     return score(graph, balance, exact.blocks), False

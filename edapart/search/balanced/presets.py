@@ -24,7 +24,9 @@ from edapart.search.population.portfolio import (
     overlay_operator,
 )
 
-_MERGE_BUDGET = 36  # a quarter of a new population's
+_OPENING_RUNS = 7, 6  # before the spectral steps, which need members, and after, which they guide
+_ROUNDS_A_STEP, _MOST_SCALE = 5, 5  # the populations of ``best`` grow, to get out of ruts
+_MERGE_BUDGET, _MERGING_OVERLAYS = 36, 8  # a quarter of a new population's
 _ELITE = 16  # the solutions that ``best`` keeps from round to round
 _FEW_BLOCKS = 7  # with more, two good solutions agree too little for a population to pay long
 _BRED_BLOCKS = 16  # up to here, ``best`` goes on with new populations
@@ -65,7 +67,7 @@ def merge(
 ) -> list[Solution]:
     """Recombine solutions of separate searches."""
     instance, lanes = supervisor.instance, _lanes(supervisor)
-    opening = [overlay_operator(instance)] * 8
+    opening = [overlay_operator(instance)] * _MERGING_OVERLAYS
     plan = Plan(scale * _MERGE_BUDGET, max(_ELITE, lanes // 4), lanes, opening, _closing(instance))
     return Evolution(supervisor, plan, solutions).run()
 
@@ -75,7 +77,7 @@ def _go_on(supervisor: Supervisor, elite: list[Solution], given: Solution | None
     timed = supervisor.deadline < math.inf
     for number in itertools.count() if timed else range(UNTIMED_REPEATS):
         lanes = _lanes(supervisor)
-        scale = lanes / EFFORTS["best"].lanes * (1 + min(number, 20) / 5)
+        scale = lanes / EFFORTS["best"].lanes * min(1 + number / _ROUNDS_A_STEP, _MOST_SCALE)
         plan = _default(supervisor.instance, given, scale)._replace(lanes=lanes)
         fresh = Evolution(supervisor, plan).run()
         elite = merge(supervisor, [*elite, *fresh[: len(fresh) // 2 + 1]], scale)
@@ -91,14 +93,17 @@ def _fast(instance: Instance, given: Solution | None) -> Plan:
     first = IMPROVE if given else QUICK_HINT
     opening = [SCRATCH, first, *[SCRATCH] * 3, *_spectral(instance, 0.5), SCRATCH]
     effort = EFFORTS["fast"]
-    return Plan(effort.budget, 6, effort.lanes, opening, [overlay_operator(instance)])
+    return Plan(effort.budget, effort.members, effort.lanes, opening, [overlay_operator(instance)])
 
 
 def _default(instance: Instance, given: Solution | None, scale: float = 1) -> Plan:
     first = IMPROVE if given else HINT
-    opening = [SCRATCH, first, *[SCRATCH] * round(7 * scale), *_spectral(instance, scale)]
-    opening += [SCRATCH] * round(6 * scale)
-    effort, capacity = EFFORTS["default"], round(12 * math.sqrt(scale))
+    before, after = ([SCRATCH] * round(count * scale) for count in _OPENING_RUNS)
+    opening, effort = (
+        [SCRATCH, first, *before, *_spectral(instance, scale), *after],
+        EFFORTS["default"],
+    )
+    capacity = round(effort.members * math.sqrt(scale))
     return Plan(scale * effort.budget, capacity, effort.lanes, opening, _closing(instance))
 
 

@@ -20,7 +20,9 @@ _COLDEST = 0.12  # of a usual net's weight
 _LEAST_ROUNDS = 6
 _PRICE_RANGE = 15  # the natural logarithm of the factor by which a price can change on a level
 _SOFT_VERTICES, _SOFT_SHARE = 12, 0.1  # a price has doubled at the lesser of these two excesses
-_REPAIRS = 6
+_RATES = 0.02, 0.3  # of that, in one round: a faster price swings
+_CLOSING_RISE = 1.2  # a factor on the price of a broken limit, in each of the last rounds
+_REPAIRS, _STEEP_RISE, _STEEP_RISE_OF_HELD = 6, 6, 1.5  # and in each repair after those
 
 
 class Recipe(NamedTuple):
@@ -48,7 +50,7 @@ class Cooler:
         """Towards the end no price falls, and they rise on until every limit holds."""
         cooling = self._cooling(layout, is_finest=True)
         closing = max(2, len(cooling.falls) // 8)
-        cooling.falls[-closing:], cooling.rises[-closing:] = 1, max(1.2, cooling.rises[0])
+        cooling.falls[-closing:], cooling.rises[-closing:] = 1, max(_CLOSING_RISE, cooling.rises[0])
         solution, best = layout.anneal(cooling, self._rates)
         rounds, ended_legal = min(closing, 8), solution.legal
         for attempt in range(0 if ended_legal else _REPAIRS):
@@ -66,8 +68,8 @@ class Cooler:
         """All prices rise, or an overfull block would only move on to the next device."""
         steep = cooling._replace(
             temperatures=np.geomspace(first, self._coldest, rounds),
-            rises=np.full(rounds, 6 ** (1 / rounds)),
-            falls=np.full(rounds, 1.5 ** (1 / rounds)),
+            rises=np.full(rounds, _STEEP_RISE ** (1 / rounds)),
+            falls=np.full(rounds, _STEEP_RISE_OF_HELD ** (1 / rounds)),
         )
         solution, best = layout.anneal(steep, self._rates)
         return layout.load(*best) if keeps_best else solution
@@ -84,7 +86,7 @@ class Cooler:
         last = 0 if is_finest else last / _COOLING
         visits = max(len(graph.pins), 4 * n) * (1 + LEAST_TRIES // n)
         rounds = max(_LEAST_ROUNDS, round(recipe.work / visits))
-        rate = np.exp(np.clip(_PRICE_RANGE / rounds, 0.02, 0.3))
+        rate = np.exp(np.clip(_PRICE_RANGE / rounds, *_RATES))
         sizes = np.einsum("vr,r->v", layout.traffic.weights, model.balance.scale)
         return Cooling(
             np.geomspace(max(first, self._coldest), max(last, self._coldest), rounds),

@@ -14,13 +14,15 @@ from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.search.board.arrange import arrange
 from edapart.search.board.prepare import BoardModel
 
-_FEW_DEVICES = 5
+_FEW_DEVICES = 5  # more blocks than this are made by splitting
+_ROOM = 1.01, 1.25  # of the devices, over the need: fewer are closer, but leave replicas no room
+_BLUR = 1.5  # of distances, so that runs choose different devices
 
 
 def first_blocks(graph: Csr, model: BoardModel, rng: Rng, grown: bool = False) -> Solution:
     """Only some devices get a block: those near each other that have room for the design."""
     cells = np.arange(graph.num_vertices - 1, dtype=np.int32)
-    need = graph.vertex_weights[:, :-1].sum(axis=0) * rng.uniform(1.01, 1.25)
+    need = graph.vertex_weights[:, :-1].sum(axis=0) * rng.uniform(*_ROOM)
     devices = _near_devices(model, need, graph.fixed, rng)
     layout = model.layout(graph)
     layout.load(np.append(_divide(graph, model, cells, devices, rng, grown), 0))
@@ -31,7 +33,7 @@ def divided_anew(graph: Csr, model: BoardModel, old: Solution, size: int, rng: R
     """Empty a few devices that are near each other, and divide their cells again."""
     blocks = old.blocks.copy()
     seed = blocks[rng.integers(len(blocks) - 1)]
-    near = np.argsort(model.hop_costs[seed] + rng.uniform(0, 1.5, model.k))[:size]
+    near = np.argsort(model.hop_costs[seed] + rng.uniform(0, _BLUR, model.k))[:size]
     devices = np.union1d(near, [seed]).astype(np.int32)
     cells = np.flatnonzero(np.isin(blocks[:-1], devices)).astype(np.int32)
     blocks[cells] = _divide(graph, model, cells, devices, rng, grown=False)
@@ -69,7 +71,7 @@ def _divide(graph: Csr, model: BoardModel, cells: Ids, devices: Ids, rng: Rng, g
 
 def _near_devices(model: BoardModel, need: Reals, fixed: Ids, rng: Rng) -> Ids:
     chosen = np.isin(np.arange(model.k), fixed)
-    far = model.hop_costs.mean(axis=1) * rng.uniform(1, 1.5, model.k)
+    far = model.hop_costs.mean(axis=1) * rng.uniform(1, _BLUR, model.k)
     while not chosen.all() and (model.balance.upper[chosen].sum(axis=0, dtype=float) < need).any():
         chosen[np.where(chosen, np.inf, far + model.hop_costs[chosen].sum(axis=0)).argmin()] = True
     return np.flatnonzero(chosen).astype(np.int32)

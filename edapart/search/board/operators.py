@@ -15,7 +15,9 @@ from edapart.search.machinery.notes import timed
 from edapart.search.population.operators import Offspring, Stock
 from edapart.search.population.portfolio import Operator
 
-_MILD, _HOT = (0.01, 0.08), (0.1, 0.5)
+# The ranges of a ``Recipe``. The mild heat keeps a solution, and the hot one makes one.
+_MILD, _HOT, _REPLICA_COST, _FLOOR = (0.01, 0.08), (0.1, 0.5), (0.2, 1), (0.08, 1.2)
+_CLUSTERS, _PACE = (10, 25), ((2.2, 3.2), (0.6, 1))  # the fields of a ``Coarsening``
 
 
 class Operators(NamedTuple):
@@ -39,8 +41,8 @@ def operators(model: BoardModel, work: float) -> Operators:
 
 def recipe(work: float, rng: Rng, heat: tuple[float, float] = _MILD) -> Recipe:
     """No one recipe suits every design."""
-    coarsening = Coarsening(log_uniform(10, 25, rng), rng.uniform(2.2, 3.2), rng.uniform(0.6, 1))
-    replica_cost, floor = log_uniform(0.2, 1, rng), log_uniform(0.08, 1.2, rng)
+    coarsening = Coarsening(log_uniform(*_CLUSTERS, rng), *(rng.uniform(*r) for r in _PACE))
+    replica_cost, floor = log_uniform(*_REPLICA_COST, rng), log_uniform(*_FLOOR, rng)
     return Recipe(work, log_uniform(*heat, rng), coarsening, replica_cost, floor)
 
 

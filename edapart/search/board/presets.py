@@ -14,7 +14,13 @@ from edapart.search.population.evolution import Evolution, Plan
 from edapart.search.population.operators import Stock
 
 _ELITE = 8  # the solutions that ``best`` keeps from round to round
-_RETRIES = 4  # searches with more work each, while nothing is legal
+_USUAL_WORK, _LEAST_SWEEPS, _MOST_SWEEPS = (
+    1e6,
+    20.0,
+    300.0,
+)  # pins visited on a level, and their bounds
+_RUNS_A_START = 8  # of the budget; the rest goes into improving those starts
+_RETRIES, _HARDER = 4, 1.6  # searches with more work each, while nothing is legal
 _ALWAYS_TRIED, _TRIED_IN_NEED = 14, 23  # log2 of the number of partitions
 _WORK_A_SECOND, _PINS_A_SECOND = 1e7, 3e5  # roughly, of one task; they shape only a timed run
 _TASKS_IN_TURN = 10  # that a time limit must have room for
@@ -22,7 +28,7 @@ _TASKS_IN_TURN = 10  # that a time limit must have room for
 
 def usual_work(graph: Csr) -> float:
     pins = max(len(graph.pins), graph.num_vertices, 100)
-    return min(300.0 * pins, max(20.0 * pins, 1e6))
+    return min(_MOST_SWEEPS * pins, max(_LEAST_SWEEPS * pins, _USUAL_WORK))
 
 
 def run_preset(
@@ -54,7 +60,7 @@ def run_preset(
     for retry in range(_RETRIES):
         if _has_legal(supervisor) or supervisor.best is None:
             break
-        harder = operators(model, work * 1.6**retry)
+        harder = operators(model, work * _HARDER**retry)
         plan = _plan(supervisor, harder, "fast")
         plan = plan._replace(opening=[harder.grow, harder.cycle] * 2)
         members = Evolution(supervisor, plan, [supervisor.best, *members]).run()
@@ -77,7 +83,7 @@ def _plan(supervisor: Supervisor, choices: Operators, preset: str, scale: float 
     budget = scale * EFFORTS[preset].board_budget
     left = max(0.0, supervisor.deadline - time.monotonic()) * supervisor.executor.jobs
     tasks = left * _PINS_A_SECOND / (1 + len(supervisor.instance.graph.pins))
-    starts = [choices.split] * round(min(budget, tasks) / 8)
+    starts = [choices.split] * round(min(budget, tasks) / _RUNS_A_START)
     capacity, lanes = 2 + round(math.sqrt(budget) / 2), EFFORTS[preset].lanes // 2
     return Plan(
         budget, capacity, lanes, [*starts, *[choices.grow] * (len(starts) > 1)], portfolio=choices

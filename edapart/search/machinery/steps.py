@@ -16,9 +16,11 @@ from edapart.search.machinery.notes import timed, warn
 from edapart.specpart.ensemble.ilp import solve_ilp
 from edapart.specpart.hints.engine import mode_for, with_tight_caps
 
-_ILP_TIMEOUT = 20.0
-_FLOW_ROUNDS = 2
-_FLOW_GROUP = 6
+ILP_TIMEOUT = 20.0  # seconds; HiGHS can overrun its own limit by minutes
+_FLOW_ROUNDS, _LEAST_GAIN = 2, 0.015  # a round that gains less is the last, as flows are slow
+_FLOW_SHARE = 0.2, 0.7  # of a block, that a flow may move; each draws its own
+_STARTS = 8  # on the coarsest level of a plain run
+_FLOW_GROUP = 6  # blocks
 GROWN_BLOCKS = 5  # more blocks than this are made by splitting
 
 
@@ -60,11 +62,11 @@ def recut(instance: Instance, solution: Solution, rng: Rng) -> Solution:
         before = solution.cost
         with timed("flows"):
             solution = refine_by_flows(
-                instance.graph, instance.balance, solution, rng, share=rng.uniform(0.2, 0.7)
+                instance.graph, instance.balance, solution, rng, share=rng.uniform(*_FLOW_SHARE)
             )
         with timed("fm"):
             solution = fm(instance.graph, instance.balance, solution.blocks, rng)
-        if solution.cost >= 0.985 * before:
+        if solution.cost >= (1 - _LEAST_GAIN) * before:
             break
     return solution
 
@@ -83,7 +85,7 @@ def better_cycle(instance: Instance, solution: Solution, rng: Rng) -> Solution:
     return min(cycle(instance, solution, rng), solution, key=rank)
 
 
-def plain_run(instance: Instance, starts: int, rng: Rng) -> Solution:
+def plain_run(instance: Instance, rng: Rng, starts: int = _STARTS) -> Solution:
     """One multilevel run from nothing, and flows."""
     graph, balance = instance.graph, instance.balance
     with timed("multilevel"):
@@ -96,7 +98,7 @@ def plain_run(instance: Instance, starts: int, rng: Rng) -> Solution:
 
 def solve_anew(instance: Instance, old: Solution, rng: Rng) -> Solution:
     """Cross a new solution with ``old``; never worse than either."""
-    pair = sorted([plain_run(instance, 8, rng), old], key=rank)
+    pair = sorted([plain_run(instance, rng), old], key=rank)
     return min(cycle(instance, pair[0], rng, agreement(pair)), pair[0], key=rank)
 
 
@@ -111,7 +113,7 @@ def solve_exactly(instance: Instance, start: Solution, checks: int) -> Solution:
     try:
         with timed("ilp"):
             found, _ = solve_ilp(
-                instance.graph, instance.balance, start, checks=checks, timeout=_ILP_TIMEOUT
+                instance.graph, instance.balance, start, checks=checks, timeout=ILP_TIMEOUT
             )
     except IsolatedCallError as error:
         warn(f"gave up on an ILP: {error}")

@@ -19,7 +19,8 @@ from edapart.search.population.pool import Population
 from edapart.search.population.portfolio import SCRATCH, Operator, Portfolio
 
 _SPACING = 0.3  # between members at the start; it narrows as the budget is spent
-_GUIDES = 4
+_LEAST_SPACING, _NARROWING = 0.01, 0.9  # reached at this share of it, so the rest converges
+_GUIDES = 4  # the latest embeddings, of which a run may follow one
 _LONGEST_WAIT = 3.0  # a slow task is awaited this early, or its result would come too late to use
 
 
@@ -96,7 +97,8 @@ class Evolution:
             self._guides.append(guide)
         success = 0.0
         if solutions:
-            spacing = 0.01 + _SPACING * max(0.0, 1 - self._spent / (0.9 * self._plan.budget))
+            left = 1 - self._spent / (_NARROWING * self._plan.budget)
+            spacing = _LEAST_SPACING + _SPACING * max(0.0, left)
             place = self._population.add(solutions[-1], spacing)
             if place is not None and all(rank(solutions[-1]) < rank(p) for p in parents[:1]):
                 success = 1 / (1 + place)

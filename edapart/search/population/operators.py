@@ -25,8 +25,12 @@ from edapart.search.machinery.steps import (
 from edapart.specpart.ensemble.overlay import overlay
 
 CALL_OVERHEAD = 6000  # what a multilevel run costs beyond its pins, in pins
-_ILP_CHECKS = 10
-_FEW_BLOCKS = 4
+_ILP_CHECKS = 10  # short, since a population runs many
+_FEW_BLOCKS = 4  # up to here, one group of blocks is most of the design
+_MOST_ATTEMPTS = 8  # on an overlay; more would find the same few solutions
+_GROUP_STARTS = 12  # of a group that is partitioned anew, which has only this one run
+_OF_PAIRS = 0.6  # the share of such groups that have two blocks, and not three
+_SHAKE, _WIDENED = (0.3, 1.2), 0.7  # of the slack; and how often both bounds give way by that
 
 
 class Stock(NamedTuple):
@@ -76,8 +80,8 @@ def recombine(instance: Instance, stock: Stock, rng: Rng, exactly: bool = False)
     small = instance._replace(graph=clustered.graph)
     best = polish(small, clustered.lower(stock.parents[0]), rng)
     cost = 6 * len(small.graph.pins) + 2 * CALL_OVERHEAD
-    for _ in range(min(8, 1 + len(instance.graph.pins) // cost)):
-        best = _better_or_crossed(small, best, plain_run(small, 8, rng), rng)
+    for _ in range(min(_MOST_ATTEMPTS, 1 + len(instance.graph.pins) // cost)):
+        best = _better_or_crossed(small, best, plain_run(small, rng), rng)
     if exactly and small.graph.num_nets * (small.balance.k - 1) <= instance.settings.gamma:
         best = solve_exactly(small, best, _ILP_CHECKS)
     return Offspring([polish(instance, clustered.lift(best), rng)])
@@ -99,14 +103,14 @@ def repartition(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     """Partition groups of adjacent blocks anew: one group of a few blocks, and else all."""
     graph, balance, k = instance.graph, instance.balance, instance.balance.k
     blocks = stock.parents[0].blocks.copy()
-    size = 2 if k < 4 or rng.random() < 0.6 else 3
+    size = 2 if k < 4 or rng.random() < _OF_PAIRS else 3
     if k > _FEW_BLOCKS:
         size = int(rng.integers(2, 5))
     groups = neighbour_groups(graph, blocks, k, size, rng)
     for group in groups if k > _FEW_BLOCKS else groups[:1]:
         part, bounds, old = group.problem(graph, balance)
         small = instance._replace(graph=part, balance=bounds)
-        new = plain_run(small, 12, rng)
+        new = plain_run(small, rng, _GROUP_STARTS)
         if k > _FEW_BLOCKS:  # with many blocks, the losses of many steps would add up
             new = _better_or_crossed(small, old, new, rng)
         blocks[group.vertices] = group.blocks[new.blocks]
@@ -116,11 +120,11 @@ def repartition(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
 def shake(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     """Refine under other bounds, then come back: a way over to another corner of the region."""
     balance = instance.balance
-    width = (balance.upper - balance.lower) * rng.uniform(0.3, 1.2)
+    width = (balance.upper - balance.lower) * rng.uniform(*_SHAKE)
     push = rng.standard_normal((balance.k, 1))
     push -= push.mean()
     shift = (width * push / abs(push).max()).astype(np.int64)
-    if rng.random() < 0.7:
+    if rng.random() < _WIDENED:
         other = balance._replace(lower=balance.lower - abs(shift), upper=balance.upper + abs(shift))
     else:
         other = balance._replace(lower=balance.lower + shift, upper=balance.upper + shift)

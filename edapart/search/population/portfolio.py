@@ -27,13 +27,12 @@ class Operator(NamedTuple):
 
 
 def _spectral(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
-    from edapart.search.population.spectral import (
-        spectral,  # brings SciPy, which ``quick`` does without
-    )
+    from edapart.search.population.spectral import spectral  # brings SciPy
 
     return spectral(instance, stock, rng)
 
 
+# Costs are mean times on the benchmarks, against that of a plain run.
 HINT = Operator("hint", operators.from_engine, (0, 0), 12)
 QUICK_HINT = Operator("hint", operators.from_quick_engine, (0, 0), 7)
 IMPROVE = Operator("refine", operators.improve, (1, 1), 1)

@@ -19,10 +19,10 @@ from edapart.specpart.embedding.supervised import Eigenproblem, merge_embeddings
 from edapart.specpart.trees.partition import metis_on_tree, sweep
 from edapart.specpart.trees.spanning import build_tree, tree_family
 
-_SHRINK = 2.5
-_PROBLEMS = 4
-_ITERATIONS = 4
-_TREES = 2
+_SHRINK = 2.5  # of the hypergraph before it is embedded, which makes the step that much cheaper
+_PROBLEMS = 4  # eigenproblems at most, whatever k is
+_ITERATIONS = 4  # of LOBPCG; a rough embedding cuts as well as a converged one
+_TREES = 2  # that are cut, of the paper's whole family
 _HINT_WEIGHTS = (0.2, 30)  # a weak hint lets the embedding lead somewhere new
 _LARGE_NET = 200
 

@@ -18,11 +18,12 @@ from edapart.search.term import Rank, Steering, Term, Weighting
 from edapart.search.weighted import Nets, terminal
 
 # Prices are in typical nets.
-_FIRST_PRICE = 0.3
+_FIRST_PRICE = 0.3  # of a block over the limit; the others begin at a quarter of it
 _PRICE_RANGE = 0.02, 4.0  # at a higher one, the cut no longer has a say
 _RATE = 8  # a block 1% over the limit gets 8% dearer in a step
 _MOST_CHANGE = 0.5  # of a price's logarithm, in a step
 _STEPS = 16  # of the search's integer weights, for a typical net
+_CAUTION = 1.5  # each round draws up to this; from 1 on, it is fully cautious
 _SMALL_NET = 30  # pins; a larger net stays in a block whatever its price
 _PEERS = 7  # each is a pin more on every net that a dear block pays for
 
@@ -57,7 +58,7 @@ class _Prices(Weighting):
     def resumed(self, best: Solution, rng: Rng) -> "_Prices":
         """A cautious round never makes a dear block worse, and a bold one gets it out of a rut."""
         resumed = copy(self)
-        resumed._caution = min(1.0, rng.uniform(0, 1.5))
+        resumed._caution = min(1.0, rng.uniform(0, _CAUTION))
         return resumed
 
     def nets(self, last: Solution) -> Nets | None:

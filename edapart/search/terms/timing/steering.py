@@ -23,7 +23,8 @@ from edapart.timing.propagation import required_times
 _END_SPREAD, _PATH_SPREAD, _GUARD_SPREAD = 0.3, 0.15, 0.3
 _FIRST_SPREADS = 1.0, 0.5  # wide, since any path within a crossing of the worst may become it
 _LEAST_NEWS = 0.05  # the share of the blame that comes from the last partition
-_GUARD_MEMORY = 0.8
+_GUARD_MEMORY = 0.8  # the share of a guard that outlasts a cycle
+_LEAN, _AIM, _FULL, _PRESS = 0.75, 0.85, 0.97, 1.2  # shares of the price; a factor on the pressure
 # No one mix suits every design, so each round of a chain draws its own.
 _BLAME_SHARE = 0.2, 0.9  # all blame together, against the cost without timing
 _GUARD_NETS = 2.5, 6  # a full guard, in usual nets
@@ -106,7 +107,7 @@ class Blaming(_Timing):
             self._best_slack = self._times_of(found).slacks.min()
         # Press on while a quarter of the price is unspent, and fall back fast once it is passed.
         spent = (found.cost - goal.plain_cost) / max(1, goal.most_cost - goal.plain_cost)
-        correction = 1.2 if spent < 0.75 else 1.0 if spent <= 0.97 else max(0.5, 0.85 / spent)
+        correction = _PRESS if spent < _LEAN else 1.0 if spent <= _FULL else max(0.5, _AIM / spent)
         self._pressure = min(_MOST_PRESSURE, self._pressure * correction)
 
 
