@@ -14,7 +14,7 @@ from edapart.hypergraph.csr import to_csr
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import evaluate
 from edapart.specpart.hints.engine import mode_for, with_tight_caps
-from edapart.specpart.hints.wheel import MtKaHyParWheel, prepare
+from edapart.specpart.hints.packages import MtKaHyParWheel, prepare
 
 
 class Run(NamedTuple):

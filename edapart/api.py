@@ -6,11 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Unpack, cast
 
-from edapart.arguments import (
-    given_partition,
-    has_board,
-    make_constraints,
-)
+from edapart.arguments import given_partition, has_board, make_constraints
 from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
@@ -36,11 +32,12 @@ __all__ = ["Hypergraph", "Problem", "Result", "evaluate", "partition", "read"]
 def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
     """Read an hMETIS, Bookshelf or structural Verilog design, plain or gzipped."""
     started = time.monotonic()
+    paths, libs, lefs = _listed(path), _listed(options["lib"]), _listed(options["lef"])
     with collected_warnings() as warnings, recorded_reads() as files:
         problem = read_problem(
-            path,
-            libs=_listed(options["lib"]),
-            lefs=_listed(options["lef"]),
+            paths,
+            libs=libs,
+            lefs=lefs,
             top=options["top"],
             ignore_nets=_listed(options["ignore_nets"]),
             defines=_listed(options["defines"]),
@@ -57,18 +54,10 @@ def read(path: Paths, **options: Unpack[DesignOptions]) -> Problem:
         if options["sdc"] is not None or options["crossing_delay"] is not None:
             from edapart.formats.timing import with_timing
 
-            problem = with_timing(
-                problem,
-                _listed(path),
-                _listed(options["lib"]),
-                options["sdc"],
-                options["crossing_delay"],
-                lefs=_listed(options["lef"]),
-                before_layout=options["before_layout"],
-            )
+            problem = with_timing(problem, paths, libs, lefs, options)
         elif options["before_layout"]:
             raise InputError("--before-layout says how to time the design, so it needs --sdc")
-    files = list(dict.fromkeys([os.path.abspath(_listed(path)[0]), *files]))
+    files = list(dict.fromkeys([os.path.abspath(paths[0]), *files]))
     return replace(problem, files=files, warnings=warnings, seconds=time.monotonic() - started)
 
 

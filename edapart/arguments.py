@@ -16,8 +16,7 @@ from edapart.formats.constraints import read_fixed, read_groups
 from edapart.formats.devices import read_devices
 from edapart.formats.partition import read_partition
 from edapart.formats.selection import Selector
-from edapart.hypergraph.balance import MAX_BLOCKS
-from edapart.hypergraph.balance_rules import BalanceRule, Epsilon, Imbalance, Tolerance
+from edapart.hypergraph.balance import MAX_BLOCKS, BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.hypergraph.hypergraph import MAX_TOTAL_WEIGHT
 from edapart.hypergraph.objective import OBJECTIVES
 from edapart.options import (

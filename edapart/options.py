@@ -61,6 +61,9 @@ class Form(Enum):
     NAMED_LISTS = auto()  # NAME=A,B,C, repeated
 
 
+_UNSET = {Form.SWITCH: False, Form.REPEATED: ()}
+
+
 class Option(NamedTuple):
     usage: str  # the flags, then what stands for the value. FILE and DIR mark a path.
     section: str | None  # of the help
@@ -90,25 +93,20 @@ class DesignOptions(TypedDict, total=False):
     lib: Annotated[
         Paths,
         Option(
-            "--lib FILE", DESIGN, "Liberty: cell areas, pins, clocks and delays.", Form.REPEATED, ()
+            "--lib FILE", DESIGN, "Liberty: cell areas, pins, clocks and delays.", Form.REPEATED
         ),
     ]
     lef: Annotated[
-        Paths, Option("--lef FILE", DESIGN, "LEF file, for cell footprints.", Form.REPEATED, ())
+        Paths, Option("--lef FILE", DESIGN, "LEF file, for cell footprints.", Form.REPEATED)
     ]
     top: Annotated[str | None, Option("--top MODULE", DESIGN, "Top module, if it is ambiguous.")]
     ignore_nets: Annotated[
-        Words,
-        Option("--ignore-net GLOB", DESIGN, "Leave out nets, such as resets.", Form.REPEATED, ()),
+        Words, Option("--ignore-net GLOB", DESIGN, "Leave out nets, such as resets.", Form.REPEATED)
     ]
     ignore_clocks: Annotated[
         bool,
         Option(
-            "--ignore-clocks",
-            DESIGN,
-            "Leave out the clock nets that --lib shows.",
-            Form.SWITCH,
-            False,
+            "--ignore-clocks", DESIGN, "Leave out the clock nets that --lib shows.", Form.SWITCH
         ),
     ]
     ignore_cells: Annotated[
@@ -118,14 +116,13 @@ class DesignOptions(TypedDict, total=False):
             DESIGN,
             "Cell types that weigh nothing, besides fill and tap cells.",
             Form.REPEATED,
-            (),
         ),
     ]
     defines: Annotated[
-        Words, Option("-D --define NAME[=TEXT]", DESIGN, "Verilog macro.", Form.REPEATED, ())
+        Words, Option("-D --define NAME[=TEXT]", DESIGN, "Verilog macro.", Form.REPEATED)
     ]
     include_dirs: Annotated[
-        Paths, Option("-I --include-dir DIR", DESIGN, "For `include.", Form.REPEATED, ())
+        Paths, Option("-I --include-dir DIR", DESIGN, "For `include.", Form.REPEATED)
     ]
     resources: Annotated[
         Mapping[str, Sequence[str]] | None,
@@ -162,7 +159,6 @@ class DesignOptions(TypedDict, total=False):
             TIMING,
             "Time a fresh netlist as layout will leave it: large fanouts buffered, clocks ideal.",
             Form.SWITCH,
-            False,
         ),
     ]
 
@@ -185,7 +181,6 @@ class BoardOptions(TypedDict, total=False):
             BOARD,
             "Copy combinational cells into other devices where that saves hops.",
             Form.SWITCH,
-            False,
         ),
     ]
     replicate_cells: Annotated[
@@ -195,7 +190,6 @@ class BoardOptions(TypedDict, total=False):
             BOARD,
             "More cell types that may be copied, such as flip-flops.",
             Form.REPEATED,
-            (),
         ),
     ]
 
@@ -245,14 +239,11 @@ class BlockOptions(BoardOptions, total=False):
         Groups | None, Option("--groups FILE", BLOCKS, "Vertices that must stay together.")
     ]
     max_ports: Annotated[
-        int | None,
-        Option("--max-ports N", BLOCKS, "No block may have more ports.", Form.INTEGER),
+        int | None, Option("--max-ports N", BLOCKS, "No block may have more ports.", Form.INTEGER)
     ]
     keep_modules: Annotated[
         Words,
-        Option(
-            "--keep-module GLOB", BLOCKS, "Split no instance of such a module.", Form.REPEATED, ()
-        ),
+        Option("--keep-module GLOB", BLOCKS, "Split no instance of such a module.", Form.REPEATED),
     ]
     keep_below: Annotated[
         Number | None,
@@ -396,7 +387,6 @@ class WriteOptions(TypedDict, total=False):
             OUTPUT,
             "Keep modules, instance paths and buses in the block netlists.",
             Form.SWITCH,
-            False,
         ),
     ]
     partition_only: Annotated[
@@ -406,7 +396,6 @@ class WriteOptions(TypedDict, total=False):
             OUTPUT,
             "Write the partition file and report.json, and nothing for each block.",
             Form.SWITCH,
-            False,
         ),
     ]
 
@@ -416,7 +405,8 @@ def declared(record: type) -> dict[str, Option]:
     kinds = {
         k: v for base in reversed(record.__mro__) for k, v in inspect.get_annotations(base).items()
     }
-    return {name: kind.__metadata__[0] for name, kind in kinds.items()}
+    options = ((name, kind.__metadata__[0]) for name, kind in kinds.items())
+    return {name: o._replace(default=_UNSET.get(o.form, o.default)) for name, o in options}
 
 
 def completed(record: type[Record], given: Mapping[str, Any]) -> Record:

@@ -14,7 +14,7 @@ from edapart.arguments import (
     make_constraints,
     make_request,
 )
-from edapart.errors import none_found
+from edapart.errors import InfeasibleError, none_found
 from edapart.formats.text import recorded_reads
 from edapart.hypergraph.scaling import in_units
 from edapart.options import PARAMETERS, RunOptions
@@ -23,12 +23,11 @@ from edapart.problem.problem import Problem
 from edapart.report import record
 from edapart.report.data import describe_partition
 from edapart.result import Result
-from edapart.runtime.extras import require
+from edapart.runtime.programs import require
 from edapart.runtime.watch import caught_signals, collected_warnings
 from edapart.runtime.workers.executor import Executor
-from edapart.runtime.workers.inline import InlineExecutor
+from edapart.runtime.workers.inline import InlineExecutor, ThreadExecutor
 from edapart.runtime.workers.local import LocalExecutor, usable_cores
-from edapart.runtime.workers.threads import ThreadExecutor
 from edapart.search.settings import Request, useful_jobs
 from edapart.search.terms import terms_of
 
@@ -95,7 +94,8 @@ def solve(
 def _recounted(outcome: "Outcome") -> Evaluation:
     evaluation = evaluate(outcome.constraints, outcome.blocks, outcome.copies)
     if evaluation.violations and not outcome.history:  # a term's limit was never met
-        raise none_found("meets every limit", evaluation.violations, outcome.is_cut_short)
+        failure = none_found("meets every limit", evaluation.violations, outcome.is_cut_short)
+        raise InfeasibleError(f"{failure}. A slower --preset or a looser balance may find one")
     if evaluation.violations or evaluation.cost != outcome.history[-1].cost:
         raise AssertionError(f"the recount disagrees with the search: {evaluation.violations}")
     return evaluation

@@ -20,15 +20,18 @@ from edapart.options import (
     SEARCH,
     BlockOptions,
     DesignOptions,
+    Form,
     Option,
     RunOptions,
     WorkerOptions,
 )
-from edapart.runtime.extras import require
+from edapart.runtime.programs import require
 from edapart.runtime.watch import caught_signals
 from edapart.search.settings import Request, Settings
 
 _MARK = "Written by edapart tune. Use it with: edapart run --config FILE"
+_SECONDS = Option("--trial-seconds SECONDS", SEARCH, "Of one core. Without it: the preset's time.")
+_PRESETS: dict[str, Any] = {"default": "fast", "choices": ("fast", "default", "paper")}
 _TUNED = [name for name in PARAMETERS if name != "gamma"]
 _OF_THIS_RUN = ("config", "output", "trials", "trial-seconds", "seed", "jobs", "cluster", "preset")
 
@@ -37,22 +40,9 @@ _OF_THIS_RUN = ("config", "output", "trials", "trial-seconds", "seed", "jobs", "
 @design_flags
 @k_flag
 @flags(BlockOptions)
-@flag("trials", Option("--trials N", SEARCH, "In all.", default=20), type=click.IntRange(1, 99_999))
-@flag(
-    "trial_seconds",
-    Option("--trial-seconds SECONDS", SEARCH, "Of one core. Without it: what the preset takes."),
-    type=click.FloatRange(0, 1e7, min_open=True),
-)
-@flag(
-    "preset",
-    Option(
-        "--preset NAME",
-        SEARCH,
-        "What a trial runs: fast, default or paper.",
-        default="fast",
-        choices=("fast", "default", "paper"),
-    ),
-)
+@flag("trials", Option("--trials N", SEARCH, "In all.", Form.INTEGER, 20, bounds=(1, 99_999)))
+@flag("trial_seconds", _SECONDS, type=click.FloatRange(0, 1e7, min_open=True))
+@flag("preset", Option("--preset NAME", SEARCH, "Of a trial: fast, default or paper.", **_PRESETS))
 @flags(WorkerOptions)
 @flag("output", Option("-o --output FILE.toml", OUTPUT, "Settings to write.", default="tuned.toml"))
 @config_flag

@@ -18,7 +18,7 @@ from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Reals, Weights
 from edapart.runtime.programs import ToolError
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _RECORD = re.compile(rf"\s*+(path|net)\s++({REAL})(?!\S)(.*)")
 _UNCONSTRAINED = 1e30  # OpenSTA's infinity
@@ -88,7 +88,7 @@ def read_slacks(path: StrPath, problem: Problem) -> Timing:
             np.minimum.at(slacks, edges(names), seconds)
     if unknown:
         message = "%d of OpenSTA's nets are not in the netlist and get no weight, such as %r"
-        logger.warning(message, len(unknown), min(unknown))
+        _log.warning(message, len(unknown), min(unknown))
     return Timing(slacks, [path for path in paths if path], longest_delay)
 
 

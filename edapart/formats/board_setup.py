@@ -9,7 +9,7 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.formats.board import BoardFile
-from edapart.hypergraph.balance_rules import Capacities
+from edapart.hypergraph.balance import Capacities
 from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT
 from edapart.options import ENGINES, PARAMETERS, BlockOptions, RunOptions, declared
 from edapart.problem.board import Board, Case, DesignOnBoard

@@ -18,7 +18,7 @@ from edapart.netlist.netlist import Netlist
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Ids
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _WEIGHT = re.compile(r"\+?([0-9]{1,18}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
@@ -49,7 +49,7 @@ def read_fixed(path: StrPath, problem: Problem, k: int, devices: Sequence[str] =
             raise InputError(cause, path, line)
         fixed[vertices], fixed_on[vertices] = block, line
     if not rows:
-        logger.warning("%s: fixes nothing", path)
+        _log.warning("%s: fixes nothing", path)
     return fixed
 
 
@@ -63,7 +63,7 @@ def read_groups(path: StrPath, problem: Problem) -> dict[int, Ids]:
         members = [_vertices(selector, word, path, line) for word in words]
         groups[line] = np.unique(np.concatenate(members))
     if not groups:
-        logger.warning("%s: holds no group", path)
+        _log.warning("%s: holds no group", path)
     return groups
 
 
@@ -77,7 +77,7 @@ def read_net_weights(path: StrPath, problem: Problem) -> Problem:
             raise InputError(f"{words[1][:40]!r} is not a weight of 0 or more", path, line)
         entries.append((line, words[0], float(words[1])))
     if not entries:
-        logger.warning("%s: weighs no net", path)
+        _log.warning("%s: weighs no net", path)
     selector = Selector(problem.net_names, problem.hypergraph.num_nets)
     nets = _hyperedges(problem, selector, [name for _, name, _ in entries])
     for (line, name, _), found in zip(entries, nets, strict=True):
@@ -126,7 +126,7 @@ def _weighted(
         weights[nets], earlier[nets] = weight, line
     if idle:
         message = "%s: %d names, such as %r, match only nets that are never cut or are ignored"
-        logger.warning(message, source, len(idle), idle[0])
+        _log.warning(message, source, len(idle), idle[0])
     if weights.sum() > MAX_TOTAL_WEIGHT:
         heaviest = int(set_on[:, weights.argmax()].max())
         raise InputError("the net weights sum to more than 2**61", path, heaviest or None)

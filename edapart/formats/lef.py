@@ -5,9 +5,17 @@ from collections.abc import Iterator, Sequence
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
-from edapart.netlist.library import MAX_CELL_AREA, Direction, Library, LibraryCell, LibraryPin, Site
+from edapart.netlist.library import (
+    MAX_CELL_AREA,
+    Direction,
+    Layer,
+    Library,
+    LibraryCell,
+    LibraryPin,
+    Site,
+    Technology,
+)
 from edapart.netlist.names import bare
-from edapart.netlist.technology import Layer, Technology
 
 MAX_LENGTH = MAX_CELL_AREA**0.5  # um
 

@@ -16,7 +16,7 @@ from edapart.netlist.names import unescaped
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Ids, rows_of
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _FIRST_ENTRY = re.compile(r"^[^\S\n]*+([^\s%#][^\n%#]*)", re.MULTILINE)
 _NAMED_ENTRY = re.compile(r"(\S+)\s+([+-]?[0-9]{1,18})(?:\s+[%#].*)?")
@@ -31,7 +31,7 @@ def read_partition(path: StrPath, problem: Problem, k: int) -> Ids:
     else:
         blocks = _read_plain(text, path, problem, k)
     if missing := np.count_nonzero(blocks < 0):
-        logger.warning("%s: %d ports have no block, and follow their nets", path, missing)
+        _log.warning("%s: %d ports have no block, and follow their nets", path, missing)
         _place_ports(problem, blocks)
     return blocks
 
@@ -55,7 +55,7 @@ def read_entries(path: StrPath, problem: Problem) -> tuple[list[str], Ids]:
         return list(map(str, range(1, len(blocks) + 1))), blocks
     blocks = _read_plain(text, path, problem, MAX_BLOCKS)
     cause = "has no names, so cells are matched by their order, which an edit can shift"
-    logger.warning("%s %s; a run without --partition-only writes blocks.txt", path, cause)
+    _log.warning("%s %s; a run without --partition-only writes blocks.txt", path, cause)
     return list(problem.vertex_names[: int((blocks >= 0).sum())]), blocks[blocks >= 0]
 
 

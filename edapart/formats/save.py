@@ -3,6 +3,9 @@
 import os
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf import write_block_designs
 from edapart.formats.bookshelf.fpga import write_fpga_blocks
@@ -12,6 +15,7 @@ from edapart.hypergraph.narrow_weights import with_32_bit_weights
 from edapart.netlist.bookshelf import Design, FpgaDesign
 from edapart.netlist.cells import Port
 from edapart.netlist.netlist import Netlist
+from edapart.problem.from_netlist import netlist_of
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Ids
 
@@ -39,7 +43,7 @@ def write_design_files(
         write_block_designs(problem.source, blocks, k, folder / "netlists", utilisation=utilisation)
     elif isinstance(problem.source, Netlist):
         from edapart.formats.bookshelf.from_netlist import design_of_netlist
-        from edapart.formats.openroad import write_instance_files
+        from edapart.formats.save import write_instance_files
         from edapart.formats.verilog import write_block_netlists
 
         netlists = folder / "netlists"
@@ -78,3 +82,16 @@ def check_name_map_is_free(problem: Problem, path: StrPath) -> None:
 
 def _name_map_of(path: StrPath) -> Path:
     return Path(os.fspath(path) + ".names")
+
+
+def write_instance_files(problem: Problem, blocks: ArrayLike, folder: StrPath) -> None:
+    """Write ``instances.txt`` and ``instances.part``, a line a cell, and ``nets.txt``."""
+    netlist = netlist_of(problem)
+    columns = {
+        "instances.txt": netlist.opensta_cell_names(),
+        "instances.part": np.asarray(blocks)[: netlist.num_cells].tolist(),
+        "nets.txt": netlist.opensta_structured_net_names(),
+    }
+    for name, column in columns.items():
+        text = "".join([f"{entry}\n" for entry in column])
+        Path(folder, name).write_text(text, encoding="utf-8", newline="\n")

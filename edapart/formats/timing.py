@@ -19,6 +19,7 @@ from edapart.netlist.library import Direction, Units
 from edapart.netlist.names import bare
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command, Word, names_in
+from edapart.options import DesignOptions
 from edapart.problem.problem import Problem
 from edapart.runtime.programs import OPENSTA
 from edapart.timing.crossing import Crossing
@@ -41,13 +42,11 @@ def with_timing(
     problem: Problem,
     netlists: Sequence[StrPath],
     libs: Sequence[StrPath],
-    sdc: StrPath | None,
-    crossing_delay: float | None,
-    *,
-    lefs: Sequence[StrPath] = (),
-    before_layout: bool = False,
+    lefs: Sequence[StrPath],
+    options: DesignOptions,
 ) -> Problem:
-    started, netlist = time.monotonic(), problem.source
+    started, netlist, before_layout = time.monotonic(), problem.source, options["before_layout"]
+    sdc, crossing_delay = options["sdc"], options["crossing_delay"]
     if not isinstance(netlist, Netlist):
         raise InputError("--sdc and --crossing-delay need a Verilog netlist")
     if sdc is not None and not libs:

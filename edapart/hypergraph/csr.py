@@ -38,9 +38,18 @@ class Csr(NamedTuple):
     def num_nets(self) -> int:
         return len(self.net_weights)
 
+    @property
+    def has_fixed(self) -> bool:
+        return bool((self.fixed != FREE).any())
+
+
+def simplified(graph: Csr) -> Csr:
+    """Drop the nets that cannot add to a cut, and merge those that are parallel."""
+    return contract(graph, np.arange(graph.num_vertices, dtype=np.int32), graph.num_vertices)[0]
+
 
 def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objective = CUT) -> Csr:
-    """Convert, keeping vertex ids. Nets that cannot add to a cut are dropped."""
+    """Convert and simplify, keeping vertex ids."""
     n = hypergraph.num_vertices
     unused = np.empty(0, np.int32)
     raw = Csr(
@@ -53,7 +62,7 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objectiv
         hypergraph.vertex_weights.copy(),
         np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32),
     )
-    return contract(raw, np.arange(n, dtype=np.int32), n)[0]
+    return simplified(raw)
 
 
 def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:

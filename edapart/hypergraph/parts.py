@@ -78,3 +78,12 @@ def _nets_among(graph: Csr, vertices: Ids) -> tuple[Ids, Ids, Weights, Weights]:
                 pins[cursor[at]] = local
                 cursor[at] += 1
     return net_start[: kept + 1], pins, weights[:kept], spans[:kept]
+
+
+def numbered_as_met(units: Ids, order: Ids) -> tuple[Ids, int]:
+    """Renumber the units by their first vertex in ``order``."""
+    met, steps = units[order], np.arange(len(order), dtype=np.int32)
+    first_step = np.full(int(units.max()) + 1, len(order), np.int32)
+    np.minimum.at(first_step, met, steps)
+    number = np.cumsum(first_step[met] == steps, dtype=np.int32) - 1
+    return number[first_step][units], len(first_step)

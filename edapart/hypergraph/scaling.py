@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.runtime.arrays import Reals, Weights
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 MAX_TOTAL_WEIGHT = 2**61  # sums and differences of weights must fit in 64 bits
 _EXACT_DIGITS = 12  # real weights with more significant digits than this are rounded
@@ -36,5 +36,5 @@ def scale_to_integers(values: Reals, what: str) -> tuple[Weights, int]:
     scaled = values * float(fallback)
     rounded = np.maximum(np.rint(scaled), values > 0)
     changed = np.count_nonzero(abs(scaled - rounded) > scaled * 1e-14)
-    logger.warning("%s: %d values were rounded to multiples of %g", what, changed, 1 / fallback)
+    _log.warning("%s: %d values were rounded to multiples of %g", what, changed, 1 / fallback)
     return rounded.astype(np.int64), fallback

@@ -7,8 +7,7 @@ import numpy as np
 
 from edapart.netlist.cells import Pin
 from edapart.netlist.library import Direction, LibraryCell, LibraryPin
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import signal_nets
+from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.runtime.arrays import Flags, Ids
 
 _OTHER, _CLOCK_PIN, _GATE_INPUT, _SELECT, _GATE_OUTPUT = range(5)

@@ -1,8 +1,9 @@
-"""What Liberty and LEF files say about cell types."""
+"""What Liberty and LEF files say about cell types and routing layers."""
 
 import re
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 MAX_CELL_AREA = 1e11  # um^2; more than a whole wafer
 
@@ -141,3 +142,20 @@ class Library:
         used = [cell.site for cell in self.cells.values()]
         core = [site for site in self.sites.values() if site.lef_class != "PAD"]
         return max(core, key=lambda site: (used.count(site.name), -site.height), default=None)
+
+
+class Layer(NamedTuple):
+    """A routing layer. Lengths are in um, and across its wires."""
+
+    name: str
+    is_horizontal: bool
+    pitch: float
+    offset: float
+    width: float
+    keeps_line_ends_apart: bool = False  # by a rule that reaches the next track
+
+
+@dataclass
+class Technology:
+    units: int | None = None  # database units in a micron
+    layers: dict[str, Layer] = field(default_factory=dict)  # from the bottom up

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from edapart.netlist.cells import CONSTANTS, CellKind, Pin, Port
+from edapart.netlist.cells import CONSTANTS, FLOATING, CellKind, Pin, Port
 from edapart.netlist.library import Library, LibraryCell
 from edapart.netlist.module import Module
 from edapart.netlist.names import Alias, NameIndex, NetNames, Scope, opensta_name
-from edapart.runtime.arrays import Ids, Indices, ranges
+from edapart.runtime.arrays import Flags, Ids, Indices, ranges
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -147,3 +147,20 @@ class Netlist:
         """By bit, as ``LibraryCell.pins`` has them: a bit of a bus is ``name[i]``."""
         cell = self.library.cells.get(kind.type) or LibraryCell(kind.type)
         return [name for pin in kind.pins for name in cell.bit_names(pin.name, pin.width)]
+
+
+def supply_nets(netlist: Netlist) -> Flags:
+    """Mark the nets that are declared as supplies, or are on a supply pin."""
+    supply = np.zeros(netlist.num_nets, np.bool_)
+    supply[[net for net, word in netlist.net_types.items() if word.startswith("supply")]] = True
+    is_supply = np.array([pin.is_supply for pin in netlist.kind_pins], np.bool_)
+    supply[netlist.pin_nets[is_supply[netlist.pin_roles]]] = True
+    return supply
+
+
+def signal_nets(netlist: Netlist) -> Flags:
+    """Mark the nets that are neither constant nor supply."""
+    signal = ~supply_nets(netlist)
+    signal[: len(CONSTANTS)] = False
+    signal[[net for net, constant in netlist.ties.items() if constant != FLOATING]] = False
+    return signal

@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from edapart.hypergraph.balance import Balance
-from edapart.hypergraph.balance_rules import BalanceRule
+from edapart.hypergraph.balance import Balance, BalanceRule
 from edapart.problem.board import DesignOnBoard
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags, Ids, Weights

@@ -10,8 +10,7 @@ from edapart.errors import InputError
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.netlist.areas import cell_areas, warn_of_guesses
 from edapart.netlist.lookup import find_nets
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import signal_nets
+from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.problem.physical import find_physical_cells
 from edapart.problem.problem import Problem
 

@@ -11,8 +11,7 @@ from edapart.netlist.areas import cell_areas
 from edapart.netlist.cells import CONSTANTS, CellKind, Form
 from edapart.netlist.library import Direction, LibraryCell
 from edapart.netlist.lookup import name_pattern
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import supply_nets
+from edapart.netlist.netlist import Netlist, supply_nets
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags
 

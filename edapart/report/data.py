@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from edapart.netlist.hierarchy.instances import instances_of, split_instances
+from edapart.netlist.netlist import Netlist
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation, in_units
 from edapart.problem.from_netlist import has_hierarchy, netlist_of
 from edapart.problem.problem import Clocks, Problem
 from edapart.problem.replicas import as_built
-from edapart.report.advice import advise
 from edapart.report.board_use import describe_board
-from edapart.report.contents import block_contents
-from edapart.report.hierarchy import describe_hierarchy
+from edapart.report.contents import advise, block_contents
 from edapart.report.numbers import largest
 from edapart.report.pairs import heaviest_pairs
-from edapart.report.record import LargeNet, PairCut, Report, Resource
-from edapart.runtime.arrays import Weights
+from edapart.report.record import Hierarchy, LargeNet, PairCut, Report, Resource, SplitModule
+from edapart.runtime.arrays import Ids, Weights
 from edapart.version import installed_version
 
 _LARGEST_NETS = 10
@@ -122,3 +122,14 @@ def _in_units(weights: Weights, scale: int) -> list[int | float]:
     is_fraction = weights % scale != 0
     values[is_fraction] = weights[is_fraction] / scale
     return values.tolist()
+
+
+def describe_hierarchy(netlist: Netlist, blocks: Ids, kept: int) -> Hierarchy:
+    """The split instances, each before those inside it, with their cells in each block."""
+    instances, split = instances_of(netlist), []
+    is_split = split_instances(instances, blocks[: netlist.num_cells])
+    for number in np.flatnonzero(is_split)[1:].tolist():
+        path, module, _, _, cells = instances[number]
+        used, counts = np.unique(blocks[cells], return_counts=True)
+        split.append(SplitModule(path, module.name, used.tolist(), counts.tolist()))
+    return Hierarchy(kept, len(instances) - 1, split)

@@ -33,6 +33,10 @@ class Subject(NamedTuple):
         return self.report.k
 
     @property
+    def noun(self) -> str:
+        return "device" if self.report.board else "block"
+
+    @property
     def has_colours(self) -> bool:
         return self.k <= len(COLOURS)
 

@@ -19,7 +19,7 @@ _MOST_MESSAGES = 8  # of one kind
 def render_page(problem: Problem, evaluation: Evaluation, report: Report) -> str:
     subject = Subject(problem, evaluation, report)
     panels = [panel for make in PANELS if (panel := make(subject))]
-    title = f"{report.design} in {counted(report.k, 'device' if report.board else 'block')}"
+    title = f"{report.design} in {counted(report.k, subject.noun)}"
     return document(title, _facts(report), _messages(report), panels, _footer(report))
 
 
@@ -81,6 +81,9 @@ def _facts(report: Report) -> list[Fact]:
     if timing := report.timing:
         slack = escape(f"{timing.worst_slack:.4g} {timing.unit}")
         facts.append(("worst slack", slack, f"{timing.worst_slack_before:.4g} in one piece"))
+    if change := report.previous:
+        moved = counted(change.moved, "cell") + " moved"
+        facts.append(("changed", f"{len(change.changed_blocks):,} of {report.k:,}", moved))
     cells = "logic cells" if report.physical_cells else "cells"
     macros = sum(report.block_macros)
     facts.append((cells, pretty(sum(report.block_cells)), counted(macros, "macro") * bool(macros)))

@@ -11,7 +11,7 @@ from edapart.report import wording
 from edapart.report.board import device_columns, link_lines
 from edapart.report.numbers import column, counted, pretty
 from edapart.report.record import Report
-from edapart.report.slack import slack_lines, worst_path_line
+from edapart.report.wording import slack_lines, worst_path_line
 
 _MOST_BLOCKS = 64
 _MOST_VIOLATIONS = 10
@@ -80,9 +80,8 @@ def _lines(columns: list[list[str]]) -> list[str]:
 def _verdict(report: Report) -> str:
     cost = f"{counted(report.cut_nets, 'net')} cut"
     if report.weighted or report.objective != "cut":
-        cost = (
-            f"{'weighted ' * report.weighted}{report.objective} {pretty(report.cost)}, with {cost}"
-        )
+        value, name = pretty(report.cost), "weighted " * report.weighted + report.objective
+        cost = f"{value} {name}, with {cost}" if report.board else f"{name} {value}, with {cost}"
     status = "every constraint holds" if report.legal else "ILLEGAL"
     interrupted = "interrupted" if report.search and report.search.interrupted else ""
     return "; ".join(filter(None, [cost, status, wording.run_time(report), interrupted]))

@@ -1,4 +1,4 @@
-"""Find and run external programs, and our scripts for them."""
+"""Find and run external programs and our scripts for them, and find optional packages."""
 
 import logging
 import os
@@ -6,15 +6,17 @@ import shutil
 import subprocess
 import sysconfig
 from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from edapart.errors import EdapartError
+from edapart.errors import EdapartError, InputError
 
 _log = logging.getLogger(__name__)
 
 _LOG_LINES_SHOWN = 8
 _OUR_WARNING = "edapart warning: "  # as the scripts in flows/ print it
+_PACKAGES = {"tune": "optuna", "cluster": "'dask[distributed]'"}
 
 
 class ToolError(EdapartError):
@@ -98,3 +100,10 @@ def flows_folder() -> Path:
     """The Make and Tcl files: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return packed if (packed := package / "flow/files").is_dir() else package.parent / "flows"
+
+
+def require(module: str, *, extra: str) -> None:
+    if find_spec(module) is None:
+        raise InputError(
+            f"this needs edapart's extra '{extra}'; install it with: pip install {_PACKAGES[extra]}"
+        )

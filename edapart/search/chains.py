@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from edapart.hypergraph.solution import Solution
 from edapart.runtime.arrays import Rng
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance, timed
 from edapart.search.space import Moves
 from edapart.search.term import Rank, Steering, Weighting, nets_under, priced, rank_under
 from edapart.search.weighted import Weighted

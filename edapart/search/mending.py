@@ -8,8 +8,8 @@ from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.solution import Solution
 from edapart.runtime.arrays import Flags
 from edapart.search.effort import Effort
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance
 from edapart.search.space import Moves
 
 _REACH = 2  # nets between a change and the farthest cell that it may move in one round

@@ -12,8 +12,8 @@ from edapart.hypergraph.solution import Solution, taken
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation, evaluate
 from edapart.runtime.arrays import DeviceSets, Flags, Ids, Rng
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance
 
 _log = logging.getLogger(__name__)
 

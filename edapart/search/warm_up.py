@@ -7,8 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from edapart.hypergraph.balance import Balance, balance_for
-from edapart.hypergraph.balance_rules import Capacities
+from edapart.hypergraph.balance import Balance, Capacities, balance_for
 from edapart.hypergraph.csr import FREE, Csr, to_csr
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.hypergraph.solution import score

@@ -11,7 +11,7 @@ import numpy as np
 from edapart.hypergraph.csr import FREE, from_nets
 from edapart.hypergraph.solution import Solution
 from edapart.runtime.arrays import Ids, Reals
-from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.task import Instance
 from edapart.search.space import Moves
 
 _MOST_TOTAL = 2.0**40  # of the weights; a net counts once for each block or hop, within 64 bits

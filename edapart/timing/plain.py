@@ -9,8 +9,7 @@ import numpy as np
 from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.delays import Arcs, Delays, End, Event, Launch
 from edapart.netlist.library import Direction, LibraryCell
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import signal_nets
+from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.runtime.arrays import Flags, matches
 from edapart.timing.plain_clocks import Clocking
 

@@ -7,10 +7,9 @@ from scipy import linalg
 from edapart import Hypergraph
 from edapart.hypergraph.csr import to_csr
 from edapart.specpart.embedding.laplacians import balance_product, clique_product, hint_product
-from edapart.specpart.embedding.lda import discriminant_directions
 from edapart.specpart.embedding.multigrid import Multigrid
 from edapart.specpart.embedding.sparsifier import connected, random_cycles
-from edapart.specpart.embedding.supervised import HINT_WEIGHT, Eigenproblem
+from edapart.specpart.embedding.supervised import HINT_WEIGHT, Eigenproblem, discriminant_directions
 from tests.graphs import nets_of, random_hypergraph, random_nets
 
 

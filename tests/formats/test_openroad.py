@@ -1,4 +1,4 @@
-from edapart.formats.openroad import write_instance_files
+from edapart.formats.save import write_instance_files
 from edapart.formats.verilog import read_verilog
 from tests.netlist.oracles import needs, run
 from tests.netlist.support import SAMPLES, read_source

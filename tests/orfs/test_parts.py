@@ -21,7 +21,7 @@ from edapart.formats.bookshelf.placed import Rows
 from edapart.formats.def_writer import DefDesign, TrackLines, def_text
 from edapart.formats.spef import joined_spef
 from edapart.formats.verilog.macro_writer import macro_netlists
-from edapart.netlist.technology import Layer
+from edapart.netlist.library import Layer
 from edapart.problem.from_netlist import netlist_of
 from tests.floorplan.test_geometry import circuit_of
 from tests.flows.support import LIBS, needs_yosys

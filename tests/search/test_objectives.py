@@ -15,7 +15,7 @@ from edapart import Hypergraph, InputError
 from edapart.cli import main
 from edapart.runtime.workers import process
 from edapart.specpart.hints.engine import mode_for
-from edapart.specpart.hints.wheel import MtKaHyParWheel
+from edapart.specpart.hints.packages import MtKaHyParWheel
 from tests.graphs import EACH_OBJECTIVE, count_cost, random_hypergraph, random_nets
 
 

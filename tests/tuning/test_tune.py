@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from edapart.cli import main
-from edapart.runtime import extras
+from edapart.runtime import programs
 from edapart.search import run as search_run
 from edapart.search.tuning.study import Study
 from tests.workers import faults
@@ -134,7 +134,7 @@ def test_a_study_is_never_mixed_up_or_overwritten(cli, tmp_path, name, text, opt
 )
 def test_a_missing_extra_gives_the_install_command(cli, ring_file, monkeypatch, words, advice):
     monkeypatch.undo()
-    monkeypatch.setattr(extras, "find_spec", lambda name: None)
+    monkeypatch.setattr(programs, "find_spec", lambda name: None)
     run = cli(*words, "--netlist", ring_file, "-k", 2, "-o", ring_file.with_name("x.toml"))
     assert run.exit_code == 2 and advice in run.stderr
 

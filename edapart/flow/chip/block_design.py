@@ -24,8 +24,7 @@ from edapart.netlist.cells import CONSTANTS, FLOATING
 from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction, Library, LibraryCell
 from edapart.netlist.names import Namespace, Scope, opensta_name
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import signal_nets, supply_nets
+from edapart.netlist.netlist import Netlist, signal_nets, supply_nets
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.physical import find_physical_cells
 from edapart.problem.problem import Problem

@@ -14,7 +14,7 @@ from edapart.flow.floorplan.layout import Box, Die, FloorplanSpec, Pin, Tracks
 from edapart.flow.options import FloorplanOptions
 from edapart.formats.def_reader import Layout, read_def
 from edapart.formats.lef import MAX_LENGTH, read_technology
-from edapart.netlist.technology import Layer, Technology
+from edapart.netlist.library import Layer, Technology
 
 _log = logging.getLogger(__name__)
 

@@ -25,7 +25,7 @@ from edapart.formats.workspace import log_beside, publish
 from edapart.runtime.arrays import Coordinates, Flags
 from edapart.runtime.programs import ToolError
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _ROW_KINDS = {"N": UPRIGHT_ROW, "FS": FLIPPED_ROW}
 _MAX_MOVABLE_AREA = 2**31 - 1  # Coloquinte holds a cell's area in 32 bits
@@ -69,9 +69,7 @@ def place_with_coloquinte(
         if failure and (is_guided or is_macro.any()):
             # The .pl file has the macros without overlap, so they can stay there.
             what = f"{is_macro.sum()} macros stay where they start"
-            logger.warning(
-                "%s: %s (%s)", aux, "the guide is dropped" if is_guided else what, failure
-            )
+            _log.warning("%s: %s (%s)", aux, "the guide is dropped" if is_guided else what, failure)
             circuit = _read(aux)
             circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
             if is_guided:
@@ -157,7 +155,7 @@ def _close_gaps(circuit: Any, is_cell: Flags, site_width: int, floorplan: Record
 def _write_def(guide: Path, output: Path, grid: Grid) -> None:
     """The guide's DEF lists the cells in the order of the Bookshelf files."""
     if not guide.exists():
-        logger.warning("%s is missing, so the block gets no DEF; make the floorplan again", guide)
+        _log.warning("%s is missing, so the block gets no DEF; make the floorplan again", guide)
         return
     found = read_pl(output.with_suffix(".pl"))
     xs, ys = (found.corners.astype(np.int64) * (grid.units // grid.scale)).T.tolist()

@@ -18,8 +18,7 @@ from edapart.netlist.cells import CONSTANTS, CellKind, Form, Pin
 from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction
 from edapart.netlist.names import Namespace, Scope, Signals
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import signal_nets
+from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.runtime.arrays import Ids, Reals
 
 Pairs = Sequence[Sequence[int]]  # of blocks that face each other

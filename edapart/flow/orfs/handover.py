@@ -22,9 +22,8 @@ from edapart.flow.orfs import configs, constraints, floors
 from edapart.flow.orfs.configs import Files
 from edapart.flow.orfs.folder import MANIFEST, WHOLE, Unit, read_units, units_of
 from edapart.flow.orfs.layout import MacroPlan, block_halo
-from edapart.flow.orfs.macros import MacroMaker, Macros
+from edapart.flow.orfs.macros import MacroMaker, Macros, with_clock_cells_in_top
 from edapart.flow.orfs.platform import read_platform
-from edapart.flow.orfs.split import with_clock_cells_in_top
 from edapart.flow.orfs.top_constraints import top_and_whole
 from edapart.flow.orfs.variables import Variables, safe_path
 from edapart.formats.partition import read_partition

@@ -28,7 +28,7 @@ from edapart.flow.orfs.wires import wire_in_blocks
 from edapart.formats.def_reader import Layout, PlacedPin, read_def
 from edapart.formats.def_writer import def_text
 from edapart.formats.workspace import stage, workspace
-from edapart.netlist.technology import Layer
+from edapart.netlist.library import Layer
 from edapart.runtime.programs import flows_folder
 from edapart.runtime.watch import withheld_messages
 

@@ -11,7 +11,7 @@ from edapart.flow.orfs.power import PowerGrid
 from edapart.flow.orfs.survey import Call, calls_in
 from edapart.flow.orfs.variables import Variables
 from edapart.formats.lef import read_technology
-from edapart.netlist.technology import Layer, Technology
+from edapart.netlist.library import Layer, Technology
 
 _log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from edapart.errors import InputError
 from edapart.flow.orfs.survey import Call
-from edapart.netlist.technology import Layer
+from edapart.netlist.library import Layer
 
 _log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
 from edapart.formats.naming import design_name, extension
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 ROLES = {
     ".nodes": "nodes",
@@ -93,7 +93,7 @@ def _listed_in_aux(aux: Path) -> dict[str, Path]:
         unused += pending
     for names, remark in ((absent, "are not there"), (unused, "are not used")):
         if names:
-            logger.warning("%s: %d listed files %s: %s", aux, len(names), remark, " ".join(names))
+            _log.warning("%s: %d listed files %s: %s", aux, len(names), remark, " ".join(names))
     return files
 
 

@@ -17,7 +17,7 @@ from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes
 from edapart.runtime.arrays import Ids, rows_of
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 
 def has_typed_cells(nodes_file: StrPath) -> bool:
@@ -35,7 +35,7 @@ def read_fpga_design(files: Mapping[str, Path], name: str) -> FpgaDesign:
     nets, pin_names = _read_nets(files["nets"], nodes)
     if "wts" in files:
         nets = apply_weights(files["wts"], nodes, nets)[1]
-    logger.warning(
+    _log.warning(
         "%s: FPGA cells have no area, so each weighs 1; balance their types with --resource",
         files["nodes"],
     )

@@ -11,7 +11,7 @@ from edapart.formats.bookshelf.records import Records
 from edapart.netlist.bookshelf import Nets, Nodes
 from edapart.runtime.arrays import Flags
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 _NET_HEADER = re.compile(r"netdegree(?:\s*:\s*|\s+)(\S+)(?:\s+(\S+).*)?", re.IGNORECASE)
 _DIRECTIONS = {
@@ -75,7 +75,7 @@ def _check_pin_count(records: Records, on_terminal: Flags) -> None:
     if declared is not None and declared < found and (omits_pads or records.declares("NumNets")):
         reason = ", with those of terminals" if omits_pads else ""
         message = "%s: NumPins is %d, but the nets have %d pins%s; all are read"
-        logger.warning(message, records.path, declared, found, reason)
+        _log.warning(message, records.path, declared, found, reason)
     else:
         records.check_count("NumPins", found)
 

@@ -11,7 +11,7 @@ from edapart.errors import StrPath
 from edapart.formats.bookshelf.records import Records
 from edapart.netlist.bookshelf import Nodes
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 TERMINAL_KINDS = ("terminal", "terminal_ni")
 
@@ -44,7 +44,7 @@ def read_nodes(path: StrPath) -> Nodes:
     # Writers differ on whether terminal_NI nodes count.
     records.check_count("NumTerminals", len(kinds) - kinds.count("cell"), kinds.count("terminal"))
     if repeats:
-        logger.warning("%s: %d nodes are declared twice alike, and count once", path, repeats)
+        _log.warning("%s: %d nodes are declared twice alike, and count once", path, repeats)
     return _cells_first(shapes, records)
 
 

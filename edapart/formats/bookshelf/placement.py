@@ -12,7 +12,7 @@ from edapart.formats.bookshelf.records import Records
 from edapart.formats.positions import TURNS, Positions
 from edapart.netlist.bookshelf import Nodes, Site
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 
 def read_positions(path: StrPath, nodes: Nodes, *, kept: bool) -> dict[str, str]:
@@ -26,11 +26,11 @@ def read_positions(path: StrPath, nodes: Nodes, *, kept: bool) -> dict[str, str]
         elif "fixed" in "".join(fields[2:]).lower() and not nodes.is_terminal[index[name]]:
             fixed.append(name)
     if unknown:
-        logger.warning("%s: %d names are no node, such as %r", path, len(unknown), unknown[0])
+        _log.warning("%s: %d names are no node, such as %r", path, len(unknown), unknown[0])
     if fixed:
         message = "%s: %d /FIXED cells, such as %r, may go to any block"
         message += "" if kept else " and move within it"
-        logger.warning(message, path, len(fixed), fixed[0])
+        _log.warning(message, path, len(fixed), fixed[0])
     return positions
 
 

@@ -25,7 +25,7 @@ from edapart.netlist.names import Namespace
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 
 def read_bookshelf(paths: Sequence[StrPath], *, ignore_nets: Sequence[str] = ()) -> Problem:
@@ -65,7 +65,7 @@ def _kept_nets(names: Sequence[str], ignored: Sequence[str], path: StrPath) -> F
         if not matches:
             idle.append(pattern)
     if idle:
-        logger.warning("%s: %d --ignore-net patterns match no net: %s", path, len(idle), idle)
+        _log.warning("%s: %d --ignore-net patterns match no net: %s", path, len(idle), idle)
     return kept
 
 
@@ -73,7 +73,7 @@ def _read_design(files: dict[str, Path], path: StrPath) -> Design:
     if "netD" not in files and "nodes" in files and has_typed_cells(files["nodes"]):
         return read_fpga_design(files, design_name(path))
     if "lib" in files and extension(path) not in ROLES:
-        logger.warning("%s: the listed file %s is not used", path, files["lib"].name)
+        _log.warning("%s: the listed file %s is not used", path, files["lib"].name)
     if "netD" in files:
         nodes, nets = read_ispd98(files["netD"], files.get("are"))
     else:
@@ -100,5 +100,5 @@ def _with_all_areas(nodes: Nodes, path: StrPath) -> Nodes:
     known = np.sort(nodes.areas[~missing & ~nodes.is_terminal])
     area = known[len(known) // 2] if len(known) else 1.0
     message = "%s: %d cells, such as %r, have no size and weigh %g each"
-    logger.warning(message, path, missing.sum(), nodes.names[int(missing.argmax())], area)
+    _log.warning(message, path, missing.sum(), nodes.names[int(missing.argmax())], area)
     return replace(nodes, areas=np.where(missing, area, nodes.areas))

@@ -9,7 +9,7 @@ from edapart.errors import StrPath
 from edapart.formats.bookshelf.records import Records
 from edapart.netlist.bookshelf import Nets, Nodes
 
-logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
 
 def apply_weights(path: StrPath, nodes: Nodes, nets: Nets) -> tuple[Nodes, Nets]:
@@ -24,9 +24,7 @@ def apply_weights(path: StrPath, nodes: Nodes, nets: Nets) -> tuple[Nodes, Nets]
 
     of_nodes, of_nets = weights.keys() & nodes.names, weights.keys() & nets.names
     if unknown := [name for name in weights if name not in of_nodes and name not in of_nets]:
-        logger.warning(
-            "%s: %d names are no node or net, such as %r", path, len(unknown), unknown[0]
-        )
+        _log.warning("%s: %d names are no node or net, such as %r", path, len(unknown), unknown[0])
     # A name that is both a node and a net means what most of the other names mean.
     if len(of_nodes) > len(of_nets):
         of_nets -= of_nodes
@@ -39,5 +37,5 @@ def apply_weights(path: StrPath, nodes: Nodes, nets: Nets) -> tuple[Nodes, Nets]
     overruled = ~nodes.is_terminal & ~np.isnan(given) & ~np.isclose(given, areas)
     if overruled.any():
         message = "%s: %d node weights are not used; a cell weighs its width times its height"
-        logger.warning(message, path, overruled.sum())
+        _log.warning(message, path, overruled.sum())
     return replace(nodes, areas=areas), replace(nets, weights=net_weights)

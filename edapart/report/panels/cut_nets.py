@@ -42,7 +42,7 @@ def panel(subject: Subject) -> Panel | None:
         figures = [f"{len(members):,}", *[weight] * weighted]
         tag = " <mark>clock</mark>" * bool(is_clock[chosen[members]].all())
         rows.append((escape(label) + tag, *figures, block_list(subject, touched)))
-    body = table(("net or bus", "nets", *["weight"] * weighted, "blocks"), rows)
+    body = table(("net or bus", "nets", *["weight"] * weighted, f"{subject.noun}s"), rows)
     remarks = (
         ["Names that differ only in a number, shown as *, share a row."]
         if any("*" in row[0] for row in rows)

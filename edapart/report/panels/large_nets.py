@@ -27,7 +27,7 @@ def panel(subject: Subject) -> Panel | None:
             name = escape(net_name(problem, net)) + " <mark>clock</mark>" * is_clock
             blocks = block_list(subject, np.unique(subject.evaluation.blocks[pins]).tolist())
             rows.append((name, f"{sizes[net]:,}", blocks))
-    body = table(("net", "pins", "blocks"), rows) if rows else ""
+    body = table(("net", "pins", f"{subject.noun}s"), rows) if rows else ""
     if has_others and problem.net_names is not None:
         body += note("A clock, reset or scan enable can be left out with --ignore-net.")
     if clocks := report.clock_nets:

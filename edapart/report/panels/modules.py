@@ -58,7 +58,7 @@ def split_panel(subject: Subject) -> Panel | None:
 
 
 def _spread_titles(subject: Subject) -> tuple[str, ...]:
-    return ("by block",) if subject.has_colours else ("blocks", "most in")
+    return (f"by {subject.noun}",) if subject.has_colours else (f"{subject.noun}s", "most in")
 
 
 def _instances(names: Sequence[str]) -> tuple[list[str], Ids]:

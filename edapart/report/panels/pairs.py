@@ -25,7 +25,7 @@ def panel(subject: Subject) -> Panel | None:
     weights = subject.problem.hypergraph.net_weights[evaluation.cut_nets]
     title = "Net weight" if subject.report.weighted else "Nets"
     heading = f"{title} between {'devices' if subject.report.board else 'blocks'}"
-    remark = "A net counts for each pair of the blocks that it touches."
+    remark = f"A net counts for each pair of the {subject.noun}s that it touches."
     if k <= _MOST_IN_FIGURES:
         body = _figures(subject, _matrix(k, *heaviest_pairs(evaluation, weights, k * k)))
         return Panel(heading, body + note(remark))
@@ -90,4 +90,4 @@ def _figures(subject: Subject, matrix: Weights) -> str:
         (labels[a], *("" if a == b else cell(cut) for b, cut in enumerate(row)))
         for a, row in enumerate(matrix.tolist())
     ]
-    return table(("block", *labels), rows, "whole numbered matrix")
+    return table((subject.noun, *labels), rows, "whole numbered matrix")

@@ -5,7 +5,7 @@ from html import escape
 from edapart.report import charts
 from edapart.report.markup import Panel, Subject, block_label, note, table
 from edapart.report.record import Histogram
-from edapart.report.slack import slack_lines
+from edapart.report.wording import slack_lines
 
 _WIDTH, _LEFT, _TOP, _BOTTOM = 520, 56, 22, 170
 

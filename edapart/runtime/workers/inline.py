@@ -1,6 +1,8 @@
-"""Running tasks in the calling process, for a search that is itself a task."""
+"""Running tasks in the calling process: in turn, or on threads, where kernels run side by side."""
 
 from collections.abc import Sequence
+from concurrent import futures
+from typing import Self
 
 from edapart.errors import EngineError
 from edapart.runtime.workers.executor import Task
@@ -31,3 +33,37 @@ class InlineExecutor:
             except EngineError as error:
                 task.error = error
             task.done = True
+
+
+class ThreadExecutor:
+    """For tasks that start no engine, since a thread can be neither forked nor killed.
+
+    Use as a context manager: leaving it drops the tasks that have not begun.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._pool = futures.ThreadPoolExecutor(jobs, "edapart")
+        self._running: dict[Task, futures.Future] = {}
+        self._shared: object = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def share(self, shared: object) -> None:
+        self._shared = shared
+        for future in self._running.values():
+            future.cancel()
+        self._running.clear()
+
+    def submit(self, task: Task) -> None:
+        self._running[task] = self._pool.submit(task.function, self._shared, *task.arguments)
+
+    def wait(self, tasks: Sequence[Task], timeout: float) -> None:
+        if not any(task.done for task in tasks):
+            futures.wait([self._running[task] for task in tasks], timeout, futures.FIRST_COMPLETED)
+        for task in [task for task, future in self._running.items() if future.done()]:
+            task.value, task.done = self._running.pop(task).result(), True

@@ -7,17 +7,15 @@ from fractions import Fraction
 import numpy as np
 
 from edapart.errors import InfeasibleError
-from edapart.hypergraph.balance import block_loads
-from edapart.hypergraph.balance_rules import Epsilon
-from edapart.hypergraph.csr import FREE, contract
+from edapart.hypergraph.balance import Epsilon, block_loads
+from edapart.hypergraph.csr import FREE, simplified
 from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.pack import pack
 from edapart.problem.evaluation import in_units
 from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.search.balanced.prepare import Prepared
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed
 from edapart.search.machinery.steps import ILP_TIMEOUT, repair
+from edapart.search.machinery.task import Instance, timed
 from edapart.specpart.ensemble.ilp import solve_ilp
 
 _ILP_VARIABLES, _ILP_CHECKS = 2000, 2000  # what HiGHS settles in seconds
@@ -32,11 +30,9 @@ def search_for_packing(instance: Instance, start: Solution, rng: Rng) -> tuple[S
     """Try harder than ``packing``. Also says whether no legal partition was proven to exist."""
     graph, balance = instance.graph, instance.balance
     found = repair(instance, start.blocks, rng)
-    n = graph.num_vertices
-    if found.legal or n * balance.k > _ILP_VARIABLES:
+    if found.legal or graph.num_vertices * balance.k > _ILP_VARIABLES:
         return found, False
-    no_nets = graph._replace(net_weights=np.zeros_like(graph.net_weights))
-    bare, _ = contract(no_nets, np.arange(n, dtype=np.int32), n)
+    bare = simplified(graph._replace(net_weights=np.zeros_like(graph.net_weights)))
     with timed("ilp"):
         exact, proven = solve_ilp(bare, balance, None, checks=_ILP_CHECKS, timeout=ILP_TIMEOUT)
     if exact is None or not exact.legal:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.groups import Group, neighbour_groups
 from edapart.runtime.arrays import Ids, Rng
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.steps import better_cycle, recut, solve_anew
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance
 
 
 class Round(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from edapart.hypergraph.balance import Balance, block_loads
 from edapart.hypergraph.csr import Csr, components, contract, to_csr
 from edapart.hypergraph.objective import OBJECTIVES
-from edapart.hypergraph.parts import sorted_by_label
+from edapart.hypergraph.parts import numbered_as_met, sorted_by_label
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.problem.constraints import Constraints
 from edapart.problem.fill import units_with_fill
@@ -44,22 +44,13 @@ def prepare(constraints: Constraints) -> Prepared:
     graph = graph._replace(vertex_weights=weights)
 
     _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
-    vertex_of, count = _numbered_as_met(units_with_fill(constraints), order)
+    vertex_of, count = numbered_as_met(units_with_fill(constraints), order)
     graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, count)
     if len(graph.pins) > _CACHED_PINS:
         position = clustered_positions(graph, balance)
         graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
         vertex_of = position[vertex_of]
     return Prepared(constraints, graph, balance, vertex_of)
-
-
-def _numbered_as_met(units: Ids, order: Ids) -> tuple[Ids, int]:
-    """Renumber the units by their first vertex in ``order``."""
-    met, steps = units[order], np.arange(len(order), dtype=np.int32)
-    first_step = np.full(int(units.max()) + 1, len(order), np.int32)
-    np.minimum.at(first_step, met, steps)
-    number = np.cumsum(first_step[met] == steps, dtype=np.int32) - 1
-    return number[first_step][units], len(first_step)
 
 
 def _resources(constraints: Constraints) -> tuple[Weights, Balance]:

@@ -2,16 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from edapart.hypergraph.solution import Solution
+from edapart.multilevel.splitting import split_deeply
 from edapart.options import PARAMETERS
+from edapart.search.balanced.groups import CYCLES, FLOWS, run_rounds
 from edapart.search.balanced.many_blocks import breeds, go_on_in_groups, search_many_blocks
-from edapart.search.balanced.quick import quick
 from edapart.search.effort import EFFORTS, UNTIMED_REPEATS
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance, timed
+from edapart.search.population import operators
 from edapart.search.population.evolution import Evolution, Plan
+from edapart.search.population.operators import Stock
 from edapart.search.population.portfolio import (
     HINT,
     IMPROVE,
@@ -115,3 +119,26 @@ def _spectral(instance: Instance, scale: float) -> list[Operator]:
 def _closing(instance: Instance) -> list[Operator]:
     exact = [] if "ilp" in instance.settings.without else [ilp_operator(instance)]
     return [overlay_operator(instance), *exact]
+
+
+def quick(supervisor: Supervisor, given: Solution | None) -> None:
+    """The result is ``supervisor.best``. A legal hint, or a named engine, replaces the pass."""
+    graph, balance = supervisor.instance.graph, supervisor.instance.balance
+
+    def each(function: Callable[..., Solution], calls: list[tuple]) -> list[Solution]:
+        found = supervisor.spread("multilevel", _call, [(function, *call) for call in calls])
+        return [value or function(*call) for call, value in zip(calls, found, strict=True)]
+
+    if given is not None:
+        supervisor.run("refine", operators.improve, Stock([given]))
+    elif supervisor.engine_required:
+        supervisor.run("hint", operators.from_quick_engine, Stock([]))
+    if not (given.legal if given else supervisor.engine_required):
+        supervisor.offer("multilevel", split_deeply(graph, balance, supervisor.rng, each))
+    if balance.k > 2:
+        run_rounds(supervisor, [CYCLES, FLOWS])
+
+
+def _call(instance: Instance, function: Callable[..., Any], *arguments: Any) -> Any:
+    with timed("multilevel"):
+        return function(*arguments)

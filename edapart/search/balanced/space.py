@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from edapart.errors import InfeasibleError
-from edapart.hypergraph.balance_rules import Tolerance
+from edapart.hypergraph.balance import Tolerance
 from edapart.hypergraph.csr import FREE, contract, cut_nets
 from edapart.hypergraph.objective import OBJECTIVES
 from edapart.hypergraph.solution import Solution, rank, score
@@ -20,8 +20,8 @@ from edapart.search.balanced.prepare import prepare
 from edapart.search.balanced.presets import run_preset
 from edapart.search.balanced.widening import widened
 from edapart.search.machinery import steps
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance
 from edapart.search.settings import Settings
 from edapart.search.space import Space
 from edapart.specpart.hints.engine import Engine

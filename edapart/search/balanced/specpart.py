@@ -8,10 +8,9 @@ import numpy as np
 
 from edapart.hypergraph.solution import Solution, rank
 from edapart.runtime.arrays import Ids, Reals, Rng
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed, warn
 from edapart.search.machinery.steps import ask_engine, cycle, repair, solve_exactly
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance, timed, warn
 from edapart.search.population.operators import Stock, from_scratch
 from edapart.specpart.embedding.sparsifier import connected, random_cycles
 from edapart.specpart.embedding.supervised import Eigenproblem, merge_embeddings, supervising_blocks

@@ -7,9 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from edapart.hypergraph.balance import block_loads
-from edapart.hypergraph.balance_rules import OF_TARGET, OF_TOTAL, Tolerance
-from edapart.hypergraph.csr import contract
+from edapart.hypergraph.balance import OF_TARGET, OF_TOTAL, Tolerance, block_loads
+from edapart.hypergraph.csr import simplified
 from edapart.multilevel.refine.rebalance import rebalance
 from edapart.runtime.arrays import Ids
 from edapart.search.balanced.feasibility import evident_cause
@@ -70,8 +69,7 @@ def _repacked(prepared: Prepared, blocks: Ids) -> Ids | None:
     graph, balance, n = prepared.graph, prepared.balance, prepared.graph.num_vertices
     if n * balance.k > _REPACKED_PAIRS or evident_cause(prepared):
         return None
-    no_nets = graph._replace(net_weights=np.zeros_like(graph.net_weights))
-    bare, _ = contract(no_nets, np.arange(n, dtype=np.int32), n)
+    bare = simplified(graph._replace(net_weights=np.zeros_like(graph.net_weights)))
     found = rebalance(bare, balance, blocks, np.random.default_rng(0))
     return found.blocks if found.legal else None
 

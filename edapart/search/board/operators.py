@@ -10,8 +10,7 @@ from edapart.search.board.cooling import Recipe
 from edapart.search.board.cycles import from_nothing, v_cycle
 from edapart.search.board.first_blocks import divided_anew, first_blocks
 from edapart.search.board.prepare import BoardModel
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed
+from edapart.search.machinery.task import Instance, timed
 from edapart.search.population.operators import Offspring, Stock
 from edapart.search.population.portfolio import Operator
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr, components, contract, from_nets
+from edapart.hypergraph.parts import numbered_as_met
 from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.fill import units_with_fill
@@ -58,10 +59,7 @@ def prepare(constraints: Constraints, on_board: DesignOnBoard) -> tuple[Csr, Boa
         wiring.widths.copy(),
     )
     order = components(graph, (np.diff(graph.net_start) > _LOCAL_NET) | wiring.is_outer)[2]
-    units = units_with_fill(constraints)
-    _, first_visit = np.unique(units[order[order < n]], return_index=True)
-    vertex_of = np.argsort(np.argsort(first_visit)).astype(np.int32)[units]
-    count = len(first_visit)
+    vertex_of, count = numbered_as_met(units_with_fill(constraints), order[order < n])
     graph = contract(graph, np.append(vertex_of, np.int32(count)), count + 1)[0]
 
     totals = weights.sum(axis=0)

@@ -16,8 +16,8 @@ from edapart.search.board.first_blocks import first_blocks
 from edapart.search.board.operators import operators, recipe
 from edapart.search.board.prepare import BoardModel, prepare
 from edapart.search.board.presets import run_preset, usual_work
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Supervisor
+from edapart.search.machinery.task import Instance
 from edapart.search.population.operators import Stock
 from edapart.search.settings import Settings
 from edapart.search.space import Space

@@ -11,8 +11,7 @@ from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.splitting import split_deeply
 from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.workers.isolate import IsolatedCallError
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed, warn
+from edapart.search.machinery.task import Instance, timed, warn
 from edapart.specpart.ensemble.ilp import solve_ilp
 from edapart.specpart.hints.engine import mode_for, with_tight_caps
 

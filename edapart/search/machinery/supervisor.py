@@ -12,8 +12,7 @@ import numpy as np
 from edapart.errors import EdapartError, EngineError
 from edapart.hypergraph.solution import Solution, rank
 from edapart.runtime.workers.executor import Executor, Task
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import current, observed
+from edapart.search.machinery.task import Instance, current, observed
 from edapart.specpart.hints.engine import time_allowed
 
 _log = logging.getLogger(__name__)

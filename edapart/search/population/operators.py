@@ -8,10 +8,7 @@ from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.cycles import agreement
 from edapart.multilevel.groups import neighbour_groups
 from edapart.multilevel.scratch import partition_anew
-from edapart.multilevel.splitting import split_deeply
 from edapart.runtime.arrays import Reals, Rng
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed
 from edapart.search.machinery.steps import (
     GROWN_BLOCKS,
     ask_engine,
@@ -22,6 +19,7 @@ from edapart.search.machinery.steps import (
     repair,
     solve_exactly,
 )
+from edapart.search.machinery.task import Instance, timed
 from edapart.specpart.ensemble.overlay import overlay
 
 CALL_OVERHEAD = 6000  # what a multilevel run costs beyond its pins, in pins
@@ -53,12 +51,12 @@ def from_quick_engine(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
 
 
 def from_scratch(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
-    graph, balance = instance.graph, instance.balance
+    if instance.balance.k > GROWN_BLOCKS:
+        return Offspring([plain_run(instance, rng)])
     with timed("multilevel"):
-        if balance.k > GROWN_BLOCKS:
-            solution = split_deeply(graph, balance, rng)
-        else:
-            solution = partition_anew(graph, balance, rng, _pull(instance, stock, rng))
+        solution = partition_anew(
+            instance.graph, instance.balance, rng, _pull(instance, stock, rng)
+        )
     return Offspring([recut(instance, solution, rng)])
 
 

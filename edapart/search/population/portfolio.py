@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.runtime.arrays import Rng
-from edapart.search.machinery.instance import Instance
+from edapart.search.machinery.task import Instance
 from edapart.search.population import operators
 from edapart.search.population.operators import CALL_OVERHEAD, Offspring, Stock
 
@@ -32,7 +32,7 @@ def _spectral(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
     return spectral(instance, stock, rng)
 
 
-# Costs are mean times on the benchmarks, against that of a plain run.
+# Costs are nominal, and not timed in the run, so that a seed repeats.
 HINT = Operator("hint", operators.from_engine, (0, 0), 12)
 QUICK_HINT = Operator("hint", operators.from_quick_engine, (0, 0), 7)
 IMPROVE = Operator("refine", operators.improve, (1, 1), 1)

@@ -6,14 +6,13 @@ some of the trees. Its embedding then guides the coarsening of later runs.
 
 import numpy as np
 
-from edapart.hypergraph.csr import Csr, contract, project
+from edapart.hypergraph.csr import Csr, project, simplified
 from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.cycles import log_uniform, uncoarsen
 from edapart.runtime.arrays import Ids, Reals, Rng
-from edapart.search.machinery.instance import Instance
-from edapart.search.machinery.notes import timed, warn
 from edapart.search.machinery.steps import cycle, recut
+from edapart.search.machinery.task import Instance, timed, warn
 from edapart.search.population.operators import Offspring, Stock
 from edapart.specpart.embedding.supervised import Eigenproblem, merge_embeddings
 from edapart.specpart.trees.partition import metis_on_tree, sweep
@@ -21,7 +20,7 @@ from edapart.specpart.trees.spanning import build_tree, tree_family
 
 _SHRINK = 2.5  # of the hypergraph before it is embedded, which makes the step that much cheaper
 _PROBLEMS = 4  # eigenproblems at most, whatever k is
-_ITERATIONS = 4  # of LOBPCG; a rough embedding cuts as well as a converged one
+_ITERATIONS = 4  # of LOBPCG; it only has to put the vertices in a rough order
 _TREES = 2  # that are cut, of the paper's whole family
 _HINT_WEIGHTS = (0.2, 30)  # a weak hint lets the embedding lead somewhere new
 _LARGE_NET = 200
@@ -56,10 +55,10 @@ def spectral(instance: Instance, stock: Stock, rng: Rng) -> Offspring:
 
 def _without_large_nets(graph: Csr) -> Csr:
     """They can hold most of the pins, and say little about position."""
-    n, weights = graph.num_vertices, graph.net_weights * (np.diff(graph.net_start) <= _LARGE_NET)
+    weights = graph.net_weights * (np.diff(graph.net_start) <= _LARGE_NET)
     if weights.all() or not weights.any():
         return graph
-    return contract(graph._replace(net_weights=weights), np.arange(n, dtype=np.int32), n)[0]
+    return simplified(graph._replace(net_weights=weights))
 
 
 def _eigenvectors(problem: Eigenproblem, k: int, m: int, rng: Rng) -> list[Reals]:

@@ -33,8 +33,8 @@ class _Prices(Weighting):
         problem = space.constraints.problem
         wiring = wiring_of(problem).wiring  # it has the ignored nets too, which are ports
         is_cell = wiring.pins < problem.num_cells
-        nets, vertices = rows_of(wiring.net_start)[is_cell], space.vertex_of[wiring.pins[is_cell]]
-        nets, self._pins = distinct_pairs(nets, vertices)
+        vertices = space.vertex_of[wiring.pins[is_cell]]
+        nets, self._pins = distinct_pairs(rows_of(wiring.net_start)[is_cell], vertices)
         used, self._starts, self._sizes = np.unique(nets, return_index=True, return_counts=True)
         self._is_outer, self._most, self._unit = wiring.is_outer[used], most, space.usual_weight
         self._k, self._caution = space.constraints.k, 1.0

@@ -9,8 +9,8 @@ from edapart.hypergraph.solution import Solution
 from edapart.runtime.arrays import Rng
 from edapart.runtime.workers.inline import InlineExecutor
 from edapart.search.balanced.presets import run_preset
-from edapart.search.machinery.instance import Instance
 from edapart.search.machinery.supervisor import Stop, Supervisor
+from edapart.search.machinery.task import Instance
 from edapart.search.settings import Settings
 from edapart.search.warm_up import load_kernels
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.hypergraph.balance_rules import Tolerance
+from edapart.hypergraph.balance import Tolerance
 from edapart.hypergraph.solution import Solution
 from edapart.netlist.areas import cell_areas
 from edapart.netlist.netlist import Netlist

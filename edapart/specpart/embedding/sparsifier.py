@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.hypergraph.csr import FREE, Csr, components, contract
+from edapart.hypergraph.csr import FREE, Csr, components, simplified
 from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.runtime.jit import RandomState, lean_kernel, random_state, shuffle, wide
 
@@ -52,7 +52,7 @@ def connected(graph: Csr, blocks: Ids, rng: Rng) -> Csr:
         net_weights=np.concatenate([graph.net_weights, np.full(len(tied), weight)]),
         fixed=np.full_like(graph.fixed, FREE),
     )
-    return contract(extended, np.arange(len(label), dtype=np.int32), len(label))[0]
+    return simplified(extended)
 
 
 @lean_kernel

@@ -7,7 +7,6 @@ import numpy as np
 from edapart.hypergraph.csr import Csr
 from edapart.runtime.arrays import Ids, Reals, Rng
 from edapart.specpart.embedding.laplacians import balance_product, clique_product, hint_product
-from edapart.specpart.embedding.lda import discriminant_directions
 from edapart.specpart.embedding.lobpcg import lowest_eigenvectors
 from edapart.specpart.embedding.multigrid import Multigrid
 from edapart.specpart.embedding.sparsifier import connected, random_cycles
@@ -71,3 +70,21 @@ def supervising_blocks(k: int) -> range:
 def merge_embeddings(parts: list[Reals], hint: Ids, count: int) -> Reals:
     """Reduce the eigenvectors of several problems to at most ``count`` coordinates."""
     return parts[0] if len(parts) == 1 else discriminant_directions(np.vstack(parts), hint, count)
+
+
+def discriminant_directions(x: Reals, labels: Ids, count: int) -> Reals:
+    """Project the coordinates (rows) of ``x`` onto those that best separate the labels.
+
+    There are at most one fewer than there are labels.
+    """
+    _, classes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    x = x - x.mean(axis=1, keepdims=True)
+    x /= np.maximum(x.std(axis=1, keepdims=True), 1e-300)
+    means = np.array([np.bincount(classes, row) for row in x]) / sizes
+    spread = x - means[:, classes]
+    # One-against-the-rest eigenvectors are nearly dependent, so the scatter needs a ridge.
+    within = spread @ spread.T + 1e-8 * len(labels) * np.eye(len(x))
+    whiten = np.linalg.inv(np.linalg.cholesky(within))
+    _, directions = np.linalg.eigh(whiten @ (means * sizes) @ means.T @ whiten.T)
+    kept = max(1, min(count, len(sizes) - 1))
+    return directions[:, ::-1][:, :kept].T @ whiten @ x

@@ -3,18 +3,18 @@
 import contextlib
 import subprocess
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from edapart.errors import EngineError
-from edapart.hypergraph.csr import FREE, Csr
+from edapart.hypergraph.csr import Csr
 from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.runtime.programs import Program
 from edapart.specpart.hints.engine import time_allowed
 
-GRAPH_FILE, FIX_FILE = "graph.hgr", "graph.fix"
+GRAPH_FILE, FIX_FILE, CONFIG_FILE = "graph.hgr", "graph.fix", "kahypar.ini"
 _USAGE_SECONDS = 10.0
 
 
@@ -37,23 +37,22 @@ def run_program(
     graph: Csr,
     k: int,
     rng: Rng,
-    *,
-    vertex_weights: Weights,
-    net_weights: Weights,
-    add_files: Callable[[Path], object] = lambda folder: None,
+    weights: tuple[Weights, Weights],
+    config: str = "",
 ) -> Ids:
-    """Run ``command`` in a private folder that holds GRAPH_FILE, and FIX_FILE if need be.
+    """Run ``command`` in a private folder that holds GRAPH_FILE, and the other two if need be.
 
-    The vertices are shuffled, since some programs take no seed.
+    ``weights`` are of the vertices and the nets. Vertices are shuffled, as some take no seed.
     """
     order = rng.permutation(graph.num_vertices)
     position = np.argsort(order)
     with tempfile.TemporaryDirectory(prefix="edapart-engine-") as name:
         folder = Path(name)
-        _write_graph(folder / GRAPH_FILE, graph, position, vertex_weights[order], net_weights)
-        if has_fixed(graph):
+        _write_graph(folder / GRAPH_FILE, graph, position, weights[0][order], weights[1])
+        if graph.has_fixed:
             np.savetxt(folder / FIX_FILE, graph.fixed[order], fmt="%d")
-        add_files(folder)
+        if config:
+            (folder / CONFIG_FILE).write_text(config, encoding="utf-8")
         last_words = _execute(program, command, folder, time_allowed(graph))
         results = sorted(folder.glob(f"{GRAPH_FILE}.part*"))
         if not results:
@@ -70,10 +69,6 @@ def usage_of(path: str) -> str:
         with contextlib.suppress(OSError, subprocess.TimeoutExpired):
             _run_logged([path], Path(name), _USAGE_SECONDS)
         return _log_tail(Path(name), 100_000)
-
-
-def has_fixed(graph: Csr) -> bool:
-    return bool((graph.fixed != FREE).any())
 
 
 def _write_graph(

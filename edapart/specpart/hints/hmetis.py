@@ -14,7 +14,6 @@ from edapart.specpart.hints.external import (
     FIX_FILE,
     GRAPH_FILE,
     engine_program,
-    has_fixed,
     run_program,
     usage_of,
 )
@@ -44,7 +43,7 @@ class Hmetis:
         k, runs = balance.k, "10" if mode.thorough else "2"
         factor = split_imbalance(caps.mean() / weights.sum(), k)
         whole_factor = str(min(49, max(1, math.floor(factor + 0.05))))
-        fix = [FIX_FILE] if has_fixed(graph) else []
+        fix = [FIX_FILE] if graph.has_fixed else []
         if self._variant == "2.0":
             arguments = [str(k), "-ptype=rb", f"-ufactor={max(factor, 0.1):.3f}", f"-nruns={runs}"]
             arguments += [f"-seed={rng.integers(2**31)}", *(f"-fixed={name}" for name in fix)]
@@ -58,15 +57,8 @@ class Hmetis:
             schemes = [mode.options[name] for name in _SCHEMES]
             arguments = [*fix, str(k), whole_factor, runs, *schemes, "0"]
         shrink = min(1, _MAX_NET_WEIGHT / graph.net_weights.max(initial=1))
-        return run_program(
-            HMETIS,
-            [self._path, GRAPH_FILE, *arguments],
-            graph,
-            k,
-            rng,
-            vertex_weights=weights,
-            net_weights=np.ceil(graph.net_weights * shrink).astype(np.int64),
-        )
+        both = weights, np.ceil(graph.net_weights * shrink).astype(np.int64)
+        return run_program(HMETIS, [self._path, GRAPH_FILE, *arguments], graph, k, rng, both)
 
 
 def _variant_of(path: str) -> str:

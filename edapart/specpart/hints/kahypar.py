@@ -11,14 +11,14 @@ from edapart.hypergraph.narrow_weights import fit_weights, single_resource
 from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.specpart.hints.engine import Choices, Mode
 from edapart.specpart.hints.external import (
+    CONFIG_FILE,
     FIX_FILE,
     GRAPH_FILE,
     advice_on,
     engine_program,
-    has_fixed,
     run_program,
 )
-from edapart.specpart.hints.wheel import MTKAHYPAR_CHOICES, mtkahypar_weights, preset_of
+from edapart.specpart.hints.packages import MTKAHYPAR_CHOICES, mtkahypar_weights, preset_of
 
 KAHYPAR = engine_program("KaHyPar", "EDAPART_KAHYPAR", "KaHyPar", "kahypar")
 MTKAHYPAR = engine_program("Mt-KaHyPar", "EDAPART_MTKAHYPAR", "MtKaHyPar", "mtkahypar")
@@ -87,19 +87,12 @@ class KaHyPar:
 
     def _run(self, config: str, graph: Csr, balance: Balance, rng: Rng) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance, positive=True)
-        options = ["-o", self._objective, "-m", "direct", "-p", "kahypar.ini", "-w", "true"]
+        options = ["-o", self._objective, "-m", "direct", "-p", CONFIG_FILE, "-w", "true"]
         if caps.min() != caps.max():
             options.append("--use-individual-part-weights=true")
-        return run_program(
-            KAHYPAR,
-            [self._path, *options, *_shared_options(graph, weights, caps, rng)],
-            graph,
-            balance.k,
-            rng,
-            vertex_weights=weights,
-            net_weights=fit_weights(graph.net_weights),
-            add_files=lambda folder: (folder / "kahypar.ini").write_text(config, encoding="utf-8"),
-        )
+        command = [self._path, *options, *_shared_options(graph, weights, caps, rng)]
+        both = weights, fit_weights(graph.net_weights)
+        return run_program(KAHYPAR, command, graph, balance.k, rng, both, config)
 
 
 class MtKaHyParProgram:
@@ -114,15 +107,9 @@ class MtKaHyParProgram:
         options += ["-t", "1", "--write-partition-file=true"]
         if mode.options["vcycles"] != "0":
             options.append(f"--num-vcycles={mode.options['vcycles']}")
-        return run_program(
-            MTKAHYPAR,
-            [self._path, *options, *_shared_options(graph, weights, caps, rng)],
-            graph,
-            balance.k,
-            rng,
-            vertex_weights=weights,
-            net_weights=fit_weights(graph.net_weights),
-        )
+        command = [self._path, *options, *_shared_options(graph, weights, caps, rng)]
+        both = weights, fit_weights(graph.net_weights)
+        return run_program(MTKAHYPAR, command, graph, balance.k, rng, both)
 
 
 def _shared_options(graph: Csr, weights: Weights, caps: Weights, rng: Rng) -> list[str]:
@@ -131,7 +118,7 @@ def _shared_options(graph: Csr, weights: Weights, caps: Weights, rng: Rng) -> li
     epsilon = max(1e-6, caps.mean() / -(-int(weights.sum()) // k) - 1)
     options = ["-h", GRAPH_FILE, "-k", str(k), "-e", f"{epsilon:.6f}"]
     options += ["--seed", str(rng.integers(2**31))]
-    if has_fixed(graph):
+    if graph.has_fixed:
         options += ["-f", FIX_FILE]
     if caps.min() != caps.max():
         options += ["--part-weights", *map(str, caps)]

@@ -6,8 +6,7 @@ from edapart.errors import EngineError, InputError, StrPath
 from edapart.specpart.hints.engine import Engine
 from edapart.specpart.hints.hmetis import Hmetis
 from edapart.specpart.hints.kahypar import KaHyPar, MtKaHyParProgram
-from edapart.specpart.hints.metis import Metis
-from edapart.specpart.hints.wheel import MtKaHyParWheel
+from edapart.specpart.hints.packages import Metis, MtKaHyParWheel
 
 
 def find_engine(name: str | None, config: StrPath | None = None, objective: str = "cut") -> Engine:

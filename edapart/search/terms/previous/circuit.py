@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.supplies import signal_nets
+from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.runtime.arrays import Flags, Ids, Indices, Weights, ranges
 
 LOCAL_NET = 32  # pins; a larger net, such as a clock, says little about where a cell is

@@ -26,11 +26,10 @@ from edapart.search.space import Space
 from edapart.search.start import completed_homes
 from edapart.search.term import Mending, Term, Weighting
 from edapart.search.terms.anchors import Anchors
-from edapart.search.terms.previous.account import describe_change
 from edapart.search.terms.previous.anew import cost_if_same_problem, renumbered
+from edapart.search.terms.previous.change import compare, describe_change
 from edapart.search.terms.previous.earlier import earlier_of, read_earlier
 from edapart.search.terms.previous.matching import Earlier
-from edapart.search.terms.previous.plan import compare
 from edapart.search.weighted import Nets
 
 _log = logging.getLogger(__name__)

@@ -1,4 +1,4 @@
-"""How today's design differs from that of an earlier result."""
+"""How today's design, and then its partition, differ from an earlier result."""
 
 import logging
 from dataclasses import dataclass
@@ -6,15 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from edapart.hypergraph.csr import FREE
+from edapart.problem.board import set_bits
 from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import Evaluation
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids
+from edapart.report.record import Changes, Move
+from edapart.runtime.arrays import DeviceSets, Flags, Ids
 from edapart.search.terms.previous.matching import Earlier, Matching, match
 from edapart.search.terms.previous.percolation import NONE
 
 _log = logging.getLogger(__name__)
 
 _LITTLE = 0.5  # of the logic cells; with fewer matched, mending the earlier result will not do
+_MOST_NAMED = 1000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,4 +57,32 @@ def compare(constraints: Constraints, earlier: Earlier) -> Change:
         matching=matching,
         before=before,
         is_small=is_small and had == k,
+    )
+
+
+def describe_change(change: Change, result: Evaluation, copies: DeviceSets | None) -> Changes:
+    """Writing the result replaces ``changed_blocks`` by what a comparison of the files finds."""
+    problem, earlier, matching = change.problem, change.earlier, change.matching
+    cells, blocks, k = problem.num_cells, result.blocks, len(result.loads)
+    before, now = change.before[:cells], blocks[:cells]
+    moved = np.flatnonzero((before != FREE) & (before != now))
+    # A list of names does not say which were ports; those that are gone count as cells.
+    is_gone = np.ones(len(earlier.names), np.bool_)
+    is_gone[matching.partner[matching.partner != NONE]] = False
+    deleted = np.flatnonzero(is_gone[: earlier.netlist.num_cells if earlier.netlist else None])
+    touched = (change.edited | matching.renamed | matching.resized)[:cells]
+    changed = np.concatenate([now[touched], now[moved], before[moved], earlier.blocks[deleted]])
+    if result.board:  # ``copies`` are those that the cells had
+        changed = np.append(
+            changed, set_bits(result.board.copies ^ (0 if copies is None else copies))[1]
+        )
+    names = problem.labels
+    return Changes(
+        matched=int((before != FREE).sum()),
+        matched_by_structure=int(matching.renamed.sum()),
+        new=int((before == FREE).sum()),
+        deleted=len(deleted),
+        moved=len(moved),
+        moves=[Move(names[c], int(before[c]), int(now[c])) for c in moved[:_MOST_NAMED].tolist()],
+        changed_blocks=np.unique(changed[changed < k]).tolist(),
     )

@@ -1,4 +1,4 @@
-"""Mt-KaHyPar through its Python wheel."""
+"""The engines that are Python packages: Mt-KaHyPar's wheel, and METIS where that is missing."""
 
 from itertools import pairwise
 from typing import Any
@@ -9,6 +9,7 @@ from edapart.errors import EngineError
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import FREE, Csr
 from edapart.hypergraph.narrow_weights import fit_weights, single_resource
+from edapart.multilevel.metis import partition_graph
 from edapart.runtime.arrays import Ids, Rng, Weights
 from edapart.runtime.workers.isolate import IsolatedCallError, run_isolated
 from edapart.specpart.hints.engine import Choices, Mode, time_allowed
@@ -69,6 +70,21 @@ def prepare(graph: Csr, balance: Balance, seed: int, mode: Mode) -> tuple[Any, A
     hypergraph = library.create_hypergraph(
         context, graph.num_vertices, graph.num_nets, nets, weights.tolist(), net_weights
     )
-    if (graph.fixed != FREE).any():
+    if graph.has_fixed:
         hypergraph.add_fixed_vertices(graph.fixed.tolist(), balance.k)
     return hypergraph, context
+
+
+class Metis:
+    name = "metis"
+
+    def __init__(self) -> None:
+        self.choices: Choices = {}
+
+    def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
+        from edapart.specpart.embedding.sparsifier import random_cycles  # brings SciPy
+
+        edges = random_cycles(graph, 2, rng)
+        return partition_graph(
+            *edges, graph.vertex_weights, balance, rng, 4 if mode.thorough else 1
+        )

@@ -1,4 +1,4 @@
-"""What a task notes down as it runs, to be sent back with its result."""
+"""What a task of a search is given, and what it notes down to be sent back with its result."""
 
 import time
 from collections import defaultdict
@@ -6,7 +6,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+from edapart.hypergraph.balance import Balance
+from edapart.hypergraph.csr import Csr
+from edapart.search.settings import Settings
+from edapart.specpart.hints.engine import Engine
+
+
+class Instance(NamedTuple):
+    graph: Csr
+    balance: Balance
+    engine: Engine
+    settings: Settings
+    objective: str = "cut"  # for the engine; our own stages find its prices in the graph
 
 
 @dataclass
