@@ -93,9 +93,6 @@ ep_weighted := $(and $(ep_timed),$(strip $(TIMING_PATHS) $(TIMING_WEIGHT)))
 ifneq ($(and $(ep_weighted),$(strip $(NET_WEIGHTS_FILE))),)
 $(error TIMING_PATHS and TIMING_WEIGHT make net weights; set them or NET_WEIGHTS_FILE, not both)
 endif
-ifeq ($(strip $(INCREMENTAL))$(if $(PLACEMENT_FILE),/both),1/both)
-$(error set INCREMENTAL or PLACEMENT_FILE, not both; the last partition already follows it)
-endif
 $(if $(strip $(CORE_UTILIZATION)),,$(warning CORE_UTILIZATION is empty, so it is 70))
 ep_planned := $(if $(filter 0,$(FLOORPLAN)),,1)
 ifneq ($(and $(ep_planned),$(strip $(PLACEMENT_FILE)),$(if $(strip $(FLOORPLAN_DEF)),,1)),)
