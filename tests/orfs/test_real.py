@@ -14,13 +14,16 @@ pytestmark = [
     needs_openroad,
     pytest.mark.skipif("FLOW_HOME" not in os.environ, reason="needs FLOW_HOME"),
 ]
+PAGES, HARDENING = ("README.md", "docs/harden.md"), re.compile(r"```sh\n([^`]*FLOW_HOME[^`]*)```")
 
 
 def test_gcd_is_routed_without_a_violation(tmp_path, edapart_program):
-    config = Path(os.environ["FLOW_HOME"], "designs/nangate45/gcd/config.mk")
-    command = ["make", "-f", ROOT / "flows/edapart.mk", f"DESIGN_CONFIG={config}", "harden"]
-    command += [f"EDAPART={edapart_program}", "EDAPART_FLAGS=--preset quick"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    ((command,),) = {tuple(HARDENING.findall((ROOT / page).read_text())) for page in PAGES}
+    path = f"{Path(edapart_program).parent}{os.pathsep}{os.environ['PATH']}"
+    variables = os.environ | {"PATH": path, "EDAPART_FLAGS": "--preset quick"}
+    done = subprocess.run(
+        command, shell=True, cwd=tmp_path, env=variables, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     orfs = tmp_path / "out/gcd/orfs"
     whole, top = (
