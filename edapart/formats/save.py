@@ -43,7 +43,6 @@ def write_design_files(
         write_block_designs(problem.source, blocks, k, folder / "netlists", utilisation=utilisation)
     elif isinstance(problem.source, Netlist):
         from edapart.formats.bookshelf.from_netlist import design_of_netlist
-        from edapart.formats.save import write_instance_files
         from edapart.formats.verilog import write_block_netlists
 
         netlists = folder / "netlists"
@@ -52,7 +51,8 @@ def write_design_files(
         problem, blocks = built or (problem, blocks)
         ports = write_block_netlists(problem, blocks, k, netlists, keep_hierarchy=keep_hierarchy)
         if design := design_of_netlist(problem):
-            write_block_designs(design, blocks, k, folder / "bookshelf", utilisation=utilisation)
+            by_node = blocks[design.vertices]
+            write_block_designs(design, by_node, k, folder / "bookshelf", utilisation=utilisation)
     return ports
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from edapart.runtime.arrays import Flags, Indices, Reals
 
 
@@ -31,6 +33,21 @@ class Nets:
     directions: Sequence[str]  # "I", "O" or "B"
     x_offsets: Reals
     y_offsets: Reals
+
+
+def plain_nets(
+    names: Sequence[str], start: Sequence[int], nodes: Sequence[int], directions: Sequence[str]
+) -> Nets:
+    """Nets of weight 1, whose pins are at the centres of their nodes."""
+    return Nets(
+        names=names,
+        weights=np.ones(len(names)),
+        start=np.array(start, np.int64),
+        nodes=np.array(nodes, np.int64),
+        directions=directions,
+        x_offsets=np.zeros(len(nodes)),
+        y_offsets=np.zeros(len(nodes)),
+    )
 
 
 @dataclass(frozen=True)

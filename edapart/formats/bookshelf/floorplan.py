@@ -24,14 +24,6 @@ class Shapes:
     row_height: int
 
 
-@dataclass(frozen=True, kw_only=True)
-class Floorplan:
-    num_rows: int
-    sites_in_row: int
-    x: Coordinates  # lower left corners, of the cells and then of the terminals
-    y: Coordinates
-
-
 def integer_shapes(design: Design) -> Shapes:
     nodes, site = design.nodes, design.site
     is_cell = ~nodes.is_terminal
@@ -63,8 +55,13 @@ def integer_shapes(design: Design) -> Shapes:
     )
 
 
-def plan_block(shapes: Shapes, cells: Indices, num_terminals: int, utilisation: float) -> Floorplan:
-    """Make a near-square core with terminals around it and the tall cells packed inside."""
+def plan_block(
+    shapes: Shapes, cells: Indices, num_terminals: int, utilisation: float
+) -> tuple[int, int, Coordinates]:
+    """Make a near-square core with terminals around it and the tall cells packed inside.
+
+    Returns its rows, the sites in each, and the lower left corners of cells and then terminals.
+    """
     sites = -(-shapes.widths[cells] // shapes.site_width)
     rows = -(-shapes.heights[cells] // shapes.row_height)
     needed = float(sites @ rows.astype(np.float64)) / utilisation  # in sites
@@ -82,16 +79,10 @@ def plan_block(shapes: Shapes, cells: Indices, num_terminals: int, utilisation: 
     while (corners := _pack(sites[tall], rows[tall], sites_in_row, num_rows)) is None:
         sites_in_row += 1 + sites_in_row // 50
 
-    x, y = np.zeros(len(cells), np.int64), np.zeros(len(cells), np.int64)
-    x[tall], y[tall] = corners[:, 0] * shapes.site_width, corners[:, 1] * shapes.row_height
+    of_cells = np.zeros((len(cells), 2), np.int64)
+    of_cells[tall] = corners * (shapes.site_width, shapes.row_height)
     width, height = sites_in_row * shapes.site_width, num_rows * shapes.row_height
-    terminal_x, terminal_y = _around(width, height, num_terminals)
-    return Floorplan(
-        num_rows=num_rows,
-        sites_in_row=sites_in_row,
-        x=np.concatenate([x, terminal_x]),
-        y=np.concatenate([y, terminal_y]),
-    )
+    return num_rows, sites_in_row, np.vstack([of_cells, _around(width, height, num_terminals)])
 
 
 def _whole_scale(lengths: Reals) -> int:
@@ -131,10 +122,10 @@ def _pack(
     return corners
 
 
-def _around(width: int, height: int, count: int) -> tuple[Coordinates, Coordinates]:
+def _around(width: int, height: int, count: int) -> Coordinates:
     """Spread points evenly, anticlockwise, on the core's edge."""
     corners = np.cumsum([0, width, height, width, height], dtype=np.float64)
     along = np.floor((np.arange(count) + 0.5) * corners[-1] / max(count, 1))
     x = np.interp(along, corners, [0, width, width, 0, 0])
     y = np.interp(along, corners, [0, 0, height, height, 0])
-    return np.rint(x).astype(np.int64), np.rint(y).astype(np.int64)
+    return np.rint(np.column_stack([x, y])).astype(np.int64)

@@ -14,7 +14,7 @@ from edapart.formats.bookshelf.records import Records
 from edapart.formats.bookshelf.weights import apply_weights
 from edapart.formats.naming import file_stem
 from edapart.formats.text import read_text
-from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes
+from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes, plain_nets
 from edapart.runtime.arrays import Ids, rows_of
 
 _log = logging.getLogger(__name__)
@@ -88,16 +88,7 @@ def _read_nets(path: StrPath, nodes: Nodes) -> tuple[Nets, list[str]]:
         start.append(len(pins))
     if not names:
         raise records.error("holds no nets")
-    nets = Nets(
-        names=names,
-        weights=np.ones(len(names)),
-        start=np.array(start, np.int64),
-        nodes=np.array(pins, np.int64),
-        directions=["B"] * len(pins),
-        x_offsets=np.zeros(len(pins)),
-        y_offsets=np.zeros(len(pins)),
-    )
-    return nets, pin_names
+    return plain_nets(names, start, pins, ["B"] * len(pins)), pin_names
 
 
 def write_fpga_blocks(design: FpgaDesign, blocks: Ids, k: int, folder: Path) -> None:
@@ -107,10 +98,8 @@ def write_fpga_blocks(design: FpgaDesign, blocks: Ids, k: int, folder: Path) -> 
     net_of_pin = rows_of(nets.start)
     block_of_pin = blocks[nets.nodes]
     for block in range(k):
-        cells, pins = (
-            np.flatnonzero(blocks == block).tolist(),
-            np.flatnonzero(block_of_pin == block),
-        )
+        cells = np.flatnonzero(blocks == block).tolist()
+        pins = np.flatnonzero(block_of_pin == block)
         weighted = (net for net in np.unique(net_of_pin[pins]) if nets.weights[net] != 1)
         placed = (names[cell] for cell in cells if names[cell] in design.positions)
         contents = {

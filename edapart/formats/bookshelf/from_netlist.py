@@ -5,18 +5,19 @@ from itertools import compress
 
 import numpy as np
 
-from edapart.formats.bookshelf.writer import Excerpt
-from edapart.netlist.bookshelf import Nets, Nodes, Site
+from edapart.netlist.bookshelf import Design, Nets, Nodes, Site
 from edapart.netlist.library import Direction, LibraryCell, LibraryPin
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Indices
 
 _CELL_PIN = {Direction.INPUT: "I", Direction.OUTPUT: "O"}
 _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drives its net
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetlistDesign(Excerpt):
+class NetlistDesign(Design):
+    vertices: Indices  # by node, since the physical cells are left out
     pin_names: list[str]  # by pin of the nets: the cell's pin, or "" for a port
 
 

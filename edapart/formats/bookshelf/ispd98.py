@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.netlist.bookshelf import Nets, Nodes
+from edapart.netlist.bookshelf import Nets, Nodes, plain_nets
 from edapart.runtime.arrays import Reals
 
 MAX_MODULES = 200_000_000
@@ -73,15 +73,7 @@ def read_ispd98(netlist: StrPath, areas_path: StrPath | None) -> tuple[Nodes, Ne
         areas=np.where(is_terminal, 0.0, areas),
         is_terminal=is_terminal,
     )
-    return nodes, Nets(
-        names=[""] * len(start),
-        weights=np.ones(len(start)),
-        start=np.array([*start, len(pins)], np.int64),
-        nodes=np.array(pins, np.int64),
-        directions=directions,
-        x_offsets=np.zeros(len(pins)),
-        y_offsets=np.zeros(len(pins)),
-    )
+    return nodes, plain_nets([""] * len(start), [*start, len(pins)], pins, directions)
 
 
 def _read_header(

@@ -3,12 +3,13 @@
 import logging
 import re
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.netlist.bookshelf import Nets, Nodes
+from edapart.netlist.bookshelf import Nets, Nodes, plain_nets
 from edapart.runtime.arrays import Flags
 
 _log = logging.getLogger(__name__)
@@ -56,16 +57,9 @@ def read_nets(path: StrPath, nodes: Nodes) -> Nets:
     if not names and not records.declares("NumNets"):
         raise records.error("holds no nets; if that is right, say 'NumNets : 0'")
     records.check_count("NumNets", len(names))
-    _check_pin_count(records, nodes.is_terminal[np.array(pins, np.int64)])
-    return Nets(
-        names=names,
-        weights=np.ones(len(names)),
-        start=np.array(start, np.int64),
-        nodes=np.array(pins, np.int64),
-        directions=directions,
-        x_offsets=np.array(offsets[::2]),
-        y_offsets=np.array(offsets[1::2]),
-    )
+    nets = plain_nets(names, start, pins, directions)
+    _check_pin_count(records, nodes.is_terminal[nets.nodes])
+    return replace(nets, x_offsets=np.array(offsets[::2]), y_offsets=np.array(offsets[1::2]))
 
 
 def _check_pin_count(records: Records, on_terminal: Flags) -> None:

@@ -12,14 +12,7 @@ from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, e
 from edapart.formats.naming import file_stem
 from edapart.netlist.bookshelf import Design, Nets
 from edapart.netlist.names import Namespace
-from edapart.runtime.arrays import Ids, Indices
-
-
-@dataclass(frozen=True, kw_only=True)
-class Excerpt(Design):
-    """A design that holds only some of the vertices of its problem."""
-
-    vertices: Indices  # by node
+from edapart.runtime.arrays import Ids, Indices, rows_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,12 +29,10 @@ class Share:
 def write_block_designs(
     design: Design, blocks: Ids, k: int, folder: StrPath, *, utilisation: float = 0.7
 ) -> None:
-    """Write ``<design>_partition<i>.aux`` and its files for each block into ``folder``."""
+    """Write ``<design>_partition<i>.aux`` and its files into ``folder``. Blocks are by node."""
     if not 0 < utilisation <= 1:
         raise InputError(f"the utilisation is {utilisation}; it must be above 0 and at most 1")
     Path(folder).mkdir(exist_ok=True)
-    if isinstance(design, Excerpt):
-        blocks = blocks[design.vertices]
     shapes = integer_shapes(design)
     node_space, net_space = Namespace(), Namespace()
     node_names = [node_space.claim(escape(name)) for name in design.nodes.names]
@@ -55,29 +46,27 @@ def write_block_designs(
         names = [node_names[node] for node in share.nodes.tolist()]
         names += [cut_terminals[net] for net in share.cut_nets]
         cells = share.nodes[~design.nodes.is_terminal[share.nodes]]
-        plan = plan_block(shapes, cells, len(names) - len(cells), utilisation)
-        if plan.num_rows > MAX_ROWS:
+        num_rows, sites, corners = plan_block(shapes, cells, len(names) - len(cells), utilisation)
+        if num_rows > MAX_ROWS:
             raise InputError(f"a cell of {design.name} is more than {MAX_ROWS} rows tall")
-        upright = ["N"] * plan.num_rows
         placed = PlacedDesign(
             scale=shapes.scale,
             unit=design.unit,
             names=names,
             sizes=np.column_stack([shapes.widths[cells], shapes.heights[cells]]),
-            corners=np.column_stack([plan.x, plan.y]),
+            corners=corners,
             nets=share.nets,
-            rows=Rows(0, 0, shapes.site_width, shapes.row_height, plan.sites_in_row, upright),
+            rows=Rows(0, 0, shapes.site_width, shapes.row_height, sites, ["N"] * num_rows),
         )
-        for name, text in design_files(
-            placed, f"{file_stem(design.name)}_partition{index}"
-        ).items():
+        base = f"{file_stem(design.name)}_partition{index}"
+        for name, text in design_files(placed, base).items():
             Path(folder, name).write_bytes(text)
 
 
 def split_nets(nets: Nets, blocks: Ids, k: int) -> Iterator[Share]:
     """``blocks`` is by node. A node whose block is ``k`` is in none."""
     degrees = np.diff(nets.start)
-    net_of_pin = np.repeat(np.arange(len(degrees)), degrees)
+    net_of_pin = rows_of(nets.start)
     directions = np.array(nets.directions, "U1")
     drives = directions == "O"
     drivers = np.bincount(net_of_pin[drives], minlength=len(degrees))
