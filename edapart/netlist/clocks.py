@@ -29,7 +29,7 @@ def find_clock_nets(netlist: Netlist) -> ClockNets:
     comes from the same source, which tells the clock side of a clock gate from its enable.
     """
     gates = _Gates(netlist)
-    sinks = gates.nets_on(_CLOCK_PIN)
+    sinks = gates.on_clock_pins
     if not sinks.any():
         return ClockNets(sinks, sinks)
     plain = gates.is_buffer | gates.is_multiplexer
@@ -55,15 +55,14 @@ class _Gates:
             for role in _roles(kind.pins, cell)
         ]
         self._netlist = netlist
+        self._is_clock_gate = np.array([cell.is_clock_gate for cell in types])  # by kind
         self._roles = np.array(roles, np.int8)[netlist.pin_roles]
         self._roles[~signal_nets(netlist)[netlist.pin_nets]] = _OTHER
         self.in_cells, self.in_nets = self._pins(_GATE_INPUT)
         self.out_cells, self.out_nets = self._pins(_GATE_OUTPUT)
         self.is_buffer: Flags = np.bincount(self.in_cells, minlength=netlist.num_cells) == 1
         self.is_multiplexer = _marked(self._pins(_SELECT)[0], netlist.num_cells)
-
-    def nets_on(self, role: int) -> Flags:
-        return _marked(self._pins(role)[1], self._netlist.num_nets)
+        self.on_clock_pins = _marked(self._pins(_CLOCK_PIN)[1], netlist.num_nets)
 
     def drivers(self, nets: Flags) -> Flags:
         return _marked(self.out_cells[nets[self.out_nets]], self._netlist.num_cells)
@@ -74,10 +73,8 @@ class _Gates:
         cells = _marked(self.in_cells[nets[self.in_nets]], netlist.num_cells)
         outputs = _marked(self.out_nets[cells[self.out_cells]], netlist.num_nets)
         if gated:
-            library = netlist.library.cells
-            kinds = [k.type in library and library[k.type].is_clock_gate for k in netlist.kinds]
             drives = np.array([p.direction is Direction.OUTPUT for p in netlist.kind_pins])
-            of_gate = np.array(kinds)[netlist.cell_kinds][netlist.pin_cells]
+            of_gate = self._is_clock_gate[netlist.cell_kinds][netlist.pin_cells]
             outputs[netlist.pin_nets[of_gate & drives[netlist.pin_roles]]] = True
         return outputs
 

@@ -59,7 +59,6 @@ def flatten(
         net_bits=net_bits,
         ties=_ties(bit_nets[high[is_tie]], low[is_tie], NetNames(design.scopes, net_bits)),
         net_types={int(bit_nets[bit]): word for bit, word in design.net_types.items()},
-        attributes=top.attributes,
         definitions=definitions,
     )
 

@@ -47,9 +47,8 @@ class NameIndex:
         for spelling in (bare, with_slashes) if found < 0 else ():
             if spelling not in self._loose:
                 table = self._loose[spelling] = {}
-                for key, number in zip(
-                    map(spelling, self._exact), self._exact.values(), strict=True
-                ):
+                for known, number in self._exact.items():
+                    key = spelling(known)
                     table[key] = number if table.get(key, number) == number else -1
             if (found := self._loose[spelling].get(spelling(name), -1)) >= 0:
                 break

@@ -35,7 +35,6 @@ class Netlist:
     net_bits: Ids  # the bit that names each net
     ties: Mapping[int, int]  # nets that are assigned one of the constants
     net_types: Mapping[int, str]  # nets declared as other than wire: "supply0", "tri1"
-    attributes: str = ""
     definitions: Sequence[str] = ()  # the source of leaf modules that no library describes
     global_nets: Sequence[Port] = ()  # nets of a module beside the design, named "glbl.GSR"
     edge_nets: Ids = field(default_factory=lambda: np.empty(0, np.int32))
@@ -88,9 +87,8 @@ class Netlist:
     @cached_property
     def port_index(self) -> NameIndex:
         """Of the port bits' vertices."""
-        return NameIndex(
-            enumerate((alias.opensta_name for alias in self._port_aliases()), self.num_cells)
-        )
+        names = (alias.opensta_name for alias in self._port_aliases())
+        return NameIndex(enumerate(names, self.num_cells))
 
     @cached_property
     def net_index(self) -> NameIndex:
@@ -149,10 +147,14 @@ class Netlist:
         return [name for pin in kind.pins for name in cell.bit_names(pin.name, pin.width)]
 
 
+def declared_supplies(netlist: Netlist) -> list[int]:
+    return [net for net, word in netlist.net_types.items() if word.startswith("supply")]
+
+
 def supply_nets(netlist: Netlist) -> Flags:
     """Mark the nets that are declared as supplies, or are on a supply pin."""
     supply = np.zeros(netlist.num_nets, np.bool_)
-    supply[[net for net, word in netlist.net_types.items() if word.startswith("supply")]] = True
+    supply[declared_supplies(netlist)] = True
     is_supply = np.array([pin.is_supply for pin in netlist.kind_pins], np.bool_)
     supply[netlist.pin_nets[is_supply[netlist.pin_roles]]] = True
     return supply

@@ -7,7 +7,7 @@ import numpy as np
 
 from edapart.netlist.cells import CONSTANTS, FLOATING
 from edapart.netlist.library import Direction
-from edapart.netlist.netlist import Netlist
+from edapart.netlist.netlist import Netlist, declared_supplies
 from edapart.runtime.arrays import Flags, Ids
 
 # What a group of pins may do to a net, as bits that can be or-ed together.
@@ -58,8 +58,7 @@ class Split:
         self.literal[: len(CONSTANTS)] = True
 
         self.in_top: Flags = np.bincount(self._nets, minlength=count) > 1
-        supplies = [net for net, word in netlist.net_types.items() if word.startswith("supply")]
-        self.in_top[supplies] = False
+        self.in_top[declared_supplies(netlist)] = False
         self.in_top[self._nets] |= tied[self._nets]
         self.in_top &= ~self.literal
         self.in_top[netlist.port_nets] = True

@@ -9,9 +9,8 @@ from edapart.errors import InputError
 from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.expressions import Expr, parse_text
 from edapart.formats.verilog.interface import module_ports
-from edapart.formats.verilog.inversion import Connection, inverted_wiring
 from edapart.formats.verilog.kinds import KindTable, pin_names
-from edapart.formats.verilog.logic import logic_cell
+from edapart.formats.verilog.logic import Connection, inverted_wiring, logic_cell
 from edapart.formats.verilog.parameters import (
     Override,
     bind,
@@ -182,10 +181,11 @@ class ModuleBuilder:
             self.module.add_cell(element, kind, list(chain(*parts)), instance.attributes)
         return kind if distinct is instance and max(shape, default=0) <= 1 else None
 
+    def _given(self, instance: Instance) -> list[Override]:
+        return [(path, self._passed(value)) for path, value in parse_overrides(instance.parameters)]
+
     def _overrides(self, instance: Instance, name: str) -> list[Override]:
-        given = [
-            (path, self._passed(value)) for path, value in parse_overrides(instance.parameters)
-        ]
+        given = self._given(instance)
         later = self._defparams.pop(name, [])
         if any(not path for path, _ in later):
             raise InputError(f"a defparam names the instance {name}, but no parameter of it")
@@ -196,9 +196,8 @@ class ModuleBuilder:
     ) -> list[int]:
         """The widths of a leaf cell's pins, 0 where unknown. Only arrays depend on them."""
         if model and instance.bounds:
-            given = [(p, self._passed(v)) for p, v in parse_overrides(instance.parameters)]
-            wires = Wires(model, bind(model, by_name(given, model)), Module(model.name))
-            ports = module_ports(model, wires)
+            constants = bind(model, by_name(self._given(instance), model))
+            ports = module_ports(model, Wires(model, constants, Module(model.name)))
             return [len(ports[pin].nets) if pin in ports else 0 for pin in pins]
         cell = self.context.design.library.cells.get(bare(instance.type))
         if cell is None:

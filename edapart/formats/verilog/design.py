@@ -8,6 +8,7 @@ from edapart.errors import InputError, StrPath
 from edapart.formats.verilog.global_nets import USUAL_HOLDERS, GlobalNets
 from edapart.formats.verilog.interface import ports_agree
 from edapart.formats.verilog.syntax import ModuleSyntax
+from edapart.formats.verilog.words import PRIMITIVES, bare
 from edapart.netlist.library import Library
 
 _log = logging.getLogger(__name__)
@@ -94,7 +95,7 @@ class Design:
         """The source of these cell types and all that they use, but for library cells' models."""
         types = set(types)
         needed: dict[str, ModuleSyntax] = {}
-        holders = set(self.global_nets.used_holders())
+        holders = set(self.global_nets.used_holders)
         pending = [*types, *holders]
         while pending:
             name = pending.pop()
@@ -153,7 +154,8 @@ class Design:
 
     def _uses(self, module: ModuleSyntax) -> set[str]:
         known = (w for w in module.generate_words if w in self._modules or w in self.library.cells)
-        return module.instantiated_types().union(known)
+        types = {instance.type for instance in module.instances} - PRIMITIVES
+        return {bare(token) for token in types}.union(known)
 
     def _is_in_loop(self, module: ModuleSyntax) -> bool:
         reached: set[str] = set()

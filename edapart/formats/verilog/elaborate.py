@@ -43,7 +43,6 @@ class _Walk:
         self.misfits: list[str] = []
         self.simulator_calls: dict[str, int] = {}
         self._done: dict[_Key, Module] = {}
-        self._texts: dict[str, str] = {}  # one copy for all sets of parameter values
         self._path: list[_Key] = []
         self._versions: Counter[str] = Counter()
 
@@ -65,9 +64,7 @@ class _Walk:
         module = self._done[key] = ModuleBuilder(context, syntax, overrides).build()
         path.pop()
         if path and not syntax.repeated_ports:
-            if syntax.name not in self._texts:
-                self._texts[syntax.name] = syntax.text
-            module.text = self._texts[syntax.name]
+            module.text = syntax.text
         return module
 
 

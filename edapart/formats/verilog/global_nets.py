@@ -18,7 +18,7 @@ class GlobalNets:
     def __init__(self, holders: Mapping[str, ModuleSyntax | None]) -> None:
         """``holders`` are the modules that may hold global nets; None where no file defines one."""
         self._holders = holders
-        self._used: set[str] = set()
+        self.used_holders: set[str] = set()
 
     def declaration(self, path: str) -> Declaration | None:
         """Declare the net ``holder.net``, if it is a global one."""
@@ -27,15 +27,15 @@ class GlobalNets:
             return None
         holder = self._holders[scope]
         if holder is None:
-            if scope not in self._used:
+            if scope not in self.used_holders:
                 message = "no file defines module %s; %s and its like are read as global nets"
                 _log.warning(message, scope, path)
-            self._used.add(scope)
+            self.used_holders.add(scope)
             return Declaration(0)
         declared = holder.declarations.get(name)
         if declared is None or declared.dimensions:
             return None
-        self._used.add(scope)
+        self.used_holders.add(scope)
         span = declared.bounds and bind(holder, ()).span(declared.bounds)
         return Declaration(
             0,
@@ -43,9 +43,6 @@ class GlobalNets:
             bounds=(number(span[0]), number(span[1])) if span else None,
             signed=declared.signed,
         )
-
-    def used_holders(self) -> list[str]:
-        return sorted(self._used)
 
     def holders_named_in(self, module: ModuleSyntax) -> list[str]:
         """For a module that is kept as text, and so never asks for a declaration."""

@@ -5,12 +5,12 @@ Connections and assignments stay text: most are plain names, which need no parsi
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from edapart.errors import InputError
 from edapart.formats.verilog.expressions import Bounds, Expr
 from edapart.formats.verilog.source import Source
-from edapart.formats.verilog.words import PRIMITIVES, bare
 
 
 class Declaration(NamedTuple):
@@ -83,14 +83,10 @@ class ModuleSyntax:
     generate_words: set[str] = field(default_factory=set)
     behaviour: tuple[str, int] | None = None  # the first procedural keyword, and its offset
 
-    @property
+    @cached_property
     def text(self) -> str:
+        """One copy serves all sets of parameter values."""
         return self.source.text[self.start : self.end]
-
-    def instantiated_types(self) -> set[str]:
-        """The module and cell types of the instances outside generate blocks."""
-        types = {instance.type for instance in self.instances}
-        return {bare(token) for token in types - PRIMITIVES}
 
     def declare(self, name: str, new: Declaration) -> None:
         """A port may be declared twice: once with its direction, and once with its type."""

@@ -46,8 +46,8 @@ class TopWriter:
 
     def text(self, wires: Iterable[str], instances: Iterable[str]) -> Iterator[str]:
         netlist = self._netlist
-        if netlist.attributes:
-            yield f"{netlist.attributes}\n"
+        if netlist.top.attributes:
+            yield f"{netlist.top.attributes}\n"
         header = listed(identifier(port.name) for port in self._ports)
         yield f"module {identifier(netlist.name)} {header}"
         for port in self._ports:

@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.netlist.hierarchy.instances import Instance
 from edapart.netlist.library import Direction
-from edapart.netlist.netlist import Netlist
+from edapart.netlist.netlist import Netlist, declared_supplies
 from edapart.netlist.split import BOTH_WAYS, DRIVES, UNKNOWN, Split, port_direction
 from edapart.runtime.arrays import Ids, Indices, Weights
 
@@ -33,7 +33,7 @@ def block_parts(
     )
     totals = _tally(netlist.pin_nets, of_pin, netlist.num_nets)
     is_local = ~split.in_top  # each part declares a supply net for itself
-    is_local &= np.isin(np.arange(netlist.num_nets), _supplies(netlist))
+    is_local &= np.isin(np.arange(netlist.num_nets), declared_supplies(netlist))
     scope_of = np.repeat(np.arange(len(instances)), [len(i.module.cell_names) for i in instances])
     scope_of = np.append(scope_of, scope_of[netlist.originals])
     keys = blocks.astype(np.int64) * len(instances) + scope_of
@@ -70,10 +70,6 @@ def block_parts(
         return found, ports, tally
 
     return (part(block, 0)[0] for block in range(k))
-
-
-def _supplies(netlist: Netlist) -> list[int]:
-    return [net for net, word in netlist.net_types.items() if word.startswith("supply")]
 
 
 def _tally(rows: np.ndarray, counts: np.ndarray, size: int) -> Weights:
