@@ -33,7 +33,7 @@ class BoardFile:
         self._number_of: dict[str, int] = {}
         for number, device in enumerate(self._devices):
             name = device["name"]
-            if cause := _fault_in_name(name, number):
+            if cause := fault_in_name(name, number):
                 raise file.error(cause, "device", number, "name")
             if self._number_of.setdefault(name, number) != number:
                 raise file.error(f"device {name!r} is declared twice", "device", number, "name")
@@ -127,18 +127,13 @@ class BoardFile:
         return list(links.values())
 
 
-def check_device_name(name: str, number: int, path: StrPath, line: int) -> None:
-    if cause := _fault_in_name(name, number):
-        raise InputError(cause, path, line)
-
-
 def check_joined(board: Board, path: StrPath, line_of: Callable[[int], int]) -> None:
     if apart := board.cut_off():
         names = ", ".join(board.devices[device] for device in apart)
         raise InputError(f"no links join {names} to {board.devices[0]}", path, line_of(apart[0]))
 
 
-def _fault_in_name(name: object, number: int) -> str:
+def fault_in_name(name: object, number: int) -> str:
     if number >= MAX_DEVICES:
         return f"a board has at most {MAX_DEVICES} devices"
     if not isinstance(name, str) or not _NAME.fullmatch(name):

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from edapart.errors import InputError, StrPath
-from edapart.formats.selection import Selector, is_glob
+from edapart.formats.selection import Selector
 from edapart.formats.text import read_text
 from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
-from edapart.netlist.lookup import find_nets
+from edapart.netlist.lookup import find_nets, is_glob
 from edapart.netlist.netlist import Netlist
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Ids
@@ -91,10 +91,8 @@ def with_net_weights(weights: Mapping[Any, float], problem: Problem) -> Problem:
     if not isinstance(weights, Mapping):
         raise InputError("net_weights must be a file, or a dict from net to weight")
     names = [key for key in weights if isinstance(key, str)]
-    nets: dict[Any, Ids | None]
-    nets = dict(
-        zip(names, _hyperedges(problem, Selector(problem.net_names, 0), names), strict=True)
-    )
+    edges = _hyperedges(problem, Selector(problem.net_names, 0), names)
+    nets: dict[Any, Ids | None] = dict(zip(names, edges, strict=True))
     for key, weight in weights.items():
         if isinstance(key, Integral) and 0 <= int(key) < problem.hypergraph.num_nets:
             nets[key] = np.array([key], np.int32)

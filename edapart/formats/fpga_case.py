@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from edapart.errors import InputError, StrPath
-from edapart.formats.board import check_device_name, check_joined
+from edapart.formats.board import check_joined, fault_in_name
 from edapart.formats.naming import design_name, extension
 from edapart.formats.text import read_text
 from edapart.hypergraph.hypergraph import Hypergraph
@@ -76,8 +76,8 @@ def _read_table(path: StrPath, key: str, extra: str) -> tuple[dict[str, int], We
             raise InputError(cause, path, line)
         if name in row_of:
             raise InputError(f"{name[:200]!r} is declared twice", path, line)
-        if extra:
-            check_device_name(name, len(row_of), path, line)
+        if extra and (cause := fault_in_name(name, len(row_of))):
+            raise InputError(cause, path, line)
         row_of[name] = len(row_of)
         digits = "".join(words)
         if not (digits.isascii() and digits.isdigit() and len(digits) < len(words) + _MOST_DIGITS):
@@ -96,9 +96,8 @@ def _read_nets(path: StrPath, node_of: dict[str, int]) -> tuple[Weights, Ids, We
         try:
             pins.extend(map(node_of.__getitem__, words))
         except KeyError as error:
-            raise InputError(
-                f"the design has no node {error.args[0][:200]!r}", path, line
-            ) from None
+            cause = f"the design has no node {error.args[0][:200]!r}"
+            raise InputError(cause, path, line) from None
         start.append(len(pins))
     return np.array(start, np.int64), np.array(pins, np.int32), np.array(weights, np.int64)
 

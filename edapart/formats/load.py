@@ -3,12 +3,12 @@
 import os
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from edapart.errors import InputError, StrPath
-from edapart.formats.foreign import foreign_format
 from edapart.formats.fpga_case import is_case, read_case
 from edapart.formats.naming import extension
-from edapart.formats.text import read_text
+from edapart.formats.text import name_for_command, read_text
 from edapart.problem.problem import Problem
 
 _HMETIS, _VERILOG, _BOOKSHELF, _CASE = "hMETIS", "Verilog", "Bookshelf", "multi-FPGA"
@@ -21,6 +21,39 @@ _LIBRARY_OPTIONS = {".lib": "--lib", ".liberty": "--lib", ".lef": "--lef", ".tle
 _SAMPLE_LENGTH = 10_000
 _FIRST_LINE = re.compile(r"^[^\S\n]*+([^\s%#].*)", re.MULTILINE)
 _VERILOG_START = re.compile(r"(?:macro)?module\b|`|\(\*|//|/\*|primitive\b")
+
+
+class _Foreign(NamedTuple):
+    """A netlist format that is not read, with the command that turns it into Verilog."""
+
+    title: str
+    extensions: str
+    start: str  # a pattern for the text from its first line that is no comment
+    command: str
+
+
+_YOSYS = "yosys -p 'read_{} {{file}}; write_verilog -noattr -noexpr netlist.v'"
+_FOREIGN = (
+    _Foreign("BLIF", ".blif .eblif", r"\.(?:model|inputs)\s", _YOSYS.format("blif -wideports")),
+    _Foreign("Yosys JSON", "", r'\{(?s:.{0,1000}?)"modules"\s*:', _YOSYS.format("json")),
+    _Foreign(
+        "EDIF",
+        ".edf .edif .edn",
+        r"\(\s*(?i:edif)\s",
+        "pip install spydrnet requests && python -c "
+        "\"import spydrnet as s; n = s.parse('{file}'); "
+        # SpyDrNet does not escape names for Verilog.
+        "[setattr(x, 'name', chr(92) + x.name) for x in [*n.get_instances(), *n.get_cables()] "
+        "if not x.name.isidentifier()]; s.compose(n, 'netlist.v')\"",
+    ),
+    _Foreign(
+        "DEF",
+        ".def",
+        r"(?:(?:VERSION|DIVIDERCHAR|BUSBITCHARS|NAMESCASESENSITIVE)\s[^;]*+;\s*+)*+DESIGN\s+\S+\s*;",
+        "echo 'read_lef tech.lef; read_lef cells.lef; read_def {file}; write_verilog netlist.v'"
+        " > to_verilog.tcl && openroad -exit to_verilog.tcl",
+    ),
+)
 
 
 def read_problem(
@@ -105,8 +138,22 @@ def _format_of(path: StrPath) -> str:
     if re.match(r"\w+\s*:\s*\S+\.\w", content) or (suffix == ".net" and content.isdigit()):
         return _BOOKSHELF
     cause = "is not an hMETIS hypergraph, structural Verilog or a Bookshelf .aux"
-    if foreign := foreign_format(path, text[first.start(1) : first.start(1) + _SAMPLE_LENGTH]):
+    if foreign := _foreign_format(path, text[first.start(1) : first.start(1) + _SAMPLE_LENGTH]):
         raise InputError(foreign, path)
     if content.upper().startswith(("UCLA", "UCSC")):
         cause = "is a Bookshelf file, which needs its usual extension, such as .nodes"
     raise InputError(cause, path, text.count("\n", 0, first.start()) + 1)
+
+
+def _foreign_format(path: StrPath, text: str) -> str | None:
+    """The refusal of a file in a foreign format. ``text`` starts after its leading comments."""
+    by_content = (known for known in _FOREIGN if re.match(known.start, text))
+    by_name = (known for known in _FOREIGN if extension(path) in known.extensions.split())
+    found = next(by_content, None) or next(by_name, None)
+    if found is None:
+        return None
+    name = name_for_command(path)
+    command = found.command.format(file=name.removesuffix(".gz"))
+    if name.endswith(".gz"):
+        command = f"gunzip -k {name} && {command}"
+    return f"is {found.title}, not a Verilog netlist; convert it with: {command}"

@@ -13,7 +13,7 @@ from edapart.formats.tcl import Script, TclError, list_items
 from edapart.formats.text import read_text
 from edapart.netlist.cells import Port
 from edapart.netlist.library import Direction
-from edapart.netlist.lookup import name_pattern
+from edapart.netlist.lookup import is_glob, name_pattern
 from edapart.netlist.names import bare
 from edapart.netlist.sdc import Command, Reference, Word, is_option, names_in
 
@@ -188,7 +188,7 @@ def _as_text(word: Word) -> str:
 
 def _matching(pattern: str, known: dict[str, list[str]]) -> list[str]:
     pattern = pattern if pattern in known else bare(pattern)
-    if pattern in known or not re.search(r"[*?]", pattern):
+    if pattern in known or not is_glob(pattern):
         return known.get(pattern, [])
     glob = name_pattern(pattern)
     return [

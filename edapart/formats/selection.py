@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 
-from edapart.netlist.lookup import name_pattern
+from edapart.netlist.lookup import is_glob, name_pattern
 from edapart.netlist.names import unescaped
 
 
@@ -47,7 +47,3 @@ class Selector:
     def _between(self, first: str, stop: str) -> list[int]:
         span = slice(bisect_left(self._sorted, (first,)), bisect_left(self._sorted, (stop,)))
         return [i for _, i in self._sorted[span]]
-
-
-def is_glob(word: str) -> bool:
-    return "*" in word or "?" in word

@@ -86,12 +86,11 @@ class Script(Generic[Value]):
                     break
                 parts.append(self._text[self._at + 1 : self._at + 2].replace("\n", " "))
                 self._at += 2
-            elif found := _VARIABLE.match(self._text, self._at) or _SELECT.match(
-                self._text, self._at
-            ):
-                parts.append(
-                    self._variable(found[1] or found[2] or "") if letter == "$" else found[0]
-                )
+            elif letter == "$" and (found := _VARIABLE.match(self._text, self._at)):
+                parts.append(self._variable(found[1] or found[2] or ""))
+                self._at = found.end()
+            elif found := _SELECT.match(self._text, self._at):
+                parts.append(found[0])
                 self._at = found.end()
             elif letter == "[":
                 parts.append(self._nested())

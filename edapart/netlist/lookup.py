@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from edapart.netlist.netlist import Netlist
 
 
+def is_glob(word: str) -> bool:
+    return "*" in word or "?" in word
+
+
 def name_pattern(pattern: str) -> re.Pattern[str]:
     """Compile a glob for ``fullmatch``. Only ``*`` and ``?`` are special: ``[3]`` is a bit."""
     first, *rest = (re.escape(part).replace(r"\?", ".") for part in pattern.split("*"))
@@ -22,7 +26,7 @@ def find_nets(netlist: Netlist, patterns: Sequence[str]) -> list[set[int]]:
     exact: dict[str, list[set[int]]] = {}
     globs = []
     for pattern, nets in zip(patterns, found, strict=True):
-        if "*" in pattern or "?" in pattern:
+        if is_glob(pattern):
             globs.append((name_pattern(pattern).fullmatch, nets))
         else:
             exact.setdefault(pattern, []).append(nets)
