@@ -186,7 +186,7 @@ def test_a_result_that_is_held_says_when_starting_anew_is_better():
     result = edapart.partition(nets, 2, previous=earlier, **QUICK)
     assert result.block_of == earlier
     assert re.match(
-        "starting anew is better.* reached 1, which would move 60 cells", *result.report["warnings"]
+        "starting anew is better.* from 108 to 1, and move 60 cells", *result.report["warnings"]
     )
 
 
@@ -196,8 +196,22 @@ def test_under_new_constraints_the_better_result_within_the_price_is_taken(price
     result = edapart.partition(
         nets, 2, previous=earlier, fixed={0: 1}, groups=[[1, 31]], move_price=price, **QUICK
     )
-    assert (result.cut == 1) == cut_is_least == (not result.report["warnings"])
+    said = " ".join(result.report["warnings"])
+    assert (result.cut == 1) == cut_is_least == ("starting anew is better" not in said)
+    assert ("60 cells have moved" in said) == (price is None)
     assert cut_is_least or result.report["moved"] < 5
+
+
+def test_a_timed_result_that_must_be_rebalanced_keeps_the_cut_that_it_paid(before):
+    """Its cut is high on purpose. Here an arbitrary stripe of cells stands in for that."""
+    timed = edapart.read(RECEIVER, lib=LIBS, lef=LEFS, sdc=ROOT / "designs/receiver/constraint.sdc")
+    blocks = edapart.partition(timed, 3, imbalance=0.1, timing_price=0, **QUICK).blocks.copy()
+    blocks[:200] = np.arange(200) % 3
+    earlier = edapart.evaluate(timed, blocks, 3)
+    widest = max(abs(w / sum(earlier.block_weights) - 1 / 3) for w in earlier.block_weights)
+    tighter = round(100 * widest - 0.04, 3)
+    mended = edapart.partition(timed, 3, previous=earlier, imbalance=tighter, **QUICK)
+    assert 0 < mended.report["moved"] < 20
 
 
 def test_timing_moves_cells_only_at_a_price(before):

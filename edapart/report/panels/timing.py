@@ -30,7 +30,7 @@ def paths_panel(subject: Subject) -> Panel | None:
         rows.append((ends, f"{path.slack_before:.4g}", f"{path.slack:.4g}", route))
     header = ("path", "before", f"slack, {escape(timing.unit)}", "blocks (cells in each)")
     remark = note("The worst path into each endpoint. Before is that endpoint's slack, unsplit.")
-    return Panel("Worst paths", table(header, rows) + remark)
+    return Panel("Worst paths", table(header, rows, "paths") + remark)
 
 
 def _histogram(histogram: Histogram, unit: str) -> str:

@@ -16,12 +16,6 @@ if TYPE_CHECKING:
 def terms_of(constraints: Constraints, options: Mapping[str, Any]) -> list["Term"]:
     """In the order in which they count. ``options`` are those of a search or of ``eval``."""
     terms: list[Term] = []
-    if options["previous"] is not None:
-        from edapart.search.terms.previous.term import Previous
-
-        terms.append(Previous(constraints, options["previous"], options.get("move_price")))
-    elif options.get("move_price") is not None:
-        raise InputError("--move-price needs --previous")
     if constraints.max_ports is not None:
         from edapart.search.terms.ports import Ports
 
@@ -38,4 +32,14 @@ def terms_of(constraints: Constraints, options: Mapping[str, Any]) -> list["Term
         terms.append(Slack(constraints.problem.timing, options.get("timing_price")))
     elif options.get("timing_price") is not None:
         raise InputError("--timing-price needs --sdc or --crossing-delay")
+    if options["previous"] is not None:
+        from edapart.search.terms.previous.term import Previous
+
+        # Timing has paid with cut nets, and moves that only lower the cut would undo its work.
+        is_paid = [term.name for term in terms] == ["timing"]
+        terms.insert(
+            0, Previous(constraints, options["previous"], options.get("move_price"), is_paid)
+        )
+    elif options.get("move_price") is not None:
+        raise InputError("--move-price needs --previous")
     return terms

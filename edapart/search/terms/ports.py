@@ -12,7 +12,7 @@ from edapart.hypergraph.solution import Solution
 from edapart.problem.evaluation import distinct_pairs
 from edapart.problem.wiring import wiring_of
 from edapart.runtime.arrays import Ids, Indices, Reals, Rng, Weights, ranges, rows_of
-from edapart.search.effort import Effort
+from edapart.search.effort import EFFORTS, Effort
 from edapart.search.space import Space
 from edapart.search.term import Rank, Steering, Term, Weighting
 from edapart.search.weighted import Nets, terminal
@@ -120,4 +120,7 @@ class Ports(Term):
         if weighting.is_legal(best):
             return None
         weighting.prices = np.where(weighting.excess(best) > 0, _FIRST_PRICE, _FIRST_PRICE / 4)
-        return Steering(weighting, effort.long_chains, recuts=True)
+        # A limit that is missed ends the run, so even ``quick`` spends some time on it.
+        return Steering(
+            weighting, max(effort.long_chains, EFFORTS["fast"].long_chains), recuts=True
+        )

@@ -24,6 +24,8 @@ def cost_if_same_problem(
         groups = report["groups"] + report.get("kept_instances", 0)
         before = [*report["targets"], *(resource["imbalance"] for resource in report["resources"])]
         is_same = counts == (report.get("objective", "cut"), report["fixed_vertices"], groups)
+        if (on_board := constraints.on_board) and on_board.is_copyable.any():
+            is_same = is_same and report["board"]["replicas"] > 0  # or --replicate is new
         if is_same and np.allclose(before, percents, rtol=0, atol=_SAME_PERCENT):
             return float(report.get("cost", report["cut"]))
     return None

@@ -35,7 +35,8 @@ from edapart.search.weighted import Nets
 _log = logging.getLogger(__name__)
 
 DEFAULT_PRICE = 0.1  # of what it costs to cut a typical net
-_WHEN_MANY_MOVE = 0.1  # of that price, or the many that must move would drag the cut up
+_WHEN_MANY_MOVE = 0.01  # likewise; or the many that must move would drag the cut up
+_MANY = 0.2  # of the logic cells: more moves than anyone expects of an edit
 _FAR_WORSE = 1.15  # a ratio of costs; an edit of 1% of the cells makes it about 1.06
 
 
@@ -55,10 +56,16 @@ class Previous(Term):
     homes: Ids
 
     def __init__(
-        self, constraints: Constraints, given: StrPath | Mapping | Earlier, price: Number | None
+        self,
+        constraints: Constraints,
+        given: StrPath | Mapping | Earlier,
+        price: Number | None,
+        is_paid: bool,
     ) -> None:
+        """``is_paid``: the earlier cost was raised on purpose, so lowering it is worth no move."""
         problem, started = constraints.problem, time.monotonic()
         self._constraints, self._price = constraints, None if price is None else _checked(price)
+        self._usual_price = math.inf if is_paid else DEFAULT_PRICE
         self._files: EarlierFiles | None = None
         self._fresh: tuple[int, int] | None = None  # the cost and the moves of starting anew
         if isinstance(given, str | os.PathLike):
@@ -87,7 +94,7 @@ class Previous(Term):
 
     def weighting(self, space: Space) -> Weighting:
         problem = self._constraints.problem
-        price = DEFAULT_PRICE * space.usual_weight * (1 if self.mending else _WHEN_MANY_MOVE)
+        price = space.usual_weight * (self._usual_price if self.mending else _WHEN_MANY_MOVE)
         if self._price is not None:
             price = max(self._price, 1e-9) * problem.net_scale  # even at 0, a cell needs a reason
         prices = np.full(len(self.homes), price)
@@ -104,18 +111,30 @@ class Previous(Term):
         if not self._constraints.on_board:
             blocks = renumbered(space.constraints, fresh.blocks[space.vertex_of], self.homes)
             fresh = space.lower(blocks)
-        moves = (self.homes != FREE) & (self.homes != fresh.blocks[space.vertex_of])
-        self._fresh = fresh.cost, int(moves[self._constraints.problem.is_logic].sum())
+        self._fresh = fresh.cost, self._moved(fresh.blocks[space.vertex_of])
         return fresh
 
+    def _moved(self, blocks: Ids) -> int:
+        is_moved = (self.homes != FREE) & (self.homes != blocks)
+        return int(is_moved[self._constraints.problem.is_logic].sum())
+
     def review(self, result: Evaluation) -> None:
+        logic = self._constraints.problem.is_logic.sum()
         if self._fresh and result.cost > _FAR_WORSE * self._fresh[0]:
             scale, objective = self._constraints.problem.net_scale, self._constraints.objective
             _log.warning(
-                f"starting anew is better: this result has {objective} "
-                f"{in_units(result.cost, scale)}, and a search from nothing for that alone reached "
-                f"{in_units(self._fresh[0], scale)}, which would move {self._fresh[1]:,} cells. "
-                "To have that, leave out --previous, or give a low --move-price"
+                f"starting anew is better: it would lower the {objective} from "
+                f"{in_units(result.cost, scale)} to {in_units(self._fresh[0], scale)}, and move "
+                f"{self._fresh[1]:,} cells. To have that, leave out --previous, or give a low "
+                "--move-price"
+            )
+        elif (
+            self.mending
+            and self._price is None
+            and (moved := self._moved(result.blocks)) > _MANY * logic
+        ):
+            _log.warning(
+                f"{moved:,} cells have moved; a higher --move-price may keep more in place"
             )
 
     def describe(self, report: Report, result: Evaluation) -> None:
