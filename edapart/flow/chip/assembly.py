@@ -84,10 +84,8 @@ def assemble(
 
     output.unlink(missing_ok=True)
     files = ChipFiles(design, circuit, plan, record.grid).of_chip(regions=regions)
-    outlines = [plan.die.outline_of(box) for box in plan.rectangles]
-    for name, content in (
-        files | {"chip.png": chip_picture(circuit, plan, boxes, outlines)}
-    ).items():
+    files["chip.png"] = chip_picture(circuit, plan, boxes)
+    for name, content in files.items():
         update(content, output.with_name(name))
     _warn_of_gaps(design)
     if not (partition / "nets.txt").exists():

@@ -39,22 +39,15 @@ class ChipFiles:
     def of_block(self, block: int, share: Share) -> Files:
         """The cells start where the guide put them."""
         design, cells, rectangle = self.design, share.nodes.tolist(), self.plan.rectangles[block]
-        outline = self.plan.die.outline_of(rectangle)
         pins = [self.plan.pins[net, block] for net in share.cut_nets]
         pin_names = [design.block_ports[net, block] for net in share.cut_nets]
         names = [design.design.nodes.names[cell] for cell in cells] + pin_names
         ways = [share.nets.directions[pin] for pin in np.flatnonzero(share.pins < 0).tolist()]
-        ports = [
-            Port(name, name, _DIRECTIONS[way], self.shaped(pin, outline))
-            for name, way, pin in zip(map(opensta_name, pin_names), ways, pins, strict=True)
-        ]
-        keepouts, parts = self.plan.keepouts[block], self.components(cells, design.names_in_block)
-        floor = replace(
-            self.floor(f"{design.design.name}_partition{block}", outline, rectangle, keepouts),
-            components=[part for part in parts if part.is_fixed],
-            ports=ports,
-        )
-        owners = [part.name for part in parts] + [port.name for port in ports]
+        directions = (_DIRECTIONS[way] for way in ways)
+        ports = zip(map(opensta_name, pin_names), directions, pins, strict=True)
+        floor = self.block_floor(block, ports)
+        keepouts, parts = self.plan.keepouts[block], self._components(cells, design.names_in_block)
+        owners = [part.name for part in parts] + [port.name for port in floor.ports]
         on_cells = [design.design.pin_names[pin] if pin >= 0 else "" for pin in share.pins.tolist()]
         own = {net: design.block_ports.get((net, block)) for net in share.net_ids.tolist()}
         # A net that the block's own module does not name lies in a module that was kept.
@@ -66,6 +59,16 @@ class ChipFiles:
             f"guide{block}.def": def_text(replace(floor, components=parts, nets=nets)),
             **design_files(placed, f"block{block}"),
         }
+
+    def block_floor(self, block: int, ports: Iterable[tuple[str, str, Pin]]) -> DefDesign:
+        """Its rows, tracks, macros and ``ports``, each a name, a direction and a pin."""
+        design, plan, cells = self.design, self.plan, self.circuit.cells_of(block)
+        name, outline = f"{design.design.name}_partition{block}", plan.outline(block)
+        return replace(
+            self.floor(name, outline, plan.room(block), plan.keepouts[block]),
+            components=self._components(cells[self.circuit.is_macro[cells]], design.names_in_block),
+            ports=[Port(port, port, way, self._shaped(pin, outline)) for port, way, pin in ports],
+        )
 
     def of_chip(self, *, regions: bool = False) -> Files:
         design, cells, core = self.design, np.arange(self.circuit.num_cells), self.plan.die.core
@@ -79,7 +82,7 @@ class ChipFiles:
         keepouts = [box for of_block in self.plan.keepouts for box in of_block]
         return replace(
             self.floor(design.design.name, die.outline, die.core, keepouts),
-            components=self.components(range(self.circuit.num_cells), names),
+            components=self._components(range(self.circuit.num_cells), names),
             ports=self.ports(),
             nets=_def_nets(
                 design.def_net_names, design.design.nets, names, design.design.pin_names
@@ -97,14 +100,14 @@ class ChipFiles:
                 names[node],
                 design.def_net_names[net_of[node]] if node in net_of else names[node],
                 direction.upper(),
-                self.shaped(pin, self.plan.die.outline),
+                self._shaped(pin, self.plan.die.outline),
             )
             for node, (direction, pin) in enumerate(
                 zip(design.port_directions, self.plan.ports, strict=False), cells
             )
         ]
 
-    def components(self, cells: Iterable[int], names: Sequence[str]) -> list[Component]:
+    def _components(self, cells: Iterable[int], names: Sequence[str]) -> list[Component]:
         """Macros are fixed."""
         plan, types = self.plan, self.design.cell_types
         chosen = np.fromiter(cells, np.int64)
@@ -160,7 +163,7 @@ class ChipFiles:
         ]
         return Rows(left, bottom, site[0], site[1], box.width // width, turns, spans)
 
-    def shaped(self, pin: Pin, outline: Box) -> PlacedPin:
+    def _shaped(self, pin: Pin, outline: Box) -> PlacedPin:
         """A pin is a stub of wire, from the edge inwards."""
         x, y = pin.x * self.factor, pin.y * self.factor
         if pin in self.grid.pin_shapes:

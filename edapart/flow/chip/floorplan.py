@@ -26,7 +26,7 @@ from edapart.flow.chip.floorplan_record import (
 )
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Floorplan, FloorplanSpec
-from edapart.flow.floorplan.pins import Pins, port_keys
+from edapart.flow.floorplan.pins import port_keys
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.options import FloorplanOptions
 from edapart.formats.bookshelf.placement import read_pl
@@ -81,7 +81,7 @@ def make_floorplan(
     for path in folder.iterdir():
         if _BLOCK_FILE.fullmatch(path.name) and path.name not in files:
             path.unlink()
-    publish(record_text(record_of(design, plan, grid, contents, asked)), folder / FILE_NAME)
+    publish(record_text(record_of(writer, contents, asked)), folder / FILE_NAME)
     return _summary(plan, circuit, grid.scale, "kept" if kept else "new")
 
 
@@ -102,8 +102,7 @@ def _kept(
     if outgrown := misfits(circuit, tightest, earlier.die, earlier.rectangles):
         raise InputError(f"block {outgrown[0]} no longer fits its rectangle")
     is_same = [old == new for old, new in zip(earlier.contents, contents, strict=True)]
-    pins = kept_pins(earlier, design, circuit, is_same)
-    kept = replace(Kept.rectangles_alone(circuit, earlier.die, earlier.rectangles), pins=pins)
+    kept = kept_rectangles_and_pins(earlier, design, circuit, is_same)
     if earlier.version == 1:
         _log.info("the floorplan is from an earlier release, so its cells are spread anew")
         return kept
@@ -116,9 +115,9 @@ def _kept(
     return replace(kept, density=earlier.density)
 
 
-def kept_pins(
+def kept_rectangles_and_pins(
     earlier: Record, design: BlockDesign, circuit: Circuit, is_same: Sequence[bool]
-) -> Pins:
+) -> Kept:
     """Ports stay. So do the pins of a block that is the same, and of a net with the same blocks."""
     names = design.design.nodes.names[circuit.num_cells :]
     ports = zip(port_keys(circuit), names, strict=False)
@@ -131,7 +130,8 @@ def kept_pins(
         pins |= {(net, block): pin for block, pin in old.items() if stays or is_same[block]}
     # A slot that two nets now claim goes to the first, or it would be a short.
     holders: dict[object, int] = {}
-    return {key: pin for key, pin in pins.items() if holders.setdefault(pin, key[0]) == key[0]}
+    pins = {key: pin for key, pin in pins.items() if holders.setdefault(pin, key[0]) == key[0]}
+    return replace(Kept.rectangles_alone(circuit, earlier.die, earlier.rectangles), pins=pins)
 
 
 def _summary(plan: Floorplan, circuit: Circuit, scale: int, state: str) -> str:

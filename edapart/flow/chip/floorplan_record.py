@@ -8,8 +8,17 @@ from typing import Any
 
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
+from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan_options import Grid
-from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, FloorplanSpec, Pin, Tracks
+from edapart.flow.floorplan.layout import (
+    NO_CHANNELS,
+    Box,
+    Channels,
+    Die,
+    FloorplanSpec,
+    Pin,
+    Tracks,
+)
 from edapart.formats.bookshelf.writer import Share
 from edapart.formats.workspace import read_figures
 
@@ -37,10 +46,6 @@ class Record:
     version: int = 2
 
 
-def digest(*facts: object) -> str:
-    return hashlib.sha256(repr(facts).encode()).hexdigest()
-
-
 def options_digest(spec: FloorplanSpec, grid: Grid, site: tuple[int, int], version: int = 2) -> str:
     """Version 1 knew fewer options, and its default density was 1."""
     facts = {field.name: getattr(spec, field.name) for field in fields(spec)}
@@ -56,26 +61,21 @@ def options_digest(spec: FloorplanSpec, grid: Grid, site: tuple[int, int], versi
 
 def content_of(design: BlockDesign, block: int, share: Share) -> str:
     cells, nets = share.nodes.tolist(), share.nets
-    return digest(
+    facts = (
         [(design.names_in_block[cell], design.cell_types[cell]) for cell in cells],
         [design.block_ports[net, block] for net in share.cut_nets],
         *(array.tobytes() for array in (design.sizes[cells], nets.start, nets.nodes)),
     )
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def record_of(
-    design: BlockDesign,
-    plan: Floorplan,
-    grid: Grid,
-    contents: list[str],
-    options: str,
-    channels: Channels | None = None,
-) -> Record:
+def record_of(files: ChipFiles, contents: list[str], options: str) -> Record:
+    design, plan = files.design, files.plan
     pins: list[dict[str, Pin]] = [{} for _ in plan.rectangles]
     for (net, block), pin in sorted(plan.pins.items()):
         pins[block][design.block_ports[net, block]] = pin
     return Record(
-        grid=grid,
+        grid=files.grid,
         site=design.site_name,
         die=plan.die,
         rectangles=list(plan.rectangles),
@@ -86,7 +86,7 @@ def record_of(
         keepouts=[list(boxes) for boxes in plan.keepouts],
         density=plan.density,
         allows_one_site_gaps=design.has_one_site_cell,
-        channels=channels,
+        channels=None if plan.channels == NO_CHANNELS else plan.channels,
     )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Box, Floorplan, Pin
+from edapart.flow.floorplan.layout import Floorplan, Pin
 from edapart.report.markup import COLOURS
 from edapart.runtime.arrays import Coordinates, Reals
 
@@ -84,11 +84,10 @@ def points_of(pins: Sequence[Pin]) -> Reals:
     return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
 
 
-def chip_picture(
-    circuit: Circuit, plan: Floorplan, boxes: Coordinates, blocks: Sequence[Box]
-) -> bytes:
-    """The cells' ``boxes`` in the colours of their blocks, whose outlines are ``blocks``."""
-    outlines, die = np.array(blocks, np.float64), np.array(plan.die.outline, np.float64)
+def chip_picture(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> bytes:
+    """The cells' ``boxes`` in the colours of their blocks."""
+    outlines = np.array([plan.outline(block) for block in range(circuit.k)], np.float64)
+    die = np.array(plan.die.outline, np.float64)
     picture = Picture(np.vstack([die.reshape(-1, 2), points_of(plan.ports)]), _CHIP_PIXELS)
     for block, outline in enumerate(outlines):
         colour, cells = block_colour(block), circuit.cells_of(block)

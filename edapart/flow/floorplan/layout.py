@@ -75,6 +75,9 @@ class Channels(NamedTuple):
         return x, y
 
 
+NO_CHANNELS = Channels()  # the blocks abut
+
+
 class Tracks(NamedTuple):
     """The wires that a layer may have. They lie at ``offset`` plus any multiple of ``pitch``."""
 
@@ -125,3 +128,12 @@ class Floorplan:
     orientations: Sequence[str]  # by cell
     keepouts: Sequence[Sequence[Box]]  # by block: its macros with their halos, which have no rows
     density: float
+    channels: Channels = NO_CHANNELS
+
+    def outline(self, block: int) -> Box:
+        if self.channels == NO_CHANNELS:
+            return self.die.outline_of(self.rectangles[block])
+        return self.channels.outline_of(self.rectangles[block], self.die.core)
+
+    def room(self, block: int) -> Box:
+        return self.channels.room_of(self.rectangles[block], self.die.core)

@@ -14,7 +14,7 @@ from edapart.flow.floorplan.arrangement import Arranger
 from edapart.flow.floorplan.circuit import FLIPPED_ROW, Circuit
 from edapart.flow.floorplan.edges import find_edges
 from edapart.flow.floorplan.guide import guide_placement
-from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, FloorplanSpec
+from edapart.flow.floorplan.layout import NO_CHANNELS, Box, Die, Floorplan, FloorplanSpec
 from edapart.flow.floorplan.measure import wirelength
 from edapart.flow.floorplan.pins import Pins, assign_pins, port_keys
 from edapart.flow.floorplan.room import BlockDemand, block_demands
@@ -79,7 +79,7 @@ def misfits(
 
 
 def rooms_of(spec: FloorplanSpec, die: Die, rectangles: Sequence[Box]) -> list[Box]:
-    return [(spec.channels or Channels()).room_of(box, die.core) for box in rectangles]
+    return [(spec.channels or NO_CHANNELS).room_of(box, die.core) for box in rectangles]
 
 
 def _halo(circuit: Circuit, spec: FloorplanSpec) -> Coordinates:
@@ -130,11 +130,8 @@ def _where_the_wires_are(free: Reals, logic: Reals, wires: Reals) -> Reals:
 
 def _arranged(circuit: Circuit, spec: FloorplanSpec, rng: Rng) -> tuple[Die, list[list[Box]]]:
     """A block that does not fit gets a larger share, until all do."""
-    needs, area, channels = (
-        _needs(circuit, spec),
-        circuit.areas.sum(),
-        spec.channels or Channels(),
-    )
+    needs, area = _needs(circuit, spec), circuit.areas.sum()
+    channels = spec.channels or NO_CHANNELS
     if spec.die and (use := area / spec.die.core.width / spec.die.core.height) > 1:
         raise InputError(f"the cells would fill {use:.0%} of the core; give a larger die")
     for block, need in enumerate(needs):
@@ -250,6 +247,7 @@ def _completed(
         orientations=orientations.tolist(),
         keepouts=keepouts,
         density=density,
+        channels=spec.channels or NO_CHANNELS,
     )
     centres[cells:] = np.reshape([port[:2] for port in plan.ports], (-1, 2))
     length = wirelength(circuit, centres[circuit.nodes] + turned.offsets, plan.pins)

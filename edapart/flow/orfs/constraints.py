@@ -42,7 +42,7 @@ def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> lis
         [port._replace(nets=relays.origins[list(port.nets)].tolist()) for port in own]
         for own in macros.netlists.ports
     ]
-    beyond = loads_beyond(timed, macros.plan.files)
+    beyond = loads_beyond(timed, macros.files)
     loads = {
         (port.nets[0], block): beyond.get((port.name, block), 0)
         for block, own in enumerate(ports)
@@ -61,7 +61,7 @@ def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> lis
         for key, arrival in zip(relays.passing, arrivals.tolist(), strict=True)
     }
     hops = cost(np.where(np.isinf(relays.distances), 1, relays.distances)).astype(np.int64)
-    graph = with_wire_delays(timed, macros.plan.files)
+    graph = with_wire_delays(timed, macros.files)
     most_load = _MOST_PINS * usual_pin_load(timed.netlist)
     around = Surroundings(driver, loads, most_load, delay, entry, passing)
     timed = replace(timed, crossing=Crossing(delay, hops), graph=graph)

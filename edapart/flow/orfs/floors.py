@@ -4,34 +4,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from edapart.errors import InputError
+from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.floorplan.layout import Box, Pin
-from edapart.flow.orfs.layout import MacroPlan
-from edapart.formats.def_writer import Component, Port, def_text, moved
+from edapart.formats.def_writer import Component, def_text, moved
 from edapart.netlist import cells
 
 
-def block_floor(macros: MacroPlan, block: int, name: str, ports: Sequence[cells.Port]) -> bytes:
+def block_floor(files: ChipFiles, block: int, name: str, ports: Sequence[cells.Port]) -> bytes:
     """Its tracks are the top's, moved as it is, so that a pin lies on a track of both."""
-    files, outline = macros.files, macros.outline(block)
     design, plan = files.design, files.plan
     pins = {design.block_ports[key]: pin for key, pin in plan.pins.items() if key[1] == block}
     if lost := [port.name for port in ports if port.name not in pins]:
         raise InputError(f"the port {lost[0]} of {name} is a supply or a constant, and gets no pin")
-    tile = plan.die.outline_of(plan.rectangles[block])
-    own = files.circuit.cells_of(block)
-    floor = replace(
-        files.floor(name, outline, macros.room(block), plan.keepouts[block]),
-        components=files.components(own[files.circuit.is_macro[own]], design.names_in_block),
-        ports=[
-            Port(
-                port.name,
-                port.name,
-                port.direction.upper(),
-                files.shaped(_on_outline(pins[port.name], tile, outline), outline),
-            )
-            for port in ports
-        ],
-    )
+    tile, outline = plan.die.outline_of(plan.rectangles[block]), plan.outline(block)
+    placed = [
+        (p.name, p.direction.upper(), _on_outline(pins[p.name], tile, outline)) for p in ports
+    ]
+    floor = files.block_floor(block, placed)
     return def_text(moved(floor, -floor.outline[0], -floor.outline[1]))
 
 
@@ -42,14 +31,12 @@ def _on_outline(pin: Pin, tile: Box, outline: Box) -> Pin:
     return pin._replace(y=outline.bottom if pin.y == tile.bottom else outline.top)
 
 
-def top_floor(macros: MacroPlan, modules: Sequence[str], halo: tuple[int, int]) -> bytes:
-    files, die = macros.files, macros.files.plan.die
-    outlines = [macros.outline(block) for block in range(len(modules))]
+def top_floor(files: ChipFiles, modules: Sequence[str], halo: tuple[int, int]) -> bytes:
+    die, outlines = files.plan.die, [files.plan.outline(block) for block in range(len(modules))]
     corners = (files.in_def_units(outline) for outline in outlines)
+    keepouts = [outline.grown(*halo) for outline in outlines]
     floor = replace(
-        files.floor(
-            files.design.design.name, die.outline, die.core, [o.grown(*halo) for o in outlines]
-        ),
+        files.floor(files.design.design.name, die.outline, die.core, keepouts),
         components=[
             Component(instance, module, (box.left, box.bottom, "N"), is_fixed=True)
             for instance, module, box in zip(files.design.instances, modules, corners, strict=True)
@@ -59,8 +46,8 @@ def top_floor(macros: MacroPlan, modules: Sequence[str], halo: tuple[int, int]) 
     return def_text(floor)
 
 
-def channel_middles(macros: MacroPlan, halo: int) -> list[float]:
+def channel_middles(files: ChipFiles, halo: int) -> list[float]:
     """Of the rows along the left and right edge of the core, in um from the left one."""
-    core, scale = macros.files.plan.die.core, macros.files.grid.scale
-    middle = (macros.channels.outer[0] - halo) / 2
+    core, scale = files.plan.die.core, files.grid.scale
+    middle = (files.plan.channels.outer[0] - halo) / 2
     return [middle / scale, (core.width - middle) / scale]

@@ -15,13 +15,14 @@ import numpy as np
 from edapart.api import read
 from edapart.errors import InputError
 from edapart.flow.chip import floorplan_record
+from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan_record import record_text
 from edapart.flow.chip.picture import chip_picture
 from edapart.flow.options import MACRO_HALO
 from edapart.flow.orfs import configs, constraints, floors
 from edapart.flow.orfs.configs import Files
 from edapart.flow.orfs.folder import MANIFEST, WHOLE, Unit, read_units, units_of
-from edapart.flow.orfs.layout import MacroPlan, block_halo
+from edapart.flow.orfs.layout import block_halo
 from edapart.flow.orfs.macros import MacroMaker, Macros, with_clock_cells_in_top
 from edapart.flow.orfs.platform import read_platform
 from edapart.flow.orfs.top_constraints import top_and_whole
@@ -84,7 +85,7 @@ def hand_over(
         else:
             _log.info("the edit changes the constraints of %s, so it is built again", unit.title)
     _write(own, macros, settings, _port_map(maker, macros))
-    return f"{state} {_summary(macros.plan)}"
+    return f"{state} {_summary(macros.files)}"
 
 
 def _refuse_what_cannot_be_built(variables: Variables) -> None:
@@ -115,8 +116,8 @@ def _blocks(problem: Problem, partition: Path, k: int) -> Ids:
 
 def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Files]:
     (*blocks, top), variables, platform = maker.units, maker.variables, maker.platform
-    plan, written, own = macros.plan, macros.netlists, {}
-    circuit = plan.files.circuit
+    files, written, own = macros.files, macros.netlists, {}
+    circuit = files.circuit
     driver = constraints.middling_buffer(maker.netlist.library, variables.buffer[0])
     budgets = constraints.of_blocks(problem, maker.blocks, macros, driver)
     for block, unit in enumerate(blocks):
@@ -124,17 +125,17 @@ def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Fi
         own[unit] = configs.block_files(unit, variables, platform, has_macros) | {
             unit.netlist: written.blocks[block],
             unit.sdc: budgets[block],
-            unit.floor: floors.block_floor(plan, block, unit.module, written.ports[block]),
+            unit.floor: floors.block_floor(files, block, unit.module, written.ports[block]),
         }
-    x, y = block_halo(circuit.site, plan.files.grid.scale)
-    grid = platform.power.of_top(floors.channel_middles(plan, x), MACRO_HALO)
-    given, instances = f"source {variables['SDC_FILE']}\n".encode(), plan.files.design.instances
+    x, y = block_halo(circuit.site, files.grid.scale)
+    grid = platform.power.of_top(floors.channel_middles(files, x), MACRO_HALO)
+    given, instances = f"source {variables['SDC_FILE']}\n".encode(), files.design.instances
     both = top_and_whole(timing_of(problem), maker.blocks, instances) or (given, given)
     own[top] = configs.top_files(maker.units, variables, grid) | {
         top.netlist: written.top,
         top.sdc: both[0],
         top.folder / "whole.sdc": both[1],
-        top.floor: floors.top_floor(plan, [unit.module for unit in blocks], (x, y)),
+        top.floor: floors.top_floor(files, [unit.module for unit in blocks], (x, y)),
     }
     configs.warn_of_dropped(variables, platform)
     return own
@@ -172,7 +173,7 @@ def _digest(contents: Iterable[bytes]) -> str:
 
 
 def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: bytes) -> None:
-    top, files = list(own)[-1], macros.plan.files
+    top, files = list(own)[-1], macros.files
     home = top.home
     for unit in read_units(home) if (home / MANIFEST).exists() else ():
         if unit not in own:  # of an earlier, larger k
@@ -190,9 +191,9 @@ def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: byte
             publish(checksum, unit.checksum)
     update(port_map, home / "ports.csv")
     update(record_text(macros.record(settings)), home / floorplan_record.FILE_NAME)
-    outlines = [macros.plan.outline(block) for block in range(files.design.k)]
+    outlines = [files.plan.outline(block) for block in range(files.design.k)]
     boxes = np.hstack([files.plan.corners, files.plan.corners + files.circuit.sizes])
-    update(chip_picture(files.circuit, files.plan, boxes, outlines), home / "floorplan.png")
+    update(chip_picture(files.circuit, files.plan, boxes), home / "floorplan.png")
     scale = files.grid.scale
     manifest = {
         "format_version": 1,
@@ -209,9 +210,9 @@ def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: byte
     publish(json.dumps(manifest, indent=2).encode() + b"\n", home / MANIFEST)
 
 
-def _summary(macros: MacroPlan) -> str:
-    plan, scale = macros.files.plan, macros.files.grid.scale
-    x, y = (2 * half / scale for half in macros.channels.inner)
+def _summary(files: ChipFiles) -> str:
+    plan, scale = files.plan, files.grid.scale
+    x, y = (2 * half / scale for half in plan.channels.inner)
     return (
         f"floorplan: die {plan.die.outline.width / scale:g} x "
         f"{plan.die.outline.height / scale:g} um, {len(plan.rectangles)} blocks with "

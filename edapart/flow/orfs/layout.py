@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,12 +13,12 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.chip_files import ChipFiles
-from edapart.flow.chip.floorplan import kept_pins
+from edapart.flow.chip.floorplan import kept_rectangles_and_pins
 from edapart.flow.chip.floorplan_options import Grid, spec_on_grid
 from edapart.flow.chip.floorplan_record import Record
 from edapart.flow.floorplan.channels import Traffic, channel_traffic
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Box, Channels, Floorplan, FloorplanSpec
+from edapart.flow.floorplan.layout import Box, Channels, FloorplanSpec
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.options import MACRO_HALO, FloorplanOptions
 from edapart.flow.orfs.platform import Platform
@@ -38,23 +38,7 @@ _LEAST_STRIP = 4  # in row heights: the rows of a channel hold a large clock buf
 _TRACKS_USED = 0.5  # of a channel: the rest go to vias, straps and detours
 _MOST_WIDENINGS = 3
 _WIDE = 1.5  # times the narrowest channel; below this, feedthroughs are not worth their delay
-
-
-@dataclass(frozen=True, eq=False)
-class MacroPlan:
-    files: ChipFiles
-    channels: Channels
-
-    def outline(self, block: int) -> Box:
-        plan = self.files.plan
-        return self.channels.outline_of(plan.rectangles[block], plan.die.core)
-
-    def room(self, block: int) -> Box:
-        plan = self.files.plan
-        return self.channels.room_of(plan.rectangles[block], plan.die.core)
-
-
-_Trial = tuple[MacroPlan, list[logging.LogRecord]]  # with what planning had to say
+_Trial = tuple[ChipFiles, list[logging.LogRecord]]  # with what planning had to say
 
 
 class Planner:
@@ -74,26 +58,25 @@ class Planner:
             _log.warning("without OpenROAD, the ports ignore IO_CONSTRAINTS and PLACE_PINS_ARGS")
             self._has_port_rules = False
 
-    def kept(self, earlier: Record, is_same: Sequence[bool]) -> MacroPlan:
+    def kept(self, earlier: Record, is_same: Sequence[bool]) -> ChipFiles:
         """Raise InputError with the reason, if the earlier floorplan cannot stay."""
         circuit, spec = self._circuit, replace(self._spec, channels=earlier.channels)
         if len(earlier.rectangles) != circuit.k or earlier.grid.scale != self._grid.scale:
             raise InputError("the number of blocks or the library has changed")
         if outgrown := misfits(circuit, spec, earlier.die, earlier.rectangles):
             raise InputError(f"block {outgrown[0]} no longer fits its outline")
-        start = Kept.rectangles_alone(circuit, earlier.die, earlier.rectangles)
-        start = replace(start, pins=kept_pins(earlier, self._design, circuit, is_same))
+        start = kept_rectangles_and_pins(earlier, self._design, circuit, is_same)
         grid = self._grid._replace(pin_shapes=earlier.grid.pin_shapes)
-        return self._result(plan_chip(circuit, spec, start), spec, grid)
+        return ChipFiles(self._design, circuit, plan_chip(circuit, spec, start), grid)
 
     def crowded_rectangles(self) -> Sequence[Box]:
         """Those of a first plan, if its wires cannot cross the blocks, and crowd the channels."""
         above = self._platform.layers[len(self._platform.block_layers) :]
         if {layer.is_horizontal for layer in above} == {False, True}:
             return ()
-        plan, narrowest = self._first[0].files.plan, self._first[0].channels
+        plan = self._first[0].plan
         wanted = self._channels(channel_traffic(self._circuit, plan))
-        is_wide = any(a > _WIDE * b for a, b in zip(wanted.inner, narrowest.inner, strict=True))
+        is_wide = any(a > _WIDE * b for a, b in zip(wanted.inner, plan.channels.inner, strict=True))
         return plan.rectangles if is_wide else ()
 
     @cached_property
@@ -108,18 +91,18 @@ class Planner:
             )
             raise InputError(cause) from None
 
-    def new(self) -> MacroPlan:
+    def new(self) -> ChipFiles:
         """Plan with the narrowest channels, and again with room where that plan has its wires."""
         found, said = self._first
         # A congested block cannot borrow room from its neighbours, as it would in a flat design.
-        wires = wire_in_blocks(found.files).tolist()
+        wires = wire_in_blocks(found).tolist()
         for attempt in range(_MOST_WIDENINGS):
-            wanted = self._channels(channel_traffic(self._circuit, found.files.plan))
-            wider = _towards(found.channels, wanted, 1, self._circuit.site)
-            if attempt and wider == found.channels:
+            wanted = self._channels(channel_traffic(self._circuit, found.plan))
+            wider = _towards(found.plan.channels, wanted, 1, self._circuit.site)
+            if attempt and wider == found.plan.channels:
                 break
-            found, said = self._widest(found.channels, wider, wires) or (found, said)
-            if found.channels != wider:
+            found, said = self._widest(found.plan.channels, wider, wires) or (found, said)
+            if found.plan.channels != wider:
                 _log.warning("the die has no room for wider channels, so the top may not route")
                 break
         for level, message in dict.fromkeys((r.levelno, r.getMessage()) for r in said):
@@ -140,20 +123,16 @@ class Planner:
         with withheld_messages("edapart.flow.floorplan") as said:
             return self._planned(spec), said
 
-    def _planned(self, spec: FloorplanSpec) -> MacroPlan:
+    def _planned(self, spec: FloorplanSpec) -> ChipFiles:
         plan = plan_chip(self._circuit, spec)
-        found = self._result(plan, spec, self._grid)
+        found = ChipFiles(self._design, self._circuit, plan, self._grid)
         if not self._has_port_rules:
             return found
-        ported, grid = self._on_grid(replace(self._given, pins=self._placed_ports(found.files)))
+        ported, grid = self._on_grid(replace(self._given, pins=self._placed_ports(found)))
         assert grid.scale == self._grid.scale
         spec = replace(spec, fixed_ports=ported.fixed_ports, port_shapes=ported.port_shapes)
         start = Kept.rectangles_alone(self._circuit, plan.die, plan.rectangles)
-        return self._result(plan_chip(self._circuit, spec, start), spec, grid)
-
-    def _result(self, plan: Floorplan, spec: FloorplanSpec, grid: Grid) -> MacroPlan:
-        assert spec.channels
-        return MacroPlan(ChipFiles(self._design, self._circuit, plan, grid), spec.channels)
+        return replace(found, plan=plan_chip(self._circuit, spec, start), grid=grid)
 
     def _on_grid(self, given: Layout) -> tuple[FloorplanSpec, Grid]:
         spec, grid = spec_on_grid(

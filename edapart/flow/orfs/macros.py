@@ -9,10 +9,11 @@ import numpy as np
 
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign, block_design
+from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan_record import Record, read_record, record_of
 from edapart.flow.orfs.feedthroughs import Pairs, Relayed, facing_pairs, relayed
 from edapart.flow.orfs.folder import MANIFEST, Unit
-from edapart.flow.orfs.layout import MacroPlan, Planner
+from edapart.flow.orfs.layout import Planner
 from edapart.flow.orfs.platform import Platform
 from edapart.flow.orfs.variables import Variables
 from edapart.formats.verilog import read_verilog
@@ -32,13 +33,11 @@ class Macros:
     netlists: MacroNetlists
     relays: Relayed
     pairs: Pairs  # over which nets are relayed
-    plan: MacroPlan
+    files: ChipFiles
     unchanged: Sequence[Unit] = ()  # the blocks whose netlist and pins are as they were
 
     def record(self, settings: str) -> Record:
-        files, channels = self.plan.files, self.plan.channels
-        contents = [""] * files.design.k
-        return record_of(files.design, files.plan, files.grid, contents, settings, channels)
+        return record_of(self.files, [""] * self.files.design.k, settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +74,10 @@ class MacroMaker:
             and unit.netlist.read_bytes() == text
             for unit, text in zip(blocks, netlists.blocks, strict=True)
         ]
-        plan = planner.kept(earlier, is_same)
-        pins = Macros(netlists, relays, pairs, plan).record(settings).pins
+        files = planner.kept(earlier, is_same)
+        pins = Macros(netlists, relays, pairs, files).record(settings).pins
         same = [unit for b, unit in enumerate(blocks) if is_same[b] and pins[b] == earlier.pins[b]]
-        return Macros(netlists, relays, pairs, plan, same)
+        return Macros(netlists, relays, pairs, files, same)
 
     def _prepared(self, pairs: Pairs) -> tuple[MacroNetlists, Relayed, Planner]:
         k, variables = len(self.units) - 1, self.variables
