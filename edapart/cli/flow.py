@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from edapart.cli.harden import harden, orfs, signoff
 from edapart.cli.help import Group
 from edapart.cli.options import PATH, step_flags
 from edapart.errors import InputError
@@ -16,11 +15,13 @@ from edapart.flow.options import (
     MANY,
     NETLISTS,
     PARTITION,
+    REAL,
     REQUIRED,
     SWITCH,
     TO_FILE,
     TO_FOLDER,
     TOP,
+    VARIABLES,
     FloorplanOptions,
     PlacerOptions,
     Synthesis,
@@ -31,7 +32,7 @@ _PLACERS = ("auto", "openroad", "coloquinte")
 Paths = tuple[Path, ...]
 
 
-@click.group(cls=Group, commands=[orfs, harden, signoff])
+@click.group(cls=Group)
 def flow() -> None:
     """Steps around partitioning: synthesis, checking, placement, hardening."""
 
@@ -210,15 +211,7 @@ def place(
     regions=option("--regions", "Give chip.def a fence and a group for each block.", SWITCH),
     output=TO_FILE,
 )
-def chip(
-    placements: Paths,
-    partition: Path,
-    floorplan: Path,
-    lefs: Paths,
-    libs: Paths,
-    regions: bool,
-    output: Path,
-) -> None:
+def chip(placements: Paths, partition: Path, floorplan: Path, output: Path, **options: Any) -> None:
     """Assemble and check the placed blocks, given in order by their JSON files.
 
     Writes the chip's figures as JSON, and its DEF, Bookshelf files and picture beside them.
@@ -230,7 +223,53 @@ def chip(
     _refuse_overwriting(
         output, *placements, partition / "report.json", floorplan / "floorplan.json"
     )
-    click.echo(assemble(partition, floorplan, placements, lefs, libs, output, regions=regions))
+    click.echo(assemble(partition, floorplan, placements, output=output, **options))
+
+
+@flow.command()
+@step_flags(
+    netlists=NETLISTS,
+    partition=PARTITION,
+    variables=VARIABLES,
+    keep=option("--keep", "Keep the floorplan, and the blocks that are the same.", SWITCH),
+    crossing_delay=option("--crossing-delay T", "A design with no clock needs it.", REAL),
+    output=TO_FOLDER,
+)
+def orfs(netlists: Paths, partition: Path, variables: Path, output: Path, **options: Any) -> None:
+    """Write the blocks and their top as a design of OpenROAD-flow-scripts."""
+    from edapart.flow.orfs.handover import hand_over
+    from edapart.flow.orfs.variables import read_variables
+
+    click.echo(hand_over(netlists, partition, read_variables(variables), output, **options))
+
+
+@flow.command()
+@click.argument("folder", type=PATH)
+@step_flags(
+    variables=VARIABLES,
+    block=option("--block N", "Its number. Without it: the top.", INTEGER, bounds=(0, None)),
+)
+def harden(folder: Path, variables: Path, block: int | None) -> None:
+    """Build a block, or the top, of the FOLDER that `orfs` wrote, through detailed routing."""
+    from edapart.flow.orfs.build import build
+    from edapart.flow.orfs.folder import read_units
+    from edapart.flow.orfs.variables import read_variables
+
+    *blocks, top = read_units(folder)
+    if block is not None and block >= len(blocks):
+        raise InputError(f"has no block {block}, but {len(blocks)} blocks", folder)
+    click.echo(build(top if block is None else blocks[block], blocks, read_variables(variables)))
+
+
+@flow.command()
+@click.argument("folder", type=PATH)
+@step_flags(variables=VARIABLES)
+def signoff(folder: Path, variables: Path) -> None:
+    """Time the routed blocks and top of FOLDER as one design, with their extracted wires."""
+    from edapart.flow.orfs.signoff import sign_off
+    from edapart.flow.orfs.variables import read_variables
+
+    click.echo(sign_off(folder, read_variables(variables)))
 
 
 @flow.command()

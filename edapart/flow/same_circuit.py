@@ -8,12 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from edapart.flow.replicas import CircuitsDiffer, without_replicas
+from edapart.errors import EdapartError
 from edapart.flow.yosys import run_yosys, word
 from edapart.formats.workspace import stage, workspace
 from edapart.netlist.names import with_slashes
+from edapart.netlist.replicas import REPLICA_NAME
 
 _PINS_SHOWN = 6
+Cell = dict[str, Any]  # as in Yosys's JSON
+
+
+class CircuitsDiffer(EdapartError):
+    """The written netlists are not the original circuit."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ def _circuit(content: bytes, top: str, originals: Container[str] | None = None) 
     cells = [("" if c["hide_name"] or c["type"].startswith("$") else name, c) for name, c in cells]
     replicas = len(cells)
     if originals is not None:
-        cells = without_replicas(cells, module["ports"], originals)
+        cells = _without_replicas(cells, module["ports"], originals)
     replicas -= len(cells)
     parts: list[tuple[str, str, str]] = []
     nets = defaultdict(list)
@@ -87,6 +93,54 @@ def _circuit(content: bytes, top: str, originals: Container[str] | None = None) 
         if bit in ("0", "1") or (isinstance(bit, int) and len(pins) > 1)
     }
     return _Circuit(parts, wired, replicas)
+
+
+def _without_replicas(
+    cells: list[tuple[str, Cell]], ports: dict[str, Cell], originals: Container[str]
+) -> list[tuple[str, Cell]]:
+    """Fold replicas into their originals, if they compute the same. The rest is rewired in place.
+
+    Each replica's output nets are taken for its original's. If it then has the original's type,
+    parameters and inputs, the two agree at all times, by induction over the logic and the clock.
+    """
+    by_name, kept, pairs = dict(cells), [], []
+    for name, cell in cells:
+        found = REPLICA_NAME.fullmatch(name)
+        if found and name not in originals and found[1] in originals and found[1] in by_name:
+            pairs.append((name, cell, by_name[found[1]]))
+        else:
+            kept.append((name, cell))
+    if not pairs:
+        return kept
+    drivers = Counter(bit for _, cell in cells for bit in _driven(cell).values())
+    drivers.update(bit for p in ports.values() if p["direction"] != "output" for bit in p["bits"])
+
+    stands_for = {}
+    for name, replica, original in pairs:
+        theirs = _driven(original)
+        for pin, bit in _driven(replica).items():
+            if pin not in theirs or drivers[bit] > 1 or drivers[theirs[pin]] > 1:
+                raise CircuitsDiffer(f"replica {name} or its original shares the net on {pin[0]}")
+            stands_for[bit] = theirs[pin]
+    wires = [bits for _, cell in cells for bits in cell["connections"].values()]
+    for bits in [*wires, *(port["bits"] for port in ports.values())]:
+        bits[:] = [stands_for.get(bit, bit) for bit in bits]
+    for name, replica, original in pairs:
+        if any(replica[key] != original[key] for key in ("type", "parameters", "connections")):
+            raise CircuitsDiffer(
+                f"replica {name} has another type or other inputs than its original"
+            )
+    return kept
+
+
+def _driven(cell: Cell) -> dict[tuple[str, int], int]:
+    """The nets on its outputs, by pin and bit."""
+    return {
+        (pin, index): bit
+        for pin, direction in cell.get("port_directions", {}).items()
+        for index, bit in enumerate(cell["connections"].get(pin, ()))
+        if direction == "output" and isinstance(bit, int)
+    }
 
 
 def _compare(before: _Circuit, after: _Circuit) -> None:

@@ -4,22 +4,14 @@ import os
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 from urllib.parse import quote
 
+from edapart.flow.orfs.panels import Hardened
 from edapart.formats.workspace import publish, read_figures
 from edapart.report.markup import Fact, Panel, note, picture
 from edapart.report.numbers import pretty
 from edapart.report.page import document
-
-
-class Stage(Protocol):
-    """What a further stage of the flow adds to the page."""
-
-    def facts(self) -> list[Fact]: ...
-    def panels(self, page: Path) -> list[Panel]: ...
-    def faults(self) -> list[str]: ...
-    def lines(self) -> list[str]: ...
 
 
 def summarize(
@@ -27,7 +19,7 @@ def summarize(
     placements: Sequence[Path],
     output: Path,
     chip: Path | None = None,
-    hardened: Stage | None = None,
+    hardened: Hardened | None = None,
 ) -> str:
     """Write a self-contained page, and return its figures as text."""
     report = read_figures(partition / "report.json", "cut")

@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Box, Channels, Pin
 from edapart.flow.floorplan.room import BlockDemand
-from edapart.flow.floorplan.slicing import Slicing, rectangles
 from edapart.runtime.arrays import Reals, Rng
 
 _ANGLES = 12
@@ -18,6 +19,17 @@ _SWAP, _MIRROR, _TURN, _RECUT = 0.4, 0.6, 0.7, 0.85  # the odds of its moves, ad
 _HEAT = 0.4, 0.02  # first and last, as shares of the cost of one block
 _SANE_ASPECT = 2.5
 _SQUEEZE = 1.0  # how far a block's own wires grow with its perimeter, in lengths of a cell
+
+
+class Slicing(NamedTuple):
+    """The blocks in a line, with a cut between each two. Cuts of higher rank are made first.
+
+    Any ranks and axes make a floorplan, so a search can change them freely.
+    """
+
+    order: list[int]
+    ranks: list[float]
+    axes: list[int]  # 0 parts left from right, and 1 bottom from top
 
 
 class Arranger:
@@ -73,7 +85,41 @@ class Arranger:
         ]
 
     def _boxes(self, slicing: Slicing) -> list[Box]:
-        return rectangles(slicing, self._core, self._site, self._shares, self._least)
+        """Areas follow the shares, but a cut gives way to a macro that would not fit."""
+        (order, ranks, axes), site = slicing, self._site
+        before = [0.0, *accumulate(self._shares[block] for block in order)]
+        cuts: dict[tuple[int, int], tuple[int, int, int]] = {}
+        boxes = [self._core] * len(order)
+
+        def least_size(first: int, last: int) -> list[int]:
+            if first == last:
+                return list(self._least[order[first]])
+            cut = max(range(first, last), key=ranks.__getitem__)
+            low, high, axis = least_size(first, cut), least_size(cut + 1, last), axes[cut]
+            cuts[first, last] = cut, low[axis], high[axis]
+            size = [max(low[0], high[0]), max(low[1], high[1])]
+            size[axis] = low[axis] + high[axis]
+            return size
+
+        def divide(first: int, last: int, box: list[int]) -> None:
+            if first == last:
+                boxes[order[first]] = Box(*box)
+                return
+            cut, least_low, least_high = cuts[first, last]
+            axis = axes[cut]
+            length = box[axis + 2] - box[axis]
+            share = (before[cut + 1] - before[first]) / (before[last + 1] - before[first])
+            low_length = round(length * share / site[axis]) * site[axis]
+            if least_low + least_high <= length:
+                low_length = min(max(low_length, least_low), length - least_high)
+            low, high = box.copy(), box.copy()
+            low[axis + 2] = high[axis] = box[axis] + low_length
+            divide(first, cut, low)
+            divide(cut + 1, last, high)
+
+        least_size(0, len(order) - 1)
+        divide(0, len(order) - 1, list(self._core))
+        return boxes
 
     def _cost(self, slicing: Slicing) -> float:
         boxes = self._boxes(slicing)
