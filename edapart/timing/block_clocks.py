@@ -21,11 +21,13 @@ def clock(name: str) -> Word:
     return (Reference("clocks", name),)
 
 
+def kinds_in(words: Iterable[Word]) -> set[str]:
+    return {reference.kind for word in words if isinstance(word, tuple) for reference in word}
+
+
 def is_clock_latency(command: Command) -> bool:
     """Whether it sets the latency of whole clocks, and not of some pins."""
-    objects = (word for word in command.operands if isinstance(word, tuple))
-    kinds = {reference.kind for word in objects for reference in word}
-    return command.name == "set_clock_latency" and kinds == {"clocks"}
+    return command.name == "set_clock_latency" and kinds_in(command.operands) == {"clocks"}
 
 
 class BlockClocks:

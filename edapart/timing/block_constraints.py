@@ -11,7 +11,7 @@ from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.runtime.arrays import Ids
-from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency
+from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency, kinds_in
 from edapart.timing.block_names import BlockNames, DesignNames, named_vertices
 from edapart.timing.budgets import Times, port_budgets
 from edapart.timing.loads import pin_loads
@@ -102,7 +102,7 @@ class _Maker:
         arrives = {
             n: self._clocked(self._budgets.arrives.get((n, block), {})) for n in names.inputs
         }
-        for net in names.inputs.keys() & due.keys() if self._around else ():
+        for net in names.inputs.keys() & due.keys():
             if self._around and (later := self._around.passing.get((net, block))):
                 arrives[net], due[net] = ({k: t + by for k, t in due[net].items()} for by in later)
         any_launch = [Launch(name) for name in list(timed.delays.clocks)[:1]]
@@ -186,16 +186,8 @@ class _Maker:
         }
 
     def _delay(self, way: str, delay: float, falls: bool, edge: list[Word], port: Word) -> Command:
-        side = [_SIDES[falls]] * self._is_exact
-        words = [
-            number(self._timed.rounded(delay)),
-            "-max",
-            *side,
-            "-add_delay",
-            "-clock",
-            *edge,
-            port,
-        ]
+        time, side = number(self._timed.rounded(delay)), [_SIDES[falls]] * self._is_exact
+        words = [time, "-max", *side, "-add_delay", "-clock", *edge, port]
         return Command(f"set_{way}_delay", words)
 
     def _drive(self, net: int, port: Word, is_clock: bool) -> Lines:
@@ -222,10 +214,6 @@ class _Maker:
             yield Command("set_port_fanout_number", [str(len(pins)), port])
 
 
-def _kinds(words: Sequence[Word]) -> set[str]:
-    return {reference.kind for word in words if isinstance(word, tuple) for reference in word}
-
-
 def _stays_behind(command: Command) -> bool:
     """Whether this is a setup exception that no stand-in clock takes into the next block."""
     if command.name not in _EXCEPTIONS or (
@@ -234,7 +222,7 @@ def _stays_behind(command: Command) -> bool:
         return False
     if command.name == "set_max_delay" and command.values(*_THROUGH):
         return True
-    return bool(_kinds(command.values("-rise_from", "-fall_from")) - {"clocks"})
+    return bool(kinds_in(command.values("-rise_from", "-fall_from")) - {"clocks"})
 
 
 def _untimed(way: str, launches: list[Launch], port: Word) -> Lines:

@@ -9,6 +9,7 @@ from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command, Reference, Word
 from edapart.runtime.arrays import Ids
 
+INNER = ("cells", "pins", "nets")  # the kinds of objects that lie within a design
 _TO = ("-to", "-rise_to", "-fall_to")
 _MOVE_A_CHECK = ("set_multicycle_path", "set_max_delay", "set_min_delay")
 
@@ -98,7 +99,7 @@ class BlockNames:
         if kind == "ports":
             net = design.port_nets[name]
             return (self.outputs if name in design.outputs else self.inputs).get(net, ())
-        if kind not in ("cells", "pins", "nets"):
+        if kind not in INNER:
             return [reference]
         cell, pin = cell_and_pin(design.netlist, reference)
         if cell < 0:

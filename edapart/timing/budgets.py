@@ -45,14 +45,14 @@ def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0, entry: float 
     Of each crossing's delay, ``entry`` passes within the block that it enters.
     """
     graph, labels, delays = timed.graph, timed.labels, timed.delays
-    is_port = delays.vertices[labels.points] >= timed.netlist.num_cells
+    vertices, num_cells = delays.vertices[labels.points], timed.netlist.num_cells
+    is_port = vertices >= num_cells
     graph = graph._replace(
         launched=graph.launched + port_delay * is_port,
         required=graph.required - port_delay * is_port[graph.ends],
     )
     added = wire_delays(graph, timed.crossing, blocks)
     due_at, nets = due_times(graph, added), delays.nets[labels.points]
-    vertices, num_cells = delays.vertices[labels.points], timed.netlist.num_cells
 
     def key(node: int) -> tuple[int, bool]:
         return int(labels.classes[node]), bool(labels.falls[node])
@@ -63,7 +63,7 @@ def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0, entry: float 
     is_live = np.isfinite(due_at[graph.tails]) & np.isfinite(due_at[heads]) & (vertices[heads] >= 0)
     crosses = is_live & (blocks[graph.drivers] != blocks[graph.sinks])[graph.wires]
     limits = [(node, due_at[node]) for node in np.unique(graph.tails[crosses]).tolist()]
-    at_port = vertices[graph.ends] >= num_cells
+    at_port = is_port[graph.ends]
     limits += zip(graph.ends[at_port].tolist(), graph.required[at_port].tolist(), strict=True)
     for node, time in limits:
         times = due[int(nets[node])]
@@ -77,7 +77,7 @@ def port_budgets(timed: Timed, blocks: Ids, port_delay: float = 0, entry: float 
     # A port's wire has the delay of the cell that set_driving_cell puts before it.
     lead = np.zeros((len(delays.nets), 2))
     np.maximum.at(lead, delays.wires.tails, delays.wires.delays[:, [0, 3]])
-    enters = is_live & (vertices[graph.tails] >= num_cells) & (vertices[heads] < num_cells)
+    enters = is_live & is_port[graph.tails] & ~is_port[heads]
     entered = blocks[vertices[heads[enters]]]
     for node, block in set(zip(graph.tails[enters].tolist(), entered.tolist(), strict=True)):
         times = arrives[int(nets[node]), block]

@@ -84,15 +84,11 @@ def plain_delays(pins: Pins, clocking: Clocking, by_type: Mapping[str, float]) -
     of_vertex = np.append(of_kind[netlist.cell_kinds], np.zeros(len(netlist.port_nets)))
 
     stops = np.zeros(netlist.num_nets, np.bool_)
-    stops[pins.nets[[point for clock in clocking.clocks.values() for point in clock.sources]]] = (
-        True
-    )
+    sources = [point for clock in clocking.clocks.values() for point in clock.sources]
+    stops[pins.nets[sources]] = True
     is_data = ~(pins.is_clock_net | stops)[pins.nets]
-    drives, listens, is_gate = (
-        pins.drives & is_data,
-        pins.listens & is_data,
-        ~pins.stores & ~pins.is_port,
-    )
+    drives, listens = pins.drives & is_data, pins.listens & is_data
+    is_gate = ~pins.stores & ~pins.is_port
     starts = [event for event in clocking.inputs if drives[event.point]]
     captures = [event for event in clocking.outputs if listens[event.point]]
     ticks = []

@@ -104,10 +104,8 @@ def _period(
     if command.name == "create_clock":
         period = _number(command.value("-period"))
     else:
-        source, named = (
-            points_of(command.value("-source")),
-            names_in(command.value("-master_clock")),
-        )
+        source = points_of(command.value("-source"))
+        named = names_in(command.value("-master_clock"))
         masters = [c for c in clocks.values() if c.name in named or set(source) & set(c.sources)]
         if not masters and len(clocks) != 1:
             raise ValueError("without OpenSTA, this needs -master_clock")

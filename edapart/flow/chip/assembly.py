@@ -11,9 +11,9 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign, read_block_design
 from edapart.flow.chip.chip_files import ChipFiles, block_shares
 from edapart.flow.chip.floorplan_record import FILE_NAME, content_of, read_record
-from edapart.flow.chip.picture import chip_picture, points_of
+from edapart.flow.chip.picture import chip_picture
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Floorplan
+from edapart.flow.floorplan.layout import Floorplan, points_of
 from edapart.flow.floorplan.measure import overlapping_pair, strays, wirelength
 from edapart.flow.floorplan.rows import close_one_site_gaps, misplaced_cell
 from edapart.formats.bookshelf.placement import read_pl

@@ -3,12 +3,11 @@
 import colorsys
 import struct
 import zlib
-from collections.abc import Sequence
 
 import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Floorplan, Pin
+from edapart.flow.floorplan.layout import Floorplan, points_of
 from edapart.report.markup import COLOURS
 from edapart.runtime.arrays import Coordinates, Reals
 
@@ -80,10 +79,6 @@ def paler(colour: Colour, whiteness: float) -> Colour:
     return tuple(round(shade + (255 - shade) * whiteness) for shade in colour)
 
 
-def points_of(pins: Sequence[Pin]) -> Reals:
-    return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
-
-
 def chip_picture(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> bytes:
     """The cells' ``boxes`` in the colours of their blocks."""
     outlines = np.array([plan.outline(block) for block in range(circuit.k)], np.float64)
@@ -96,7 +91,7 @@ def chip_picture(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> bytes
         picture.boxes(own[~is_macro], paler(colour, 0.35), colour)
         picture.boxes(own[is_macro], paler(colour, 0.6), INK)
     picture.boxes(np.vstack([outlines, die]), None, INK)
-    picture.marks(points_of(list(plan.pins.values())), INK, 1)
+    picture.marks(points_of(plan.pins.values()), INK, 1)
     picture.marks(points_of(plan.ports), _PORT, 2)
     for block, outline in enumerate(outlines):
         picture.label(outline, block)

@@ -132,11 +132,8 @@ def _fix_cells_of_even_height(circuit: Any, site_width: int) -> None:
         raise ToolError("the rows have no room for the cells of two rows; lower the utilisation")
     xs[cells], ys[cells] = (found * site + (core.min_x, core.min_y)).T
     is_fixed[cells] = True
-    circuit.cell_x, circuit.cell_y, circuit.cell_is_fixed = (
-        xs.tolist(),
-        ys.tolist(),
-        is_fixed.tolist(),
-    )
+    circuit.cell_x, circuit.cell_y = xs.tolist(), ys.tolist()
+    circuit.cell_is_fixed = is_fixed.tolist()
 
 
 def _boxes(rectangles: Sequence[Any]) -> Coordinates:

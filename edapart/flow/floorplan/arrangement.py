@@ -191,10 +191,8 @@ def _changed(slicing: Slicing, rng: Rng) -> Slicing:
         order[first], order[second] = order[second], order[first]
     elif kind < _MIRROR:
         order[first : second + 1] = order[first : second + 1][::-1]
-        ranks[first:second], axes[first:second] = (
-            ranks[first:second][::-1],
-            axes[first:second][::-1],
-        )
+        ranks[first:second] = ranks[first:second][::-1]
+        axes[first:second] = axes[first:second][::-1]
     elif kind < _TURN:
         axes[first:second] = [1 - axis for axis in axes[first:second]]
     elif kind < _RECUT:

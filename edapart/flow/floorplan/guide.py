@@ -18,6 +18,8 @@ _MOST_STEPS = 1200
 _FIRST_PUSH = 1e-3  # of the nets' pull
 _FILLER_CELLS = 3  # the area of a filler, in mean cells
 _LEAST_SIDE, _MOST_SIDE = 4, 512
+# The coarseness of the bins, the growth of the repulsion a step, and the overflow that may be left.
+_DRAFT, _FINAL = (2.0, 1.12, 0.2), (1.0, 1.05, 0.08)
 
 
 class Field:
@@ -84,16 +86,14 @@ def guide_placement(
     centres: Reals,
     is_fixed: Flags,
     rng: Rng,
-    *,
     density: float,
-    coarseness: float = 1.0,
-    growth: float = 1.05,
-    overflow_left: float = 0.08,
+    is_draft: bool,
 ) -> Reals:
     """Return the centre of each cell and port. Those that are fixed keep their ``centres``.
 
     A free port stays at the point of the die's edge that is nearest to the cells of its net.
     """
+    coarseness, growth, overflow_left = _DRAFT if is_draft else _FINAL
     field = Field(circuit, rectangles, density, coarseness)
     cells, charges = circuit.num_cells, len(field.blocks)
     # Positions are those of the cells, the fillers and then the ports.
@@ -129,20 +129,16 @@ def guide_placement(
         stiffness = np.maximum(degrees + strength * field.areas * softness, 1e-2)
         slope = (pull[:charges] + strength[:, None] * push) * (is_free / stiffness[:, None])
         if last is not None:
-            moved, turned = (
-                np.linalg.norm(ahead[:charges] - last[0]),
-                np.linalg.norm(slope - last[1]),
-            )
+            moved = np.linalg.norm(ahead[:charges] - last[0])
+            turned = np.linalg.norm(slope - last[1])
             stride = float(moved / turned) if turned else stride
         last = ahead[:charges].copy(), slope
         landed = np.minimum(np.maximum(last[0] - stride * slope, field.lowest), field.highest)
         # Nesterov's sequence, with the stride above as the inverse of the Lipschitz constant.
         earlier, momentum = momentum, (1 + np.sqrt(4 * momentum**2 + 1)) / 2
         beyond = landed + (earlier - 1) / momentum * (landed - settled)
-        ahead[:charges], settled = (
-            np.minimum(np.maximum(beyond, field.lowest), field.highest),
-            landed,
-        )
+        ahead[:charges] = np.minimum(np.maximum(beyond, field.lowest), field.highest)
+        settled = landed
     return np.vstack([ahead[:cells], ahead[charges:]])
 
 

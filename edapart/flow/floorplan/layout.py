@@ -1,10 +1,12 @@
 """The records of a floorplan. All positions are on the one die, in whole grid units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from edapart.runtime.arrays import Coordinates
+import numpy as np
+
+from edapart.runtime.arrays import Coordinates, Reals
 
 
 class Box(NamedTuple):
@@ -98,6 +100,13 @@ class Pin(NamedTuple):
     layer: str
 
 
+Pins = dict[tuple[int, int], Pin]  # by net and owner
+
+
+def points_of(pins: Iterable[Pin]) -> Reals:
+    return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
+
+
 @dataclass(frozen=True, kw_only=True)
 class FloorplanSpec:
     """What the user asks of a floorplan. Without a ``die``, one is made to fit the cells."""
@@ -122,7 +131,7 @@ class FloorplanSpec:
 class Floorplan:
     die: Die
     rectangles: Sequence[Box]  # by block; they tile the core
-    pins: Mapping[tuple[int, int], Pin]  # by net and block
+    pins: Pins  # by net and block
     ports: Sequence[Pin]
     corners: Coordinates  # (cells, 2): where the guide put them. Only the macros are legal.
     orientations: Sequence[str]  # by cell

@@ -1,12 +1,12 @@
 """Recount a placed chip: its wirelength, and whether its cells lie legally."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from edapart.flow.floorplan.circuit import Circuit, half_perimeter
-from edapart.flow.floorplan.layout import Box, Pin
+from edapart.flow.floorplan.layout import Box, Pins, points_of
 from edapart.runtime.arrays import Coordinates, Indices, Reals
 
 
@@ -20,21 +20,24 @@ class Wirelength(NamedTuple):
         return self.in_blocks + self.between_blocks
 
 
-def wirelength(circuit: Circuit, points: Reals, pins: Mapping[tuple[int, int], Pin]) -> Wirelength:
+def wirelength(circuit: Circuit, points: Reals, pins: Pins) -> Wirelength:
     """``points`` are those of the circuit's pins, and ``pins`` the blocks', by net and block."""
-    nets, blocks = np.array(list(pins), np.int64).reshape(-1, 2).T
-    places = np.array([pin[:2] for pin in pins.values()], np.float64).reshape(-1, 2)
-    inside = circuit.pin_owners < circuit.k
-    parts = (circuit.pin_nets * circuit.k + circuit.pin_owners)[inside]
+    nets, is_port = np.array([net for net, _ in pins], np.int64), circuit.pin_owners >= circuit.k
+    in_top = np.vstack([points[is_port], points_of(pins.values())])
     return Wirelength(
         half_perimeter(circuit.pin_nets, points),
-        half_perimeter(
-            np.append(parts, nets * circuit.k + blocks), np.vstack([points[inside], places])
-        ),
-        half_perimeter(
-            np.append(circuit.pin_nets[~inside], nets), np.vstack([points[~inside], places])
-        ),
+        half_perimeter(*parts_in_blocks(circuit, points, pins)),
+        half_perimeter(np.append(circuit.pin_nets[is_port], nets), in_top),
     )
+
+
+def parts_in_blocks(circuit: Circuit, points: Reals, pins: Pins) -> tuple[Indices, Reals]:
+    """The ends of the wires within the blocks: ``net * k + block`` of each, and its point."""
+    nets, blocks = np.array(list(pins), np.int64).reshape(-1, 2).T
+    inside = circuit.pin_owners < circuit.k
+    parts = (circuit.pin_nets * circuit.k + circuit.pin_owners)[inside]
+    ends = np.vstack([points[inside], points_of(pins.values())])
+    return np.append(parts, nets * circuit.k + blocks), ends
 
 
 def strays(circuit: Circuit, boxes: Coordinates, rectangles: Sequence[Box]) -> Indices:

@@ -13,11 +13,10 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.flow.floorplan.circuit import Circuit, bounds_by_group
 from edapart.flow.floorplan.edges import OUTSIDE, Edge
-from edapart.flow.floorplan.layout import Pin
+from edapart.flow.floorplan.layout import Pins
 from edapart.runtime.arrays import Reals
 
 Span = Sequence[float]  # left, bottom, right, top
-Pins = dict[tuple[int, int], Pin]  # by net and owner
 
 _PAIRINGS_TRIED = 4
 NO_NET = -1

@@ -14,9 +14,9 @@ from edapart.flow.floorplan.arrangement import Arranger
 from edapart.flow.floorplan.circuit import FLIPPED_ROW, Circuit
 from edapart.flow.floorplan.edges import find_edges
 from edapart.flow.floorplan.guide import guide_placement
-from edapart.flow.floorplan.layout import NO_CHANNELS, Box, Die, Floorplan, FloorplanSpec
+from edapart.flow.floorplan.layout import NO_CHANNELS, Box, Die, Floorplan, FloorplanSpec, Pins
 from edapart.flow.floorplan.measure import wirelength
-from edapart.flow.floorplan.pins import Pins, assign_pins, port_keys
+from edapart.flow.floorplan.pins import assign_pins, port_keys
 from edapart.flow.floorplan.room import BlockDemand, block_demands
 from edapart.runtime.arrays import Coordinates, Flags, Reals, Rng
 
@@ -28,7 +28,6 @@ _MOST_GROWTHS, _GROWTH = 60, 1.12
 _LEAST_SHARE = 0.02  # of the mean block, for one that is empty
 _MOST_BIAS = 1.5  # of a block's free area, up or down: one with few wires still needs buffers
 _FULLEST_BY_BIAS = 0.7  # a fuller block gives nothing away, as repairs add a fifth to its cells
-_DRAFT = {"coarseness": 2.0, "growth": 1.12, "overflow_left": 0.2}
 # The default density is this far from the utilisation towards 1. The rest of the free area stays
 # between the cells, for taps, buffers and the clock tree.
 _PACKING = 0.3
@@ -65,7 +64,7 @@ def plan_chip(circuit: Circuit, spec: FloorplanSpec, kept: Kept | None = None) -
         _log.warning("the die has no room for a halo around every macro, so some have none")
     starts = [Kept.rectangles_alone(circuit, die, boxes) for boxes in arrangements]
     if len(starts) > 1:
-        starts.sort(key=lambda start: _completed(circuit, spec, start, rng, **_DRAFT)[1])
+        starts.sort(key=lambda start: _completed(circuit, spec, start, rng, is_draft=True)[1])
     return _completed(circuit, spec, starts[0], rng)[0]
 
 
@@ -183,7 +182,7 @@ def _default_density(circuit: Circuit, rooms: Sequence[Box]) -> float:
 
 
 def _completed(
-    circuit: Circuit, spec: FloorplanSpec, start: Kept, rng: Rng, **effort: float
+    circuit: Circuit, spec: FloorplanSpec, start: Kept, rng: Rng, is_draft: bool = False
 ) -> tuple[Floorplan, float]:
     """Add what ``start`` lacks. Also return the guide's wirelength through the pins."""
     cells, k, halves = circuit.num_cells, circuit.k, circuit.sizes / 2
@@ -197,26 +196,19 @@ def _completed(
     big, is_mirrored = np.flatnonzero(circuit.is_macro), start.is_mirrored.copy()
     halos = _halos(circuit, spec, rooms)[circuit.blocks[big]]
 
-    def guided(sizes: Coordinates, shifts: Reals, **effort: float) -> Reals:
+    def guided(sizes: Coordinates, shifts: Reals, is_draft: bool) -> Reals:
         """Place the cells around the macros, which count as boxes of these sizes."""
         moves = np.zeros_like(centres)
         moves[big] = shifts
         seen = macros.padded(macros.mirrored(circuit, is_mirrored), big, sizes, shifts)
         found = guide_placement(
-            seen,
-            rooms,
-            start.die.outline,
-            centres + moves,
-            is_fixed,
-            rng,
-            density=density,
-            **effort,
+            seen, rooms, start.die.outline, centres + moves, is_fixed, rng, density, is_draft
         )
         return found - moves
 
     sizes = circuit.footprints[big] + 2 * halos
     if not is_fixed[big].all():
-        draft = guided(sizes, np.zeros((len(big), 2)), **_DRAFT)
+        draft = guided(sizes, np.zeros((len(big), 2)), is_draft=True)
         for block in np.unique(circuit.blocks[big[~is_fixed[big]]]).tolist():
             own = circuit.blocks[big] == block
             wanted, room = draft[big[own]] - sizes[own] / 2, rooms[block]
@@ -230,7 +222,7 @@ def _completed(
     boxes = _keepouts(circuit, spec, rooms, np.hstack([low, low + sizes]))
     if not is_fixed[:cells].all():
         middles = (boxes[:, :2] + boxes[:, 2:]) / 2
-        centres = guided(boxes[:, 2:] - boxes[:, :2], middles - centres[big], **effort)
+        centres = guided(boxes[:, 2:] - boxes[:, :2], middles - centres[big], is_draft)
 
     keepouts = [[Box(*box) for box in boxes[circuit.blocks[big] == b].tolist()] for b in range(k)]
     turned = macros.mirrored(circuit, is_mirrored)

@@ -217,11 +217,10 @@ def _options(variables: Variables, platform: Platform) -> FloorplanOptions:
     path = variables["FLOORPLAN_DEF"]
     if not (path or variables["DIE_AREA"] or variables.design.get("CORE_UTILIZATION")):
         _log.warning("the design gives no die and no CORE_UTILIZATION, so that is 50")
-    horizontal, vertical = platform.pin_layers
     return FloorplanOptions(
         lefs=variables.lefs,
-        horizontal_pin_layers=horizontal,
-        vertical_pin_layers=vertical,
+        horizontal_pin_layers=platform.horizontal_pin_layers,
+        vertical_pin_layers=platform.vertical_pin_layers,
         utilisation=min(max(variables.number("CORE_UTILIZATION", 50), 1), 100) / 100,
         aspect_ratio=variables.number("CORE_ASPECT_RATIO", 1),
         margin=variables.number("CORE_MARGIN", 1),

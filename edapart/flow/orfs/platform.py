@@ -22,17 +22,16 @@ class Platform:
     layers: Sequence[Layer]  # that signals may use, from the lowest up
     block_layers: Sequence[Layer]  # the first of those; the rest pass over the blocks
     tracks: Sequence[Tracks]  # in those units; none where the LEF's own hold
-    pin_layers: tuple[list[str], list[str]]  # horizontal and vertical
+    horizontal_pin_layers: list[str]
+    vertical_pin_layers: list[str]
     power: PowerGrid
 
 
 def read_platform(variables: Variables, log: Path) -> Platform:
     technology = read_technology(variables.lefs)
     units, every = technology.units or 1000, list(technology.layers.values())
-    lowest, highest = (
-        _level(technology, variables, name, default)
-        for name, default in (("MIN_ROUTING_LAYER", 0), ("MAX_ROUTING_LAYER", len(every) - 1))
-    )
+    lowest = _level(technology, variables, "MIN_ROUTING_LAYER", 0)
+    highest = _level(technology, variables, "MAX_ROUTING_LAYER", len(every) - 1)
     grid_script = Path(variables.required("PDN_TCL"))
     grid = calls_in(grid_script, variables, log)
     # A platform may keep signals off the thick layers that carry its straps.
@@ -47,12 +46,8 @@ def read_platform(variables: Variables, log: Path) -> Platform:
         layers=every[lowest : highest + 1],
         block_layers=in_blocks,
         tracks=tracks,
-        pin_layers=(
-            _pin_layers(variables, "IO_PLACER_H", [x.name for x in in_blocks if x.is_horizontal]),
-            _pin_layers(
-                variables, "IO_PLACER_V", [x.name for x in in_blocks if not x.is_horizontal]
-            ),
-        ),
+        horizontal_pin_layers=_pin_layers(variables, in_blocks, is_horizontal=True),
+        vertical_pin_layers=_pin_layers(variables, in_blocks, is_horizontal=False),
         power=power,
     )
 
@@ -66,7 +61,9 @@ def _level(technology: Technology, variables: Variables, name: str, default: int
     return names.index(variables[name]) if variables[name] else default
 
 
-def _pin_layers(variables: Variables, name: str, usable: list[str]) -> list[str]:
+def _pin_layers(variables: Variables, layers: Sequence[Layer], is_horizontal: bool) -> list[str]:
+    name = "IO_PLACER_H" if is_horizontal else "IO_PLACER_V"
+    usable = [layer.name for layer in layers if layer.is_horizontal == is_horizontal]
     if chosen := [layer for layer in variables[name].split() if layer in usable]:
         return chosen
     if not usable:

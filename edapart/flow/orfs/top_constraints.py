@@ -9,22 +9,18 @@ from edapart.formats.sdc_writer import sdc_text
 from edapart.netlist.library import Direction
 from edapart.netlist.sdc import Command, Reference, Word
 from edapart.runtime.arrays import Ids
-from edapart.timing.block_names import DesignNames, cell_and_pin
+from edapart.timing.block_clocks import kinds_in
+from edapart.timing.block_names import INNER, DesignNames, cell_and_pin
 from edapart.timing.timed import Timed
 
 _log = logging.getLogger(__name__)
-
-_INNER = ("cells", "pins", "nets")
 
 
 def top_and_whole(
     timed: Timed, blocks: Ids, instances: Sequence[str]
 ) -> tuple[bytes, bytes] | None:
     """None if the design's own file names nothing within it, and so serves for both."""
-    words = (
-        word for command in timed.commands for word in command.words if isinstance(word, tuple)
-    )
-    if not any(reference.kind in _INNER for word in words for reference in word):
+    if not any(kinds_in(command.words).intersection(INNER) for command in timed.commands):
         return None
     carrier = _Carrier(timed, blocks, instances)
     top, whole = carrier.carried(sees_into_blocks=False), carrier.carried(sees_into_blocks=True)
@@ -71,7 +67,7 @@ class _Carrier:
 
     def _renamed(self, reference: Reference, command: Command, sees: bool) -> Reference | None:
         kind, name = reference
-        if kind not in _INNER:
+        if kind not in INNER:
             return reference
         cell, pin = cell_and_pin(self._timed.netlist, reference)
         # Layout renames nets and has no modules, so the driver stands for a net or a clock's pin.

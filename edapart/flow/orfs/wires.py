@@ -3,9 +3,10 @@
 import numpy as np
 
 from edapart.flow.chip.chip_files import ChipFiles
-from edapart.flow.chip.picture import points_of
 from edapart.flow.floorplan.circuit import bounds_by_group
+from edapart.flow.floorplan.layout import points_of
 from edapart.flow.floorplan.macros import mirrored
+from edapart.flow.floorplan.measure import parts_in_blocks
 from edapart.netlist.library import Units
 from edapart.runtime.arrays import Indices, Reals
 from edapart.timing.graph import NO_WIRE, TimingGraph
@@ -64,15 +65,8 @@ def loads_beyond(timed: Timed, files: ChipFiles) -> dict[tuple[str, int], float]
 
 def wire_in_blocks(files: ChipFiles) -> Reals:
     """By block: the length of its wires, up to its pins."""
-    circuit, pins, k = files.circuit, files.plan.pins, files.circuit.k
-    inside = circuit.pin_owners < k
-    parts, lengths = _tree_lengths(
-        np.append(
-            (circuit.pin_nets * k + circuit.pin_owners)[inside],
-            np.array([net * k + block for net, block in pins], np.int64),
-        ),
-        np.vstack([_guide_points(files)[inside], points_of(list(pins.values()))]),
-    )
+    circuit, k = files.circuit, files.circuit.k
+    parts, lengths = _tree_lengths(*parts_in_blocks(circuit, _guide_points(files), files.plan.pins))
     return np.bincount(parts % k, lengths, k).astype(np.float64)
 
 

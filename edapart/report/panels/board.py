@@ -18,6 +18,7 @@ from edapart.runtime.arrays import Reals
 
 _WIDTH, _MOST_LABELLED, _MOST_LINKS = 560, 12, 200
 _RELAXATIONS = 150
+_CLEAR_OF_LINES = "stroke:var(--card);stroke-width:9;stroke-linejoin:round"
 
 
 def drawing_panel(subject: Subject) -> Panel | None:
@@ -43,14 +44,7 @@ def drawing_panel(subject: Subject) -> Panel | None:
         if len(ends) <= _MOST_LABELLED:
             along = 0.5 if len(ends) <= k else 0.38  # diagonals cross at their middles
             x, y = x1 + along * (x2 - x1), y1 + along * (y2 - y1)
-            labels.append(
-                _text(
-                    x,
-                    y + 4,
-                    use_text(wires),
-                    "stroke:var(--card);stroke-width:9;stroke-linejoin:round",
-                )
-            )
+            labels.append(_text(x, y + 4, use_text(wires), _CLEAR_OF_LINES))
     for b, (device, (x, y)) in enumerate(zip(board.devices, points, strict=True)):
         title, fullest = max(
             ((t, column[b]) for t, column in uses.items()), key=lambda p: share(p[1])

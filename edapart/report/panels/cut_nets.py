@@ -43,11 +43,9 @@ def panel(subject: Subject) -> Panel | None:
         tag = " <mark>clock</mark>" * bool(is_clock[chosen[members]].all())
         rows.append((escape(label) + tag, *figures, block_list(subject, touched)))
     body = table(("net or bus", "nets", *["weight"] * weighted, f"{subject.noun}s"), rows)
-    remarks = (
-        ["Names that differ only in a number, shown as *, share a row."]
-        if any("*" in row[0] for row in rows)
-        else []
-    )
+    remarks = []
+    if any("*" in row[0] for row in rows):
+        remarks.append("Names that differ only in a number, shown as *, share a row.")
     if rest := np.count_nonzero(row_of_net < 0):
         remarks.append(f"{rest:,} more nets are cut.")
     return Panel("Cut nets", body + note(" ".join(remarks)))
