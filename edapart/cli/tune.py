@@ -61,8 +61,9 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     from edapart.search.tuning.tuner import Tuner, with_balance_of_study
     from edapart.solve import solve
 
-    if values["sdc"] or values["crossing_delay"]:
-        raise InputError("tune lowers the cut alone; give --sdc and --crossing-delay to run")
+    if values["sdc"] or values["crossing_delay"] or values["max_ports"] is not None:
+        other = "--max-ports" if values["max_ports"] is not None else "--sdc and --crossing-delay"
+        raise InputError(f"tune lowers the cut alone; give {other} to run")
     path = Path(output)
     additions = _users_additions(context, path)
     study_folder, result_folder = (

@@ -25,7 +25,7 @@ from edapart.search.machinery.supervisor import Stop, Supervisor
 from edapart.search.mending import mend
 from edapart.search.space import Space
 from edapart.search.start import completed_homes
-from edapart.search.term import Mending, Term, nets_under, priced, rank_under
+from edapart.search.term import Doubt, Mending, Term, nets_under, priced, rank_under
 from edapart.search.weighted import Weighted
 
 Strategy = Callable[[Supervisor, Space, Solution | None], None]  # runs in place of the preset
@@ -121,8 +121,8 @@ class Search:
         """Return whether the term had any use for its time."""
         term, space, supervisor = self._terms[number], self._space, self._supervisor
         deadline = self._until(term.time_share, self._terms[number + 1 :])
-        if term.doubts(self._leader):
-            return self._start_anew(term, start, deadline)
+        if doubt := term.doubts(self._leader):
+            return self._start_anew(term, doubt, start, deadline)
         best, held = priced(self._weightings, self._leader), self._mending or Mending()
         steering = term.steering(space, self._weightings[number], best, self._effort, held.reason)
         if steering is None or self._is_over:
@@ -145,14 +145,15 @@ class Search:
                     break
         return True
 
-    def _start_anew(self, term: Term, start: Solution | None, deadline: float) -> bool:
-        """A quick search shows whether the preset is worth its time."""
+    def _start_anew(
+        self, term: Term, doubt: Doubt, start: Solution | None, deadline: float
+    ) -> bool:
         best, fresh = self._leader, self._run_preset("quick", None, deadline, is_plain=True)
-        if not (fresh and fresh.legal and fresh.cost < best.cost):
+        if not (fresh and fresh.legal and (fresh.cost < best.cost or doubt is Doubt.MUCH)):
             return False
         held = self._mending or Mending()
         is_held = held.reason and not held.is_forced and start and start.legal
-        if self._preset != "quick" and not is_held:
+        if self._preset != "quick" and (doubt is Doubt.MUCH or not is_held):
             better = self._run_preset(self._preset, None, deadline, is_plain=True)
             fresh = min(fresh, better or fresh, key=rank)
         if (rival := term.rival(self._space, fresh, best)) and not is_held:

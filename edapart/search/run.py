@@ -16,7 +16,7 @@ from edapart.search.balanced.presets import used_parameters
 from edapart.search.balanced.space import BalancedSpace
 from edapart.search.driver import Improvement, Search, Strategy
 from edapart.search.machinery.supervisor import Supervisor
-from edapart.search.settings import Request
+from edapart.search.settings import Request, Settings
 from edapart.search.space import Space
 from edapart.search.term import Term
 from edapart.search.warm_up import ensure_compiled
@@ -74,9 +74,13 @@ def run_search(
     deadline = watch.started + seconds["compile"] + request.time_limit - closing
 
     homes = next((term.homes for term in terms if term.homes is not None), None)
-    preset = "quick" if any(term.mending for term in terms) else request.preset
+    mender = next((term.name for term in terms if term.mending), None)
+    preset = "quick" if mender else request.preset
     asks = bool(request.engine) or (given is None is homes and space.asks_engine(preset))
-    _warn_of_unused(request, used_parameters(preset, constraints.k), asks or preset == "paper")
+    user = f"with --{mender} the search" if mender else f"here --preset {preset}"
+    _warn_of_unused(
+        request.settings, user, used_parameters(preset, constraints.k), asks or preset == "paper"
+    )
     supervisor = Supervisor(
         space.instance,
         executor,
@@ -111,10 +115,9 @@ def _space_of(constraints: Constraints, engine: Engine, request: Request) -> Spa
     return BoardSpace(constraints, engine, request.settings)
 
 
-def _warn_of_unused(request: Request, used: set[str], asks_engine: bool) -> None:
-    settings = request.settings
+def _warn_of_unused(settings: Settings, user: str, used: set[str], asks_engine: bool) -> None:
     changed = (name for name, usual in PARAMETERS.items() if getattr(settings, name) != usual)
     unused = [f"--{name}" for name in changed if name not in used]
     unused += ["--hint-option"] * (bool(settings.hint_options) and not asks_engine)
     if unused:
-        _log.warning("here --preset %s has no use for %s", request.preset, ", ".join(unused))
+        _log.warning("%s has no use for %s", user, ", ".join(unused))

@@ -6,6 +6,7 @@ workers, and knows only the search's hypergraph. CONTRIBUTING.md has an example.
 
 from collections.abc import Sequence
 from copy import copy
+from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,11 +67,17 @@ class Mending(NamedTuple):
     is_forced: bool = False  # whether the start already has cells that a constraint has moved
 
 
+class Doubt(Enum):
+    SOME = auto()  # a quick search shows whether the preset is worth its time
+    MUCH = auto()
+
+
 class Term:
     name: str  # of its stage in the reports
     homes: Ids | None = None  # by input vertex: where the search starts, or FREE for anywhere
     copies: DeviceSets | None = None  # the replicas that it starts with
     mending: Mending | None = None
+    spends_cost = False  # whether it raises the cost on purpose, with nothing to hold its gain
     is_brief = False  # so that the search takes less time than the start of a worker
     probes = 0  # quick searches before the preset, by which its weighting adapts
     time_share = 1.0  # of a time limit, against the preset's 1
@@ -85,9 +92,9 @@ class Term:
         """After the preset. With a reason why cells are ``held``, only a limit may move them."""
         return None
 
-    def doubts(self, best: Solution) -> bool:
+    def doubts(self, best: Solution) -> Doubt | None:
         """Whether a search from nothing, under no term, might be far better."""
-        return False
+        return None
 
     def rival(self, space: Space, fresh: Solution, best: Solution) -> Solution | None:
         """What that search found, as the term would go on from it; or None if it would not."""

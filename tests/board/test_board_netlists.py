@@ -214,3 +214,16 @@ def test_the_examples_fit_their_boards(board, netlist, lib):
     result = edapart.partition(problem, board=BOARDS / f"{board}.toml", preset="quick")
     links = result.report["board"]["links"]
     assert sum(link["wires"]["used"] for link in links) == result.cost > 0
+
+
+def test_cells_keep_their_devices_by_name_when_the_board_file_changes_its_order(tmp_path):
+    problem, options = fan(tmp_path)
+    first = edapart.partition(problem, replicate=True, **options)
+    options["board"].write_text(
+        TWO.replace('"a"', '"x"').replace('"b"', '"a"').replace('"x"', '"b"')
+    )
+    second = edapart.partition(
+        problem, board=options["board"], replicate=True, previous=first, move_price=9
+    )
+    assert first.replicas and second.replicas == {c: [1 - b] for c, (b,) in first.replicas.items()}
+    assert (second.blocks == 1 - first.blocks).all() and second.report["moved"] == 0

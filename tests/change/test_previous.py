@@ -248,3 +248,12 @@ def test_a_plain_run_imports_none_of_it():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "edapart.solve" in loaded
     assert not re.search(r"edapart\.search\.(terms\.|board)", loaded)
+
+
+def test_a_cut_that_new_targets_raise_is_compared_with_the_preset():
+    """On this design one quick pass is no better than the mended result, but ``fast`` is."""
+    problem = edapart.read(RECEIVER, lib=LIBS, lef=LEFS, ignore_clocks=True)
+    earlier, asked = edapart.partition(problem, 4, preset="fast"), {"targets": [28, 26, 24, 22]}
+    fresh = edapart.partition(problem, 4, preset="fast", **asked)
+    result = edapart.partition(problem, 4, preset="fast", previous=earlier, **asked)
+    assert result.cut <= 1.15 * fresh.cut or "starting anew" in result.report["warnings"][0]

@@ -2,9 +2,12 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
+
+from packaging.version import Version
 
 from tests.netlist.support import ROOT
 
@@ -38,3 +41,24 @@ def test_the_wheel_runs_from_a_folder_that_it_never_writes_to(tmp_path):
     assert edapart("flow", "path").stdout.strip() == str(site / "edapart/flow/files")
     assert (site / "edapart/flow/files/edapart.mk").is_file()
     assert listing() == before
+
+
+def test_every_commit_has_a_higher_version_and_a_tree_without_git_has_one_too(tmp_path):
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, tmp_path)
+
+    def version():
+        command = [sys.executable, "-m", "hatchling", "version"]
+        return Version(subprocess.check_output(command, cwd=tmp_path, text=True))
+
+    def git(*words):
+        who = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+        subprocess.run(["git", *who, *words], cwd=tmp_path, check=True, capture_output=True)
+
+    versions = [Version("0.1.0"), version()]
+    git("init")
+    for tag in ("rc1-good", "tapeout-2026"):
+        git("commit", "--allow-empty", "-m", tag)
+        git("tag", tag)
+        versions.append(version())
+    assert versions == sorted(set(versions)) and versions[-1].release == versions[1].release

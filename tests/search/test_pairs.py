@@ -163,3 +163,24 @@ def check_ports(result, folder, names):
             ports[b] += 2 if bus else 1
     assert [ports[b] for b in range(K)] == result.report["block_ports"], names
     assert max(ports.values()) <= (MOST_PORTS if "max_ports" in names else PINS), names
+
+
+def test_a_limit_on_ports_that_cannot_be_met_is_an_error_that_eval_shares(folder):
+    problem = edapart.read(folder / "top.v", lib=LIBS, lef=LEFS)
+    with pytest.raises(edapart.InfeasibleError, match="4 nets reach a port of the design"):
+        edapart.partition(problem, K, max_ports=1)
+    with pytest.raises(edapart.InfeasibleError, match=r"block 0 has \d+ ports, \d+ over"):
+        edapart.partition(problem, K, max_ports=3, preset="quick")
+    plain = edapart.partition(problem, K, preset="quick")
+    most = max(plain.report["block_ports"])
+    assert edapart.evaluate(problem, plain.blocks, K, max_ports=most).legal
+    assert not edapart.evaluate(problem, plain.blocks, K, max_ports=most - 1).legal
+
+
+def test_a_limit_on_ports_is_met_where_the_lowest_cut_breaks_it():
+    design = {"lib": LIBS, "lef": LEFS, "ignore_clocks": True}
+    problem = edapart.read(ROOT / "designs/receiver/netlist.v", **design)
+    assert max(edapart.partition(problem, 4, preset="fast").report["block_ports"]) > 46
+    assert (
+        max(edapart.partition(problem, 4, preset="fast", max_ports=46).report["block_ports"]) <= 46
+    )

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from edapart.flow.orfs.build import describe
 from edapart.flow.orfs.folder import MANIFEST, WHOLE, read_units
+from edapart.flow.orfs.signoff import describe_whole
 from edapart.formats.workspace import read_figures
 from edapart.report.markup import COLOURS, Fact, Panel, meter, note, picture, swatch, table
 from edapart.report.numbers import pretty
@@ -34,7 +35,8 @@ class Hardened:
 
     def lines(self) -> list[str]:
         pairs = zip(self._units, self._parts, strict=True)
-        return [f"{unit.title}: {describe(part)}" for unit, part in pairs]
+        lines = [f"{unit.title}: {describe(part)}" for unit, part in pairs]
+        return [*lines, describe_whole(self._whole)]
 
     def facts(self) -> list[Fact]:
         whole, (left, bottom, right, top) = self._whole, self._design["die"]
@@ -62,7 +64,7 @@ class Hardened:
         header += ["time", "memory in MB", ""]
         rows = [self._row(number, page) for number in range(len(self._units))]
         remark = (
-            "A block's slack is against its own budgets, which are on the safe side. "
+            "A block's slack is against its own budgets. "
             "The slack above is that of all blocks and the top, timed as one design."
         )
         legend = (

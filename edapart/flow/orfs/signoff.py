@@ -6,6 +6,7 @@ The top alone sees each block through an abstract, which rounds its paths off.
 import json
 import re
 from pathlib import Path
+from typing import Any
 
 from edapart.errors import InputError
 from edapart.flow.orfs.build import is_built
@@ -37,6 +38,10 @@ def sign_off(home: Path, variables: Variables) -> str:
     left, bottom, right, top = manifest["die"]
     whole["die_area"] = round((right - left) * (top - bottom), 1)
     publish(json.dumps(whole, indent=2).encode() + b"\n", home / WHOLE)
+    return describe_whole(whole)
+
+
+def describe_whole(whole: dict[str, Any]) -> str:
     if whole["worst_slack"] is None:
         return "the whole design has no constrained path"
     met = f", so it meets a period of {whole['least_period']:.4g}" if whole["least_period"] else ""

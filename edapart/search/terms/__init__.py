@@ -35,10 +35,8 @@ def terms_of(constraints: Constraints, options: Mapping[str, Any]) -> list["Term
     if options["previous"] is not None:
         from edapart.search.terms.previous.term import Previous
 
-        # Timing has paid with cut nets, and moves that only lower the cut would undo its work.
-        is_paid = [term.name for term in terms] == ["timing"]
         terms.insert(
-            0, Previous(constraints, options["previous"], options.get("move_price"), is_paid)
+            0, Previous(constraints, options["previous"], options.get("move_price"), terms)
         )
     elif options.get("move_price") is not None:
         raise InputError("--move-price needs --previous")

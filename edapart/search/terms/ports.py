@@ -8,6 +8,7 @@ from copy import copy
 
 import numpy as np
 
+from edapart.errors import InfeasibleError
 from edapart.hypergraph.solution import Solution
 from edapart.problem.evaluation import distinct_pairs
 from edapart.problem.wiring import wiring_of
@@ -37,6 +38,9 @@ class _Prices(Weighting):
         nets, self._pins = distinct_pairs(rows_of(wiring.net_start)[is_cell], vertices)
         used, self._starts, self._sizes = np.unique(nets, return_index=True, return_counts=True)
         self._is_outer, self._most, self._unit = wiring.is_outer[used], most, space.usual_weight
+        if (outer := self._is_outer.sum()) > most * space.constraints.k:
+            cause = f"{outer} nets reach a port of the design, which is over {most} a block"
+            raise InfeasibleError(f"no partition meets --max-ports: {cause}")
         self._k, self._caution = space.constraints.k, 1.0
         self.prices = np.zeros(self._k)  # until the term's turn
 

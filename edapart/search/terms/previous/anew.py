@@ -1,5 +1,6 @@
 """Whether an earlier result was for the same problem, and how a new one can resemble it."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -13,9 +14,15 @@ from edapart.runtime.arrays import Ids
 _SAME_PERCENT = 0.05  # an edit shifts the bounds of --epsilon by less
 
 
-def cost_if_same_problem(
-    constraints: Constraints, report: Mapping[str, Any] | None
-) -> float | None:
+def earlier_cost(constraints: Constraints, report: Mapping[str, Any] | None) -> float:
+    """In today's units, or infinite if its report.json has none of today's objective."""
+    with suppress(LookupError, TypeError, ValueError):
+        if report and report.get("objective", "cut") == constraints.objective:
+            return float(report.get("cost", report["cut"])) * constraints.problem.net_scale
+    return math.inf
+
+
+def is_same_problem(constraints: Constraints, report: Mapping[str, Any] | None) -> bool:
     """As far as its report.json shows. New net weights or fixed blocks show in the cost."""
     counts = constraints.objective, (constraints.fixed != FREE).sum(), len(constraints.groups)
     percents = [100 * float(share) for share in (*constraints.shares, *constraints.slacks)]
@@ -26,9 +33,8 @@ def cost_if_same_problem(
         is_same = counts == (report.get("objective", "cut"), report["fixed_vertices"], groups)
         if (on_board := constraints.on_board) and on_board.is_copyable.any():
             is_same = is_same and report["board"]["replicas"] > 0  # or --replicate is new
-        if is_same and np.allclose(before, percents, rtol=0, atol=_SAME_PERCENT):
-            return float(report.get("cost", report["cut"]))
-    return None
+        return is_same and np.allclose(before, percents, rtol=0, atol=_SAME_PERCENT)
+    return False
 
 
 def renumbered(constraints: Constraints, blocks: Ids, homes: Ids) -> Ids:

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
@@ -60,6 +60,21 @@ def earlier_of(block_of: Mapping[Any, int]) -> Earlier:
         raise InputError(f"previous must give each cell a block from 0 to {MAX_BLOCKS - 1}")
     names = [str(int(key) + 1) if isinstance(key, Integral) else str(key) for key in block_of]
     return Earlier(names, blocks.astype(np.int32))
+
+
+def on_devices(earlier: Earlier, names: Sequence[str]) -> Earlier:
+    """Number its blocks as today's board does, by name. A device that is gone comes after those."""
+    with suppress(LookupError, TypeError):  # if it was on no board, or left no report
+        before = [device["name"] for device in (earlier.report or {})["board"]["devices"]]
+        if set(before).isdisjoint(names):
+            _log.warning("the previous result names other devices, so they are matched in order")
+            return earlier
+        number = [names.index(name) if name in names else len(names) for name in before]
+        replicas = {cell: [number[b] for b in hosts] for cell, hosts in earlier.replicas.items()}
+        return earlier._replace(
+            blocks=np.array(number, np.int32)[earlier.blocks], replicas=replicas
+        )
+    return earlier
 
 
 def _partition_file(path: Path) -> Path:

@@ -5,7 +5,7 @@ import logging
 import math
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +24,11 @@ from edapart.report.record import Report
 from edapart.runtime.arrays import DeviceSets, Ids
 from edapart.search.space import Space
 from edapart.search.start import completed_homes
-from edapart.search.term import Mending, Term, Weighting
+from edapart.search.term import Doubt, Mending, Term, Weighting
 from edapart.search.terms.anchors import Anchors
-from edapart.search.terms.previous.anew import cost_if_same_problem, renumbered
+from edapart.search.terms.previous.anew import earlier_cost, is_same_problem, renumbered
 from edapart.search.terms.previous.change import compare, describe_change
-from edapart.search.terms.previous.earlier import earlier_of, read_earlier
+from edapart.search.terms.previous.earlier import earlier_of, on_devices, read_earlier
 from edapart.search.terms.previous.matching import Earlier
 from edapart.search.weighted import Nets
 
@@ -52,37 +52,39 @@ class _Anchored(Weighting):
 
 
 class Previous(Term):
-    name = "previous"
+    name, time_share = "previous", 0.25
     homes: Ids
 
     def __init__(
         self,
         constraints: Constraints,
-        given: StrPath | Mapping | Earlier,
+        source: StrPath | Mapping | Earlier,
         price: Number | None,
-        is_paid: bool,
+        others: Sequence[Term],
     ) -> None:
-        """``is_paid``: the earlier cost was raised on purpose, so lowering it is worth no move."""
         problem, started = constraints.problem, time.monotonic()
         self._constraints, self._price = constraints, None if price is None else _checked(price)
-        self._usual_price = math.inf if is_paid else DEFAULT_PRICE
+        self._others = " and ".join(term.name for term in others)
+        # Where cost was spent on purpose, moves that only lower it would undo what it bought.
+        is_spent = others and all(term.spends_cost for term in others)
+        self._usual_price = math.inf if is_spent else DEFAULT_PRICE
         self._files: EarlierFiles | None = None
         self._fresh: tuple[int, int] | None = None  # the cost and the moves of starting anew
-        if isinstance(given, str | os.PathLike):
-            self._files = EarlierFiles(given)
-            given = read_earlier(given, problem)
-        elif isinstance(given, Mapping):
-            given = earlier_of(given)
-        elif not isinstance(given, Earlier):
+        if isinstance(source, str | os.PathLike):
+            given, self._files = read_earlier(source, problem), EarlierFiles(source)
+        elif isinstance(source, Mapping | Earlier):
+            given = source if isinstance(source, Earlier) else earlier_of(source)
+        else:
             raise InputError("previous takes a folder, a file, a Result or its block_of")
+        if constraints.on_board:
+            given = on_devices(given, constraints.on_board.board.devices)
         self._seconds_to_read = time.monotonic() - started
         self._change = change = compare(constraints, given)
         self.homes = np.where(change.before < constraints.k, change.before, FREE).astype(np.int32)
         self.copies = self._earlier_copies() if given.replicas else None
-        self._earlier_cost = (
-            cost_if_same_problem(constraints, given.report) if change.is_small else None
-        )
-        self.is_brief = price is None and self._earlier_cost is not None
+        self._earlier_cost = earlier_cost(constraints, given.report)
+        self._is_same = change.is_small and is_same_problem(constraints, given.report)
+        self.is_brief = price is None and self._is_same
         if change.is_small and price is None:
             is_pushed = (self.homes != FREE) & (
                 self.homes != completed_homes(constraints, self.homes)
@@ -101,9 +103,10 @@ class Previous(Term):
         prices[problem.physical_cells] = math.inf
         return _Anchored(Anchors.of(space, self.homes, prices))
 
-    def doubts(self, best: Solution) -> bool:
-        cost = best.cost / self._constraints.problem.net_scale
-        return self._earlier_cost is None or cost > _FAR_WORSE * self._earlier_cost
+    def doubts(self, best: Solution) -> Doubt | None:
+        if best.cost > _FAR_WORSE * self._earlier_cost and self.mending:
+            return Doubt.MUCH
+        return None if self._is_same else Doubt.SOME
 
     def rival(self, space: Space, fresh: Solution, best: Solution) -> Solution | None:
         if self._price is None and best.cost <= _FAR_WORSE * fresh.cost:
@@ -119,20 +122,19 @@ class Previous(Term):
         return int(is_moved[self._constraints.problem.is_logic].sum())
 
     def review(self, result: Evaluation) -> None:
-        logic = self._constraints.problem.is_logic.sum()
+        many = _MANY * self._constraints.problem.is_logic.sum() if self._price is None else math.inf
         if self._fresh and result.cost > _FAR_WORSE * self._fresh[0]:
             scale, objective = self._constraints.problem.net_scale, self._constraints.objective
-            _log.warning(
-                f"starting anew is better: it would lower the {objective} from "
-                f"{in_units(result.cost, scale)} to {in_units(self._fresh[0], scale)}, and move "
-                f"{self._fresh[1]:,} cells. To have that, leave out --previous, or give a low "
-                "--move-price"
-            )
-        elif (
-            self.mending
-            and self._price is None
-            and (moved := self._moved(result.blocks)) > _MANY * logic
-        ):
+            costs = f"from {in_units(result.cost, scale)} to {in_units(self._fresh[0], scale)}"
+            gain = f"it would lower the {objective} {costs}, and move {self._fresh[1]:,} cells"
+            if self._others:
+                _log.warning(
+                    f"starting anew may be better: without regard to {self._others}, {gain}"
+                )
+            else:
+                advice = "To have that, leave out --previous, or give a low --move-price"
+                _log.warning(f"starting anew is better: {gain}. {advice}")
+        elif self.mending and (moved := self._moved(result.blocks)) > many:
             _log.warning(
                 f"{moved:,} cells have moved; a higher --move-price may keep more in place"
             )

@@ -20,7 +20,7 @@ DEFAULT_PRICE = 50
 
 
 class Slack(Term):
-    name, time_share = "timing", 3
+    name, time_share, spends_cost = "timing", 3, True
 
     def __init__(self, timed: Timed, price: Number | None) -> None:
         """``price`` is the percentage by which the cost may pass that of the search so far."""
