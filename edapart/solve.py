@@ -14,13 +14,10 @@ from edapart.arguments import (
     make_constraints,
     make_request,
 )
-from edapart.errors import InfeasibleError, none_found
 from edapart.formats.text import recorded_reads
 from edapart.hypergraph.scaling import in_units
-from edapart.options import PARAMETERS, RunOptions
-from edapart.problem.evaluation import Evaluation, evaluate
+from edapart.options import RunOptions
 from edapart.problem.problem import Problem
-from edapart.report import record
 from edapart.report.data import describe_partition
 from edapart.result import Result
 from edapart.runtime.programs import require
@@ -33,7 +30,6 @@ from edapart.search.terms import terms_of
 
 if TYPE_CHECKING:
     from edapart.search.driver import Strategy
-    from edapart.search.run import Outcome
 
 _log = logging.getLogger(__name__)
 _SMALL_PINS = 10_000  # below this, workers take longer to start than they would save
@@ -65,69 +61,21 @@ def solve(
         is_brief = any(term.is_brief for term in terms)
         workers = _executor(request, len(problem.hypergraph.pins), strategy is None, is_brief)
         with caught_signals() as signals, workers as executor:
-            from edapart.search.run import Watch, run_search  # now, while the workers import it
+            from edapart.search.run import run_search  # now, while the workers import it
 
-            outcome = run_search(
-                constraints,
-                terms,
-                request,
-                given,
-                strategy,
-                executor,
-                Watch(started, signals, show),
+            watch = started, lambda: bool(signals), show
+            constraints, evaluation, search = run_search(
+                constraints, terms, request, given, strategy, executor, *watch
             )
-            jobs = executor.jobs
-        evaluation = _recounted(outcome)
         for term in terms:
             term.review(evaluation)
-    report = describe_partition(outcome.constraints, evaluation, warnings)
-    report.search = _described(outcome, request, started, jobs, bool(signals))
-    if given is not None:
-        report.search.hint = "given"
+    report = describe_partition(constraints, evaluation, warnings)
+    report.search = search
     for term in terms:
         term.describe(report, evaluation)
     report.search.seconds["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
-    return Result(outcome.constraints, evaluation, report, files, terms)
-
-
-def _recounted(outcome: "Outcome") -> Evaluation:
-    evaluation = evaluate(outcome.constraints, outcome.blocks, outcome.copies)
-    if evaluation.violations and not outcome.history:  # a term's limit was never met
-        failure = none_found("meets every limit", evaluation.violations, outcome.is_cut_short)
-        raise InfeasibleError(f"{failure}. A slower --preset or a looser balance may find one")
-    if evaluation.violations or evaluation.cost != outcome.history[-1].cost:
-        raise AssertionError(f"the recount disagrees with the search: {evaluation.violations}")
-    return evaluation
-
-
-def _described(
-    outcome: "Outcome", request: Request, started: float, jobs: int, interrupted: bool
-) -> record.Search:
-    problem = outcome.constraints.problem
-    hint = outcome.hint and evaluate(outcome.constraints, *outcome.hint)
-    times = {"read": problem.seconds, **outcome.seconds, "search": time.monotonic() - started}
-
-    def units(weight: int) -> float:
-        return in_units(weight, problem.net_scale)
-
-    return record.Search(
-        preset=request.preset,
-        seed=request.seed,
-        parameters={key: getattr(request.settings, key) for key in PARAMETERS},
-        hint_options=dict(request.settings.hint_options),
-        hint=outcome.engine,
-        hint_cut=units(hint.cut) if hint else None,
-        hint_cost=units(hint.cost) if hint else None,
-        hint_legal=not hint.violations if hint else None,
-        seconds={stage: round(seconds, 3) for stage, seconds in times.items()},
-        history=[
-            record.Step(round(when - started, 3), stage, units(cut), units(cost))
-            for when, stage, cut, cost in outcome.history
-        ],
-        jobs=jobs,
-        interrupted=interrupted,
-    )
+    return Result(constraints, evaluation, report, files, terms)
 
 
 def _executor(

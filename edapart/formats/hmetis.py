@@ -10,7 +10,7 @@ from edapart.formats.numbers import NumberTable, format_rows, parse_numbers
 from edapart.formats.text import read_text
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Indices, Integers, Weights
+from edapart.runtime.arrays import Indices, Weights
 
 MAX_DECLARED = 200_000_000  # vertices or nets; isolated vertices cost memory but no text
 _HEADER = "'NETS VERTICES [FORMAT]'"
@@ -125,43 +125,24 @@ def _is_metis_graph(table: NumberTable, header: list[int]) -> bool:
     return bool((np.sort(tails << 32 | heads) == np.sort(heads << 32 | tails)).all())
 
 
-def write_hgr(
-    hypergraph: Hypergraph, path: StrPath, *, vertex_scale: int = 1, net_scale: int = 1
-) -> None:
-    """Write with the smallest format code, dividing weights by their scales (powers of ten).
-
-    Nets with no pin are left out, since other readers refuse them.
-    """
+def write_hgr(hypergraph: Hypergraph, path: StrPath) -> None:
+    """Write with the smallest format code. Nets with no pin are left out, as others refuse them."""
     kept = np.diff(hypergraph.net_start) > 0
     start = np.append(hypergraph.net_start[:-1][kept], len(hypergraph.pins)).astype(np.int64)
     net_weights, vertex_weights = hypergraph.net_weights[kept], hypergraph.vertex_weights
-    has_net_weights = bool((net_weights != net_scale).any())
-    has_vertex_weights = vertex_weights.shape[1] > 1 or bool((vertex_weights != vertex_scale).any())
+    has_net_weights = bool((net_weights != 1).any())
+    has_vertex_weights = vertex_weights.shape[1] > 1 or bool((vertex_weights != 1).any())
     code = 10 * has_vertex_weights + has_net_weights
     header = f"{len(net_weights)} {hypergraph.num_vertices}" + (f" {code}\n" if code else "\n")
 
     values = hypergraph.pins.astype(np.int64) + 1
-    decimals: Integers | int = 0
     if has_net_weights:
-        net_weights, places = _without_trailing_zeros(net_weights, net_scale)
-        decimals = np.insert(np.zeros_like(values), start[:-1], places)
         values = np.insert(values, start[:-1], net_weights)
         start = start + np.arange(len(start))
     is_gzip = str(path).lower().endswith(".gz")
     with gzip.open(path, "wb", 6) if is_gzip else open(path, "wb") as file:
         file.write(header.encode())
-        file.write(format_rows(values, start, decimals))
+        file.write(format_rows(values, start))
         if has_vertex_weights:
-            values, places = _without_trailing_zeros(vertex_weights.ravel(), vertex_scale)
-            start = np.arange(0, len(values) + 1, vertex_weights.shape[1])
-            file.write(format_rows(values, start, places))
-
-
-def _without_trailing_zeros(weights: Weights, scale: int) -> tuple[Weights, int]:
-    """Return integers and decimal places that give ``weights / scale``, with few places."""
-    places = len(str(scale)) - 1
-    if scale != 10**places:
-        raise ValueError(f"the scale {scale} is not a power of ten")
-    while places and not (weights % 10).any():
-        weights, places = weights // 10, places - 1
-    return weights, places
+            start = np.arange(0, vertex_weights.size + 1, vertex_weights.shape[1])
+            file.write(format_rows(vertex_weights.ravel(), start))

@@ -116,21 +116,18 @@ def _parse_chunk(chunk: bytes, path: StrPath, line: int) -> tuple[Integers, Inte
     return counts, integers, reals
 
 
-def format_rows(values: Integers, start: Indices, decimals: Integers | int = 0) -> bytes:
-    """Print non-empty rows of non-negative integers, each divided by ``10**decimals``."""
+def format_rows(values: Integers, start: Indices) -> bytes:
+    """Print non-empty rows of non-negative integers."""
     if not len(values):
         return b""
-    places = np.broadcast_to(decimals, values.shape)
     digits = np.searchsorted(10 ** np.arange(1, 19), values, side="right") + 1
-    digits = np.maximum(digits, places + 1)
-    ends = np.cumsum(digits + (places > 0) + 1) - 1
-    text = np.full(ends[-1] + 1, ord("."), np.uint8)
-    text[ends] = ord(" ")
+    ends = np.cumsum(digits + 1) - 1
+    text = np.full(ends[-1] + 1, ord(" "), np.uint8)
     text[ends[start[1:] - 1]] = ord("\n")
     for position in range(int(digits.max())):
         if position >= digits.min():
             live = digits > position
-            values, digits, ends, places = values[live], digits[live], ends[live], places[live]
+            values, digits, ends = values[live], digits[live], ends[live]
         values, digit = np.divmod(values, 10)
-        text[ends - 1 - position - ((places > 0) & (position >= places))] = digit + ord("0")
+        text[ends - 1 - position] = digit + ord("0")
     return text.tobytes()

@@ -1,14 +1,19 @@
-"""From constraints to a partition of the input: compile, make the space, and search it in time."""
+"""From constraints to a checked partition: compile, make the space, search it, and recount."""
 
 import logging
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from edapart.errors import InfeasibleError, none_found
+from edapart.hypergraph.scaling import in_units
 from edapart.hypergraph.solution import Solution, taken
 from edapart.options import PARAMETERS
 from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import Evaluation, evaluate
 from edapart.problem.fill import with_fill_placed
+from edapart.report import record
 from edapart.runtime.arrays import DeviceSets, Ids
 from edapart.runtime.workers.executor import Executor
 from edapart.runtime.workers.inline import InlineExecutor
@@ -30,21 +35,10 @@ _MOST_CLOSING_A_PIN = 4e-6  # but without its fixed costs
 Partition = tuple[Ids, DeviceSets | None]  # by input vertex: blocks, and on a board the replicas
 
 
-class Watch(NamedTuple):
-    started: float  # on the monotonic clock
-    signals: Sequence[int]  # the first to arrive ends the search
-    on_improvement: Callable[[str, int], None]  # gets the stage and the cost
-
-
 class Outcome(NamedTuple):
     constraints: Constraints  # those given, or else the default balance, widened
-    blocks: Ids
-    copies: DeviceSets | None
-    hint: Partition | None  # as it was given, legal or not
-    engine: str | None  # None if the search asks none
-    history: list[Improvement]
-    seconds: dict[str, float]  # by stage, summed over the workers
-    is_cut_short: bool
+    evaluation: Evaluation
+    search: record.Search
 
 
 def run_search(
@@ -54,10 +48,11 @@ def run_search(
     given: Partition | None,
     strategy: Strategy | None,
     executor: Executor,
-    watch: Watch,
+    started: float,
+    interrupted: Callable[[], bool],
+    on_improvement: Callable[[str, int], None],
 ) -> Outcome:
-    def interrupted() -> bool:
-        return bool(watch.signals)
+    """``started`` is on the monotonic clock. ``on_improvement`` gets each stage and cost."""
 
     engine = find_engine(request.engine, request.engine_config, constraints.objective)
     mode_for(engine, True, request.settings.hint_options)
@@ -71,7 +66,7 @@ def run_search(
     closing = min(
         _CLOSING * seconds["prepare"], _MOST_CLOSING_A_PIN * len(space.instance.graph.pins)
     )
-    deadline = watch.started + seconds["compile"] + request.time_limit - closing
+    deadline = started + seconds["compile"] + request.time_limit - closing
 
     homes = next((term.homes for term in terms if term.homes is not None), None)
     mender = next((term.name for term in terms if term.mending), None)
@@ -89,22 +84,47 @@ def run_search(
         interrupted=interrupted,
         engine_required=request.engine is not None,
     )
-    search = Search(space, terms, request.preset, supervisor, watch.on_improvement)
+    search = Search(space, terms, request.preset, supervisor, on_improvement)
     best = search.run(given and space.lower(*given), strategy)
 
-    def of_input(solution: Solution) -> Partition:
+    def recounted(solution: Solution) -> Evaluation:
         blocks, _, _, copies = taken(solution, space.vertex_of)
-        return with_fill_placed(space.constraints, blocks, homes), copies
+        return evaluate(
+            space.constraints, with_fill_placed(space.constraints, blocks, homes), copies
+        )
 
-    return Outcome(
-        space.constraints,
-        *of_input(best),
-        hint=given or (search.hint and of_input(search.hint)),
-        engine=engine.name if asks or supervisor.hint else None,
-        history=search.history,
-        seconds=seconds | supervisor.seconds,
-        is_cut_short=interrupted() or time.monotonic() >= deadline,
+    result, problem = recounted(best), constraints.problem
+    _check(result, search.history, interrupted() or time.monotonic() >= deadline)
+    hint = evaluate(space.constraints, *given) if given else search.hint and recounted(search.hint)
+    units = partial(in_units, scale=problem.net_scale)
+    seconds = {"read": problem.seconds, **seconds, **supervisor.seconds}
+    seconds["search"] = time.monotonic() - started
+    described = record.Search(
+        preset=request.preset,
+        seed=request.seed,
+        parameters={key: getattr(request.settings, key) for key in PARAMETERS},
+        hint_options=dict(request.settings.hint_options),
+        hint="given" if given else engine.name if asks or supervisor.hint else None,
+        hint_cut=units(hint.cut) if hint else None,
+        hint_cost=units(hint.cost) if hint else None,
+        hint_legal=not hint.violations if hint else None,
+        seconds={stage: round(spent, 3) for stage, spent in seconds.items()},
+        history=[
+            record.Step(round(when - started, 3), stage, units(cut), units(cost))
+            for when, stage, cut, cost in search.history
+        ],
+        jobs=executor.jobs,
+        interrupted=interrupted(),
     )
+    return Outcome(space.constraints, result, described)
+
+
+def _check(result: Evaluation, history: Sequence[Improvement], is_cut_short: bool) -> None:
+    if result.violations and not history:  # a term's limit was never met
+        failure = none_found("meets every limit", result.violations, is_cut_short)
+        raise InfeasibleError(f"{failure}. A slower --preset or a looser balance may find one")
+    if result.violations or result.cost != history[-1].cost:
+        raise AssertionError(f"the recount disagrees with the search: {result.violations}")
 
 
 def _space_of(constraints: Constraints, engine: Engine, request: Request) -> Space:

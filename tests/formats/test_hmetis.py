@@ -1,6 +1,5 @@
 import gzip
 import random
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -130,20 +129,20 @@ def test_lines_are_counted_across_chunks(read, monkeypatch):
 @pytest.mark.parametrize("seed", range(30))
 def test_written_text_holds_the_hypergraph_in_the_smallest_format(tmp_path, seed):
     rng = random.Random(seed)
-    size, scale = rng.randint(1, 120), rng.choice([1, 1000])
+    size = rng.randint(1, 120)
     nets = [sorted(rng.sample(range(size), rng.randint(1, min(size, 5)))) for _ in range(9)]
     by_net, by_vertex = rng.random() < 0.5, rng.random() < 0.5
-    net_weights = [rng.choice([0, 7, 10**10]) if by_net else scale for _ in nets]
-    weights = [rng.choice([0, 50, 123456]) if by_vertex else scale for _ in range(size)]
+    net_weights = [rng.choice([0, 7, 10**10]) if by_net else 1 for _ in nets]
+    weights = [rng.choice([0, 50, 123456]) if by_vertex else 1 for _ in range(size)]
     hypergraph = Hypergraph(nets, size, vertex_weights=weights, net_weights=net_weights)
-    write_hgr(hypergraph, tmp_path / "g.hgr", vertex_scale=scale, net_scale=scale)
+    write_hgr(hypergraph, tmp_path / "g.hgr")
 
     expected = [[9, size, *filter(None, [10 * by_vertex + by_net])]]
     for net, weight in zip(nets, net_weights, strict=True):
-        expected.append([Fraction(weight, scale)] * by_net + [vertex + 1 for vertex in net])
-    expected += [[Fraction(weight, scale)] for weight in weights] * by_vertex
+        expected.append([weight] * by_net + [vertex + 1 for vertex in net])
+    expected += [[weight] for weight in weights] * by_vertex
     lines = (tmp_path / "g.hgr").read_text().splitlines()
-    assert [[Fraction(word) for word in line.split()] for line in lines] == expected
+    assert [list(map(int, line.split())) for line in lines] == expected
     assert nets_of(read_hgr(tmp_path / "g.hgr").hypergraph) == nets
 
 
