@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edapart.runtime.arrays import Ids, Rng
-from edapart.runtime.kernel_cache import cache_folder, load_without_compiler
+from edapart.runtime.kernel_cache import USUAL_KERNELS, adopt, cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
@@ -30,9 +30,9 @@ def lean_kernel(function: _Function) -> _Function:
     return _compile(function, cache=True, _nrt=False)
 
 
-def late_kernel(package: str) -> Callable[[_Function], _Function]:
-    """A ``lean_kernel`` of a package that few runs need. It is cached apart from the others."""
-    return lambda function: _compile(function, package, cache=True, _nrt=False)
+def late_kernel(kernels: str) -> Callable[[_Function], _Function]:
+    """A ``lean_kernel`` of a set that few runs need. It is cached apart from the others."""
+    return lambda function: _compile(function, kernels, cache=True, _nrt=False)
 
 
 def step(function: _Function) -> _Function:
@@ -45,15 +45,15 @@ def hot_step(function: _Function) -> _Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
-def _compile(function: _Function, package: str = "", **options: Any) -> _Function:
+def _compile(function: _Function, kernels: str = USUAL_KERNELS, **options: Any) -> _Function:
     # Numba reads the folder while it decorates; the user's own kernels must not land in ours.
     config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(package))
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(kernels))
     try:
         options |= {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
         compiled = numba.njit(**options)(function)
         if options.get("cache"):
-            load_without_compiler(compiled)
+            adopt(compiled, kernels)
         return cast(_Function, compiled)
     finally:
         config.CACHE_DIR = users_folder

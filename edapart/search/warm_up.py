@@ -20,7 +20,7 @@ from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
 from edapart.problem.wiring import wiring_of
-from edapart.runtime.kernel_cache import BOARD_KERNELS, is_compiled, mark_compiled
+from edapart.runtime.kernel_cache import BOARD_KERNELS, USUAL_KERNELS, is_compiled, mark_compiled
 from edapart.runtime.workers.executor import Executor, Task
 from edapart.specpart.ensemble.overlay import overlay
 
@@ -34,13 +34,12 @@ def ensure_compiled(
     executor: Executor, interrupted: Callable[[], bool] = lambda: False, for_boards: bool = False
 ) -> bool:
     """Return whether all are cached. The parts of a set share no kernel but the common ones."""
-    sets = {"": [_multilevel_half, _spectral_half]} | (
-        {BOARD_KERNELS: [_board]} if for_boards else {}
-    )
-    for package, parts in sets.items():
-        if is_compiled(package):
+    sets = {USUAL_KERNELS: [_multilevel_half, _spectral_half]}
+    sets |= {BOARD_KERNELS: [_board]} if for_boards else {}
+    for kernels, parts in sets.items():
+        if is_compiled(kernels):
             continue
-        which = "the kernels for boards" if package else "kernels"
+        which = "the kernels for boards" if kernels == BOARD_KERNELS else "kernels"
         _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
         _common_part()
         tasks = [Task(part, (), _COMPILE_SECONDS) for part in parts]
@@ -52,7 +51,7 @@ def ensure_compiled(
                 if interrupted():
                     raise KeyboardInterrupt
         if all(task.error is None for task in tasks):
-            mark_compiled(package)
+            mark_compiled(kernels)
     return all(map(is_compiled, sets))
 
 

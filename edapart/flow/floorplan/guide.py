@@ -142,6 +142,22 @@ def guide_placement(
     return np.vstack([ahead[:cells], ahead[charges:]])
 
 
+def compile_guide() -> None:
+    """Have the kernels compiled, by placing two cells."""
+    circuit = Circuit(
+        k=1,
+        site=(1, 1),
+        sizes=np.ones((2, 2), np.int64),
+        blocks=np.zeros(2, np.int32),
+        num_ports=0,
+        start=np.array([0, 2]),
+        nodes=np.arange(2),
+        offsets=np.zeros((2, 2)),
+    )
+    box, is_fixed, rng = Box(0, 0, 4, 4), np.zeros(2, np.bool_), np.random.default_rng(0)
+    guide_placement(circuit, [box], box, np.ones((2, 2)), is_fixed, rng, 1.0, is_draft=True)
+
+
 def _softness(bin_size: float, overflow: float) -> float:
     """The wirelength's gamma in ePlace (Lu and others, 2015): 80 bins at overflow 1, 0.8 at 0.1."""
     return 8 * bin_size * 10 ** ((20 * min(overflow, 1) - 11) / 9)
