@@ -1,6 +1,8 @@
 """The group of all commands, their messages, and their exit statuses."""
 
 import atexit
+import contextlib
+import errno
 import gc
 import logging
 import os
@@ -19,6 +21,7 @@ from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
 from edapart.runtime.watch import interrupting_signals
 
 _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES)
 _OBJECTS_A_COLLECTION = 100_000
 
 
@@ -52,6 +55,9 @@ class _Commands(Group):
             elif isinstance(error, EdapartError):
                 message = str(error)
                 status = _NO_LEGAL_RESULT if isinstance(error, InfeasibleError) else _BAD_INPUT
+            elif isinstance(error, OSError) and error.errno in _CANNOT_WRITE:
+                where = f"{error.filename}: " if error.filename else ""
+                message, status = f"{where}{error.strerror}", _BAD_INPUT
             else:
                 raise
         finally:
@@ -69,6 +75,9 @@ class _Commands(Group):
 def main() -> None:
     """Partition netlists and hypergraphs for physical design."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are for the workers
+    with contextlib.suppress(ValueError):  # only the main thread may
+        if signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:  # every tool would seem to succeed
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     # Most of a small run is imports, whose objects the collector would walk again and again.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
     atexit.register(gc.freeze)

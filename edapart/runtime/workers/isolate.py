@@ -1,5 +1,6 @@
 """Running native code in a forked child, where it starts fresh and can be killed."""
 
+import contextlib
 import os
 import signal
 import sys
@@ -25,6 +26,7 @@ def run_isolated(function: Callable[[], _Result], timeout: float) -> _Result:
     child = os.fork()
     if child == 0:
         try:
+            receiver.close()  # so that a reply which nobody reads cannot block
             try:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
                 sender.send((True, function()))
@@ -33,15 +35,19 @@ def run_isolated(function: Callable[[], _Result], timeout: float) -> _Result:
         finally:
             os._exit(0)
     sender.close()
+    has_ended = False
     try:
-        finished = receiver.poll(timeout)
-        succeeded, value = receiver.recv() if finished else (False, f"no result in {timeout:g} s")
+        has_ended = receiver.poll(timeout)
+        succeeded, value = receiver.recv() if has_ended else (False, f"no result in {timeout:g} s")
     except (EOFError, OSError):
         succeeded, value = False, "it crashed"
     finally:
         receiver.close()
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        # Where SIGCHLD is ignored, a child that ends is gone at once, and its number is free.
+        with contextlib.suppress(ProcessLookupError, ChildProcessError):
+            if not has_ended:
+                os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
     if not succeeded:
         raise IsolatedCallError(value)
     return cast(_Result, value)

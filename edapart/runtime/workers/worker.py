@@ -30,6 +30,7 @@ def serve(descriptor: int, preload: str, scratch: str) -> None:
     signal.signal(signal.SIGALRM, lambda *_: leave() if os.getppid() != parent else None)
     signal.siginterrupt(signal.SIGALRM, False)
     signal.setitimer(signal.ITIMER_REAL, _WATCH_SECONDS, _WATCH_SECONDS)
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # ignored, it would hide an engine's status
     keep_freed_memory()
     connection = Connection(descriptor)
     importlib.import_module(preload)

@@ -1,5 +1,6 @@
 """Exact partitioning of a small hypergraph with HiGHS."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +41,12 @@ def solve_ilp(
     import scipy.sparse  # noqa: F401
 
     warm = start.blocks if start is not None and start.legal else None
-    blocks, proven = run_isolated(lambda: _solve(graph, balance, warm, checks), timeout)
+
+    def in_new_thread() -> tuple[Ids | None, bool]:
+        # HiGHS keeps its workers by thread, and those that the caller started are not in a fork.
+        return ThreadPoolExecutor(1).submit(_solve, graph, balance, warm, checks).result()
+
+    blocks, proven = run_isolated(in_new_thread, timeout)
     if blocks is None:
         return IlpResult(start, proven and warm is None)
     # HiGHS works within tolerances; the recount is exact.
@@ -70,7 +76,8 @@ def _solve(graph: Csr, balance: Balance, warm: Ids | None, checks: int) -> tuple
             event.interrupt()
 
     solver.cbMipInterrupt.subscribe(count_check)
-    solver.run()
+    if solver.run() == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused to run")
     status, values = solver.getModelStatus(), solver.getSolution()
     proven = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
     if not values.value_valid:
