@@ -42,7 +42,7 @@ def test_coloquinte_places_legally_and_the_wirelength_is_a_recount(partition, tm
     assert_legal(placed)
 
     design = read_bookshelf([aux]).source
-    rows = [line.split() for line in (tmp_path / "b.pl").read_text().splitlines() if ": " in line]
+    rows = [line.split() for line in placed.files[".pl"].decode().splitlines() if ": " in line]
     corners = np.array([row[1:3] for row in rows], float)
     centres = corners + np.stack([design.nodes.widths, design.nodes.heights], axis=1) / 2
     pins = centres[design.nets.nodes] + np.stack([design.nets.x_offsets, design.nets.y_offsets], 1)

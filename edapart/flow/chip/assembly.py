@@ -19,7 +19,7 @@ from edapart.flow.floorplan.rows import close_one_site_gaps, misplaced_cell
 from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.def_reader import read_def
 from edapart.formats.positions import TURNS
-from edapart.formats.workspace import publish, read_figures, update
+from edapart.formats.workspace import publish_together, read_figures
 from edapart.runtime.arrays import Coordinates
 
 _log = logging.getLogger(__name__)
@@ -82,11 +82,8 @@ def assemble(
     offsets = np.einsum("pij,pj->pi", turns[circuit.nodes].reshape(-1, 2, 2), circuit.offsets)
     length = wirelength(circuit, centres[circuit.nodes] + offsets, plan.pins)
 
-    output.unlink(missing_ok=True)
     files = ChipFiles(design, circuit, plan, record.grid).of_chip(regions=regions)
     files["chip.png"] = chip_picture(circuit, plan, boxes)
-    for name, content in files.items():
-        update(content, output.with_name(name))
     _warn_of_gaps(design)
     if not (partition / "nets.txt").exists():
         _log.warning(
@@ -108,7 +105,8 @@ def assemble(
         "die": [side / scale for side in plan.die.outline],
         "rectangles": [[side / scale for side in box] for box in plan.rectangles],
     }
-    publish(json.dumps(figures, indent=2).encode() + b"\n", output)
+    beside = {output.with_name(name): content for name, content in files.items()}
+    publish_together(beside, json.dumps(figures, indent=2).encode() + b"\n", output)
     return f"chip: wirelength {length.through_pins / scale:,.0f} um through the block pins"
 
 

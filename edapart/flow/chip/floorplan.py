@@ -30,7 +30,7 @@ from edapart.flow.floorplan.pins import port_keys
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.options import FloorplanOptions
 from edapart.formats.bookshelf.placement import read_pl
-from edapart.formats.workspace import publish, update
+from edapart.formats.workspace import publish_together
 
 _log = logging.getLogger(__name__)
 
@@ -75,13 +75,13 @@ def make_floorplan(
         folder.resolve() / n for n in files
     }:
         raise InputError("is an input of this step, and would be overwritten", given)
-    (folder / FILE_NAME).unlink(missing_ok=True)  # it vouches for the other files
-    for name, content in files.items():
-        update(content, folder / name)
-    for path in folder.iterdir():
-        if _BLOCK_FILE.fullmatch(path.name) and path.name not in files:
-            path.unlink()
-    publish(record_text(record_of(writer, contents, asked)), folder / FILE_NAME)
+    earlier = (path for path in folder.glob("*") if _BLOCK_FILE.fullmatch(path.name))
+    publish_together(
+        {folder / name: content for name, content in files.items()},
+        record_text(record_of(writer, contents, asked)),
+        folder / FILE_NAME,
+        stale=[path for path in earlier if path.name not in files],
+    )
     return _summary(plan, circuit, grid.scale, "kept" if kept else "new")
 
 

@@ -21,7 +21,7 @@ from edapart.formats.bookshelf.placed import length_unit
 from edapart.formats.bookshelf.placement import read_pl, read_site
 from edapart.formats.def_writer import with_places
 from edapart.formats.text import read_text
-from edapart.formats.workspace import log_beside, publish
+from edapart.formats.workspace import log_beside, workspace
 from edapart.runtime.arrays import Coordinates, Flags
 from edapart.runtime.programs import ToolError
 
@@ -44,7 +44,7 @@ def place_with_coloquinte(
     density: float | None = None,
     floorplan: Record | None = None,
 ) -> PlacedBlock:
-    """Place the design, and write its .pl file beside ``output``.
+    """Place the design, with a log beside ``output``.
 
     A design that ``is_guided`` starts from a global placement with legal macros, which stay.
     For a ``density`` below 1, its cells are padded. A block of a ``floorplan`` gets a DEF too.
@@ -80,9 +80,11 @@ def place_with_coloquinte(
 
     if floorplan and not floorplan.allows_one_site_gaps:
         _close_gaps(circuit, ~is_terminal, site_width, floorplan)
-    circuit.write_placement(str(output.with_suffix(".pl")))
-    if floorplan:
-        _write_def(block_guide(aux), output, floorplan.grid)
+    with workspace() as folder:
+        circuit.write_placement(str(placement := folder / "block.pl"))
+        files = {".pl": placement.read_bytes()}
+        if floorplan:
+            files |= _def_file(block_guide(aux), placement, floorplan.grid)
     scale, unit = length_unit(aux.with_suffix(".nodes"))
     boxes = _boxes([circuit.placement_area, *circuit.cell_placement]) / scale
     return PlacedBlock(
@@ -93,6 +95,7 @@ def place_with_coloquinte(
         cells=boxes[1:][~is_terminal & ~is_macro],
         macros=boxes[1:][is_macro],
         terminals=boxes[1:][is_terminal, :2],
+        files=files,
     )
 
 
@@ -149,15 +152,15 @@ def _close_gaps(circuit: Any, is_cell: Flags, site_width: int, floorplan: Record
     circuit.cell_x = boxes[:, 0].tolist()
 
 
-def _write_def(guide: Path, output: Path, grid: Grid) -> None:
+def _def_file(guide: Path, placement: Path, grid: Grid) -> dict[str, bytes]:
     """The guide's DEF lists the cells in the order of the Bookshelf files."""
     if not guide.exists():
         _log.warning("%s is missing, so the block gets no DEF; make the floorplan again", guide)
-        return
-    found = read_pl(output.with_suffix(".pl"))
+        return {}
+    found = read_pl(placement)
     xs, ys = (found.corners.astype(np.int64) * (grid.units // grid.scale)).T.tolist()
     places = zip(xs, ys, found.orientations, strict=True)
-    publish(with_places(read_text(guide), places), output.with_suffix(".def"))
+    return {".def": with_places(read_text(guide), places)}
 
 
 def _place(

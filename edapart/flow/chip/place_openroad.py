@@ -8,7 +8,7 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_files import block_guide, shared_modules
 from edapart.flow.chip.placed_block import PlacedBlock
 from edapart.flow.options import MACRO_HALO, PlacerOptions
-from edapart.formats.workspace import log_beside, publish, stage, workspace
+from edapart.formats.workspace import log_beside, stage, workspace
 from edapart.runtime.arrays import Reals
 from edapart.runtime.programs import OPENROAD, flows_folder, relay_warnings
 
@@ -22,7 +22,7 @@ def place_with_openroad(
     floorplan: Path | None = None,
     sdc: Path | None = None,
 ) -> PlacedBlock:
-    """Place the module, and write its DEF file beside ``output``.
+    """Place the module, with a log beside ``output``.
 
     Without a ``floorplan`` DEF, the block gets a square and pins of its own.
     """
@@ -55,7 +55,7 @@ def place_with_openroad(
             arguments, folder=folder, log=log_beside(output), result=result, settings=settings
         )
         relay_warnings(log_beside(output))
-        publish((folder / "placement.def").read_bytes(), output.with_suffix(".def"))
+        files = {".def": (folder / "placement.def").read_bytes()}
         records = [line.split() for line in result.read_text().splitlines()]
 
     def lengths(kind: str, columns: int) -> Reals:
@@ -71,4 +71,5 @@ def place_with_openroad(
         cells=lengths("cell", 4) / per_micron,
         macros=lengths("macro", 4) / per_micron,
         terminals=lengths("terminal", 2) / per_micron,
+        files=files,
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from edapart.flow.chip.picture import Picture
-from edapart.formats.workspace import publish
+from edapart.formats.workspace import publish_together
 from edapart.runtime.arrays import Reals
 
 _PICTURE_PIXELS = 640
@@ -26,10 +26,11 @@ class PlacedBlock:
     cells: Reals  # one box a row
     macros: Reals
     terminals: Reals  # one (x, y) a row
+    files: dict[str, bytes]  # the placement, by suffix
 
 
 def save_block(block: PlacedBlock, output: Path) -> None:
-    """Write the picture beside ``output``, and then the figures into it."""
+    """Write the placement and its picture beside ``output``, and then the figures into it."""
     width, height = (block.core[2:] - block.core[:2]).tolist()
     boxes = np.concatenate([block.cells, block.macros])
     figures = {
@@ -43,8 +44,9 @@ def save_block(block: PlacedBlock, output: Path) -> None:
         "core_height": round(height, 3),
         "utilisation": round((boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum() / width / height, 4),
     }
-    publish(_draw(block), output.with_suffix(".png"))
-    publish(json.dumps(figures, indent=2).encode() + b"\n", output)
+    files = block.files | {".png": _draw(block)}
+    beside = {output.with_suffix(suffix): content for suffix, content in files.items()}
+    publish_together(beside, json.dumps(figures, indent=2).encode() + b"\n", output)
 
 
 def _draw(block: PlacedBlock) -> bytes:
