@@ -99,6 +99,8 @@ def _read_nets(path: StrPath, node_of: dict[str, int]) -> tuple[Weights, Ids, We
             cause = f"the design has no node {error.args[0][:200]!r}"
             raise InputError(cause, path, line) from None
         start.append(len(pins))
+    if not weights:
+        raise InputError("holds no net", path, 1)
     return np.array(start, np.int64), np.array(pins, np.int32), np.array(weights, np.int64)
 
 

@@ -68,6 +68,13 @@ def test_a_bad_case_gets_its_line_and_cause(end, old, new, message, tmp_path):
         edapart.read(path.with_suffix(".are"))
 
 
+def test_a_case_with_an_empty_file_of_nets_is_refused(tmp_path):
+    folder = shutil.copytree(SAMPLES / "multi-fpga", tmp_path / "case")
+    (folder / "design.net").write_text("\n")
+    with pytest.raises(InputError, match=r"design\.net:1: holds no net"):
+        edapart.read(folder / "design.are")
+
+
 def test_a_case_is_run_written_and_read_back(tmp_path):
     design = ("--netlist", SAMPLES / "multi-fpga/design.are")
     run = command("run", *design, "--replicate", "--preset", "quick", "-o", tmp_path)
