@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from edapart.arguments import (
@@ -15,6 +16,7 @@ from edapart.arguments import (
     make_request,
 )
 from edapart.formats.text import recorded_reads
+from edapart.hypergraph.balance import BalanceRule
 from edapart.hypergraph.scaling import in_units
 from edapart.options import RunOptions
 from edapart.problem.problem import Problem
@@ -43,8 +45,9 @@ def solve(
     progress: Callable[[str, float], None] | None = None,
     strategy: "Strategy | None" = None,
     request: Request | None = None,
+    rule: BalanceRule | None = None,
 ) -> Result:
-    """A ``request`` replaces the one that the options make, for what no option can say."""
+    """A ``request`` or ``rule`` replaces the one that the options make, for what none can say."""
     started = time.monotonic()
     request, hint = request or make_request(options), options["hint"]
 
@@ -55,6 +58,7 @@ def solve(
     with collected_warnings() as warnings:
         with recorded_reads() as files:
             constraints = make_constraints(problem, k, options)
+            constraints = replace(constraints, rule=rule) if rule else constraints
             check_blocks_can_be_filled(constraints)
             given = None if hint is None or request.engine else given_partition(constraints, hint)
             terms = terms_of(constraints, options)

@@ -1,113 +1,120 @@
-"""``edapart hmetis``: the command lines of hmetis and shmetis 1.5."""
+"""``edapart hmetis``: standing in for hMETIS, which always writes a partition."""
 
 import logging
 import math
 import os
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
-import edapart
 from edapart.cli.help import Command
-from edapart.errors import InputError
+from edapart.cli.hmetis_arguments import Call, parse
+from edapart.errors import InfeasibleError
+from edapart.options import RunOptions, completed
 from edapart.runtime.watch import caught_signals
 
+if TYPE_CHECKING:
+    from edapart.problem.constraints import Constraints
+    from edapart.runtime.arrays import Ids
+
 _log = logging.getLogger(__name__)
-_RANGES = {
-    "Nparts": (2, 65_536),
-    "UBfactor": (1, 49),
-    "Nruns": (1, 2**31),
-    "CType": (1, 5),
-    "RType": (1, 3),
-    "Vcycle": (0, 3),
-    "Reconst": (0, 1),
-    "dbglvl": (0, 2**31),
-}
-_SHMETIS_RUNS = 10
 
 
-class Call(NamedTuple):
-    graph: str
-    fixed: str | None
-    k: int
-    imbalance: float
-    preset: str
-    objective: str
+class _Verbatim(Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Click would find its own -h within a word such as -ctype=h1."""
+        is_ours = any(word in ("--", *ctx.help_option_names) for word in args)
+        return super().parse_args(ctx, args if is_ours else ["--", *args])
 
 
-@click.command(cls=Command, context_settings={"ignore_unknown_options": True})
+@click.command(cls=_Verbatim, context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", nargs=-1)
 def hmetis(arguments: tuple[str, ...]) -> None:
-    """Stand in for hmetis or shmetis 1.5, and write GRAPH.part.Nparts.
+    """Stand in for shmetis, hmetis, khmetis or hMETIS 2.0, and write GRAPH.part.Nparts.
 
     \b
       edapart hmetis GRAPH [FIX] Nparts UBfactor
       edapart hmetis GRAPH [FIX] Nparts UBfactor Nruns CType RType Vcycle Reconst dbglvl
+      edapart hmetis GRAPH Nparts UBfactor Nruns CType OType Vcycle dbglvl
+      edapart hmetis [-ufactor=F] [-ptype=rb|kway] [-fixed=FIX] [...] GRAPH Nparts
     """
-    from edapart.formats.hmetis import read_hgr
     from edapart.formats.output_folder import staged_beside
     from edapart.formats.partition import write_partition
+    from edapart.hypergraph.scaling import in_units
+    from edapart.problem.evaluation import evaluate
 
     call = parse(arguments)
-    problem = replace(read_hgr(call.graph), files=[os.path.abspath(call.graph)])
+    constraints = _constraints(call)
     _log.info(
-        "edapart, preset %s, objective %s; each block is within %.3g%% of the total of its share%s",
+        "edapart, preset %s, objective %s; a block may hold %.4g%% to %.4g%% of the total%s",
         call.preset,
         call.objective,
-        call.imbalance,
-        "; CType, RType, Vcycle and dbglvl have no effect" * (len(arguments) > 4),
+        *(100 * min(float(share), 1.0) for share in call.shares),
+        f"; without effect: {', '.join(call.idle)}" * bool(call.idle),
     )
-    logging.getLogger("edapart.arguments").addFilter(_is_not_about_flags)
     with caught_signals():
-        result = edapart.partition(
-            problem,
-            call.k,
-            imbalance=call.imbalance,
-            fixed=call.fixed,
-            preset=call.preset,
-            objective=call.objective,
-        )
+        found = evaluate(constraints, _closest(constraints, call))
         inputs = [call.graph, *filter(None, [call.fixed])]
         with staged_beside(f"{call.graph}.part.{call.k}", inputs) as staged:
-            write_partition(result.blocks, staged)
+            write_partition(found.blocks, staged)
+    if broken := found.violations:
+        more = f"; and {len(broken) - 3} more" * (len(broken) > 3)
+        shown = "; ".join(broken[:3]) + more
+        _log.warning("no partition in balance was found, so the closest is written: %s", shown)
+    problem = constraints.problem
+    cut, soed = (in_units(cost, problem.net_scale) for cost in (found.cut, found.soed))
+    weights = (in_units(load, problem.vertex_scale) for load in found.loads[:, 0])
     # Scripts look for these words in the output.
     click.echo(f"Summary for the {call.k}-way partition:")
-    click.echo(f"{'Hyperedge Cut':>29}: {result.cut:>9}\t\t(minimize)")
-    click.echo(f"{'Sum of External Degrees':>29}: {result.record.soed:>9}\t\t(minimize)")
-    click.echo(f"Block weights: {' '.join(map(str, result.block_weights))}")
+    click.echo(f"{'Hyperedge Cut':>29}: {cut:>9}\t\t(minimize)")
+    click.echo(f"{'Sum of External Degrees':>29}: {soed:>9}\t\t(minimize)")
+    click.echo(f"Block weights: {' '.join(map(str, weights))}")
 
 
-def _is_not_about_flags(record: logging.LogRecord) -> bool:
-    """Advice on --imbalance is of no use to one who gave a UBfactor."""
-    command = click.get_current_context(silent=True)
-    return not (command and command.command is hmetis and "--imbalance" in record.getMessage())
+def _constraints(call: Call) -> "Constraints":
+    import numpy as np
 
+    from edapart.formats.constraints import read_fixed
+    from edapart.formats.hmetis import read_hgr
+    from edapart.hypergraph.balance import Bounds
+    from edapart.problem.constraints import Constraints
 
-def parse(arguments: tuple[str, ...]) -> Call:
-    if len(arguments) not in (3, 4, 9, 10):
-        raise InputError(
-            "expected GRAPH [FIX] Nparts UBfactor, and then nothing (as for shmetis) or Nruns "
-            f"CType RType Vcycle Reconst dbglvl (as for hmetis); got {len(arguments)} arguments"
-        )
-    files = 1 + (len(arguments) in (4, 10))
-    values = {"Nruns": _SHMETIS_RUNS, "Reconst": 0}
-    for (name, (least, most)), text in zip(_RANGES.items(), arguments[files:], strict=False):
-        if not (text.isascii() and text.isdigit() and least <= int(text[:20]) <= most):
-            raise InputError(f"{name} must be an integer from {least} to {most}, not {text!r}")
-        values[name] = int(text)
-    runs = values["Nruns"]
-    return Call(
-        arguments[0],
-        arguments[1] if files == 2 else None,
-        values["Nparts"],
-        _imbalance(values["Nparts"], values["UBfactor"]),
-        "quick" if runs == 1 else "fast" if runs <= _SHMETIS_RUNS else "default",
-        "soed" if values["Reconst"] else "cut",
+    problem = replace(read_hgr(call.graph), files=[os.path.abspath(call.graph)])
+    totals, (least, most) = problem.hypergraph.vertex_weights.sum(axis=0).tolist(), call.shares
+    lower = [math.ceil(least * total) for total in totals]
+    upper = [min(total, math.floor(most * total)) for total in totals]
+    fixed = np.full(problem.hypergraph.num_vertices, -1, np.int32)
+    return Constraints(
+        problem=problem,
+        shares=[Fraction(1, call.k)] * call.k,
+        rule=Bounds(*(np.tile(np.array(side, np.int64), (call.k, 1)) for side in (lower, upper))),
+        fixed=read_fixed(call.fixed, problem, call.k, ()) if call.fixed else fixed,
+        groups=[],
+        objective=call.objective,
     )
 
 
-def _imbalance(k: int, factor: int) -> float:
-    """The factor holds for each bisection, and compounds. This stays inside that, on both sides."""
-    lightest = (1 - factor / 50) ** math.log2(k)
-    return min(factor, round(100 / k * (1 - lightest), 9))
+def _closest(constraints: "Constraints", call: Call) -> "Ids":
+    """A partition within the bounds, or else the closest to them."""
+    import numpy as np
+
+    from edapart.search.balanced.widening import closest_packing
+    from edapart.solve import solve
+
+    blocks = constraints.fixed.copy()
+    free, bare = np.flatnonzero(blocks < 0), np.setdiff1d(np.arange(call.k), blocks)
+    if len(free) < len(bare):  # some block stays empty, whatever is done
+        blocks[free] = bare[: len(free)]
+        return blocks
+    given = {"preset": call.preset, "objective": call.objective, "seed": call.seed, "fixed": blocks}
+    search = partial(solve, constraints.problem, call.k, completed(RunOptions, given))
+    with suppress(InfeasibleError):
+        return search(rule=constraints.rule).blocks
+    packed, widened = closest_packing(constraints)
+    with suppress(InfeasibleError):
+        return search(rule=widened).blocks
+    return packed

@@ -119,7 +119,22 @@ class Capacities(NamedTuple):
         return [Fraction(1)] * len(totals)
 
 
-BalanceRule = Imbalance | Epsilon | Tolerance | Capacities
+class Bounds(NamedTuple):
+    """Each block's least and greatest weights, stated outright as (blocks, resources) arrays."""
+
+    lower: Weights
+    upper: Weights
+
+    def balance(self, totals: Weights, shares: Shares) -> Balance:
+        return Balance(self.lower, self.upper, 1 / np.maximum(totals, 1))
+
+    def slacks(self, totals: Weights, shares: Shares) -> list[Fraction]:
+        targets = np.array(shares, np.float64)[:, None]
+        off = [np.abs(side / np.maximum(totals, 1) - targets) for side in self]
+        return [Fraction(widest) for widest in np.max(off, axis=(0, 1)).tolist()]
+
+
+BalanceRule = Imbalance | Epsilon | Tolerance | Capacities | Bounds
 
 
 def _capped(of_target: Sequence[Fraction], share: Fraction) -> list[Fraction]:

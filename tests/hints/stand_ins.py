@@ -41,8 +41,9 @@ def hmetis2():
     if not sys.argv[1:]:
         sys.exit("Usage: hmetis [options] <filename> <nparts>")
     graph, k, *rest = sys.argv[1:]
-    options = dict(option.split("=") for option in rest)
+    options = dict(option.split("=") for option in rest if option != "-reconst")
     assert set(options) - {"-fixed"} == {"-ptype", "-ufactor", "-nruns", "-seed"}
+    assert ("-reconst" in rest) == ("WANTS_RECONST" in os.environ)
     assert 0 < float(options["-ufactor"]) < 50
     answer(f"{graph}.part.{k}", len(read_graph(graph)[1]), int(k), options.get("-fixed"))
 

@@ -81,6 +81,15 @@ def test_a_program_accepts_our_arguments_and_its_result_is_unshuffled(
     assert ((graph.fixed < 0) | (blocks == graph.fixed)).all()
 
 
+def test_hmetis_2_keeps_cut_nets_where_their_blocks_count(install, monkeypatch):
+    install("hmetis", "hmetis2", "hmetis2.0pre1")
+    monkeypatch.setenv("WANTS_RECONST", "1")
+    engine = find_engine("hmetis")
+    assert set(engine.partition(*instance(), mode_for(engine, True, {}, "km1"))) == {0, 1, 2}
+    with pytest.raises(EngineError, match="exited with status 1"):
+        engine.partition(*instance(), mode_for(engine, True, {}, "cut"))
+
+
 @pytest.mark.parametrize(
     "engine",
     [

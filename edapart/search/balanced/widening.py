@@ -1,4 +1,4 @@
-"""Widening the default balance, where heavy cells forbid it, by as little as packs."""
+"""Widening a balance, where heavy cells forbid it, by as little as packs."""
 
 import logging
 import math
@@ -7,12 +7,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from edapart.hypergraph.balance import OF_TARGET, OF_TOTAL, Tolerance, block_loads
+from edapart.hypergraph.balance import OF_TARGET, OF_TOTAL, Bounds, Tolerance, block_loads
 from edapart.hypergraph.csr import simplified
+from edapart.hypergraph.solution import Solution
+from edapart.multilevel.refine.limits import ROUNDING
 from edapart.multilevel.refine.rebalance import rebalance
+from edapart.problem.constraints import Constraints
 from edapart.runtime.arrays import Ids
-from edapart.search.balanced.feasibility import evident_cause
-from edapart.search.balanced.prepare import Prepared
+from edapart.search.balanced.feasibility import evident_cause, packing
+from edapart.search.balanced.prepare import Prepared, prepare
 
 _log = logging.getLogger(__name__)
 _HALVINGS = 4
@@ -55,6 +58,21 @@ def widened(prepared: Prepared, packed: Ids) -> tuple[Prepared, Ids]:
     return _announced(prepared, _under(prepared, needed._replace(below=below))), packed
 
 
+def closest_packing(constraints: Constraints) -> tuple[Ids, Bounds]:
+    """The packing nearest to bounds that none meets, and those bounds widened block by block."""
+    prepared = prepare(constraints)
+    packed = packing(prepared)
+    repaired = _rebalanced(prepared, packed.blocks)
+    is_as_close = repaired.violation > packed.violation - ROUNDING  # and the packing is more even
+    blocks = (packed if is_as_close else repaired).blocks[prepared.vertex_of]
+    loads = block_loads(constraints.problem.hypergraph.vertex_weights, blocks, constraints.k)
+    lower, upper, _ = constraints.balance
+    # Starved blocks get room to trade cells, and stay about as even as they are.
+    is_starved, room = loads < lower, (loads * float(_ROOM)).astype(np.int64)
+    least = np.where(is_starved, loads - room, lower)
+    return blocks, Bounds(least, np.where(is_starved, loads + room, np.maximum(upper, loads)))
+
+
 def _under(prepared: Prepared, rule: Tolerance) -> Prepared:
     return prepared.with_bounds_of(replace(prepared.constraints, rule=rule))
 
@@ -66,12 +84,16 @@ def _fits(prepared: Prepared, blocks: Ids) -> bool:
 
 def _repacked(prepared: Prepared, blocks: Ids) -> Ids | None:
     """A legal packing near ``blocks``, if one is quickly found. No seed changes it."""
-    graph, balance, n = prepared.graph, prepared.balance, prepared.graph.num_vertices
-    if n * balance.k > _REPACKED_PAIRS or evident_cause(prepared):
+    pairs = prepared.graph.num_vertices * prepared.balance.k
+    if pairs > _REPACKED_PAIRS or evident_cause(prepared):
         return None
+    return found.blocks if (found := _rebalanced(prepared, blocks)).legal else None
+
+
+def _rebalanced(prepared: Prepared, blocks: Ids) -> Solution:
+    graph = prepared.graph
     bare = simplified(graph._replace(net_weights=np.zeros_like(graph.net_weights)))
-    found = rebalance(bare, balance, blocks, np.random.default_rng(0))
-    return found.blocks if found.legal else None
+    return rebalance(bare, prepared.balance, blocks, np.random.default_rng(0))
 
 
 def _needed(prepared: Prepared, blocks: Ids) -> Tolerance:

@@ -26,6 +26,7 @@ _SCHEMES: Choices = {  # in the order of its arguments; the defaults are the pap
     "vcycle": ("1", "0", "2", "3"),
     "reconst": ("0", "1"),
 }
+_CHOICES: dict[str, Choices] = {"1.5": _SCHEMES, "2.0": {"reconst": _SCHEMES["reconst"]}}
 
 
 class Hmetis:
@@ -36,7 +37,7 @@ class Hmetis:
     def __init__(self) -> None:
         self._path = HMETIS.require()
         self._variant = _variant_of(self._path)
-        self.choices: Choices = _SCHEMES if self._variant == "1.5" else {}
+        self.choices = _CHOICES.get(self._variant, {})
 
     def partition(self, graph: Csr, balance: Balance, rng: Rng, mode: Mode) -> Ids:
         weights, caps = single_resource(graph.vertex_weights, balance)
@@ -47,6 +48,7 @@ class Hmetis:
         if self._variant == "2.0":
             arguments = [str(k), "-ptype=rb", f"-ufactor={max(factor, 0.1):.3f}", f"-nruns={runs}"]
             arguments += [f"-seed={rng.integers(2**31)}", *(f"-fixed={name}" for name in fix)]
+            arguments += ["-reconst"] * (mode.options["reconst"] == "1")
         elif self._variant == "shmetis":
             arguments = [*fix, str(k), whole_factor]
         elif self._variant == "khmetis":
