@@ -27,6 +27,7 @@ _log = logging.getLogger(__name__)
 class _Verbatim(Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Click would find its own -h within a word such as -ctype=h1."""
+        args = ["--help" if word == "-help" else word for word in args]
         is_ours = any(word in ("--", *ctx.help_option_names) for word in args)
         return super().parse_args(ctx, args if is_ours else ["--", *args])
 
@@ -64,6 +65,8 @@ def hmetis(arguments: tuple[str, ...]) -> None:
     if broken := found.violations:
         more = f"; and {len(broken) - 3} more" * (len(broken) > 3)
         shown = "; ".join(broken[:3]) + more
+        if (constraints.balance.lower > constraints.balance.upper).any():
+            shown = f"the weight cannot be divided that evenly into {call.k} blocks"
         _log.warning("no partition in balance was found, so the closest is written: %s", shown)
     problem = constraints.problem
     cut, soed = (in_units(cost, problem.net_scale) for cost in (found.cut, found.soed))

@@ -30,8 +30,9 @@ _DIRECT_RANGES = {
 _IDLE = ("CType", "RType", "Vcycle", "dbglvl")
 _IDLE_OPTIONS = ("ctype", "rtype", "nvcycles", "cmaxnet", "rmaxnet", "kwayrefine", "dbglvl")
 _OPTIONS = ("ptype", "otype", "ufactor", "nruns", "seed", "fixed", "reconst", *_IDLE_OPTIONS)
+_SWITCHES = ("reconst", "kwayrefine")
 _USUAL_RUNS = 10
-_NUMBER = re.compile(r"\+?([0-9]{1,20})(\.[0-9]{0,20})?")
+_NUMBER = re.compile(r"\+?(?=\.?[0-9])([0-9]{0,20})(\.[0-9]{0,20})?")
 
 
 class Call(NamedTuple):
@@ -61,9 +62,9 @@ class Call(NamedTuple):
 
 
 def parse(arguments: Sequence[str]) -> Call:
-    options = [word for word in arguments if re.match(r"--?[a-z]", word)]
-    if options or len(arguments) == 2:
-        return _of_version_2([word for word in arguments if word not in options], options)
+    words, options = _words_and_options(arguments)
+    if options or len(words) == 2:
+        return _of_version_2(words, options)
     if len(arguments) not in (3, 4, 8, 9, 10):
         raise InputError(
             "expected GRAPH [FIX] Nparts UBfactor, and then nothing (as for shmetis) or Nruns "
@@ -84,12 +85,25 @@ def parse(arguments: Sequence[str]) -> Call:
     )
 
 
-def _of_version_2(words: Sequence[str], options: Sequence[str]) -> Call:
+def _words_and_options(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
+    """A file's name may start with a dash too, so only the options of 2.0 are taken for such."""
+    words, options, rest = [], {}, iter(arguments)
+    for word in rest:
+        name, has_value, value = word.lstrip("-").partition("=")
+        if word[:1] != "-" or not (name in _OPTIONS or has_value):
+            words.append(word)
+            continue
+        if name not in _OPTIONS:
+            raise InputError(f"-{name} is none of hMETIS 2.0's options: -{', -'.join(_OPTIONS)}")
+        options[name] = value if has_value or name in _SWITCHES else next(rest, "")
+        if bool(options[name]) == (name in _SWITCHES):
+            raise InputError(f"-{name} takes {'no' if name in _SWITCHES else 'a'} value")
+    return words, options
+
+
+def _of_version_2(words: Sequence[str], values: dict[str, str]) -> Call:
     if len(words) != 2:
-        raise InputError(f"expected GRAPH and Nparts beside the options; got {len(words)} words")
-    values = dict(option.lstrip("-").partition("=")[::2] for option in options)
-    for name in (name for name in values if name not in _OPTIONS):
-        raise InputError(f"-{name} is none of hMETIS 2.0's options: -{', -'.join(_OPTIONS)}")
+        raise InputError(f"expected GRAPH and Nparts beside the options, not {' '.join(words)!r}")
     for name, choices in (("ptype", ("rb", "kway")), ("otype", ("cut", "soed"))):
         if values.setdefault(name, choices[0]) not in choices:
             raise InputError(f"-{name} must be {' or '.join(choices)}, not {values[name]!r}")
@@ -111,8 +125,8 @@ def _of_version_2(words: Sequence[str], options: Sequence[str]) -> Call:
 
 
 def _integer(text: str, name: str, least: int, most: int) -> int:
-    if not ((number := _NUMBER.fullmatch(text)) and least <= int(number[1]) <= most):
+    if not ((number := _NUMBER.fullmatch(text)) and least <= int(number[1] or 0) <= most):
         raise InputError(f"{name} must be an integer from {least} to {most}, not {text!r}")
     if (number[2] or "").strip(".0"):
-        _log.warning("%s %s is read as %d, as hMETIS reads it", name, text, int(number[1]))
-    return int(number[1])
+        _log.warning("%s %s is read as %d, as hMETIS reads it", name, text, int(number[1] or 0))
+    return int(number[1] or 0)

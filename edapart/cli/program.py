@@ -6,6 +6,7 @@ import errno
 import gc
 import logging
 import os
+import re
 import signal
 from typing import Any
 
@@ -22,13 +23,22 @@ from edapart.runtime.watch import interrupting_signals
 
 _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
 _CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES)
+_ADVICE = re.compile(r";[^;)]* --[a-z][^;)]*")
 _OBJECTS_A_COLLECTION = 100_000
 
 
 class _Messages(logging.Handler):
+    def __init__(self, context: click.Context) -> None:
+        super().__init__()
+        self._context = context
+
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        click.echo(prefix + record.getMessage(), err=True)
+        self.show("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+
+    def show(self, message: str) -> None:
+        if self._context.invoked_subcommand == hmetis.name:  # which has none of our options
+            message = _ADVICE.sub("", message)
+        click.echo(message, err=True)
 
 
 class _Commands(Group):
@@ -39,7 +49,7 @@ class _Commands(Group):
             ctx.exit(_SIGNAL + signal.SIGINT)
 
     def invoke(self, ctx: click.Context) -> Any:
-        logger, handler = logging.getLogger("edapart"), _Messages()
+        logger, handler = logging.getLogger("edapart"), _Messages(ctx)
         logger.addHandler(handler)
         logger.setLevel(logging.INFO)
         signals: list[int] = []
@@ -62,7 +72,7 @@ class _Commands(Group):
                 raise
         finally:
             logger.removeHandler(handler)
-        click.echo(f"error: {message}", err=True)  # only now is the failed call's memory free
+        handler.show(f"error: {message}")  # only now is the failed call's memory free
         ctx.exit(status)
 
 

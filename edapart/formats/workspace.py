@@ -1,5 +1,6 @@
 """A private folder for one run of a tool, and results that appear whole or not at all."""
 
+import errno
 import json
 import os
 import tempfile
@@ -16,7 +17,13 @@ from edapart.runtime.watch import deferred_signals
 @contextmanager
 def workspace() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="edapart-") as folder:
-        yield Path(folder).resolve()
+        try:
+            yield Path(folder).resolve()
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            cause = f"cannot be written: {error.strerror}; TMPDIR chooses the temporary folder"
+            raise InputError(cause, error.filename or Path(folder).parent) from None
 
 
 def stage(paths: Sequence[StrPath], folder: Path, pattern: str) -> list[str]:

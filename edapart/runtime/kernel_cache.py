@@ -41,6 +41,7 @@ _FOLDER = re.compile(rf"(?:{'|'.join(_SOURCES)})-[0-9a-f]{{16}}")
 _COMPLETE = "complete"  # lists the files that a search needs
 _DAY = 86_400
 _UNUSED_DAYS = 30  # after which a folder goes
+_unsaved: list[Path] = []
 
 
 @cache
@@ -64,6 +65,11 @@ def is_compiled(kernels: str = USUAL_KERNELS) -> bool:
         return set((folder / _COMPLETE).read_text().split()) <= set(os.listdir(folder))
     except (OSError, ValueError):
         return False
+
+
+def is_all_saved() -> bool:
+    """Whether every kernel that this process compiled has reached the disk."""
+    return not _unsaved
 
 
 def mark_compiled(kernels: str = USUAL_KERNELS) -> None:
@@ -92,7 +98,8 @@ class KernelFiles:
         return code if stored_key == key else None
 
     def save(self, key: Any, code: Any) -> None:
-        _write(self._path(key), dumps((key, code)))
+        if not _write(path := self._path(key), dumps((key, code))):
+            _unsaved.append(path)
 
     def flush(self) -> None:
         for path in self._folder.glob(f"{self._name}-*.nbc"):
@@ -170,15 +177,17 @@ def _idle_days(folder: Path) -> float:
     return (time.time() - folder.stat().st_mtime) / _DAY
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write(path: Path, content: bytes) -> bool:
     """Whole or not at all. On a full disk the run goes on, and the next one compiles again."""
     draft = path.with_name(f"draft-{uuid.uuid4().hex}")
     with contextlib.suppress(OSError):
         try:
             draft.write_bytes(content)
             draft.replace(path)
+            return True
         finally:
             draft.unlink(missing_ok=True)
+    return False
 
 
 def _can_write(folder: Path) -> bool:

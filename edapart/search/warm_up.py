@@ -20,7 +20,14 @@ from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
 from edapart.problem.wiring import wiring_of
-from edapart.runtime.kernel_cache import BOARD_KERNELS, USUAL_KERNELS, is_compiled, mark_compiled
+from edapart.runtime.kernel_cache import (
+    BOARD_KERNELS,
+    USUAL_KERNELS,
+    cache_folder,
+    is_all_saved,
+    is_compiled,
+    mark_compiled,
+)
 from edapart.runtime.workers.executor import Executor, Task
 from edapart.specpart.ensemble.overlay import overlay
 
@@ -42,7 +49,7 @@ def ensure_compiled(
         which = "the kernels for boards" if kernels == BOARD_KERNELS else "kernels"
         _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
         _common_part()
-        tasks = [Task(part, (), _COMPILE_SECONDS) for part in parts]
+        tasks = [Task(_cached, (part,), _COMPILE_SECONDS) for part in parts]
         for task in tasks:
             executor.submit(task)
         for task in tasks:
@@ -50,9 +57,16 @@ def ensure_compiled(
                 executor.wait([task], 0.1)
                 if interrupted():
                     raise KeyboardInterrupt
-        if all(task.error is None for task in tasks):
+        if is_all_saved() and all(task.error is None and task.value for task in tasks):
             mark_compiled(kernels)
+        else:
+            _log.warning("the kernels could not all be kept in %s", cache_folder(kernels))
     return all(map(is_compiled, sets))
+
+
+def _cached(shared: object, part: Callable[[object], None]) -> bool:
+    part(shared)
+    return is_all_saved()
 
 
 @cache

@@ -34,7 +34,9 @@ def test_every_form_writes_a_partition_within_the_bounds_of_hmetis(ring_file, re
     [
         ([2, 5, 10, 1], "got 5 arguments"),
         ([2, "-ufactor=50"], "-ufactor must be a percentage, under 50"),
-        ([2, "-fast"], "-fast is none of hMETIS 2.0's options"),
+        ([2, "-fast=1"], "-fast is none of hMETIS 2.0's options"),
+        ([2, "-fixed="], "-fixed takes a value"),
+        ([2, "-reconst=0"], "-reconst takes no value"),
         ([2, 50], "UBfactor must be an integer from 1 to 49, not '50'"),
         ([-3, 5], "Nparts must be an integer from 2 to 65536, not '-3'"),
         ([2, 5, 10, 6, 1, 1, 0, 0], "CType must be an integer from 1 to 5, not '6'"),
@@ -76,7 +78,7 @@ def test_a_block_may_be_as_heavy_as_the_bisections_compound_to(tmp_path):
 )
 def test_where_nothing_is_in_balance_the_closest_is_written(tmp_path, weights, k, expected, cut):
     done = hmetis(graph := weighted_chain(tmp_path / "g", weights), k, 1)
-    assert done.exit_code == 0 and "so the closest is written: block" in done.stderr
+    assert done.exit_code == 0 and "so the closest is written" in done.stderr
     assert loads_in(graph, k, weights) == expected
     assert re.search(rf"Hyperedge Cut: +{cut}\s", done.stdout)
     assert "--" not in done.output
@@ -95,7 +97,7 @@ def test_vertices_stay_fixed_though_that_breaks_the_balance(tmp_path):
     [
         ("G 2 2.5", "UBfactor 2.5 is read as 2", 144, 156),
         ("G 4 20 1 1 2 0 0", "objective soed; a block may hold 0% to 30%", 1, 90),
-        ("-ufactor=0.5 -nruns=1 -reconst -ctype=h1 G 2", "without effect: -ctype", 149, 151),
+        ("-ufactor .5 -nruns=1 -reconst -ctype=h1 G 2", "without effect: -ctype", 149, 151),
         ("G 4 -ptype=kway -seed=-1 -nruns=1", "0% to 26.25%", 1, 78),
         ("G 2", "45% to 55%", 135, 165),
     ],
@@ -106,3 +108,11 @@ def test_the_arguments_of_each_program_are_taken(ring_file, words, said, least, 
     assert done.exit_code == 0 and said in done.stderr
     loads = loads_in(ring_file, int(words[words.index(ring_file) + 1]), [1] * 300)
     assert least <= loads[0] and loads[-1] <= most
+
+
+def test_a_name_may_start_with_a_dash_and_no_advice_names_an_option(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    graph = weighted_chain(tmp_path / "-g.hgr", [1] * 600)
+    done = hmetis(graph.name, 300, 5)
+    assert done.exit_code == 0 and loads_in(graph, 300, [1] * 600)[0] >= 1
+    assert "no engine is asked" in done.stderr and "--" not in done.output

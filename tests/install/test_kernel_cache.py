@@ -9,6 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from edapart.runtime import kernel_cache
+from edapart.runtime.workers.inline import InlineExecutor
+from edapart.search import warm_up
+
 ROOT = Path(__file__).parents[2]
 KERNEL = """
 from edapart.hypergraph.tiny_constant import STEP
@@ -123,3 +127,16 @@ print(len(kernels), *(n for n, k in kernels.items() if not k.signatures and n no
 """
     count, *missed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).split()
     assert int(count) > 30 and not missed
+
+
+def test_a_cache_on_a_full_disk_is_not_marked_complete(tmp_path, monkeypatch, caplog):
+    def compile_one(shared):
+        kernel_cache.KernelFiles(tmp_path / "gone", "kernel").save(("signature",), b"code")
+
+    marked = []
+    monkeypatch.setattr(kernel_cache, "_unsaved", [])
+    monkeypatch.setattr(warm_up, "is_compiled", marked.__contains__)
+    monkeypatch.setattr(warm_up, "mark_compiled", marked.append)
+    monkeypatch.setattr(warm_up, "_multilevel_half", compile_one)
+    assert not warm_up.ensure_compiled(InlineExecutor())
+    assert "could not all be kept" in caplog.text

@@ -28,7 +28,7 @@ def search_many_blocks(
     k = supervisor.instance.balance.k
     first = IMPROVE if given else QUICK_HINT
     if not given and k > HINTED_BLOCKS and not supervisor.engine_required:
-        _log.info(f"With over {HINTED_BLOCKS} blocks, no engine is asked unless --hint names one.")
+        _log.info(f"With over {HINTED_BLOCKS} blocks, no engine is asked; --hint can name one.")
         first = SCRATCH
     # One pass of ours comes first: under a time limit, a lone worker may not get past the hint.
     opening = [SCRATCH, first, *[SCRATCH] * (effort.starts - 1)]
