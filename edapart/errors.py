@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 StrPath = str | os.PathLike[str]
 
+FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MOST_SHOWN = 4
 _LOADER_WORDS = ("failed to map segment", "cannot allocate memory", "cannot map zero-fill pages")
 
@@ -43,8 +44,12 @@ def none_found(
     verdict = f"found no partition that {what}" + " in the time given" * is_cut_short
     if tried_all:
         verdict = f"no partition {what}; all were tried"
-    more = f"; and {len(broken) - _MOST_SHOWN} more" * (len(broken) > _MOST_SHOWN)
-    return InfeasibleError(f"{verdict}. In the closest, {'; '.join(broken[:_MOST_SHOWN])}{more}")
+    return InfeasibleError(f"{verdict}. In the closest, {first_few(broken)}")
+
+
+def first_few(causes: Sequence[str]) -> str:
+    more = f"; and {len(causes) - _MOST_SHOWN} more" * (len(causes) > _MOST_SHOWN)
+    return "; ".join(causes[:_MOST_SHOWN]) + more
 
 
 def is_lack_of_memory(error: BaseException | None) -> bool:

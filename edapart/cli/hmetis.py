@@ -2,9 +2,7 @@
 
 import logging
 import math
-import os
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,7 +11,7 @@ import click
 
 from edapart.cli.help import Command
 from edapart.cli.hmetis_arguments import Call, parse
-from edapart.errors import InfeasibleError
+from edapart.errors import InfeasibleError, first_few
 from edapart.options import RunOptions, completed
 from edapart.runtime.watch import caught_signals
 
@@ -63,8 +61,7 @@ def hmetis(arguments: tuple[str, ...]) -> None:
         with staged_beside(f"{call.graph}.part.{call.k}", inputs) as staged:
             write_partition(found.blocks, staged)
     if broken := found.violations:
-        more = f"; and {len(broken) - 3} more" * (len(broken) > 3)
-        shown = "; ".join(broken[:3]) + more
+        shown = first_few(broken)
         if (constraints.balance.lower > constraints.balance.upper).any():
             shown = f"the weight cannot be divided that evenly into {call.k} blocks"
         _log.warning("no partition in balance was found, so the closest is written: %s", shown)
@@ -86,7 +83,7 @@ def _constraints(call: Call) -> "Constraints":
     from edapart.hypergraph.balance import Bounds
     from edapart.problem.constraints import Constraints
 
-    problem = replace(read_hgr(call.graph), files=[os.path.abspath(call.graph)])
+    problem = read_hgr(call.graph)
     totals, (least, most) = problem.hypergraph.vertex_weights.sum(axis=0).tolist(), call.shares
     lower = [math.ceil(least * total) for total in totals]
     upper = [min(total, math.floor(most * total)) for total in totals]

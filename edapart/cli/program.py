@@ -18,11 +18,11 @@ from edapart.cli.flow import flow
 from edapart.cli.help import Group
 from edapart.cli.hmetis import hmetis
 from edapart.cli.tune import tune
-from edapart.errors import EdapartError, InfeasibleError, is_lack_of_memory
+from edapart.errors import FULL_DISK, EdapartError, InfeasibleError, is_lack_of_memory
 from edapart.runtime.watch import interrupting_signals
 
 _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
-_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES)
+_CANNOT_WRITE = (*FULL_DISK, errno.EROFS, errno.EACCES)
 _ADVICE = re.compile(r";[^;)]* --[a-z][^;)]*")
 _OBJECTS_A_COLLECTION = 100_000
 

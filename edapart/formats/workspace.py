@@ -1,6 +1,5 @@
 """A private folder for one run of a tool, and results that appear whole or not at all."""
 
-import errno
 import json
 import os
 import tempfile
@@ -9,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from edapart.errors import InputError, StrPath
+from edapart.errors import FULL_DISK, InputError, StrPath
 from edapart.formats.text import read_text
 from edapart.runtime.watch import deferred_signals
 
@@ -20,7 +19,7 @@ def workspace() -> Iterator[Path]:
         try:
             yield Path(folder).resolve()
         except OSError as error:
-            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            if error.errno not in FULL_DISK:
                 raise
             cause = f"cannot be written: {error.strerror}; TMPDIR chooses the temporary folder"
             raise InputError(cause, error.filename or Path(folder).parent) from None
