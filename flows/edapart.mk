@@ -107,7 +107,8 @@ ep_others := ABC_% ADDER_MAP_FILE BLOCKS CELL_PAD_IN_SITES_% FOOTPRINT_TCL GPL_%
     $(if $(ep_planned),,CORE_AREA CORE_ASPECT_RATIO CORE_MARGIN DIE_AREA FLOORPLAN_DEF)
 ep_candidates := $(.VARIABLES)
 ifdef ep_platformed
-ep_places := $(filter-out synth partition check orfs harden,$(or $(MAKECMDGOALS),flow))
+ep_places := $(filter-out synth partition check orfs harden $(strip $(RESULTS_DIR))/orfs/%,\
+    $(or $(MAKECMDGOALS),flow))
 ep_candidates := $(if $(ep_places),$(filter-out ABC_% ADDER_MAP_FILE SYNTH_%,$(ep_of_design)))
 endif
 ep_unused := $(strip $(foreach name,$(sort $(filter $(ep_others),\
