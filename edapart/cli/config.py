@@ -10,7 +10,7 @@ import click
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
-from edapart.formats.toml import parse_toml
+from edapart.formats.toml import MAX_TOML_BYTES, parse_toml
 from edapart.options import ENGINES
 
 FORMAT_VERSION = 1
@@ -25,7 +25,7 @@ def load_config(context: click.Context, parameter: click.Parameter, path: str | 
     """Make the file's values the command's defaults. Those of other commands are passed over."""
     if path is None:
         return
-    text = read_text(path)
+    text = read_text(path, MAX_TOML_BYTES)
     values = parse_config(text, path)
     root: Any = context.find_root().command
     known = {key_of(option) for command in root.commands.values() for option in command.params}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edapart.errors import StrPath
+from edapart.formats.sdc import MAX_SDC_BYTES
 from edapart.formats.text import read_text
 from edapart.formats.workspace import stage
 from edapart.runtime.programs import OPENSTA, ToolError, flows_folder
@@ -30,7 +31,7 @@ def run_script(
     # A copy is plain text whatever the file was, and keeps its name for OpenSTA's messages.
     sdc = folder / "given" / Path(sources.sdc).name
     sdc.parent.mkdir()
-    sdc.write_text(read_text(sources.sdc), encoding="utf-8")
+    sdc.write_text(read_text(sources.sdc, MAX_SDC_BYTES), encoding="utf-8")
     if sdc.read_bytes() == Path(sources.sdc).read_bytes():
         sdc = Path(sources.sdc).resolve()  # for those that find other files by [info script]
     elif sdc.suffix == ".gz":

@@ -17,6 +17,8 @@ from edapart.netlist.lookup import is_glob, name_pattern
 from edapart.netlist.names import bare
 from edapart.netlist.sdc import Command, Reference, Word, is_option, names_in
 
+MAX_SDC_BYTES = 2**30
+
 _log = logging.getLogger(__name__)
 _QUERY = re.compile(r"get_(port|clock|pin|cell|net|lib_cell|lib_pin|lib)s?")
 _CONSTRAINT = re.compile(r"set_\w+|create_(?:generated_)?clock|group_path")
@@ -42,7 +44,7 @@ def read_sdc(path: StrPath, ports: Sequence[Port], clocks: Sequence[str] = ()) -
     ``clocks`` are known beforehand, since OpenSTA may write a new clock's name without quotes.
     """
     reader = _Reader(ports, clocks)
-    script = reader.script(read_text(path))
+    script = reader.script(read_text(path, MAX_SDC_BYTES))
     commands, skipped = [], []
     try:
         for name, *words in script.commands():

@@ -16,6 +16,7 @@ MAX_FILE_BYTES = 32 * 2**30
 MAX_GZIP_RATIO = 200
 ANY_RATIO_BYTES = 2**30  # a column of equal weights or blocks packs a thousandfold
 _CHUNK_BYTES = 2**20
+_NO_TEXT = bytes(8)  # a NUL character in any encoding
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,10 +44,13 @@ def recorded_reads() -> Iterator[list[str]]:
         _reads.reset(token)
 
 
-def read_text(path: StrPath) -> str:
-    """Return a plain or gzipped file's text, with every line ending as a newline."""
+def read_text(path: StrPath, most_bytes: int | None = None) -> str:
+    """Return a plain or gzipped file's text, with every line ending as a newline.
+
+    ``most_bytes`` is the limit of a format whose files are smaller than a netlist.
+    """
     _reads.get([]).append(os.path.abspath(path))
-    text = _decode(_read_bytes(path), path)
+    text = _decode(_read_bytes(path, most_bytes or MAX_FILE_BYTES), path)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("holds a NUL byte, so it is not a text file", path, line)
@@ -67,20 +71,22 @@ def _refuse_packed(start: bytes, path: StrPath) -> None:
             raise InputError(f"is {what}; unpack it with: {command} {name_for_command(path)}", path)
 
 
-def _read_bytes(path: StrPath) -> bytearray:
+def _read_bytes(path: StrPath, most: int) -> bytearray:
     data = bytearray()
     try:
         with open(path, "rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size, path)
+            _check_size(os.fstat(file.fileno()).st_size, most, path)
             is_gzip = file.peek(2)[:2] == b"\x1f\x8b"
             if is_gzip and file.seekable():
-                _measure_gzip(file, path)
+                _measure_gzip(file, most, path)
             stream = gzip.GzipFile(fileobj=file) if is_gzip else file
             while chunk := stream.read(_CHUNK_BYTES):
                 if not data:
                     _refuse_packed(chunk, path)
-                _check_size(len(data) + len(chunk), path)
+                _check_size(len(data) + len(chunk), most, path)
                 data += chunk
+                if chunk.startswith(_NO_TEXT):  # a sparse file or a device, which may never end
+                    break
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"broken gzip data: {error}", path) from None
     except OSError as error:
@@ -88,21 +94,21 @@ def _read_bytes(path: StrPath) -> bytearray:
     return data
 
 
-def _measure_gzip(file: BinaryIO, path: StrPath) -> None:
+def _measure_gzip(file: BinaryIO, most: int, path: StrPath) -> None:
     """Unpack once without keeping the text, since gzip records its size only modulo 4 GiB."""
     stream, size = gzip.GzipFile(fileobj=file), 0
     while chunk := stream.read(_CHUNK_BYTES):
         size += len(chunk)
-        _check_size(size, path)
+        _check_size(size, most, path)
         if size > max(ANY_RATIO_BYTES, MAX_GZIP_RATIO * file.tell()):
             cause = f"unpacks to more than {MAX_GZIP_RATIO} times its size"
             raise InputError(f"{cause}; if that is right, gunzip it first", path)
     file.seek(0)
 
 
-def _check_size(size: int, path: StrPath) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"holds more than {MAX_FILE_BYTES:,} bytes of text", path)
+def _check_size(size: int, most: int, path: StrPath) -> None:
+    if size > most:
+        raise InputError(f"holds more than {most:,} bytes of text", path)
 
 
 def _decode(data: bytearray, path: StrPath) -> str:

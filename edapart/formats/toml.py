@@ -9,6 +9,8 @@ from typing import Any
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
 
+MAX_TOML_BYTES = 2**24
+
 Key = str | int
 
 
@@ -25,7 +27,7 @@ def parse_toml(text: str, path: StrPath) -> dict[str, Any]:
 
 class TomlFile:
     def __init__(self, path: StrPath) -> None:
-        text = read_text(path)
+        text = read_text(path, MAX_TOML_BYTES)
         self.path, self.values, self._lines = path, parse_toml(text, path), text.split("\n")
 
     def get(self, *keys: Key) -> Any:
