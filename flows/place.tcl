@@ -109,6 +109,23 @@ proc has_loose_pins {block} {
     return 0
 }
 
+proc has_fixed_standard_cell {block} {
+    foreach instance [$block getInsts] {
+        if {[$instance isFixed] && ![is_macro $instance]} {return 1}
+    }
+    return 0
+}
+
+# The global placer refuses such a macro, even if it is fixed.
+proc outgrows_rows {block macros} {
+    lassign [extent [$block getCoreArea]] width height
+    foreach macro $macros {
+        lassign [extent [$macro getBBox]] wide tall
+        if {$wide > $width || $tall > $height} {return 1}
+    }
+    return 0
+}
+
 # Timing-driven placement must know what a wire costs.
 proc set_wire_parasitics {} {
     if {[setting WIRE_RC] ne ""} {return [uplevel #0 [list source [setting WIRE_RC]]]}
@@ -161,14 +178,19 @@ if {[setting FLOORPLAN] eq "" || [has_loose_pins $block]} {
     place_pins -hor_layers [setting PIN_LAYER_H] -ver_layers [setting PIN_LAYER_V]
 }
 # The guide saw the other blocks' cells, so only timing is a reason to place globally again.
-if {[setting GUIDE] eq "" || [setting SDC] ne ""} {global_placement {*}$options}
+if {[setting GUIDE] ne "" && [setting SDC] ne "" && [outgrows_rows $block $macros]} {
+    puts "edapart warning: a fixed macro is larger than the block's rows, so timing moves no cell"
+} elseif {[setting GUIDE] eq "" || [setting SDC] ne ""} {
+    global_placement {*}$options
+}
 detailed_placement
 # It fails where macros leave nothing of a row, and the placement is legal without it.
 if {[catch improve_placement message]} {
     puts "edapart warning: improve_placement is left out, as it failed: $message"
 }
 optimize_mirroring
-check_placement
+# A cell that the floorplan fixes has no row under it, which this would refuse. The chip step checks.
+if {![has_fixed_standard_cell $block]} check_placement
 
 write_def placement.def
 write_figures $block

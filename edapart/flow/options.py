@@ -91,6 +91,6 @@ class FloorplanOptions(RowOptions):
     die: Annotated[str, option("--die TEXT", "Its corners in um: 'X0 Y0 X1 Y1'.")] = ""
     core: Annotated[str, option("--core TEXT", "Those of the rows within that die.")] = ""
     floorplan_def: Annotated[
-        Path | None, option("--def FILE", "Gives the die, rows, tracks and ports.")
+        Path | None, option("--def FILE", "A floorplan to keep: die, rows, ports, fixed cells.")
     ] = None
     seed: Annotated[int, option("--seed N", "Of random choices.", INTEGER, bounds=(0, None))] = 0

@@ -9,7 +9,7 @@ import numpy as np
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.placed import length_unit
 from edapart.formats.bookshelf.placement import read_pl
-from edapart.formats.def_reader import is_def, read_def
+from edapart.formats.def_reader import MAX_DEF_BYTES, is_def, read_def
 from edapart.formats.naming import extension, plain_name
 from edapart.formats.positions import TURNS, Positions
 from edapart.formats.text import read_text
@@ -66,7 +66,7 @@ def _read(path: StrPath, problem: Problem) -> tuple[Positions, dict[str, tuple[i
     That is 0 where it is not known, so that a cell's corner stands for its centre.
     """
     if extension(path) != ".pl":
-        text = read_text(path)
+        text = read_text(path, MAX_DEF_BYTES)
         if extension(path) == ".def" or is_def(text):
             layout = read_def(path, text)
             ports = {name: (pin.x, pin.y) for name, pin in layout.pins.items()}

@@ -210,7 +210,7 @@ def test_the_users_def_gives_the_die_the_rows_and_the_ports(copy):
     assert "1 pins are no port, such as 'other'" in floorplan(copy, "--def", copy / "my.def")
     place_and_assemble(copy)
     text = (copy / "chip/chip.def").read_text()
-    assert "DIEAREA ( 0 0 ) ( 100000 72000 ) ;\nROW ROW_0 core 2000 4000 FS DO 240 BY 1" in text
+    assert "DIEAREA ( 0 0 ) ( 100000 72000 ) ;\nROW r0 core 2000 4000 FS DO 240 BY 1" in text
     assert "+ LAYER metal3 ( 0 -100 ) ( 400 100 ) + FIXED ( 0 9010 ) N" in text
 
 
@@ -257,9 +257,13 @@ def test_the_users_tracks_are_kept_in_both_directions_or_warned_of(copy):
         "TRACKS Y 300 DO 9 STEP 600 LAYER metal2 ; TRACKS Y 400 DO 9 STEP 600 LAYER metal2 ;\n"
         "TRACKS X 300 DO 9 STEP 600 LAYER other ; END DESIGN"
     )
-    assert "TRACKS of metal2 Y, other X are dropped" in floorplan(copy, "--def", copy / "my.def")
+    assert "TRACKS of other, which is no routing layer" in floorplan(copy, "--def", copy / "my.def")
     assert record(copy)["tracks"][-1] == ["metal2", 1, 300, 600]
-    assert re.search(r"TRACKS Y .* 600 LAYER metal2", (copy / "floorplan/block0.def").read_text())
+    texts = [path.read_text() for path in copy.glob("floorplan/block*.def")]
+    lowest = next(text for text in texts if "DIEAREA ( 0 0 )" in text)
+    stated = ["300 DO 9 STEP 600", "400 DO 9 STEP 600"]
+    assert re.findall("TRACKS Y (.*) LAYER metal2", lowest) == stated
+    assert all(re.search(r"TRACKS Y .* 600 LAYER metal2", text) for text in texts)
 
 
 def test_supplies_constants_and_cells_without_a_footprint(tmp_path):

@@ -3,10 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.edges import Edge
 from edapart.flow.floorplan.forces import pull_of_nets
-from edapart.flow.floorplan.layout import Box, FloorplanSpec, Tracks
+from edapart.flow.floorplan.layout import FloorplanSpec, Tracks
 from edapart.flow.floorplan.macros import legal_corners, unblocking_corners
 from edapart.flow.floorplan.measure import overlapping_pair
 from edapart.flow.floorplan.plan import plan_chip

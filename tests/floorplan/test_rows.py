@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import edapart
-from edapart.flow.floorplan.layout import Box
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.macros import unblocking_corners, without_strips
 from edapart.flow.floorplan.rows import close_one_site_gaps, row_spans
 from edapart.formats.def_reader import read_def

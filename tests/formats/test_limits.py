@@ -6,11 +6,14 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
+from edapart.cli import main
 from edapart.errors import InputError
 from edapart.formats import hmetis, text
 from edapart.formats.bookshelf import ispd98
 from edapart.netlist import limits
+from tests.flows.support import LIBS, ROOT
 
 CAPPED = """
 import resource, sys
@@ -147,6 +150,31 @@ def test_a_huge_file_is_refused_unread(tmp_path):
     with open(tmp_path / "a.hgr", "wb") as file:
         file.truncate(text.MAX_FILE_BYTES + 1)  # sparse, so it takes no disk
     assert read_capped(tmp_path / "a.hgr") == "a.hgr: holds more than 34,359,738,368 bytes of text"
+
+
+@pytest.mark.parametrize(
+    ("option", "name", "limit"),
+    [
+        ("--placement", "a.def", "8,589,934,592"),
+        ("--sdc", "a.sdc", "1,073,741,824"),
+        ("--config", "a.toml", "16,777,216"),
+        ("--board", "a.toml", "16,777,216"),
+    ],
+)
+def test_a_file_beyond_its_formats_limit_is_refused_by_name(tmp_path, option, name, limit):
+    with open(tmp_path / name, "wb") as file:
+        file.truncate(int(limit.replace(",", "")) + 1)
+    words = ["run", "--netlist", ROOT / "designs/receiver/netlist.v", "--lib", LIBS[0], "-k", 2]
+    result = CliRunner().invoke(main, [*map(str, words), option, str(tmp_path / name)])
+    assert result.exit_code == 2
+    assert f"{name}: holds more than {limit} bytes of text" in result.output
+
+
+def test_a_sparse_file_is_refused_at_its_first_hole(tmp_path):
+    with open(tmp_path / "a.hgr", "wb") as file:
+        file.write(b"1 2\n")
+        file.truncate(2**32)
+    assert read_capped(tmp_path / "a.hgr") == "a.hgr:2: holds a NUL byte, so it is not a text file"
 
 
 def test_the_size_limit_applies_to_the_unpacked_text(tmp_path, monkeypatch):

@@ -55,6 +55,20 @@ def test_a_tight_die_keeps_as_much_of_the_wider_channels_as_fits(handed, monkeyp
     assert "the die has no room for wider channels" in caplog.text
 
 
+def test_what_hardened_blocks_do_not_keep_of_a_def_is_named(handed, tmp_path, caplog):
+    rows = "".join(f"ROW r{i} core 1000 {1600 * i} N DO 590 BY 1 ;\n" for i in range(1, 74))
+    (tmp_path / "my.def").write_text(
+        f"DESIGN top ; UNITS DISTANCE MICRONS 1000 ; DIEAREA ( 0 0 ) ( 120000 120000 ) ;\n{rows}"
+        "BLOCKAGES 1 ; - PLACEMENT RECT ( 0 0 ) ( 9 9 ) ; END BLOCKAGES END DESIGN"
+    )
+    floor = read_def(handed(FLOORPLAN_DEF=str(tmp_path / "my.def")) / "floorplan.def")
+    assert (
+        "do not keep its rows, which are not one full rectangle that alternates; blockages"
+        in caplog.text
+    )
+    assert {row.orientation for row in floor.rows} == {"N", "FS"}
+
+
 @pytest.mark.parametrize("takes_highest_layer", [False, True])
 def test_a_macro_keeps_the_designs_halo_if_no_layer_is_left_over_it(
     handed, tmp_path, caplog, takes_highest_layer

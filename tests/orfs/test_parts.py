@@ -9,9 +9,10 @@ import pytest
 
 import edapart
 from edapart.errors import InputError
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.channels import channel_traffic
 from edapart.flow.floorplan.edges import find_edges
-from edapart.flow.floorplan.layout import Box, Channels, Die, Floorplan, Pin, Tracks
+from edapart.flow.floorplan.layout import Channels, Die, Floorplan, Pin, Tracks
 from edapart.flow.floorplan.pins import assign_pins
 from edapart.flow.orfs.feedthroughs import facing_pairs, relayed
 from edapart.flow.orfs.power import PowerGrid

@@ -12,6 +12,9 @@ from edapart.flow.chip.block_design import BlockDesign, read_block_design
 from edapart.flow.chip.chip_files import ChipFiles, block_shares
 from edapart.flow.chip.floorplan_record import FILE_NAME, content_of, read_record
 from edapart.flow.chip.picture import chip_picture
+from edapart.flow.chip.user_floor import UserDef
+from edapart.flow.chip.user_parts import GIVEN_FILE
+from edapart.flow.chip.user_rows import with_row_pitch
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Floorplan, points_of
 from edapart.flow.floorplan.measure import overlapping_pair, strays, wirelength
@@ -44,7 +47,10 @@ def assemble(
         raise InputError("is the floorplan of other blocks; make it again", floorplan / FILE_NAME)
     if len(placements) != design.k:
         raise InputError(f"expected the placements of {design.k} blocks, got {len(placements)}")
+    given = read_def(floorplan / GIVEN_FILE) if record.has_given_def else None
+    design = with_row_pitch(design, given) if given else design
     circuit = design.circuit(scale)
+    user = UserDef(given, design, circuit, record.die, scale) if given else None
     corners, orientations = _gathered(design, placements, scale)
     plan = Floorplan(
         die=record.die,
@@ -60,29 +66,22 @@ def assemble(
         orientations=orientations,
         keepouts=record.keepouts,
         density=record.density or 1.0,
+        floor=user.floor() if user else None,
     )
 
-    turns = np.array([TURNS[name] for name in (*orientations, *["N"] * circuit.num_ports)])
-    sizes = np.where(turns[: circuit.num_cells, :1], circuit.sizes, circuit.sizes[:, ::-1])
+    is_upright = np.array([TURNS[name][0] != 0 for name in orientations])
+    sizes = np.where(is_upright[:, None], circuit.sizes, circuit.sizes[:, ::-1])
     boxes = np.hstack([corners, corners + sizes])
-    for cell in strays(circuit, boxes, plan.rectangles)[:1].tolist():
-        cause = f"the cell {names[cell]!r} lies outside its block's rectangle"
-        raise InputError(cause, placements[circuit.blocks[cell]])
-    if pair := overlapping_pair(boxes, plan.die.core.bottom, circuit.site[1]):
-        cause = f"the cells {names[pair[0]]!r} and {names[pair[1]]!r} overlap"
-        raise InputError(cause, placements[circuit.blocks[pair[0]]])
-    keepouts = [box for of_block in plan.keepouts for box in of_block]
-    if fault := misplaced_cell(circuit, plan.die, keepouts, boxes, orientations):
-        cause = f"the cell {names[fault[0]]!r} {fault[1]}"
-        raise InputError(cause, placements[circuit.blocks[fault[0]]])
+    if fault := _fault(circuit, plan, boxes, names):
+        raise InputError(fault[1], placements[circuit.blocks[fault[0]]])
     if not design.has_one_site_cell:
         _close_gaps(circuit, plan, boxes)
         corners[:] = boxes[:, :2]
     centres = np.vstack([corners + sizes / 2, points_of(plan.ports)])
-    offsets = np.einsum("pij,pj->pi", turns[circuit.nodes].reshape(-1, 2, 2), circuit.offsets)
+    offsets = circuit.turned_offsets(dict(enumerate(orientations)))
     length = wirelength(circuit, centres[circuit.nodes] + offsets, plan.pins)
 
-    files = ChipFiles(design, circuit, plan, record.grid).of_chip(regions=regions)
+    files = ChipFiles(design, circuit, plan, record.grid, user).of_chip(regions=regions)
     files["chip.png"] = chip_picture(circuit, plan, boxes)
     _warn_of_gaps(design)
     if not (partition / "nets.txt").exists():
@@ -110,11 +109,27 @@ def assemble(
     return f"chip: wirelength {length.through_pins / scale:,.0f} um through the block pins"
 
 
+def _fault(
+    circuit: Circuit, plan: Floorplan, boxes: Coordinates, names: Sequence[str]
+) -> tuple[int, str] | None:
+    """A cell that is not legal, and why. Where the user fixes cells is the user's matter."""
+    held, fixed = plan.held_cells, list(plan.floor.fixed) if plan.floor else []
+    for cell in np.setdiff1d(strays(circuit, boxes, plan.rectangles), held)[:1].tolist():
+        return cell, f"the cell {names[cell]!r} lies outside its block's rectangle"
+    ours = np.setdiff1d(np.arange(circuit.num_cells), fixed)
+    if len(ours) and (pair := overlapping_pair(boxes[ours], plan.die.core.bottom, circuit.site[1])):
+        first, second = ours[list(pair)].tolist()
+        return first, f"the cells {names[first]!r} and {names[second]!r} overlap"
+    if fault := misplaced_cell(circuit, plan, boxes):
+        return fault[0], f"the cell {names[fault[0]]!r} {fault[1]}"
+    return None
+
+
 def _close_gaps(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> None:
     """A placer may leave one site at its block's edge, which is a gap only in the chip."""
     before = boxes[:, 0].copy()
-    for rectangle, keepouts in zip(plan.rectangles, plan.keepouts, strict=True):
-        close_one_site_gaps(boxes, rectangle, keepouts, circuit.site)
+    for block, (rectangle, keepouts) in enumerate(zip(plan.rectangles, plan.keepouts, strict=True)):
+        close_one_site_gaps(boxes, rectangle, [*keepouts, *plan.obstacles(block)], circuit.site)
     if moved := np.count_nonzero(before != boxes[:, 0]):
         message = "%d cells move along their rows: the library has no cell to fill a single site"
         _log.info(message, moved)

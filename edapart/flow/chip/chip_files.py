@@ -2,21 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.floorplan_options import Grid
+from edapart.flow.chip.user_floor import UserDef
+from edapart.flow.chip.user_parts import tracks_in_block, with_user_parts
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Box, Floorplan, Pin
+from edapart.flow.floorplan.layout import Floorplan, Pin
 from edapart.flow.floorplan.rows import row_spans
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escape
 from edapart.formats.bookshelf.writer import Share, split_nets
-from edapart.formats.def_reader import PlacedPin
-from edapart.formats.def_writer import Component, DefDesign, Port, Region, TrackLines, def_text
+from edapart.formats.def_layout import Component, Group, PlacedPin, Region
+from edapart.formats.def_writer import DefDesign, Port, TrackLines, def_text
 from edapart.netlist.bookshelf import Nets
 from edapart.netlist.names import Namespace, opensta_name
-from edapart.runtime.arrays import Indices
+from edapart.runtime.arrays import Flags, Indices
 
 Files = dict[str, bytes]
 
@@ -35,6 +40,7 @@ class ChipFiles:
     circuit: Circuit
     plan: Floorplan
     grid: Grid
+    user: UserDef | None = None
 
     def of_block(self, block: int, share: Share) -> Files:
         """The cells start where the guide put them."""
@@ -46,7 +52,7 @@ class ChipFiles:
         directions = (_DIRECTIONS[way] for way in ways)
         ports = zip(map(opensta_name, pin_names), directions, pins, strict=True)
         floor = self.block_floor(block, ports)
-        keepouts, parts = self.plan.keepouts[block], self._components(cells, design.names_in_block)
+        keepouts, parts = self._rowless(block), self._components(cells, design.names_in_block)
         owners = [part.name for part in parts] + [port.name for port in floor.ports]
         on_cells = [design.design.pin_names[pin] if pin >= 0 else "" for pin in share.pins.tolist()]
         own = {net: design.block_ports.get((net, block)) for net in share.net_ids.tolist()}
@@ -64,17 +70,25 @@ class ChipFiles:
         """Its rows, tracks, macros and ``ports``, each a name, a direction and a pin."""
         design, plan, cells = self.design, self.plan, self.circuit.cells_of(block)
         name, outline = f"{design.design.name}_partition{block}", plan.outline(block)
+        floor = self.floor(name, outline, plan.room(block), self._rowless(block))
         return replace(
-            self.floor(name, outline, plan.room(block), plan.keepouts[block]),
-            components=self._components(cells[self.circuit.is_macro[cells]], design.names_in_block),
+            floor,
+            stated_tracks=tracks_in_block(floor, self.user.given) if self.user else (),
+            components=self._components(cells[self._is_fixed[cells]], design.names_in_block),
             ports=[Port(port, port, way, self._shaped(pin, outline)) for port, way, pin in ports],
         )
 
     def of_chip(self, *, regions: bool = False) -> Files:
         design, cells, core = self.design, np.arange(self.circuit.num_cells), self.plan.die.core
         names, nets = design.design.nodes.names, design.design.nets
-        whole = replace(self.chip(), regions=self._regions() if regions else ())
-        placed = self._bookshelf(names, cells, self.plan.ports, nets, core, ())
+        whole, floor = self.chip(), self.plan.floor
+        if self.user:
+            whole = self._with_user_parts(whole, self.user)
+        if regions:
+            whole = self._with_regions(whole)
+        rowless = floor.rows.blocked_boxes() if floor else ()
+        placed = self._bookshelf(names, cells, self.plan.ports, nets, core, rowless)
+        placed = replace(placed, fixed=floor.fixed if floor else ())
         return {"chip.def": def_text(whole), **design_files(placed, "chip")}
 
     def chip(self) -> DefDesign:
@@ -107,15 +121,30 @@ class ChipFiles:
             )
         ]
 
+    @cached_property
+    def _is_held(self) -> Flags:
+        return np.isin(np.arange(self.circuit.num_cells), self.plan.held_cells)
+
+    @cached_property
+    def _is_fixed(self) -> Flags:
+        """By cell, to the placer of its block."""
+        return self.circuit.is_macro | self._is_held
+
+    def _rowless(self, block: int) -> list[Box]:
+        """A placer needs some row, so a block that has nothing to place keeps all of them."""
+        is_idle = self._is_fixed[self.circuit.cells_of(block)].all() and self.plan.floor
+        return [] if is_idle else [*self.plan.keepouts[block], *self.plan.obstacles(block)]
+
     def _components(self, cells: Iterable[int], names: Sequence[str]) -> list[Component]:
-        """Macros are fixed."""
         plan, types = self.plan, self.design.cell_types
         chosen = np.fromiter(cells, np.int64)
         xs, ys = (plan.corners[chosen] * self.factor).T.tolist()
         return [
-            Component(names[c], types[c], (x, y, plan.orientations[c]), is_macro)
-            for c, x, y, is_macro in zip(
-                chosen.tolist(), xs, ys, self.circuit.is_macro[chosen].tolist(), strict=True
+            Component(
+                names[c], types[c], (x, y, plan.orientations[c]), "FIXED" if is_fixed else "PLACED"
+            )
+            for c, x, y, is_fixed in zip(
+                chosen.tolist(), xs, ys, self._is_fixed[chosen].tolist(), strict=True
             )
         ]
 
@@ -142,20 +171,39 @@ class ChipFiles:
     def in_def_units(self, box: Box) -> Box:
         return Box(*(side * self.factor for side in box))
 
-    def _regions(self) -> list[Region]:
-        names, is_loose = self.design.names_in_chip, ~self.circuit.is_macro
-        members = (
-            np.flatnonzero(is_loose & (self.circuit.blocks == b)) for b in range(self.design.k)
+    def _with_user_parts(self, chip: DefDesign, user: UserDef) -> DefDesign:
+        plan, fenced = self.plan, np.setdiff1d(self.plan.held_cells, list(user.fixed)).astype(int)
+        is_macro, keepouts = (
+            self.circuit.is_macro[fenced],
+            [b for own in plan.keepouts for b in own],
         )
-        return [
-            Region(f"partition{block}", self.in_def_units(box), [names[c] for c in cells.tolist()])
-            for block, (box, cells) in enumerate(zip(self.plan.rectangles, members, strict=True))
-            if len(cells)
-        ]
+        for cell in fenced[is_macro].tolist():
+            low = plan.corners[cell]
+            keepouts.append(Box(*low.tolist(), *(low + self.circuit.footprints[cell]).tolist()))
+        boxes = [self.in_def_units(box) for box in keepouts]
+        return with_user_parts(chip, user, fenced[~is_macro].tolist(), boxes)
+
+    def _with_regions(self, chip: DefDesign) -> DefDesign:
+        """A fence and a group for each block. They go round the fences of the user."""
+        names, regions, groups = self.design.names_in_chip, list(chip.regions), list(chip.groups)
+        space = Namespace([*(own.name for own in regions), *(own.name for own in groups)])
+        taken = [Box(*box) for own in chip.regions if own.kind == "FENCE" for box in own.boxes]
+        for fence in self.plan.floor.fences if self.plan.floor else ():
+            taken += map(self.in_def_units, fence.vacancy.free_boxes())
+        grouped = {member for group in chip.groups for member in group.members}
+        site = self.circuit.site[0] * self.factor, self.circuit.site[1] * self.factor
+        for block, rectangle in enumerate(self.plan.rectangles):
+            cells = np.flatnonzero(~self._is_fixed & (self.circuit.blocks == block)).tolist()
+            if members := [names[cell] for cell in cells if names[cell] not in grouped]:
+                room = Vacancy.whole(self.in_def_units(rectangle), site)
+                name = space.claim(f"partition{block}")
+                regions.append(Region(name, room.without(taken).free_boxes()))
+                groups.append(Group(name, members, name))
+        return replace(chip, regions=regions, groups=groups)
 
     def _rows(self, box: Box, keepouts: Sequence[Box], factor: int) -> Rows:
         width, height = self.circuit.site
-        flips = (self.plan.die.is_flipped(y, height) for y in range(box.bottom, box.top, height))
+        flips = self.plan.die.flipped_rows(np.arange(box.bottom, box.top, height), height)
         left, bottom, *site = (length * factor for length in (*box[:2], width, height))
         turns = ["FS" if is_flipped else "N" for is_flipped in flips]
         spans = [
@@ -195,6 +243,7 @@ class ChipFiles:
             sizes=self.circuit.sizes[cells],
             corners=np.vstack([self.plan.corners[cells], points]),
             orientations=[self.plan.orientations[cell] for cell in cells.tolist()],
+            fixed=np.flatnonzero(self._is_held[cells]).tolist(),
             nets=replace(nets, names=[escape(name) for name in nets.names]),
             rows=self._rows(rectangle, keepouts, 1),
         )

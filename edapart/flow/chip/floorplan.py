@@ -14,7 +14,7 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign, read_block_design
 from edapart.flow.chip.block_files import block_constraints, block_netlist
 from edapart.flow.chip.chip_files import ChipFiles, Files, block_shares
-from edapart.flow.chip.floorplan_options import Grid, spec_on_grid
+from edapart.flow.chip.floorplan_options import Grid, read_given, spec_on_grid
 from edapart.flow.chip.floorplan_record import (
     FILE_NAME,
     Record,
@@ -24,17 +24,21 @@ from edapart.flow.chip.floorplan_record import (
     record_of,
     record_text,
 )
+from edapart.flow.chip.user_floor import UserDef
+from edapart.flow.chip.user_parts import GIVEN_FILE, given_text
+from edapart.flow.chip.user_rows import with_row_pitch
 from edapart.flow.floorplan.circuit import Circuit
+from edapart.flow.floorplan.held_cells import loose_part, plan_on_floor
 from edapart.flow.floorplan.layout import Floorplan, FloorplanSpec
 from edapart.flow.floorplan.pins import port_keys
-from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
+from edapart.flow.floorplan.plan import Kept, misfits
 from edapart.flow.options import FloorplanOptions
 from edapart.formats.bookshelf.placement import read_pl
 from edapart.formats.workspace import publish_together
 
 _log = logging.getLogger(__name__)
 
-_BLOCK_FILE = re.compile(r"block\d+\.(?:def|aux|nodes|nets|wts|pl|scl|sum)|guide\d+\.def")
+_OWN_FILE = re.compile(r"block\d+\.(?:def|aux|nodes|nets|wts|pl|scl|sum)|(?:guide\d+|given)\.def")
 
 
 def make_floorplan(
@@ -49,8 +53,14 @@ def make_floorplan(
             "no LEF footprint for %s: such a cell gets a shape from its area, or else one site",
             ", ".join(design.shapeless_types),
         )
-    spec, grid = spec_on_grid(options, design)
-    circuit, shares = design.circuit(grid.scale), block_shares(design)
+    given = read_given(options)
+    design = with_row_pitch(design, given)
+    spec, grid = spec_on_grid(options, design, given)
+    circuit, shares, user = design.circuit(grid.scale), block_shares(design), None
+    if options.floorplan_def and spec.die:
+        user = UserDef(given, design, circuit, spec.die, grid.scale)
+        user.warn()
+        spec = replace(spec, floor=user.floor(spec.tracks))
     contents = [content_of(design, block, share) for block, share in enumerate(shares)]
     asked = options_digest(spec, grid, circuit.site)
     kept = None
@@ -59,9 +69,13 @@ def make_floorplan(
             kept = _kept(folder, design, circuit, spec, grid, contents)
         except InputError as obstacle:
             _log.warning("the floorplan is made anew: %s", obstacle)
-    plan = plan_chip(circuit, spec, kept)
+    plan = plan_on_floor(circuit, spec, kept)
+    _warn_of_held_cells(design, circuit, plan)
 
-    writer, files = ChipFiles(design, circuit, plan, grid), Files()
+    writer, files = ChipFiles(design, circuit, plan, grid, user), Files()
+    if user:
+        empty = writer.floor(design.design.name, plan.die.outline, plan.die.core, ())
+        files[GIVEN_FILE] = given_text(empty, given)
     for block, share in enumerate(shares):
         own = writer.of_block(block, share)
         netlist = block_netlist(partition, design.design.name, block)
@@ -71,11 +85,10 @@ def make_floorplan(
         files |= own | {
             f"block{block}.sum": "".join([*lines, f"{contents[block]}  cells and nets\n"]).encode()
         }
-    if (given := options.floorplan_def) and given.resolve() in {
-        folder.resolve() / n for n in files
-    }:
-        raise InputError("is an input of this step, and would be overwritten", given)
-    earlier = (path for path in folder.glob("*") if _BLOCK_FILE.fullmatch(path.name))
+    source = options.floorplan_def
+    if source and source.resolve() in {folder.resolve() / name for name in files}:
+        raise InputError("is an input of this step, and would be overwritten", source)
+    earlier = (path for path in folder.glob("*") if _OWN_FILE.fullmatch(path.name))
     publish_together(
         {folder / name: content for name, content in files.items()},
         record_text(record_of(writer, contents, asked)),
@@ -83,6 +96,14 @@ def make_floorplan(
         stale=[path for path in earlier if path.name not in files],
     )
     return _summary(plan, circuit, grid.scale, "kept" if kept else "new")
+
+
+def _warn_of_held_cells(design: BlockDesign, circuit: Circuit, plan: Floorplan) -> None:
+    cells = plan.held_cells.tolist()
+    centres = plan.corners + circuit.sizes / 2
+    if far := [c for c in cells if not plan.outline(circuit.blocks[c]).holds(*centres[c])]:
+        message = "the DEF holds %d cells, such as %r, outside their block's rectangle"
+        _log.warning(message, len(far), design.design.nodes.names[far[0]])
 
 
 def _kept(
@@ -99,7 +120,9 @@ def _kept(
     if len(earlier.rectangles) != design.k or earlier.options != asked:
         raise InputError("the number of blocks, the library or the options have changed")
     tightest = replace(spec, macro_halo=0)  # a floorplan may have been made without halos
-    if outgrown := misfits(circuit, tightest, earlier.die, earlier.rectangles):
+    if outgrown := misfits(
+        loose_part(circuit, spec.floor), tightest, earlier.die, earlier.rectangles
+    ):
         raise InputError(f"block {outgrown[0]} no longer fits its rectangle")
     is_same = [old == new for old, new in zip(earlier.contents, contents, strict=True)]
     kept = kept_rectangles_and_pins(earlier, design, circuit, is_same)

@@ -3,22 +3,25 @@
 import logging
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
-from edapart.flow.floorplan.layout import Box, Die, FloorplanSpec, Pin, Tracks
+from edapart.flow.chip.user_rows import row_grid
+from edapart.flow.floorplan.box import Box
+from edapart.flow.floorplan.layout import Die, FloorplanSpec, Pin, Tracks
 from edapart.flow.options import FloorplanOptions
-from edapart.formats.def_reader import Layout, read_def
+from edapart.formats.def_layout import Layout, box_around, is_rectangle
+from edapart.formats.def_reader import read_def
 from edapart.formats.lef import MAX_LENGTH, read_technology
 from edapart.netlist.library import Layer, Technology
 
 _log = logging.getLogger(__name__)
 
 _DEFAULT_UNITS = 1000
+_MOST_UNITS = 10**6  # in a micron; LEF allows 20,000
 _LEAST_STRIP = 4  # in row heights: room for a pair of power straps, end caps and a flip-flop
 
 
@@ -32,23 +35,29 @@ class Grid(NamedTuple):
     pin_shapes: dict[Pin, Box]  # likewise, of the ports that the user fixed
 
 
+def read_given(options: FloorplanOptions) -> Layout:
+    """The user's DEF, or an empty one, in units that hold its lengths and the LEF's."""
+    given = read_def(options.floorplan_def) if options.floorplan_def else Layout(units=1)
+    units = math.lcm(read_technology(options.lefs).units or _DEFAULT_UNITS, given.units)
+    if units > _MOST_UNITS:
+        raise InputError("its UNITS do not go with those of the LEF files", given.path)
+    return given.in_units(units)
+
+
 def spec_on_grid(
     options: FloorplanOptions,
     design: BlockDesign,
-    given: Layout | None = None,
+    given: Layout,
     platform_tracks: Sequence[Tracks] = (),
     *,
     coarsen: bool = True,
 ) -> tuple[FloorplanSpec, Grid]:
     """The grid is the coarsest that holds every length, since Coloquinte has 32-bit areas.
 
-    ``given`` stands in for the content of the user's DEF file. ``platform_tracks``, in the LEF's
-    units, replace those of the LEF and the DEF.
+    ``given`` is from ``read_given``. ``platform_tracks``, in the LEF's units, replace those of the
+    LEF and the DEF.
     """
-    technology = read_technology(options.lefs)
-    given = given or (read_def(options.floorplan_def) if options.floorplan_def else Layout(units=1))
-    units = math.lcm(technology.units or _DEFAULT_UNITS, given.units)
-    factor = units // given.units
+    technology, units = read_technology(options.lefs), given.units
     site = round(design.site.width * units), round(design.site.height * units)
     pin_layers = _pin_layers(options, technology, design.site.width)
     layers = {layer.name: layer for layer in (*technology.layers.values(), *pin_layers)}
@@ -63,21 +72,22 @@ def spec_on_grid(
                 return own
         stated = given.tracks.get((layer.name, "XY"[layer.is_horizontal]))
         if stated and stated[1] > 0:
-            offset, pitch = stated[0] * factor, stated[1] * factor
+            offset, pitch = stated
         return Tracks(layer.name, int(layer.is_horizontal), offset % pitch, pitch)
 
-    die = _die(options, given, units, site)
+    die = _die(options, given, design, site)
     ports = _fixed_ports(options, given, design)
     pin_tracks = [tracks_of(layer) for layer in pin_layers]
     all_tracks = [tracks_of(layer) for layer in technology.layers.values()]
-    crosswise = _crosswise_tracks(options, technology, given, factor)
+    crosswise = _crosswise_tracks(technology, given)
     all_tracks += [*_missing_crosswise(all_tracks, crosswise), *crosswise]
     covered = {tracks.layer for tracks in stated_tracks}
     all_tracks = [tracks for tracks in all_tracks if tracks.layer not in covered] + stated_tracks
     lengths = [units, *site, *np.unique(np.rint(design.sizes * units)).astype(int).tolist()]
     lengths += [length for tracks in pin_tracks for length in (tracks.offset, tracks.pitch)]
     lengths += [*die.outline, *die.core] if die else []
-    lengths += [length * factor for name in ports.values() for length in given.pins[name][:2]]
+    lengths += [length for name in ports.values() for length in given.pins[name][:2]]
+    lengths += [length for part in given.fixed if part.place for length in part.place[:2]]
     step = math.gcd(*lengths) if coarsen else 1
 
     def on_grid(box: Sequence[int]) -> Box:
@@ -86,9 +96,9 @@ def spec_on_grid(
     fixed_ports, pin_shapes, port_shapes = {}, {}, dict[str, list[Box]]()
     for port, name in ports.items():
         x, y, layer, shape = given.pins[name]
-        pin = fixed_ports[port] = Pin(x * factor // step, y * factor // step, layer)
-        pin_shapes[pin] = Box(*(side * factor for side in shape))
-        around = (np.add(shape, (x, y, x, y)) * factor).tolist()
+        pin = fixed_ports[port] = Pin(x // step, y // step, layer)
+        pin_shapes[pin] = Box(*shape)
+        around = np.add(shape, (x, y, x, y)).tolist()
         port_shapes.setdefault(layer, []).append(on_grid(around))
     spec = FloorplanSpec(
         tracks=[t._replace(offset=t.offset // step, pitch=t.pitch // step) for t in pin_tracks],
@@ -98,7 +108,7 @@ def spec_on_grid(
         least_strip=_LEAST_STRIP * site[1] // step,
         aspect_ratio=options.aspect_ratio,
         margin=math.ceil(options.margin * units / step),
-        die=die and Die(on_grid(die.outline), on_grid(die.core), die.starts_flipped),
+        die=die and die._replace(outline=on_grid(die.outline), core=on_grid(die.core)),
         fixed_ports=fixed_ports,
         port_shapes=port_shapes,
         seed=options.seed,
@@ -120,24 +130,19 @@ def _missing_crosswise(preferred: Sequence[Tracks], given: Sequence[Tracks]) -> 
     return found
 
 
-def _crosswise_tracks(
-    options: FloorplanOptions, technology: Technology, given: Layout, factor: int
-) -> list[Tracks]:
-    """The DEF's tracks against their layer's direction. Say which of its tracks are dropped."""
-    crosswise, dropped = [], list(given.further_tracks)
-    for (name, axis), (start, step) in given.tracks.items():
-        if name not in technology.layers or step <= 0:
-            dropped.append((name, axis))
-        elif (axis == "Y") != technology.layers[name].is_horizontal:
-            crosswise.append(Tracks(name, int(axis == "Y"), start % step * factor, step * factor))
-    if dropped:
-        _log.warning(
-            "%s: some TRACKS of %s are dropped; a routing layer of the LEF files keeps one "
-            "offset and pitch each way",
-            options.floorplan_def,
-            ", ".join(dict.fromkeys(map(" ".join, dropped))),
-        )
-    return crosswise
+def _crosswise_tracks(technology: Technology, given: Layout) -> list[Tracks]:
+    """The DEF's tracks against their layer's direction."""
+    layers = technology.layers
+    if strangers := dict.fromkeys(
+        t.layer for t in given.track_sets if t.layer not in {"", *layers}
+    ):
+        message = "%s has TRACKS of %s, which is no routing layer of the LEF files"
+        _log.warning(message, given.path, ", ".join(strangers))
+    return [
+        Tracks(name, int(axis == "Y"), start % step, step)
+        for (name, axis), (start, step) in given.tracks.items()
+        if name in layers and step > 0 and (axis == "Y") != layers[name].is_horizontal
+    ]
 
 
 def _pin_layers(
@@ -169,20 +174,23 @@ def _pin_layers(
     return chosen
 
 
-def _die(options: FloorplanOptions, given: Layout, units: int, site: tuple[int, int]) -> Die | None:
-    path, factor = options.floorplan_def, units // given.units
+def _die(
+    options: FloorplanOptions, given: Layout, design: BlockDesign, site: tuple[int, int]
+) -> Die | None:
+    path, units = options.floorplan_def, given.units
     outline, core = _box(options.die, "die", units), _box(options.core, "core", units)
     if path:
         if outline or core:
             raise InputError("give the die as a DEF file or as corners, not both")
         if not given.die:
             raise InputError("has no DIEAREA", path)
-        corners = np.array(given.die) * factor
-        outline = Box(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
-        if any(len(set(column)) > 2 for column in corners.T.tolist()):
+        if not is_rectangle(given.die):
             raise InputError("its DIEAREA is not a rectangle", path)
+        outline = Box(*box_around(given.die))
+        if max(map(abs, outline)) > MAX_LENGTH * units:
+            raise InputError(f"its DIEAREA reaches beyond {MAX_LENGTH:,.0f} um", path)
         if given.rows:
-            return _die_of_rows(outline, given, factor, site, path)
+            return row_grid(design, given, outline).die
     if not outline:
         if core:
             raise InputError("a core needs its die too")
@@ -190,32 +198,12 @@ def _die(options: FloorplanOptions, given: Layout, units: int, site: tuple[int, 
     margin = round(options.margin * units)
     wanted = np.array(core or np.add(outline, (margin, margin, -margin, -margin)))
     low = outline[:2] - (outline[:2] - wanted[:2]) // site * site  # the next site of the die's grid
-    return _checked(
-        Die(outline, Box(*low.tolist(), *(low + (wanted[2:] - low) // site * site).tolist()))
-    )
-
-
-def _die_of_rows(
-    outline: Box, given: Layout, factor: int, site: tuple[int, int], path: Path
-) -> Die:
-    lowest = min(given.rows, key=lambda row: row.y)
-    rows = [row for row in given.rows if row.site == lowest.site]
-    left, bottom = min(row.x for row in rows) * factor, lowest.y * factor
-    right = max(row.x * factor + row.num_sites * site[0] for row in rows)
-    count = (max(row.y for row in rows) * factor - bottom) // site[1] + 1
-    sites = (right - left) // site[0]
-    if sum(row.num_sites for row in rows) != count * sites:
-        _log.warning("%s: its rows are not one full rectangle of the site; they become one", path)
-    core = Box(left, bottom, left + sites * site[0], bottom + count * site[1])
-    return _checked(Die(outline, core, lowest.orientation in ("FS", "S")))
-
-
-def _checked(die: Die) -> Die:
-    if die.core.width <= 0 or die.core.height <= 0:
-        raise InputError("the core has no room for a row")
-    if not (die.outline.holds(*die.core[:2]) and die.outline.holds(*die.core[2:])):
-        raise InputError("the core reaches out of the die")
-    return die
+    core = Box(*low.tolist(), *(low + (wanted[2:] - low) // site * site).tolist())
+    if core.width <= 0 or core.height <= 0:
+        raise InputError("the core has no room for a row", path)
+    if not (outline.holds(*core[:2]) and outline.holds(*core[2:])):
+        raise InputError("the core reaches out of the die", path)
+    return Die(outline, core)
 
 
 def _box(text: str, what: str, units: int) -> Box | None:
@@ -231,16 +219,11 @@ def _box(text: str, what: str, units: int) -> Box | None:
 
 
 def _fixed_ports(options: FloorplanOptions, given: Layout, design: BlockDesign) -> dict[int, str]:
-    """The ports that the DEF places, by number. Say what else it has that is not followed."""
+    """The ports that the DEF places, by number."""
     path, names = options.floorplan_def, design.design.nodes.names[len(design.blocks) :]
     ports = {port: name for port, name in enumerate(names) if name in given.pins}
     if strangers := sorted(given.pins.keys() - set(names)):
         _log.warning("%s: %d pins are no port, such as %r", path, len(strangers), strangers[0])
     if path and len(ports) < len(names):
         _log.info("%s: %d ports have no place in it, and get one", path, len(names) - len(ports))
-    cells, parts = set(design.design.nodes.names), given.components
-    if fixed := [n for n, f in zip(parts.names, parts.is_fixed, strict=True) if f and n in cells]:
-        _log.warning("%s: %d fixed cells, such as %r, are placed anew", path, len(fixed), fixed[0])
-    if given.has_blockages:
-        _log.warning("%s: its placement blockages are not followed", path)
     return ports

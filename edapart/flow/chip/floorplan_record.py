@@ -10,14 +10,15 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan_options import Grid
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.layout import (
     NO_CHANNELS,
-    Box,
     Channels,
     Die,
     FloorplanSpec,
     Pin,
     Tracks,
+    UserFloor,
 )
 from edapart.formats.bookshelf.writer import Share
 from edapart.formats.workspace import read_figures
@@ -42,6 +43,8 @@ class Record:
     keepouts: list[list[Box]]  # by block
     density: float | None  # unknown in version 1
     allows_one_site_gaps: bool
+    obstacles: list[list[Box]]  # by block: what the user's DEF takes from its rectangle
+    has_given_def: bool = False
     channels: Channels | None = None  # between blocks that become macros
     version: int = 2
 
@@ -50,13 +53,23 @@ def options_digest(spec: FloorplanSpec, grid: Grid, site: tuple[int, int], versi
     """Version 1 knew fewer options, and its default density was 1."""
     facts = {field.name: getattr(spec, field.name) for field in fields(spec)}
     facts["fixed_ports"] = {}
+    if floor := facts.pop("floor"):
+        facts["floor"] = _floor_digest(floor)
     if version == 1:
         facts = {name: facts[name] for name in _OPTIONS_OF_VERSION_1}
         facts["density"] = spec.density or 1.0
     listed = ", ".join(f"{name}={value!r}" for name, value in facts.items())
     # Stored floorplans hold the digest of this very text.
+    listed = listed.replace(", odd_rows=()", "")
     text = f"(Wishes({listed}), {sorted(grid.pin_shapes)!r}, {grid.scale!r}, {site!r})"
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _floor_digest(floor: UserFloor) -> str:
+    """Without the cells' numbers, which an edit of the design changes."""
+    fences = [(fence.vacancy.core, fence.vacancy.free_boxes()) for fence in floor.fences]
+    facts = floor.vacancy.blocked_boxes(), sorted(floor.fixed.values()), fences, floor.no_pins
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
 def content_of(design: BlockDesign, block: int, share: Share) -> str:
@@ -84,6 +97,8 @@ def record_of(files: ChipFiles, contents: list[str], options: str) -> Record:
         contents=contents,
         options=options,
         keepouts=[list(boxes) for boxes in plan.keepouts],
+        obstacles=[plan.obstacles(block) for block in range(design.k)],
+        has_given_def=files.user is not None,
         density=plan.density,
         allows_one_site_gaps=design.has_one_site_cell,
         channels=None if plan.channels == NO_CHANNELS else plan.channels,
@@ -114,6 +129,8 @@ def record_text(record: Record) -> bytes:
             for box, keepouts, content, pins in blocks
         ],
     }
+    if record.has_given_def:
+        content |= {"odd_rows": record.die.odd_rows, "obstacles": record.obstacles}
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
@@ -132,13 +149,23 @@ def read_record(folder: Path) -> Record:
                 content["scale"], content["def_units"], tracks, content["wire_widths"], shapes
             ),
             site=content["site"],
-            die=Die(Box(*content["die"]), Box(*content["core"]), content["starts_flipped"]),
+            die=Die(
+                Box(*content["die"]),
+                Box(*content["core"]),
+                content["starts_flipped"],
+                tuple(content.get("odd_rows", ())),
+            ),
             rectangles=[Box(*block["rectangle"]) for block in content["blocks"]],
             pins=[pins(block["pins"]) for block in content["blocks"]],
             ports=pins(content["ports"]),
             contents=[block["content"] for block in content["blocks"]],
             options=content["options"],
             keepouts=[[Box(*box) for box in b.get("keepouts", ())] for b in content["blocks"]],
+            obstacles=[
+                [Box(*box) for box in boxes]
+                for boxes in content.get("obstacles", [()] * len(content["blocks"]))
+            ],
+            has_given_def="obstacles" in content,
             density=content.get("density"),
             allows_one_site_gaps=content.get("allows_one_site_gaps", True),
             channels=content.get("channels") and Channels(*map(tuple, content["channels"])),

@@ -17,7 +17,7 @@ _MARGIN = 8
 # Each digit as five lines of three dots.
 _DIGITS = (0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717)
 _DOT = 4
-INK, _PORT = (30, 30, 30), (200, 30, 30)
+INK, _PORT, _OBSTACLE = (30, 30, 30), (200, 30, 30), (170, 170, 170)
 _CHIP_PIXELS = 1000
 
 
@@ -85,9 +85,12 @@ def chip_picture(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> bytes
     die = np.array(plan.die.outline, np.float64)
     picture = Picture(np.vstack([die.reshape(-1, 2), points_of(plan.ports)]), _CHIP_PIXELS)
     for block, outline in enumerate(outlines):
+        picture.boxes(outline[None], paler(block_colour(block), 0.88))
+        obstacles = np.array(plan.obstacles(block), np.float64).reshape(-1, 4)
+        picture.boxes(obstacles, _OBSTACLE)
+    for block in range(circuit.k):
         colour, cells = block_colour(block), circuit.cells_of(block)
         is_macro, own = circuit.is_macro[cells], boxes[cells].astype(np.float64)
-        picture.boxes(outline[None], paler(colour, 0.88))
         picture.boxes(own[~is_macro], paler(colour, 0.35), colour)
         picture.boxes(own[is_macro], paler(colour, 0.6), INK)
     picture.boxes(np.vstack([outlines, die]), None, INK)

@@ -54,12 +54,18 @@ def place_with_coloquinte(
     heights = np.array(circuit.cell_height, np.int64)
     is_macro = ~is_terminal & (heights > circuit.row_height * (MACRO_ROWS if is_guided else 1))
     has_huge_cell = (heights * circuit.cell_width).max(initial=0) > _MAX_MOVABLE_AREA
+    is_held = is_terminal | is_macro
+    is_given = None
+    if floorplan and floorplan.has_given_def:
+        is_given = read_pl(aux.with_suffix(".pl")).is_fixed
+        is_held |= is_given
+        _on_user_floor(circuit, is_given)
     site = read_site(aux.with_suffix(".scl"))
     site_width = round(site.width) if site else 1
 
     with _output_to(log_beside(output)):
         if is_guided:
-            circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
+            circuit.cell_is_fixed = is_held.tolist()
             _fix_cells_of_even_height(circuit, site_width)
             failure = _place(circuit, effort, site_width, anew=False, density=density or 1)
         elif has_huge_cell:
@@ -71,7 +77,9 @@ def place_with_coloquinte(
             what = f"{is_macro.sum()} macros stay where they start"
             _log.warning("%s: %s (%s)", aux, "the guide is dropped" if is_guided else what, failure)
             circuit = _read(aux)
-            circuit.cell_is_fixed = (is_terminal | is_macro).tolist()
+            if is_given is not None:
+                _on_user_floor(circuit, is_given)
+            circuit.cell_is_fixed = is_held.tolist()
             if is_guided:
                 _fix_cells_of_even_height(circuit, site_width)
             failure = _place(circuit, effort, site_width)
@@ -110,6 +118,17 @@ def _read(aux: Path) -> Any:
         raise InputError(f"Coloquinte cannot read this design: {error!r}", aux) from None
 
 
+def _on_user_floor(circuit: Any, is_given: Flags) -> None:
+    """The rows are cut around the cells that the DEF holds, where those take room at all."""
+    import coloquinte
+
+    circuit.cell_is_obstruction = (np.array(circuit.cell_is_obstruction) & ~is_given).tolist()
+    # Where rows have gaps, a cell is lower than its row, and would not be turned as that is.
+    row_height, as_row = circuit.row_height, coloquinte.CellRowPolarity.SAME
+    cells = zip(circuit.cell_height, circuit.cell_row_polarity, strict=True)
+    circuit.cell_row_polarity = [as_row if height < row_height else own for height, own in cells]
+
+
 def _fix_cells_of_even_height(circuit: Any, site_width: int) -> None:
     """They fit every second row, which Coloquinte ignores. The guide has them turned as it is."""
     core, site = circuit.placement_area, np.array([site_width, circuit.row_height])
@@ -123,10 +142,10 @@ def _fix_cells_of_even_height(circuit: Any, site_width: int) -> None:
         number, left = (row.min_y - core.min_y) // site[1], (row.min_x - core.min_x) // site[0]
         is_free[number, left : left + (row.max_x - row.min_x) // site[0]] = True
         row_kinds[number] = _ROW_KINDS[row.orientation.name]
-    for (left, bottom), (width, height) in zip(
-        boxes[is_fixed, :2] // site, sizes[is_fixed], strict=True
-    ):
-        is_free[max(bottom, 0) : bottom + height, max(left, 0) : left + width] = False
+    is_in_way = is_fixed & circuit.cell_is_obstruction
+    lows = boxes[is_in_way, :2] // site
+    for left, bottom, right, top in np.hstack([lows, lows + sizes[is_in_way]]).clip(0).tolist():
+        is_free[bottom:top, left:right] = False
     turns, xs, ys = circuit.cell_orientation, np.array(circuit.cell_x), np.array(circuit.cell_y)
     kinds = np.array([_ROW_KINDS[turns[cell].name] for cell in cells], np.int32)
     targets = boxes[cells, :2] / site
@@ -146,8 +165,9 @@ def _boxes(rectangles: Sequence[Any]) -> Coordinates:
 def _close_gaps(circuit: Any, is_cell: Flags, site_width: int, floorplan: Record) -> None:
     boxes = _boxes(circuit.cell_placement)
     cells = boxes[is_cell]
-    for room, keepouts in zip(floorplan.rectangles, floorplan.keepouts, strict=True):
-        close_one_site_gaps(cells, room, keepouts, (site_width, circuit.row_height))
+    rooms = zip(floorplan.rectangles, floorplan.keepouts, floorplan.obstacles, strict=True)
+    for room, keepouts, obstacles in rooms:
+        close_one_site_gaps(cells, room, [*keepouts, *obstacles], (site_width, circuit.row_height))
     boxes[is_cell] = cells
     circuit.cell_x = boxes[:, 0].tolist()
 
@@ -176,7 +196,8 @@ def _place(
     core = circuit.placement_area
     room = sum(r.max_x - r.min_x for r in circuit.rows) / site_width
     if room * site_width * row == (core.max_x - core.min_x) * (core.max_y - core.min_y):
-        room -= (sites * rows)[is_fixed].sum()  # the rows are not cut around the macros
+        # The rows are not cut around the macros.
+        room -= (sites * rows)[is_fixed & circuit.cell_is_obstruction].sum()
     swelling = min(
         1 + _PADDING * (1 / density - 1), _FULLEST_PADDED * room / (sites * rows)[~is_fixed].sum()
     )

@@ -4,13 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Box, Channels, Pin
+from edapart.flow.floorplan.layout import Channels, Pin
 from edapart.flow.floorplan.room import BlockDemand
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.runtime.arrays import Reals, Rng
 
 _ANGLES = 12
@@ -44,7 +46,9 @@ class Arranger:
         fullest: float,
         fixed_ports: Mapping[int, Pin],
         channels: Channels,
+        vacancy: Vacancy | None = None,
     ) -> None:
+        self._vacancy, self._anchors = vacancy, _anchors(circuit)
         self._channels, (across, upward) = channels, channels.border
         self._least = [(need.widest + across, need.tallest + upward) for need in needs]
         self._core, self._site, self._k = core, circuit.site, circuit.k
@@ -69,8 +73,8 @@ class Arranger:
 
     def search(self, rng: Rng, tries: int) -> list[list[Box]]:
         """Return some different arrangements, the most promising first."""
-        points = self._embedding()
-        angles = np.arange(_ANGLES) * (2 * math.pi if len(self._fixed) else math.pi) / _ANGLES
+        points, is_bound = self._embedding(), len(self._fixed) or self._vacancy
+        angles = np.arange(_ANGLES) * (2 * math.pi if is_bound else math.pi) / _ANGLES
         turns = (np.array([[np.cos(a), -np.sin(a)], [np.sin(a), np.cos(a)]]) for a in angles)
         starts = sorted((self._bisected(points @ turn) for turn in turns), key=self._cost)
         # Mirror images cost the same, so they count once.
@@ -81,7 +85,7 @@ class Arranger:
         rooms = (self._channels.room_of(box, self._core) for box in boxes)
         pairs = enumerate(zip(self._needs, rooms, strict=True))
         return [
-            i for i, (need, box) in pairs if not need.fits(box.width, box.height, self._fullest)
+            i for i, (need, box) in pairs if not need.fits_in(box, self._vacancy, self._fullest)
         ]
 
     def _boxes(self, slicing: Slicing) -> list[Box]:
@@ -110,6 +114,8 @@ class Arranger:
             length = box[axis + 2] - box[axis]
             share = (before[cut + 1] - before[first]) / (before[last + 1] - before[first])
             low_length = round(length * share / site[axis]) * site[axis]
+            if self._vacancy:
+                low_length = self._vacancy.cut(Box(*box), axis, share)
             if least_low + least_high <= length:
                 low_length = min(max(low_length, least_low), length - least_high)
             low, high = box.copy(), box.copy()
@@ -128,6 +134,9 @@ class Arranger:
         aspects = np.maximum(widths / heights, heights / widths)
         stretch = (aspects + 1) / (2 * np.sqrt(aspects)) - 1 + 10 * (aspects - _SANE_ASPECT).clip(0)
         cost = _SQUEEZE * self._own_wires @ stretch + self._misfit * len(self.misfits(boxes))
+        if len(self._anchors):
+            own, points = sides[self._anchors[:, 0].astype(np.int64)], self._anchors[:, 1:3]
+            cost += self._anchors[:, 3] @ abs(points - points.clip(own[:, :2], own[:, 2:])).sum(1)
         if not self._groups:
             return float(cost)
         # A net's pins may be anywhere between its blocks' centres and their nearest edges.
@@ -180,6 +189,14 @@ class Arranger:
                 current = cost, changed
                 best = min(best, current)
         return best[1]
+
+
+def _anchors(circuit: Circuit) -> Reals:
+    """A row for each spot where cells of a block are fixed: the block, x, y and their pins."""
+    pins, found = np.bincount(circuit.nodes, minlength=circuit.num_cells), Counter[Any]()
+    for cell, centre in circuit.anchors.items():
+        found[circuit.blocks[cell], *centre] += pins[cell]
+    return np.array([(*spot, count) for spot, count in found.items()], np.float64)
 
 
 def _changed(slicing: Slicing, rng: Rng) -> Slicing:

@@ -1,10 +1,12 @@
 """A partitioned design as rectangles and nets. Lengths are whole grid units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from edapart.formats.positions import TURNS
 from edapart.runtime.arrays import Coordinates, Flags, Ids, Indices, Reals, rows_of
 
 MACRO_ROWS = 4  # a cell that is taller is a macro
@@ -27,6 +29,7 @@ class Circuit:
     row_kinds: Ids | None = None  # by cell; without it, any row
     may_mirror: Flags | None = None  # by cell, left to right; without it, none
     clock_nets: frozenset[int] = frozenset()
+    anchors: Mapping[int, tuple[float, float]] = field(default_factory=dict)  # see ``anchored``
 
     @property
     def num_cells(self) -> int:
@@ -73,6 +76,18 @@ class Circuit:
 
     def cells_of(self, block: int) -> Indices:
         return np.flatnonzero(self.blocks == block)
+
+    def turned_offsets(self, orientations: Mapping[int, str]) -> Reals:
+        """By pin, once these cells are turned so."""
+        turns = np.tile(TURNS["N"], (self.num_cells + self.num_ports, 1))
+        turns[list(orientations)] = np.reshape([TURNS[o] for o in orientations.values()], (-1, 4))
+        return np.einsum("pij,pj->pi", turns[self.nodes].reshape(-1, 2, 2), self.offsets)
+
+    def anchored(self, centres: Mapping[int, tuple[float, float]]) -> "Circuit":
+        """With these cells as points, which take no room and stay at their ``centres``."""
+        sizes = self.sizes.copy()
+        sizes[list(centres)] = 0
+        return replace(self, sizes=sizes, anchors={**self.anchors, **centres})
 
 
 def bounds_by_group(groups: Indices, points: Reals) -> tuple[Indices, Reals]:

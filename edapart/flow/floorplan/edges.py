@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from edapart.flow.floorplan.layout import Box, Channels, Die, Pin, Tracks
+from edapart.flow.floorplan.box import Box
+from edapart.flow.floorplan.layout import Channels, Die, Pin, Tracks
 from edapart.runtime.arrays import Indices
 
 OUTSIDE = -1

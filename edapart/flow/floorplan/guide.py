@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.forces import Bins, exchange_with_bins, pull_of_nets
-from edapart.flow.floorplan.layout import Box
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.runtime.arrays import Flags, Reals, Rng
 
 _MOST_STEPS = 1200
@@ -26,12 +27,18 @@ class Field:
     """The repulsion within each block. Fillers take up its free area, so cells stay together."""
 
     def __init__(
-        self, circuit: Circuit, rectangles: Sequence[Box], density: float, coarseness: float
+        self,
+        circuit: Circuit,
+        rectangles: Sequence[Box],
+        vacancies: Sequence[Vacancy],
+        density: float,
+        coarseness: float,
     ) -> None:
         boxes = np.array(rectangles, np.float64)
         extents = boxes[:, 2:] - boxes[:, :2]
-        k, plain = circuit.k, ~circuit.is_macro
-        mean_area = circuit.areas[plain].mean() if plain.any() else circuit.areas.min() / 16
+        k, plain = circuit.k, ~circuit.is_macro & (circuit.areas > 0)
+        least = circuit.areas[circuit.is_macro].min(initial=extents.prod(axis=1).sum())
+        mean_area = circuit.areas[plain].mean() if plain.any() else least / 16
         side = round(np.sqrt(extents.prod(axis=1).mean() / mean_area) / coarseness)
         self._side = fft.next_fast_len(min(max(side, _LEAST_SIDE), _MOST_SIDE), real=True)
         self.bin_size = float(np.sqrt(extents.prod(axis=1).mean())) / self._side
@@ -40,6 +47,10 @@ class Field:
         # For a lower density the standard cells swell, as far as their block has room.
         logic = np.bincount(circuit.blocks, circuit.areas * plain, k)
         room = extents.prod(axis=1) - np.bincount(circuit.blocks, circuit.areas * ~plain, k)
+        self._blocked = np.zeros((k, self._side, self._side))
+        for block, vacancy in enumerate(vacancies):
+            self._blocked[block] = vacancy.blocked_shares(self._side)
+            room[block] -= extents[block].prod() - vacancy.area(vacancy.core)
         swelling = (room / logic.clip(1)).clip(1, 1 / density)
         free = room - logic * swelling
         filler_area = max(_FILLER_CELLS * mean_area, self.bin_size**2)
@@ -68,6 +79,7 @@ class Field:
         count, per_length = len(self.blocks), self._bins.per_length
         forces = np.empty((count, 2))
         grids = np.zeros((2, len(per_length), self._side, self._side))
+        grids[0] = self._blocked
         exchange_with_bins(self._bins, positions, 0, self._num_cells, grids, forces, False)
         overflow = (grids[0] - 1).clip(0).sum(axis=(1, 2)) * self._bin_areas / self._cell_areas
         exchange_with_bins(self._bins, positions, self._num_cells, count, grids, forces, False)
@@ -88,13 +100,15 @@ def guide_placement(
     rng: Rng,
     density: float,
     is_draft: bool,
+    vacancies: Sequence[Vacancy] = (),
 ) -> Reals:
     """Return the centre of each cell and port. Those that are fixed keep their ``centres``.
 
     A free port stays at the point of the die's edge that is nearest to the cells of its net.
+    ``vacancies``, if there are any, say what is free of each rectangle.
     """
     coarseness, growth, overflow_left = _DRAFT if is_draft else _FINAL
-    field = Field(circuit, rectangles, density, coarseness)
+    field = Field(circuit, rectangles, vacancies, density, coarseness)
     cells, charges = circuit.num_cells, len(field.blocks)
     # Positions are those of the cells, the fillers and then the ports.
     nodes = np.where(circuit.nodes < cells, circuit.nodes, circuit.nodes + charges - cells)

@@ -6,42 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.runtime.arrays import Coordinates, Reals
-
-
-class Box(NamedTuple):
-    left: int
-    bottom: int
-    right: int
-    top: int
-
-    @property
-    def width(self) -> int:
-        return self.right - self.left
-
-    @property
-    def height(self) -> int:
-        return self.top - self.bottom
-
-    def holds(self, x: float, y: float) -> bool:
-        return self.left <= x <= self.right and self.bottom <= y <= self.top
-
-    def grown(self, x: int, y: int) -> "Box":
-        return Box(self.left - x, self.bottom - y, self.right + x, self.top + y)
+from edapart.flow.floorplan.box import Box
+from edapart.flow.floorplan.vacancy import Vacancy
+from edapart.runtime.arrays import Coordinates, Flags, Indices, Reals
 
 
 class Die(NamedTuple):
     outline: Box
     core: Box  # the rows
     starts_flipped: bool = False  # the lowest row is upside down, as is every second above it
+    odd_rows: tuple[int, ...] = ()  # those that break that rule, numbered from the bottom
 
     def outline_of(self, rectangle: Box) -> Box:
         """A block at the edge of the core also owns the margin beyond it."""
         sides = zip(rectangle, self.core, self.outline, strict=True)
         return Box(*(outer if own == inner else own for own, inner, outer in sides))
 
-    def is_flipped(self, y: int, row_height: int) -> bool:
-        return bool((y - self.core.bottom) // row_height % 2) != self.starts_flipped
+    def flipped_rows(self, ys: Coordinates, row_height: int) -> Flags:
+        rows = (ys - self.core.bottom) // row_height
+        return (rows % 2 == 1) ^ self.starts_flipped ^ np.isin(rows, self.odd_rows)
 
 
 class Channels(NamedTuple):
@@ -107,6 +90,33 @@ def points_of(pins: Iterable[Pin]) -> Reals:
     return np.array([pin[:2] for pin in pins], np.float64).reshape(-1, 2)
 
 
+Place = tuple[int, int, str]  # a cell's lower left corner, and its orientation
+
+
+class Fence(NamedTuple):
+    name: str
+    vacancy: Vacancy  # the sites that it has for its cells
+    cells: Indices
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class UserFloor:
+    """What the user's DEF has put on the core. Fixed and fenced cells lie in no block's rows."""
+
+    rows: Vacancy  # all sites that the design's cells may cover
+    vacancy: Vacancy  # those that fixed cells and fences leave to the blocks
+    fixed: Mapping[int, Place]  # by cell
+    fences: Sequence[Fence]
+    macros: Sequence[Box]  # the fixed ones, of the design or not
+    no_pins: Mapping[str, Sequence[Box]]  # by layer: routing blockages, and where tracks end
+
+    @property
+    def held_cells(self) -> Indices:
+        """Those that no block's placer moves."""
+        fenced = (fence.cells for fence in self.fences)
+        return np.concatenate([np.array(list(self.fixed), np.int64), *fenced])
+
+
 @dataclass(frozen=True, kw_only=True)
 class FloorplanSpec:
     """What the user asks of a floorplan. Without a ``die``, one is made to fit the cells."""
@@ -125,6 +135,7 @@ class FloorplanSpec:
     fixed_ports: Mapping[int, Pin] = field(default_factory=dict)
     port_shapes: Mapping[str, Sequence[Box]] = field(default_factory=dict)  # theirs, by layer
     seed: int = 0
+    floor: UserFloor | None = None  # without it, all of the core is free
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -138,6 +149,15 @@ class Floorplan:
     keepouts: Sequence[Sequence[Box]]  # by block: its macros with their halos, which have no rows
     density: float
     channels: Channels = NO_CHANNELS
+    floor: UserFloor | None = None
+
+    @property
+    def held_cells(self) -> Indices:
+        return self.floor.held_cells if self.floor else np.empty(0, np.int64)
+
+    def obstacles(self, block: int) -> list[Box]:
+        """The parts of its rectangle that the user's DEF takes from it."""
+        return self.floor.vacancy.part(self.rectangles[block]).blocked_boxes() if self.floor else []
 
     def outline(self, block: int) -> Box:
         if self.channels == NO_CHANNELS:

@@ -6,9 +6,11 @@ from itertools import permutations, product
 import numpy as np
 from scipy.ndimage import label
 
-from edapart.flow.floorplan.circuit import Circuit, half_perimeter
-from edapart.flow.floorplan.layout import Box
+from edapart.flow.floorplan.box import Box
+from edapart.flow.floorplan.circuit import ANY_ROW, Circuit, half_perimeter
 from edapart.flow.floorplan.room import shelves
+from edapart.flow.floorplan.rows import nearest_vacant_corners
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.runtime.arrays import Coordinates, Flags, Indices, Reals
 
 
@@ -72,6 +74,18 @@ def unblocking_corners(
         return _blocking(without_strips(np.hstack([low, low + sizes]), room, least_strip), room)
 
     return min(tries, key=blocking)
+
+
+def vacant_corners(sizes: Coordinates, targets: Reals, vacancy: Vacancy) -> Coordinates | None:
+    """Corners among the user's obstacles: near the targets, or else gathered in a corner."""
+    order, room = np.argsort(-sizes.prod(axis=1), kind="stable"), vacancy.core
+    kinds, is_flipped = np.full(len(sizes), ANY_ROW, np.int32), np.zeros_like(vacancy.is_free[:, 0])
+    gathered = (np.tile(corner, (len(sizes), 1)) for corner in product(room[::2], room[1::2]))
+    for wanted in (targets[order], *gathered):
+        found = nearest_vacant_corners(vacancy, sizes[order], wanted, kinds, is_flipped)
+        if found is not None:
+            return found[np.argsort(order)]
+    return None
 
 
 def _blocking(boxes: Coordinates, room: Box) -> tuple[float, bool]:

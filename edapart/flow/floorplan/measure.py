@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import Circuit, half_perimeter
-from edapart.flow.floorplan.layout import Box, Pins, points_of
+from edapart.flow.floorplan.layout import Pins, points_of
 from edapart.runtime.arrays import Coordinates, Indices, Reals
 
 

@@ -11,13 +11,15 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.flow.floorplan import macros
 from edapart.flow.floorplan.arrangement import Arranger
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import FLIPPED_ROW, Circuit
 from edapart.flow.floorplan.edges import find_edges
 from edapart.flow.floorplan.guide import guide_placement
-from edapart.flow.floorplan.layout import NO_CHANNELS, Box, Die, Floorplan, FloorplanSpec, Pins
+from edapart.flow.floorplan.layout import NO_CHANNELS, Die, Floorplan, FloorplanSpec, Pins
 from edapart.flow.floorplan.measure import wirelength
 from edapart.flow.floorplan.pins import assign_pins, port_keys
 from edapart.flow.floorplan.room import BlockDemand, block_demands
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.runtime.arrays import Coordinates, Flags, Reals, Rng
 
 _log = logging.getLogger(__name__)
@@ -64,8 +66,15 @@ def plan_chip(circuit: Circuit, spec: FloorplanSpec, kept: Kept | None = None) -
         _log.warning("the die has no room for a halo around every macro, so some have none")
     starts = [Kept.rectangles_alone(circuit, die, boxes) for boxes in arrangements]
     if len(starts) > 1:
-        starts.sort(key=lambda start: _completed(circuit, spec, start, rng, is_draft=True)[1])
+        starts.sort(key=lambda start: _draft_length(circuit, spec, start, rng))
     return _completed(circuit, spec, starts[0], rng)[0]
+
+
+def _draft_length(circuit: Circuit, spec: FloorplanSpec, start: Kept, rng: Rng) -> float:
+    try:
+        return _completed(circuit, spec, start, rng, is_draft=True)[1]
+    except InputError:  # no room for its macros or pins; another arrangement may have some
+        return math.inf
 
 
 def misfits(
@@ -74,14 +83,23 @@ def misfits(
     """The blocks that have outgrown these rectangles."""
     fullest = _fullest(circuit, spec, die)
     rooms = enumerate(zip(_needs(circuit, spec), rooms_of(spec, die, rectangles), strict=True))
-    return [block for block, (need, box) in rooms if not need.fits(box.width, box.height, fullest)]
+    return [block for block, (need, box) in rooms if not need.fits_in(box, _vacancy(spec), fullest)]
 
 
 def rooms_of(spec: FloorplanSpec, die: Die, rectangles: Sequence[Box]) -> list[Box]:
     return [(spec.channels or NO_CHANNELS).room_of(box, die.core) for box in rectangles]
 
 
-def _halo(circuit: Circuit, spec: FloorplanSpec) -> Coordinates:
+def _vacancy(spec: FloorplanSpec) -> Vacancy | None:
+    return spec.floor.vacancy if spec.floor else None
+
+
+def _free_area(spec: FloorplanSpec, box: Box) -> float:
+    """At least 1, since others are divided by it."""
+    return max(spec.floor.vacancy.area(box) if spec.floor else box.width * box.height, 1)
+
+
+def macro_halo(circuit: Circuit, spec: FloorplanSpec) -> Coordinates:
     """Along x and y, in whole sites and rows."""
     site = np.array(circuit.site)
     return -(-spec.macro_halo // site) * site
@@ -90,12 +108,12 @@ def _halo(circuit: Circuit, spec: FloorplanSpec) -> Coordinates:
 def _needs(circuit: Circuit, spec: FloorplanSpec) -> list[BlockDemand]:
     # The neighbours' pins take slots of a block's edge too, so it may fill two in three.
     edge_per_pin = 1.5 * 2 / sum(1 / layer.pitch for layer in spec.tracks)
-    return block_demands(circuit, edge_per_pin, _halo(circuit, spec), spec.least_room)
+    return block_demands(circuit, edge_per_pin, macro_halo(circuit, spec), spec.least_room)
 
 
 def _fullest(circuit: Circuit, spec: FloorplanSpec, die: Die) -> float:
     """One block may be fuller than the chip, by half of the way to full."""
-    mean = circuit.areas.sum() / (die.core.width * die.core.height)
+    mean = circuit.areas.sum() / _free_area(spec, die.core)
     return (1 + (mean if spec.die else spec.utilisation)) / 2
 
 
@@ -105,16 +123,15 @@ def _shares(circuit: Circuit, spec: FloorplanSpec, needs: Sequence[BlockDemand])
     logic = np.array([need.area for need in needs]) - solid
     whole = circuit.areas.sum() / spec.utilisation
     if spec.die:
-        whole = spec.die.core.width * spec.die.core.height
+        whole = _free_area(spec, spec.die.core)
     # Where there are few standard cells, they have no use for all of it.
-    per_logic = np.clip(
-        (whole - solid.sum()) / max(logic.sum(), 1), 1, 2 * whole / circuit.areas.sum()
-    )
+    most = 2 * whole / max(circuit.areas.sum(), 1)
+    per_logic = np.clip((whole - solid.sum()) / max(logic.sum(), 1), 1, most)
     free = logic * (per_logic - 1)
     if sum(spec.wire_lengths) and free.any():
         free = _where_the_wires_are(free, logic, np.array(spec.wire_lengths))
     shares = solid + logic + free
-    return (shares * max(whole / shares.sum(), 1)).clip(_LEAST_SHARE * whole / circuit.k)
+    return (shares * max(whole / max(shares.sum(), 1), 1)).clip(_LEAST_SHARE * whole / circuit.k)
 
 
 def _where_the_wires_are(free: Reals, logic: Reals, wires: Reals) -> Reals:
@@ -131,24 +148,30 @@ def _arranged(circuit: Circuit, spec: FloorplanSpec, rng: Rng) -> tuple[Die, lis
     """A block that does not fit gets a larger share, until all do."""
     needs, area = _needs(circuit, spec), circuit.areas.sum()
     channels = spec.channels or NO_CHANNELS
-    if spec.die and (use := area / spec.die.core.width / spec.die.core.height) > 1:
-        raise InputError(f"the cells would fill {use:.0%} of the core; give a larger die")
+    if spec.die and (use := area / _free_area(spec, spec.die.core)) > 1:
+        room = "the rows that the DEF leaves free" if spec.floor else "the core"
+        raise InputError(f"the cells would fill {use:.0%} of {room}; give a larger die")
     for block, need in enumerate(needs):
         if spec.die and (need.widest > spec.die.core.width or need.tallest > spec.die.core.height):
             raise InputError(f"a cell of block {block} is wider or taller than the core")
+        if spec.floor and not need.fits_in(spec.floor.vacancy.core, spec.floor.vacancy, 1):
+            cause = f"the rows that the DEF leaves free have no room for a cell of block {block}"
+            raise InputError(cause + "; fix its macros in the DEF" * bool(len(need.macros)))
     shares = _shares(circuit, spec, needs)
     shares += np.sqrt(shares) * sum(channels.border) + math.prod(channels.border)
     grown: set[int] = set()
     for _ in range(_MOST_GROWTHS):
         die = spec.die or _die_of(shares.sum(), circuit, spec)
         fullest, ports = _fullest(circuit, spec, die), spec.fixed_ports
-        arranger = Arranger(circuit, die.core, shares.tolist(), needs, fullest, ports, channels)
+        arranger = Arranger(
+            circuit, die.core, shares.tolist(), needs, fullest, ports, channels, _vacancy(spec)
+        )
         tight = arranger.misfits(arranger.search(rng, 1)[0]) if grown else []
         if not tight:
             found = arranger.search(rng, _ARRANGEMENTS)
             if fitting := [boxes for boxes in found if not arranger.misfits(boxes)]:
                 if grown:
-                    _say_grown(grown, area / (die.core.width * die.core.height))
+                    _say_grown(grown, area / _free_area(spec, die.core))
                 return die, fitting
             tight = arranger.misfits(found[0])
         shares[tight] *= _GROWTH
@@ -175,8 +198,8 @@ def _die_of(area: float, circuit: Circuit, spec: FloorplanSpec) -> Die:
     return Die(Box(0, 0, width + 2 * x, height + 2 * y), Box(x, y, x + width, y + height))
 
 
-def _default_density(circuit: Circuit, rooms: Sequence[Box]) -> float:
-    free = sum(room.width * room.height for room in rooms) - circuit.areas[circuit.is_macro].sum()
+def _default_density(circuit: Circuit, spec: FloorplanSpec, rooms: Sequence[Box]) -> float:
+    free = sum(_free_area(spec, room) for room in rooms) - circuit.areas[circuit.is_macro].sum()
     used = min(circuit.areas[~circuit.is_macro].sum() / max(free, 1), 1)
     return math.ceil(100 * (used + _PACKING * (1 - used))) / 100
 
@@ -187,14 +210,17 @@ def _completed(
     """Add what ``start`` lacks. Also return the guide's wirelength through the pins."""
     cells, k, halves = circuit.num_cells, circuit.k, circuit.sizes / 2
     ports, rooms = port_keys(circuit), rooms_of(spec, start.die, start.rectangles)
-    density = spec.density or start.density or _default_density(circuit, rooms)
+    density = spec.density or start.density or _default_density(circuit, spec, rooms)
     given = start.pins | _pins_of_fixed_ports(circuit, spec, start)
     places = [given[key][:2] if key in given else (np.nan, np.nan) for key in ports]
     centres = np.vstack([start.corners + halves, np.reshape(places, (-1, 2))])
+    centres[list(circuit.anchors)] = np.reshape(list(circuit.anchors.values()), (-1, 2))
     is_fixed: Flags = ~np.isnan(centres[:, 0])
     centres[~is_fixed] = 0
     big, is_mirrored = np.flatnonzero(circuit.is_macro), start.is_mirrored.copy()
+    is_mirrored[list(circuit.anchors)] = False
     halos = _halos(circuit, spec, rooms)[circuit.blocks[big]]
+    vacancies = [spec.floor.vacancy.part(room) for room in rooms] if spec.floor else []
 
     def guided(sizes: Coordinates, shifts: Reals, is_draft: bool) -> Reals:
         """Place the cells around the macros, which count as boxes of these sizes."""
@@ -202,7 +228,15 @@ def _completed(
         moves[big] = shifts
         seen = macros.padded(macros.mirrored(circuit, is_mirrored), big, sizes, shifts)
         found = guide_placement(
-            seen, rooms, start.die.outline, centres + moves, is_fixed, rng, density, is_draft
+            seen,
+            rooms,
+            start.die.outline,
+            centres + moves,
+            is_fixed,
+            rng,
+            density,
+            is_draft,
+            vacancies,
         )
         return found - moves
 
@@ -211,10 +245,8 @@ def _completed(
         draft = guided(sizes, np.zeros((len(big), 2)), is_draft=True)
         for block in np.unique(circuit.blocks[big[~is_fixed[big]]]).tolist():
             own = circuit.blocks[big] == block
-            wanted, room = draft[big[own]] - sizes[own] / 2, rooms[block]
-            low = macros.unblocking_corners(
-                sizes[own], wanted, room, circuit.site, spec.least_strip
-            )
+            wanted = draft[big[own]] - sizes[own] / 2
+            low = _macro_corners(circuit, spec, sizes[own], wanted, rooms[block])
             centres[big[own]] = draft[big[own]] = low + halos[own] + halves[big[own]]
             is_mirrored[big[own]] = macros.better_mirrored(circuit, draft, big[own])
         is_fixed[big] = True
@@ -240,17 +272,30 @@ def _completed(
         keepouts=keepouts,
         density=density,
         channels=spec.channels or NO_CHANNELS,
+        floor=spec.floor,
     )
     centres[cells:] = np.reshape([port[:2] for port in plan.ports], (-1, 2))
     length = wirelength(circuit, centres[circuit.nodes] + turned.offsets, plan.pins)
     return plan, length.through_pins
 
 
+def _macro_corners(
+    circuit: Circuit, spec: FloorplanSpec, sizes: Coordinates, targets: Reals, room: Box
+) -> Coordinates:
+    if not spec.floor or spec.floor.vacancy.part(room).is_free.all():
+        return macros.unblocking_corners(sizes, targets, room, circuit.site, spec.least_strip)
+    corners = macros.vacant_corners(sizes, targets, spec.floor.vacancy.part(room))
+    if corners is None:
+        cause = "found no room for the macros in the rows that the DEF leaves free"
+        raise InputError(f"{cause}; fix them in the DEF, or give a smaller halo")
+    return corners
+
+
 def _halos(circuit: Circuit, spec: FloorplanSpec, rooms: Sequence[Box]) -> Coordinates:
     """By block: the halo of its macros, or none if it has no room for that."""
     needs = zip(_needs(circuit, spec), rooms, strict=True)
-    has_room = [need._replace(rim=0).fits(room.width, room.height, 1) for need, room in needs]
-    return np.outer(has_room, _halo(circuit, spec))
+    has_room = [need._replace(rim=0).fits_in(room, _vacancy(spec), 1) for need, room in needs]
+    return np.outer(has_room, macro_halo(circuit, spec))
 
 
 def _keepouts(
@@ -263,8 +308,13 @@ def _keepouts(
         room = rooms[block]
         for strip in (spec.least_strip, 0):
             wider = macros.without_strips(boxes[blocks == block], room, strip)
+            if spec.floor:  # a strip may hold a fence, or cells that the user fixed
+                is_free = spec.floor.vacancy.holds(wider)[:, None]
+                wider = np.where(
+                    is_free, wider, boxes[blocks == block].clip(room[:2] * 2, room[2:] * 2)
+                )
             lost = (wider[:, 2:] - wider[:, :2]).astype(np.float64).prod(axis=1).sum()
-            if logic[block] <= _FULLEST_BESIDE_MACROS * (room.width * room.height - lost):
+            if logic[block] <= _FULLEST_BESIDE_MACROS * (_free_area(spec, room) - lost):
                 break
         boxes[blocks == block] = wider
     return boxes
@@ -282,6 +332,8 @@ def _pins(
 
     def assigned(boxes: list[Box], clocks: Pins) -> Pins:
         shapes = {t.layer: [*spec.port_shapes.get(t.layer, ()), *boxes] for t in spec.tracks}
+        for layer, blockages in spec.floor.no_pins.items() if spec.floor else ():
+            shapes.setdefault(layer, []).extend(blockages)
         for x, y, layer in clocks.values():
             shapes.setdefault(layer, []).append(Box(x, y, x, y).grown(1, 1))
         fixed = given | clocks
@@ -291,6 +343,7 @@ def _pins(
         return assign_pins(circuit, centres, edges, fixed, _CHANNEL_PRICE if spec.channels else 1)
 
     hidden = [_out_to_the_edge(box, spec, start) for box in keepouts]
+    hidden += spec.floor.macros if spec.floor else ()
     try:
         pins = assigned(hidden, {})
     except InputError:

@@ -1,10 +1,13 @@
 """How much room each block needs."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.circuit import Circuit
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.runtime.arrays import Coordinates
 
 
@@ -16,6 +19,19 @@ class BlockDemand(NamedTuple):
     row_waste: float  # the width that a row may lose because cells are whole
     macros: Coordinates  # their footprints
     rim: float  # the length of edge that its pins take
+    shapes: Sequence[tuple[int, int]] = ()  # of each height, the widest standard cell
+
+    def fits_in(self, box: Box, vacancy: Vacancy | None, fullest: float) -> bool:
+        """As ``fits``, where only the ``vacancy`` of the box is free."""
+        if not self.fits(box.width, box.height, fullest):
+            return False
+        if vacancy is None or not self.area:
+            return True
+        row, free = vacancy.site[1], vacancy.area(box) - self.macro_area
+        room = min(fullest * free, free - self.row_waste * row * vacancy.num_stretches(box))
+        sizes = [*self.shapes, *map(tuple, self.macros.tolist())]
+        is_roomy = self.area - self.macro_area <= max(room, 0) and free >= 0
+        return is_roomy and all(vacancy.has_room(box, size) for size in sizes)
 
     def fits(self, width: float, height: float, fullest: float) -> bool:
         """Standard cells may fill the share ``fullest`` of what the macros leave."""
@@ -39,7 +55,7 @@ def block_demands(
         sizes = circuit.footprints[cells] + 2 * halo * is_macro[:, None]
         areas = sizes.astype(np.float64).prod(axis=1)
         widest, tallest = np.vstack([sizes, circuit.site, least_size]).max(axis=0).tolist()
-        widths = sizes[~is_macro, 0].astype(np.float64)
+        widths, heights = sizes[~is_macro, 0].astype(np.float64), sizes[~is_macro, 1]
         needs.append(
             BlockDemand(
                 area=float(areas.sum()),
@@ -49,6 +65,9 @@ def block_demands(
                 row_waste=float(widths @ widths / max(widths.sum(), 1)) / 2,
                 macros=sizes[is_macro],
                 rim=edge_per_pin * int(pins[block]),
+                shapes=[
+                    (int(widths[heights == h].max()), h) for h in np.unique(heights).tolist() if h
+                ],
             )
         )
     return needs

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edapart.flow.floorplan.circuit import ANY_ROW, FLIPPED_ROW, Circuit
-from edapart.flow.floorplan.layout import Box, Die
+from edapart.flow.floorplan.box import Box
+from edapart.flow.floorplan.circuit import ANY_ROW, FLIPPED_ROW, UPRIGHT_ROW, Circuit
+from edapart.flow.floorplan.layout import Floorplan, UserFloor
+from edapart.flow.floorplan.vacancy import Vacancy
 from edapart.runtime.arrays import Coordinates, Flags, Ids, Reals
 
 _OF_ROW = {False: ("N", "FN"), True: ("FS", "S")}  # by whether the row is flipped
@@ -13,10 +15,14 @@ _OF_ROW = {False: ("N", "FN"), True: ("FS", "S")}  # by whether the row is flipp
 
 def row_spans(box: Box, keepouts: Sequence[Box], row_height: int) -> list[list[tuple[int, int]]]:
     """For each row from the bottom up, the left and right ends of its stretches."""
-    rows = []
-    for y in range(box.bottom, box.top, row_height):
+    rows, in_row = [], [list[Box]() for _ in range(box.bottom, box.top, row_height)]
+    for keepout in sorted(keepouts):
+        low, high = keepout.bottom - box.bottom, keepout.top - box.bottom
+        for boxes in in_row[max(low // row_height, 0) : max(-(-high // row_height), 0)]:
+            boxes.append(keepout)
+    for boxes in in_row:
         spans, left = [], box.left
-        for keepout in sorted(k for k in keepouts if k.bottom < y + row_height and y < k.top):
+        for keepout in boxes:
             if left < keepout.left:
                 spans.append((left, keepout.left))
             left = max(left, keepout.right)
@@ -24,12 +30,11 @@ def row_spans(box: Box, keepouts: Sequence[Box], row_height: int) -> list[list[t
     return rows
 
 
-def misplaced_cell(
-    circuit: Circuit, die: Die, keepouts: Sequence[Box], boxes: Coordinates, turns: Sequence[str]
-) -> tuple[int, str] | None:
-    """A standard cell that is not legal on the rows, with the reason, if there is one."""
+def misplaced_cell(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> tuple[int, str] | None:
+    """A cell that is not where it may be, with the reason, if there is one."""
+    die, turns, keepouts = plan.die, plan.orientations, [b for own in plan.keepouts for b in own]
     offsets = boxes[:, :2] - die.core[:2]
-    is_flipped = (offsets[:, 1] // circuit.site[1] % 2 == 1) != die.starts_flipped
+    is_flipped = die.flipped_rows(boxes[:, 1], circuit.site[1])
     kinds = np.full(len(boxes), ANY_ROW) if circuit.row_kinds is None else circuit.row_kinds
     suits_row = np.where(is_flipped, np.isin(turns, _OF_ROW[True]), np.isin(turns, _OF_ROW[False]))
     is_level = np.isin(turns, [*_OF_ROW[False], *_OF_ROW[True]])
@@ -44,10 +49,32 @@ def misplaced_cell(
         "has its ground on the power rail": (kinds != ANY_ROW)
         & ((kinds == FLIPPED_ROW) != is_flipped),
     }
+    is_checked = ~circuit.is_macro
+    is_checked[list(plan.floor.fixed) if plan.floor else []] = False
+    faults = {reason: is_faulty & is_checked for reason, is_faulty in faults.items()}
+    if plan.floor:
+        faults |= _faults_on_floor(plan.floor, boxes, turns)
     for reason, is_faulty in faults.items():
-        for cell in np.flatnonzero(is_faulty & ~circuit.is_macro)[:1].tolist():
+        for cell in np.flatnonzero(is_faulty)[:1].tolist():
             return cell, reason
     return None
+
+
+def _faults_on_floor(
+    floor: UserFloor, boxes: Coordinates, turns: Sequence[str]
+) -> dict[str, Flags]:
+    is_blocked, has_moved = ~floor.vacancy.holds(boxes), np.zeros(len(boxes), np.bool_)
+    is_blocked[floor.held_cells] = False
+    for cell, place in floor.fixed.items():
+        has_moved[cell] = (*boxes[cell, :2], turns[cell]) != place
+    faults = {
+        "is not where the DEF fixes it": has_moved,
+        "lies where the DEF has no row, or a fixed cell, a blockage or a fence": is_blocked,
+    }
+    for name, vacancy, cells in floor.fences:
+        faults[f"lies outside its region {name!r}"] = is_outside = np.zeros_like(has_moved)
+        is_outside[cells] = ~vacancy.holds(boxes[cells])
+    return faults
 
 
 def nearest_legal_sites(
@@ -60,7 +87,8 @@ def nearest_legal_sites(
     """
     found = np.zeros_like(sizes)
     for cell, ((x, y), (width, height)) in enumerate(zip(targets, sizes.tolist(), strict=True)):
-        rows, least = np.flatnonzero(row_kinds[: len(is_free) - height + 1] == kinds[cell]), np.inf
+        suits = (row_kinds == kinds[cell]) | (kinds[cell] == ANY_ROW)
+        rows, least = np.flatnonzero(suits[: max(len(is_free) - height + 1, 0)]), np.inf
         for row in rows[np.argsort(abs(rows - y))].tolist():
             if abs(row - y) * aspect >= least:
                 break
@@ -73,6 +101,17 @@ def nearest_legal_sites(
             return None
         is_free[found[cell, 1] :][:height, found[cell, 0] :][:, :width] = False
     return found
+
+
+def nearest_vacant_corners(
+    vacancy: Vacancy, sizes: Coordinates, targets: Reals, kinds: Ids, is_flipped: Flags
+) -> Coordinates | None:
+    """The same for footprints and corners on the grid. ``is_flipped`` is by row."""
+    origin, site = np.array(vacancy.core[:2]), np.array(vacancy.site)
+    row_kinds = np.where(is_flipped, FLIPPED_ROW, UPRIGHT_ROW).astype(np.int32)
+    wanted, is_free = (targets - origin) / site, vacancy.is_free.copy()
+    found = nearest_legal_sites(is_free, row_kinds, wanted, sizes // site, kinds, site[1] / site[0])
+    return None if found is None else origin + found * site
 
 
 def close_one_site_gaps(

@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from edapart.flow.floorplan.layout import Box
+from edapart.flow.floorplan.box import Box
 from edapart.netlist.cells import CONSTANTS, CellKind, Form, Pin
 from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from edapart.errors import InputError
 from edapart.flow.chip.chip_files import ChipFiles
-from edapart.flow.floorplan.layout import Box, Pin
-from edapart.formats.def_writer import Component, def_text, moved
+from edapart.flow.floorplan.box import Box
+from edapart.flow.floorplan.layout import Pin
+from edapart.formats.def_layout import Component
+from edapart.formats.def_writer import def_text, moved
 from edapart.netlist import cells
 
 
@@ -38,7 +40,7 @@ def top_floor(files: ChipFiles, modules: Sequence[str], halo: tuple[int, int]) -
     floor = replace(
         files.floor(files.design.design.name, die.outline, die.core, keepouts),
         components=[
-            Component(instance, module, (box.left, box.bottom, "N"), is_fixed=True)
+            Component(instance, module, (box.left, box.bottom, "N"), "FIXED")
             for instance, module, box in zip(files.design.instances, modules, corners, strict=True)
         ],
         ports=files.ports(),

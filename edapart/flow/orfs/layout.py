@@ -14,18 +14,21 @@ from edapart.errors import InputError
 from edapart.flow.chip.block_design import BlockDesign
 from edapart.flow.chip.chip_files import ChipFiles
 from edapart.flow.chip.floorplan import kept_rectangles_and_pins
-from edapart.flow.chip.floorplan_options import Grid, spec_on_grid
+from edapart.flow.chip.floorplan_options import Grid, read_given, spec_on_grid
 from edapart.flow.chip.floorplan_record import Record
+from edapart.flow.chip.user_rows import with_full_rows
+from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.channels import Traffic, channel_traffic
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Box, Channels, FloorplanSpec
+from edapart.flow.floorplan.layout import Channels, FloorplanSpec
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
 from edapart.flow.options import MACRO_HALO, FloorplanOptions
 from edapart.flow.orfs.platform import Platform
 from edapart.flow.orfs.programs import openroad
 from edapart.flow.orfs.variables import Variables
 from edapart.flow.orfs.wires import wire_in_blocks
-from edapart.formats.def_reader import Layout, PlacedPin, read_def
+from edapart.formats.def_layout import Layout, PlacedPin
+from edapart.formats.def_reader import read_def
 from edapart.formats.def_writer import def_text
 from edapart.formats.workspace import stage, workspace
 from edapart.netlist.library import Layer
@@ -48,8 +51,9 @@ class Planner:
         self._design, self._variables, self._platform, self._log = design, variables, platform, log
         self._options = _options(variables, platform)
         path = self._options.floorplan_def
-        self._given = read_def(path) if path else Layout(units=platform.units)
+        self._given, has_other_rows = with_full_rows(design, read_given(self._options))
         self._spec, self._grid = self._on_grid(self._given)
+        _warn_of_what_blocks_cover(self._given, has_other_rows)
         self._circuit = _with_top_cells(design.circuit(self._grid.scale), design)
         self._has_port_rules = not path and bool(
             variables["IO_CONSTRAINTS"] or variables["PLACE_PINS_ARGS"]
@@ -71,8 +75,7 @@ class Planner:
 
     def crowded_rectangles(self) -> Sequence[Box]:
         """Those of a first plan, if its wires cannot cross the blocks, and crowd the channels."""
-        above = self._platform.layers[len(self._platform.block_layers) :]
-        if {layer.is_horizontal for layer in above} == {False, True}:
+        if not self._platform.is_short_of_layers:
             return ()
         plan = self._first[0].plan
         wanted = self._channels(channel_traffic(self._circuit, plan))
@@ -182,6 +185,22 @@ class Planner:
                 settings=settings | {"EDAPART_LEFS": lefs},
             )
             return read_def(folder / "ports.def").pins
+
+
+def _warn_of_what_blocks_cover(given: Layout, has_other_rows: bool) -> None:
+    """Blocks that become macros tile the core, so nothing of the DEF can stay on it."""
+    tracks = {(own.layer, own.axis, own.start, own.step) for own in given.track_sets}
+    parts = {
+        "rows, which are not one full rectangle that alternates": has_other_rows,
+        "tracks beyond each layer's first each way": len(tracks) > len(given.tracks),
+        "fixed components": given.fixed,
+        "blockages": given.blockages,
+        "regions": given.regions,
+        **dict.fromkeys(given.unread, True),
+    }
+    if names := [name for name, is_there in parts.items() if is_there]:
+        message = "%s gives the die, the core and the ports. Hardened blocks do not keep its %s"
+        _log.warning(message, given.path, "; ".join(names))
 
 
 def block_halo(site: tuple[int, int], scale: int) -> tuple[int, int]:

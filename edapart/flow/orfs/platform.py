@@ -26,6 +26,12 @@ class Platform:
     vertical_pin_layers: list[str]
     power: PowerGrid
 
+    @property
+    def is_short_of_layers(self) -> bool:
+        """Whether no pair of directions is left over the blocks, as in sky130."""
+        above = self.layers[len(self.block_layers) :]
+        return {layer.is_horizontal for layer in above} != {False, True}
+
 
 def read_platform(variables: Variables, log: Path) -> Platform:
     technology = read_technology(variables.lefs)

@@ -1,7 +1,7 @@
 """The text of a Bookshelf design whose nodes have whole sizes and positions."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote
@@ -43,6 +43,7 @@ class PlacedDesign:
     sizes: Coordinates  # (cells, 2)
     corners: Coordinates  # (nodes, 2)
     orientations: Sequence[str] = ()  # by cell; upright without it
+    fixed: Collection[int] = ()  # the cells that no placer may move
     nets: Nets  # whose offsets are in units, not scaled
     rows: Rows
 
@@ -104,6 +105,8 @@ def _nets_lines(design: PlacedDesign) -> Iterator[str]:
 def _placement_lines(design: PlacedDesign) -> Iterator[str]:
     cells = len(design.sizes)
     ends = [*(design.orientations or ["N"] * cells), *["N /FIXED"] * (len(design.names) - cells)]
+    for cell in design.fixed:
+        ends[cell] += " /FIXED"
     for name, (x, y), end in zip(design.names, design.corners.tolist(), ends, strict=True):
         yield f"{name} {x} {y} : {end}"
 
