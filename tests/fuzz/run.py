@@ -43,6 +43,11 @@ def shrink_limits():
     ispd98.MAX_UNLISTED_MODULES //= _SHRINK
     text.MAX_FILE_BYTES //= _SHRINK
 
+    from edapart.flow.chip import user_floor, user_rows
+
+    user_floor.MAX_SITES //= _SHRINK
+    user_rows.MAX_ROWS //= _SHRINK
+
     from edapart.formats.verilog import elaborate, general
 
     general.MAX_ITERATIONS = elaborate.MAX_PARAMETER_SETS = 2**8
@@ -55,10 +60,10 @@ def confine_reads(*folders):
 
     read_bytes, inside = text._read_bytes, tuple(f"{folder}{os.sep}" for folder in folders)
 
-    def confined(path):
+    def confined(path, most):
         if not os.path.abspath(path).startswith(inside):
             raise InputError("is outside the fuzzer's folder", path)
-        return read_bytes(path)
+        return read_bytes(path, min(most, text.MAX_FILE_BYTES))
 
     text._read_bytes = confined
 
@@ -103,7 +108,7 @@ def raise_hang(*_):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("target", help="hmetis, verilog, liberty, lef, bookshelf or lines")
+    parser.add_argument("target", help="a reader, as CONTRIBUTING.md lists them")
     parser.add_argument("folder", type=Path, help="holds TARGET/corpus and TARGET/faults")
     parser.add_argument("--seconds", type=int, default=600)
     parser.add_argument("--replay", action="store_true", help="run the kept inputs once")
@@ -123,7 +128,7 @@ def main():
     for number, seed in enumerate(targets.seeds(target)):
         (corpus / f"seed{number}").write_bytes(seed)
 
-    confine_reads(files, targets.SAMPLES)
+    confine_reads(files, targets.SAMPLES, targets.CHIP)
     logging.disable(logging.WARNING)
     warnings.simplefilter("error")
     signal.signal(signal.SIGVTALRM, raise_hang)

@@ -11,17 +11,30 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edapart.errors import InputError
+from edapart.flow.chip.block_design import read_block_design
+from edapart.flow.chip.floorplan_options import read_given, spec_on_grid
+from edapart.flow.chip.user_floor import UserDef
+from edapart.flow.chip.user_parts import given_text
+from edapart.flow.chip.user_rows import with_row_pitch
 from edapart.flow.net_weights import net_weights, read_slacks
+from edapart.flow.options import FloorplanOptions
+from edapart.formats.board_setup import read_board
 from edapart.formats.bookshelf import read_bookshelf
+from edapart.formats.bookshelf.placed import Rows
 from edapart.formats.constraints import read_fixed, read_groups, read_net_weights
+from edapart.formats.def_reader import read_def
+from edapart.formats.def_writer import DefDesign
 from edapart.formats.hmetis import read_hgr
 from edapart.formats.lef import read_lef
 from edapart.formats.liberty import read_liberty
 from edapart.formats.load import read_problem
 from edapart.formats.partition import read_partition
 from edapart.formats.verilog import read_verilog
+from edapart.options import BlockOptions, completed
 
 SAMPLES = Path(__file__).parents[2] / "formats"
+CHIP = Path(__file__).parents[1] / "stored/format-1-chip"
+CHIP_LEFS = [CHIP / "cells.lef", CHIP / "ram.lef"]
 _FILE_START = re.compile(rb"^@@(\w{1,20}\.\w{1,8})\n", re.MULTILINE)
 
 
@@ -61,7 +74,44 @@ def _lines(paths):
                 read(paths[0], problem)
 
 
+@cache
+def _blocks():
+    return read_block_design(CHIP / "partition", CHIP_LEFS, (), "")
+
+
+def _floorplan(paths):
+    """Up to where the floorplan starts its search, and what it saves for the chip step."""
+    options = FloorplanOptions(lefs=CHIP_LEFS, floorplan_def=paths[0])
+    given = read_given(options)
+    design = with_row_pitch(_blocks(), given)
+    spec, grid = spec_on_grid(options, design, given)
+    user = UserDef(given, design, design.circuit(grid.scale), spec.die, grid.scale)
+    user.warn()
+    user.floor(spec.tracks)
+    rows = Rows(0, 0, 1, 1, 0, ())
+    floor = DefDesign(
+        name="top", units=given.units, outline=(0, 0, 1, 1), site="", rows=rows,
+        tracks=(), components=(), ports=(),
+    )  # fmt: skip
+    try:
+        read_def(paths[0], given_text(floor, given).decode())
+    except InputError as error:
+        raise AssertionError("what was written cannot be read") from error
+
+
+def _board(paths):
+    return read_board(_designs()[0], None, completed(BlockOptions, {"board": paths[0]}))
+
+
 TARGETS = {
+    "def": Target("a.def", _floorplan, "def_*.py", ["def/placed.def", "def/floorplan.def"]),
+    "board": Target("a.toml", _board, "board.py", ["board/line.toml"]),
+    "multi-fpga": Target(
+        "design.are",
+        lambda paths: read_problem(paths[0]),
+        "fpga_case.py",
+        [" ".join(f"multi-fpga/design.{end}" for end in ("are", "net", "info", "topo"))],
+    ),
     "hmetis": Target(
         "a.hgr",
         lambda paths: read_hgr(paths[0]),
