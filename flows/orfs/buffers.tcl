@@ -7,7 +7,7 @@ proc edapart::choose_port_buffers {fanout cell source target} {
     rename ::buffer_ports ::edapart::buffer_ports
     proc ::buffer_ports {args} [join [list \
         [list edapart::buffer_feedthroughs $cell $source $target] \
-        [list edapart::buffer_inputs_above $fanout]] \n]
+        [list edapart::buffer_inputs_above $fanout $cell]] \n]
 }
 
 # The netlist joins some ports by an assign. Each such output gets a buffer, so that every port has
@@ -31,13 +31,14 @@ proc edapart::buffer_feedthroughs {cell source target} {
 }
 
 # The flow builds a tree for timing only behind a cell, so an input with many sinks needs one.
-proc edapart::buffer_inputs_above {fanout} {
+# Left to choose, OpenROAD takes a delay cell on sky130, and never replaces a port's buffer.
+proc edapart::buffer_inputs_above {fanout cell} {
     set spared [lmap port [[ord::get_db_block] getBTerms] {
         set net [$port getNet]
         if {[$net isDoNotTouch] || [llength [$net getITerms]] > $fanout} continue
         $net setDoNotTouch 1
         set net
     }]
-    buffer_ports -inputs
+    buffer_ports -inputs -buffer_cell $cell
     foreach net $spared {$net setDoNotTouch 0}
 }

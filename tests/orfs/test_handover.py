@@ -12,9 +12,11 @@ import numpy as np
 import pytest
 
 from edapart.flow.orfs import constraints
-from edapart.flow.orfs.folder import read_units
+from edapart.flow.orfs.configs import block_files
+from edapart.flow.orfs.folder import read_units, units_of
 from edapart.flow.orfs.handover import hand_over
 from edapart.flow.orfs.panels import Hardened
+from edapart.flow.orfs.platform import read_platform
 from edapart.flow.orfs.variables import read_variables
 from edapart.flow.orfs.wires import with_wire_delays
 from edapart.formats.def_reader import read_def
@@ -35,6 +37,22 @@ def orfs(tmp_path_factory):
     assert "1 cells drive a clock of several blocks" in said and "same circuit" in said
     assert "the top's SDC leaves out 1 commands" in said and "does not use" not in said
     return folder / "out/top/orfs"
+
+
+def test_only_blocks_that_are_short_of_layers_are_placed_to_spare_wire(orfs, tmp_path):
+    assert "\nedapart::spare_wire " in (orfs / MODULES[0] / "buffers.tcl").read_text()
+    variables = read_variables(orfs.parent / "options/variables")
+    platform = read_platform(variables, tmp_path / "log")
+    roomy = replace(platform, block_layers=platform.block_layers[:-1])
+    unit = units_of(tmp_path, "toy", "top", "top", 1)[0]
+    files = block_files(unit, variables, roomy, has_macros=False)
+    assert b"spare_wire" not in files[unit.folder / "buffers.tcl"]
+
+
+def test_asking_for_one_block_warns_of_no_variable_that_hardening_uses(orfs):
+    said = make(orfs.parents[2], "-n", "PDN_TCL=x", "out/top/orfs/harden/block0.json")
+    assert "does not use" not in said
+    assert "does not use" in make(orfs.parents[2], "-n", "PDN_TCL=x", "floorplan")
 
 
 def test_each_block_is_built_with_its_own_variables_and_then_the_top(orfs):

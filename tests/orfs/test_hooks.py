@@ -28,7 +28,7 @@ def test_only_shared_nets_and_heavy_inputs_get_a_port_buffer(tmp_path):
     (tmp_path / "run.tcl").write_text(f"""
         read_lef {{{LEFS[0]}}}; read_liberty {{{LIBS[0]}}}; read_verilog block.v; link_design block
         source {{{ROOT / "flows/orfs/buffers.tcl"}}}
-        edapart::choose_port_buffers 2 BUF_X1 A Y
+        edapart::choose_port_buffers 2 BUF_X4 A Y
         remove_buffers
         buffer_ports
         foreach port [[ord::get_db_block] getBTerms] {{
@@ -38,6 +38,7 @@ def test_only_shared_nets_and_heavy_inputs_get_a_port_buffer(tmp_path):
     """)
     command = [os.environ["EDAPART_OPENROAD"], "-no_init", "-no_splash", "-exit", "run.tcl"]
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert "port heavy 1 BUF_X4" in printed  # OpenROAD itself would take the weakest
     cells = dict(re.findall(r"^port (\w+) 1 (.*)", re.sub(r"_X\d", "", printed), re.M))
     assert sorted([cells.pop("twin"), cells.pop("other_twin")]) == ["BUF", "BUF INV"]
     assert cells == {"passing": "BUF", "passed": "BUF", "light": "INV", "heavy": "BUF"}
@@ -61,6 +62,29 @@ def test_the_netlist_of_a_block_does_not_short_its_port_buffers(tmp_path):
     buffers = set(re.findall(r"BUF_X1 \w+ \(\.A\((\w+)\),\s+\.Y\((\w+)\)", text))
     assert buffers - {("twin", "other_twin"), ("other_twin", "twin")} == {("passing", "passed")}
     assert len(buffers) == 2
+
+
+@needs_openroad
+def test_only_the_placer_of_a_block_with_few_layers_gets_more_time(tmp_path):
+    (tmp_path / "block.v").write_text(BLOCK)
+    (tmp_path / "run.tcl").write_text(f"""
+        read_lef {{{LEFS[0]}}}; read_liberty {{{LIBS[0]}}}; read_verilog block.v; link_design block
+        create_clock -name c -period 2; set_clock_uncertainty 0.05 c
+        set_input_delay 0 -clock c passing; set_output_delay 0 -clock c passed
+        proc show {{args}} {{puts "slack [format %.2f [sta::worst_slack -max]] $args"}}
+        proc global_placement {{args}} {{show {{*}}$args}}
+        source {{{ROOT / "flows/orfs/few_layers.tcl"}}}
+        edapart::spare_wire 0.1 1.15
+        show before; global_placement -density 0.6; show after
+    """)
+    command = [os.environ["EDAPART_OPENROAD"], "-no_init", "-no_splash", "-exit", "run.tcl"]
+    assert re.findall(
+        "^slack (.*)", subprocess.check_output(command, cwd=tmp_path, text=True), re.M
+    ) == [
+        "1.95 before",
+        "2.20 -routability_target_rc_metric 1.15 -density 0.6",
+        "1.95 after",
+    ]
 
 
 @needs_tclsh

@@ -17,6 +17,8 @@ _log = logging.getLogger(__name__)
 Files = dict[Path, bytes]
 
 _MOST_UNBUFFERED = 4  # sinks on an input; a gate of the block before drives so many as well
+_PLACER_SLACK = 0.1  # of the period: about what sizing the gates wins back after placement
+_CONGESTION = 1.15  # where the placer stops spreading; flat, sky130hd ibex ends at 1.11 and routes
 # Synthesis is done, and the floorplan is ours.
 _OF_SYNTHESIS = ("VERILOG_*", "SYNTH_*", "ABC_*", "*_MAP_FILE", "CACHED_REPORTS", "AUTO_MEMORIES")
 _CLEARED = (
@@ -46,6 +48,8 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
     )
     clock = _script("clock")
     buffers = _calling("buffers", "choose_port_buffers", str(_MOST_UNBUFFERED), *variables.buffer)
+    if platform.is_short_of_layers:
+        buffers += _calling("few_layers", "spare_wire", str(_PLACER_SLACK), str(_CONGESTION))
     names = _sourcing(variables["PRE_FINAL_REPORT_TCL"]) + _calling(
         "net_names", "name_nets_after_ports"
     )
