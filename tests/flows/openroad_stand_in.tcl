@@ -22,7 +22,7 @@ object block {
 box core 0 0 10000 10000
 box gate_box 0 0 1000 1000
 box ram_box 1000 4000 9000 6500
-object gate {getMaster gate_master getBBox gate_box getITerms gate_pin}
+object gate {getMaster gate_master getBBox gate_box getITerms gate_pin isFixed 0}
 object fill {getMaster gate_master getBBox gate_box getITerms {}}
 object ram {getMaster ram_master getBBox ram_box getITerms ram_pin isFixed 0
     setPlacementStatus {LOCKED {}}}
