@@ -15,7 +15,9 @@ demo: .venv/product
 	$(bin)/edapart run --netlist designs/receiver/netlist.v -k 3 --ignore-clocks \
 	    --lib designs/library/cells.lib --lef designs/library/cells.lef -o out/demo
 
+# The tests start edapart hundreds of times, and a machine may forbid Python to save its bytecode.
 test: .venv/dev
+	$(bin)/python -m compileall -q edapart
 	$(bin)/edapart doctor
 	$(bin)/pytest -q -n 2 --dist worksteal
 
