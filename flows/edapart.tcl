@@ -121,17 +121,13 @@ proc edapart::execute {args} {
 proc edapart::apply_regions {settings folder assignment} {
     set design [ord::get_db_block]
     set plan [file join $folder floorplan]
+    drop_regions $design
     call_in $folder write_def design.def
     execute flow floorplan --partition [file join $folder run] {*}[libraries $settings] \
         --def [file join $folder design.def] -o $plan
     set record [join [read_lines [file join $plan floorplan.json]]]
     regexp {"scale": (\d+).*"def_units": (\d+)} $record - scale units
     set micron [$design getDbUnitsPerMicron]
-    foreach {list class} {getGroups dbGroup getRegions dbRegion} {
-        foreach old [$design $list] {
-            if {[regexp {^partition\d+$} [$old getName]]} {odb::${class}_destroy $old}
-        }
-    }
     set block 0
     foreach {- corners} [regexp -all -inline {"rectangle": \[([-\d, ]+)\]} $record] {
         set region [odb::dbRegion_create $design partition$block]
@@ -143,7 +139,7 @@ proc edapart::apply_regions {settings folder assignment} {
     }
     dict for {name block} $assignment {
         set instance [$design findInst $name]
-        if {![$instance isFixed]} {$groups($block) addInst $instance}
+        if {![$instance isFixed] && [$instance getGroup] eq "NULL"} {$groups($block) addInst $instance}
     }
     # The global placer diverges on a fence that has no cells.
     foreach {block group} [array get groups] {
@@ -151,6 +147,20 @@ proc edapart::apply_regions {settings folder assignment} {
         set region [$group getRegion]
         odb::dbGroup_destroy $group
         odb::dbRegion_destroy $region
+    }
+}
+
+# The floorplan obeys the design's fences and fixed cells, so those of an earlier call must go first.
+proc edapart::drop_regions {design} {
+    foreach {list class} {getGroups dbGroup getRegions dbRegion} {
+        foreach old [$design $list] {
+            if {[regexp {^partition\d+$} [$old getName]]} {odb::${class}_destroy $old}
+        }
+    }
+    foreach macro [$design getInsts] {
+        if {[set mark [odb::dbBoolProperty_find $macro edapart_fixed]] eq "NULL"} continue
+        odb::dbProperty_destroy $mark
+        $macro setPlacementStatus NONE
     }
 }
 
@@ -163,6 +173,8 @@ proc edapart::fix_macros {path factor} {
     foreach line $lines name [loaded_names [lmap line $lines {lindex $line 0}]] {
         lassign $line - x y turn
         set macro [[ord::get_db_block] findInst $name]
+        if {[$macro isFixed] || ![$macro isBlock]} continue
+        odb::dbBoolProperty_create $macro edapart_fixed 1
         $macro setPlacementStatus PLACED
         $macro setOrient [dict get {N R0 FN MY} $turn]
         $macro setLocation [expr {round($x * $factor)}] [expr {round($y * $factor)}]

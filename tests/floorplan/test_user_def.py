@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.floorplan.support import assemble, floorplan, record, ring_netlist, step, write_partition
-from tests.flows.support import needs_openroad
+from tests.flows.support import LIBS, needs_openroad
 
 pytest.importorskip("coloquinte")
 
@@ -56,7 +56,7 @@ def build(folder, *options, placer="coloquinte"):
     said, lef = plan(folder), ["--lef", folder / "more.lef"]
     for block in range(3):
         output = ["--block", block, "-o", folder / f"place/block{block}.json", "--placer", placer]
-        step(folder, "place", "--floorplan", folder / "floorplan", *output)
+        step(folder, "place", "--floorplan", folder / "floorplan", *output, "--lib", LIBS[0])
     assemble(folder, *lef, *options)
     return said, (folder / "chip/chip.def").read_text()
 
@@ -402,3 +402,19 @@ def test_a_region_that_is_no_fence_lets_other_cells_in(plain):
     parts = check_legal(plain, text)
     assert all(is_within(parts[f"g1_1{i}"][0], (3000, 1600, 30000, 20800)) for i in range(10))
     assert len(re.findall(r"- partition\d \(", text)) == 3
+
+
+@needs_openroad
+@pytest.mark.parametrize("is_block_fenced", [False, True])
+def test_openroad_places_for_timing_beside_a_large_fixed_macro(with_ram, is_block_fenced):
+    fence = section("REGIONS", "all ( 2000 1600 ) ( 9000 20800 ) + TYPE FENCE")
+    more = [fence, section("GROUPS", "a g1* + REGION all")] if is_block_fenced else []
+    fixed = section("COMPONENTS", "g0_ram0 RAM64X16 + FIXED ( 32000 20000 ) N")
+    write_def(with_ram, rows(), fixed, *more)
+    (with_ram / "partition/sdc").mkdir()
+    for block in range(3):
+        (with_ram / f"partition/sdc/top_partition{block}.sdc").write_text(
+            "create_clock -name c -period 0.3\n"
+            "set_input_delay 0 -clock c [all_inputs]\nset_output_delay 0 -clock c [all_outputs]\n"
+        )
+    check_legal(with_ram, build(with_ram, placer="openroad")[1])

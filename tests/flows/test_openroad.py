@@ -134,7 +134,8 @@ def test_openroads_own_placers_keep_the_regions(tmp_path, edapart_program):
     printed = openroad(tmp_path, script, EDAPART=edapart_program)
     shutil.copytree(tmp_path / "edapart/floorplan", tmp_path / "floorplan")
     plan, found = record(tmp_path), re.findall(r"^at (\d) (\d+) (\d+)", printed, re.M)
-    assert len(found) == 605
+    assert len(found) == 605 and "outside their block" not in printed
+    assert "g0_ram0" not in (tmp_path / "floorplan/given.def").read_text()
     for block, *corner in found:
         left, bottom, right, top = plan["blocks"][int(block)]["rectangle"]
         x, y = (int(length) * plan["scale"] / 1000 for length in corner)
