@@ -11,7 +11,7 @@ _HIDDEN = rf"(?<![^\s;])(?:{_STRING}|{_COMMENT})"  # either starts where a word 
 _BLANK = rf"(?:\s++|{_COMMENT})*+"
 _WORD = re.compile(rf"{_BLANK}(\S*)")
 _IN_NAME = r"(?<=\S);(?=[^\s#-])"  # as OpenROAD writes and reads it
-_STATEMENT = re.compile(rf'{_BLANK}((?:[^;"\\#]++|\\.|{_IN_NAME}|{_HIDDEN}|["#])*+);')
+_STATEMENT = re.compile(rf'{_BLANK}((?:[^;"\\#]++|\\.?|{_IN_NAME}|{_HIDDEN}|["#])*+);')
 _TOKEN = re.compile(rf"{_COMMENT}|({_STRING}|\S+)")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,12}(?:\.[0-9]*)?")
 _POINT = re.compile(r"\( ?([^ ()]+) ([^ ()]+) ?\) ?")

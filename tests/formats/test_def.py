@@ -78,6 +78,7 @@ def test_a_broken_file_is_refused_with_its_line(tmp_path, old, new, message):
         ("metal3 ( -50 0 )", "metal3 MASK 2 SPACING 70 ( -50 0 )"),
         ("+ PORT + LAYER", "+ PORT + LAYER metal1 ( 0 0 ) ( 9 9 ) + PORT + LAYER"),
         ("+ SOURCE NETLIST + PLACED", "+ PROPERTY PLACED 1 FIXED 2 +placed"),
+        ("spare INV_X1", "spare\\\n INV_X1"),
         ("DO 40 STEP 200 LAYER", "do 40 step 200 layer"),
     ],
 )
