@@ -121,9 +121,7 @@ class _Reader:
         )
         layout.fixed = [part for part in parts if part.status != "PLACED"]
         layout.unread = list(dict.fromkeys(layout.unread))
-        names = Namespace()
-        for group in layout.groups:
-            names.claim(group.name)
+        names = Namespace(group.name for group in layout.groups)
         for region, members in self._assigned.items():
             layout.groups.append(Group(names.claim(region), members, region))
         return layout

@@ -93,9 +93,8 @@ class ChipFiles:
 
     def chip(self) -> DefDesign:
         design, die, names = self.design, self.plan.die, self.design.names_in_chip
-        keepouts = [box for of_block in self.plan.keepouts for box in of_block]
         return replace(
-            self.floor(design.design.name, die.outline, die.core, keepouts),
+            self.floor(design.design.name, die.outline, die.core, self.plan.all_keepouts),
             components=self._components(range(self.circuit.num_cells), names),
             ports=self.ports(),
             nets=_def_nets(
@@ -173,10 +172,7 @@ class ChipFiles:
 
     def _with_user_parts(self, chip: DefDesign, user: UserDef) -> DefDesign:
         plan, fenced = self.plan, np.setdiff1d(self.plan.held_cells, list(user.fixed)).astype(int)
-        is_macro, keepouts = (
-            self.circuit.is_macro[fenced],
-            [b for own in plan.keepouts for b in own],
-        )
+        is_macro, keepouts = self.circuit.is_macro[fenced], plan.all_keepouts
         for cell in fenced[is_macro].tolist():
             low = plan.corners[cell]
             keepouts.append(Box(*low.tolist(), *(low + self.circuit.footprints[cell]).tolist()))

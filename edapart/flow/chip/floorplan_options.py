@@ -90,16 +90,13 @@ def spec_on_grid(
     lengths += [length for part in given.fixed if part.place for length in part.place[:2]]
     step = math.gcd(*lengths) if coarsen else 1
 
-    def on_grid(box: Sequence[int]) -> Box:
-        return Box(box[0] // step, box[1] // step, -(-box[2] // step), -(-box[3] // step))
-
     fixed_ports, pin_shapes, port_shapes = {}, {}, dict[str, list[Box]]()
     for port, name in ports.items():
         x, y, layer, shape = given.pins[name]
         pin = fixed_ports[port] = Pin(x // step, y // step, layer)
         pin_shapes[pin] = Box(*shape)
         around = np.add(shape, (x, y, x, y)).tolist()
-        port_shapes.setdefault(layer, []).append(on_grid(around))
+        port_shapes.setdefault(layer, []).append(Box(*around).coarsened(step))
     spec = FloorplanSpec(
         tracks=[t._replace(offset=t.offset // step, pitch=t.pitch // step) for t in pin_tracks],
         utilisation=options.utilisation,
@@ -108,7 +105,8 @@ def spec_on_grid(
         least_strip=_LEAST_STRIP * site[1] // step,
         aspect_ratio=options.aspect_ratio,
         margin=math.ceil(options.margin * units / step),
-        die=die and die._replace(outline=on_grid(die.outline), core=on_grid(die.core)),
+        die=die
+        and die._replace(outline=die.outline.coarsened(step), core=die.core.coarsened(step)),
         fixed_ports=fixed_ports,
         port_shapes=port_shapes,
         seed=options.seed,

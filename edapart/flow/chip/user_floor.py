@@ -200,9 +200,7 @@ class UserDef:
         return found
 
     def _outer(self, sides: Rectangle) -> Box:
-        """On the grid, rounded outwards."""
-        (left, bottom, right, top), n = sides, self._factor
-        return Box(left // n, bottom // n, -(-right // n), -(-top // n))
+        return Box(*sides).coarsened(self._factor)
 
     def _inner(self, sides: Rectangle) -> Box:
         (left, bottom, right, top), n = sides, self._factor

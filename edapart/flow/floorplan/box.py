@@ -26,3 +26,8 @@ class Box(NamedTuple):
     def clipped(self, other: "Box") -> "Box":
         """What it shares with the other. A side is negative if that is nothing."""
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+    def coarsened(self, step: int) -> "Box":
+        """In units of ``step``, rounded outwards."""
+        left, bottom, right, top = self
+        return Box(left // step, bottom // step, -(-right // step), -(-top // step))

@@ -155,6 +155,10 @@ class Floorplan:
     def held_cells(self) -> Indices:
         return self.floor.held_cells if self.floor else np.empty(0, np.int64)
 
+    @property
+    def all_keepouts(self) -> list[Box]:
+        return [box for of_block in self.keepouts for box in of_block]
+
     def obstacles(self, block: int) -> list[Box]:
         """The parts of its rectangle that the user's DEF takes from it."""
         return self.floor.vacancy.part(self.rectangles[block]).blocked_boxes() if self.floor else []

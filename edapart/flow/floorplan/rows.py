@@ -32,7 +32,7 @@ def row_spans(box: Box, keepouts: Sequence[Box], row_height: int) -> list[list[t
 
 def misplaced_cell(circuit: Circuit, plan: Floorplan, boxes: Coordinates) -> tuple[int, str] | None:
     """A cell that is not where it may be, with the reason, if there is one."""
-    die, turns, keepouts = plan.die, plan.orientations, [b for own in plan.keepouts for b in own]
+    die, turns, keepouts = plan.die, plan.orientations, plan.all_keepouts
     offsets = boxes[:, :2] - die.core[:2]
     is_flipped = die.flipped_rows(boxes[:, 1], circuit.site[1])
     kinds = np.full(len(boxes), ANY_ROW) if circuit.row_kinds is None else circuit.row_kinds
