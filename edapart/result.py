@@ -146,13 +146,14 @@ class Result:
         for term in self._terms:
             term.written(folder, self.record)
         if built.timing is not None:
-            from edapart.formats.sdc_writer import write_block_constraints
+            from edapart.formats.sdc.writer import write_block_constraints
             from edapart.timing.block_constraints import block_constraints
 
             with collected_warnings() as warnings:
                 files = block_constraints(built.timing, blocks, ports, keeps)
             self.record.warnings.extend(w for w in warnings if w not in self.record.warnings)
-            write_block_constraints(files, problem.name, folder / "sdc")
+            units = built.timing.netlist.library.units
+            write_block_constraints(files, problem.name, units, folder / "sdc")
 
     def _count_writing(self, started: float) -> None:
         if self.record.search:

@@ -48,7 +48,7 @@ proc edapart::worst_paths {count args} {
     return [find_timing_paths -path_delay max {*}$args]
 }
 
-# OpenSTA 2.0 lacks `all_inputs -no_clocks`, which most files of OpenROAD-flow-scripts use.
+# For a file that OpenSTA runs itself: version 2.0 lacks the common `all_inputs -no_clocks`.
 if {![string match *no_clocks* [info body ::sta::all_inputs]]} {
     rename ::all_inputs ::edapart::every_input
     proc ::all_inputs {args} {
@@ -58,6 +58,16 @@ if {![string match *no_clocks* [info body ::sta::all_inputs]]} {
         set clocks [concat {*}[lmap clock [all_clocks] {lmap pin [$clock sources] {get_full_name $pin}}]]
         return [lmap port $ports {if {[get_full_name $port] in $clocks} continue; set port}]
     }
+}
+
+# One command of the constraints, which edapart has worked out. It reads what is printed here.
+proc edapart::apply_command {number command} {
+    puts "edapart: command $number"
+    flush stdout
+    if {[catch {uplevel #0 $command} message]} {
+        puts "edapart: refused: [string map {\n { }} $message]"
+    }
+    flush stderr
 }
 
 proc edapart::load_design {} {
@@ -73,11 +83,16 @@ proc edapart::load_design {} {
     set workspace [pwd]
     cd $env(EDAPART_DIRECTORY)
     puts "edapart: reading the constraints"
+    set units [list time [sta::time_ui_sta 1.0] capacitance [sta::capacitance_ui_sta 1.0]]
     try {
         uplevel #0 [list source $env(EDAPART_SDC)]
     } finally {
         cd $workspace
     }
+    puts "edapart: command none"
+    flush stdout
+    # A file that OpenSTA runs itself may have chosen other units than the library's.
+    foreach {quantity size} $units {sta::set_cmd_unit_scale $quantity $size}
 }
 
 # OpenSTA exits with 0 after an error, so the caller looks for this line and for the result.

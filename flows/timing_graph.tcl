@@ -6,7 +6,7 @@
 #   source CLOCK PIN
 #   pin ID IS_PORT IS_CLOCK NAME
 #   driver ID CONSTANT RISE_SLEW FALL_SLEW
-#   tick ID TRANSITION LAUNCH ARRIVAL               a clock at a driver
+#   tick ID TRANSITION LAUNCH ARRIVAL               a clock at a driver, or at its source
 #   wire|gate|latch FROM TO RR RF FR FF             delays by transition at each end, or -1
 #   start ID GROUP TRANSITION LAUNCH ARRIVAL        a group's starts are in the same exceptions
 #   end ID GROUP TRANSITION LAUNCH ARRIVAL SLACK [OPENING LATENCY SETUP]   the last three of a latch
@@ -84,7 +84,10 @@ proc edapart::write_clocks {} {
     foreach clock [all_clocks] {
         set name [get_name $clock]
         put clock $name [$clock is_propagated] [$clock period] {*}[$clock waveform]
-        foreach pin [$clock sources] {put source $name [vertex_of $pin]}
+        foreach pin [$clock sources] {
+            put source $name [vertex_of $pin]
+            set ::edapart::is_source([vertex_of $pin]) 1
+        }
         lappend ::edapart::launches "$name ^" "$name v"
         set ::edapart::clock_named($name) $clock
     }
@@ -134,7 +137,9 @@ proc edapart::write_start {vertex pin} {
         dict set groups $key [expr {min([dict size $groups], $MOST_GROUPS)}]
     }
     set group [dict get $groups $key]
-    dict for {key arrival} [arrivals_at $vertex 0] {
+    set arrivals [arrivals_at $vertex 0]
+    if {[llength [lsort -unique -index 1 [dict keys $arrivals]]] > 1} {set ::edapart::is_mixed 1}
+    dict for {key arrival} $arrivals {
         put start $vertex $group {*}$key $arrival
         dict set ::edapart::starts [list $group [lindex $key 1]] $pin 1
     }
@@ -159,8 +164,16 @@ proc edapart::write_edges_into {vertex} {
             }
             default continue
         }
-        if {[sta::Edge_is_disabled_constant $edge] || [sta::Edge_is_disabled_loop $edge]
-            || [sta::Edge_is_disabled_constraint $edge]
+        set slots {0 1 2 3}
+        if {[sta::Edge_is_disabled_constant $edge]} {
+            # OpenSTA says so too where a constant only settles the sense, as at an XOR.
+            switch -- [$edge sim_timing_sense] {
+                positive_unate {set slots {0 3}}
+                negative_unate {set slots {1 2}}
+                default continue
+            }
+        }
+        if {[sta::Edge_is_disabled_loop $edge] || [sta::Edge_is_disabled_constraint $edge]
             || [sta::Edge_is_disabled_cond_default $edge]} continue
         set from [sta::Edge_from $edge]
         set key "$kind\t$from"
@@ -171,7 +184,7 @@ proc edapart::write_edges_into {vertex} {
                 lassign [transitions_of $arc] before after
                 set slot_of($arc) [expr {2 * ($before in {v fall}) + ($after in {v fall Z0 1Z})}]
             }
-            set slot $slot_of($arc)
+            if {[set slot $slot_of($arc)] ni $slots} continue
             set delay [lindex [sta::Edge_arc_delays $edge $arc] end]
             if {$delay > [lindex $delays($key) $slot]} {lset delays($key) $slot $delay}
         }
@@ -202,7 +215,7 @@ proc edapart::write_vertex {vertex} {
             [sta::Vertex_slew $vertex rise max] [sta::Vertex_slew $vertex fall max]]
     }
     if {$is_clock} {
-        if {!$is_driver} return
+        if {!$is_driver && ![info exists ::edapart::is_source($vertex)]} return
         dict for {key arrival} [arrivals_at $vertex 1] {put tick $vertex {*}$key $arrival}
     } elseif {![info exists ::edapart::false_through($pin)]} {
         if {$is_port && $is_driver && [is_driving_side $vertex]} {write_start $vertex $pin}
@@ -215,13 +228,14 @@ proc edapart::is_driving_side {vertex} {
     return [expr {[$vertex is_bidirect_driver] || [llength [[$vertex pin] vertices]] == 1}]
 }
 
-proc edapart::write_ends {group from} {
+proc edapart::write_ends {group launch from} {
     set all 1000000000
     set pins [lmap end [worst_paths $all {*}$from] {[$end vertex] pin}]
     if {![llength $pins]} return
     foreach transition {^ v} to {-rise_to -fall_to} {
         foreach end [worst_paths $all {*}$from $to $pins] {
             set path [$end path]
+            if {[launch_of $path] ne $launch} continue
             set latch {}
             if {[$end is_latch_check]} {
                 set opening [$end target_clk_edge]
@@ -229,14 +243,18 @@ proc edapart::write_ends {group from} {
                 set latch [list "[get_name [$opening clock]] $edge" \
                     [$end target_clk_delay] [$end margin]]
             }
-            put end [$end vertex] $group $transition [launch_of $path] [$path arrival] \
-                [$end slack] {*}$latch
+            put end [$end vertex] $group $transition $launch [$path arrival] [$end slack] {*}$latch
         }
     }
 }
 
+proc edapart::from_edge {launch} {
+    set edge [expr {[string index $launch end] eq "^" ? "-rise_from" : "-fall_from"}]
+    return [list $edge $::edapart::clock_named([string range $launch 0 end-2])]
+}
+
 edapart::run {
-    namespace upvar ::edapart out out groups groups starts starts clock_named clock_named
+    namespace upvar ::edapart out out groups groups starts starts
     set out [open graph.draft w]
     fconfigure $out -encoding utf-8
     foreach command {set_false_path set_multicycle_path set_max_delay} {
@@ -265,13 +283,20 @@ edapart::run {
     set groups [dict create {} 0]
     set starts {}
     foreach vertex [drain [sta::vertex_iterator] VertexIterator] {write_vertex $vertex}
+    # A start that has several launches gives a path for each only if they are groups of paths.
+    if {[dict size $groups] > 1 && [info exists ::edapart::is_mixed]} {
+        foreach launch $::edapart::launches {
+            # OpenSTA 3 reads the text of its callers as lists, which {*} is not.
+            lassign [from_edge $launch] edge clock
+            group_path -name edapart[incr count] $edge $clock
+        }
+    }
     dict for {class pins} $starts {
         lassign $class group launch
         if {[dict size $groups] > 1 || $launch eq ""} {
-            write_ends $group [list -from [dict keys $pins]]
+            write_ends $group $launch [list -from [dict keys $pins]]
         } else {
-            set edge [expr {[string index $launch end] eq "^" ? "-rise_from" : "-fall_from"}]
-            write_ends $group [list $edge $clock_named([string range $launch 0 end-2])]
+            write_ends $group $launch [from_edge $launch]
         }
     }
     close $out

@@ -44,7 +44,7 @@ def analyze(
 ) -> Timing:
     """Time the netlist that ``problem`` was read from, with one path an endpoint."""
     with workspace() as folder:
-        result, sources = folder / "slacks.txt", Sources(netlists, libs, problem.name, sdc)
+        result, sources = folder / "slacks.txt", Sources(netlists, libs, netlist_of(problem), sdc)
         run_script("slacks.tcl", sources, result, log, {"EDAPART_PATHS": str(num_paths)})
         timing = read_slacks(result, problem)
     if not timing.paths:

@@ -94,6 +94,10 @@ def _cell(group: Group, bus_types: dict[str, tuple[int, int]]) -> LibraryCell:
             cell.buses[pin.names[0]] = span
     if not any(pin.is_clock for pin in cell.pins.values()):
         _infer_clock_pins(cell, group)
+    for storage in group.each("ff", "latch"):
+        controls = " ".join(storage.values.get(key, "") for key in ("clear", "preset"))
+        for name in cell.pins.keys() & re.findall(r"[\w\[\]]+", controls):
+            cell.pins[name].is_asynchronous = True
     cell.gather_buses()
     return cell
 

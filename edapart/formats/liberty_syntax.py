@@ -13,6 +13,7 @@ from edapart.formats.text import read_text
 MAX_NESTING = 32  # of groups and included files together
 MAX_INCLUDES = 20_000
 
+_REPEATED = ("fanout_length", "wire_load_from_area")  # each is one row of a table
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _COMMENT = r"/\*.*?\*/|//[^\n]*+"
 _GAP = rf"(?:[\s\\]++|{_COMMENT})*+"
@@ -112,6 +113,8 @@ class _Parser:
             if next(self._includes) > MAX_INCLUDES:
                 raise InputError(f"includes more than {MAX_INCLUDES:,} files", self.path, line)
             _Parser(included, self._wanted, self._includes).read_body(parent, depth + 1)
+        elif name in _REPEATED:
+            parent.values[name] = " ".join([parent.values.get(name, ""), *names])
         else:
             parent.values[name] = " ".join(names)
 

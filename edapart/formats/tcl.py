@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Generic, TypeVar
 
-Value = TypeVar("Value")
 MAX_NESTING = 32
+MAX_WORD = 2**28  # characters; a few lines that double a variable would fill the memory
 
 _BETWEEN_COMMANDS = re.compile(r"(?:[\s;]++|\\\n|#(?:[^\\\n]++|\\.)*+)*+", re.DOTALL)
 _BETWEEN_WORDS = re.compile(r"(?:[^\S\n]++|\\\n)*+")
+_EXPANSION = re.compile(r"\{\*\}[^\s;\]]")
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _VARIABLE = re.compile(r"\$(?:\{([^}]*+)\}|((?:\w|::)++(?:\([^)]*+\))?))")
 _SELECT = re.compile(r"\[(?:\d++|\*)\]")  # timers take it for part of a name
@@ -19,21 +19,20 @@ class TclError(Exception):
     pass
 
 
-class Script(Generic[Value]):
+class Script:
     """Splits text into commands. ``call`` runs a nested one, and ``variable`` reads one."""
 
     def __init__(
         self,
         text: str,
-        call: Callable[[list[Value | str]], Value | str],
-        variable: Callable[[str], Value | str],
-        as_text: Callable[[Value | str], str],
+        call: Callable[[list[str]], str],
+        variable: Callable[[str], str],
     ) -> None:
-        self._text, self._call, self._variable, self._as_text = text, call, variable, as_text
+        self._text, self._call, self._variable = text, call, variable
         self._at = self._depth = self._counted = 0
         self.line = 1  # where the outermost command began
 
-    def commands(self) -> Iterator[list[Value | str]]:
+    def commands(self) -> Iterator[list[str]]:
         while True:
             self._skip(_BETWEEN_COMMANDS)
             if not self._depth:
@@ -43,13 +42,22 @@ class Script(Generic[Value]):
                 return
             words = []
             while self._peek() not in ("", "\n", ";", "]" * bool(self._depth)):
-                words.append(self._word())
+                if _EXPANSION.match(self._text, self._at):
+                    self._at += len("{*}")
+                    words += list_items(self._word())
+                else:
+                    words.append(self._word())
                 self._skip(_BETWEEN_WORDS)
             yield words
 
-    def substituted(self) -> str:
-        """The whole text, with its variables and commands replaced."""
-        return self._as_text(self._until(""))
+    def substituted(self, text: str) -> str:
+        """Another text, with its variables and commands replaced."""
+        outer = self._text, self._at
+        self._text, self._at, self._depth = text, 0, self._depth + 1
+        try:
+            return self._until("")
+        finally:
+            (self._text, self._at), self._depth = outer, self._depth - 1
 
     def _peek(self) -> str:
         return self._text[self._at : self._at + 1]
@@ -57,7 +65,7 @@ class Script(Generic[Value]):
     def _skip(self, pattern: re.Pattern[str]) -> None:
         self._at = pattern.match(self._text, self._at).end()  # type: ignore[union-attr]
 
-    def _word(self) -> Value | str:
+    def _word(self) -> str:
         if self._peek() == "{":
             start, depth = self._at + 1, 0
             for brace in _BRACE.finditer(self._text, self._at):
@@ -78,8 +86,8 @@ class Script(Generic[Value]):
             raise TclError(f"a {opening} is never closed")
         self._at += 1
 
-    def _until(self, ends: str) -> Value | str:
-        parts: list[Value | str] = []
+    def _until(self, ends: str) -> str:
+        parts: list[str] = []
         while (letter := self._peek()) and letter not in ends:
             if letter == "\\":
                 if self._text.startswith("\\\n", self._at) and "\n" in ends:
@@ -97,9 +105,11 @@ class Script(Generic[Value]):
             else:
                 parts.append(letter)
                 self._at += 1
-        return parts[0] if len(parts) == 1 else "".join(map(self._as_text, parts))
+        if sum(map(len, parts)) > MAX_WORD:
+            raise TclError(f"a word has more than {MAX_WORD:,} characters")
+        return "".join(parts)
 
-    def _nested(self) -> Value | str:
+    def _nested(self) -> str:
         self._at += 1
         self._depth += 1
         if self._depth > MAX_NESTING:

@@ -1,37 +1,39 @@
-"""Give a problem its timing graph, from OpenSTA or else from plain delays."""
+"""Give a problem its timing graph, from OpenSTA or else from our own timer."""
 
 import logging
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from edapart.errors import InputError, StrPath
-from edapart.formats.liberty_delays import read_cell_delays
+from edapart.formats.liberty_delays import read_models
 from edapart.formats.opensta import Sources, run_script
 from edapart.formats.opensta_graph import read_timing_graph
-from edapart.formats.sdc import read_sdc
+from edapart.formats.sdc.reader import Sdc, read_sdc, read_written_sdc
 from edapart.formats.workspace import workspace
-from edapart.netlist.delays import Clock, Delays, Event, Launch
-from edapart.netlist.library import Direction, Units
+from edapart.netlist.delays import Delays
+from edapart.netlist.library import Direction, LibraryCell, Units
 from edapart.netlist.names import bare
 from edapart.netlist.netlist import Netlist
-from edapart.netlist.sdc import Command, Word, names_in
+from edapart.netlist.sdc import Command
 from edapart.options import DesignOptions
 from edapart.problem.problem import Problem
 from edapart.runtime.programs import OPENSTA
 from edapart.timing.crossing import Crossing
 from edapart.timing.graph import Labels, TimingGraph, build_graph
 from edapart.timing.loads import usual_pin_load
-from edapart.timing.plain import Pins, plain_delays
-from edapart.timing.plain_clocks import Clocking, clocking_of
 from edapart.timing.propagation import arrival_times
 from edapart.timing.timed import Timed, point_name
+from edapart.timing.timer.arcs import Circuit
+from edapart.timing.timer.commands import constraints_of
+from edapart.timing.timer.constraints import Driver
+from edapart.timing.timer.paths import ASSUMED_CLOCK, one_clock, time_circuit
+from edapart.timing.timer.pins import Pins
 
 _log = logging.getLogger(__name__)
-_ASSUMED = "clock"
 _NOTICEABLE = 0.01  # of the period
 
 _CROSSINGS_A_PERIOD = 10
@@ -57,11 +59,11 @@ def with_timing(
         raise InputError(f"the crossing delay must be a number above 0, not {crossing_delay!r}")
     if sdc is not None and OPENSTA.find():
         source = "OpenSTA"
-        sources = Sources(netlists, libs, problem.name, sdc, lefs)
-        delays, commands = _from_opensta(problem, netlist, sources, before_layout)
+        sources = Sources(netlists, libs, netlist, sdc, lefs)
+        delays, given = _from_opensta(problem, netlist, sources, before_layout)
     else:
         source = "Liberty" if libs else "unit"
-        delays, commands = _without_opensta(netlist, libs, sdc)
+        delays, given = _without_opensta(netlist, libs, sdc, before_layout)
     if not delays.ends:
         if sdc is None:
             raise InputError("no path can be timed; pass the cells' Liberty files with --lib")
@@ -76,18 +78,23 @@ def with_timing(
     graph = _calibrated(graph, labels, period or delay)
     if not np.isfinite(arrival_times(graph, np.zeros(len(graph.drivers)))[graph.ends]).any():
         raise InputError("no path joins a start to an end, so nothing can be timed", sdc)
-    timed = Timed(netlist, delays, commands, graph, labels, Crossing(float(delay)), source)
+    crossing = Crossing(float(delay))
+    timed = Timed(
+        netlist, delays, given.commands, graph, labels, crossing, source, given.is_converted
+    )
     return replace(problem, timing=timed, timing_seconds=time.monotonic() - started)
 
 
 def _from_opensta(
     problem: Problem, netlist: Netlist, sources: Sources, before_layout: bool
-) -> tuple[Delays, list[Command]]:
+) -> tuple[Delays, Sdc]:
     settings = {"EDAPART_PIN_LOAD": f"{usual_pin_load(netlist):g}" if before_layout else ""}
     with workspace() as folder:
-        run_script("timing_graph.tcl", sources, folder / "graph.txt", folder / "log", settings)
+        given = run_script(
+            "timing_graph.tcl", sources, folder / "graph.txt", folder / "log", settings
+        )
         delays = read_timing_graph(folder / "graph.txt", netlist)
-        commands = read_sdc(folder / "constraints.sdc", netlist.ports, list(delays.clocks))
+        commands = read_written_sdc(folder / "constraints.sdc", netlist, list(delays.clocks))
     is_wired = problem.is_logic[: netlist.num_cells] & (np.diff(netlist.pin_start) > 1)
     types = {netlist.kinds[kind].type for kind in np.unique(netlist.cell_kinds[is_wired])}
     library = netlist.library.cells
@@ -95,7 +102,7 @@ def _from_opensta(
         [t for t in types if t not in library or not library[t].is_in_liberty],
         "are in no Liberty file, so no path through them is timed",
     )
-    return _propagated_from_sources(delays, commands, netlist), commands
+    return _propagated_from_sources(delays, commands, netlist), given._replace(commands=commands)
 
 
 def _propagated_from_sources(delays: Delays, commands: list[Command], netlist: Netlist) -> Delays:
@@ -129,33 +136,44 @@ def _propagated_from_sources(delays: Delays, commands: list[Command], netlist: N
 
 
 def _without_opensta(
-    netlist: Netlist, libs: Sequence[StrPath], sdc: StrPath | None
-) -> tuple[Delays, list[Command]]:
-    unit, pins = (netlist.library.units or Units()).time, Pins(netlist)
-    by_type = {t: s / unit for path in reversed(libs) for t, s in read_cell_delays(path).items()}
-    each = "one plain delay from Liberty" if by_type else "a delay of 1"
+    netlist: Netlist, libs: Sequence[StrPath], sdc: StrPath | None, before_layout: bool
+) -> tuple[Delays, Sdc]:
+    pins, library = Pins(netlist), netlist.library
+    each = "delays are looked up in Liberty's tables" if libs else "each cell has a delay of 1"
     if sdc is None:
         _log.warning(
-            "with no --sdc, each cell has %s, paths run between flip-flops, macros and ports, "
+            "with no --sdc, %s, paths run between flip-flops, macros and ports, "
             "and the longest sets the period",
             each,
         )
-        commands, clocking = [], _one_clock(pins)
+        given, constraints = Sdc([]), one_clock(pins)
     else:
         _log.warning(
-            "OpenSTA was not found (tried EDAPART_STA, then PATH), so each cell has %s, "
-            "and slacks are estimates",
+            "OpenSTA was not found (tried EDAPART_STA, then PATH), so %s, and slacks are estimates",
             each,
         )
-        commands = read_sdc(sdc, netlist.ports)
-        clocking = clocking_of(commands, _point_finder(pins), sdc)
+        given = read_sdc(sdc, netlist)
+        constraints = constraints_of(given.commands, pins)
+        pins.detach([point for rule in constraints.clocks.values() for point in rule.sources])
+    if before_layout:
+        constraints.propagated.clear()
+        constraints.assumes_buffers = True
+    types = [kind.type for kind in netlist.kinds]
+    areas = [(library.cells.get(name) or LibraryCell(name)).liberty_area or 0.0 for name in types]
+    drivers = [drive.cell for drive in constraints.drives.values() if isinstance(drive, Driver)]
+    area = float(np.array(areas)[netlist.cell_kinds].sum())
+    models = read_models(libs, {*types, *drivers}, library.units or Units(), area)
+    circuit = Circuit(pins, models, constraints.constants, constraints.disabled)
     blind = [
         kind.type
         for kind in netlist.kinds
         if any(p.direction is Direction.UNKNOWN and p.width and not p.is_supply for p in kind.pins)
     ]
     _warn_of_types(blind, "have pins of unknown direction, through which no path is timed")
-    return plain_delays(pins, clocking, by_type), commands
+    if libs:
+        _warn_of_types(circuit.guessed_types, "have no delay tables, so each takes a usual delay")
+    delays = time_circuit(circuit, constraints, is_assumed=sdc is None)
+    return delays, given._replace(commands=constraints.applied)
 
 
 def _warn_of_types(types: Sequence[str], cause: str) -> None:
@@ -163,42 +181,17 @@ def _warn_of_types(types: Sequence[str], cause: str) -> None:
         _log.warning("%d cell types %s: %s", len(names), cause, ", ".join(names[:5]))
 
 
-def _point_finder(pins: Pins) -> Callable[[Word], list[int]]:
-    netlist = pins.netlist
-
-    def points_of(word: Word) -> list[int]:
-        found = []
-        for name in names_in(word):
-            instance, _, pin = bare(name).rpartition("/")
-            port, cell = netlist.port_index.find(name), netlist.cell_index.find(instance)
-            own = range(*netlist.pin_start[cell : cell + 2]) if cell >= 0 else ()
-            points = [point for point in own if pins.names[point] == pin]
-            if port >= 0:
-                points = [len(netlist.pin_nets) + port - netlist.num_cells]
-            if not points:
-                _log.warning("the SDC file names %r, which is no port and no pin of a cell", name)
-            found += points
-        return found
-
-    return points_of
-
-
-def _one_clock(pins: Pins) -> Clocking:
-    sources = np.flatnonzero(pins.is_clock_source[pins.nets] & pins.drives).tolist()
-    inputs, outputs = (
-        [Event(p, False, Launch(_ASSUMED), 0) for p in np.flatnonzero(pins.is_port & side).tolist()]
-        for side in (pins.drives, pins.listens)
-    )
-    clock = Clock(_ASSUMED, 1.0, (0.0, 0.5), False, sources)
-    return Clocking({_ASSUMED: clock}, inputs, outputs, is_assumed=True)
-
-
 def _at_its_own_speed(graph: TimingGraph, delays: Delays) -> tuple[TimingGraph, Delays]:
-    longest = float(arrival_times(graph, np.zeros(len(graph.drivers)))[graph.ends].max())
-    period = longest if longest > 0 else 1.0
-    clock = delays.clocks[_ASSUMED]._replace(period=period, edges=(0.0, period / 2))
-    graph = graph._replace(required=np.full(len(graph.ends), period))
-    return graph, replace(delays, clocks={_ASSUMED: clock})
+    """Stretch the assumed clock until the longest path just fits."""
+    clock, arrival = (
+        delays.clocks[ASSUMED_CLOCK],
+        arrival_times(graph, np.zeros(len(graph.drivers))),
+    )
+    longest = clock.period + float((arrival[graph.ends] - graph.required).max())
+    period = longest if longest > 0 else clock.period
+    graph = graph._replace(required=graph.required + (period - clock.period))
+    clock = clock._replace(period=period, edges=(0.0, period / 2))
+    return graph, replace(delays, clocks={ASSUMED_CLOCK: clock})
 
 
 def _calibrated(graph: TimingGraph, labels: Labels, period: float) -> TimingGraph:

@@ -69,6 +69,6 @@ class Delays:
     starts: Sequence[Event]
     ends: Sequence[End]
     clocks: Mapping[str, Clock]
-    ticks: Sequence[Event]  # the clocks at the drivers of their nets
+    ticks: Sequence[Event]  # the clocks at their sources, and at the drivers of their nets
     slews: Mapping[int, tuple[float, float]] = field(default_factory=dict)  # by driver
     constants: Mapping[int, int] = field(default_factory=dict)  # by driver

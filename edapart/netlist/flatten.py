@@ -63,6 +63,13 @@ def flatten(
     )
 
 
+def expanded(top: Module) -> tuple[Ids, Ids]:
+    """The bit of each pin, and the pairs of bits that are joined: a child's own comes first."""
+    design = _Expansion()
+    design.visit(top, "", "")
+    return np.concatenate(design.pin_bits), np.concatenate(design.joined).reshape(-1, 2)
+
+
 class _Expansion:
     """Copies of modules, with their bits renumbered to be distinct."""
 

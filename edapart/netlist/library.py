@@ -23,6 +23,7 @@ class LibraryPin:
     is_supply: bool = False
     offset: tuple[float, float] | None = None  # um from the cell's lower left corner
     is_clock: bool = False
+    is_asynchronous: bool = False  # it sets or clears a register
     capacitance: tuple[float, float] | None = None  # farads, to a rising and to a falling signal
 
 
@@ -96,6 +97,7 @@ class LibraryCell:
                 pin.direction = theirs.direction
             pin.is_supply |= theirs.is_supply
             pin.is_clock |= theirs.is_clock
+            pin.is_asynchronous |= theirs.is_asynchronous
             pin.offset = pin.offset or theirs.offset
             pin.capacitance = pin.capacitance or theirs.capacitance
 

@@ -1,41 +1,12 @@
 """The commands of an SDC file, with its variables and queries worked out."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-_WITH_VALUE = frozenset(
-    [
-        "-name",
-        "-period",
-        "-waveform",
-        "-clock",
-        "-source",
-        "-master_clock",
-        "-divide_by",
-        "-multiply_by",
-        "-duty_cycle",
-        "-edges",
-        "-edge_shift",
-        "-comment",
-        "-group",
-        "-reference_pin",
-        "-lib_cell",
-        "-library",
-        "-pin",
-        "-from_pin",
-        "-input_transition_rise",
-        "-input_transition_fall",
-        "-from",
-        "-rise_from",
-        "-fall_from",
-        "-to",
-        "-rise_to",
-        "-fall_to",
-        "-through",
-        "-rise_through",
-        "-fall_through",
-    ]
-)
+from edapart.netlist.sdc_vocabulary import SIGNATURES
+
+_MOST_LISTED = 12
 
 
 class Reference(NamedTuple):
@@ -50,6 +21,7 @@ class Command(NamedTuple):
     name: str
     words: Sequence[Word]
     line: int = 0
+    path: str = ""
 
     def values(self, *options: str) -> list[Word]:
         pairs = zip(self.words, self.words[1:], strict=False)
@@ -59,11 +31,18 @@ class Command(NamedTuple):
         return next(iter(self.values(option)), "")
 
     @property
+    def options(self) -> list[Word]:
+        return [word for word in self._unvalued() if is_option(word)]
+
+    @property
     def operands(self) -> list[Word]:
         """The words that are neither options nor their values."""
+        return [word for word in self._unvalued() if not is_option(word)]
+
+    def _unvalued(self) -> list[Word]:
         pairs = zip(["", *self.words], self.words, strict=False)
-        valued = _WITH_VALUE - {"-source"} if self.name == "set_clock_latency" else _WITH_VALUE
-        return [word for before, word in pairs if before not in valued and not is_option(word)]
+        valued = SIGNATURES[self.name].keys if self.name in SIGNATURES else {}
+        return [word for before, word in pairs if before not in valued]
 
 
 def is_option(word: Word) -> bool:
@@ -72,6 +51,23 @@ def is_option(word: Word) -> bool:
 
 def names_in(word: Word) -> list[str]:
     return word.split() if isinstance(word, str) else [reference.name for reference in word]
+
+
+def with_places(found: Mapping[str, Sequence[tuple[str, int]]]) -> str:
+    """For a warning: each thing with its files and lines."""
+    things = []
+    for what, places in list(found.items())[: _MOST_LISTED * 4]:
+        places, shown, last = list(dict.fromkeys(places)), [], ""
+        for path, line in places[:_MOST_LISTED]:
+            shown.append(
+                str(line) if path == last else os.path.basename(path) + f":{line}" * (line > 0)
+            )
+            last = path
+        more = f" and {len(places) - len(shown):,} more" * (len(places) > len(shown))
+        things.append(f"{what} ({', '.join(shown)}{more})")
+    return "; ".join(things) + f"; and {len(found) - len(things):,} more" * (
+        len(found) > len(things)
+    )
 
 
 def number(value: float) -> str:

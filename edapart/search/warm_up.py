@@ -130,12 +130,17 @@ def _board(shared: object) -> None:
 def compile_timing() -> None:
     """These few are quick to compile, so a run does it when it meets them."""
     from edapart.netlist.delays import NO_ARCS, Arcs, Delays, End, Event, Launch
+    from edapart.netlist.models import constant_table
     from edapart.timing.criticality import path_flow, wire_slacks
     from edapart.timing.crossing import Crossing, wire_delays
     from edapart.timing.graph import build_graph
     from edapart.timing.propagation import arrival_times, required_times
+    from edapart.timing.timer.tables import look_up, packed, spread_slews
 
     both, launch = np.arange(2, dtype=np.int32), Launch("")
+    tables = packed([constant_table(0.0)] * 2)
+    look_up(tables, both, np.zeros(2), np.zeros(2))
+    spread_slews(tables, both, both, both, np.zeros(2), np.zeros(2))
     delays = Delays(
         vertices=both,
         nets=both,

@@ -8,12 +8,19 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 
 from edapart.netlist.delays import Clock, Event
+from edapart.netlist.library import Direction
 from edapart.netlist.names import Namespace
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.runtime.arrays import Ids
 from edapart.timing.block_names import BlockNames
 from edapart.timing.timed import Timed
 
+_SIDES = ("-rise", "-fall")
+_OTHER_EDGE = {
+    f"{one}{end}": f"{other}{end}"
+    for one, other in (_SIDES, _SIDES[::-1])
+    for end in ("", "_from", "_to")
+}
 _Entry = tuple[tuple[Reference, ...], list[Event]]
 
 
@@ -56,7 +63,7 @@ class BlockClocks:
             if is_here and point in self._clocks[name].sources:
                 pin = names.pin(vertex, delays.pin_names[point])
                 self._entries[name, is_inverted].append(((pin,), events))
-            elif net in names.inputs and not is_here:
+            elif net in names.inputs and not is_here and not _is_input(timed, point):
                 self._entries[name, is_inverted].append((names.inputs[net], events))
                 self.nets.add(net)
         for name, is_inverted in self._entries:
@@ -82,6 +89,35 @@ class BlockClocks:
         for kind, name in self.stand_ins.items():
             aliases[self._launches[kind].clock].append(name)
         return aliases
+
+    def ideal_aliases(self) -> dict[str, list[str]]:
+        """Without those that ``definitions`` propagates, and gives their whole latency."""
+        real, clocks = self.aliases(False), self._clocks
+        return {
+            name: [n for n in own if not (clocks[name].is_propagated and n in real[name])]
+            for name, own in self.aliases(True).items()
+        }
+
+    def with_true_edges(self, command: Command) -> list[Command]:
+        """A command for one edge of a clock means the other edge of its inverse."""
+        inverses = {Reference("clocks", n) for own in self._names.values() for n in own[1:]}
+        variants = [list(command.words)]
+        for place, option in enumerate(command.words):
+            if option not in _OTHER_EDGE or (option in _SIDES and not is_clock_latency(command)):
+                continue
+            at = len(command.words) - 1 if option in _SIDES else place + 1
+            if isinstance(named := command.words[at], tuple) and inverses.intersection(named):
+                parts = {
+                    edge: tuple(clock for clock in named if (clock in inverses) == (edge != option))
+                    for edge in (option, _OTHER_EDGE[str(option)])
+                }
+                variants = [
+                    [edge if n == place else part if n == at else w for n, w in enumerate(words)]
+                    for words in variants
+                    for edge, part in parts.items()
+                    if part
+                ]
+        return [command._replace(words=words) for words in variants]
 
     def is_made_here(self, name: str) -> bool:
         """Whether the clock's source is a cell of this block, and it enters nowhere else."""
@@ -152,14 +188,46 @@ class BlockClocks:
         return self._taken.claim(f"{name}{'_fall' * falls}_{role}{group or ''}")
 
     def _latencies(self, whole: Clock, name: str, entries: list[_Entry]) -> Iterator[Command]:
-        """What the clock tree takes as far as this block."""
+        """What the source and the clock tree take as far as this block."""
+        spreads = [self._spread_at_source(whole.name, side) for side in _SIDES]
         for sources, ticks in entries:
             for tick in ticks:
-                latency = number(self._timed.rounded(tick.time - whole.edges[tick.launch.falls]))
-                side = "-fall" if tick.falls else "-rise"
-                yield Command(
-                    "set_clock_latency", ["-source", side, "-clock", clock(name), latency, sources]
+                late, spread = (
+                    tick.time - whole.edges[tick.launch.falls],
+                    spreads[tick.launch.falls],
                 )
+                both = {"-late": late, "-early": late - spread} if spread else {"": late}
+                for option, time in both.items():
+                    words = ["-source", _SIDES[tick.falls], *[option] * bool(option), "-clock"]
+                    latency = number(self._timed.rounded(time))
+                    yield Command("set_clock_latency", [*words, clock(name), latency, sources])
+
+    def _spread_at_source(self, name: str, side: str) -> float:
+        """How much earlier than at its latest an edge may leave the clock's source."""
+        times = {"-early": 0.0, "-late": 0.0}
+        for command in filter(is_clock_latency, self._timed.commands):
+            latency, *named = command.operands
+            given = set(command.options)
+            if "-source" not in given or name not in names_in(named[0]):
+                continue
+            if all(
+                o in given or other not in given
+                for o, other in ((side, _OTHER_EDGE[side]), ("-max", "-min"))
+            ):
+                times |= dict.fromkeys(
+                    [o for o in times if o in given] or times, float(str(latency))
+                )
+        return times["-late"] - times["-early"]
+
+
+def _is_input(timed: Timed, point: int) -> bool:
+    """Whether a cell listens at this point."""
+    netlist, vertex = timed.netlist, int(timed.delays.vertices[point])
+    if not 0 <= vertex < netlist.num_cells:
+        return False
+    name = timed.delays.pin_names[point].partition("[")[0]
+    pins = netlist.kinds[netlist.cell_kinds[vertex]].pins
+    return any(pin.name == name and pin.direction is Direction.INPUT for pin in pins)
 
 
 def _created(name: str, period: float, edges: tuple[float, float], rest: list[Word]) -> Command:

@@ -9,7 +9,7 @@ import numpy as np
 
 from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
-from edapart.netlist.sdc import Command, Reference, Word, names_in, number
+from edapart.netlist.sdc import Command, Reference, Word, number
 from edapart.runtime.arrays import Ids
 from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency, kinds_in
 from edapart.timing.block_names import BlockNames, DesignNames, named_vertices
@@ -19,10 +19,8 @@ from edapart.timing.timed import Timed
 
 _log = logging.getLogger(__name__)
 _RESTATED = {
-    *("create_clock", "create_generated_clock", "set_propagated_clock"),
+    *("create_clock", "create_generated_clock", "set_propagated_clock", "unset_propagated_clock"),
     *("set_input_delay", "set_output_delay", "group_path"),
-}
-_RESTATED_FROM_OPENSTA = {
     *("set_driving_cell", "set_drive", "set_input_transition"),
     *("set_load", "set_port_fanout_number"),
 }
@@ -67,7 +65,7 @@ class _Maker:
         margins = (around.port_delay, around.entry_delay) if around else ()
         self._budgets = port_budgets(timed, blocks, *margins)
         self._names = DesignNames(netlist, blocks, keep_hierarchy)
-        self._is_exact = timed.source == "OpenSTA"
+        self._has_tables = timed.source != "unit"
         self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}
         self._constants = {int(delays.nets[p]): value for p, value in delays.constants.items()}
         self._starts: dict[int, set[int]] = defaultdict(set)  # the vertices of each group
@@ -76,13 +74,7 @@ class _Maker:
         self._pin_loads = pin_loads(netlist)
         self._pins = np.argsort(netlist.pin_nets, kind="stable")
         self._net_start = np.searchsorted(netlist.pin_nets[self._pins], range(netlist.num_nets + 1))
-        self._port_loads: dict[tuple[int, bool], float] = defaultdict(float)
-        for command in timed.commands if self._is_exact else ():
-            if command.name == "set_load" and "-min" not in command.words:
-                load, *objects = command.operands
-                for net in (self._names.port_nets.get(n) for o in objects for n in names_in(o)):
-                    key = -1 if net is None else net, "-wire_load" in command.words
-                    self._port_loads[key] = max(self._port_loads[key], float(str(load)))
+        self._port_loads = _port_loads(timed.commands, self._names.port_nets)
 
     def lines(self, block: int, ports: Sequence[Port]) -> Lines:
         timed, names = self._timed, BlockNames(self._names, block, ports)
@@ -90,8 +82,8 @@ class _Maker:
         yield f"Block {block} of {timed.netlist.name}, written by edapart."
         each = "hop" if len(timed.crossing.hops) else "wire between blocks"
         yield f"Setup budgets, with {number(timed.crossing.delay)} for each {each}."
-        if not self._is_exact:
-            yield "They come from one plain delay for each cell, and not from a timer."
+        if timed.source != "OpenSTA":
+            yield "They come from edapart's own estimate of the delays, and not from OpenSTA."
         yield "Clocks"
         generated = self._generated(names, clocks) if self._around else {}
         yield from clocks.definitions(but=generated)
@@ -146,14 +138,14 @@ class _Maker:
         return found
 
     def _carried(self, names: BlockNames, clocks: BlockClocks) -> Iterator[Command]:
-        restated = _RESTATED | (_RESTATED_FROM_OPENSTA if self._is_exact else set())
         every, real, groups = clocks.aliases(True), clocks.aliases(False), self._timed.labels.groups
         for command in self._timed.commands:
-            if command.name in restated or (self._around and is_clock_latency(command)):
+            if command.name in _RESTATED or (self._around and is_clock_latency(command)):
                 continue
             aliases = real if command.name == "set_clock_transition" else every
+            aliases = clocks.ideal_aliases() if is_clock_latency(command) else aliases
             if carried := names.carried(command, aliases, bool(clocks.stand_ins)):
-                yield carried
+                yield from clocks.with_true_edges(carried)
             named = named_vertices(
                 self._timed.netlist, command.value("-from") if clocks.stand_ins else ""
             )
@@ -163,7 +155,7 @@ class _Maker:
                 words[words.index("-from") + 1] = stand_ins
                 own = {clock.name: [clock.name] for clock in stand_ins}
                 if carried := names.carried(Command(command.name, words), every | own, True):
-                    yield carried
+                    yield from clocks.with_true_edges(carried)
 
     def warn(self) -> None:
         if lost := self._names.lost:
@@ -177,6 +169,11 @@ class _Maker:
                 len(stranded),
                 stranded[0].name,
             )
+        if any({"-early", "-late"} & {*command.options} for command in self._timed.commands):
+            _log.warning(
+                "a block cannot take back the pessimism of -early and -late on a clock path that "
+                "it shares with another, so it may fail its SDC file by that much"
+            )
         if Launch("") in self._timed.labels.launches:
             _log.warning("paths with no launching clock get no budget in the blocks' SDC files")
 
@@ -186,7 +183,7 @@ class _Maker:
         }
 
     def _delay(self, way: str, delay: float, falls: bool, edge: list[Word], port: Word) -> Command:
-        time, side = number(self._timed.rounded(delay)), [_SIDES[falls]] * self._is_exact
+        time, side = number(self._timed.rounded(delay)), [_SIDES[falls]] * self._has_tables
         words = [time, "-max", *side, "-add_delay", "-clock", *edge, port]
         return Command(f"set_{way}_delay", words)
 
@@ -202,7 +199,7 @@ class _Maker:
         """The pins in other blocks, which a wire load model counts too."""
         pins = self._pins[self._net_start[net] : self._net_start[net + 1]]
         pins = pins[self._blocks[self._timed.netlist.pin_cells[pins]] != block]
-        outside = self._port_loads[net, False] + self._port_loads[net, True]
+        outside = self._port_loads.get(net, 0.0)
         if around := self._around:
             load = self._pin_loads[pins].max(axis=1).sum() + around.wire_loads.get((net, block), 0)
             yield Command("set_load", [number(min(load + outside, around.most_load)), port])
@@ -212,6 +209,25 @@ class _Maker:
                 yield Command("set_load", ["-pin_load", side, number(load), port])
         if len(pins):
             yield Command("set_port_fanout_number", [str(len(pins)), port])
+
+
+def _port_loads(commands: Sequence[Command], port_nets: Mapping[str, int]) -> dict[int, float]:
+    """By net. A later command replaces an earlier one, and of the two edges the heavier counts."""
+    last: dict[str, dict[tuple[bool, str], float]] = defaultdict(dict)
+    for command in commands:
+        if command.name == "set_load" and ("-min" not in command.words or "-max" in command.words):
+            load, *objects = command.operands
+            sides = [side for side in _SIDES if side in command.words] or _SIDES
+            for port in (
+                r.name for o in objects if isinstance(o, tuple) for r in o if r.kind == "ports"
+            ):
+                last[port] |= {("-wire_load" in command.words, s): float(str(load)) for s in sides}
+    loads: dict[int, float] = defaultdict(float)
+    for port, own in last.items():
+        loads[port_nets[port]] += max(
+            own.get((False, s), 0) + own.get((True, s), 0) for s in _SIDES
+        )
+    return loads
 
 
 def _stays_behind(command: Command) -> bool:

@@ -74,9 +74,9 @@ def build_graph(delays: Delays, num_cells: int) -> tuple[TimingGraph, Labels]:
     nodes = np.unique(np.concatenate([steps.tails, steps.heads, ends]))
     tails, heads = (np.searchsorted(nodes, side).astype(np.int32) for side in steps[:2])
     kept = _without_latch_loops(tails, heads, len(links.tails), len(nodes))
-    place = _topological_places(tails[kept], heads[kept], len(nodes))
-    tails, heads = place[tails], place[heads]
-    if loops := len(np.unique(heads[kept & (tails >= heads)])):
+    place = topological_places(tails[kept], heads[kept], len(nodes))
+    points, tails, heads = nodes[heads] % size // 2, place[tails], place[heads]
+    if loops := len(np.unique(points[kept & (tails >= heads)])):
         _log.warning("combinational loops are broken for timing at %d pins", loops)
     arcs = np.flatnonzero(kept & (tails < heads))
     arcs = arcs[np.argsort(heads[arcs], kind="stable")]
@@ -137,15 +137,17 @@ def _live_steps(
     """For each class, the steps that lie between one of its starts and one of its ends."""
     found = []
     for number in range(count):
-        after = _reached(steps.tails, steps.heads, starts[starts // size == number] % size, size)
+        after = reached_from(
+            steps.tails, steps.heads, starts[starts // size == number] % size, size
+        )
         live = steps.where(after[steps.tails])
-        before = _reached(live.heads, live.tails, ends[ends // size == number] % size, size)
+        before = reached_from(live.heads, live.tails, ends[ends // size == number] % size, size)
         live, shift = live.where(before[live.heads]), np.int64(number * size)
         found.append(live._replace(tails=live.tails + shift, heads=live.heads + shift))
     return found
 
 
-def _reached(tails: np.ndarray, heads: np.ndarray, seeds: np.ndarray, size: int) -> Flags:
+def reached_from(tails: np.ndarray, heads: np.ndarray, seeds: np.ndarray, size: int) -> Flags:
     tails, heads = np.append(tails, np.full(len(seeds), size)), np.append(heads, seeds)
     matrix = coo_array((np.ones(len(tails)), (tails, heads)), shape=(size + 1, size + 1))
     is_reached = np.zeros(size + 1, np.bool_)
@@ -194,7 +196,7 @@ def _wires(vertices: Ids, steps: _Steps, num_cells: int) -> tuple[Ids, Ids, Ids]
     return drivers, sinks, wires[:-1].astype(np.int32)
 
 
-def _topological_places(tails: Ids, heads: Ids, count: int) -> Ids:
+def topological_places(tails: Ids, heads: Ids, count: int) -> Ids:
     order = np.argsort(heads, kind="stable")
     start = np.searchsorted(heads[order], np.arange(count + 1)).astype(np.int32)
     # Searching back from the ends breaks a loop where it leaves every node a way out.

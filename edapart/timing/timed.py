@@ -21,6 +21,7 @@ class Timed:
     labels: Labels
     crossing: Crossing
     source: str  # of the delays: OpenSTA, Liberty or unit
+    is_converted: bool = False  # the SDC file is not in the library's units
 
     @cached_property
     def period(self) -> float | None:

@@ -1,4 +1,4 @@
-# For a design with inputs clk and d[1:0], and the output q.
+# For top.v.
 set period 2.5
 set clock_port [get_ports clk]
 set data_inputs [lsearch -inline -all -not -exact [all_inputs] $clock_port]

@@ -1,5 +1,6 @@
 import pytest
 
+from edapart.errors import InputError
 from edapart.flow.net_weights import analyze, net_weights, weights_file
 from edapart.formats.load import read_problem
 from edapart.runtime.programs import ToolError
@@ -46,5 +47,5 @@ def test_constraints_without_a_clock_are_refused(tmp_path):
 
 
 def test_an_error_in_the_constraints_is_not_passed_over(tmp_path):
-    with pytest.raises(ToolError, match="no_such_command"):
+    with pytest.raises(InputError, match=r"sdc:2: .*no_such_command"):
         time(tmp_path, "create_clock -period 1 [get_ports clk]\nno_such_command\n")

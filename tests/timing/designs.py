@@ -31,6 +31,32 @@ LATCH = """library (latches) { time_unit : "1ns"; capacitive_load_unit (1, pf);
     ),
 )
 GATES = {"INV_X1": "A", "NAND2_X1": "AB", "XOR2_X1": "AB", "OR2_X1": "AB", "NOR3_X1": "ABC"}
+DELAYS = dict(
+    zip(
+        [*GATES, "BUF_X1", "DFF_X1"], [0.011, 0.019, 0.043, 0.037, 0.029, 0.023, 0.083], strict=True
+    )
+)
+SETUP = 0.013
+
+
+def scalar_library():
+    """Each cell has one delay, whatever its load and slew."""
+
+    def timing(related, kind, tables, value):
+        body = "".join(f'{table} (scalar) {{ values ("{value}"); }}' for table in tables)
+        return f'timing () {{ related_pin : "{related}"; timing_type : {kind}; {body} }}'
+
+    both, cells = ("cell_rise", "cell_fall"), []
+    for name, pins in (GATES | {"BUF_X1": "A"}).items():
+        arcs = timing(" ".join(pins), "combinational", both, DELAYS[name])
+        cells.append(f"""cell ({name}) {{ area : 1; pin ({", ".join(pins)}) {{ direction : input; }}
+            pin (Y) {{ direction : output; {arcs} }} }}""")
+    setup = timing("CK", "setup_rising", ("rise_constraint", "fall_constraint"), SETUP)
+    launch = timing("CK", "rising_edge", both, DELAYS["DFF_X1"])
+    cells.append(f"""cell (DFF_X1) {{ area : 4; ff (IQ, IQN) {{ clocked_on : "CK"; }}
+        pin (CK) {{ direction : input; }} pin (D) {{ direction : input; {setup} }}
+        pin (Q) {{ direction : output; {launch} }} }}""")
+    return "library (scalar) {" + "\n".join(cells) + "}"
 
 
 def random_circuit(seed, gates, flops, reach=12, clocks=("clk",), extra="", prefix=""):

@@ -2,19 +2,19 @@ import numpy as np
 import pytest
 
 import edapart
-from edapart.formats.liberty_delays import read_cell_delays
 from edapart.problem.problem import timing_of
 from edapart.timing.budgets import due_times
 from edapart.timing.crossing import wire_delays
-from tests.flows.support import LIBS
-from tests.timing.designs import random_circuit
+from tests.timing.designs import DELAYS, SETUP, random_circuit, scalar_library
 
 CROSSING = 0.07
 
 
 def read(tmp_path, text, **options):
     (tmp_path / "top.v").write_text(text)
-    return edapart.read(tmp_path / "top.v", lib=LIBS[0], **{"crossing_delay": CROSSING} | options)
+    (tmp_path / "cells.lib").write_text(scalar_library())
+    options = {"crossing_delay": CROSSING} | options
+    return edapart.read(tmp_path / "top.v", lib=tmp_path / "cells.lib", **options)
 
 
 def every_path(inputs, cell):
@@ -30,12 +30,11 @@ def test_propagation_equals_the_enumeration_of_all_paths(tmp_path, seed):
     problem = read(tmp_path, text)
     blocks = np.random.default_rng(seed).integers(3, size=problem.hypergraph.num_vertices)
     block = dict(zip(problem.vertex_names, blocks.tolist(), strict=True))
-    by_type = read_cell_delays(LIBS[0])
-    delay = {n: by_type[t] * 1e9 for n, t in zip(block, problem.cell_types, strict=False) if t}
+    delay = {n: DELAYS[t] for n, t in zip(block, problem.cell_types, strict=False) if t}
 
     def latest(end, crossing):
         paths = every_path(inputs, "out" if end == "out" else inputs[end][0])
-        return max(
+        return SETUP * (end != "out") + max(
             sum(delay[cell] for cell in path)
             + crossing
             * sum(block[a] != block[b] for a, b in zip(path, [*path[1:], end], strict=True))
@@ -83,20 +82,37 @@ def test_a_loop_is_broken_and_a_clock_tree_is_no_path(tmp_path, caplog):
     assert timing["worst_paths"][0]["blocks"] == [0, 1, 0]
 
 
-def test_without_opensta_the_clocks_of_the_sdc_still_count(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("edapart.runtime.programs.Program.find", lambda tool: None)
+def test_without_opensta_the_clocks_of_the_sdc_still_count(tmp_path, without_opensta, caplog):
     (tmp_path / "top.sdc").write_text(
         "set fast 2\ncreate_clock -period $fast clk\n"
         "create_clock -name slow -period [expr {$fast * 1.5}] [get_ports other]\n"
-        "set_multicycle_path 2 -to r2/D\n"
+        "set_multicycle_path 2 -to r1/D\nset_multicycle_path 2 -through r2/D\n"
     )
     text = """module top(clk, other, y); input clk, other; output y; wire m, n;
         DFF_X1 r0(.CK(other), .D(m), .Q(m)); DFF_X1 r1(.CK(clk), .D(n), .Q(n));
         DFF_X1 r2(.CK(other), .D(n), .Q(y)); endmodule"""
     problem = read(tmp_path, text, sdc=tmp_path / "top.sdc", crossing_delay=None)
     assert "OpenSTA was not found" in caplog.text
-    assert "not applied: set_multicycle_path" in caplog.text
+    assert "any block's file: set_multicycle_path -through (top.sdc:5)" in caplog.text
+    assert [command.line for command in problem.timing.commands] == [2, 3, 4]
     timing = edapart.evaluate(problem, [0, 0, 1, 0, 0, 0], 2).report["timing"]
-    flop = read_cell_delays(LIBS[0])["DFF_X1"] * 1e9
+    flop = DELAYS["DFF_X1"] + SETUP
     slacks = {path["end"]: path["slack"] + flop for path in timing["worst_paths"]}
-    assert slacks == pytest.approx({"r2/D": 1 - 0.2, "r1/D": 2, "r0/D": 3}, abs=1e-4)
+    assert slacks == pytest.approx({"r2/D": 1 - 0.2, "r1/D": 4, "r0/D": 3}, abs=1e-4)
+
+
+def test_a_waveform_that_is_cut_short_is_said(tmp_path, without_opensta, caplog):
+    (tmp_path / "top.sdc").write_text(
+        "create_clock -period 4 -waveform {0 1 2 3} clk\nset_input_delay 0 -clock clk {a b}"
+    )
+    problem = read(tmp_path, random_circuit(0, 12, 2)[0], sdc=tmp_path / "top.sdc")
+    assert problem.timing.delays.clocks["clk"].edges == (0, 1)
+    assert "'clk' has more than two edges" in caplog.text
+
+
+def test_a_register_with_no_clock_is_said(tmp_path, without_opensta, caplog):
+    (tmp_path / "top.sdc").write_text("create_clock -period 4 clk")
+    text = """module top(clk, other); input clk, other; wire m, n;
+        DFF_X1 r0(.CK(clk), .D(m), .Q(m)); DFF_X1 r1(.CK(other), .D(m), .Q(n)); endmodule"""
+    read(tmp_path, text, sdc=tmp_path / "top.sdc")
+    assert "no clock reaches 1 registers, such as 'r1'" in caplog.text

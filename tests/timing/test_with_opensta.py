@@ -33,6 +33,15 @@ CASES = {
         "set_driving_cell -lib_cell INV_X1 [get_ports a]",
     ),
     "both edges": (("c2", "inverse"), ONE_CLOCK + "set_propagated_clock [all_clocks]"),
+    "one edge late": (
+        ("c2", "inverse"),
+        ONE_CLOCK + "set_clock_latency -source -rise 0.1 [get_clocks clk]",
+    ),
+    "two launches at a port": (
+        ("c2", "other"),
+        ONE_CLOCK + SECOND_CLOCK + "set_input_delay 0.3 -add_delay -clock other [get_ports a]\n"
+        "set_multicycle_path 2 -from [get_cells r0]",
+    ),
     "divided": (
         ("c2", "half"),
         ONE_CLOCK + "create_generated_clock -name half -source clk -divide_by 2 divider/Q\n"
@@ -114,7 +123,7 @@ def figures(result):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_slacks_are_opensta_s_and_the_budgets_are_sound_and_tight(tmp_path, name):
+def test_slacks_are_opensta_s_and_the_budgets_are_sound_and_tight(tmp_path, name, timer):
     clocks, sdc = CASES[name]
     text = random_circuit(3, 48, 8, 6, clocks, TREE, prefix="u/")[0]
     case = Case(tmp_path, text, sdc)
@@ -122,7 +131,7 @@ def test_slacks_are_opensta_s_and_the_budgets_are_sound_and_tight(tmp_path, name
     short = case.evaluate(0.8)
     assert figures(short) == pytest.approx(case.slacks_by_opensta(short), abs=3e-3)
     assert figures(short)[2] < figures(short)[0] - CROSSING
-    period = round(0.8 - figures(short)[2] * (2 if name == "both edges" else 1), 3)
+    period = round(0.8 - figures(short)[2] * (2 if "inverse" in clocks else 1), 3)
 
     meets = case.evaluate(period + 0.04)
     assert 0 < figures(meets)[2] < 0.5
@@ -133,7 +142,7 @@ def test_slacks_are_opensta_s_and_the_budgets_are_sound_and_tight(tmp_path, name
 
 
 @pytest.mark.parametrize("period", [0.5, 0.8, 1.6])
-def test_time_that_a_latch_lends_is_owed_behind_it(tmp_path, period):
+def test_time_that_a_latch_lends_is_owed_behind_it(tmp_path, period, timer):
     (tmp_path / "latch.lib").write_text(LATCH)
     lines = ["DFF_X1 first(.CK(clk), .D(a), .Q(n0));", "DFF_X1 last(.CK(clk), .D(n16), .Q(y));"]
     lines += ["INV_X1 t1(.A(clk), .Y(inverse));"]
@@ -205,7 +214,7 @@ def test_what_the_graph_cannot_hold_and_what_opensta_misses_is_said(tmp_path):
     more = "set_multicycle_path 2 -through [get_pins g3/Y]\nset_load 1 [get_ports nothing]\n"
     warnings = "\n".join(read(tmp_path, ONE_CLOCK + more).warnings)
     assert "cannot hold set_multicycle_path -through" in warnings
-    assert "'nothing' not found" in warnings
+    assert "match nothing: port 'nothing' (my [x].sdc:6)" in warnings
 
 
 def test_the_user_s_tcl_names_are_not_ours(tmp_path):
@@ -231,6 +240,7 @@ def test_what_the_blocks_files_leave_out_is_said(tmp_path, caplog):
 set_load 0.3 [get_nets c2]
 set_propagated_clock [get_pins t2/Y]
 set_assigned_delay -cell -from g3/A -to g3/Y 0.1
+set_clock_latency -source -late 0.1 [get_clocks clk]
 set_max_delay 0.5 -rise_from [get_pins r0/CK]
 set_max_delay 0.5 -through [get_pins g5/Y]"""
     case = Case(tmp_path, random_circuit(3, 48, 8, 6, ("c1", "c2"), TREE)[0], ONE_CLOCK + more)
@@ -241,4 +251,5 @@ set_max_delay 0.5 -through [get_pins g5/Y]"""
     assert "set_load on nets" in said
     assert "set_propagated_clock on 1 pins, such as 't2/Y'" in said
     assert "leave out set_assigned_delay" in said
+    assert "pessimism of -early and -late" in said
     assert "may not hold 2 exceptions" in said

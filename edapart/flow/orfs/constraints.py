@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.flow.orfs.macros import Macros
 from edapart.flow.orfs.wires import loads_beyond, with_wire_delays
-from edapart.formats.sdc_writer import sdc_text
+from edapart.formats.sdc.writer import sdc_text
 from edapart.netlist.library import Direction, Library
 from edapart.problem.problem import Problem, timing_of
 from edapart.runtime.arrays import Ids, Reals
@@ -65,7 +65,8 @@ def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> lis
     most_load = _MOST_PINS * usual_pin_load(timed.netlist)
     around = Surroundings(driver, loads, most_load, delay, entry, passing)
     timed = replace(timed, crossing=Crossing(delay, hops), graph=graph)
-    return [sdc_text(lines) for lines in block_constraints(timed, blocks, ports, False, around)]
+    files = block_constraints(timed, blocks, ports, False, around)
+    return [sdc_text(lines, timed.netlist.library.units) for lines in files]
 
 
 def nearly_equal(old: bytes, new: bytes, problem: Problem) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edapart.formats.sdc_writer import sdc_text
+from edapart.formats.sdc.writer import sdc_text
 from edapart.netlist.library import Direction
 from edapart.netlist.sdc import Command, Reference, Word
 from edapart.runtime.arrays import Ids
@@ -19,8 +19,10 @@ _log = logging.getLogger(__name__)
 def top_and_whole(
     timed: Timed, blocks: Ids, instances: Sequence[str]
 ) -> tuple[bytes, bytes] | None:
-    """None if the design's own file names nothing within it, and so serves for both."""
-    if not any(kinds_in(command.words).intersection(INNER) for command in timed.commands):
+    """None if the design's own file serves for both: it is in the library's units, and names
+    nothing within the design."""
+    names_inner = any(kinds_in(command.words).intersection(INNER) for command in timed.commands)
+    if not (names_inner or timed.is_converted):
         return None
     carrier = _Carrier(timed, blocks, instances)
     top, whole = carrier.carried(sees_into_blocks=False), carrier.carried(sees_into_blocks=True)
@@ -33,7 +35,8 @@ def top_and_whole(
             "paths between blocks without them",
             dropped,
         )
-    return sdc_text(top), sdc_text(whole)
+    units = timed.netlist.library.units
+    return sdc_text(top, units), sdc_text(whole, units)
 
 
 class _Carrier:

@@ -1,11 +1,13 @@
-"""Write the SDC file of each block."""
+"""Write SDC files: those of the blocks, and the one that OpenSTA times the design with."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from edapart.formats.naming import file_stem
+from edapart.formats.sdc.units import statement
 from edapart.formats.tcl import quoted
+from edapart.netlist.library import Units
 from edapart.netlist.sdc import Command, Reference, Word
 
 _TAKES_PINS = re.compile(r"create_clock|set_(clock_\w+|\w+_(delay|path|analysis))")
@@ -21,16 +23,28 @@ proc port_pin {name} {
 
 
 def write_block_constraints(
-    files: Sequence[Sequence[Command | str]], top: str, folder: Path
+    files: Sequence[Sequence[Command | str]], top: str, units: Units | None, folder: Path
 ) -> None:
     folder.mkdir()
     for number, lines in enumerate(files):
-        (folder / f"{file_stem(top)}_partition{number}.sdc").write_bytes(sdc_text(lines))
+        (folder / f"{file_stem(top)}_partition{number}.sdc").write_bytes(sdc_text(lines, units))
 
 
-def sdc_text(lines: Sequence[Command | str]) -> bytes:
+def sdc_text(lines: Sequence[Command | str], units: Units | None) -> bytes:
     """A string among the commands becomes a comment."""
-    text = "".join(f"{_line(line)}\n" for line in lines)
+    first = next((n for n, line in enumerate(lines) if not isinstance(line, str)), len(lines))
+    first -= first > 0  # a heading stays with its commands
+    stated = [*lines[:first], *([statement(units)] if units else []), *lines[first:]]
+    return _with_procedures("".join(f"{_line(line)}\n" for line in stated))
+
+
+def numbered_sdc_text(commands: Sequence[Command]) -> bytes:
+    """For flows/opensta.tcl, which tells by its number what it has to say of each command."""
+    lines = (f"edapart::apply_command {n} {{{_line(c)}}}\n" for n, c in enumerate(commands))
+    return _with_procedures("".join(lines))
+
+
+def _with_procedures(text: str) -> bytes:
     return (_PORT_PIN * ("[port_pin " in text) + text).encode()
 
 
@@ -55,4 +69,5 @@ def _query(reference: Reference, command: str) -> str:
         return f"[get_clocks [list {quoted(name)}]]"
     if kind == "ports" and ("/" in name or "\\[" in name) and _TAKES_PINS.fullmatch(command):
         return f"[port_pin {quoted(name)}]"
-    return f"[get_{kind} {quoted(name)}]"
+    # A query takes a list, so a space keeps a name such as -z from being an option.
+    return f"[get_{kind} {quoted(' ' * name.startswith('-') + name)}]"

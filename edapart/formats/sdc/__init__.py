@@ -1,0 +1,1 @@
+"""Read and write SDC. formats/sdc/README.md says what is understood."""

@@ -1,0 +1,1 @@
+"""Our own static timer, for machines without OpenSTA."""
