@@ -22,6 +22,8 @@ from tests.fuzz.mutate import mutate_words, vocabulary
 _SECONDS_AN_INPUT = 5
 _BYTES_AN_INPUT = 2**29
 _SHRINK = 10_000
+# numba cannot compile what atheris has instrumented.
+_KERNELS = ["edapart.hypergraph", "edapart.timing.graph", "edapart.timing.timer.tables"]
 
 
 class Hang(BaseException):
@@ -36,11 +38,12 @@ def shrink_limits():
     for name in ("MAX_CELLS", "MAX_MODULE_INSTANCES", "MAX_BITS"):
         setattr(limits, name, getattr(limits, name) // _SHRINK)
 
-    from edapart.formats import hmetis, text
+    from edapart.formats import hmetis, tcl, text
     from edapart.formats.bookshelf import ispd98
 
     hmetis.MAX_DECLARED //= _SHRINK
     ispd98.MAX_UNLISTED_MODULES //= _SHRINK
+    tcl.MAX_WORD //= _SHRINK
     text.MAX_FILE_BYTES //= _SHRINK
 
     from edapart.flow.chip import user_floor, user_rows
@@ -115,7 +118,7 @@ def main():
     options, libfuzzer_options = parser.parse_known_args()
 
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with atheris.instrument_imports(include=["edapart"], exclude=["edapart.hypergraph"]):
+    with atheris.instrument_imports(include=["edapart"], exclude=_KERNELS):
         shrink_limits()
         from tests.fuzz import targets
 
@@ -128,7 +131,7 @@ def main():
     for number, seed in enumerate(targets.seeds(target)):
         (corpus / f"seed{number}").write_bytes(seed)
 
-    confine_reads(files, targets.SAMPLES, targets.CHIP)
+    confine_reads(files, targets.SAMPLES, targets.CHIP, targets.LIBRARY.parent)
     logging.disable(logging.WARNING)
     warnings.simplefilter("error")
     signal.signal(signal.SIGVTALRM, raise_hang)
@@ -147,6 +150,8 @@ def main():
         print(f"{len(kept)} inputs, {len(failed)} faults")
         sys.exit(bool(failed))
 
+    # A target that refuses even its sample would pass any run.
+    target.read(targets.unpack(targets.seeds(target)[0], target, files))
     known = vocabulary((targets.SAMPLES.parent / "edapart/formats").glob(target.sources))
 
     def mutate(data, max_size, seed):

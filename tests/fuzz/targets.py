@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 from edapart.errors import InputError
 from edapart.flow.chip.block_design import read_block_design
@@ -27,12 +28,20 @@ from edapart.formats.def_writer import DefDesign
 from edapart.formats.hmetis import read_hgr
 from edapart.formats.lef import read_lef
 from edapart.formats.liberty import read_liberty
+from edapart.formats.liberty_delays import read_models
 from edapart.formats.load import read_problem
 from edapart.formats.partition import read_partition
+from edapart.formats.sdc.reader import read_sdc
+from edapart.formats.sdc.writer import numbered_sdc_text
 from edapart.formats.verilog import read_verilog
 from edapart.options import BlockOptions, completed
+from edapart.timing.timer.arcs import Circuit
+from edapart.timing.timer.commands import constraints_of
+from edapart.timing.timer.paths import time_circuit
+from edapart.timing.timer.pins import Pins
 
 SAMPLES = Path(__file__).parents[2] / "formats"
+LIBRARY = Path(__file__).parents[2] / "designs/library/cells.lib"
 CHIP = Path(__file__).parents[1] / "stored/format-1-chip"
 CHIP_LEFS = [CHIP / "cells.lef", CHIP / "ram.lef"]
 _FILE_START = re.compile(rb"^@@(\w{1,20}\.\w{1,8})\n", re.MULTILINE)
@@ -99,11 +108,37 @@ def _floorplan(paths):
         raise AssertionError("what was written cannot be read") from error
 
 
+def _liberty(paths):
+    library = read_liberty(paths[0])
+    read_models(paths[:1], library.cells, library.units)
+
+
 def _board(paths):
     return read_board(_designs()[0], None, completed(BlockOptions, {"board": paths[0]}))
 
 
+@cache
+def _timed_design():
+    problem = read_verilog([SAMPLES / "sdc/top.v"], libs=[LIBRARY])
+    netlist = problem.source
+    return netlist, read_models([LIBRARY], netlist.library.cells, netlist.library.units)
+
+
+def _sdc(paths):
+    """Never in a real interpreter, which would run whatever the fuzzer comes up with."""
+    netlist, models = _timed_design()
+    with patch("edapart.formats.sdc.reader.tcl_command", list):
+        commands = read_sdc(paths[0], netlist).commands
+    numbered_sdc_text(commands)
+    pins = Pins(netlist)
+    constraints = constraints_of(commands, pins)
+    pins.detach([point for rule in constraints.clocks.values() for point in rule.sources])
+    circuit = Circuit(pins, models, constraints.constants, constraints.disabled)
+    time_circuit(circuit, constraints, is_assumed=False)
+
+
 TARGETS = {
+    "sdc": Target("a.sdc", _sdc, "sdc/*.py", ["sdc/top.sdc", "../tests/fuzz/dialects.sdc"]),
     "def": Target("a.def", _floorplan, "def_*.py", ["def/placed.def", "def/floorplan.def"]),
     "board": Target("a.toml", _board, "board.py", ["board/line.toml"]),
     "multi-fpga": Target(
@@ -130,9 +165,7 @@ TARGETS = {
             "constraints/pair.v",
         ],
     ),
-    "liberty": Target(
-        "a.lib", lambda paths: read_liberty(paths[0]), "liberty.py", ["liberty/cells.lib"]
-    ),
+    "liberty": Target("a.lib", _liberty, "liberty*.py", ["liberty/cells.lib"]),
     "lef": Target("a.lef", lambda paths: read_lef(paths[0]), "lef.py", ["lef/cells.lef"]),
     "bookshelf": Target(
         "a.aux",
