@@ -29,6 +29,7 @@ OF_OTHERS = {
     "all_inputs -no_clocks": "d[1] d[0]",
     "all_inputs -clock c": "d[0]",
     "get_ports {d[0:0]}": "d[0]",
+    r"get_ports -regexp {d\[[[:digit:]]\]}": "d[1] d[0]",
     "get_port -nocase CLK": "clk",
     "all_registers -clock h": "second/r",
     "remove_from_collection [all_inputs] {clk d[0]}": "d[1]",

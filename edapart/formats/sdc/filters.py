@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from operator import ge, gt, le, lt
 
+from edapart.formats.sdc.objects import regexp
 from edapart.formats.tcl import MAX_NESTING, TclError
 from edapart.netlist.lookup import name_pattern
 from edapart.netlist.names import bare
@@ -35,7 +36,7 @@ def _plain(value: str) -> str | float:
 class _Parser:
     def __init__(self, text: str, is_regexp: bool, any_case: bool) -> None:
         self.tokens, self._text = _TOKEN.findall(text)[::-1], text.strip()
-        self._is_regexp, self._flags = is_regexp, re.IGNORECASE * any_case
+        self._is_regexp, self._any_case = is_regexp, any_case
 
     def _takes(self, *words: str) -> str:
         return str(self.tokens.pop()) if self.tokens and self.tokens[-1].lower() in words else ""
@@ -80,11 +81,8 @@ class _Parser:
 
     def _relation(self, relation: str, wanted: str) -> Callable[[str], bool]:
         if relation.endswith("~"):
-            try:
-                source = wanted if self._is_regexp else name_pattern(bare(wanted)).pattern
-                pattern = re.compile(source, self._flags)
-            except (re.error, RecursionError, OverflowError) as error:
-                raise TclError(f"{wanted!r} is no regular expression: {error}") from None
+            source = wanted if self._is_regexp else name_pattern(bare(wanted)).pattern
+            pattern = regexp(source, self._any_case)
             return lambda value: bool(pattern.fullmatch(value)) or _plain(value) == _plain(wanted)
         limit = _plain(bare(wanted))
         if relation not in _ORDERS:

@@ -1,6 +1,7 @@
 """How the objects of a design pass through Tcl, and how their names are matched."""
 
 import re
+import warnings
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from urllib.parse import quote, unquote
@@ -13,6 +14,7 @@ from edapart.netlist.sdc import Reference
 LEVEL = "\n"  # parts the levels of a path, since a name may hold a slash
 _HANDLE = re.compile(r"@(ports|clocks|pins|cells|nets|design|libs|lib_cells|lib_pins):([\w/.%~-]*)")
 _ITEM = re.compile(r'(?:\\.|[^\s{}"\\])+', re.DOTALL)
+_CLASSES = {"digit": "0-9", "lower": "a-z", "upper": "A-Z", "alpha": "a-zA-Z", "alnum": "a-zA-Z0-9"}
 _BIT = re.compile(r"\[-?\d+\]$")
 _BITS = re.compile(r"(.+)\[(\d{1,6}):(\d{1,6})\]")
 
@@ -48,19 +50,26 @@ def glob(pattern: str) -> str:
     return first + middle + (f".*{rest[-1]}" if rest else "")
 
 
+def regexp(source: str, any_case: bool) -> re.Pattern[str]:
+    """Of one of Tcl's, which has POSIX classes."""
+    own = re.sub(r"\[:(\w+):\]", lambda found: _CLASSES.get(found[1], found[0]), source)
+    try:
+        with warnings.catch_warnings(action="error"):  # of what Python may read otherwise
+            return re.compile(own, re.IGNORECASE * any_case)
+    except (re.error, Warning, RecursionError, OverflowError, ValueError) as error:
+        raise TclError(f"the regular expression {source!r} cannot be read: {error}") from None
+
+
 class Matcher:
     """A pattern of a query."""
 
     def __init__(self, pattern: str, is_regexp: bool = False, any_case: bool = False) -> None:
-        self.text, flags = pattern if is_regexp else bare(pattern), re.IGNORECASE * any_case
+        self.text = pattern if is_regexp else bare(pattern)
         self.is_regexp, self.any_case = is_regexp, any_case
         self.is_exact = not (is_regexp or any_case or is_glob(pattern))
         self.prefix = "" if is_regexp or any_case else re.split(r"[*?]", self.text)[0]
         source = pattern if is_regexp else glob(self.text)
-        try:
-            self._regexp = None if self.is_exact else re.compile(source, flags)
-        except (re.error, RecursionError, OverflowError) as error:
-            raise TclError(f"{pattern!r} is no regular expression: {error}") from None
+        self._regexp = None if self.is_exact else regexp(source, any_case)
 
     def fits(self, path: str, or_its_bus: bool = False) -> bool:
         if or_its_bus and path.endswith("]") and self.fits(_BIT.sub("", path)):
