@@ -7,6 +7,7 @@ from benchmarks.boards import is_equivalent
 from benchmarks.edits import Edited
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from tests.flows.support import LIBS, ROOT, needs_yosys
+from tests.timing.designs import scalar_library
 
 pytestmark = pytest.mark.usefixtures("inline")
 
@@ -40,10 +41,10 @@ def replicated(tmp_path_factory):
     return result, sorted((folder / "out/netlists").glob("*.v"))
 
 
-def fan(folder, text=FAN, **options):
+def fan(folder, text=FAN, lib=LIBS[0], **options):
     (folder / "top.v").write_text(text)
     (folder / "board.toml").write_text(TWO)
-    problem = edapart.read(folder / "top.v", lib=LIBS[0], **options)
+    problem = edapart.read(folder / "top.v", lib=lib, **options)
     return problem, {"board": folder / "board.toml", "fixed": APART}
 
 
@@ -116,7 +117,9 @@ def test_each_hop_costs_the_crossing_delay(tmp_path):
 
 
 def test_a_replica_is_timed_as_the_cell_that_it_is_in_the_written_design(tmp_path):
-    plain, options = fan(tmp_path, text=FAN.replace(".B(back)", ".B(d)"), crossing_delay=100)
+    # A replica keeps its original's delays, so these must not depend on the load.
+    (lib := tmp_path / "cells.lib").write_text(scalar_library())
+    plain, options = fan(tmp_path, FAN.replace(".B(back)", ".B(d)"), lib, crossing_delay=100)
     homes = "a: r i1 i2 s t near clk d y held\nb: far1 far2 z"
     slacks = []
     for replicas in ("", " i1* i2*", " i1* i2* r*"):
@@ -125,7 +128,7 @@ def test_a_replica_is_timed_as_the_cell_that_it_is_in_the_written_design(tmp_pat
         result = edapart.evaluate(plain, tmp_path / "devices", **options, **more)
         result.write(tmp_path / "out")
         files = sorted((tmp_path / "out/netlists").glob("*.v"))
-        built = edapart.read(files, lib=LIBS[0], crossing_delay=100)
+        built = edapart.read(files, lib=lib, crossing_delay=100)
         blocks = [int("partition1" in name) for name in built.vertex_names]
         again = edapart.evaluate(built, blocks, 2, imbalance=50).report["timing"]
         for key in ("worst_slack", "total_slack", "endpoints"):

@@ -31,11 +31,8 @@ LATCH = """library (latches) { time_unit : "1ns"; capacitive_load_unit (1, pf);
     ),
 )
 GATES = {"INV_X1": "A", "NAND2_X1": "AB", "XOR2_X1": "AB", "OR2_X1": "AB", "NOR3_X1": "ABC"}
-DELAYS = dict(
-    zip(
-        [*GATES, "BUF_X1", "DFF_X1"], [0.011, 0.019, 0.043, 0.037, 0.029, 0.023, 0.083], strict=True
-    )
-)
+DELAYS = {"INV_X1": 0.011, "NAND2_X1": 0.019, "XOR2_X1": 0.043, "OR2_X1": 0.037}
+DELAYS |= {"NOR3_X1": 0.029, "NAND3_X1": 0.031, "BUF_X1": 0.023, "DFF_X1": 0.083}
 SETUP = 0.013
 
 
@@ -47,7 +44,7 @@ def scalar_library():
         return f'timing () {{ related_pin : "{related}"; timing_type : {kind}; {body} }}'
 
     both, cells = ("cell_rise", "cell_fall"), []
-    for name, pins in (GATES | {"BUF_X1": "A"}).items():
+    for name, pins in (GATES | {"BUF_X1": "A", "NAND3_X1": "ABC"}).items():
         arcs = timing(" ".join(pins), "combinational", both, DELAYS[name])
         cells.append(f"""cell ({name}) {{ area : 1; pin ({", ".join(pins)}) {{ direction : input; }}
             pin (Y) {{ direction : output; {arcs} }} }}""")
