@@ -11,6 +11,7 @@ AND2_X1 t5(.A(c2), .B(b), .Y(gated));
 """
 CLOCKS = ["main", "second", "slow", "io"]
 GATES, FLOPS = 36, 9
+MOST_DOUBT = 0.2  # ns of clock uncertainty
 WAVEFORMS = [
     *("-divide_by 2", "-divide_by 4", "-divide_by 2 -invert"),
     *("-edges {1 3 5}", "-edges {1 5 7}", "-edges {1 3 5} -edge_shift {0.25 0.25 0.25}"),
@@ -66,8 +67,8 @@ class _Drawer:
         return one(
             f"set_clock_latency {time(0.4)} {clock()}",
             f"set_clock_latency -source {one('', '-rise', '-fall')} {time(0.4)} {clock()}",
-            f"set_clock_uncertainty {one('', '-setup', '-hold')} {time(0.2)} {clock()}",
-            f"set_clock_uncertainty {time(0.2)} -from {clock()} -to {clock()}",
+            f"set_clock_uncertainty {one('', '-setup', '-hold')} {time(MOST_DOUBT)} {clock()}",
+            f"set_clock_uncertainty {time(MOST_DOUBT)} -from {clock()} -to {clock()}",
             f"set_clock_transition {time(0.2)} [get_clocks {one(*CLOCKS[:3])}]",
         )
 

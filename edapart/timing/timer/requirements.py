@@ -88,14 +88,13 @@ class Requirements:
 
     def _end(self, launch: Launch, group: int, check: Check, rule: PathRule | None) -> End | None:
         name, given, latch = rule.name if rule else "", self._constraints, None
-        if name == "set_max_delay" and check.is_output:  # OpenSTA then forgets its clock
-            check = check._replace(capture=None, latency=0.0)
+        # OpenSTA 2.0 then forgets the end's clock and version 3 does not, so take the tighter.
+        is_bare = name == "set_max_delay" and check.is_output
         first = self._clocks.get(launch.clock)
         second = self._clocks[check.capture.clock] if check.capture else None
         launched = first.edges[launch.falls] if first else 0.0
-        if name == "set_false_path" or (
-            first and second and not given.are_related(first.name, second.name)
-        ):
+        is_apart = first and second and not given.are_related(first.name, second.name)
+        if name == "set_false_path" or (is_apart and not is_bare):
             return None
         if rule and name == "set_max_delay":
             time = launched + rule.value - check.margin
@@ -114,7 +113,8 @@ class Requirements:
             return None
         if second:
             for_all = given.uncertainties.get(("", second.name), 0.0)
-            time += check.latency - given.uncertainties.get((launch.clock, second.name), for_all)
+            time += 0.0 if is_bare else check.latency
+            time -= given.uncertainties.get((launch.clock, second.name), for_all)
         return End(Event(check.point, check.falls, launch, time, group), None, latch)
 
     def _find_edge_after(self, launch: Launch, capture: Launch) -> float:
