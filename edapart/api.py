@@ -6,7 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Unpack, cast
 
-from edapart.arguments import given_partition, has_board, make_constraints
+from edapart.arguments import (
+    blocks_in,
+    chooses_k,
+    given_partition,
+    has_board,
+    has_sizes,
+    make_constraints,
+)
 from edapart.errors import InputError
 from edapart.formats.constraints import read_net_weights, with_net_weights
 from edapart.formats.load import read_problem
@@ -19,9 +26,10 @@ from edapart.problem.evaluation import evaluate as recount
 from edapart.problem.physical import without_physical_cells
 from edapart.problem.problem import Problem
 from edapart.problem.resources import with_resources
+from edapart.problem.reuse import plan_reuse
 from edapart.report.data import describe_partition
 from edapart.result import Result
-from edapart.runtime.watch import collected_warnings
+from edapart.runtime.watch import collected_warnings, withheld_messages
 from edapart.search.terms import terms_of
 from edapart.solve import solve
 
@@ -73,7 +81,7 @@ def partition(
 
     ``hint`` is an engine's name, a partition file or an array of blocks. ``progress`` is called
     with the stage and the cost of each new best. Ctrl-C returns the best so far. With a
-    board, ``k`` follows from it.
+    board, ``max_cells`` or ``max_area``, ``k`` may be left out.
     """
     return solve(_as_problem(problem), k, _with_earlier(options), progress=progress)
 
@@ -87,9 +95,11 @@ def evaluate(
 ) -> Result:
     """Score a partition (a file, an array or a dict), and check it against the constraints."""
     problem = _as_problem(problem)
-    if options["imbalance"] is None is options["epsilon"] and not has_board(problem, options):
+    is_stated = has_board(problem, options) or has_sizes(options)
+    if options["imbalance"] is None is options["epsilon"] and not is_stated:
         options["imbalance"] = 2  # what any search without these options stays within
     with collected_warnings() as warnings, recorded_reads() as files:
+        k = _blocks_of(problem, blocks, options) if chooses_k(k, options) else k
         constraints = make_constraints(problem, k, options)
         ids, copies = given_partition(constraints, blocks)
         terms = terms_of(constraints, _with_earlier(options))
@@ -98,6 +108,16 @@ def evaluate(
     for term in terms:
         term.describe(report, evaluation)
     return Result(constraints, evaluation, report, files, terms)
+
+
+def _blocks_of(problem: Problem, given: Blocks, options: EvalOptions) -> int:
+    """With ``reuse`` the last number is the top's, if a search would leave logic there."""
+    count = blocks_in(problem, given)
+    if options["reuse"] and count > 1:
+        with withheld_messages("edapart.problem"), withheld_messages("edapart.formats"):
+            planned, jobs = plan_reuse(make_constraints(problem, None, options), chooses_k=True)
+        count -= planned.k == count - 1 and bool((jobs[-1].blocks == planned.k).all())
+    return count
 
 
 def _with_earlier(options: Record) -> Record:

@@ -19,6 +19,7 @@ from edapart.formats.selection import Selector
 from edapart.hypergraph.balance import MAX_BLOCKS, BalanceRule, Epsilon, Imbalance, Tolerance
 from edapart.hypergraph.hypergraph import MAX_TOTAL_WEIGHT
 from edapart.hypergraph.objective import OBJECTIVES
+from edapart.netlist.netlist import Netlist
 from edapart.options import (
     ENGINES,
     PARAMETERS,
@@ -34,11 +35,19 @@ from edapart.options import (
 from edapart.problem.board import Board, Case
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
+from edapart.problem.sizes import fewest_by_sum, with_sizes
 from edapart.runtime.arrays import DeviceSets, Ids
+from edapart.runtime.watch import withheld_messages
 from edapart.search.settings import Request, Settings
 
 _log = logging.getLogger(__name__)
 _NEARLY_EMPTY = Fraction(1, 4)  # of a block's target
+_NOT_WITH_REUSE = {
+    "targets": "the copies set the blocks' sizes",
+    "hint": "it takes an engine here, as a partition would cut each copy in its own way",
+    "previous": "a cell cannot stay where it was while the same cell of another copy moves",
+    "placement": "each copy lies differently among the regions",
+}
 
 
 def has_board(problem: Problem, options: BlockOptions) -> bool:
@@ -58,7 +67,14 @@ def board_of(
 
 
 def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> Constraints:
+    """Where limits on size are to choose ``k``, it is for now the fewest that could do."""
+    _refuse_what_does_not_go_with_sizes(problem, k, options)
     problem, board = board_of(problem, k, options)
+    cells, area = _size_limits(options)
+    devices = board.devices if board else ()
+    if is_open := chooses_k(k, options):
+        fixed = _fixed(problem, MAX_BLOCKS, options["fixed"], devices)
+        k = max(fewest_by_sum(problem, cells, area), int(fixed.max()) + 1)
     k = board.k if board else whole_number(k, "k", 1, MAX_BLOCKS)
     if k > problem.num_cells and not board:
         raise InputError(f"k is {k}, but the design has only {problem.num_cells} cells")
@@ -69,7 +85,7 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
         problem=problem,
         shares=_shares(options["targets"], k),
         rule=_rule(options, problem.resources),
-        fixed=_fixed(problem, k, options["fixed"], board.devices if board else ()),
+        fixed=fixed if is_open else _fixed(problem, k, options["fixed"], devices),
         groups=list(by_line.values()),
         objective=_objective(problem, options["objective"]),
     )
@@ -91,7 +107,46 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
         from edapart.formats.board_setup import with_board
 
         return with_board(constraints, board, options)
+    if has_sizes(options):
+        return with_sizes(constraints, cells, area, options["reuse"])
     return constraints
+
+
+def has_limits(options: Mapping[str, Any]) -> bool:
+    return options["max_cells"] is not None or options["max_area"] is not None
+
+
+def has_sizes(options: BlockOptions) -> bool:
+    """Whether limits or copies take the place of the default balance."""
+    return has_limits(options) or options["reuse"]
+
+
+def chooses_k(k: int | None, options: BlockOptions) -> bool:
+    return k is None and has_limits(options)
+
+
+def _size_limits(options: BlockOptions) -> tuple[int | None, Fraction | None]:
+    cells, area = options["max_cells"], options["max_area"]
+    exact = None if area is None else exact_number(area, "max_area")
+    if exact is not None and exact <= 0:
+        raise InputError("max_area must be above 0")
+    return None if cells is None else whole_number(cells, "max_cells", 1, 2**31), exact
+
+
+def _refuse_what_does_not_go_with_sizes(
+    problem: Problem, k: int | None, options: Mapping[str, Any]
+) -> None:
+    if options["targets"] is not None and k is None and has_limits(options):
+        raise InputError("--targets needs -k")
+    if not options["reuse"]:
+        return
+    if not isinstance(problem.source, Netlist):
+        raise InputError("--reuse needs a Verilog netlist")
+    hint = options.get("hint")
+    given = {name: options.get(name) for name in _NOT_WITH_REUSE}
+    given["hint"] = None if isinstance(hint, str) and hint in ENGINES else hint
+    for name in (name for name, value in given.items() if value is not None):
+        raise InputError(f"--{name} does not go with --reuse: {_NOT_WITH_REUSE[name]}")
 
 
 def check_blocks_can_be_filled(constraints: Constraints) -> None:
@@ -164,7 +219,13 @@ def given_partition(constraints: Constraints, given: Blocks) -> tuple[Ids, Devic
         and (found := read_devices(str(given), problem, on_board.board.devices))
     ):
         return found
-    return block_ids(problem, constraints.k, given), None
+    return block_ids(problem, constraints.k + constraints.reuse, given), None
+
+
+def blocks_in(problem: Problem, given: Blocks) -> int:
+    """How many a partition has."""
+    with withheld_messages("edapart.formats.partition"):  # it is read again
+        return int(block_ids(problem, MAX_BLOCKS, given).max()) + 1
 
 
 def vertex_keys(problem: Problem) -> Sequence[Any]:

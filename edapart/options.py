@@ -241,6 +241,23 @@ class BlockOptions(BoardOptions, total=False):
     max_ports: Annotated[
         int | None, Option("--max-ports N", BLOCKS, "No block may have more ports.", Form.INTEGER)
     ]
+    max_cells: Annotated[
+        int | None,
+        Option("--max-cells N", BLOCKS, "No block may have more cells. Chooses k.", Form.INTEGER),
+    ]
+    max_area: Annotated[
+        Number | None,
+        Option("--max-area A", BLOCKS, "Likewise for the area, in um^2 with a library."),
+    ]
+    reuse: Annotated[
+        bool,
+        Option(
+            "--reuse",
+            BLOCKS,
+            "Cut the copies of a module alike, into blocks that are written once.",
+            Form.SWITCH,
+        ),
+    ]
     keep_modules: Annotated[
         Words,
         Option("--keep-module GLOB", BLOCKS, "Split no instance of such a module.", Form.REPEATED),

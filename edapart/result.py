@@ -99,7 +99,7 @@ class Result:
     @keywords_of(WriteOptions)
     def write(self, folder: StrPath, **options: Unpack[WriteOptions]) -> None:
         """Write the files of ``edapart run``. They replace an earlier result as a whole."""
-        check_write_options(self._constraints.problem, options)
+        check_write_options(self._constraints.problem, options, self._constraints.reuse)
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
         with OutputFolder(folder, self._inputs).staging() as staged:
@@ -134,6 +134,7 @@ class Result:
             _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
         built, blocks = as_built(problem, self._blocks, self._evaluation.copies)
         keeps, utilisation = options["keep_hierarchy"], options["utilisation"]
+        kinds = self._evaluation.kinds if built is problem else None
         ports = write_design_files(
             problem,
             self._blocks,
@@ -142,6 +143,7 @@ class Result:
             utilisation=utilisation,
             keep_hierarchy=keeps,
             built=(built, blocks),
+            kinds=kinds,
         )
         for term in self._terms:
             term.written(folder, self.record)
@@ -150,7 +152,7 @@ class Result:
             from edapart.timing.block_constraints import block_constraints
 
             with collected_warnings() as warnings:
-                files = block_constraints(built.timing, blocks, ports, keeps)
+                files = block_constraints(built.timing, blocks, ports, keeps, kinds=kinds)
             self.record.warnings.extend(w for w in warnings if w not in self.record.warnings)
             units = built.timing.netlist.library.units
             write_block_constraints(files, problem.name, units, folder / "sdc")
@@ -179,20 +181,27 @@ def _partition_file_name(problem: Problem, k: int) -> str:
     return f"{name}.part.{k}"
 
 
-def check_write_options(problem: Problem, options: WriteOptions) -> None:
+def check_write_options(problem: Problem, options: WriteOptions, reuse: bool) -> None:
     if not 0 < options["utilisation"] <= 1:
         raise InputError("the utilisation must be above 0 and at most 1")
     if options["keep_hierarchy"] and options["partition_only"]:
         raise InputError("--partition-only writes no netlists for --keep-hierarchy to shape")
     if options["keep_hierarchy"] and not isinstance(problem.source, Netlist):
         raise InputError("--keep-hierarchy needs a Verilog netlist")
+    if options["keep_hierarchy"] and reuse:
+        raise InputError("--keep-hierarchy does not go with --reuse: a kind is one flat module")
 
 
 def check_can_write(
-    problem: Problem, k: int, folder: StrPath, also_read: Sequence[str], on_board: bool = False
+    problem: Problem,
+    k: int | None,
+    folder: StrPath,
+    also_read: Sequence[str],
+    on_board: bool = False,
 ) -> None:
     """Refuse before a search what would be refused after it."""
-    names = ["report.json", "report.html", _partition_file_name(problem, k)]
+    names = ["report.json", "report.html"]
+    names += [_partition_file_name(problem, k)] if k else []
     names += ["blocks.txt"] * (problem.vertex_names is not None)
     names += [devices_file_name(problem)] * on_board
     OutputFolder(folder, [*problem.files, *also_read]).check(names)

@@ -10,8 +10,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from edapart.arguments import (
+    blocks_in,
     check_blocks_can_be_filled,
+    chooses_k,
     given_partition,
+    has_sizes,
     make_constraints,
     make_request,
 )
@@ -20,6 +23,8 @@ from edapart.hypergraph.balance import BalanceRule
 from edapart.hypergraph.scaling import in_units
 from edapart.options import RunOptions
 from edapart.problem.problem import Problem
+from edapart.problem.reuse import plan_reuse
+from edapart.problem.sizes import check_all_fits, sized
 from edapart.report.data import describe_partition
 from edapart.result import Result
 from edapart.runtime.programs import require
@@ -57,9 +62,18 @@ def solve(
 
     with collected_warnings() as warnings:
         with recorded_reads() as files:
+            if chooses_k(k, options) and not (hint is None or request.engine or options["reuse"]):
+                k = blocks_in(problem, hint)
             constraints = make_constraints(problem, k, options)
             constraints = replace(constraints, rule=rule) if rule else constraints
             check_blocks_can_be_filled(constraints)
+            reuse = None
+            if has_sizes(options):
+                check_all_fits(constraints)
+                if constraints.reuse:
+                    constraints, _ = reuse = plan_reuse(constraints, k is None)
+                else:
+                    constraints = sized(constraints, k is None)
             given = None if hint is None or request.engine else given_partition(constraints, hint)
             terms = terms_of(constraints, options)
         is_brief = any(term.is_brief for term in terms)
@@ -68,9 +82,13 @@ def solve(
             from edapart.search.run import run_search  # now, while the workers import it
 
             watch = started, lambda: bool(signals), show
-            constraints, evaluation, search = run_search(
-                constraints, terms, request, given, strategy, executor, *watch
-            )
+            if reuse:
+                from edapart.search.reuse import search_pieces
+
+                found = search_pieces(reuse, options, request, executor, *watch)
+            else:
+                found = run_search(constraints, terms, request, given, strategy, executor, *watch)
+            constraints, evaluation, search = found
         for term in terms:
             term.review(evaluation)
     report = describe_partition(constraints, evaluation, warnings)

@@ -36,7 +36,7 @@ endif
 ep_not_passed := ep_% .% %_EXE EDAPART% MAKE MAKEF% GNUMAKEFLAGS MAKEOVERRIDES MAKECMDGOALS CURDIR SHELL \
     DESIGN_CONFIG RESULTS_DIR WORK_HOME FLOW_VARIANT NUM_CORES NUM_BLOCKS IMBALANCE IGNORE_NETS \
     FIXED_FILE GROUPS_FILE NET_WEIGHTS_FILE PLACEMENT_FILE TIMING_% CROSSING_DELAY INCREMENTAL \
-    FLOORPLAN KEEP_FLOORPLAN PLACER CHIP_% KLAYOUT_CMD
+    MAX_CELLS MAX_AREA REUSE FLOORPLAN KEEP_FLOORPLAN PLACER CHIP_% KLAYOUT_CMD
 ep_assigned = $(sort $(foreach ep_name,$(filter-out $(ep_not_passed),$(.VARIABLES)),\
     $(if $(filter file command override,$(firstword $(origin $(ep_name)))),$(ep_name))))
 ep_of_flow := $(shell sed -n 's/^\([A-Z0-9_]*\):.*/\1/p' $(SCRIPTS_DIR)/variables.yaml 2>/dev/null)
@@ -74,7 +74,9 @@ ep_variables_options := $(strip \
 
 EDAPART ?= edapart
 RESULTS_DIR ?= out/$(DESIGN_NAME)
-NUM_BLOCKS ?= 2
+ep_sized := $(strip $(MAX_CELLS) $(MAX_AREA) $(filter --max-cells% --max-area%,$(EDAPART_FLAGS)))
+ep_reuses := $(strip $(filter 1,$(REUSE)) $(filter --reuse,$(EDAPART_FLAGS)))
+NUM_BLOCKS ?= $(if $(ep_sized),,2)
 CORE_UTILIZATION ?= 70
 PLACER ?= auto
 FLOORPLAN ?= 1
@@ -94,6 +96,9 @@ ifneq ($(and $(ep_weighted),$(strip $(NET_WEIGHTS_FILE))),)
 $(error TIMING_PATHS and TIMING_WEIGHT make net weights; set them or NET_WEIGHTS_FILE, not both)
 endif
 $(if $(strip $(CORE_UTILIZATION)),,$(warning CORE_UTILIZATION is empty, so it is 70))
+ifneq ($(and $(ep_reuses),$(filter 1,$(INCREMENTAL))),)
+$(warning with REUSE, INCREMENTAL mends no partition: each one starts anew)
+endif
 ep_planned := $(if $(filter 0,$(FLOORPLAN)),,1)
 ifneq ($(and $(ep_planned),$(strip $(PLACEMENT_FILE)),$(if $(strip $(FLOORPLAN_DEF)),,1)),)
 $(warning the floorplan does not follow PLACEMENT_FILE, so blocks may leave their regions; \
@@ -126,12 +131,20 @@ ep_timing := $(ep_out)/timing/weights.txt
 ep_weights := $(if $(ep_weighted),$(ep_timing),$(NET_WEIGHTS_FILE))
 ep_sdc := $(if $(ep_timed),$(SDC_FILE))
 ep_partition := $(ep_out)/partition/report.json
-ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS); i++) print i }')
+ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS) + 0; i++) print i }')
+ep_models := $(ep_blocks)
+# Where the partition chooses the blocks or their kinds, Make runs it first and then starts anew.
+ep_blockless := synth timing partition check floorplan orfs clean% %clean
+ifneq ($(and $(ep_sized)$(ep_reuses),$(filter-out $(ep_blockless),$(or $(MAKECMDGOALS),flow))),)
+include $(ep_out)/options/blocks.mk
+endif
+# The chip's stages treat each copy apart.
+ep_apart := $(ep_out)/$(if $(ep_reuses),apart,partition)
 ep_placements := $(ep_blocks:%=$(ep_out)/place/block%.json)
 ep_floorplan := $(ep_out)/floorplan/floorplan.json
 ep_chip := $(ep_out)/chip/chip.json
 ep_orfs := $(ep_out)/orfs
-ep_hardened := $(ep_blocks:%=$(ep_orfs)/harden/block%.json)
+ep_hardened := $(ep_models:%=$(ep_orfs)/harden/block%.json)
 ep_variables := $(if $(ep_platformed),$(ep_out)/options/variables)
 ep_density := $(if $(ep_platformed),$(ep_own_density),$(PLACE_DENSITY))
 ep_wire_rc := $(if $(ep_platformed),$(or $(LAYER_PARASITICS_FILE),$(wildcard $(PLATFORM_DIR)/setRC.tcl)))
@@ -149,6 +162,7 @@ ep_top := $(call ep_each,--top,$(DESIGN_NAME))
 ep_design := $(call ep_each,--netlist,$(ep_netlists)) $(ep_top) $(call ep_each,--lib,$(ep_libs))
 ep_ignored := $(call ep_each,--ignore-net,$(IGNORE_NETS))
 ep_results := $(call ep_each,--partition,$(ep_out)/partition)
+ep_copies := $(call ep_each,--partition,$(ep_apart))
 ep_plan := $(if $(ep_planned),$(call ep_each,--floorplan,$(ep_out)/floorplan))
 ep_cells := $(call ep_each,--lef,$(ep_lefs)) $(call ep_each,--lib,$(ep_libs))
 ep_platform := $(ep_cells) $(call ep_each,--site,$(PLACE_SITE)) --utilisation $(ep_utilisation) \
@@ -173,7 +187,9 @@ ep_synth_variables_options := $(strip $(foreach ep_name,$(filter PLATFORM SYNTH_
 ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(SDC_FILE)) \
     $(call ep_each,--paths,$(TIMING_PATHS)) $(call ep_each,--weight,$(TIMING_WEIGHT)))
 ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) \
-    -k $(NUM_BLOCKS) $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
+    $(if $(strip $(NUM_BLOCKS)),-k $(NUM_BLOCKS)) $(call ep_each,--max-cells,$(MAX_CELLS)) \
+    $(call ep_each,--max-area,$(MAX_AREA)) $(if $(filter 1,$(REUSE)),--reuse) \
+    $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
     $(if $(ep_platformed),--objective km1 --ignore-clocks $(if $(ep_timed),--before-layout)) \
     $(if $(ep_timed),$(call ep_each,--sdc,$(ep_sdc)) \
@@ -182,15 +198,15 @@ ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(
     $(call ep_each,--net-weights,$(ep_weights)) $(call ep_each,--placement,$(PLACEMENT_FILE)) \
     $(EDAPART_FLAGS))
 ep_keep := $(if $(filter 1,$(KEEP_FLOORPLAN) $(INCREMENTAL)),--keep)
-ep_floorplan_options := $(strip $(ep_results) $(ep_platform) \
+ep_floorplan_options := $(strip $(ep_copies) $(ep_platform) \
     $(call ep_each,--aspect-ratio,$(CORE_ASPECT_RATIO)) \
     $(call ep_each,--margin,$(firstword $(CORE_MARGIN))) \
     $(if $(strip $(FLOORPLAN_DEF)),$(call ep_each,--def,$(FLOORPLAN_DEF)),\
         $(call ep_whole,--die,$(DIE_AREA)) $(call ep_whole,--core,$(CORE_AREA))) \
     $(call ep_each,--macro-halo,$(CHIP_MACRO_HALO)) $(ep_keep))
-ep_place_options := $(strip $(ep_results) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform) \
+ep_place_options := $(strip $(ep_copies) $(ep_plan) --placer $(PLACER) $(ep_top) $(ep_platform) \
     $(call ep_each,--wire-rc,$(ep_wire_rc)))
-ep_chip_options := $(strip $(ep_results) $(ep_plan) $(ep_cells) \
+ep_chip_options := $(strip $(ep_copies) $(ep_plan) $(ep_cells) \
     $(if $(filter 1,$(CHIP_REGIONS)),--regions))
 
 .PHONY: flow synth timing partition check floorplan place chip report orfs harden ep_changed
@@ -237,7 +253,7 @@ ep_kinds := json png pl def log
 ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
     $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
 # No recorded option: that there is a result to start from is no reason to run again.
-ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(wildcard $(ep_out)/partition/blocks.txt),\
+ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(if $(ep_reuses),,1),$(wildcard $(ep_out)/partition/blocks.txt),\
     --previous $(call ep_quote,$(ep_out)/partition))
 # A partition that starts anew has other blocks than those that the last floorplan was made for.
 ep_outdated := $(and $(filter 1,$(INCREMENTAL)),$(if $(ep_previous)$(filter 1,$(KEEP_FLOORPLAN)),,1),\
@@ -252,7 +268,16 @@ $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE
 $(ep_out)/check/same-circuit.txt: $(ep_partition)
 	$(EDAPART) flow check $(ep_design) $(ep_results) -o $(call ep_quote,$@)
 
-$(ep_floorplan): $(ep_partition) $(FLOORPLAN_DEF) $(ep_out)/options/floorplan
+$(ep_out)/options/blocks.mk: $(ep_partition)
+	@$(EDAPART) flow blocks $(ep_results) -o $(call ep_quote,$@)
+
+$(ep_out)/apart/report.json: $(ep_partition)
+	$(EDAPART) flow apart $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(ep_ignored) $(ep_results) \
+	    $(if $(ep_timed),$(call ep_each,--sdc,$(ep_sdc)) $(if $(ep_platformed),--before-layout) \
+	        $(call ep_each,--crossing-delay,$(CROSSING_DELAY))) \
+	    --utilisation $(ep_utilisation) -o $(call ep_quote,$(@D))
+
+$(ep_floorplan): $(ep_apart)/report.json $(FLOORPLAN_DEF) $(ep_out)/options/floorplan
 	$(EDAPART) flow floorplan $(ep_floorplan_options) -o $(call ep_quote,$(@D))
 
 # A block's .sum file changes only when one of the block's own files does. The + has Make
@@ -260,7 +285,7 @@ $(ep_floorplan): $(ep_partition) $(FLOORPLAN_DEF) $(ep_out)/options/floorplan
 $(ep_blocks:%=$(ep_out)/floorplan/block%.sum): $(ep_floorplan)
 	+@:
 
-ep_block_source := $(if $(ep_planned),$(ep_out)/floorplan/block%.sum,$(ep_partition))
+ep_block_source := $(if $(ep_planned),$(ep_out)/floorplan/block%.sum,$(ep_apart)/report.json)
 $(ep_placements): $(ep_out)/place/block%.json: $(ep_block_source) $(ep_lefs) $(ep_libs) \
         $(ep_out)/options/place
 	$(EDAPART) flow place $(ep_place_options) --block $* -o $(call ep_quote,$@)

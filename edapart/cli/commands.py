@@ -38,7 +38,6 @@ if TYPE_CHECKING:
     from edapart.result import Result
 
 _log = logging.getLogger(__name__)
-_NO_TIME = 1e-3  # a search with this many seconds returns the first legal partition
 
 
 @click.command(cls=Command)
@@ -62,21 +61,22 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
     from edapart.arguments import board_of
     from edapart.report.terminal import progress_line
     from edapart.result import check_can_write, check_write_options, seconds_to_write
+    from edapart.search.settings import NO_TIME
 
-    require_k(k, path, values["board"])
+    require_k(k, path, values)
     options = taken(RunOptions, values)
     problem = edapart.read(path, **taken(DesignOptions, values))
     problem, board = board_of(problem, k, options)
-    k = board.k if board else k or 0
-    check_write_options(problem, taken(WriteOptions, values))
+    k = board.k if board else k
+    check_write_options(problem, taken(WriteOptions, values), options["reuse"])
     check_can_write(problem, k, output, named_files(RunOptions, options), bool(board))
     if is_for_another_engine(click.get_current_context()):
         _log.warning("the settings file's hint-option is for another engine")
         options["hint_options"] = {}
     if (limit := options["time_limit"]) is not None:
-        reading, writing = time.monotonic() - started, seconds_to_write(problem, k)
+        reading, writing = time.monotonic() - started, seconds_to_write(problem, k or 2)
         writing *= not values["partition_only"]
-        options["time_limit"] = max(_NO_TIME, limit - reading - writing)
+        options["time_limit"] = max(NO_TIME, limit - reading - writing)
         if reading + writing >= limit:
             cause = f"reading took {reading:.1f} s"
             cause += f", and writing will take about {writing:.1f} s" * (reading < limit)
@@ -122,7 +122,7 @@ def write_and_summarize(
 @config_flag
 def evaluate(path: tuple[str, ...], partition: str, k: int | None, **values: Any) -> None:
     """Print a partition's report as JSON. Exit with 1 if it is illegal."""
-    require_k(k, path, values["board"])
+    require_k(k, path, values)
     options = taken(EvalOptions, values)
     problem = edapart.read(path, **taken(DesignOptions, values))
     result = edapart.evaluate(problem, partition, k, **options)

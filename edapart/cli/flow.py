@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from edapart.cli.help import Group
-from edapart.cli.options import PATH, step_flags
+from edapart.cli.options import PATH, design_flags, step_flags, taken
 from edapart.errors import InputError
 from edapart.flow.options import (
     INTEGER,
@@ -27,6 +27,7 @@ from edapart.flow.options import (
     Synthesis,
     option,
 )
+from edapart.options import DesignOptions, WriteOptions, declared
 
 _PLACERS = ("auto", "openroad", "coloquinte")
 Paths = tuple[Path, ...]
@@ -108,17 +109,46 @@ def timing(
 def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path) -> None:
     """Check with Yosys that the block netlists are the original circuit; exit 1 if not."""
     from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
+    from edapart.formats.renamed import read_renamed
     from edapart.formats.workspace import log_beside, publish
 
     written = _results(partition / "netlists", "*.v")
     _refuse_overwriting(output, *netlists, *libs, *written)
     output.unlink(missing_ok=True)  # an earlier verdict must not outlive a failure
     try:
-        verdict = check_same_circuit(top, netlists, written, libs, log_beside(output))
+        verdict = check_same_circuit(
+            top, netlists, written, libs, log_beside(output), read_renamed(partition)
+        )
     except CircuitsDiffer as difference:
         raise click.ClickException(f"the circuits differ: {difference}") from None
     publish(f"{verdict}\n".encode(), output)
     click.echo(verdict)
+
+
+@flow.command(hidden=True)  # for edapart.mk
+@step_flags(partition=PARTITION, output=TO_FILE)
+def blocks(partition: Path, output: Path) -> None:
+    """Write a partition's blocks, and the first of each kind, as variables of Make."""
+    from edapart.flow.apart import blocks_for_make
+    from edapart.formats.workspace import publish
+
+    _refuse_overwriting(output, partition / "report.json")
+    publish(blocks_for_make(partition), output)
+
+
+@flow.command()
+@design_flags
+@step_flags(
+    partition=PARTITION, utilisation=declared(WriteOptions)["utilisation"], output=TO_FOLDER
+)
+def apart(path: Paths, partition: Path, utilisation: float, output: Path, **values: Any) -> None:
+    """Give each copy that --reuse made files of its own, for floorplan, place and chip."""
+    from edapart.api import read
+    from edapart.flow.apart import write_apart
+
+    click.echo(
+        write_apart(read(path, **taken(DesignOptions, values)), partition, output, utilisation)
+    )
 
 
 @flow.command()
@@ -162,7 +192,7 @@ def place(
 
     The library, site, layers and utilisation are for OpenROAD.
     """
-    from edapart.flow.chip.block_files import block_constraints
+    from edapart.flow.chip.block_files import block_constraints, refuse_shared_kinds
     from edapart.flow.chip.floorplan_record import FILE_NAME, read_record
     from edapart.flow.chip.place_coloquinte import place_with_coloquinte
     from edapart.flow.chip.place_openroad import place_with_openroad
@@ -171,6 +201,7 @@ def place(
 
     if output.suffix != ".json":
         raise InputError("the output of place must end in .json", output)
+    refuse_shared_kinds(partition)
     record = read_record(floorplan) if floorplan and (floorplan / FILE_NAME).exists() else None
     platform["density"] = platform["density"] or (record and record.density)
     if placer == "openroad" or (placer == "auto" and top and OPENROAD.find()):
@@ -256,9 +287,12 @@ def harden(folder: Path, variables: Path, block: int | None) -> None:
     from edapart.flow.orfs.variables import read_variables
 
     *blocks, top = read_units(folder)
-    if block is not None and block >= len(blocks):
-        raise InputError(f"has no block {block}, but {len(blocks)} blocks", folder)
-    click.echo(build(top if block is None else blocks[block], blocks, read_variables(variables)))
+    units, count = {unit.block: unit for unit in (*blocks, top)}, sum(u.copies for u in blocks)
+    if block is not None and block >= count:
+        raise InputError(f"has no block {block}, but {count} blocks", folder)
+    if block not in units:
+        raise InputError(f"block {block} is a copy; build the first block of its kind", folder)
+    click.echo(build(units[block], blocks, read_variables(variables)))
 
 
 @flow.command()

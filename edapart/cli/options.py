@@ -146,9 +146,9 @@ def design_flags(command: Callback) -> Callback:
     return flag("path", _NETLIST, required=True)(flags(DesignOptions)(command))
 
 
-def require_k(k: int | None, netlists: tuple[str, ...], board: str | None) -> None:
-    """Before the design is read. A board gives k, and a .are file may bring one."""
-    if k is None and board is None:
+def require_k(k: int | None, netlists: tuple[str, ...], values: Mapping[str, Any]) -> None:
+    """Before the design is read. A board or a size gives k, and a .are file may bring one."""
+    if k is None and all(values[name] is None for name in ("board", "max_cells", "max_area")):
         from edapart.formats.fpga_case import is_case
 
         if not is_case(netlists[0]):
@@ -157,7 +157,9 @@ def require_k(k: int | None, netlists: tuple[str, ...], board: str | None) -> No
 
 _K = Option("-k K", BLOCKS, "Number of blocks.", Form.INTEGER)
 k_flag = flag("k", _K, required=True)
-k_or_board_flag = flag("k", _K, help="Number of blocks. Required, unless a board gives it.")
+k_or_board_flag = flag(
+    "k", _K, help="Number of blocks. Required, unless a board or a size gives it."
+)
 config_flag = flag(
     "config",
     Option("--config FILE", OUTPUT, "TOML with any of these options. The command line wins."),

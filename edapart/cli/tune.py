@@ -64,6 +64,9 @@ def tune(context: click.Context, /, k: int, output: str, **values: Any) -> None:
     if values["sdc"] or values["crossing_delay"] or values["max_ports"] is not None:
         other = "--max-ports" if values["max_ports"] is not None else "--sdc and --crossing-delay"
         raise InputError(f"tune lowers the cut alone; give {other} to run")
+    for name in ("max_cells", "max_area", "reuse"):
+        if values[name] not in (None, False):
+            raise InputError(f"tune balances its blocks; give --{name.replace('_', '-')} to run")
     path = Path(output)
     additions = _users_additions(context, path)
     study_folder, result_folder = (

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,9 +32,18 @@ class _Circuit:
 
 
 def check_same_circuit(
-    top: str, original: Sequence[Path], written: Sequence[Path], libs: Sequence[Path], log: Path
+    top: str,
+    original: Sequence[Path],
+    written: Sequence[Path],
+    libs: Sequence[Path],
+    log: Path,
+    renamed: Mapping[str, str] | None = None,
 ) -> str:
-    """Return a line that says what was compared, or raise ``CircuitsDiffer``."""
+    """Return a line that says what was compared, or raise ``CircuitsDiffer``.
+
+    ``renamed`` has the original names of written cells whose paths do not tell them.
+    """
+    names = {with_slashes(path): name for path, name in (renamed or {}).items()}
     with workspace() as folder:
         staged_libs = stage(libs, folder, "cells{}.lib")
         commands = [f"read_liberty -lib -overwrite {lib}" for lib in staged_libs]
@@ -51,19 +60,21 @@ def check_same_circuit(
                 f"write_json {side}.json",
             ]
         content = run_yosys(commands, folder=folder, log=log, result="written.json")
-        before = _circuit((folder / "original.json").read_bytes(), top)
-    after = _circuit(content, top, {name for name, _, _ in before.parts})
+        before = _circuit((folder / "original.json").read_bytes(), top, {})
+    after = _circuit(content, top, names, {name for name, _, _ in before.parts})
     _compare(before, after)
     verdict = f"same circuit: {len(before.parts)} cells and ports, {len(before.nets)} nets"
     return verdict + f", and {after.replicas} replicas" * bool(after.replicas)
 
 
-def _circuit(content: bytes, top: str, originals: Container[str] | None = None) -> _Circuit:
+def _circuit(
+    content: bytes, top: str, renamed: Mapping[str, str], originals: Container[str] | None = None
+) -> _Circuit:
     """Given the names of the ``originals``, any other cell may be a replica of one."""
     module: dict[str, Any] = json.loads(content)["modules"][top]
     block_prefix = re.compile(rf"^({re.escape(top)}_partition\d+_inst[./])+")
     cells = [
-        (with_slashes(block_prefix.sub("", name)), cell)
+        (with_slashes(renamed.get(with_slashes(name)) or block_prefix.sub("", name)), cell)
         for name, cell in module["cells"].items()
         if cell["type"] != "$scopeinfo"
     ]

@@ -23,6 +23,8 @@ _log = logging.getLogger(__name__)
 
 _REFUSED = {
     "its capacities take the place of a balance": ("imbalance", "epsilon", "targets"),
+    "its capacities limit the devices": ("max_cells", "max_area"),
+    "each device gets a netlist of its own": ("reuse",),
     "the cost is hops": ("objective",),
     "K-SpecPart and the hint engines do not count hops": (
         "hint_config",

@@ -32,7 +32,7 @@ def read_partition(path: StrPath, problem: Problem, k: int) -> Ids:
         blocks = _read_plain(text, path, problem, k)
     if missing := np.count_nonzero(blocks < 0):
         _log.warning("%s: %d ports have no block, and follow their nets", path, missing)
-        _place_ports(problem, blocks)
+        place_ports(problem, blocks)
     return blocks
 
 
@@ -145,7 +145,7 @@ def _named_entries(
         yield line, entry[1], int(entry[2])
 
 
-def _place_ports(problem: Problem, blocks: Ids) -> None:
+def place_ports(problem: Problem, blocks: Ids) -> None:
     """Put each vertex without a block beside a placed pin of its net, which adds no cut."""
     hypergraph = problem.hypergraph
     net_of_pin = rows_of(hypergraph.net_start)

@@ -11,9 +11,11 @@ from edapart.formats.bookshelf import write_block_designs
 from edapart.formats.bookshelf.fpga import write_fpga_blocks
 from edapart.formats.hmetis import write_hgr
 from edapart.formats.partition import write_named_partition
+from edapart.formats.renamed import RENAMED, renamed_text
 from edapart.hypergraph.narrow_weights import with_32_bit_weights
 from edapart.netlist.bookshelf import Design, FpgaDesign
 from edapart.netlist.cells import Port
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.netlist import Netlist
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.problem import Problem
@@ -29,12 +31,13 @@ def write_design_files(
     utilisation: float = 0.7,
     keep_hierarchy: bool = False,
     built: tuple[Problem, Ids] | None = None,
+    kinds: BlockKinds | None = None,
 ) -> list[list[Port]]:
     """Fill an empty folder with the design's blocks, and return the ports of Verilog ones.
 
     ``built`` is the Verilog design with its replicas, and their blocks.
     """
-    folder, ports = Path(folder), []
+    folder, ports = Path(folder), list[list[Port]]()
     if problem.vertex_names is not None:
         write_named_partition(problem, blocks, folder / "blocks.txt")
     if isinstance(problem.source, FpgaDesign):
@@ -49,10 +52,17 @@ def write_design_files(
         netlists.mkdir()
         write_instance_files(problem, blocks, folder)
         problem, blocks = built or (problem, blocks)
-        ports = write_block_netlists(problem, blocks, k, netlists, keep_hierarchy=keep_hierarchy)
+        ports, renamed = write_block_netlists(
+            problem, blocks, k, netlists, keep_hierarchy=keep_hierarchy, kinds=kinds
+        )
+        if renamed:
+            (folder / RENAMED).write_bytes(renamed_text(renamed))
         if design := design_of_netlist(problem):
             by_node = blocks[design.vertices]
-            write_block_designs(design, by_node, k, folder / "bookshelf", utilisation=utilisation)
+            models = set(kinds.models if kinds else range(k))
+            write_block_designs(
+                design, by_node, k, folder / "bookshelf", utilisation=utilisation, only=models
+            )
     return ports
 
 

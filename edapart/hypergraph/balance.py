@@ -8,9 +8,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from edapart.runtime.arrays import Ids, Reals, Weights
+from edapart.runtime.arrays import Flags, Ids, Reals, Weights
 
 MAX_BLOCKS = 65_536
+NO_LIMIT = 2**62
 OF_TOTAL, OF_TARGET = Fraction(2, 100), Fraction(10, 100)  # the default holds both
 Shares = Sequence[Fraction]
 
@@ -134,7 +135,29 @@ class Bounds(NamedTuple):
         return [Fraction(widest) for widest in np.max(off, axis=(0, 1)).tolist()]
 
 
-BalanceRule = Imbalance | Epsilon | Tolerance | Capacities | Bounds
+class Sizes(NamedTuple):
+    """Limits that are the same for every block. The arrays are by resource."""
+
+    rule: Imbalance | Epsilon | Tolerance  # of the first resources
+    balanced: Flags  # where that rule holds too
+    least: Weights
+    most: Weights
+
+    def balance(self, totals: Weights, shares: Shares) -> Balance:
+        lower = np.tile(self.least, (len(shares), 1))
+        upper = np.tile(np.minimum(self.most, totals), (len(shares), 1))
+        held, stated = np.flatnonzero(self.balanced), len(self.rule[0])
+        if len(held):
+            own = self.rule.balance(totals[:stated], shares)
+            lower[:, held] = np.maximum(lower[:, held], own.lower[:, held])
+            upper[:, held] = np.minimum(upper[:, held], own.upper[:, held])
+        return Balance(lower, upper, 1 / np.maximum(totals, 1))
+
+    def slacks(self, totals: Weights, shares: Shares) -> list[Fraction]:
+        return Bounds(*self.balance(totals, shares)[:2]).slacks(totals, shares)
+
+
+BalanceRule = Imbalance | Epsilon | Tolerance | Capacities | Bounds | Sizes
 
 
 def _capped(of_target: Sequence[Fraction], share: Fraction) -> list[Fraction]:

@@ -31,7 +31,7 @@ def flatten(
     low, high = pairs.min(axis=1), pairs.max(axis=1)
     # Nets tied to one constant stay apart, since each has its own name and may be a port.
     is_wire = low >= len(CONSTANTS)
-    lowest = _lowest_connected(design.end, low[is_wire], high[is_wire])
+    lowest = lowest_connected(design.end, low[is_wire], high[is_wire])
     is_lowest = lowest == np.arange(design.end, dtype=np.int32)
     bit_nets = (np.cumsum(is_lowest, dtype=np.int32) - 1)[lowest]
     net_bits = np.flatnonzero(is_lowest).astype(np.int32)
@@ -110,7 +110,7 @@ def _shifted(bits: ArrayLike, offset: int) -> Ids:
     return np.where(local < len(CONSTANTS), local, local + np.int32(offset))
 
 
-def _lowest_connected(count: int, first: Ids, second: Ids) -> Ids:
+def lowest_connected(count: int, first: Ids, second: Ids) -> Ids:
     """Label each of ``count`` nodes with the lowest node that the edges connect it to."""
     label = np.arange(count, dtype=np.int32)
     while len(first):

@@ -25,6 +25,7 @@ class Constraints:
     # What to call the groups that are kept instances, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
     on_board: DesignOnBoard | None = None  # with a board, the blocks are its devices
+    reuse: bool = False  # blocks that are alike share a module, and block k is the top's own logic
 
     @property
     def k(self) -> int:

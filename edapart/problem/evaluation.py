@@ -6,8 +6,8 @@ import numpy as np
 
 from edapart.hypergraph.balance import block_loads
 from edapart.hypergraph.scaling import in_units
+from edapart.netlist.hierarchy.block_kinds import BlockKinds, find_kinds
 from edapart.netlist.netlist import Netlist
-from edapart.netlist.split import Split
 from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
@@ -28,6 +28,7 @@ class Evaluation(NamedTuple):
     touched: Ids  # those blocks in rising order, net after net
     violations: list[str]
     board: BoardUse | None = None
+    kinds: BlockKinds | None = None  # of a Verilog netlist. Its parts are counted when asked for
 
     @property
     def copies(self) -> DeviceSets | None:
@@ -39,7 +40,7 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
     if constraints.on_board is None:
         net_of_pin = rows_of(hypergraph.net_start)
         nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
-        use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k)
+        use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k + 1)[:-1]
         broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)
     else:
         use = count_use(problem, constraints.on_board, blocks, copies)
@@ -63,6 +64,7 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
         touched=touched[spans[nets] > 1],
         violations=broken + _placement_violations(constraints, blocks),
         board=use,
+        kinds=kinds_of(problem, blocks, constraints.k, constraints.reuse),
     )
     if (most := constraints.max_ports) is not None:
         ports = block_ports(problem, evaluation)
@@ -72,17 +74,22 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
     return evaluation
 
 
+def kinds_of(problem: Problem, blocks: Ids, k: int, reuse: bool = False) -> BlockKinds | None:
+    if not isinstance(netlist := problem.source, Netlist):
+        return None
+    of_cells = blocks[: netlist.num_cells]
+    return find_kinds(netlist, of_cells, k) if reuse else BlockKinds(netlist, of_cells, k)
+
+
 def block_ports(problem: Problem, evaluation: Evaluation) -> Weights:
+    if kinds := evaluation.kinds:
+        return np.bincount(kinds.port_models, minlength=kinds.k)[kinds.models]
     return np.bincount(_blocks_of_ports(problem, evaluation), minlength=len(evaluation.loads))
 
 
 def _blocks_of_ports(problem: Problem, evaluation: Evaluation) -> Ids:
     """A block has a port for each net that leaves it, for another block or for the outside."""
     blocks = evaluation.blocks
-    if isinstance(netlist := problem.source, Netlist):
-        split = Split(netlist, blocks, len(evaluation.loads))
-        leaves = (split.in_top & ~split.literal)[netlist.pin_nets]
-        return distinct_pairs(netlist.pin_nets[leaves], blocks[netlist.pin_cells[leaves]])[1]
     if not problem.num_ports:
         return evaluation.touched
     graph = problem.hypergraph
@@ -114,7 +121,9 @@ def _balance_violations(constraints: Constraints, loads: Weights) -> list[str]:
 
 
 def _empty_blocks(constraints: Constraints, blocks: Ids) -> list[str]:
-    cells = np.bincount(blocks[constraints.problem.is_logic], minlength=constraints.k)
+    cells = np.bincount(blocks[constraints.problem.is_logic], minlength=constraints.k)[
+        : constraints.k
+    ]
     return [f"block {b} is empty" for b in np.flatnonzero(cells == 0)]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.netlist.areas import cell_areas, warn_of_guesses
+from edapart.netlist.hierarchy.instances import instances_of
 from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.problem.physical import find_physical_cells
@@ -53,6 +54,7 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
         vertex_names=[*netlist.cell_names, *port_names],
         net_names=netlist.net_names(edge_nets),
         cell_types=[types[kind] for kind in netlist.cell_kinds.tolist()],
+        instance_cells=np.array([(i.cells.start, i.cells.stop) for i in instances_of(netlist)]),
         source=replace(netlist, edge_nets=edge_nets),
     )
 

@@ -54,14 +54,14 @@ def _of_modules(netlist: Netlist, instances: list[Instance], globs: Sequence[str
     chosen: set[str] = set()
     for glob in globs:
         matches = name_pattern(glob.removeprefix("\\")).fullmatch
-        found = {name for name in modules if matches(name) or matches(_source_name(name))}
+        found = {name for name in modules if matches(name) or matches(source_name(name))}
         if not found and not any(matches(kind.type) for kind in netlist.kinds):
             raise InputError(f"--keep-module {glob!r} {_why_no_match(glob, instances)}")
         chosen |= found
     return np.array([i.parent >= 0 and i.module.name in chosen for i in instances])
 
 
-def _source_name(module: str) -> str:
+def source_name(module: str) -> str:
     return derived[1] if (derived := _DERIVED.match(module)) else module
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from edapart.hypergraph.hypergraph import Hypergraph
-from edapart.runtime.arrays import Flags, Ids
+from edapart.runtime.arrays import Flags, Ids, Integers
 
 if TYPE_CHECKING:
     from edapart.netlist.bookshelf import Design
@@ -47,6 +47,8 @@ class Problem:
     # Fill, tap and ignored cells. They weigh nothing; ``physical_weight`` is what they would.
     physical_cells: Ids = field(default_factory=lambda: np.empty(0, np.int32), repr=False)
     physical_weight: int = 0
+    # A row an instance of a module: its first cell, and the one after its last.
+    instance_cells: Integers | None = field(default=None, repr=False)
     clocks: Clocks | None = field(default=None, repr=False)
     # The parsed design, which only the writers of its format look into.
     source: "Netlist | Design | Case | None" = field(default=None, repr=False)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.hypergraph.balance import Epsilon, block_loads
+from edapart.hypergraph.balance import Epsilon, Sizes, block_loads
 from edapart.netlist.bookshelf import Design
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation, block_ports
@@ -28,8 +28,8 @@ def block_contents(problem: Problem, evaluation: Evaluation) -> Contents:
     blocks, k = evaluation.blocks, len(evaluation.loads)
     is_macro = _macros(problem)
     return Contents(
-        cells=np.bincount(blocks[problem.is_logic], minlength=k),
-        macros=np.bincount(blocks[is_macro], minlength=k),
+        cells=np.bincount(blocks[problem.is_logic], minlength=k)[:k],
+        macros=np.bincount(blocks[is_macro], minlength=k)[:k],
         ports=block_ports(problem, evaluation),
         is_macro=is_macro,
     )
@@ -44,6 +44,8 @@ def _macros(problem: Problem) -> Flags:
 def advise(constraints: Constraints, evaluation: Evaluation, contents: Contents) -> list[str]:
     problem = constraints.problem
     if not contents.macros.any() or not problem.weight_unit or STANDARD_CELLS in problem.resources:
+        return []
+    if isinstance(constraints.rule, Sizes):  # its blocks need not be even
         return []
     weights, is_macro = problem.hypergraph.vertex_weights[:, :1], contents.is_macro
     shares = np.array([share.numerator / share.denominator for share in constraints.shares])

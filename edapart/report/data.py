@@ -8,12 +8,13 @@ import numpy as np
 from edapart.netlist.hierarchy.instances import instances_of, split_instances
 from edapart.netlist.netlist import Netlist
 from edapart.problem.constraints import Constraints
-from edapart.problem.evaluation import Evaluation, in_units
+from edapart.problem.evaluation import Evaluation, in_units, kinds_of
 from edapart.problem.from_netlist import has_hierarchy, netlist_of
 from edapart.problem.problem import Clocks, Problem
 from edapart.problem.replicas import as_built
 from edapart.report.board_use import describe_board
 from edapart.report.contents import advise, block_contents
+from edapart.report.kinds import advise_reuse, describe_kinds, warn_of_dense_pins
 from edapart.report.numbers import largest
 from edapart.report.pairs import heaviest_pairs
 from edapart.report.record import Hierarchy, LargeNet, PairCut, Report, Resource, SplitModule
@@ -32,7 +33,8 @@ def describe_partition(
     resources = [_resource(constraints, evaluation, r) for r in range(len(problem.resources))]
     sizes = np.diff(hypergraph.net_start)
     built, blocks = as_built(problem, evaluation.blocks, evaluation.copies)
-    contents = block_contents(built, evaluation._replace(blocks=blocks))
+    kinds = evaluation.kinds if built is problem else kinds_of(built, blocks, constraints.k)
+    contents = block_contents(built, evaluation._replace(blocks=blocks, kinds=kinds))
     clocks = problem.clocks or Clocks((), 0, np.empty(0, np.int32))
     report = Report(
         design=problem.name,
@@ -75,6 +77,10 @@ def describe_partition(
         warnings=[*problem.warnings, *warnings],
         versions=versions(),
     )
+    if kinds and not constraints.on_board:
+        report.modules = describe_kinds(problem, kinds, report)
+        report.warnings += warn_of_dense_pins(kinds.netlist.library, report.modules.kinds)
+        report.advice += [] if constraints.reuse else advise_reuse(kinds)
     if has_hierarchy(problem):
         kept = len(constraints.group_labels)
         report.hierarchy = describe_hierarchy(netlist_of(problem), evaluation.blocks, kept)

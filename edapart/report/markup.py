@@ -30,7 +30,8 @@ class Subject(NamedTuple):
 
     @property
     def k(self) -> int:
-        return self.report.k
+        """The blocks, and the top if it has cells."""
+        return self.report.k + bool((self.evaluation.blocks == self.report.k).any())
 
     @property
     def noun(self) -> str:
@@ -67,12 +68,13 @@ def block_label(subject: Subject, block: int) -> str:
 def block_list(subject: Subject, blocks: Sequence[int]) -> str:
     """Some distinct blocks, in a few words however many they are."""
     if len(blocks) == subject.k > 2:
-        return f"all {subject.k:,}"
+        return f"all {subject.report.k:,}" + " and the top" * (subject.k > subject.report.k)
     if subject.has_colours:
         return " ".join(block_label(subject, block) for block in sorted(blocks))
     if subject.report.board:
         return escape(some_of([block_name(subject.report, b) for b in sorted(blocks)], _MOST_RUNS))
-    parts = runs(blocks, "\N{EN DASH}")
+    parts = runs([block for block in blocks if block < subject.report.k], "\N{EN DASH}")
+    parts += ["top"] * (subject.report.k in blocks)
     return ", ".join(parts) if len(parts) <= _MOST_RUNS else f"{len(blocks):,} of {subject.k:,}"
 
 

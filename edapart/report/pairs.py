@@ -20,7 +20,7 @@ def heaviest_pairs(
     ``weights`` is by cut net. Pairs are listed net by net, from the narrowest. If that would be
     too many, the wider nets only add to the heaviest pairs so far, so each cut is still exact.
     """
-    k, touched = len(evaluation.loads), evaluation.touched
+    k, touched = len(evaluation.loads) + 1, evaluation.touched  # the last may be the top
     spans = evaluation.spans.astype(np.int64)
     starts = np.cumsum(spans) - spans
     order = np.flatnonzero(weights)

@@ -1,5 +1,6 @@
 """The content of report.json, as records. docs/output.md says what each field means."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -36,6 +37,23 @@ class Hierarchy(NamedTuple):
     kept_instances: int
     module_instances: int
     split_modules: list[SplitModule]
+
+
+class BlockKind(NamedTuple):
+    module: str
+    blocks: list[int]
+    copies: int
+    cells: int
+    ports: int
+    pins_per_um: float | None
+    registered_ports: float | None
+
+
+class Modules(NamedTuple):
+    block_modules: list[str]
+    cells_to_build: int
+    top_cells: int
+    kinds: list[BlockKind]
 
 
 class TimedPath(NamedTuple):
@@ -189,6 +207,7 @@ class Report:
     warnings: list[str]
     versions: dict[str, str]
     # The file leaves out those of these that are None.
+    modules: Modules | None = None
     hierarchy: Hierarchy | None = None
     timing: Timing | None = None
     board: BoardFigures | None = None
@@ -201,9 +220,14 @@ class Report:
 def as_json(report: Report) -> dict[str, Any]:
     """It shares the lists and dicts of plain values, so what writing adds to them shows in both."""
     content = {key: value for key, value in _plain(report).items() if value is not None}
-    for part in ("hierarchy", "search"):  # the file has their keys at its top
+    for part in ("modules", "hierarchy", "search"):  # the file has their keys at its top
         content |= content.pop(part, {})
     return content
+
+
+def shares_blocks(content: Mapping[str, Any]) -> bool:
+    """Whether a report.json is of blocks that have copies, or of a top that has cells."""
+    return bool(content.get("top_cells")) or any(k["copies"] > 1 for k in content.get("kinds", ()))
 
 
 def _plain(value: Any) -> Any:

@@ -28,15 +28,22 @@ def print_summary(report: Report, console: Console) -> None:
     say(wording.physical_cells(report))
     say(wording.clock_nets(report))
     board = report.board
-    header, *rows = _lines(device_columns(report, board) if board else _block_columns(report))
+    if report.modules and (shared := wording.shared_kinds(report)):
+        say(shared)
+        largest = sorted(report.modules.kinds, key=lambda kind: -kind.copies * kind.cells)
+        columns, rest = wording.kind_columns(largest[:_MOST_BLOCKS]), len(largest) - _MOST_BLOCKS
+        more = f"and {counted(rest, 'more kind')}; report.json has each" * (rest > 0)
+    else:
+        columns = device_columns(report, board) if board else _block_columns(report)
+        more = f"over {report.k:,} blocks; report.json has each" * (report.k > _MOST_BLOCKS)
+    header, *rows = _lines(columns)
     say(header, "bold")
     say("\n".join(rows))
-    if report.k > _MOST_BLOCKS:
-        say(f"over {report.k:,} blocks; report.json has each")
+    say(more)
     if board:
         say("\n".join(link_lines(board)))
     for resource in report.resources if not board else ():
-        if bounds := wording.common_bounds(resource):
+        if (bounds := wording.common_bounds(resource)) and wording.is_bounded(report, resource):
             unit = wording.unit_of(report, resource)
             say(f"allowed {resource.name}: {bounds} {unit}".rstrip())
     say(wording.split_modules(report))

@@ -1,8 +1,11 @@
 """What the summary and the page both say, from the content of report.json."""
 
+from collections.abc import Sequence
+
 from edapart.problem.resources import STANDARD_CELLS
+from edapart.problem.sizes import CELLS
 from edapart.report.numbers import counted, pretty, runs, some_of
-from edapart.report.record import Report, Resource
+from edapart.report.record import BlockKind, Report, Resource
 
 
 def unit_of(report: Report, resource: Resource) -> str:
@@ -14,6 +17,10 @@ def outside(resource: Resource) -> list[bool]:
     """By block: whether it breaks a bound."""
     rows = zip(resource.lower, resource.block_weights, resource.upper, strict=True)
     return [not lower <= weight <= upper for lower, weight, upper in rows]
+
+
+def is_bounded(report: Report, resource: Resource) -> bool:
+    return report.k == 1 or any(resource.lower) or min(resource.upper) < resource.total
 
 
 def common_bounds(resource: Resource) -> str | None:
@@ -93,11 +100,45 @@ def run_time(report: Report) -> str:
 
 
 def block_name(report: Report, block: int) -> str:
-    return report.board.devices[block].name if report.board else str(block)
+    if report.board:
+        return report.board.devices[block].name
+    return "top" if block == report.k else str(block)
 
 
 def block_counts(report: Report) -> dict[str, list[int]]:
-    return {"cells": report.block_cells, "macros": report.block_macros, "ports": report.block_ports}
+    """Those that are no resource, which has a column of its own."""
+    counts = {"macros": report.block_macros, "ports": report.block_ports}
+    is_resource = report.resources[-1].name == CELLS and not report.board
+    return counts if is_resource else {CELLS: report.block_cells, **counts}
+
+
+def shared_kinds(report: Report) -> str:
+    modules = report.modules
+    if not modules or (len(modules.kinds) == report.k and not modules.top_cells):
+        return ""
+    top = f"; {modules.top_cells:,} more stay in the top" * bool(modules.top_cells)
+    return (
+        f"{counted(report.k, 'block')} of {counted(len(modules.kinds), 'kind')}: "
+        f"{modules.cells_to_build:,} of their {counted(sum(report.block_cells), 'cell')} "
+        f"are to build{top}"
+    )
+
+
+def kind_columns(kinds: Sequence[BlockKind]) -> list[list[str]]:
+    """Each begins with its title. A figure that no library gives is left out."""
+    columns = [
+        ["module", *(kind.module for kind in kinds)],
+        ["copies", *(f"{kind.copies:,}" for kind in kinds)],
+        ["cells", *(f"{kind.cells:,}" for kind in kinds)],
+        ["ports", *(f"{kind.ports:,}" for kind in kinds)],
+    ]
+    for title, form, values in (
+        ("pins/um", ".2f", [kind.pins_per_um for kind in kinds]),
+        ("at flip-flops", ".0%", [kind.registered_ports for kind in kinds]),
+    ):
+        if any(value is not None for value in values):
+            columns.append([title, *("" if v is None else format(v, form) for v in values)])
+    return columns
 
 
 def slack_lines(report: Report) -> list[str]:

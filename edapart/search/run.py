@@ -102,7 +102,7 @@ def run_search(
     described = record.Search(
         preset=request.preset,
         seed=request.seed,
-        parameters={key: getattr(request.settings, key) for key in PARAMETERS},
+        parameters=request.parameters,
         hint_options=dict(request.settings.hint_options),
         hint="given" if given else engine.name if asks or supervisor.hint else None,
         hint_cut=units(hint.cut) if hint else None,

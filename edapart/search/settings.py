@@ -8,6 +8,8 @@ from edapart.errors import InputError, StrPath
 from edapart.options import PARAMETERS, PRESETS
 from edapart.search.effort import EFFORTS
 
+NO_TIME = 1e-3  # a search with this many seconds returns the first legal partition
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -45,6 +47,10 @@ class Request:
             raise InputError(f"the preset must be one of {', '.join(PRESETS)}, not {self.preset!r}")
         if not self.time_limit > 0:
             raise InputError("the time limit must be a positive number of seconds")
+
+    @property
+    def parameters(self) -> dict[str, int]:
+        return {key: getattr(self.settings, key) for key in PARAMETERS}
 
 
 def useful_jobs(request: Request, jobs: int) -> int:

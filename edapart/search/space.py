@@ -55,6 +55,10 @@ class Space(ABC):
     def check_packing(self, supervisor: Supervisor) -> None:  # noqa: B027
         """Raise InfeasibleError, if some work shows that no search can succeed."""
 
+    def tidied(self, solution: Solution) -> Solution:
+        """A legal solution of nearly the same cost that a designer would like better, or this."""
+        return solution
+
     def asks_engine(self, preset: str) -> bool:
         """Whether the preset begins with a hint engine that nobody has named."""
         return False

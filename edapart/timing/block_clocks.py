@@ -63,7 +63,8 @@ class BlockClocks:
             if is_here and point in self._clocks[name].sources:
                 pin = names.pin(vertex, delays.pin_names[point])
                 self._entries[name, is_inverted].append(((pin,), events))
-            elif net in names.inputs and not is_here and not _is_input(timed, point):
+            enters = net in names.inputs and (not is_here or net in names.looped)
+            if enters and not _is_input(timed, point):
                 self._entries[name, is_inverted].append((names.inputs[net], events))
                 self.nets.add(net)
         for name, is_inverted in self._entries:

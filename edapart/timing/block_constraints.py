@@ -9,12 +9,14 @@ import numpy as np
 
 from edapart.netlist.cells import Port
 from edapart.netlist.delays import Launch
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.sdc import Command, Reference, Word, number
 from edapart.runtime.arrays import Ids
 from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency, kinds_in
 from edapart.timing.block_names import BlockNames, DesignNames, named_vertices
 from edapart.timing.budgets import Times, port_budgets
 from edapart.timing.loads import pin_loads
+from edapart.timing.tightest import CARRIED, CLOCKS, INPUTS, OUTPUTS, Sections, tightest
 from edapart.timing.timed import Timed
 
 _log = logging.getLogger(__name__)
@@ -28,6 +30,7 @@ _EXCEPTIONS = ("set_false_path", "set_multicycle_path", "set_max_delay")
 _THROUGH = ("-through", "-rise_through", "-fall_through")
 _SIDES = ("-rise", "-fall")
 Lines = Iterator[Command | str]  # a string is a comment
+Commands = Iterator[Command]
 
 
 class Surroundings(NamedTuple):
@@ -48,23 +51,46 @@ def block_constraints(
     ports: Sequence[Sequence[Port]],
     keep_hierarchy: bool,
     surroundings: Surroundings | None = None,
-) -> list[list[Command | str]]:
-    """``ports`` are those of each block's module, with the design's nets."""
-    maker = _Maker(timed, blocks, keep_hierarchy, surroundings)
-    files = [list(maker.lines(block, own)) for block, own in enumerate(ports)]
+    kinds: BlockKinds | None = None,
+) -> dict[int, list[Command | str]]:
+    """By model. ``ports`` are those of each block's module, with the design's nets."""
+    maker, members = (
+        _Maker(timed, blocks, keep_hierarchy, surroundings, kinds),
+        defaultdict[int, dict[int, Sequence[Port]]](dict),
+    )
+    for block, own in enumerate(ports):
+        members[kinds.models[block] if kinds else block][block] = own
+    files = {model: list(maker.lines(copies)) for model, copies in members.items()}
     maker.warn()
     return files
 
 
+class _Copy(NamedTuple):
+    """A block, with the budgets of its ports by net."""
+
+    block: int
+    names: BlockNames
+    arrives: dict[int, Times]
+    due: dict[int, Times]
+
+
 class _Maker:
     def __init__(
-        self, timed: Timed, blocks: Ids, keep_hierarchy: bool, around: Surroundings | None
+        self,
+        timed: Timed,
+        blocks: Ids,
+        keep_hierarchy: bool,
+        around: Surroundings | None,
+        kinds: BlockKinds | None,
     ) -> None:
         self._timed, self._blocks, self._around = timed, blocks, around
         netlist, delays = timed.netlist, timed.delays
         margins = (around.port_delay, around.entry_delay) if around else ()
-        self._budgets = port_budgets(timed, blocks, *margins)
         self._names = DesignNames(netlist, blocks, keep_hierarchy)
+        if kinds:
+            self._names.share(kinds)
+        self._budgets = port_budgets(timed, blocks, list(self._names.looped), *margins)
+        self._unshared: list[Command] = []
         self._has_tables = timed.source != "unit"
         self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}
         self._constants = {int(delays.nets[p]): value for p, value in delays.constants.items()}
@@ -76,20 +102,36 @@ class _Maker:
         self._net_start = np.searchsorted(netlist.pin_nets[self._pins], range(netlist.num_nets + 1))
         self._port_loads = _port_loads(timed.commands, self._names.port_nets)
 
-    def lines(self, block: int, ports: Sequence[Port]) -> Lines:
-        timed, names = self._timed, BlockNames(self._names, block, ports)
-        clocks = BlockClocks(timed, self._blocks, block, names)
-        yield f"Block {block} of {timed.netlist.name}, written by edapart."
+    def lines(self, ports: Mapping[int, Sequence[Port]]) -> Lines:
+        """The file of the blocks of one kind."""
+        timed, copies = self._timed, [self._copy(block, own) for block, own in ports.items()]
+        if len(copies) > 1:
+            which = f"The {len(copies)} blocks of the kind of block {copies[0].block}"
+            yield f"{which} of {timed.netlist.name}, each at its tightest. Written by edapart."
+        else:
+            yield f"Block {copies[0].block} of {timed.netlist.name}, written by edapart."
         each = "hop" if len(timed.crossing.hops) else "wire between blocks"
         yield f"Setup budgets, with {number(timed.crossing.delay)} for each {each}."
         if timed.source != "OpenSTA":
             yield "They come from edapart's own estimate of the delays, and not from OpenSTA."
-        yield "Clocks"
-        generated = self._generated(names, clocks) if self._around else {}
-        yield from clocks.definitions(but=generated)
-        yield from generated.values()
-        if self._around:
-            yield from clocks.latencies_at_source(timed.commands)
+        sections, *others = every = [self._sections(copy, copies) for copy in copies]
+        if others:
+            through = {
+                port
+                for copy in copies
+                for net, named in (*copy.names.inputs.items(), *copy.names.outputs.items())
+                if (net, copy.block) in self._budgets.through
+                for port in named
+            }
+            sections, dropped = tightest(every, through, timed.period)
+            self._unshared += dropped
+        for heading, commands in sections.items():
+            if commands or heading != CARRIED:
+                yield heading
+                yield from commands
+
+    def _copy(self, block: int, ports: Sequence[Port]) -> _Copy:
+        names = BlockNames(self._names, block, ports)
         due = {net: self._clocked(self._budgets.due.get(net, {})) for net in names.outputs}
         arrives = {
             n: self._clocked(self._budgets.arrives.get((n, block), {})) for n in names.inputs
@@ -97,35 +139,58 @@ class _Maker:
         for net in names.inputs.keys() & due.keys():
             if self._around and (later := self._around.passing.get((net, block))):
                 arrives[net], due[net] = ({k: t + by for k, t in due[net].items()} for by in later)
-        any_launch = [Launch(name) for name in list(timed.delays.clocks)[:1]]
+        return _Copy(block, names, arrives, due)
+
+    def _sections(self, copy: _Copy, copies: Sequence[_Copy]) -> Sections:
+        clocks = BlockClocks(self._timed, self._blocks, copy.block, copy.names)
+        return {
+            CLOCKS: list(self._clocks(clocks, copy.names, copies)),
+            INPUTS: list(self._inputs(clocks, copy)),
+            OUTPUTS: list(self._outputs(clocks, copy)),
+            CARRIED: list(self._carried(copy.names, clocks)),
+        }
+
+    def _clocks(self, clocks: BlockClocks, names: BlockNames, copies: Sequence[_Copy]) -> Commands:
+        """Each copy gets the virtual clocks of all, so that their other commands can be equal."""
+        is_shared = len(copies) > 1
+        generated = self._generated(names, clocks) if self._around and not is_shared else {}
+        yield from clocks.definitions(but=generated)
+        yield from generated.values()
+        if self._around:
+            yield from clocks.latencies_at_source(self._timed.commands)
         # A flow rewrites its SDC at each step, and write_sdc drops -source_latency_included. So
         # there the inputs count from clocks of their own, which have no latency.
-        launched = {kind for times in arrives.values() for kind, _ in times}
-        yield from clocks.input_clocks(launched, always=bool(self._around))
-        included = [] if self._around else ["-source_latency_included", "-network_latency_included"]
-        yield from clocks.output_clocks({kind for times in due.values() for kind, _ in times})
+        launched = {kind for c in copies for times in c.arrives.values() for kind, _ in times}
+        yield from clocks.input_clocks(launched, always=bool(self._around) or is_shared)
+        captured = {kind for c in copies for times in c.due.values() for kind, _ in times}
+        yield from clocks.output_clocks(captured)
 
-        yield "Inputs"
-        for net, port in names.inputs.items():
-            for (kind, falls), time in sorted(arrives[net].items()):
+    def _inputs(self, clocks: BlockClocks, copy: _Copy) -> Commands:
+        included = [] if self._around else ["-source_latency_included", "-network_latency_included"]
+        for net, port in copy.names.inputs.items():
+            for (kind, falls), time in sorted(copy.arrives[net].items()):
                 edge = [*clocks.launch(kind), *included]
                 yield self._delay("input", time - clocks.edge(kind), falls, edge, port)
             if net in self._constants:
                 yield Command("set_case_analysis", [str(self._constants[net]), port])
-            if not arrives[net] and net not in clocks.nets:
-                yield from _untimed("input", any_launch, port)
+            if not copy.arrives[net] and net not in clocks.nets:
+                yield from self._untimed("input", port)
             yield from self._drive(net, port, net in clocks.nets)
-        yield "Outputs"
-        for net, port in names.outputs.items():
-            for (kind, falls), time in sorted(due[net].items()):
+
+    def _outputs(self, clocks: BlockClocks, copy: _Copy) -> Commands:
+        for net, port in copy.names.outputs.items():
+            for (kind, falls), time in sorted(copy.due[net].items()):
                 delay = clocks.edge(kind) + clocks.period(kind) - time
                 yield self._delay("output", delay, falls, clocks.capture(kind), port)
-            if not due[net]:
-                yield from _untimed("output", any_launch, port)
-            yield from self._loads(net, block, port if self._around else port[:1])
-        if carried := list(self._carried(names, clocks)):
-            yield "From the constraints of the whole design"
-            yield from carried
+            if not copy.due[net]:
+                yield from self._untimed("output", port)
+            yield from self._loads(net, copy.block, port if self._around else port[:1])
+
+    def _untimed(self, way: str, port: Word) -> Commands:
+        """No constrained data path of the whole design passes this port."""
+        for name in list(self._timed.delays.clocks)[:1]:
+            yield Command(f"set_{way}_delay", ["0", "-clock", clock(name), port])
+            yield Command("set_false_path", ["-from" if way == "input" else "-to", port])
 
     def _generated(self, names: BlockNames, clocks: BlockClocks) -> dict[str, Command]:
         """The clocks that the block derives from one of its own, so that its tree delays both."""
@@ -137,7 +202,7 @@ class _Maker:
                 found[name] = carried
         return found
 
-    def _carried(self, names: BlockNames, clocks: BlockClocks) -> Iterator[Command]:
+    def _carried(self, names: BlockNames, clocks: BlockClocks) -> Commands:
         every, real, groups = clocks.aliases(True), clocks.aliases(False), self._timed.labels.groups
         for command in self._timed.commands:
             if command.name in _RESTATED or (self._around and is_clock_latency(command)):
@@ -161,6 +226,13 @@ class _Maker:
         if lost := self._names.lost:
             message = "the blocks' SDC files leave out %d nets, patterns or module pins, such as %r"
             _log.warning(message, len(lost), min(lost))
+        if self._unshared:
+            _log.warning(
+                "%d constraints, such as a %s, hold for only some copies of a kind of block, so "
+                "its SDC file leaves them out",
+                len(self._unshared),
+                self._unshared[0].name,
+            )
         if stranded := [command for command in self._timed.commands if _stays_behind(command)]:
             _log.warning(
                 "the blocks' SDC files may not hold %d exceptions, such as a %s: -rise_from and "
@@ -187,7 +259,7 @@ class _Maker:
         words = [time, "-max", *side, "-add_delay", "-clock", *edge, port]
         return Command(f"set_{way}_delay", words)
 
-    def _drive(self, net: int, port: Word, is_clock: bool) -> Lines:
+    def _drive(self, net: int, port: Word, is_clock: bool) -> Commands:
         if self._around and self._around.driver and not is_clock:
             yield Command("set_driving_cell", ["-lib_cell", self._around.driver, port])
             return
@@ -195,10 +267,11 @@ class _Maker:
             if slew > 0:
                 yield Command("set_input_transition", [side, number(slew), port])
 
-    def _loads(self, net: int, block: int, port: Word) -> Lines:
+    def _loads(self, net: int, block: int, port: Word) -> Commands:
         """The pins in other blocks, which a wire load model counts too."""
         pins = self._pins[self._net_start[net] : self._net_start[net + 1]]
-        pins = pins[self._blocks[self._timed.netlist.pin_cells[pins]] != block]
+        if net not in self._names.looped:
+            pins = pins[self._blocks[self._timed.netlist.pin_cells[pins]] != block]
         outside = self._port_loads.get(net, 0.0)
         if around := self._around:
             load = self._pin_loads[pins].max(axis=1).sum() + around.wire_loads.get((net, block), 0)
@@ -239,10 +312,3 @@ def _stays_behind(command: Command) -> bool:
     if command.name == "set_max_delay" and command.values(*_THROUGH):
         return True
     return bool(kinds_in(command.values("-rise_from", "-fall_from")) - {"clocks"})
-
-
-def _untimed(way: str, launches: list[Launch], port: Word) -> Lines:
-    """No constrained data path of the whole design passes this port."""
-    for launch in launches:
-        yield Command(f"set_{way}_delay", ["0", "-clock", clock(launch.clock), port])
-        yield Command("set_false_path", ["-from" if way == "input" else "-to", port])

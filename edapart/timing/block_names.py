@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from edapart.netlist.cells import Port
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.library import Direction
 from edapart.netlist.names import opensta_name
 from edapart.netlist.netlist import Netlist
@@ -25,6 +26,16 @@ class DesignNames:
         }
         self.outputs = {n for p in ports if p.direction is Direction.OUTPUT for n in p.bit_names()}
         self.lost: set[str] = set()  # objects that no block has under a name of its own
+        self.looped: set[int] = set()  # nets that leave a block and enter it again
+
+    def share(self, kinds: BlockKinds) -> None:
+        """The cells of copies take the names that their one module has."""
+        self.looped.update(kinds.looped_nets() if kinds.shared else ())
+        for model, kind in kinds.shared.items():
+            names = list(map(opensta_name, kinds.local_names(model)))
+            for cells in kind.cells.tolist():
+                for cell, name in zip(cells, names, strict=True):
+                    self.spelled[cell] = name
 
 
 def cell_and_pin(netlist: Netlist, reference: Reference) -> tuple[int, str]:
@@ -46,7 +57,7 @@ def named_vertices(netlist: Netlist, word: Word) -> set[int]:
 
 class BlockNames:
     def __init__(self, design: DesignNames, block: int, ports: Sequence[Port]) -> None:
-        self._design, self._block = design, block
+        self._design, self._block, self.looped = design, block, design.looped
         self.inputs: dict[int, tuple[Reference, ...]] = {}  # by net
         self.outputs: dict[int, tuple[Reference, ...]] = {}
         for port in ports:

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from edapart.netlist.delays import Delays
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.sdc import Command
+from edapart.runtime.arrays import Ids
 from edapart.timing.crossing import Crossing
 from edapart.timing.graph import Labels, TimingGraph
 
@@ -35,6 +38,25 @@ class Timed:
 
     def rounded(self, time: float) -> float:
         return round(float(time), self.decimals) + 0.0
+
+
+def folded(timed: Timed, cells: Ids, blocks: Ids) -> Timed:
+    """For a search of one copy, whose vertex ``i`` stands for the column ``cells[:, i]``.
+
+    Each copy is in one of the ``blocks`` as yet. Every other wire crosses as it does there.
+    """
+    graph, local = timed.graph, np.full(len(blocks) + 1, -1, np.int32)
+    local[cells] = np.arange(cells.shape[1])
+    sources, targets = blocks[graph.drivers], blocks[graph.sinks]
+    is_inner = (sources == targets) & (local[graph.drivers] >= 0)
+    crosses = (sources != targets) & (np.minimum(sources, targets) >= 0)
+    graph = graph._replace(
+        delays=graph.delays + timed.crossing.delay * crosses[graph.wires],
+        drivers=local[graph.drivers] * is_inner,
+        sinks=local[graph.sinks] * is_inner,
+    )
+    delays = replace(timed.delays, vertices=local[timed.delays.vertices])
+    return replace(timed, graph=graph, delays=delays)
 
 
 def point_name(netlist: Netlist, delays: Delays, point: int) -> str:

@@ -44,7 +44,7 @@ def test_only_blocks_that_are_short_of_layers_are_placed_to_spare_wire(orfs, tmp
     variables = read_variables(orfs.parent / "options/variables")
     platform = read_platform(variables, tmp_path / "log")
     roomy = replace(platform, block_layers=platform.block_layers[:-1])
-    unit = units_of(tmp_path, "toy", "top", "top", 1)[0]
+    unit = units_of(tmp_path, "toy", "top", "top", [0])[0]
     files = block_files(unit, variables, roomy, has_macros=False)
     assert b"spare_wire" not in files[unit.folder / "buffers.tcl"]
 

@@ -22,6 +22,7 @@ from edapart.formats.bookshelf.placed import Rows
 from edapart.formats.def_writer import DefDesign, TrackLines, def_text
 from edapart.formats.spef import joined_spef
 from edapart.formats.verilog.macro_writer import macro_netlists
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.library import Layer
 from edapart.problem.from_netlist import netlist_of
 from tests.floorplan.test_geometry import circuit_of
@@ -40,7 +41,7 @@ def test_with_feedthroughs_each_wire_of_the_top_crosses_one_channel(tmp_path, se
     pairs = facing_pairs(QUARTERS)
     assert pairs == [[0, 1], [0, 2], [1, 3], [2, 3]]
     relays = relayed(design, blocks, 4, pairs)
-    written = macro_netlists(relays.netlist, relays.blocks, 4)
+    written = macro_netlists(BlockKinds(relays.netlist, relays.blocks, 4))
     visits = {}
     for block, ports in enumerate(written.ports):
         for port in ports:
@@ -48,7 +49,7 @@ def test_with_feedthroughs_each_wire_of_the_top_crosses_one_channel(tmp_path, se
     far = {name for name, own in visits.items() if len(own) > 1 and own not in pairs}
     assert far <= {"p_clk", "p_gated", "p_idle"} and len(relays.passing) > 10
     paths = [tmp_path / f"{number}.v" for number in range(5)]
-    for path, text in zip(paths, [*written.blocks, written.top], strict=True):
+    for path, text in zip(paths, [*written.blocks.values(), written.top], strict=True):
         path.write_bytes(text)
     assert check_same_circuit("top", [tmp_path / "top.v"], paths, LIBS, tmp_path / "log")
 

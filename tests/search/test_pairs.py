@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 
 import edapart
-from edapart.options import DesignOptions, EvalOptions, declared
+from edapart.options import DesignOptions, EvalOptions, WriteOptions, declared
 from tests.flows.support import LEFS, LIBS, ROOT
 
 pytestmark = pytest.mark.usefixtures("inline")
 
 K, UNITS, SIZE = 3, 6, 16
 FIXED, GROUP, MOST_PORTS, PINS = {"u0/g0": 0, "u3/g0": 1}, ["u1/g3", "u2/g3"], 13, 24
+MOST_CELLS, MOST_AREA = 34, 48
 OF_READING = {"lib", "lef", "top", "defines", "include_dirs"}  # they only say where the design is
 NEEDS = {"replicate": "board", "replicate_cells": "replicate", "before_layout": "sdc"}
 WAYS = {
@@ -36,6 +37,9 @@ WAYS = {
     "fixed": FIXED,
     "groups": [GROUP],
     "max_ports": MOST_PORTS,
+    "max_cells": MOST_CELLS,
+    "max_area": MOST_AREA,
+    "reuse": True,
     "keep_modules": "unit0",
     "keep_below": 0.6,
     "previous": "earlier",
@@ -85,7 +89,10 @@ def folder(tmp_path_factory):
 def refused_pairs():
     """As CONTRIBUTING.md lists them."""
     text = (ROOT / "CONTRIBUTING.md").read_text().partition("## Options that do not combine")[2]
-    keyword = {option.flags[-1]: name for name, option in declared(EvalOptions).items()}
+    keyword = {
+        option.flags[-1]: name
+        for name, option in (declared(EvalOptions) | declared(WriteOptions)).items()
+    }
     for row in re.findall(r"^\| (`--.*?) \| (`--.*?) \| \w", text.partition("\n## ")[0], re.M):
         sides = ([keyword.get(flag) for flag in re.findall(r"`(--[\w-]+)", side)] for side in row)
         yield from map(set, itertools.product(*sides))
@@ -109,7 +116,7 @@ def test_each_pair_works_or_is_listed_as_refused(folder, first, tmp_path, monkey
         problem = edapart.read("top.v", lib=LIBS, lef=LEFS, **design)
         if any(pair <= names for pair in refused_pairs()):
             with pytest.raises(edapart.InputError, match=r"does not go with|not both"):
-                edapart.partition(problem, K, **options)
+                edapart.partition(problem, K, **options).write(tmp_path, keep_hierarchy=keeps)
             continue
         result = edapart.partition(problem, K, preset="quick", seed=seed, **options)
         check(problem, result, names)
@@ -130,10 +137,14 @@ def check(problem, result, names):
             assert max(shares) <= (0.45 if weights[0] else 8 / 12), names
         elif "epsilon" in names:
             assert max(shares) <= 1.2 * 0.341, names
-        else:
+        elif "imbalance" in names or not names & {"max_cells", "max_area"}:
             assert max(abs(share - 1 / K) for share in shares) <= 0.007 + (
                 0.08 if "imbalance" in names else 0.02
             ), names
+    cells, weights = blocks[: problem.num_cells], graph.vertex_weights[: problem.num_cells, 0]
+    assert "max_cells" not in names or np.bincount(cells, weights > 0).max() <= MOST_CELLS, names
+    areas = np.bincount(cells, weights) / problem.vertex_scale
+    assert "max_area" not in names or areas.max() <= MOST_AREA, names
     if "board" not in names:
         spans = [
             len({blocks[v] for v in graph.pins[a:b]})

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from edapart.errors import InputError
-from edapart.flow.chip.block_files import block_netlist, shared_modules
+from edapart.flow.chip.block_files import block_netlist, refuse_shared_kinds, shared_modules
 from edapart.flow.floorplan.circuit import ANY_ROW, FLIPPED_ROW, MACRO_ROWS, UPRIGHT_ROW, Circuit
 from edapart.formats.bookshelf.floorplan import integer_shapes
 from edapart.formats.bookshelf.from_netlist import NetlistDesign, design_of_netlist
@@ -57,6 +57,7 @@ class BlockDesign:
     library: Library
     instances: Sequence[str]  # by block: its name in the top module
     top_cell_nets: Indices  # the nets of cells that lie in no block
+    top_cell_area: float  # theirs, in um^2
     clock_nets: frozenset[int]
 
     @property
@@ -113,6 +114,7 @@ def read_block_design(
     files.append(files[0].with_name(f"{file_stem(top)}.v"))
     if not files[-1].exists():
         raise InputError("holds no Verilog netlists, and a floorplan needs them", partition)
+    refuse_shared_kinds(partition)
     problem = read_verilog([*files, *shared_modules(files[0])], libs=libs, lefs=lefs, top=top)
     design = block_design(problem, k, site_name, files[-1])
     return _with_original_spellings(design, partition)
@@ -161,6 +163,7 @@ def block_design(
     cell_types = [netlist.kinds[kind].type for kind in netlist.cell_kinds[cells].tolist()]
     is_shapeless = (design.nodes.widths * design.nodes.heights)[: len(cells)] == 0
 
+    areas = problem.hypergraph.vertex_weights[: netlist.num_cells, 0]
     net_space = Namespace()
     net_names = [net_space.claim(plain.sub("", name)) for name in design.nets.names]
     def_net_names = [opensta_name(name) for name in net_names]
@@ -192,6 +195,7 @@ def block_design(
         clock_nets=frozenset(
             np.flatnonzero(find_clock_nets(netlist).is_clock[netlist.edge_nets]).tolist()
         ),
+        top_cell_area=float(areas[in_top].sum()) / problem.vertex_scale,
         top_cell_nets=np.flatnonzero(
             np.isin(netlist.edge_nets, netlist.pin_nets[in_top[netlist.pin_cells]])
         ),

@@ -2,11 +2,21 @@
 
 from pathlib import Path
 
+from edapart.errors import InputError
 from edapart.formats.naming import file_stem
+from edapart.formats.workspace import read_figures
+from edapart.report.record import shares_blocks
 
 
 def block_netlist(partition: Path, top: str, block: int) -> Path:
     return partition / "netlists" / f"{file_stem(top)}_partition{block}.v"
+
+
+def refuse_shared_kinds(partition: Path) -> None:
+    path = partition / "report.json"
+    if path.exists() and shares_blocks(read_figures(path, "k")):
+        cause = "was made with --reuse; `edapart flow apart` gives each copy files of its own"
+        raise InputError(cause, partition)
 
 
 def shared_modules(netlist: Path) -> list[Path]:

@@ -51,7 +51,10 @@ class Channels(NamedTuple):
 
     def room_of(self, rectangle: Box, core: Box) -> Box:
         """Where the block's cells may lie."""
-        return self.outline_of(rectangle, core).grown(-self.margin[0], -self.margin[1])
+        return self.room_in(self.outline_of(rectangle, core))
+
+    def room_in(self, outline: Box) -> Box:
+        return outline.grown(-self.margin[0], -self.margin[1])
 
     @property
     def border(self) -> tuple[int, int]:
@@ -84,6 +87,13 @@ class Pin(NamedTuple):
 
 
 Pins = dict[tuple[int, int], Pin]  # by net and owner
+
+
+def across(pin: Pin, source: Box, target: Box) -> Pin:
+    """From a side of one box, straight to the same side of another."""
+    if pin.x in (source.left, source.right):
+        return pin._replace(x=target.left if pin.x == source.left else target.right)
+    return pin._replace(y=target.bottom if pin.y == source.bottom else target.top)
 
 
 def points_of(pins: Iterable[Pin]) -> Reals:
@@ -128,6 +138,7 @@ class FloorplanSpec:
     least_strip: int = 0  # rows beside a macro that are narrower or lower are given up
     least_room: tuple[int, int] = (0, 0)  # the width and height of a block's rows
     channels: Channels | None = None
+    outlines: Sequence[Box] = ()  # by block, if they do not follow from the rectangles
     wire_lengths: Sequence[float] = ()  # by block; if known, the free area follows them
     aspect_ratio: float = 1.0  # height over width
     margin: int = 0  # between the core and the die's edge
@@ -150,6 +161,9 @@ class Floorplan:
     density: float
     channels: Channels = NO_CHANNELS
     floor: UserFloor | None = None
+    outlines: Sequence[Box] = ()  # as in the spec
+    # By the first block of a kind with copies, and by port: the pin on that block's outline.
+    kind_pins: Mapping[int, Mapping[str, Pin]] = field(default_factory=dict)
 
     @property
     def held_cells(self) -> Indices:
@@ -164,9 +178,13 @@ class Floorplan:
         return self.floor.vacancy.part(self.rectangles[block]).blocked_boxes() if self.floor else []
 
     def outline(self, block: int) -> Box:
+        if self.outlines:
+            return self.outlines[block]
         if self.channels == NO_CHANNELS:
             return self.die.outline_of(self.rectangles[block])
         return self.channels.outline_of(self.rectangles[block], self.die.core)
 
     def room(self, block: int) -> Box:
+        if self.outlines:
+            return self.channels.room_in(self.outlines[block])
         return self.channels.room_of(self.rectangles[block], self.die.core)

@@ -81,13 +81,15 @@ def misfits(
     circuit: Circuit, spec: FloorplanSpec, die: Die, rectangles: Sequence[Box]
 ) -> list[int]:
     """The blocks that have outgrown these rectangles."""
-    fullest = _fullest(circuit, spec, die)
-    rooms = enumerate(zip(_needs(circuit, spec), rooms_of(spec, die, rectangles), strict=True))
+    fullest = fullest_block(circuit, spec, die)
+    rooms = enumerate(zip(block_needs(circuit, spec), rooms_of(spec, die, rectangles), strict=True))
     return [block for block, (need, box) in rooms if not need.fits_in(box, _vacancy(spec), fullest)]
 
 
 def rooms_of(spec: FloorplanSpec, die: Die, rectangles: Sequence[Box]) -> list[Box]:
-    return [(spec.channels or NO_CHANNELS).room_of(box, die.core) for box in rectangles]
+    channels = spec.channels or NO_CHANNELS
+    outlines = spec.outlines or [channels.outline_of(box, die.core) for box in rectangles]
+    return list(map(channels.room_in, outlines))
 
 
 def _vacancy(spec: FloorplanSpec) -> Vacancy | None:
@@ -105,19 +107,19 @@ def macro_halo(circuit: Circuit, spec: FloorplanSpec) -> Coordinates:
     return -(-spec.macro_halo // site) * site
 
 
-def _needs(circuit: Circuit, spec: FloorplanSpec) -> list[BlockDemand]:
+def block_needs(circuit: Circuit, spec: FloorplanSpec) -> list[BlockDemand]:
     # The neighbours' pins take slots of a block's edge too, so it may fill two in three.
     edge_per_pin = 1.5 * 2 / sum(1 / layer.pitch for layer in spec.tracks)
     return block_demands(circuit, edge_per_pin, macro_halo(circuit, spec), spec.least_room)
 
 
-def _fullest(circuit: Circuit, spec: FloorplanSpec, die: Die) -> float:
+def fullest_block(circuit: Circuit, spec: FloorplanSpec, die: Die) -> float:
     """One block may be fuller than the chip, by half of the way to full."""
     mean = circuit.areas.sum() / _free_area(spec, die.core)
     return (1 + (mean if spec.die else spec.utilisation)) / 2
 
 
-def _shares(circuit: Circuit, spec: FloorplanSpec, needs: Sequence[BlockDemand]) -> Reals:
+def area_shares(circuit: Circuit, spec: FloorplanSpec, needs: Sequence[BlockDemand]) -> Reals:
     """The area of each block's rows and macros. The free area goes where standard cells are."""
     solid = np.array([need.macro_area for need in needs])
     logic = np.array([need.area for need in needs]) - solid
@@ -146,7 +148,7 @@ def _where_the_wires_are(free: Reals, logic: Reals, wires: Reals) -> Reals:
 
 def _arranged(circuit: Circuit, spec: FloorplanSpec, rng: Rng) -> tuple[Die, list[list[Box]]]:
     """A block that does not fit gets a larger share, until all do."""
-    needs, area = _needs(circuit, spec), circuit.areas.sum()
+    needs, area = block_needs(circuit, spec), circuit.areas.sum()
     channels = spec.channels or NO_CHANNELS
     if spec.die and (use := area / _free_area(spec, spec.die.core)) > 1:
         room = "the rows that the DEF leaves free" if spec.floor else "the core"
@@ -157,12 +159,12 @@ def _arranged(circuit: Circuit, spec: FloorplanSpec, rng: Rng) -> tuple[Die, lis
         if spec.floor and not need.fits_in(spec.floor.vacancy.core, spec.floor.vacancy, 1):
             cause = f"the rows that the DEF leaves free have no room for a cell of block {block}"
             raise InputError(cause + "; fix its macros in the DEF" * bool(len(need.macros)))
-    shares = _shares(circuit, spec, needs)
+    shares = area_shares(circuit, spec, needs)
     shares += np.sqrt(shares) * sum(channels.border) + math.prod(channels.border)
     grown: set[int] = set()
     for _ in range(_MOST_GROWTHS):
-        die = spec.die or _die_of(shares.sum(), circuit, spec)
-        fullest, ports = _fullest(circuit, spec, die), spec.fixed_ports
+        die = spec.die or die_of(shares.sum(), circuit, spec)
+        fullest, ports = fullest_block(circuit, spec, die), spec.fixed_ports
         arranger = Arranger(
             circuit, die.core, shares.tolist(), needs, fullest, ports, channels, _vacancy(spec)
         )
@@ -189,7 +191,7 @@ def _say_grown(blocks: set[int], utilisation: float) -> None:
     _log.warning(message, ", ".join(map(str, sorted(blocks))), 100 * utilisation)
 
 
-def _die_of(area: float, circuit: Circuit, spec: FloorplanSpec) -> Die:
+def die_of(area: float, circuit: Circuit, spec: FloorplanSpec) -> Die:
     (site_width, row_height), (widest, tallest) = circuit.site, circuit.footprints.max(axis=0)
     height = min(math.sqrt(area * spec.aspect_ratio), area / widest)
     height = max(round(height / row_height) * row_height, int(tallest))
@@ -273,6 +275,7 @@ def _completed(
         density=density,
         channels=spec.channels or NO_CHANNELS,
         floor=spec.floor,
+        outlines=spec.outlines,
     )
     centres[cells:] = np.reshape([port[:2] for port in plan.ports], (-1, 2))
     length = wirelength(circuit, centres[circuit.nodes] + turned.offsets, plan.pins)
@@ -293,7 +296,7 @@ def _macro_corners(
 
 def _halos(circuit: Circuit, spec: FloorplanSpec, rooms: Sequence[Box]) -> Coordinates:
     """By block: the halo of its macros, or none if it has no room for that."""
-    needs = zip(_needs(circuit, spec), rooms, strict=True)
+    needs = zip(block_needs(circuit, spec), rooms, strict=True)
     has_room = [need._replace(rim=0).fits_in(room, _vacancy(spec), 1) for need, room in needs]
     return np.outer(has_room, macro_halo(circuit, spec))
 

@@ -9,6 +9,7 @@ import numpy as np
 from edapart.flow.orfs.macros import Macros
 from edapart.flow.orfs.wires import loads_beyond, with_wire_delays
 from edapart.formats.sdc.writer import sdc_text
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.library import Direction, Library
 from edapart.problem.problem import Problem, timing_of
 from edapart.runtime.arrays import Ids, Reals
@@ -34,7 +35,9 @@ def middling_buffer(library: Library, model: str) -> str:
     return min(sorted(areas), key=lambda name: abs(areas[name] - wanted), default=model)
 
 
-def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> list[bytes]:
+def of_blocks(
+    problem: Problem, blocks: Ids, kinds: BlockKinds, macros: Macros, driver: str
+) -> dict[int, bytes]:
     """Both sides of a port count its load, so little is kept back for the crossing itself."""
     timed, relays = timing_of(problem), macros.relays
     delay = _CHANNEL_DELAY * timed.period if timed.period else timed.crossing.delay
@@ -65,8 +68,8 @@ def of_blocks(problem: Problem, blocks: Ids, macros: Macros, driver: str) -> lis
     most_load = _MOST_PINS * usual_pin_load(timed.netlist)
     around = Surroundings(driver, loads, most_load, delay, entry, passing)
     timed = replace(timed, crossing=Crossing(delay, hops), graph=graph)
-    files = block_constraints(timed, blocks, ports, False, around)
-    return [sdc_text(lines, timed.netlist.library.units) for lines in files]
+    files = block_constraints(timed, blocks, ports, False, around, kinds)
+    return {model: sdc_text(lines, timed.netlist.library.units) for model, lines in files.items()}
 
 
 def nearly_equal(old: bytes, new: bytes, problem: Problem) -> bool:

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from edapart.errors import InputError
 from edapart.flow.chip.chip_files import ChipFiles
-from edapart.flow.floorplan.box import Box
-from edapart.flow.floorplan.layout import Pin
+from edapart.flow.floorplan.layout import across
 from edapart.formats.def_layout import Component
 from edapart.formats.def_writer import def_text, moved
 from edapart.netlist import cells
@@ -15,22 +14,17 @@ from edapart.netlist import cells
 def block_floor(files: ChipFiles, block: int, name: str, ports: Sequence[cells.Port]) -> bytes:
     """Its tracks are the top's, moved as it is, so that a pin lies on a track of both."""
     design, plan = files.design, files.plan
-    pins = {design.block_ports[key]: pin for key, pin in plan.pins.items() if key[1] == block}
+    tile, outline = plan.die.outline_of(plan.rectangles[block]), plan.outline(block)
+    pins = plan.kind_pins.get(block) or {
+        design.block_ports[key]: across(pin, tile, outline)
+        for key, pin in plan.pins.items()
+        if key[1] == block
+    }
     if lost := [port.name for port in ports if port.name not in pins]:
         raise InputError(f"the port {lost[0]} of {name} is a supply or a constant, and gets no pin")
-    tile, outline = plan.die.outline_of(plan.rectangles[block]), plan.outline(block)
-    placed = [
-        (p.name, p.direction.upper(), _on_outline(pins[p.name], tile, outline)) for p in ports
-    ]
+    placed = [(port.name, port.direction.upper(), pins[port.name]) for port in ports]
     floor = files.block_floor(block, placed)
     return def_text(moved(floor, -floor.outline[0], -floor.outline[1]))
-
-
-def _on_outline(pin: Pin, tile: Box, outline: Box) -> Pin:
-    """From the middle of a channel, straight across to the block."""
-    if pin.x in (tile.left, tile.right):
-        return pin._replace(x=outline.left if pin.x == tile.left else outline.right)
-    return pin._replace(y=outline.bottom if pin.y == tile.bottom else outline.top)
 
 
 def top_floor(files: ChipFiles, modules: Sequence[str], halo: tuple[int, int]) -> bytes:

@@ -1,7 +1,10 @@
 """Where things lie in the folder that `orfs` writes."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from edapart.flow.orfs.variables import safe_path
 from edapart.formats.workspace import read_figures
@@ -19,6 +22,7 @@ class Unit:
     module: str
     nickname: str
     block: int | None  # none for the top
+    copies: int = field(default=1, compare=False)  # it is built once, and placed so often
 
     @property
     def key(self) -> str:
@@ -62,15 +66,26 @@ class Unit:
         return self.home / kind / self.platform / self.nickname / "base"
 
 
-def units_of(home: Path, platform: str, top: str, nickname: str, k: int) -> list[Unit]:
-    """The blocks and then the top, named as the flow's ``BLOCKS`` expects."""
-    modules = [f"{top}_partition{block}" for block in range(k)]
-    blocks = [Unit(home, platform, m, f"{nickname}_{m}", b) for b, m in enumerate(modules)]
-    return [*blocks, Unit(home, platform, top, nickname, None)]
+def units_of(
+    home: Path, platform: str, top: str, nickname: str, models: Sequence[int]
+) -> list[Unit]:
+    """A block of each kind and then the top, named as the flow's ``BLOCKS`` expects.
+
+    ``models`` has the first block of each block's kind.
+    """
+    units = []
+    for block, copies in Counter(models).items():
+        module = f"{top}_partition{block}"
+        units.append(Unit(home, platform, module, f"{nickname}_{module}", block, copies))
+    return [*units, Unit(home, platform, top, nickname, None)]
+
+
+def models_in(manifest: Mapping[str, Any]) -> list[int]:
+    return list(manifest.get("models", range(manifest["k"])))
 
 
 def read_units(home: Path) -> list[Unit]:
     found = read_figures(home / MANIFEST, "nickname")
     return units_of(
-        safe_path(home), found["platform"], found["design"], found["nickname"], found["k"]
+        safe_path(home), found["platform"], found["design"], found["nickname"], models_in(found)
     )

@@ -28,9 +28,12 @@ from edapart.flow.orfs.platform import read_platform
 from edapart.flow.orfs.top_constraints import top_and_whole
 from edapart.flow.orfs.variables import Variables, safe_path
 from edapart.formats.partition import read_partition
+from edapart.formats.renamed import RENAMED, renamed_text
 from edapart.formats.workspace import publish, read_figures, update
-from edapart.problem.from_netlist import netlist_of
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
+from edapart.problem.evaluation import kinds_of
 from edapart.problem.problem import Problem, timing_of
+from edapart.report.record import shares_blocks
 from edapart.runtime.arrays import Ids
 
 _log = logging.getLogger(__name__)
@@ -53,8 +56,7 @@ def hand_over(
     """
     home, top = safe_path(output), variables.required("DESIGN_NAME")
     _refuse_what_cannot_be_built(variables)
-    k = read_figures(partition / "report.json", "k")["k"]
-    units = units_of(home, variables.required("PLATFORM"), top, variables.nickname, k)
+    report, target = read_figures(partition / "report.json", "k"), variables.required("PLATFORM")
     (home / "harden").mkdir(parents=True, exist_ok=True)
     platform = read_platform(variables, home / "harden/platform.log")
     sdc = Path(variables.required("SDC_FILE"))
@@ -67,8 +69,9 @@ def hand_over(
         crossing_delay=crossing_delay,
         before_layout=True,
     )
-    blocks = _blocks(problem, partition, k)
-    maker = MacroMaker(netlist_of(problem), blocks, units, variables, platform)
+    kinds, blocks = _blocks(problem, partition, report["k"], shares_blocks(report))
+    units = units_of(home, target, top, variables.nickname, kinds.models)
+    maker = MacroMaker(kinds, units, variables, platform)
     settings = _digest(_settings(variables, problem, netlists))
     macros = None
     if keep and (home / MANIFEST).exists() and (home / floorplan_record.FILE_NAME).exists():
@@ -78,13 +81,13 @@ def hand_over(
             _log.warning("the floorplan is made anew, so every block is built again: %s", obstacle)
     state, macros = "kept" if macros else "new", macros or maker.new()
 
-    own = _files(problem, maker, macros)
+    own = _files(problem, blocks, maker, macros)
     for unit in macros.unchanged:
         if constraints.nearly_equal(unit.sdc.read_bytes(), own[unit][unit.sdc], problem):
             own[unit] |= {path: path.read_bytes() for path in (unit.sdc, unit.floor)}
         else:
             _log.info("the edit changes the constraints of %s, so it is built again", unit.title)
-    _write(own, macros, settings, _port_map(maker, macros))
+    _write(own, macros, settings, kinds)
     return f"{state} {_summary(macros.files)}"
 
 
@@ -101,26 +104,27 @@ def _refuse_what_cannot_be_built(variables: Variables) -> None:
         )
 
 
-def _blocks(problem: Problem, partition: Path, k: int) -> Ids:
-    netlist = netlist_of(problem)
-    blocks = with_clock_cells_in_top(
-        netlist, read_partition(partition / "blocks.txt", problem, k), k
-    )
-    counts = np.bincount(blocks[: netlist.num_cells], minlength=k + 1)
+def _blocks(problem: Problem, partition: Path, k: int, reuse: bool) -> tuple[BlockKinds, Ids]:
+    """Also return the block of each vertex."""
+    blocks = read_partition(partition / "blocks.txt", problem, k + reuse)
+    given = kinds_of(problem, blocks, k, reuse)
+    assert given is not None
+    kinds = with_clock_cells_in_top(given)
+    counts = np.bincount(kinds.blocks, minlength=k + 1)
     if not counts[:k].all():
         raise InputError(f"block {counts.argmin()} has no cells, so it cannot be built", partition)
-    if counts[k]:
-        _log.info("%d cells drive a clock of several blocks, and stay in the top", counts[k])
-    return blocks
+    if moved := np.count_nonzero(kinds.blocks != given.blocks):
+        _log.info("%d cells drive a clock of several blocks, and stay in the top", moved)
+    return kinds, np.append(kinds.blocks, blocks[problem.num_cells :])
 
 
-def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Files]:
-    (*blocks, top), variables, platform = maker.units, maker.variables, maker.platform
+def _files(problem: Problem, blocks: Ids, maker: MacroMaker, macros: Macros) -> dict[Unit, Files]:
+    (*units, top), variables, platform = maker.units, maker.variables, maker.platform
     files, written, own = macros.files, macros.netlists, {}
     circuit = files.circuit
-    driver = constraints.middling_buffer(maker.netlist.library, variables.buffer[0])
-    budgets = constraints.of_blocks(problem, maker.blocks, macros, driver)
-    for block, unit in enumerate(blocks):
+    driver = constraints.middling_buffer(maker.kinds.netlist.library, variables.buffer[0])
+    budgets = constraints.of_blocks(problem, blocks, maker.kinds, macros, driver)
+    for block, unit in zip(written.blocks, units, strict=True):
         has_macros = bool(circuit.is_macro[circuit.cells_of(block)].any())
         own[unit] = configs.block_files(unit, variables, platform, has_macros) | {
             unit.netlist: written.blocks[block],
@@ -130,25 +134,25 @@ def _files(problem: Problem, maker: MacroMaker, macros: Macros) -> dict[Unit, Fi
     x, y = block_halo(circuit.site, files.grid.scale)
     grid = platform.power.of_top(floors.channel_middles(files, x), MACRO_HALO)
     given, instances = f"source {variables['SDC_FILE']}\n".encode(), files.design.instances
-    both = top_and_whole(timing_of(problem), maker.blocks, instances) or (given, given)
+    both = top_and_whole(timing_of(problem), maker.kinds, instances) or (given, given)
     own[top] = configs.top_files(maker.units, variables, grid) | {
         top.netlist: written.top,
         top.sdc: both[0],
         top.folder / "whole.sdc": both[1],
-        top.floor: floors.top_floor(files, [unit.module for unit in blocks], (x, y)),
+        top.floor: floors.top_floor(files, maker.kinds.modules, (x, y)),
     }
     configs.warn_of_dropped(variables, platform)
     return own
 
 
-def _port_map(maker: MacroMaker, macros: Macros) -> bytes:
+def _port_map(kinds: BlockKinds, macros: Macros) -> bytes:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
     table.writerow(["block", "module", "port", "direction", "net"])
-    for unit, ports in zip(maker.units, macros.netlists.ports, strict=False):
-        nets = maker.netlist.net_names(macros.relays.origins[[port.nets[0] for port in ports]])
+    for block, ports in enumerate(macros.netlists.ports):
+        nets = kinds.netlist.net_names(macros.relays.origins[[port.nets[0] for port in ports]])
         for port, net in zip(ports, nets, strict=True):
-            table.writerow([unit.block, unit.module, port.name, port.direction, net])
+            table.writerow([block, kinds.modules[block], port.name, port.direction, net])
     return text.getvalue().encode()
 
 
@@ -172,7 +176,7 @@ def _digest(contents: Iterable[bytes]) -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in contents)).hexdigest()
 
 
-def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: bytes) -> None:
+def _write(own: dict[Unit, Files], macros: Macros, settings: str, kinds: BlockKinds) -> None:
     top, files = list(own)[-1], macros.files
     home = top.home
     for unit in read_units(home) if (home / MANIFEST).exists() else ():
@@ -189,7 +193,11 @@ def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: byte
         if not unit.checksum.exists() or unit.checksum.read_bytes() != checksum:
             (home / WHOLE).unlink(missing_ok=True)
             publish(checksum, unit.checksum)
-    update(port_map, home / "ports.csv")
+    update(_port_map(kinds, macros), home / "ports.csv")
+    if macros.netlists.renamed:
+        update(renamed_text(macros.netlists.renamed), home / RENAMED)
+    else:
+        (home / RENAMED).unlink(missing_ok=True)
     update(record_text(macros.record(settings)), home / floorplan_record.FILE_NAME)
     outlines = [files.plan.outline(block) for block in range(files.design.k)]
     boxes = np.hstack([files.plan.corners, files.plan.corners + files.circuit.sizes])
@@ -205,7 +213,8 @@ def _write(own: dict[Unit, Files], macros: Macros, settings: str, port_map: byte
         "outlines": [[side / scale for side in box] for box in outlines],
         "feedthroughs_between": macros.pairs,
         "instances": files.design.instances,
-        "ports": np.bincount([b for _, b in files.plan.pins], minlength=files.design.k).tolist(),
+        "ports": list(map(len, macros.netlists.ports)),
+        "models": kinds.models,
     }
     publish(json.dumps(manifest, indent=2).encode() + b"\n", home / MANIFEST)
 

@@ -20,8 +20,10 @@ from edapart.flow.chip.user_rows import with_full_rows
 from edapart.flow.floorplan.box import Box
 from edapart.flow.floorplan.channels import Traffic, channel_traffic
 from edapart.flow.floorplan.circuit import Circuit
-from edapart.flow.floorplan.layout import Channels, FloorplanSpec
+from edapart.flow.floorplan.copies import KindPorts, made_alike
+from edapart.flow.floorplan.layout import Channels, Floorplan, FloorplanSpec
 from edapart.flow.floorplan.plan import Kept, misfits, plan_chip
+from edapart.flow.floorplan.shelves import shelved
 from edapart.flow.options import MACRO_HALO, FloorplanOptions
 from edapart.flow.orfs.platform import Platform
 from edapart.flow.orfs.programs import openroad
@@ -38,6 +40,7 @@ from edapart.runtime.watch import withheld_messages
 _log = logging.getLogger(__name__)
 
 _LEAST_STRIP = 4  # in row heights: the rows of a channel hold a large clock buffer and a tap
+_TOP_UTILISATION = 0.3  # of those rows: the top's logic gathers near its pins, and gains buffers
 _TRACKS_USED = 0.5  # of a channel: the rest go to vias, straps and detours
 _MOST_WIDENINGS = 3
 _WIDE = 1.5  # times the narrowest channel; below this, feedthroughs are not worth their delay
@@ -46,8 +49,15 @@ _Trial = tuple[ChipFiles, list[logging.LogRecord]]  # with what planning had to 
 
 class Planner:
     def __init__(
-        self, design: BlockDesign, variables: Variables, platform: Platform, log: Path
+        self,
+        design: BlockDesign,
+        variables: Variables,
+        platform: Platform,
+        log: Path,
+        kinds: Sequence[KindPorts] = (),
     ) -> None:
+        """``kinds`` are those with copies."""
+        self._kinds = kinds
         self._design, self._variables, self._platform, self._log = design, variables, platform, log
         self._options = _options(variables, platform)
         path = self._options.floorplan_def
@@ -75,7 +85,7 @@ class Planner:
 
     def crowded_rectangles(self) -> Sequence[Box]:
         """Those of a first plan, if its wires cannot cross the blocks, and crowd the channels."""
-        if not self._platform.is_short_of_layers:
+        if self._kinds or not self._platform.is_short_of_layers:  # copies would relay other nets
             return ()
         plan = self._first[0].plan
         wanted = self._channels(channel_traffic(self._circuit, plan))
@@ -127,7 +137,14 @@ class Planner:
             return self._planned(spec), said
 
     def _planned(self, spec: FloorplanSpec) -> ChipFiles:
-        plan = plan_chip(self._circuit, spec)
+        start = None
+        if self._kinds:
+            of_copies = {block: kind.blocks[0] for kind in self._kinds for block in kind.blocks}
+            models = [of_copies.get(block, block) for block in range(self._circuit.k)]
+            die, rectangles, outlines = shelved(self._circuit, spec, models)
+            spec = replace(spec, outlines=outlines)
+            start = Kept.rectangles_alone(self._circuit, die, rectangles)
+        plan = self._plan(spec, start)
         found = ChipFiles(self._design, self._circuit, plan, self._grid)
         if not self._has_port_rules:
             return found
@@ -135,7 +152,11 @@ class Planner:
         assert grid.scale == self._grid.scale
         spec = replace(spec, fixed_ports=ported.fixed_ports, port_shapes=ported.port_shapes)
         start = Kept.rectangles_alone(self._circuit, plan.die, plan.rectangles)
-        return replace(found, plan=plan_chip(self._circuit, spec, start), grid=grid)
+        return replace(found, plan=self._plan(spec, start), grid=grid)
+
+    def _plan(self, spec: FloorplanSpec, start: Kept | None) -> Floorplan:
+        plan = plan_chip(self._circuit, spec, start)
+        return made_alike(self._circuit, spec, plan, self._kinds) if self._kinds else plan
 
     def _on_grid(self, given: Layout) -> tuple[FloorplanSpec, Grid]:
         spec, grid = spec_on_grid(
@@ -156,7 +177,11 @@ class Planner:
         (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
         die = self._spec.die
         halo = block_halo(self._circuit.site, scale)
-        strips = max(platform.power.feeder_width * scale, _LEAST_STRIP * row), 2 * row
+        least = self._strip_for_top_cells()
+        strips = (
+            max(platform.power.feeder_width * scale, _LEAST_STRIP * row, least),
+            max(2 * row, least),
+        )
         inner, outer = [], []
         for axis, step in enumerate((site, row)):
             per_wire = scale / _tracks_a_micron(platform.layers, bool(axis))
@@ -169,6 +194,13 @@ class Planner:
         depths = [max(3 * t.pitch for t in self._spec.tracks if t.axis != a) for a in (0, 1)]
         margin = math.ceil(depths[0] / site) * site, math.ceil(depths[1] / row) * row
         return Channels((inner[0], inner[1]), (outer[0], outer[1]), margin)
+
+    def _strip_for_top_cells(self) -> float:
+        """The width of rows in every channel that holds them. Each block has two sides of one."""
+        circuit = self._circuit
+        areas = np.bincount(circuit.blocks, circuit.areas, circuit.k) / self._spec.utilisation
+        wanted = self._design.top_cell_area * self._grid.scale**2 / _TOP_UTILISATION
+        return float(wanted / (2 * np.sqrt(areas).sum()))
 
     def _placed_ports(self, files: ChipFiles) -> dict[str, PlacedPin]:
         variables = self._variables

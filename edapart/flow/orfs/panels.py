@@ -35,7 +35,10 @@ class Hardened:
 
     def lines(self) -> list[str]:
         pairs = zip(self._units, self._parts, strict=True)
-        lines = [f"{unit.title}: {describe(part)}" for unit, part in pairs]
+        lines = [
+            unit.title + f", placed {unit.copies} times" * (unit.copies > 1) + f": {describe(part)}"
+            for unit, part in pairs
+        ]
         return [*lines, describe_whole(self._whole)]
 
     def facts(self) -> list[Fact]:
@@ -81,14 +84,16 @@ class Hardened:
 
     def _row(self, number: int, page: Path) -> list[str]:
         unit, part, design = self._units[number], self._parts[number], self._design
+        block = unit.block or 0
         is_top, longest = unit.block is None, max(p["seconds"] for p in self._parts) or 1
-        left, bottom, right, top = design["die"] if is_top else design["outlines"][number]
-        label = "top" if is_top else f"{swatch(number) * (design['k'] <= len(COLOURS))}{number}"
+        left, bottom, right, top = design["die"] if is_top else design["outlines"][block]
+        label = "top" if is_top else f"{swatch(block) * (design['k'] <= len(COLOURS))}{block}"
+        label += f", placed {unit.copies} times" * (unit.copies > 1)
         log = quote(os.path.relpath(unit.figures.with_suffix(".log"), page.parent))
         return [
             label,
             f"{right - left:.1f} &times; {top - bottom:.1f}",
-            "" if is_top else f"{design['ports'][number]:,}",
+            "" if is_top else f"{design['ports'][block]:,}",
             f"{part['cells'] or 0:,}",
             *(_slack(part[key]) for key in ("worst_slack", "total_slack", "hold_slack")),
             *(_count(part[key]) for key in ("route_violations", "antenna_violations")),

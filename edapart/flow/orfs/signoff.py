@@ -10,7 +10,7 @@ from typing import Any
 
 from edapart.errors import InputError
 from edapart.flow.orfs.build import is_built
-from edapart.flow.orfs.folder import MANIFEST, WHOLE, read_units
+from edapart.flow.orfs.folder import MANIFEST, WHOLE, models_in, read_units
 from edapart.flow.orfs.programs import openroad
 from edapart.flow.orfs.variables import Variables
 from edapart.formats.spef import joined_spef
@@ -25,15 +25,18 @@ def sign_off(home: Path, variables: Variables) -> str:
     for unit in units:
         if not is_built(unit):
             raise InputError(f"{unit.title} is not built, so the whole cannot be timed", home)
-    results = [unit.of_flow("results") for unit in units]
+    results = {unit.block: unit.of_flow("results") for unit in units}
+    placed = zip([*manifest["instances"], ""], [*models_in(manifest), None], strict=True)
     whole = time_routed(
         variables,
-        [folder / "6_final.v" for folder in results],
-        dict(zip([*manifest["instances"], ""], (r / "6_final.spef" for r in results), strict=True)),
+        [folder / "6_final.v" for folder in results.values()],
+        {instance: results[model] / "6_final.spef" for instance, model in placed},
         units[-1].home / "whole.sdc",
         home / "harden/whole.log",
     )
-    parts = [read_figures(unit.figures, "routed_length") for unit in units]
+    parts = [
+        read_figures(unit.figures, "routed_length") for unit in units for _ in range(unit.copies)
+    ]
     whole |= {key: sum(part[key] for part in parts) for key in _SUMMED}
     left, bottom, right, top = manifest["die"]
     whole["die_area"] = round((right - left) * (top - bottom), 1)

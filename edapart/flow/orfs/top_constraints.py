@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from edapart.formats.sdc.writer import sdc_text
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.library import Direction
 from edapart.netlist.sdc import Command, Reference, Word
-from edapart.runtime.arrays import Ids
 from edapart.timing.block_clocks import kinds_in
 from edapart.timing.block_names import INNER, DesignNames, cell_and_pin
 from edapart.timing.timed import Timed
@@ -17,14 +17,14 @@ _log = logging.getLogger(__name__)
 
 
 def top_and_whole(
-    timed: Timed, blocks: Ids, instances: Sequence[str]
+    timed: Timed, kinds: BlockKinds, instances: Sequence[str]
 ) -> tuple[bytes, bytes] | None:
     """None if the design's own file serves for both: it is in the library's units, and names
     nothing within the design."""
     names_inner = any(kinds_in(command.words).intersection(INNER) for command in timed.commands)
     if not (names_inner or timed.is_converted):
         return None
-    carrier = _Carrier(timed, blocks, instances)
+    carrier = _Carrier(timed, kinds, instances)
     top, whole = carrier.carried(sees_into_blocks=False), carrier.carried(sees_into_blocks=True)
     if carrier.lost:
         message = "the timing of the whole leaves out %d nets or pins of modules, such as %r"
@@ -40,9 +40,10 @@ def top_and_whole(
 
 
 class _Carrier:
-    def __init__(self, timed: Timed, blocks: Ids, instances: Sequence[str]) -> None:
-        self._timed, self._blocks, self._instances = timed, blocks, instances
-        self._names = DesignNames(timed.netlist, blocks, keep_hierarchy=False)
+    def __init__(self, timed: Timed, kinds: BlockKinds, instances: Sequence[str]) -> None:
+        self._timed, self._blocks, self._instances = timed, kinds.blocks, instances
+        self._names = DesignNames(timed.netlist, kinds.blocks, keep_hierarchy=False)
+        self._names.share(kinds)
         self.lost: set[str] = set()
 
     def carried(self, *, sees_into_blocks: bool) -> list[Command]:

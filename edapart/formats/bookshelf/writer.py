@@ -1,6 +1,6 @@
 """One Bookshelf design a block, ready for a placer."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,7 +27,13 @@ class Share:
 
 
 def write_block_designs(
-    design: Design, blocks: Ids, k: int, folder: StrPath, *, utilisation: float = 0.7
+    design: Design,
+    blocks: Ids,
+    k: int,
+    folder: StrPath,
+    *,
+    utilisation: float = 0.7,
+    only: Container[int] | None = None,
 ) -> None:
     """Write ``<design>_partition<i>.aux`` and its files into ``folder``. Blocks are by node."""
     if not 0 < utilisation <= 1:
@@ -40,6 +46,8 @@ def write_block_designs(
     cut_terminals: dict[int, str] = {}
 
     for index, share in enumerate(split_nets(replace(design.nets, names=net_names), blocks, k)):
+        if only is not None and index not in only:
+            continue
         for net in share.cut_nets:
             if net not in cut_terminals:
                 cut_terminals[net] = node_space.claim(f"partition_{net_names[net]}")

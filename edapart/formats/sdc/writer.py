@@ -1,7 +1,7 @@
 """Write SDC files: those of the blocks, and the one that OpenSTA times the design with."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from edapart.formats.naming import file_stem
@@ -23,10 +23,10 @@ proc port_pin {name} {
 
 
 def write_block_constraints(
-    files: Sequence[Sequence[Command | str]], top: str, units: Units | None, folder: Path
+    files: Mapping[int, Sequence[Command | str]], top: str, units: Units | None, folder: Path
 ) -> None:
     folder.mkdir()
-    for number, lines in enumerate(files):
+    for number, lines in files.items():
         (folder / f"{file_stem(top)}_partition{number}.sdc").write_bytes(sdc_text(lines, units))
 
 

@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 from edapart.formats.verilog.words import identifier
 from edapart.netlist.cells import CellKind, Form, Pin, Range
+from edapart.netlist.library import Direction
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
+
+# Tools take a module with nothing in it for a black box, which is a cell.
+EMPTY_BODY = "  wire empty;\n  assign empty = 1'b0;\n"
 
 
 def spell_range(span: Range | None) -> str:
@@ -21,6 +25,21 @@ def listed(items: Iterable[str]) -> str:
     """The ports of a module or the connections of an instance, one a line."""
     body = ",\n    ".join(items)
     return f"(\n    {body}\n  );\n" if body else "();\n"
+
+
+def declaration(netlist: Netlist, net: int, name: str, attributes: str) -> str:
+    return f"{prefix(attributes)}{netlist.net_types.get(net, 'wire')} {name};\n"
+
+
+def module_text(
+    name: str, ports: Mapping[str, Direction], wires: Iterable[str], cells: Iterable[str]
+) -> Iterator[str]:
+    """A flat module whose ports are scalars."""
+    yield f"module {identifier(name)} {listed(ports)}"
+    yield from (f"  {direction} {port};\n" for port, direction in ports.items())
+    yield from wires
+    yield from cells
+    yield "endmodule\n"
 
 
 class _Template(NamedTuple):

@@ -1,32 +1,32 @@
 """Write blocks that become macros: with ports of plain names, and in an order that edits keep."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from edapart.formats.verilog.words import plain
 from edapart.formats.verilog.writer import BlockWriter
 from edapart.netlist.cells import Port
-from edapart.netlist.netlist import Netlist
-from edapart.netlist.split import Block, Split
-from edapart.runtime.arrays import Ids
+from edapart.netlist.hierarchy.block_kinds import BlockKinds
+from edapart.netlist.hierarchy.instances import Instance
+from edapart.netlist.names import Namespace
+from edapart.netlist.split import Block
 
 _LONGEST_NAME = 60
 
 
 class MacroNetlists(NamedTuple):
-    blocks: list[bytes]
+    blocks: dict[int, bytes]  # by model
     top: bytes
     ports: list[list[Port]]  # by block, with the design's nets
+    renamed: list[tuple[str, str]]
 
 
-def macro_netlists(netlist: Netlist, blocks: Ids, k: int) -> MacroNetlists:
-    """The cells of block ``k`` stay in the top module."""
-    writer = _MacroWriter(netlist, Split(netlist, blocks, k + 1))
-    *macros, rest = map(writer.ordered, writer.split.blocks())
-    texts = ["".join(writer.block(number, block)).encode() for number, block in enumerate(macros)]
-    top = "".join(writer.top_with(rest)).encode()
-    return MacroNetlists(texts, top, [writer.ports_of(block) for block in macros])
+def macro_netlists(kinds: BlockKinds) -> MacroNetlists:
+    writer = _MacroWriter(kinds)
+    *texts, top = ("".join(pieces).encode() for _, pieces in writer.files())
+    return MacroNetlists(
+        dict(zip(sorted(set(kinds.models)), texts, strict=True)), top, *writer.written
+    )
 
 
 class _MacroWriter(BlockWriter):
@@ -35,26 +35,30 @@ class _MacroWriter(BlockWriter):
     Brackets and slashes mean something in LEF and Liberty, and SPICE knows no case.
     """
 
-    def __init__(self, netlist: Netlist, split: Split) -> None:
-        super().__init__(netlist, split)
-        taken = set()
+    def __init__(self, kinds: BlockKinds) -> None:
+        super().__init__(kinds)
+        self._lower_case: dict[Namespace, set[str]] = {}
         for spelled, net in sorted((name, net) for net, name in self._top.nets.items()):
-            stem = "p_" + re.sub(r"[^A-Za-z0-9]+", "_", spelled).strip("_")[-_LONGEST_NAME:]
-            name, count = stem, 0
-            while name.lower() in taken or name in self._names:
-                count += 1
-                name = f"{stem}_v{count}"
-            taken.add(name.lower())
-            self._in_block[net] = self._names.claim(name)
+            if not self._split.literal[net]:
+                self._in_block[net] = self._plain_port_name(spelled, self._names)
 
-    def ordered(self, block: Block) -> Block:
+    def _plain_port_name(self, net: str, taken: Namespace) -> str:
+        stem = "p_" + re.sub(r"[^A-Za-z0-9]+", "_", net).strip("_")[-_LONGEST_NAME:]
+        name, count, lower_case = stem, 0, self._lower_case.setdefault(taken, set())
+        while name.lower() in lower_case or name in taken:
+            count += 1
+            name = f"{stem}_v{count}"
+        lower_case.add(name.lower())
+        return taken.claim(name)
+
+    def _kind_port_name(self, net: str, is_modules_own: bool, taken: Namespace) -> str:
+        return self._plain_port_name(net, taken)
+
+    def _path_in_name(self, root: Instance) -> str:
+        return ""
+
+    def _ordered(self, block: Block) -> Block:
         names, cells = self._in_block, self.netlist.cell_names
         order = sorted(range(len(block.cells)), key=[cells[c] for c in block.cells].__getitem__)
         ports = sorted(block.ports.items(), key=lambda port: plain(names[port[0]]))
         return Block(block.cells[order], dict(ports), sorted(block.wires, key=names.__getitem__))
-
-    def top_with(self, own: Block) -> Iterator[str]:
-        names = [self._top.nets.get(net, name) for net, name in enumerate(self._in_block)]
-        wires = [self._declaration(net, names[net]) for net in (*self._top_wires, *own.wires)]
-        cells = self._cells.statements(own.cells.tolist(), names, self._names)
-        return self._top.text(wires, [*self._instances, *cells])

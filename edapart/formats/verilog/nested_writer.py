@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from edapart.formats.verilog.cell_text import CellWriter, listed, prefix
+from edapart.formats.verilog.cell_text import EMPTY_BODY, CellWriter, listed, prefix
 from edapart.formats.verilog.module_nets import ModuleNets, Signal, scope_signals
-from edapart.formats.verilog.top_text import EMPTY_BODY, TopWriter
+from edapart.formats.verilog.top_text import TopWriter
 from edapart.formats.verilog.words import identifier, plain
 from edapart.netlist.cells import CONSTANTS, Port, by_strength
 from edapart.netlist.hierarchy.instances import instances_of

@@ -8,9 +8,6 @@ from edapart.netlist.cells import CONSTANTS, by_strength
 from edapart.netlist.names import Namespace
 from edapart.netlist.netlist import Netlist
 
-# Tools take a module with nothing in it for a black box, which is a cell.
-EMPTY_BODY = "  wire empty;\n  assign empty = 1'b0;\n"
-
 
 class TopWriter:
     """``nets`` spells the nets on ports and the global nets; the caller adds those between blocks.

@@ -16,6 +16,10 @@ class Instance(NamedTuple):
     children: list[int]  # in the order of ``module.children``
     cells: slice  # its own, and then all those below it
 
+    @property
+    def num_cells(self) -> int:
+        return self.cells.stop - self.cells.start
+
 
 def instances_of(netlist: Netlist) -> list[Instance]:
     """One for each of ``netlist.scopes``: the top first, and a parent before its children."""

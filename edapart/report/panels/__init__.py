@@ -12,6 +12,7 @@ from edapart.report.panels import (
     board,
     change,
     cut_nets,
+    kinds,
     large_nets,
     modules,
     pairs,
@@ -22,6 +23,7 @@ from edapart.report.panels import (
 
 PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     blocks.panel,
+    kinds.panel,
     board.drawing_panel,
     board.links_panel,
     board.devices_panel,

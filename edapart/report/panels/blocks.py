@@ -14,13 +14,13 @@ _MOST_ROWS = 1024
 
 
 def panel(subject: Subject) -> Panel | None:
-    report, k = subject.report, subject.k
+    report, k = subject.report, subject.report.k
     if report.board:
         return None
     remarks = [
         f"Allowed {resource.name}: {bounds} {wording.unit_of(report, resource)}".strip()
         for resource in report.resources
-        if (bounds := wording.common_bounds(resource))
+        if (bounds := wording.common_bounds(resource)) and wording.is_bounded(report, resource)
     ]
     remarks += filter(None, [wording.physical_cells(report)])
     notes = note(" ".join(f"{remark}." for remark in remarks))

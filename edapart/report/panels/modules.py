@@ -78,12 +78,20 @@ def _instances(names: Sequence[str]) -> tuple[list[str], Ids]:
     return [path.removesuffix("/") or _TOP for path in numbers], owners
 
 
+def _title(subject: Subject, block: int) -> str:
+    return "the top" if block == subject.report.k else f"block {block}"
+
+
 def _spread(subject: Subject, blocks: Indices, cells: Weights) -> tuple[str, ...]:
     if not subject.has_colours:
         most = cells.argmax()
-        return f"{len(blocks):,}", f"block {blocks[most]} ({cells[most] / cells.sum():.0%})"
+        return (
+            f"{len(blocks):,}",
+            f"{_title(subject, blocks[most])} ({cells[most] / cells.sum():.0%})",
+        )
     parts = (
-        f'<i style="flex:{count};background:{COLOURS[b]}" title="block {b}: {count:,} cells"></i>'
+        f'<i style="flex:{count};background:{COLOURS[b]}" '
+        f'title="{_title(subject, b)}: {count:,} cells"></i>'
         for b, count in zip(blocks.tolist(), cells.tolist(), strict=True)
     )
     return (f'<span class="shares">{"".join(parts)}</span>',)

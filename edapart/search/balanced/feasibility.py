@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from edapart.errors import InfeasibleError
-from edapart.hypergraph.balance import Epsilon, block_loads
+from edapart.hypergraph.balance import Epsilon, Sizes, block_loads
 from edapart.hypergraph.csr import FREE, simplified
 from edapart.hypergraph.solution import Solution, score
 from edapart.multilevel.pack import pack
@@ -132,6 +132,9 @@ def _advice(prepared: Prepared, blocks: Ids) -> str:
     """Name the imbalance under which ``blocks`` is legal, and which is therefore sure to do."""
     constraints = prepared.constraints
     problem, k = constraints.problem, constraints.k
+    if isinstance(constraints.rule, Sizes):
+        balance = ", or a looser balance" * bool(constraints.rule.balanced.any())
+        return f"; use more blocks or larger ones{balance}"
     blocks, by_epsilon = blocks[prepared.vertex_of], isinstance(constraints.rule, Epsilon)
     if not np.bincount(blocks[problem.is_logic], minlength=k).all():
         return f"; use a larger {'--epsilon' if by_epsilon else '--imbalance'} or fewer blocks"

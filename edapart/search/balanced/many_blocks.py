@@ -7,6 +7,7 @@ effort goes into the best one, a group of blocks at a time.
 import itertools
 import logging
 import math
+from collections.abc import Sequence
 
 from edapart.hypergraph.solution import Solution
 from edapart.search.balanced.groups import ANEW, CYCLES, WIDE_ANEW, WIDE_CYCLES, run_rounds
@@ -22,7 +23,7 @@ HINTED_BLOCKS = 256  # the engine's time and memory grow with vertices times blo
 
 
 def search_many_blocks(
-    supervisor: Supervisor, effort: Effort, given: Solution | None
+    supervisor: Supervisor, effort: Effort, given: Solution | None, others: Sequence[Solution]
 ) -> list[Solution]:
     """Return the population. The result is ``supervisor.best``."""
     k = supervisor.instance.balance.k
@@ -33,7 +34,7 @@ def search_many_blocks(
     # One pass of ours comes first: under a time limit, a lone worker may not get past the hint.
     opening = [SCRATCH, first, *[SCRATCH] * (effort.starts - 1)]
     plan = Plan(effort.breeding / k, 8, len(opening), opening, [CROSS])
-    members = Evolution(supervisor, plan, [given] if given else []).run()
+    members = Evolution(supervisor, plan, [given] if given else others).run()
     run_rounds(supervisor, _ROUNDS * round(effort.group_rounds * math.log2(k)))
     return [*filter(None, [supervisor.best]), *members]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edapart.hypergraph.balance import Balance, block_loads
+from edapart.hypergraph.balance import NO_LIMIT, Balance, Sizes, block_loads
 from edapart.hypergraph.csr import Csr, components, contract, to_csr
 from edapart.hypergraph.objective import OBJECTIVES
 from edapart.hypergraph.parts import numbered_as_met, sorted_by_label
@@ -57,11 +57,18 @@ def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
     """Vertex weights and bounds that say all of the balance, and that no block is empty."""
     problem, balance, k = constraints.problem, constraints.balance, constraints.k
     weights, is_cell = problem.hypergraph.vertex_weights, problem.is_logic
+    if isinstance(sizes := constraints.rule, Sizes):
+        # The heuristics steer by the first resource, so that is the one which fills the blocks.
+        held = np.flatnonzero(sizes.balanced | (sizes.most < NO_LIMIT))
+        held = held[np.argsort(balance.upper[0, held] * balance.scale[held], kind="stable")]
+        weights, balance = weights[:, held], Balance._make(part[..., held] for part in balance)
     if not balance.lower.all():
         # A block holds at least what the others cannot, and something that every cell has.
         uppers = balance.upper.astype(object)  # their sum may pass 64 bits
         left = np.maximum(weights.sum(axis=0) - (uppers.sum(axis=0) - uppers), 0).astype(np.int64)
-        least = np.maximum(left, weights[is_cell].all(axis=0) | _is_plentiful(constraints))
+        least = np.maximum(
+            left, weights[is_cell].all(axis=0) | _is_plentiful(constraints, weights, balance)
+        )
         balance = balance._replace(lower=np.where(balance.lower > 0, balance.lower, least))
     only_cells = ~weights[~is_cell].any(axis=0)
     if not balance.lower[:, only_cells].any(axis=1).all():
@@ -79,14 +86,13 @@ def _resources(constraints: Constraints) -> tuple[Weights, Balance]:
     return np.ascontiguousarray(weights[:, used]), balance
 
 
-def _is_plentiful(constraints: Constraints) -> Flags:
+def _is_plentiful(constraints: Constraints, weights: Weights, balance: Balance) -> Flags:
     """By resource: whether so many loose cells have some that every block can be given one.
 
     Asking for that then loses only blocks of weightless cells, and spares the search a resource.
     """
-    problem = constraints.problem
-    weights = problem.hypergraph.vertex_weights[problem.is_logic & constraints.is_loose]
-    fits = (weights <= constraints.balance.upper.min(axis=0)).all(axis=1)
+    weights = weights[constraints.problem.is_logic & constraints.is_loose]
+    fits = (weights <= balance.upper.min(axis=0)).all(axis=1)
     counts = np.count_nonzero(weights[fits], axis=0)
     return (counts >= max(_PLENTY, 2 * constraints.k)) & (np.arange(len(counts)) == 0)
 

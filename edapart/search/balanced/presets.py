@@ -36,8 +36,13 @@ _FEW_BLOCKS = 7  # with more, two good solutions agree too little for a populati
 _BRED_BLOCKS = 16  # up to here, ``best`` goes on with new populations
 
 
-def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> None:
-    """The result is ``supervisor.best``. A ``given`` partition takes the engine's place."""
+def run_preset(
+    supervisor: Supervisor, preset: str, given: Solution | None, others: Sequence[Solution] = ()
+) -> None:
+    """The result is ``supervisor.best``. A ``given`` partition takes the engine's place.
+
+    The ``others`` have been offered, and join the first population.
+    """
     if preset == "paper":
         from edapart.search.balanced.specpart import k_specpart  # brings SciPy
 
@@ -46,10 +51,10 @@ def run_preset(supervisor: Supervisor, preset: str, given: Solution | None) -> N
         return quick(supervisor, given)
     k = supervisor.instance.balance.k
     if k > _FEW_BLOCKS:
-        members = search_many_blocks(supervisor, EFFORTS[preset], given)
+        members = search_many_blocks(supervisor, EFFORTS[preset], given, others)
     else:
         plan = (_fast if preset == "fast" else _default)(supervisor.instance, given)
-        members = Evolution(supervisor, plan, [given] if given else []).run()
+        members = Evolution(supervisor, plan, [given] if given else others).run()
     if preset == "best" and k > _BRED_BLOCKS:
         go_on_in_groups(supervisor)
     elif preset == "best":

@@ -16,6 +16,7 @@ from edapart.runtime.arrays import DeviceSets, Flags, Ids, Rng
 from edapart.search.balanced import feasibility
 from edapart.search.balanced.last_resort import last_resort
 from edapart.search.balanced.many_blocks import HINTED_BLOCKS
+from edapart.search.balanced.modules import Modules, along_modules
 from edapart.search.balanced.prepare import prepare
 from edapart.search.balanced.presets import run_preset
 from edapart.search.balanced.widening import widened
@@ -70,9 +71,19 @@ class BalancedSpace(Space):
         self._prepared, self._packed, self.moves = prepared, packed, BalancedMoves()
         self.constraints, graph, balance, self.vertex_of = prepared
         self.instance = Instance(graph, balance, engine, settings, constraints.objective)
+        spans = constraints.problem.instance_cells
+        self._modules = Modules(prepared) if spans is not None and len(spans) > 1 else None
 
     def run_preset(self, supervisor: Supervisor, preset: str, start: Solution | None) -> None:
-        run_preset(supervisor, preset, start)
+        hinted: list[Solution] = []
+        is_plain = supervisor.instance is self.instance and not supervisor.engine_required
+        if self._modules and is_plain and start is None and preset != "paper":
+            found = supervisor.map("modules", along_modules, self._modules.coarsenings())
+            hinted = [solutions[0] for solutions in found]
+        run_preset(supervisor, preset, start, hinted)
+
+    def tidied(self, solution: Solution) -> Solution:
+        return self._modules.gathered(solution) if self._modules else solution
 
     def last_resort(self, closest: Solution | None, rng: Rng, hurried: bool) -> Solution:
         graph, balance = self.instance.graph, self.instance.balance

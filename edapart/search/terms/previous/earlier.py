@@ -21,6 +21,7 @@ from edapart.netlist.hierarchy.instances import instances_of
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.replicas import without_replicas
 from edapart.problem.problem import Problem
+from edapart.report.record import shares_blocks
 from edapart.runtime.watch import withheld_messages
 from edapart.search.terms.previous.matching import Earlier
 from edapart.search.terms.previous.names import same_names
@@ -41,6 +42,9 @@ def read_earlier(path: StrPath, problem: Problem) -> Earlier:
             listed = listed._replace(replicas=read_replicas(devices, set(listed.names)))
         with suppress(InputError):  # it only spares the run a check
             listed = listed._replace(report=read_figures(path / "report.json", "resources"))
+        if shares_blocks(listed.report or {}):
+            _log.warning("%s was made with --reuse, so its cells are matched by name alone", path)
+            return listed
         try:
             if isinstance(problem.source, Netlist):
                 return _with_netlist(listed, path / "netlists", problem.source)
