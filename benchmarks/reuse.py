@@ -1,6 +1,6 @@
 """A design of many copies: --reuse against a plain run, and quick against the copies kept whole.
 
-python -m benchmarks.reuse NETLIST --lef FILE... --max-cells N [--presets quick default]
+python -m benchmarks.reuse NETLIST... --lef FILE... --max-cells N [--presets quick default]
     [--module NAME]
 """
 
@@ -38,7 +38,7 @@ def against_kept(problem, module):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("netlist")
+    parser.add_argument("netlist", nargs="+")
     parser.add_argument("--lef", nargs="+", default=[])
     parser.add_argument("--max-cells", type=int, required=True)
     parser.add_argument("--presets", nargs="*", default=["quick", "default"])

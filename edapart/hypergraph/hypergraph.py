@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from copy import copy
 from itertools import chain
 from typing import Any, Self
 
@@ -137,18 +138,12 @@ class Hypergraph:
         self, *, vertex_weights: ArrayLike | None = None, net_weights: ArrayLike | None = None
     ) -> Self:
         """Return a copy in which the given weights replace these."""
-        copy = self.from_csr(
-            self.net_start,
-            self.pins,
-            self.num_vertices,
-            vertex_weights=self.vertex_weights if vertex_weights is None else vertex_weights,
-            net_weights=self.net_weights if net_weights is None else net_weights,
-        )
-        if vertex_weights is None:
-            copy.vertex_scale = self.vertex_scale
-        if net_weights is None:
-            copy.net_scale = self.net_scale
-        return copy
+        other = copy(self)  # the arrays are read-only, so the two can share them
+        if vertex_weights is not None:
+            other._store_vertex_weights(vertex_weights, self.num_vertices)
+        if net_weights is not None:
+            other._store_net_weights(net_weights, self.num_nets)
+        return other
 
     def __repr__(self) -> str:
         return f"<Hypergraph: {self.num_vertices} vertices, {self.num_nets} nets>"
@@ -175,15 +170,20 @@ class Hypergraph:
         keys = keys[np.diff(keys, prepend=-1) != 0]
         self.pins = (keys & 0xFFFFFFFF).astype(np.int32)
         self.net_start = np.searchsorted(keys >> 32, np.arange(len(sizes) + 1)).astype(np.int32)
-        self.vertex_weights, self.vertex_scale = _weights(
-            vertex_weights, num_vertices, "vertex weights"
-        )
-        by_net, self.net_scale = _weights(net_weights, len(sizes), "net weights")
+        self.net_start.flags.writeable = self.pins.flags.writeable = False
+        self._store_vertex_weights(vertex_weights, num_vertices)
+        self._store_net_weights(net_weights, len(sizes))
+
+    def _store_vertex_weights(self, given: ArrayLike | None, count: int) -> None:
+        self.vertex_weights, self.vertex_scale = _weights(given, count, "vertex weights")
+        self.vertex_weights.flags.writeable = False
+
+    def _store_net_weights(self, given: ArrayLike | None, count: int) -> None:
+        by_net, self.net_scale = _weights(given, count, "net weights")
         if by_net.shape[1] != 1:
             raise InputError("a net has one weight")
         self.net_weights = by_net[:, 0]
-        for array in (self.net_start, self.pins, self.net_weights, self.vertex_weights):
-            array.flags.writeable = False
+        self.net_weights.flags.writeable = False
 
 
 def _as_matrix(values: Any) -> Any:

@@ -64,11 +64,14 @@ class Planner:
         self._constraints, self._copies, problem = constraints, copies, constraints.problem
         instances, self._most = copies.instances, sizes_of(constraints).most
         self._spans = np.array([(i.cells.start, i.cells.stop) for i in instances])
-        self._weights = self._summed(problem.hypergraph.vertex_weights)
+        self._weights = np.column_stack(
+            list(map(self._summed, problem.hypergraph.vertex_weights.T))
+        )
         self._logic = self._summed(problem.is_logic)
         self._macros = self._summed(find_macros(problem))
         self._pinned = self._summed(constraints.fixed >= 0)
-        self._fixed_blocks = len(np.setdiff1d(constraints.fixed[: problem.num_cells], [-1]))
+        fixed = constraints.fixed[: problem.num_cells]
+        self._fixed_blocks = len(np.unique(fixed[fixed >= 0]))
         # Of a wrapper and what it holds, either stands for both: their cells are the same.
         self._by_range = {(copies.starts[n], i.num_cells): n for n, i in enumerate(instances)}
         self.tied = self._tied_instances()
@@ -212,9 +215,9 @@ class Planner:
 
     def _summed(self, values: np.ndarray) -> Weights:
         """By instance."""
-        before = np.cumsum(values, axis=0, dtype=np.int64)
-        first, stop = self._spans.T
-        return ((before[stop - 1].T * (stop > 0)) - (before[first - 1].T * (first > 0))).T
+        before = np.zeros(len(values) + 1, np.int64)
+        np.cumsum(values, out=before[1:])
+        return before[self._spans[:, 1]] - before[self._spans[:, 0]]
 
     def _promising(self) -> list[bool]:
         """By instance: it is or holds a module whose copies could fill two blocks."""

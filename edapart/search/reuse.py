@@ -21,7 +21,6 @@ from edapart.runtime.workers.executor import Executor
 from edapart.search.run import Outcome, run_search
 from edapart.search.settings import NO_TIME, Request
 from edapart.search.terms import terms_of
-from edapart.timing.timed import folded
 
 
 def search_pieces(
@@ -41,6 +40,8 @@ def search_pieces(
         assert job.constraints is not None
         own, now = job.constraints, time.monotonic()
         if problem.timing is not None:
+            from edapart.timing.timed import folded  # brings SciPy
+
             timed = folded(problem.timing, job.cells, blocks)
             own = replace(own, problem=replace(own.problem, timing=timed))
         left = request.time_limit - (now - started) + sum(s.seconds["compile"] for s in searches)

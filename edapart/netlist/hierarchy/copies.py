@@ -8,6 +8,7 @@ import hashlib
 import zlib
 from collections import Counter
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +33,17 @@ class Copies(NamedTuple):
     order: Ids  # the design's cells
 
 
+_FOUND: WeakKeyDictionary[Netlist, Copies] = WeakKeyDictionary()
+
+
 def find_copies(netlist: Netlist) -> Copies:
+    """The plan and the recount both ask, so the answer is kept for as long as the netlist."""
+    if netlist not in _FOUND:
+        _FOUND[netlist] = _copies(netlist)
+    return _FOUND[netlist]
+
+
+def _copies(netlist: Netlist) -> Copies:
     instances = instances_of(netlist)
     modules = sorted(dict.fromkeys(i.module for i in instances), key=lambda module: module.depth)
     alike = Counter(map(_outline, modules))
