@@ -70,7 +70,7 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
     """Where limits on size are to choose ``k``, it is for now the fewest that could do."""
     _refuse_what_does_not_go_with_sizes(problem, k, options)
     problem, board = board_of(problem, k, options)
-    cells, area = _size_limits(options)
+    cells, area = size_limits(options)
     devices = board.devices if board else ()
     if is_open := chooses_k(k, options):
         fixed = _fixed(problem, MAX_BLOCKS, options["fixed"], devices)
@@ -125,7 +125,7 @@ def chooses_k(k: int | None, options: BlockOptions) -> bool:
     return k is None and has_limits(options)
 
 
-def _size_limits(options: BlockOptions) -> tuple[int | None, Fraction | None]:
+def size_limits(options: BlockOptions) -> tuple[int | None, Fraction | None]:
     cells, area = options["max_cells"], options["max_area"]
     exact = None if area is None else exact_number(area, "max_area")
     if exact is not None and exact <= 0:

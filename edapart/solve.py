@@ -22,8 +22,9 @@ from edapart.formats.text import recorded_reads
 from edapart.hypergraph.balance import BalanceRule
 from edapart.hypergraph.scaling import in_units
 from edapart.options import RunOptions
+from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
-from edapart.problem.reuse import plan_reuse
+from edapart.problem.reuse import Reuse, plan_reuse
 from edapart.problem.sizes import check_all_fits, sized
 from edapart.report.data import describe_partition
 from edapart.result import Result
@@ -67,13 +68,7 @@ def solve(
             constraints = make_constraints(problem, k, options)
             constraints = replace(constraints, rule=rule) if rule else constraints
             check_blocks_can_be_filled(constraints)
-            reuse = None
-            if has_sizes(options):
-                check_all_fits(constraints)
-                if constraints.reuse:
-                    constraints, _ = reuse = plan_reuse(constraints, k is None)
-                else:
-                    constraints = sized(constraints, k is None)
+            constraints, reuse = _with_blocks_chosen(constraints, k is None, options)
             given = None if hint is None or request.engine else given_partition(constraints, hint)
             terms = terms_of(constraints, options)
         is_brief = any(term.is_brief for term in terms)
@@ -98,6 +93,22 @@ def solve(
     report.search.seconds["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
     return Result(constraints, evaluation, report, files, terms)
+
+
+def _with_blocks_chosen(
+    constraints: Constraints, is_open: bool, options: RunOptions
+) -> tuple[Constraints, Reuse | None]:
+    if not has_sizes(options):
+        return constraints, None
+    check_all_fits(constraints)
+    if constraints.reuse:
+        reuse = plan_reuse(constraints, is_open)
+        return reuse.constraints, reuse
+    if not is_open or options["previous"] is None:
+        return sized(constraints, is_open), None
+    from edapart.search.terms.previous.earlier import earlier_k
+
+    return sized(constraints, is_open, earlier_k(options["previous"], constraints.problem)), None
 
 
 def _executor(

@@ -250,8 +250,8 @@ $(ep_timing): $(ep_netlists) $(ep_libs) $(SDC_FILE) $(ep_out)/options/timing
 
 # The placements of blocks beyond the last, from a run with more.
 ep_kinds := json png pl def log
-ep_leftovers = $(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
-    $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%)))
+ep_leftovers = $(if $(ep_blocks),$(filter-out $(foreach kind,$(ep_kinds),$(ep_placements:.json=.$(kind))),\
+    $(wildcard $(ep_kinds:%=$(ep_out)/place/block[0-9]*.%))))
 # No recorded option: that there is a result to start from is no reason to run again.
 ep_previous := $(and $(filter 1,$(INCREMENTAL)),$(if $(ep_reuses),,1),$(wildcard $(ep_out)/partition/blocks.txt),\
     --previous $(call ep_quote,$(ep_out)/partition))

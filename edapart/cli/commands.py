@@ -58,7 +58,8 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
     started = time.monotonic()
     from rich.console import Console
 
-    from edapart.arguments import board_of
+    from edapart.arguments import board_of, size_limits
+    from edapart.problem.sizes import fewest_by_sum
     from edapart.report.terminal import progress_line
     from edapart.result import check_can_write, check_write_options, seconds_to_write
     from edapart.search.settings import NO_TIME
@@ -74,7 +75,8 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
         _log.warning("the settings file's hint-option is for another engine")
         options["hint_options"] = {}
     if (limit := options["time_limit"]) is not None:
-        reading, writing = time.monotonic() - started, seconds_to_write(problem, k or 2)
+        expected = k or fewest_by_sum(problem, *size_limits(options))
+        reading, writing = time.monotonic() - started, seconds_to_write(problem, expected)
         writing *= not values["partition_only"]
         options["time_limit"] = max(NO_TIME, limit - reading - writing)
         if reading + writing >= limit:

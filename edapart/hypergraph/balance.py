@@ -142,6 +142,7 @@ class Sizes(NamedTuple):
     balanced: Flags  # where that rule holds too
     least: Weights
     most: Weights
+    grain: Weights  # a default balance lets a block be this far off its target: the heaviest cell
 
     def balance(self, totals: Weights, shares: Shares) -> Balance:
         lower = np.tile(self.least, (len(shares), 1))
@@ -149,6 +150,11 @@ class Sizes(NamedTuple):
         held, stated = np.flatnonzero(self.balanced), len(self.rule[0])
         if len(held):
             own = self.rule.balance(totals[:stated], shares)
+            if isinstance(self.rule, Tolerance):
+                targets = np.outer(np.array(shares, np.float64), totals[:stated])
+                grain = self.grain[:stated]
+                own.lower[:] = np.minimum(own.lower, np.floor(targets - grain).astype(np.int64) + 1)
+                own.upper[:] = np.maximum(own.upper, np.ceil(targets + grain).astype(np.int64) - 1)
             lower[:, held] = np.maximum(lower[:, held], own.lower[:, held])
             upper[:, held] = np.minimum(upper[:, held], own.upper[:, held])
         return Balance(lower, upper, 1 / np.maximum(totals, 1))

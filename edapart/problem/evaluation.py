@@ -11,7 +11,10 @@ from edapart.netlist.netlist import Netlist
 from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
+from edapart.problem.resources import find_macros
 from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights, rows_of
+
+MOST_IN_TOP = 0.15  # of the design's weight, with --reuse
 
 
 class Evaluation(NamedTuple):
@@ -42,6 +45,7 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
         nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
         use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k + 1)[:-1]
         broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)
+        broken += _overfull_top(constraints, blocks) if constraints.reuse else []
     else:
         use = count_use(problem, constraints.on_board, blocks, copies)
         (nets, touched), loads = use.touched, use.loads
@@ -125,6 +129,22 @@ def _empty_blocks(constraints: Constraints, blocks: Ids) -> list[str]:
         : constraints.k
     ]
     return [f"block {b} is empty" for b in np.flatnonzero(cells == 0)]
+
+
+def _overfull_top(constraints: Constraints, blocks: Ids) -> list[str]:
+    """The top's cells lie in the channels between the blocks."""
+    problem, in_top = constraints.problem, np.flatnonzero(blocks == constraints.k)
+    weights, where = problem.hypergraph.vertex_weights, f"the top, which is number {constraints.k},"
+    found = [
+        f"{where} holds the macro {problem.describe(vertex)}"
+        for vertex in in_top[find_macros(problem)[in_top]][:1]
+    ]
+    own = weights[in_top].sum(axis=0)
+    if own[0] > MOST_IN_TOP * weights[:, 0].sum() or (own > constraints.balance.upper[0]).any():
+        found.append(
+            f"{where} holds more than a block may, or over {MOST_IN_TOP:.0%} of the design"
+        )
+    return found
 
 
 def _placement_violations(constraints: Constraints, blocks: Ids) -> list[str]:

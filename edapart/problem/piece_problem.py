@@ -35,6 +35,7 @@ def piece_constraints(whole: Constraints, cells: Ids, parts: int, modules: Integ
         instance_cells=modules,
     )
     fixed = np.unique(np.append(-1, whole.fixed[cells[0]]), return_inverse=True)[1][1:] - 1
+    parts = max(parts, int(fixed.max()) + 1)
     groups, labels = _groups(whole, cells)
     return replace(
         whole,
@@ -102,6 +103,8 @@ def _groups(whole: Constraints, cells: Ids) -> tuple[list[Ids], dict[int, str]]:
     groups: list[Ids] = []
     labels, seen = {}, set()
     for number, group in enumerate(whole.groups):
+        if group.max() >= whole.problem.num_cells:  # a port may tie it to another group
+            group = np.flatnonzero(whole.units == whole.units[group[0]]).astype(np.int32)
         own = np.unique(local[group])
         if len(own := own[own >= 0]) > 1 and own.tobytes() not in seen:
             seen.add(own.tobytes())

@@ -16,6 +16,7 @@ import numpy as np
 from edapart.hypergraph.balance import NO_LIMIT
 from edapart.netlist.hierarchy.copies import Copies
 from edapart.problem.constraints import Constraints
+from edapart.problem.evaluation import MOST_IN_TOP
 from edapart.problem.resources import find_macros
 from edapart.problem.sizes import HEADROOM, sizes_of
 from edapart.runtime.arrays import Ids, Indices, Reals, Weights
@@ -26,7 +27,7 @@ _PORTS = 16  # times the root of its cells: a group with more would have too den
 _GROUP_SIZES = 8  # that are tried, from the largest down
 # The top keeps logic up to these shares of a block and of the design. Its cells lie in channels.
 _LITTLE = 0.25, 0.05
-_LITTLE_FOR_K = 0.8, 0.15  # where the copies take all of a given number of blocks
+_LITTLE_FOR_K = 0.5, MOST_IN_TOP  # where the copies take all of a given number of blocks
 _TRIED_SIZES = np.geomspace(0.7, 2, 64)  # times the mean block, to meet a given k
 
 
@@ -55,6 +56,9 @@ class Piece(NamedTuple):
         """A row a copy."""
         places = self.starts[:, :, None] + self.offsets(copies)
         return copies.order[places.reshape(len(self.starts), -1)]
+
+
+_Taken = tuple[list[Piece], list[int]]  # with the instances that they take out of the rest
 
 
 class Planner:
@@ -134,57 +138,69 @@ class Planner:
         rest = Piece(root, bases[:, None], [], self._weights[root], 0)
         while largest:
             members = waiting.pop(heapq.heappop(largest)[2])
-            found, taken = self._taken_out(members, rest)
+            found, taken = self._taken_out(members, rest, pieces)
             pieces, rest = pieces + found, self._without(rest, taken)
             for member in sorted(set(members) - set(taken)):
                 open_up(member)
-        return [*pieces, rest._replace(parts=self._parts(rest))]
+        return [*self._merged(pieces), rest._replace(parts=self._parts(rest))]
 
-    def _taken_out(self, members: list[int], rest: Piece) -> tuple[list[Piece], list[int]]:
-        """The pieces that copies of one module are best made, and the instances that those take."""
-        starts, instance = self._copies.starts, self._copies.instances[members[0]]
-        weights, bases = self._weights[members[0]], rest.starts[:, 0] - starts[rest.model]
-        size = self._size(weights)
-
-        def twins(member: int) -> list[int]:
-            return [self._by_range[at, instance.num_cells] for at in bases + starts[member]]
-
-        def has_fixed(member: int) -> bool:
-            return bool(self._pinned[twins(member)].any())
-
-        free = [member for member in members if self.tied.isdisjoint(twins(member))]
-        free.sort(key=starts.__getitem__)
-        if size > 1:
-            free = [member for member in free if not has_fixed(member)]
-        if len(free) < 2 or not size:
+    def _taken_out(self, members: list[int], rest: Piece, made: Sequence[Piece]) -> _Taken:
+        """The pieces that copies of one module are best made, beside those ``made`` so far."""
+        instances, contents, starts, _ = self._copies
+        size, cells = self._size(self._weights[members[0]]), instances[members[0]].num_cells
+        bases = rest.starts[:, 0] - starts[rest.model]
+        twins = {m: [self._by_range[at, cells] for at in bases + starts[m]] for m in members}
+        pinned = {member for member, own in twins.items() if self._pinned[own].any()}
+        free = [member for member, own in twins.items() if self.tied.isdisjoint(own)]
+        free = sorted(set(free) - pinned if size > 1 else free, key=starts.__getitem__)
+        # If copies within another module have a piece of their own, these join them at no cost.
+        alone = (piece.model for piece in made if piece.starts.shape[1] == 1)
+        is_made = any(contents[model] == contents[members[0]] for model in alone)
+        if len(free) < (1 if is_made else 2) or not size:
             return [], []
         places = bases[:, None] + np.array([starts[member] for member in free])
         if size > 1:
             *inner, own = self._divided(free[0], places.ravel())
-            copies, left = places.size, self._size(own.weights)
-            is_mere_glue = inner and left * copies * (1 + _BLOCK_PRICE) < self._price(own)
+            in_rest = self._size(own.weights) * places.size * (1 + _BLOCK_PRICE)
+            is_mere_glue = inner and not is_made and in_rest < self._price(own)
             return ([], []) if is_mere_glue or not own.parts else ([*inner, own], free)
+        if is_made:
+            return [Piece(free[0], places.reshape(-1, 1), [], self._weights[free[0]], 1)], free
+        return self._in_groups(free, places, rest, 1 if pinned else int(1 / size))
 
-        ports = sum(len(port.nets) for port in instance.module.ports.values())
-        most = min(int(1 / size), max(1, _PORTS**2 * instance.num_cells // max(ports, 1) ** 2))
-        most = 1 if any(map(has_fixed, free)) else most
-        fewest = max(2, len(free) // most)
-        best: tuple[list[Piece], list[int]] = [], []
-        lowest = self._price(rest._replace(parts=self._parts(rest)))
-        for count in range(fewest, min(fewest + _GROUP_SIZES, len(free) + 1)):
-            group = min(most, len(free) // count)
-            taken = free[: len(free) // group * group]
+    def _in_groups(self, members: list[int], places: Indices, rest: Piece, most: int) -> _Taken:
+        """Up to ``most`` copies share a block. Those that fill no group stay in the rest."""
+        instance, weights = self._copies.instances[members[0]], self._weights[members[0]]
+        ports = max(sum(len(port.nets) for port in instance.module.ports.values()), 1)
+        most = min(most, _PORTS**2 * instance.num_cells // ports**2)
+        if (most_ports := self._constraints.max_ports) is not None:
+            most = min(most, most_ports // ports)
+        most, count = max(most, 1), len(members)
+        best: _Taken = [], []
+        lowest, fewest = self._price_in_blocks(rest), max(2, count // most)
+        for groups in range(fewest, min(fewest + _GROUP_SIZES, count + 1)):
+            group = min(most, count // groups)
+            taken = members[: count // group * group]
             rows = places[:, : len(taken)].reshape(-1, group)
-            piece, left_over = (
-                Piece(free[0], rows, [], group * weights, 1),
-                self._without(rest, taken),
-            )
-            price = self._price(piece) + self._price(
-                left_over._replace(parts=self._parts(left_over))
-            )
-            if group * size >= LEAST_SIZE and price < lowest:
+            piece = Piece(members[0], rows, [], group * weights, 1)
+            price = self._price(piece) + self._price_in_blocks(self._without(rest, taken))
+            if self._size(piece.weights) >= LEAST_SIZE and price < lowest:
                 best, lowest = ([piece], taken), price
         return best
+
+    def _merged(self, pieces: Sequence[Piece]) -> list[Piece]:
+        """Equal pieces from different parts of the hierarchy are searched as one."""
+        contents, starts, found = self._copies.contents, self._copies.starts, dict[tuple, Piece]()
+        for piece in pieces:
+            holes = frozenset((starts[h] - starts[piece.model], contents[h]) for h in piece.holes)
+            key = contents[piece.model], holes, piece.starts.shape[1], piece.parts
+            if first := found.get(key):
+                piece = first._replace(starts=np.vstack([first.starts, piece.starts]))
+            found[key] = piece
+        return list(found.values())
+
+    def _price_in_blocks(self, rest: Piece) -> float:
+        return self._price(rest._replace(parts=self._parts(rest)))
 
     def _without(self, rest: Piece, taken: list[int]) -> Piece:
         weights = rest.weights - self._weights[taken].sum(axis=0)

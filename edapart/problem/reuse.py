@@ -1,6 +1,7 @@
 """``--reuse``: from a plan of pieces to numbered blocks, and to what is left to search."""
 
 import logging
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -67,7 +68,9 @@ def plan_reuse(constraints: Constraints, chooses_k: bool) -> Reuse:
 def _job(whole: Constraints, copies: Copies, piece: Piece, chooses_parts: bool) -> Job:
     cells, own = piece.cells(copies), None
     if piece.parts > 1:
-        own = piece_constraints(whole, cells, piece.parts, _instance_cells(copies, piece))
+        fewest = math.ceil((piece.weights / np.maximum(sizes_of(whole).most, 1)).max())
+        parts = fewest if chooses_parts else piece.parts
+        own = piece_constraints(whole, cells, parts, _instance_cells(copies, piece))
         own = sized(own, chooses_parts) if isinstance(own.rule, Sizes) else own
     path, module, *_ = copies.instances[piece.model]
     title = f"the copies of {module.name}" if path else "the logic outside the copies"

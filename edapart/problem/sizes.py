@@ -47,7 +47,13 @@ def with_sizes(
             np.append(balanced, False),
             np.append(most, min(cells, problem.num_cells) * problem.vertex_scale),
         )
-    sizes = Sizes(rule, balanced, np.zeros_like(most), most)
+    sizes = Sizes(
+        rule,
+        balanced,
+        np.zeros_like(most),
+        most,
+        np.array([w.max() for w in problem.hypergraph.vertex_weights.T]),
+    )
     return replace(constraints, problem=problem, rule=sizes, reuse=reuse)
 
 
@@ -81,16 +87,18 @@ def check_all_fits(constraints: Constraints) -> None:
             name = constraints.kept_instance(vertex) or f"{name}, with what is tied to it,"
         has, limit = (in_units(w, problem.vertex_scale) for w in (units[:, r].max(), most[r]))
         others = int((units[:, r] > most[r]).sum()) - 1
+        more = f"; {others:,} more are too" if others else ""
         raise InfeasibleError(
             f"no legal partition exists: {name} has {problem.resources[r]} {has}, which is over "
-            f"--max-{'cells' if r else 'area'} {limit}"
-            + f"; {others:,} more are too"
-            * (others > 0)
+            f"--max-{'cells' if r else 'area'} {limit}{more}"
         )
 
 
-def sized(constraints: Constraints, chooses_k: bool) -> Constraints:
-    """For a search: with the fewest blocks that will do, and none of them needlessly small."""
+def sized(constraints: Constraints, chooses_k: bool, earlier_k: int = 0) -> Constraints:
+    """For a search: with the fewest blocks that will do, and none of them needlessly small.
+
+    An earlier number of blocks stays while they hold the design, with one at most to spare.
+    """
     sizes, units, k = sizes_of(constraints), _unit_weights(constraints), constraints.k
     is_limited = sizes.most < NO_LIMIT
     shares = units[:, is_limited] / np.maximum(sizes.most[is_limited], 1)
@@ -104,17 +112,26 @@ def sized(constraints: Constraints, chooses_k: bool) -> Constraints:
     most_blocks = min(int(constraints.problem.is_logic.sum()), MAX_BLOCKS)
     while (loads := _packed(heavy, light, k)) is None and chooses_k and k < most_blocks:
         k = min(k + 1 + k // 100, most_blocks)
+    may_stay = chooses_k and constraints.k <= earlier_k <= min(k + 1, most_blocks)
+    if may_stay and (kept := _packed(heavy, light, earlier_k, 1)) is not None:
+        k, loads = earlier_k, kept
     least = sizes.least.copy()
     if loads is not None and len(set(constraints.shares)) == 1:
         # Two blocks of over half the limit cannot be joined into one.
         fullest = int(shares.sum(axis=0).argmax())
         r = np.flatnonzero(is_limited)[fullest]
-        even = int(_EVEN * loads[:, fullest].min() * sizes.most[r]) - units[~is_heavy, r].max(
-            initial=0
-        )
+        even = int(_EVEN * loads[:, fullest].min() * sizes.most[r])
+        even -= units[~is_heavy, r].max(initial=0)
         least[r] = max(0, min(sizes.most[r] // 2 + 1, even))
     shares_now = [Fraction(1, k)] * k if chooses_k else constraints.shares
     return replace(constraints, shares=shares_now, rule=sizes._replace(least=least))
+
+
+def filling_resource(constraints: Constraints) -> int:
+    """The one of which a block may hold the least share: under a balance alone, the first."""
+    if not isinstance(constraints.rule, Sizes) or (constraints.rule.most == NO_LIMIT).all():
+        return 0
+    return int((constraints.rule.most * constraints.balance.scale).argmin())
 
 
 def sizes_of(constraints: Constraints) -> Sizes:
@@ -129,7 +146,7 @@ def _unit_weights(constraints: Constraints) -> Weights:
     return block_loads(weights, units, int(units.max()) + 1)
 
 
-def _packed(heavy: Reals, light: Reals, k: int) -> Reals | None:
+def _packed(heavy: Reals, light: Reals, k: int, headroom: float = HEADROOM) -> Reals | None:
     """The loads of ``k`` blocks as shares of the limits, or None if they have too little room."""
     loads, emptiest = np.zeros((k, len(light))), [(0.0, block) for block in range(k)]
     for unit in heavy:
@@ -141,6 +158,6 @@ def _packed(heavy: Reals, light: Reals, k: int) -> Reals | None:
     if not light.any():
         return loads
     room = ((1 - loads[:, light > 0]) / light[light > 0]).min(axis=1).clip(0)
-    if room.sum() < (HEADROOM if k > 1 else 1 - 1e-9):
+    if room.sum() < (headroom if k > 1 else 1) - 1e-9:
         return None
     return loads + np.outer(room / room.sum(), light)

@@ -88,7 +88,7 @@ class Search:
             turns = [self._take_turn(number, start) for number in range(len(terms))]
             if is_cut_short and not any(turns) and not self._mending:  # their time is left over
                 self._run_preset(self._preset, self._leader, self._deadline)
-        is_free = not (terms or hint or strategy) and self._preset != "paper"
+        is_free = not (terms or hint or strategy or self._is_over) and self._preset != "paper"
         if is_free and (tidied := space.tidied(self._leader)) is not self._best:
             self._best = None  # so that it wins, though it may cost a little more
             self._offer("modules", tidied)

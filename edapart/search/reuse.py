@@ -1,5 +1,6 @@
 """``--reuse``: the one search runs on each piece of the design, and its copies follow."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -9,6 +10,7 @@ import numpy as np
 
 from edapart.errors import InfeasibleError
 from edapart.formats.partition import place_ports
+from edapart.hypergraph.balance import Tolerance, block_loads
 from edapart.hypergraph.csr import FREE
 from edapart.hypergraph.scaling import in_units
 from edapart.options import RunOptions
@@ -18,9 +20,16 @@ from edapart.problem.reuse import Reuse
 from edapart.report import record
 from edapart.runtime.arrays import Ids
 from edapart.runtime.workers.executor import Executor
+from edapart.runtime.workers.inline import InlineExecutor
+from edapart.search.balanced.widening import closest_packing
 from edapart.search.run import Outcome, run_search
 from edapart.search.settings import NO_TIME, Request
 from edapart.search.terms import terms_of
+from edapart.search.warm_up import ensure_compiled
+
+_log = logging.getLogger(__name__)
+
+_HEAVY = 0.05  # of a block: lighter cells always pack within the default balance
 
 
 def search_pieces(
@@ -39,6 +48,8 @@ def search_pieces(
     for number, job in enumerate(waiting):
         assert job.constraints is not None
         own, now = job.constraints, time.monotonic()
+        if isinstance(own.rule, Tolerance):
+            own = _with_room_for_heavy_cells(own, job.title)
         if problem.timing is not None:
             from edapart.timing.timed import folded  # brings SciPy
 
@@ -89,6 +100,19 @@ def search_pieces(
         interrupted=interrupted(),
     )
     return Outcome(constraints, result, joined)
+
+
+def _with_room_for_heavy_cells(piece: Constraints, title: str) -> Constraints:
+    """Nobody asked for even parts, so a macro of most of a copy may have a block to itself."""
+    weights, upper = piece.problem.hypergraph.vertex_weights, piece.balance.upper[0]
+    units = block_loads(weights, piece.units, int(piece.units.max()) + 1)
+    if (units.max(axis=0) < upper * _HEAVY).all():
+        return piece
+    ensure_compiled(InlineExecutor())
+    widened = replace(piece, rule=closest_packing(piece)[1])
+    if not np.array_equal(widened.balance[:2], piece.balance[:2]):
+        _log.warning("the cells of %s do not pack into even blocks, so these are unequal", title)
+    return widened
 
 
 def _first_blocks(reuse: Reuse) -> Ids:

@@ -16,7 +16,15 @@ from edapart.timing.block_clocks import BlockClocks, clock, is_clock_latency, ki
 from edapart.timing.block_names import BlockNames, DesignNames, named_vertices
 from edapart.timing.budgets import Times, port_budgets
 from edapart.timing.loads import pin_loads
-from edapart.timing.tightest import CARRIED, CLOCKS, INPUTS, OUTPUTS, Sections, tightest
+from edapart.timing.tightest import (
+    CARRIED,
+    CLOCKS,
+    INPUTS,
+    OUTPUTS,
+    Sections,
+    only_relaxes,
+    tightest,
+)
 from edapart.timing.timed import Timed
 
 _log = logging.getLogger(__name__)
@@ -91,6 +99,7 @@ class _Maker:
             self._names.share(kinds)
         self._budgets = port_budgets(timed, blocks, list(self._names.looped), *margins)
         self._unshared: list[Command] = []
+        self._independent: set[str] = set()
         self._has_tables = timed.source != "unit"
         self._slews = {int(delays.nets[point]): slews for point, slews in delays.slews.items()}
         self._constants = {int(delays.nets[p]): value for p, value in delays.constants.items()}
@@ -123,7 +132,7 @@ class _Maker:
                 if (net, copy.block) in self._budgets.through
                 for port in named
             }
-            sections, dropped = tightest(every, through, timed.period)
+            sections, dropped = tightest(every, through)
             self._unshared += dropped
         for heading, commands in sections.items():
             if commands or heading != CARRIED:
@@ -153,7 +162,10 @@ class _Maker:
     def _clocks(self, clocks: BlockClocks, names: BlockNames, copies: Sequence[_Copy]) -> Commands:
         """Each copy gets the virtual clocks of all, so that their other commands can be equal."""
         is_shared = len(copies) > 1
-        generated = self._generated(names, clocks) if self._around and not is_shared else {}
+        generated = self._generated(names, clocks) if self._around else {}
+        if is_shared:  # each copy has another name for it, and a pin takes one definition
+            self._independent.update(generated)
+            generated = {}
         yield from clocks.definitions(but=generated)
         yield from generated.values()
         if self._around:
@@ -226,12 +238,21 @@ class _Maker:
         if lost := self._names.lost:
             message = "the blocks' SDC files leave out %d nets, patterns or module pins, such as %r"
             _log.warning(message, len(lost), min(lost))
-        if self._unshared:
+        for relaxes, effect in (
+            (True, "is stricter than they need"),
+            (False, "may not ensure them"),
+        ):
+            if unshared := [c for c in self._unshared if only_relaxes(c) == relaxes]:
+                _log.warning(
+                    "%d constraints, such as a %s, hold for only some copies of a kind of block. "
+                    "Its SDC file leaves them out, and so %s",
+                    *(len(unshared), unshared[0].name, effect),
+                )
+        if self._independent:
             _log.warning(
-                "%d constraints, such as a %s, hold for only some copies of a kind of block, so "
-                "its SDC file leaves them out",
-                len(self._unshared),
-                self._unshared[0].name,
+                "a block with copies is built with %d generated clocks, such as %r, as clocks of "
+                "their own, so only the timing of the whole relates them to their masters",
+                *(len(self._independent), min(self._independent)),
             )
         if stranded := [command for command in self._timed.commands if _stays_behind(command)]:
             _log.warning(

@@ -24,26 +24,35 @@ _HARDEST = {
     **dict.fromkeys(("set_clock_uncertainty", "set_clock_transition"), max),
     **dict.fromkeys(("set_max_transition", "set_max_capacitance", "set_max_fanout"), min),
 }
-_OF_ANY_COPY = ("set_propagated_clock", "set_driving_cell")
+_OF_ANY_COPY = ("set_propagated_clock", "set_driving_cell", "set_data_check")
+_RELAXING = ("set_false_path", "set_case_analysis", "set_disable_timing", "set_clock_groups")
 _EARLY, _LATE = "-early", "-late"
 
 
 def tightest(
-    copies: Sequence[Sections], through: Container[Reference], period: float | None
+    copies: Sequence[Sections], through: Container[Reference]
 ) -> tuple[Sections, list[Command]]:
     """Also return the commands of the design that hold for only some copies, and are left out."""
     merged, dropped, clocks = {}, [], _OwnClocks(copies, through)
     for heading in copies[0]:
         own = [
-            list(clocks.by_port(c[heading], n) if heading in (INPUTS, OUTPUTS) else c[heading])
-            for n, c in enumerate(copies)
+            [
+                line
+                for command in copy[heading]
+                for line in (
+                    clocks.by_port(command, number)
+                    if heading in (INPUTS, OUTPUTS) or _is_arrival(command, heading)
+                    else [command]
+                )
+            ]
+            for number, copy in enumerate(copies)
         ]
         counts = Counter(key for commands in own for key in set(map(_key, commands)))
         alike = defaultdict(list)
         for command in itertools.chain(*own):
             if _may_differ(command, heading):
                 alike[_key_without_figures(command)].append(command)
-            elif counts[_key(command)] == len(copies) or _only_tightens(command, period):
+            elif counts[_key(command)] == len(copies) or _only_tightens(command):
                 alike[_key(command)] = [command]
             elif heading == CARRIED:
                 dropped.append(command)
@@ -63,20 +72,19 @@ class _OwnClocks:
         self._names: dict[str, dict[int, str]] = defaultdict(dict)  # by common clock, and by copy
         self._capturing: set[str] = set()
 
-    def by_port(self, commands: Sequence[Command], copy: int) -> Iterator[Command]:
+    def by_port(self, command: Command, copy: int) -> Iterator[Command]:
         """A command a port, as a copy that shorts some ports names them together."""
-        for command in commands:
-            *words, ports = command.words
-            assert isinstance(ports, tuple)
-            for port in ports:
-                own = [*words, (port,)]
-                if port in self._through and "-add_delay" in words:
-                    (common,) = names_in(command.value("-clock"))
-                    if copy not in self._names[common]:
-                        self._names[common][copy] = self._taken.claim(f"{common}_copy{copy}")
-                    own[own.index("-clock") + 1] = clock(self._names[common][copy])
-                    self._capturing.update([common] * (command.name == "set_output_delay"))
-                yield command._replace(words=own)
+        *words, ports = command.words
+        assert isinstance(ports, tuple)
+        for port in ports:
+            own = [*words, (port,)]
+            if port in self._through and "-add_delay" in words:
+                (common,) = names_in(command.value("-clock"))
+                if copy not in self._names[common]:
+                    self._names[common][copy] = self._taken.claim(f"{common}_copy{copy}")
+                own[own.index("-clock") + 1] = clock(self._names[common][copy])
+                self._capturing.update([common] * (command.name == "set_output_delay"))
+            yield command._replace(words=own)
 
     def widened(self, command: Command) -> Iterator[Command]:
         """What holds for a common clock holds for the copies' own too."""
@@ -117,10 +125,15 @@ def _is_arrival(command: Command, heading: str) -> bool:
     return command.name == "set_clock_latency" and heading == CLOCKS and "-clock" in command.words
 
 
-def _only_tightens(command: Command, period: float | None) -> bool:
-    if command.name == "set_max_delay":
-        return float(str(command.operands[0])) <= (period or 0)
+def _only_tightens(command: Command) -> bool:
     return command.name in _OF_ANY_COPY or is_clock_latency(command)
+
+
+def only_relaxes(command: Command) -> bool:
+    """Whether a block that meets its file without the command also meets it with it."""
+    if command.name == "set_multicycle_path":
+        return float(str(command.operands[0])) >= ("-hold" not in command.words)
+    return command.name in _RELAXING
 
 
 def _key(command: Command) -> tuple:

@@ -153,3 +153,20 @@ def test_rtl_becomes_a_placed_chip(project, edapart_program):
     assert json.loads((out / "chip/chip.json").read_text())["cells"] == report["cells"]
     assert (out / "partition/bookshelf/tiny_partition1.aux").exists()
     assert (out / "place/block1.pl").exists()
+
+
+@needs_yosys
+def test_a_size_chooses_the_blocks_and_the_chip_places_each_copy(project, edapart_program):
+    rtl = RTL.replace("output [15:0] out);", "output [15:0] out, output odd);")
+    (project / "tiny.v").write_text(
+        rtl.replace("wire [15:0] middle;", "wire [15:0] middle; assign odd = ^middle[1:0];")
+    )
+    words = [f"EDAPART={edapart_program}", "DESIGN_CONFIG=config.mk", "MAX_CELLS=150", "REUSE=1"]
+    command = ["make", "-f", ROOT / "flows/edapart.mk", "-j2", *words]
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    assert done.returncode == 0 and "same circuit" in done.stdout, done.stderr
+    out = project / "out/tiny"
+    report = json.loads((out / "partition/report.json").read_text())
+    assert (report["k"], len(report["kinds"]), report["top_cells"]) == (2, 1, 1)
+    assert json.loads((out / "chip/chip.json").read_text())["cells"] == report["cells"]
+    assert subprocess.run([*command, "-q"], cwd=project).returncode == 0

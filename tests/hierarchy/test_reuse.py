@@ -212,3 +212,35 @@ def test_the_command_needs_no_k_and_shows_the_kinds(tmp_path):
     assert json.loads(again.stdout)["block_modules"] == ["top_partition0"] * 9
     refused = CliRunner().invoke(main, ["run", *design, "--reuse", "--hint", partition[1]])
     assert "--hint does not go with --reuse" in refused.stderr
+
+
+def test_a_copy_at_another_level_joins_those_within_the_clusters(tmp_path):
+    inner = core() + chain(["core"] * 4, "cluster", glue=30)
+    problem = read(tmp_path, inner + chain(["cluster", "cluster", "core"], glue=3))
+    assert copies_of(reused(problem, max_cells=45)) == [2, 9]
+    assert copies_of(reused(problem, max_cells=25)) == [2, 2, 9, 9]
+
+
+def test_a_macro_of_most_of_a_copy_gets_a_block(tmp_path):
+    ram = next(n for n, c in read(tmp_path, core("top")).source.library.cells.items() if c.is_macro)
+    tile = core().replace("endmodule", f"{ram} store(); endmodule")
+    result = reused(read(tmp_path, tile + chain(["core"] * 4)), 8)
+    assert copies_of(result) == [4, 4] and "do not pack into even" in result.report["warnings"][0]
+
+
+def test_limits_that_can_be_met_are_not_refused(tmp_path):
+    problem = read(tmp_path, core() + chain(["core"] * 4))
+    assert copies_of(reused(problem, max_cells=90)) == [2]
+    assert copies_of(reused(problem, max_cells=90, max_ports=12)) == [4]
+    tied = reused(problem, max_cells=25, groups=[["u0/g0", "clk"], ["u0/g39", "clk"]])
+    assert tied.block_of["u3/g0"] == tied.block_of["u3/g39"]
+    problem = read(tmp_path, core() + core("other", seed=1) + chain(["core", "other"]))
+    assert reused(problem, max_cells=40, keep_modules="*").report["block_cells"] == [40, 40]
+
+
+def test_eval_refuses_a_top_that_is_a_block(tmp_path):
+    problem = read(tmp_path, core() + chain(["core"] * 4))
+    (violation,) = edapart.evaluate(problem, reused(problem, 4).blocks, 3, reuse=True).report[
+        "violations"
+    ]
+    assert "the top, which is number 3, holds more" in violation

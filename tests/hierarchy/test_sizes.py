@@ -70,3 +70,17 @@ def test_with_k_the_limit_must_leave_room(tmp_path):
     ):
         with pytest.raises(edapart.InputError):
             edapart.partition(problem, **bad)
+
+
+def test_a_resource_that_does_not_divide_is_balanced_to_one_cell(tmp_path):
+    problem = read(tmp_path, core("top"), resources={"flip-flops": []})
+    report = edapart.partition(problem, max_cells=21).report
+    assert sorted(report["resources"][1]["block_weights"]) == [2, 3]
+
+
+def test_an_earlier_number_of_blocks_stays_while_the_design_fits(tmp_path):
+    problem = read(tmp_path, core("top"))
+    earlier = edapart.partition(problem, 2, max_cells=20)
+    assert edapart.partition(problem, max_cells=20).report["k"] == 3
+    assert edapart.partition(problem, max_cells=20, previous=earlier).report["moved"] == 0
+    assert edapart.partition(problem, max_cells=19, previous=earlier.block_of).report["k"] == 3

@@ -69,7 +69,10 @@ def test_if_every_kind_meets_its_file_the_whole_design_does(
     result = edapart.partition(problem, reuse=True, max_cells=most, preset="quick")
     result.write(tmp_path / "out")
     assert {kind["copies"] for kind in result.report["kinds"]} == {3}
-    said = any("only some copies" in warning for warning in result.report["warnings"])
+    said = any(
+        "only some copies" in warning and "stricter" in warning
+        for warning in result.report["warnings"]
+    )
     assert said == ("exception" in case)
 
     rng, trials = np.random.default_rng(0), [{} for _ in range(ORDERS)]

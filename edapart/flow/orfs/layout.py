@@ -177,7 +177,7 @@ class Planner:
         (site, row), scale, platform = self._circuit.site, self._grid.scale, self._platform
         die = self._spec.die
         halo = block_halo(self._circuit.site, scale)
-        least = self._strip_for_top_cells()
+        least = self._strip_for_top_cells() if self._kinds else 0
         strips = (
             max(platform.power.feeder_width * scale, _LEAST_STRIP * row, least),
             max(2 * row, least),

@@ -11,12 +11,14 @@ import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.placement import read_placement
+from edapart.hypergraph.balance import Sizes
 from edapart.hypergraph.csr import FREE
 from edapart.hypergraph.scaling import in_units
 from edapart.hypergraph.solution import Solution
 from edapart.options import Number, exact_number
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation, evaluate
+from edapart.problem.sizes import filling_resource
 from edapart.report.record import Following, Report
 from edapart.runtime.arrays import Ids
 from edapart.search.effort import Effort
@@ -67,10 +69,12 @@ class Placement(Term):
             cause = f"must be above 0 and at most 1, not {share!r}"
             raise InputError(f"the share of cells that stay {cause}")
         is_placed = ~np.isnan(centres[:, 0])
-        targets, slack = [float(part) for part in constraints.shares], float(constraints.slacks[0])
+        r, targets = filling_resource(constraints), [float(part) for part in constraints.shares]
+        spare = constraints.balance.upper[:, r] * constraints.balance.scale[r] - targets
+        slack = float(spare.min() if isinstance(constraints.rule, Sizes) else constraints.slacks[0])
         if constraints.on_board:  # a region is as large as its device
             targets, slack = (constraints.balance.upper[:, 0] + 1e-9).tolist(), 0
-        weights = problem.hypergraph.vertex_weights[is_placed, 0]
+        weights = problem.hypergraph.vertex_weights[is_placed, r]
         self.homes = np.full(len(centres), FREE, np.int32)
         self.homes[is_placed] = straight_regions(centres[is_placed], weights, targets, slack)
         self._counts = problem.is_logic & is_placed

@@ -1,6 +1,7 @@
 """Read an earlier result: an output folder, a partition file, or a dict of blocks."""
 
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -51,6 +52,16 @@ def read_earlier(path: StrPath, problem: Problem) -> Earlier:
         except InputError as error:
             _log.warning("%s; so the earlier cells are matched by name alone", error)
         return listed
+
+
+def earlier_k(source: object, problem: Problem) -> int:
+    """How many blocks it has; 0 for what is no earlier result."""
+    if isinstance(source, str | os.PathLike):
+        with recorded_reads(), withheld_messages("edapart.formats.partition"):  # it is read again
+            source = Earlier(*read_entries(_partition_file(Path(source)), problem))
+    elif isinstance(source, Mapping):
+        source = earlier_of(source)
+    return int(source.blocks.max(initial=-1)) + 1 if isinstance(source, Earlier) else 0
 
 
 def earlier_of(block_of: Mapping[Any, int]) -> Earlier:
