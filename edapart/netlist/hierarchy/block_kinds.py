@@ -122,12 +122,12 @@ class BlockKinds:
         netlist, split = self.netlist, Split(self.netlist, self.blocks, self.k + 1)
         common = {model: common_nets(netlist, kind.cells) for model, kind in self.shared.items()}
         is_port: dict[int, Flags] = {}
-        before = -1
+        natures, before = _natures(netlist, split), -1
         # A supply that becomes a port of one kind becomes one of the others too.
         while before < (now := int(split.in_top.sum())):
             before = now
             for model, (_, nets) in common.items():
-                is_port[model] = _needs_port(netlist, split, nets)
+                is_port[model] = _needs_port(split, natures, nets)
                 outer = nets[:, is_port[model]]
                 split.in_top[outer[~split.literal[outer]]] = True
         found = {}
@@ -227,15 +227,20 @@ def _is_repeated(nets: Ids) -> Flags:
     return counts[which] > 1
 
 
-def _needs_port(netlist: Netlist, split: Split, nets: Ids) -> Flags:
-    """By net of a kind: some copy has more on it, or the copies differ in what it is."""
+def _natures(netlist: Netlist, split: Split) -> Ids:
+    """By net: its constant, or a negative number for its net type."""
     nature = np.full(netlist.num_nets, -1, np.int32)
     words = sorted(set(netlist.net_types.values()))
     nature[list(netlist.net_types)] = [-2 - words.index(w) for w in netlist.net_types.values()]
     constants = {**netlist.ties, **{net: net for net in range(len(CONSTANTS))}}
     literal = {net: constant for net, constant in constants.items() if split.literal[net]}
     nature[list(literal)] = list(literal.values())
-    needs = (nature[nets] != nature[nets[0]]).any(axis=0)
+    return nature
+
+
+def _needs_port(split: Split, natures: Ids, nets: Ids) -> Flags:
+    """By net of a kind: some copy has more on it, or the copies differ in what it is."""
+    needs = (natures[nets] != natures[nets[0]]).any(axis=0)
     for row in nets:
         needs |= (split.in_top[row] | _is_repeated(row)) & ~split.literal[row]
     return needs

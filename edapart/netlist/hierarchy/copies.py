@@ -7,6 +7,7 @@ names within them and the order of their statements do not count.
 import hashlib
 import zlib
 from collections import Counter
+from itertools import chain, repeat, starmap
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -46,15 +47,16 @@ def find_copies(netlist: Netlist) -> Copies:
 def _copies(netlist: Netlist) -> Copies:
     instances = instances_of(netlist)
     modules = sorted(dict.fromkeys(i.module for i in instances), key=lambda module: module.depth)
-    alike = Counter(map(_outline, modules))
+    outlines = list(map(_outline, modules))
+    alike, widths = Counter(outlines), np.array([kind.width for kind in netlist.kinds], np.int64)
     numbers: dict[object, int] = {}
     contents: dict[Module, int] = {}
     orders: dict[Module, Indices] = {}  # of the cells, and then of the children
-    for module in modules:
+    for module, outline in zip(modules, outlines, strict=True):
         key: object = module
         orders[module] = np.arange(len(module.cell_names) + len(module.children))
-        if alike[_outline(module)] > 1:
-            key, orders[module] = _canonical(module, netlist, contents)
+        if alike[outline] > 1:
+            key, orders[module] = _canonical(module, widths, contents)
         contents[module] = numbers.setdefault(key, len(numbers))
 
     starts, order = [0] * len(instances), np.empty(netlist.num_cells, np.int32)
@@ -70,33 +72,32 @@ def _copies(netlist: Netlist) -> Copies:
 
 def _outline(module: Module) -> tuple:
     """What is quick to compare."""
-    sizes = len(module.cell_names), len(module.pin_bits), module.cells_below, len(module.children)
-    return *sizes, frozenset(module.ports)
+    kinds = np.sort(module.cell_kinds).tobytes()
+    return kinds, module.cells_below, len(module.children), frozenset(module.ports)
 
 
 def _canonical(
-    module: Module, netlist: Netlist, contents: dict[Module, int]
+    module: Module, kind_widths: Indices, contents: dict[Module, int]
 ) -> tuple[bytes, Indices]:
     """Order the cells and children by their place in the circuit, and digest it in that order."""
     kinds = np.asarray(module.cell_kinds, np.int64)
     types = np.append(kinds, np.array([-1 - contents[c.module] for c in module.children], np.int64))
-    widths = np.array([kind.width for kind in netlist.kinds], np.int64)[kinds]
+    widths = kind_widths[kinds]
     nodes = np.repeat(np.arange(len(kinds)), widths)
     slots = np.arange(len(nodes)) - (np.cumsum(widths) - widths)[nodes]
     pins = [np.column_stack([nodes, slots, np.asarray(module.pin_bits, np.int64)])]
     for node, child in enumerate(module.children, len(kinds)):
-        labels = [_label(name, bit) for name, width in child.pins for bit in range(width)]
-        rows = [(node, label, bit) for label, bit in zip(labels, child.outer, strict=False)]
-        pins.append(np.array(rows, np.int64).reshape(-1, 3))
+        labels = chain.from_iterable(starmap(_labels, child.pins))
+        pins.append(np.array([*zip(repeat(node), labels, child.outer)], np.int64).reshape(-1, 3))
     # One more node stands for all that is outside: the ports and the constants.
     ends = [(len(types), bit, bit) for bit in range(len(CONSTANTS))]
     for port in module.ports.values():
-        ends += [(len(types), _label(port.name, i), bit) for i, bit in enumerate(port.nets)]
+        ends += zip(repeat(len(types)), _labels(port.name, len(port.nets)), port.nets)
     nodes, slots, bits = np.vstack([*pins, ends]).T
     joined = np.asarray(module.joined, np.int32).reshape(-1, 2)
     nets = lowest_connected(module.signals.end, joined[:, 0], joined[:, 1])[bits]
 
-    colours = _refined(np.append(types, len(netlist.kinds)), nodes, slots, nets)[:-1]
+    colours = _refined(np.append(types, len(kind_widths)), nodes, slots, nets)[:-1]
     names = np.array([*module.cell_names, *(child.name for child in module.children)], str)
     order = np.lexsort((names, np.char.str_len(names), colours, types < 0))
     places = np.append(np.argsort(order), len(types))[nodes]
@@ -106,8 +107,9 @@ def _canonical(
     return hashlib.sha256(np.concatenate(parts).tobytes()).digest(), order
 
 
-def _label(port: str, bit: int) -> int:
-    return (zlib.crc32(port.encode()) + 1) << 30 | bit
+def _labels(port: str, width: int) -> range:
+    first = (zlib.crc32(port.encode()) + 1) << 30
+    return range(first, first + width)
 
 
 def _refined(types: Indices, nodes: Indices, slots: Indices, nets: Ids) -> Colours:
