@@ -230,7 +230,7 @@ def blocks_in(problem: Problem, given: Blocks) -> int:
 
 def vertex_keys(problem: Problem) -> Sequence[Any]:
     """What stands for each vertex in a dict: its name, or else its number."""
-    return problem.vertex_names or range(problem.hypergraph.num_vertices)
+    return problem.names or range(problem.hypergraph.num_vertices)
 
 
 def _objective(problem: Problem, name: str) -> str:
@@ -285,7 +285,7 @@ def _fixed(problem: Problem, k: int, fixed: Blocks | None, devices: Sequence[str
     if fixed is not None and not isinstance(fixed, Mapping):
         return block_ids(problem, k, fixed, least=-1)
     blocks = np.full(problem.hypergraph.num_vertices, -1, np.int32)
-    selector = Selector(problem.vertex_names, 0) if fixed else Selector(None, 0)
+    selector = Selector(problem.names, 0) if fixed else Selector(None, 0)
     for key, block in (fixed or {}).items():
         vertices = _vertices(problem, selector, key)
         block = devices.index(str(block)) if str(block) in devices else block
@@ -301,7 +301,7 @@ def _groups(problem: Problem, groups: Groups | None) -> dict[int, Ids]:
         return {}
     if isinstance(groups, str | os.PathLike):
         return read_groups(groups, problem)
-    selector = Selector(problem.vertex_names, 0)
+    selector = Selector(problem.names, 0)
     members = ([v for key in group for v in _vertices(problem, selector, key)] for group in groups)
     return {i: np.unique(group).astype(np.int32) for i, group in enumerate(members) if group}
 

@@ -39,6 +39,7 @@ Record = TypeVar("Record", bound=Mapping[str, Any])
 PRESETS = ("quick", "fast", "default", "best", "paper")
 PARAMETERS = {"m": 2, "delta": 5, "beta": 2, "zeta": 2, "gamma": 500}  # the paper's defaults
 ENGINES = ("mtkahypar", "metis", "hmetis", "kahypar", "mtkahypar-cli")
+WRITTEN = ("names", "netlists", "sdc", "openroad", "bookshelf", "html")
 
 DESIGN, BLOCKS, SEARCH, OUTPUT = "Design", "Blocks", "Search", "Output and settings"
 TIMING = "Timing"
@@ -404,6 +405,15 @@ class WriteOptions(TypedDict, total=False):
             OUTPUT,
             "Keep modules, instance paths and buses in the block netlists.",
             Form.SWITCH,
+        ),
+    ]
+    write: Annotated[
+        Words | None,
+        Option(
+            "--write WHAT",
+            OUTPUT,
+            f"Write only these, beside the partition file and report.json: {', '.join(WRITTEN)}.",
+            Form.COMMAS,
         ),
     ]
     partition_only: Annotated[

@@ -19,8 +19,9 @@ from edapart.formats.output_folder import OutputFolder
 from edapart.formats.partition import write_partition
 from edapart.formats.save import write_design_files
 from edapart.keywords import keywords_of
-from edapart.netlist.netlist import Netlist
-from edapart.options import WriteOptions
+from edapart.netlist.bookshelf import Design
+from edapart.netlist.netlist import Netlist, has_footprints
+from edapart.options import WRITTEN, WriteOptions
 from edapart.problem.board import set_bits
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation
@@ -29,7 +30,10 @@ from edapart.problem.replicas import as_built
 from edapart.report.page import render_page
 from edapart.report.record import Report, as_json
 from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import FEW
 from edapart.runtime.watch import collected_warnings
+from edapart.runtime.workers.local import usable_cores
+from edapart.runtime.workers.threads import side_by_side
 
 if TYPE_CHECKING:
     from edapart.search.term import Term
@@ -50,7 +54,9 @@ class Result:
         record: Report,
         constraint_files: Sequence[str],
         terms: Sequence["Term"],
+        jobs: int | None = None,
     ) -> None:
+        self._jobs = jobs
         self._constraints, self._evaluation, self._terms = constraints, evaluation, terms
         self._inputs = [*constraints.problem.files, *constraint_files]
         self._blocks, self.record, self.report = evaluation.blocks, record, as_json(record)
@@ -107,8 +113,8 @@ class Result:
             if (on_board := self._constraints.on_board) and (use := self._evaluation.board):
                 path = staged / devices_file_name(problem)
                 write_devices(problem, on_board.board.devices, self._blocks, use.copies, path)
-            if not options["partition_only"]:
-                self._write_blocks(staged, options)
+            self._write_blocks(staged, options)
+            if "html" in wanted_files(options):
                 self._count_writing(started)
                 page = render_page(problem, self._evaluation, self.record)
                 (staged / "report.html").write_text(page, encoding="utf-8", errors="replace")
@@ -129,25 +135,31 @@ class Result:
         )
 
     def _write_blocks(self, folder: Path, options: WriteOptions) -> None:
-        problem, k = self._constraints.problem, self._constraints.k
-        if problem.source is not None and k > _MANY_BLOCKS:
+        problem, k, wanted = self._constraints.problem, self._constraints.k, wanted_files(options)
+        if not wanted:
+            return
+        if problem.source is not None and k > _MANY_BLOCKS and options["write"] is None:
             _log.info(f"Writing files for each of {k:,} blocks; --partition-only skips them.")
         built, blocks = as_built(problem, self._blocks, self._evaluation.copies)
         keeps, utilisation = options["keep_hierarchy"], options["utilisation"]
         kinds = self._evaluation.kinds if built is problem else None
-        ports = write_design_files(
-            problem,
-            self._blocks,
-            k,
-            folder,
-            utilisation=utilisation,
-            keep_hierarchy=keeps,
-            built=(built, blocks),
-            kinds=kinds,
-        )
+        threads = (self._jobs or usable_cores()) if problem.num_cells >= FEW else 1
+        with side_by_side(threads, "writing") as jobs:
+            ports = write_design_files(
+                problem,
+                self._blocks,
+                k,
+                folder,
+                utilisation=utilisation,
+                keep_hierarchy=keeps,
+                built=(built, blocks),
+                kinds=kinds,
+                wanted=wanted,
+                jobs=jobs,
+            )
         for term in self._terms:
             term.written(folder, self.record)
-        if built.timing is not None:
+        if built.timing is not None and "sdc" in wanted:
             from edapart.formats.sdc.writer import write_block_constraints
             from edapart.timing.block_constraints import block_constraints
 
@@ -181,15 +193,46 @@ def _partition_file_name(problem: Problem, k: int) -> str:
     return f"{name}.part.{k}"
 
 
+def wanted_files(options: WriteOptions) -> list[str]:
+    """Those of ``WRITTEN`` that are asked for."""
+    if (given := options["write"]) is None:
+        return [] if options["partition_only"] else list(WRITTEN)
+    if options["partition_only"]:
+        raise InputError("give --write or --partition-only, not both")
+    words = [word.strip() for word in (given.split(",") if isinstance(given, str) else given)]
+    for word in words:
+        if word not in WRITTEN:
+            raise InputError(f"--write takes {', '.join(WRITTEN)}, not {word!r}")
+    return words
+
+
 def check_write_options(problem: Problem, options: WriteOptions, reuse: bool) -> None:
     if not 0 < options["utilisation"] <= 1:
         raise InputError("the utilisation must be above 0 and at most 1")
-    if options["keep_hierarchy"] and options["partition_only"]:
-        raise InputError("--partition-only writes no netlists for --keep-hierarchy to shape")
+    wanted, is_chosen = wanted_files(options), options["write"] is not None
+    if options["keep_hierarchy"] and not {"netlists", "sdc"}.intersection(wanted):
+        flag = "this --write" if is_chosen else "--partition-only"
+        raise InputError(f"{flag} writes no netlists for --keep-hierarchy to shape")
+    _check_all_can_be_made(problem, wanted if is_chosen else [])
     if options["keep_hierarchy"] and not isinstance(problem.source, Netlist):
         raise InputError("--keep-hierarchy needs a Verilog netlist")
     if options["keep_hierarchy"] and reuse:
         raise InputError("--keep-hierarchy does not go with --reuse: a kind is one flat module")
+
+
+def _check_all_can_be_made(problem: Problem, asked: Sequence[str]) -> None:
+    netlist = problem.source if isinstance(problem.source, Netlist) else None
+    has_sizes = netlist is not None and has_footprints(netlist)
+    needs = {
+        "names": (problem.names is not None, "an input with names"),
+        "netlists": (isinstance(problem.source, Netlist | Design), "Verilog or Bookshelf"),
+        "sdc": (problem.timing is not None, "--sdc or --crossing-delay"),
+        "openroad": (netlist is not None, "a Verilog netlist"),
+        "bookshelf": (has_sizes, "a Verilog netlist and the LEF files of its cells"),
+    }
+    for word, (is_met, need) in needs.items():
+        if word in asked and not is_met:
+            raise InputError(f"--write {word} needs {need}")
 
 
 def check_can_write(
@@ -202,6 +245,6 @@ def check_can_write(
     """Refuse before a search what would be refused after it."""
     names = ["report.json", "report.html"]
     names += [_partition_file_name(problem, k)] if k else []
-    names += ["blocks.txt"] * (problem.vertex_names is not None)
+    names += ["blocks.txt"] * (problem.names is not None)
     names += [devices_file_name(problem)] * on_board
     OutputFolder(folder, [*problem.files, *also_read]).check(names)

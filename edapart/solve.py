@@ -92,7 +92,7 @@ def solve(
         term.describe(report, evaluation)
     report.search.seconds["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
-    return Result(constraints, evaluation, report, files, terms)
+    return Result(constraints, evaluation, report, files, terms, request.jobs)
 
 
 def _with_blocks_chosen(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import edapart.solve
+from edapart.runtime import texts
 from edapart.runtime.workers.inline import InlineExecutor
 from tests.graphs import random_nets, write_hgr
 
@@ -46,3 +47,11 @@ def inline(monkeypatch):
 def in_workers(monkeypatch):
     """Start workers for a small problem too."""
     monkeypatch.setattr(edapart.solve, "_SMALL_PINS", 0)
+
+
+@pytest.fixture(params=["in Python", "in kernels"])
+def either_way(request, monkeypatch):
+    """Treat a small design as a large one too, and in parts."""
+    if request.param == "in kernels":
+        monkeypatch.setattr(texts, "FEW", 0)
+        monkeypatch.setattr(texts, "_CHUNK", 7)

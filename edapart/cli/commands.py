@@ -60,13 +60,15 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
 
     from edapart.arguments import board_of, size_limits
     from edapart.problem.sizes import fewest_by_sum
-    from edapart.report.terminal import progress_line
-    from edapart.result import check_can_write, check_write_options, seconds_to_write
+    from edapart.report.terminal import progress_line, step_line
+    from edapart.result import check_can_write, check_write_options, seconds_to_write, wanted_files
     from edapart.search.settings import NO_TIME
 
     require_k(k, path, values)
     options = taken(RunOptions, values)
-    problem = edapart.read(path, **taken(DesignOptions, values))
+    wanted = wanted_files(taken(WriteOptions, values))
+    with step_line(Console(stderr=True)):
+        problem = edapart.read(path, **taken(DesignOptions, values))
     problem, board = board_of(problem, k, options)
     k = board.k if board else k
     check_write_options(problem, taken(WriteOptions, values), options["reuse"])
@@ -77,7 +79,7 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
     if (limit := options["time_limit"]) is not None:
         expected = k or fewest_by_sum(problem, *size_limits(options))
         reading, writing = time.monotonic() - started, seconds_to_write(problem, expected)
-        writing *= not values["partition_only"]
+        writing *= bool(set(wanted) - {"html"})
         options["time_limit"] = max(NO_TIME, limit - reading - writing)
         if reading + writing >= limit:
             cause = f"reading took {reading:.1f} s"
@@ -91,8 +93,8 @@ def run(path: tuple[str, ...], k: int | None, output: str, **values: Any) -> Non
         ) as progress:
             result = edapart.partition(problem, k, progress=progress, **options)
         write_and_summarize(result, output, taken(WriteOptions, values), started)
-    report = Path(output, "report.json" if values["partition_only"] else "report.html")
-    rest = "partition" if values["partition_only"] else "files"
+    report = Path(output, "report.html" if "html" in wanted else "report.json")
+    rest = "files" if wanted else "partition"
     click.echo(f"wrote {click.format_filename(report)} and the {rest} beside it")
 
 
@@ -102,12 +104,13 @@ def write_and_summarize(
     """The time that both show is the command's, which ``started`` on the monotonic clock."""
     from rich.console import Console
 
-    from edapart.report.terminal import print_summary
+    from edapart.report.terminal import print_summary, step_line
 
     assert result.record.search is not None
     seconds = result.record.search.seconds
     seconds["total"] = time.monotonic() - started
-    result.write(folder, **options)
+    with step_line(Console(stderr=True)):
+        result.write(folder, **options)
     seconds["total"] = round(time.monotonic() - started, 3)
     print_summary(result.record, Console())
 

@@ -37,7 +37,7 @@ def read_fixed(path: StrPath, problem: Problem, k: int, devices: Sequence[str] =
             raise InputError(cause, path, rows[: n + 1][-1][0])
         return np.array(blocks, np.int32)
 
-    selector = Selector(problem.vertex_names, n)
+    selector = Selector(problem.names, n)
     fixed, fixed_on = np.full(n, -1, np.int32), np.zeros(n, np.int64)
     for line, words in rows:
         if len(words) != 2:
@@ -55,10 +55,10 @@ def read_fixed(path: StrPath, problem: Problem, k: int, devices: Sequence[str] =
 
 def read_groups(path: StrPath, problem: Problem) -> dict[int, Ids]:
     """Read one group a line, and return the groups by line number."""
-    selector = Selector(problem.vertex_names, problem.hypergraph.num_vertices)
+    selector = Selector(problem.names, problem.hypergraph.num_vertices)
     groups = {}
     for line, words in _rows(path):
-        if problem.vertex_names is None:
+        if problem.names is None:
             words = " ".join(words).replace(",", " ").split() or words
         members = [_vertices(selector, word, path, line) for word in words]
         groups[line] = np.unique(np.concatenate(members))

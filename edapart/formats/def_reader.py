@@ -23,7 +23,7 @@ from edapart.formats.def_layout import (
 from edapart.formats.def_tokens import Tokens, clauses, first_word, points, whole
 from edapart.formats.positions import TURNS, Positions
 from edapart.formats.text import read_text
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 
 MAX_DEF_BYTES = 8 * 2**30
 

@@ -41,7 +41,7 @@ def read_case(path: StrPath) -> Problem:
         ),
         name=design_name(path),
         resource_names=RESOURCES,
-        vertex_names=list(node_of),
+        names=list(node_of),
         source=Case(board, pins[start[:-1]], weights),
     )
 

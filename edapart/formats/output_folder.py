@@ -16,6 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from edapart.errors import InputError, StrPath
+from edapart.runtime.progress import doing
 from edapart.runtime.watch import deferred_signals
 
 _MANIFEST = ".edapart-files"
@@ -72,6 +73,7 @@ class OutputFolder:
 
     def _commit(self, staged: Path) -> None:
         files = sorted(path for path in staged.rglob("*") if path.is_file())
+        doing("waiting for the disk")
         with ThreadPoolExecutor(16) as pool:  # syncs that wait together share one flush of the disk
             sums = pool.map(lambda path: [_checksum(path, sync=True)], files)
             names = (path.relative_to(staged).as_posix() for path in files)

@@ -15,6 +15,7 @@ from edapart.hypergraph.balance import MAX_BLOCKS
 from edapart.netlist.names import unescaped
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Ids, rows_of
+from edapart.runtime.texts import beside, texts, write_pieces
 
 _log = logging.getLogger(__name__)
 
@@ -43,20 +44,20 @@ def read_entries(path: StrPath, problem: Problem) -> tuple[list[str], Ids]:
     """
     text = read_text(path)
     if _is_named(text):
-        known = set(problem.vertex_names or ())
+        known = set(problem.names or ())
         entries = list(_named_entries(text, path, known))
         for line, _, block in entries:
             if not 0 <= block < MAX_BLOCKS:
                 raise InputError(f"block {block} is not in 0..{MAX_BLOCKS - 1}", path, line)
         names = [n if n in known or "\\" not in n else unescaped(n) for _, n, _ in entries]
         return names, np.array([block for _, _, block in entries], np.int32)
-    if problem.vertex_names is None:
+    if problem.names is None:
         blocks = _plain_ids(parse_numbers(text, path), MAX_BLOCKS)
         return list(map(str, range(1, len(blocks) + 1))), blocks
     blocks = _read_plain(text, path, problem, MAX_BLOCKS)
     cause = "has no names, so cells are matched by their order, which an edit can shift"
     _log.warning("%s %s; a run without --partition-only writes blocks.txt", path, cause)
-    return list(problem.vertex_names[: int((blocks >= 0).sum())]), blocks[blocks >= 0]
+    return list(problem.names[: int((blocks >= 0).sum())]), blocks[blocks >= 0]
 
 
 def write_partition(blocks: ArrayLike, path: StrPath) -> None:
@@ -67,10 +68,9 @@ def write_partition(blocks: ArrayLike, path: StrPath) -> None:
 
 def write_named_partition(problem: Problem, blocks: Ids, path: StrPath) -> None:
     """Write a ``name block`` line for each vertex."""
-    assert problem.vertex_names is not None
-    with open(path, "w", encoding="utf-8", newline="\n") as file:
-        pairs = zip(problem.vertex_names, blocks.tolist(), strict=True)
-        file.writelines(f"{name} {block}\n" for name, block in pairs)
+    assert problem.names is not None
+    ends = texts(f" {block}\n" for block in range(blocks.max(initial=0) + 1))
+    write_pieces(path, [beside(texts(problem.names), ends.take(blocks))])
 
 
 def _is_named(text: str) -> bool:

@@ -28,7 +28,7 @@ class Placement(NamedTuple):
 
 
 def read_placement(path: StrPath, problem: Problem) -> Placement:
-    if problem.vertex_names is None:
+    if problem.names is None:
         raise InputError("a placement goes by name, and this design's vertices have none", path)
     cells, ports, scale = _read(path, problem)
     # DEF lists ports apart, and one may have the name of a cell.
@@ -36,9 +36,9 @@ def read_placement(path: StrPath, problem: Problem) -> Placement:
         NameIndex(enumerate(cells.names)),
         NameIndex(enumerate(ports, len(cells.names))),
     )
-    entries = np.array([of_cells.find(name) for name in problem.vertex_names])
+    entries = np.array([of_cells.find(name) for name in problem.names])
     for port in range(problem.num_cells, len(entries)):
-        entries[port] = max(entries[port], of_ports.find(problem.vertex_names[port]))
+        entries[port] = max(entries[port], of_ports.find(problem.names[port]))
     corners = np.vstack([cells.corners, *ports.values(), (np.nan, np.nan)])[entries]
     is_upright = np.array([TURNS[turn][0] != 0 for turn in cells.orientations] + [True])
     sizes = _sizes(problem) * scale

@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from typing import BinaryIO
 
 from edapart.errors import InputError, StrPath
+from edapart.runtime.progress import doing
 
 MAX_FILE_BYTES = 32 * 2**30
 MAX_GZIP_RATIO = 200
@@ -50,6 +51,7 @@ def read_text(path: StrPath, most_bytes: int | None = None) -> str:
     ``most_bytes`` is the limit of a format whose files are smaller than a netlist.
     """
     _reads.get([]).append(os.path.abspath(path))
+    doing(f"reading {os.path.basename(path)!r}")
     text = _decode(_read_bytes(path, most_bytes or MAX_FILE_BYTES), path)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

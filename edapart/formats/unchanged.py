@@ -33,7 +33,7 @@ class EarlierFiles:
         """Put back what says the same, and return the blocks whose netlist differs, if known."""
         changed = None
         for folder, earlier in self._files.items():
-            if not earlier:
+            if not earlier or not (staged / folder).is_dir():  # --write may leave it out
                 continue
             files = _read(staged / folder)
             differing = _using_changed_modules(files, earlier)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edapart.runtime.arrays import Flags, Indices, Reals
 
@@ -30,7 +31,7 @@ class Nets:
     weights: Reals
     start: Indices
     nodes: Indices
-    directions: Sequence[str]  # "I", "O" or "B"
+    directions: NDArray[np.str_]  # "I", "O" or "B"
     x_offsets: Reals
     y_offsets: Reals
 
@@ -44,7 +45,7 @@ def plain_nets(
         weights=np.ones(len(names)),
         start=np.array(start, np.int64),
         nodes=np.array(nodes, np.int64),
-        directions=directions,
+        directions=np.array(directions, "U1"),
         x_offsets=np.zeros(len(nodes)),
         y_offsets=np.zeros(len(nodes)),
     )

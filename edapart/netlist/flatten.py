@@ -1,6 +1,7 @@
 """Flatten a hierarchy of modules, and merge the aliases of each net."""
 
 import logging
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,9 +12,12 @@ from edapart.netlist.cells import CONSTANTS, ONE, ZERO, CellKind, Port, by_stren
 from edapart.netlist.library import Library
 from edapart.netlist.limits import MAX_CELLS, check_limit
 from edapart.netlist.module import Module
-from edapart.netlist.names import Namespace, NetNames, Scope, opensta_name
+from edapart.netlist.names import Scope, opensta_name
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
+from edapart.netlist.scoped_names import ScopedNames, shared
 from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import Texts
 
 _log = logging.getLogger(__name__)
 
@@ -43,21 +47,22 @@ def flatten(
     def on_nets(ports: Mapping[str, Port]) -> list[Port]:
         return [port._replace(nets=bit_nets[list(port.nets)].tolist()) for port in ports.values()]
 
+    names = ScopedNames(design.scopes)
     return Netlist(
         name=top.name,
         library=library,
         ports=on_nets(top.ports),
         global_nets=on_nets(top.global_nets),
         kinds=kinds,
-        cell_names=_distinct(design.cell_names),
-        cell_attributes=design.cell_attributes,
+        cell_names=_distinct(names.of_cells(), design.modules),
+        cell_attributes=shared([module.cell_attributes for module in design.modules]),
         cell_kinds=np.concatenate(design.cell_kinds),
         pin_nets=bit_nets[np.concatenate(design.pin_bits)],
         top=top,
-        scopes=design.scopes,
+        names=names,
         bit_nets=bit_nets,
         net_bits=net_bits,
-        ties=_ties(bit_nets[high[is_tie]], low[is_tie], NetNames(design.scopes, net_bits)),
+        ties=_ties(bit_nets[high[is_tie]], low[is_tie], names, net_bits),
         net_types={int(bit_nets[bit]): word for bit, word in design.net_types.items()},
         definitions=definitions,
     )
@@ -76,8 +81,8 @@ class _Expansion:
     def __init__(self) -> None:
         self.end = len(CONSTANTS)
         self.scopes: list[Scope] = []
-        self.cell_names: list[str] = []
-        self.cell_attributes: list[str] = []
+        self.modules: list[Module] = []  # by scope
+        self.num_cells = 0
         self.cell_kinds: list[Ids] = []
         self.pin_bits: list[Ids] = []
         self.joined: list[Ids] = []
@@ -89,10 +94,10 @@ class _Expansion:
         self.end = offset + module.signals.end
         names = module.cell_names
         self.scopes.append(
-            Scope(prefix, opensta_prefix, module.signals, offset, len(self.cell_names), names)
+            Scope(prefix, opensta_prefix, module.signals, offset, self.num_cells, names)
         )
-        self.cell_names += [prefix + name for name in names]
-        self.cell_attributes += module.cell_attributes
+        self.modules.append(module)
+        self.num_cells += len(names)
         self.cell_kinds.append(np.asarray(module.cell_kinds, np.int32))
         self.pin_bits.append(_shifted(module.pin_bits, offset))
         self.joined.append(_shifted(module.joined, offset))
@@ -123,25 +128,35 @@ def lowest_connected(count: int, first: Ids, second: Ids) -> Ids:
     return label
 
 
-def _ties(nets: Ids, constants: Ids, names: NetNames) -> dict[int, int]:
+def _ties(nets: Ids, constants: Ids, names: ScopedNames, net_bits: Ids) -> dict[int, int]:
     ties: dict[int, int] = {}
     for net, constant in zip(nets.tolist(), constants.tolist(), strict=True):
         known = ties.get(net, constant)
         if {known, constant} == {ZERO, ONE}:
-            raise InputError(f"net {names[net]} is tied to both 0 and 1")
+            raise InputError(f"net {names.of_bits(net_bits)[net]} is tied to both 0 and 1")
         ties[net] = min(known, constant)
     return ties
 
 
-def _distinct(names: list[str]) -> list[str]:
+def _distinct(names: Texts, modules: Sequence[Module]) -> Texts:
     """An escaped name such as ``a/b`` can meet the path of cell ``b`` in instance ``a``."""
-    clashes = len(names) - len(set(names))
-    if not clashes:
+    if not any(map(_may_clash, set(modules))):
         return names
-    _log.warning("%d flattened cell names were already in use, and got a numeric suffix", clashes)
-    spare, seen = Namespace(names), set()
+    spare, seen, renamed = Namespace(list(names)), set[str](), dict[int, str]()
     for position, name in enumerate(names):
         if name in seen:
-            names[position] = spare.claim(name)
+            renamed[position] = spare.claim(name)
         seen.add(name)
-    return names
+    if renamed:
+        message = "%d flattened cell names were already in use, and got a numeric suffix"
+        _log.warning(message, len(renamed))
+    return names.replaced(renamed)
+
+
+def _may_clash(module: Module) -> bool:
+    """Two of its names are equal, or one begins as the path of an instance does."""
+    paths = {child.name for child in module.children}
+    if len(paths) < len(module.children) or len(set(module.cell_names)) < len(module.cell_names):
+        return True
+    names = (name for name in (*module.cell_names, *paths) if "/" in name) if paths else ()
+    return any(name[: at.start()] in paths for name in names for at in re.finditer("/", name))

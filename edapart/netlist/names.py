@@ -2,12 +2,12 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, overload
+from typing import NamedTuple
 
 from edapart.netlist.cells import CONSTANTS, Range, indices
-from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import Texts
 
 REPLICA = "__replica"  # joins a cell's name and a block's number, for its copy there
 _ESCAPED = re.compile(r"\\([\[\]/\\])")
@@ -17,6 +17,10 @@ _SPECIAL_TO_OPENSTA = re.compile(r"[\[\]/\\]")
 def opensta_name(name: str) -> str:
     """One level of a name as OpenSTA and OpenROAD store it. Reports may drop the backslashes."""
     return _SPECIAL_TO_OPENSTA.sub(r"\\\g<0>", name)
+
+
+def opensta_names(names: Texts) -> Texts:
+    return names.substituted({mark: b"\\" + mark for mark in (b"\\", b"[", b"]", b"/")})
 
 
 def unescaped(name: str) -> str:
@@ -53,25 +57,6 @@ class NameIndex:
             if (found := self._loose[spelling].get(spelling(name), -1)) >= 0:
                 break
         return found
-
-
-class Namespace:
-    """Hands out names that differ from each other and from those already taken."""
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = set(taken)
-        self._suffix: dict[str, int] = {}
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._taken
-
-    def claim(self, wish: str) -> str:
-        name = wish
-        while name in self._taken:
-            self._suffix[wish] = self._suffix.get(wish, 0) + 1
-            name = f"{wish}_{self._suffix[wish]}"
-        self._taken.add(name)
-        return name
 
 
 @dataclass
@@ -125,36 +110,3 @@ class Alias(NamedTuple):
     net: int
     name: str
     opensta_name: str
-
-
-class NetNames(Sequence[str]):
-    """The names of some nets, made when asked for. A net is named where it is highest."""
-
-    def __init__(self, scopes: Sequence[Scope], bits: Ids) -> None:
-        self._scopes, self._bits = scopes, bits
-        self._first_bits = [scope.bit_offset + len(CONSTANTS) for scope in scopes]
-
-    def __len__(self) -> int:
-        return len(self._bits)
-
-    @overload
-    def __getitem__(self, position: int) -> str: ...
-    @overload
-    def __getitem__(self, position: slice) -> list[str]: ...
-    def __getitem__(self, position: int | slice) -> str | list[str]:
-        if isinstance(position, slice):
-            return [self._describe(bit)[0] for bit in self._bits[position].tolist()]
-        return self._describe(int(self._bits[position]))[0]
-
-    def __iter__(self) -> Iterator[str]:
-        return (name for name, _ in self.with_attributes())
-
-    def with_attributes(self) -> Iterator[tuple[str, str]]:
-        return map(self._describe, self._bits.tolist())
-
-    def _describe(self, bit: int) -> tuple[str, str]:
-        if bit < len(CONSTANTS):
-            return CONSTANTS[bit], ""
-        scope = self._scopes[bisect_right(self._first_bits, bit) - 1]
-        wire, select = scope.signals.describe(bit - scope.bit_offset)
-        return scope.prefix + wire + select, scope.signals.attributes.get(wire, "")

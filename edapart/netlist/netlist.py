@@ -9,8 +9,10 @@ import numpy as np
 from edapart.netlist.cells import CONSTANTS, FLOATING, CellKind, Pin, Port
 from edapart.netlist.library import Library, LibraryCell
 from edapart.netlist.module import Module
-from edapart.netlist.names import Alias, NameIndex, NetNames, Scope, opensta_name
+from edapart.netlist.names import Alias, NameIndex, Scope, opensta_name
+from edapart.netlist.scoped_names import ScopedNames
 from edapart.runtime.arrays import Flags, Ids, Indices, ranges
+from edapart.runtime.texts import Texts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -25,12 +27,12 @@ class Netlist:
     library: Library
     ports: Sequence[Port]
     kinds: Sequence[CellKind]
-    cell_names: Sequence[str]
-    cell_attributes: Sequence[str]
+    cell_names: Texts
+    cell_attributes: Texts
     cell_kinds: Ids
     pin_nets: Ids
     top: Module  # the hierarchy that was flattened
-    scopes: Sequence[Scope]
+    names: ScopedNames
     bit_nets: Ids  # the net of every wire bit of every scope
     net_bits: Ids  # the bit that names each net
     ties: Mapping[int, int]  # nets that are assigned one of the constants
@@ -40,6 +42,10 @@ class Netlist:
     edge_nets: Ids = field(default_factory=lambda: np.empty(0, np.int32))
     # The last cells are replicas of these. They have scopes of their own, after the instances'.
     originals: Ids = field(default_factory=lambda: np.empty(0, np.int32))
+
+    @property
+    def scopes(self) -> Sequence[Scope]:
+        return self.names.scopes
 
     @property
     def num_cells(self) -> int:
@@ -56,7 +62,7 @@ class Netlist:
 
     def pins_of(self, cells: Ids) -> Indices:
         """Their places in ``pin_nets``, cell after cell."""
-        return ranges(self.pin_start[cells], np.diff(self.pin_start)[cells])[0]
+        return ranges(first := self.pin_start[cells], self.pin_start[cells + 1] - first)[0]
 
     @cached_property
     def pin_cells(self) -> Ids:
@@ -94,8 +100,12 @@ class Netlist:
     def net_index(self) -> NameIndex:
         return NameIndex((alias.net, alias.opensta_name) for alias in self.aliases())
 
-    def net_names(self, nets: Ids) -> NetNames:
-        return NetNames(self.scopes, self.net_bits[nets])
+    def net_names(self, nets: Ids) -> Texts:
+        """A net is named where it is highest."""
+        return self.names.of_bits(self.net_bits[nets])
+
+    def net_attributes(self, nets: Ids) -> Texts:
+        return self.names.attributes_of(self.net_bits[nets])
 
     def aliases(self) -> Iterator[Alias]:
         """Every name of every net, at all levels of the hierarchy."""
@@ -108,25 +118,14 @@ class Netlist:
                 spelled = scope.opensta_prefix + opensta_name(wire) + select
                 yield Alias(net, scope.prefix + wire + select, spelled)
 
-    def opensta_cell_names(self) -> list[str]:
+    def opensta_cell_names(self) -> Texts:
         """The cells' names as OpenSTA and OpenROAD store them for the original design."""
-        return [
-            scope.opensta_prefix + opensta_name(name)
-            for scope in self.scopes
-            for name in scope.cell_names
-        ]
+        return self.names.of_cells(opensta=True)
 
-    def opensta_structured_net_names(self) -> list[str]:
+    def opensta_structured_net_names(self) -> Texts:
         """Likewise the nets in a bus or below the top, whose flat names would be spelled wrong."""
         bits = np.sort(self.net_bits[len(CONSTANTS) :])
-        starts = np.searchsorted(bits, [scope.bit_offset + len(CONSTANTS) for scope in self.scopes])
-        names = []
-        for scope, own in zip(self.scopes, np.split(bits, starts)[1:], strict=True):
-            if scope.prefix or scope.signals.ranges:
-                parts = map(scope.signals.describe, (own - scope.bit_offset).tolist())
-                prefix = scope.opensta_prefix
-                names += [prefix + opensta_name(w) + bit for w, bit in parts if prefix or bit]
-        return names
+        return self.names.of_bits(bits[self.names.is_structured(bits)], opensta=True)
 
     def incidences(self) -> tuple[Ids, Ids]:
         """The net and the vertex of every cell pin, and then of every port bit."""
@@ -166,3 +165,8 @@ def signal_nets(netlist: Netlist) -> Flags:
     signal[: len(CONSTANTS)] = False
     signal[[net for net, constant in netlist.ties.items() if constant != FLOATING]] = False
     return signal
+
+
+def has_footprints(netlist: Netlist) -> bool:
+    cells = (netlist.library.cells.get(kind.type) for kind in netlist.kinds)
+    return any(cell and (cell.width or cell.height) for cell in cells)

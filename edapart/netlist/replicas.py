@@ -9,9 +9,12 @@ import numpy as np
 
 from edapart.netlist.cells import CONSTANTS
 from edapart.netlist.library import Direction
-from edapart.netlist.names import REPLICA, Namespace, Scope, Signals
+from edapart.netlist.names import REPLICA, Scope, Signals
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
+from edapart.netlist.scoped_names import ScopedNames
 from edapart.runtime.arrays import Flags, Ids, Indices
+from edapart.runtime.texts import chained
 
 REPLICA_NAME = re.compile(rf"(.+){REPLICA}\d+(?:_\d+)?")
 
@@ -40,11 +43,11 @@ def with_replicas(old: Netlist, originals: Ids, hosts: Ids, blocks: Ids) -> tupl
         first += len(inside)
     netlist = replace(
         old,
-        cell_names=[*old.cell_names, *names],
-        cell_attributes=[*old.cell_attributes, *(old.cell_attributes[c] for c in originals)],
+        cell_names=chained(old.cell_names, names),
+        cell_attributes=chained(old.cell_attributes, old.cell_attributes.take(originals)),
         cell_kinds=np.append(old.cell_kinds, old.cell_kinds[originals]),
         pin_nets=pin_nets.astype(np.int32),
-        scopes=[*scopes, Scope("", "", signals, offset, first, [])],
+        names=ScopedNames([*scopes, Scope("", "", signals, offset, first, [])]),
         bit_nets=np.append(old.bit_nets, old.num_nets + np.arange(len(local), dtype=np.int32)),
         net_bits=np.append(old.net_bits, len(old.bit_nets) + np.arange(len(local), dtype=np.int32)),
         originals=originals,
@@ -71,7 +74,7 @@ def without_replicas(netlist: Netlist, names: Sequence[str]) -> tuple[Netlist, I
     kept = np.delete(np.arange(netlist.num_cells), pairs[:, 0])
     folded = replace(
         netlist,
-        cell_names=[netlist.cell_names[cell] for cell in kept.tolist()],
+        cell_names=netlist.cell_names.take(kept),
         cell_kinds=netlist.cell_kinds[kept],
         pin_nets=net_of[np.delete(netlist.pin_nets, own)],
     )

@@ -8,10 +8,11 @@ import numpy as np
 from edapart.netlist.cells import CONSTANTS, FLOATING
 from edapart.netlist.library import Direction
 from edapart.netlist.netlist import Netlist, declared_supplies
-from edapart.runtime.arrays import Flags, Ids
+from edapart.runtime.arrays import Flags, Ids, firsts, stable_order
 
 # What a group of pins may do to a net, as bits that can be or-ed together.
 DRIVES, BOTH_WAYS, UNKNOWN = 1, 2, 4
+_ROLE_BITS = 3
 _OF_PIN = {Direction.OUTPUT: DRIVES, Direction.INOUT: BOTH_WAYS, Direction.UNKNOWN: UNKNOWN}
 _OF_PORT = {Direction.INPUT: DRIVES, Direction.INOUT: BOTH_WAYS}
 
@@ -19,7 +20,7 @@ _OF_PORT = {Direction.INPUT: DRIVES, Direction.INOUT: BOTH_WAYS}
 class Block(NamedTuple):
     cells: Ids
     ports: dict[int, Direction]  # by net
-    wires: list[int]
+    wires: Ids
 
 
 class Split:
@@ -38,12 +39,16 @@ class Split:
         ]
         self.pin_roles = np.array(roles, np.uint8)[netlist.pin_roles]
         # A visit is one net in one block. They are sorted by block, then by net.
-        keys = self._blocks[netlist.pin_cells].astype(np.int64) << 32 | netlist.pin_nets
-        visits, visit_of_pin = np.unique(keys, return_inverse=True)
-        self._nets = (visits & 0xFFFFFFFF).astype(np.int32)
-        self._block_start = np.searchsorted(visits >> 32, np.arange(k + 1))
-        self._inside = np.zeros(len(visits), np.uint8)
-        np.bitwise_or.at(self._inside, visit_of_pin, self.pin_roles)
+        keys = self._blocks.astype(np.int64)[netlist.pin_cells] << 32 | netlist.pin_nets
+        keys <<= _ROLE_BITS
+        keys |= self.pin_roles
+        keys.sort()
+        in_order = (keys & (1 << _ROLE_BITS) - 1).astype(np.uint8)
+        keys >>= _ROLE_BITS
+        first = np.flatnonzero(firsts(keys))
+        self._nets = (keys[first] & 0xFFFFFFFF).astype(np.int32)
+        self._block_start = np.searchsorted(first, np.searchsorted(keys, np.arange(k + 1) << 32))
+        self._inside = np.bitwise_or.reduceat(in_order, first)
 
         from_top = np.zeros(count, np.uint8)
         for port in (*netlist.ports, *netlist.global_nets):
@@ -78,7 +83,7 @@ class Split:
         return np.flatnonzero(wired).astype(np.int32)
 
     def blocks(self) -> Iterator[Block]:
-        order = np.argsort(self._blocks, kind="stable").astype(np.int32)
+        order = stable_order(self._blocks).astype(np.int32)
         cell_start = np.searchsorted(self._blocks[order], np.arange(self._k + 1))
         for block in range(self._k):
             visits = np.arange(self._block_start[block], self._block_start[block + 1])
@@ -91,7 +96,7 @@ class Split:
             yield Block(
                 order[cell_start[block] : cell_start[block + 1]],
                 dict(zip(self._nets[ports].tolist(), directions, strict=True)),
-                self._nets[visits[~leaves]].tolist(),
+                self._nets[visits[~leaves]],
             )
 
 

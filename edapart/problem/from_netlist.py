@@ -14,6 +14,7 @@ from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.problem.physical import find_physical_cells
 from edapart.problem.problem import Problem
+from edapart.runtime.texts import chained, texts
 
 _log = logging.getLogger(__name__)
 
@@ -43,7 +44,6 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
         netlist.num_cells + num_ports,
         vertex_weights=np.concatenate([areas.weights, np.zeros(num_ports, np.int64)]),
     )
-    types = [kind.type for kind in netlist.kinds]
     port_names = [name for port in netlist.ports for name in port.bit_names()]
     return Problem(
         hypergraph=hypergraph,
@@ -51,9 +51,9 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
         num_ports=num_ports,
         vertex_scale=areas.scale,
         weight_unit=areas.unit,
-        vertex_names=[*netlist.cell_names, *port_names],
+        names=chained(netlist.cell_names, port_names),
         net_names=netlist.net_names(edge_nets),
-        cell_types=[types[kind] for kind in netlist.cell_kinds.tolist()],
+        cell_types=texts(kind.type for kind in netlist.kinds).take(netlist.cell_kinds),
         instance_cells=np.array([(i.cells.start, i.cells.stop) for i in instances_of(netlist)]),
         source=replace(netlist, edge_nets=edge_nets),
     )

@@ -15,13 +15,13 @@ from edapart.problem.from_netlist import netlist_of
 from edapart.problem.problem import Problem
 from edapart.problem.sizes import sizes_of
 from edapart.runtime.arrays import Ids, Integers, Weights, rows_of
+from edapart.runtime.texts import chained
 
 
 def piece_constraints(whole: Constraints, cells: Ids, parts: int, modules: Integers) -> Constraints:
     """``cells`` has a row a copy. Fixed cells name the piece's blocks in the order of their own."""
     design = whole.problem
     hypergraph, num_ports = _hypergraph(whole, cells)
-    names = design.vertex_names or ()
     problem = Problem(
         hypergraph=hypergraph,
         name=design.name,
@@ -30,7 +30,7 @@ def piece_constraints(whole: Constraints, cells: Ids, parts: int, modules: Integ
         net_scale=design.net_scale,
         weight_unit=design.weight_unit,
         resource_names=design.resources,
-        vertex_names=[*(names[cell] for cell in cells[0].tolist()), *["a port"] * num_ports],
+        names=chained(netlist_of(design).cell_names.take(cells[0]), ["a port"] * num_ports),
         physical_cells=np.flatnonzero(~design.is_logic[cells[0]]).astype(np.int32),
         instance_cells=modules,
     )

@@ -41,7 +41,7 @@ class Problem:
     net_scale: int = 1
     weight_unit: str = ""  # "um^2" when a library gave the areas
     resource_names: Sequence[str] | None = None
-    vertex_names: Sequence[str] | None = field(default=None, repr=False)
+    names: Sequence[str] | None = field(default=None, repr=False)  # of the vertices
     net_names: Sequence[str] | None = field(default=None, repr=False)
     cell_types: Sequence[str] | None = field(default=None, repr=False)
     # Fill, tap and ignored cells. They weigh nothing; ``physical_weight`` is what they would.
@@ -58,6 +58,11 @@ class Problem:
     @property
     def num_cells(self) -> int:
         return self.hypergraph.num_vertices - self.num_ports
+
+    @cached_property
+    def vertex_names(self) -> list[str] | None:
+        """``names`` as a list, for the API. That takes an object for each."""
+        return None if self.names is None else list(self.names)
 
     @cached_property
     def is_logic(self) -> Flags:
@@ -79,12 +84,12 @@ class Problem:
     @property
     def labels(self) -> Sequence[str]:
         """What files call each vertex: its name, or else its number from 1."""
-        return self.vertex_names or [str(v + 1) for v in range(self.hypergraph.num_vertices)]
+        return self.names or [str(v + 1) for v in range(self.hypergraph.num_vertices)]
 
     def describe(self, vertex: int) -> str:
         """How a message names a vertex. Files number vertices from 1, and the API from 0."""
-        if self.vertex_names is not None:
-            return repr(self.vertex_names[vertex])
+        if self.names is not None:
+            return repr(self.names[vertex])
         return f"vertex {vertex + bool(self.files)}"
 
 

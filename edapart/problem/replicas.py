@@ -10,6 +10,7 @@ from edapart.netlist.replicas import with_replicas
 from edapart.problem.board import set_bits
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import DeviceSets, Ids
+from edapart.runtime.texts import chained
 
 
 def as_built(problem: Problem, blocks: Ids, copies: DeviceSets | None) -> tuple[Problem, Ids]:
@@ -35,11 +36,11 @@ def as_built(problem: Problem, blocks: Ids, copies: DeviceSets | None) -> tuple[
         vertex_weights=graph.vertex_weights[vertices],
         net_weights=graph.net_weights[edge_of[first_net[edge_nets]]],
     )
-    assert problem.vertex_names is not None
+    assert problem.names is not None
     copied = replace(
         problem,
         hypergraph=hypergraph,
-        vertex_names=[*netlist.cell_names, *problem.vertex_names[n:]],
+        names=chained(netlist.cell_names, problem.names[n:]),
         net_names=netlist.net_names(edge_nets),
         cell_types=[netlist.kinds[kind].type for kind in netlist.cell_kinds.tolist()],
         clocks=None,

@@ -44,7 +44,7 @@ def _bookshelf_roles(problem: Problem, design: Design, nets: Ids) -> np.ndarray:
     for edge, wanted in enumerate(problem.net_names or ()):
         edge_of[next(net for net, name in names if name == wanted)] = edge
     keys = np.repeat(edge_of, np.diff(design.nets.start)) << 32 | design.nets.nodes
-    outputs = keys[np.array([direction == "O" for direction in design.nets.directions], np.bool_)]
+    outputs = keys[design.nets.directions == "O"]
     return DRIVES * np.isin(nets.astype(np.int64) << 32 | problem.hypergraph.pins, outputs)
 
 

@@ -12,6 +12,7 @@ from edapart.report.board import device_columns, link_lines
 from edapart.report.numbers import column, counted, pretty
 from edapart.report.record import Report
 from edapart.report.wording import slack_lines, worst_path_line
+from edapart.runtime.progress import watched_by
 
 _MOST_BLOCKS = 64
 _MOST_VIOLATIONS = 10
@@ -102,11 +103,25 @@ def progress_line(
     if not console.is_terminal:
         yield None
         return
-    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+    with _status_line(console, "searching") as show:
+        yield lambda stage, cost: show(f"{objective} {pretty(cost)} from {stage}; Ctrl-C keeps it")
 
-    columns = (SpinnerColumn(), TimeElapsedColumn(), "{task.description}")
+
+@contextmanager
+def step_line(console: Console) -> Iterator[None]:
+    """On a terminal, show the steps of a read or a write."""
+    if not console.is_terminal:
+        yield
+        return
+    with _status_line(console, "") as show, watched_by(show):
+        yield
+
+
+@contextmanager
+def _status_line(console: Console, text: str) -> Iterator[Callable[[str], None]]:
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as display:
-        line = display.add_task("searching", total=None)
-        yield lambda stage, cost: display.update(
-            line, description=f"{objective} {pretty(cost)} from {stage}; Ctrl-C keeps it"
-        )
+        line = display.add_task(text, total=None)
+        yield lambda text: display.update(line, description=text)

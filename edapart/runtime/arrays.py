@@ -11,7 +11,26 @@ DeviceSets = NDArray[np.int64]  # a bit for each device of a board
 Integers = NDArray[np.int64]  # numbers of a file, and tables whose columns differ in meaning
 Reals = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
+Hashes = NDArray[np.uint64]
 Rng = np.random.Generator
+HASH_BASE = 0x9E3779B97F4A7C15  # odd, and 2**64 over the golden ratio
+
+
+def stable_order(keys: NDArray[np.integer]) -> Indices:
+    """``argsort`` for keys of 32 bits with a sign. Sorting values is several times as fast."""
+    packed = keys.astype(np.int64) << 32
+    packed |= np.arange(len(keys))
+    packed.sort()
+    packed &= 0xFFFFFFFF
+    return packed
+
+
+def firsts(in_order: np.ndarray) -> Flags:
+    """Mark the first of each run of equal values."""
+    is_first = np.ones(len(in_order), np.bool_)
+    np.not_equal(in_order[1:], in_order[:-1], out=is_first[1:])
+    return is_first
 
 
 def rows_of(start: NDArray[np.integer]) -> Indices:
@@ -32,3 +51,10 @@ def matches(left: np.ndarray, right: np.ndarray) -> tuple[Indices, Indices]:
     counts = np.searchsorted(in_order, left, "right") - first
     places, owners = ranges(first, counts)
     return owners, order[places]
+
+
+def is_among(values: np.ndarray, in_order: np.ndarray) -> Flags:
+    """``np.isin``, where the second are sorted already."""
+    if not len(in_order):
+        return np.zeros(len(values), np.bool_)
+    return in_order.take(in_order.searchsorted(values), mode="clip") == values

@@ -27,10 +27,12 @@ import numpy
 from numba.core.serialize import dumps
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-USUAL_KERNELS, BOARD_KERNELS = "kernels", "boards"  # few runs need the latter
+USUAL_KERNELS = "kernels"
+BOARD_KERNELS, TEXT_KERNELS = "boards", "texts"  # few runs need these, or only large ones
 _SOURCES = {
     USUAL_KERNELS: ("hypergraph", "multilevel", "specpart", "timing", "flow/floorplan"),
     BOARD_KERNELS: ("search/board",),
+    TEXT_KERNELS: ("runtime", "formats/verilog"),
 }
 _IMPORT = re.compile(rb"\nfrom edapart\.([\w.]+) import (\([^)]*|.*)")
 _CODE_SETTINGS = (

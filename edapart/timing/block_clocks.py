@@ -9,7 +9,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from edapart.netlist.delays import Clock, Event
 from edapart.netlist.library import Direction
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.runtime.arrays import Ids
 from edapart.timing.block_names import BlockNames

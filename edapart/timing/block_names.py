@@ -19,7 +19,7 @@ class DesignNames:
     def __init__(self, netlist: Netlist, blocks: Ids, keep_hierarchy: bool) -> None:
         self.blocks, self.netlist = blocks, netlist
         flat = map(opensta_name, netlist.cell_names)
-        self.spelled = netlist.opensta_cell_names() if keep_hierarchy else list(flat)
+        self.spelled = list(netlist.opensta_cell_names() if keep_hierarchy else flat)
         ports = netlist.ports
         self.port_nets = {
             n: net for p in ports for n, net in zip(p.bit_names(), p.nets, strict=True)

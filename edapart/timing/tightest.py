@@ -10,7 +10,7 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.sdc import Command, Reference, Word, names_in, number
 from edapart.timing.block_clocks import clock, is_clock_latency
 

@@ -10,7 +10,7 @@ from edapart.problem.problem import Problem
 
 SAMPLES = Path(__file__).parents[2] / "formats"
 PROBLEM = Problem(
-    hypergraph=Hypergraph([[0, 1], [2, 3]]), num_ports=1, vertex_names=["a[0]", "b", "c", "port"]
+    hypergraph=Hypergraph([[0, 1], [2, 3]]), num_ports=1, names=["a[0]", "b", "c", "port"]
 )
 OTHER = "is it a partition of another design?"
 

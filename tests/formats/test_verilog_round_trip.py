@@ -5,8 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from edapart.formats.verilog import parser, read_verilog
+from edapart.formats.save import write_design_files
+from edapart.formats.verilog import cell_text, parser, read_verilog
 from edapart.netlist.hierarchy.instances import instances_of
+from edapart.runtime import texts
+from edapart.runtime.workers.threads import side_by_side
 from tests.netlist.random_design import RandomDesign
 from tests.netlist.support import circuit, read_source, write_blocks
 
@@ -65,3 +68,19 @@ def test_pyverilog_reads_what_the_fast_path_reads(tmp_path):
         fast = read_source(tmp_path, RandomDesign(seed).text, top="top")
         general = read_source(tmp_path, RandomDesign(seed, in_generate=True).text, top="top")
         assert circuit(general) == circuit(fast), seed
+
+
+@pytest.mark.parametrize("keep_hierarchy", [False, True])
+def test_the_kernels_write_what_python_writes(tmp_path, monkeypatch, keep_hierarchy):
+    def written(seed, folder):
+        folder.mkdir()
+        problem = read_source(tmp_path, RandomDesign(seed).text, top="top")
+        blocks = np.random.default_rng(seed).integers(0, 3, problem.hypergraph.num_vertices)
+        with side_by_side(2, "") as jobs:
+            write_design_files(problem, blocks, 3, folder, keep_hierarchy=keep_hierarchy, jobs=jobs)
+        return {path.name: path.read_bytes() for path in folder.rglob("*.*")}
+
+    expected = [written(seed, tmp_path / f"python{seed}") for seed in range(25)]
+    monkeypatch.setattr(texts, "FEW", 0)
+    monkeypatch.setattr(cell_text, "_PART", 3)
+    assert [written(seed, tmp_path / f"kernels{seed}") for seed in range(25)] == expected

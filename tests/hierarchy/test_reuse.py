@@ -1,6 +1,7 @@
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from edapart.cli import main
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from edapart.formats.renamed import read_renamed
 from edapart.netlist.hierarchy.copies import find_copies
+from edapart.runtime.texts import texts
 from tests.flows.support import LIBS, needs_yosys
 from tests.hierarchy.designs import chain, core, oddly_wired, read, written_ports
 from tests.netlist.support import circuit
@@ -31,7 +33,8 @@ def joined_again(folder):
     files, renamed = sorted((folder / "netlists").iterdir()), read_renamed(folder)
     problem = edapart.read(files, lib=LIBS, top="top")
     names = problem.source.cell_names
-    names[:] = [renamed.get(n) or re.sub(r"^top_partition\d+_inst[./]", "", n) for n in names]
+    names = texts(renamed.get(n) or re.sub(r"^top_partition\d+_inst[./]", "", n) for n in names)
+    problem = replace(problem, source=replace(problem.source, cell_names=names))
     return wiring(problem)
 
 

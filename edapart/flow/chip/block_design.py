@@ -23,7 +23,8 @@ from edapart.netlist.bookshelf import Site
 from edapart.netlist.cells import CONSTANTS, FLOATING
 from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction, Library, LibraryCell
-from edapart.netlist.names import Namespace, Scope, opensta_name
+from edapart.netlist.names import Scope, opensta_name
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist, signal_nets, supply_nets
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.physical import find_physical_cells

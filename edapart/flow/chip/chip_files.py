@@ -15,12 +15,13 @@ from edapart.flow.floorplan.circuit import Circuit
 from edapart.flow.floorplan.layout import Floorplan, Pin
 from edapart.flow.floorplan.rows import row_spans
 from edapart.flow.floorplan.vacancy import Vacancy
-from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escape
+from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escaped
 from edapart.formats.bookshelf.writer import Share, split_nets
 from edapart.formats.def_layout import Component, Group, PlacedPin, Region
 from edapart.formats.def_writer import DefDesign, Port, TrackLines, def_text
 from edapart.netlist.bookshelf import Nets
-from edapart.netlist.names import Namespace, opensta_name
+from edapart.netlist.names import opensta_name
+from edapart.netlist.namespace import Namespace
 from edapart.runtime.arrays import Flags, Indices
 
 Files = dict[str, bytes]
@@ -230,17 +231,16 @@ class ChipFiles:
         rectangle: Box,
         keepouts: Sequence[Box],
     ) -> PlacedDesign:
-        space = Namespace()
         points = np.array([pin[:2] for pin in pins], np.int64).reshape(-1, 2)
         return PlacedDesign(
             scale=self.grid.scale,
             unit="um",
-            names=[space.claim(escape(name)) for name in names],
+            names=Namespace().claim_all(escaped(names)),
             sizes=self.circuit.sizes[cells],
             corners=np.vstack([self.plan.corners[cells], points]),
             orientations=[self.plan.orientations[cell] for cell in cells.tolist()],
             fixed=np.flatnonzero(self._is_held[cells]).tolist(),
-            nets=replace(nets, names=[escape(name) for name in nets.names]),
+            nets=replace(nets, names=escaped(nets.names)),
             rows=self._rows(rectangle, keepouts, 1),
         )
 

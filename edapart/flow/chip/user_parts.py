@@ -7,7 +7,7 @@ from edapart.flow.chip.user_floor import UserDef
 from edapart.flow.floorplan.box import Box
 from edapart.formats.def_layout import Layout, Row, TrackSet
 from edapart.formats.def_writer import DefDesign, def_text, tracks_within
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 
 GIVEN_FILE = "given.def"  # in the floorplan's folder, for the chip step
 

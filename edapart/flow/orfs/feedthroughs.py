@@ -17,9 +17,12 @@ from edapart.flow.floorplan.box import Box
 from edapart.netlist.cells import CONSTANTS, CellKind, Form, Pin
 from edapart.netlist.clocks import find_clock_nets
 from edapart.netlist.library import Direction
-from edapart.netlist.names import Namespace, Scope, Signals
+from edapart.netlist.names import Scope, Signals
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist, signal_nets
+from edapart.netlist.scoped_names import ScopedNames
 from edapart.runtime.arrays import Ids, Reals
+from edapart.runtime.texts import chained
 
 Pairs = Sequence[Sequence[int]]  # of blocks that face each other
 
@@ -129,17 +132,18 @@ def _extended(netlist: Netlist, names: Sequence[str], sources: Sequence[int]) ->
     bits = np.array(signals.add_scalars(list(names)), np.int32) + offset
     targets = netlist.num_nets + np.arange(len(names))
     cells = [taken.claim(f"{name}_relay") for name in names]
+    scope = Scope("", "", signals, offset, netlist.num_cells, cells)
     pins = (Pin("target", 1, Direction.OUTPUT), Pin("source", 1, Direction.INPUT))
     return replace(
         netlist,
         kinds=[*netlist.kinds, CellKind("assign", pins, Form.ASSIGN, logic=("", ""))],
-        cell_names=[*netlist.cell_names, *cells],
-        cell_attributes=[*netlist.cell_attributes, *[""] * len(cells)],
+        cell_names=chained(netlist.cell_names, cells),
+        cell_attributes=chained(netlist.cell_attributes, [""] * len(cells)),
         cell_kinds=np.append(netlist.cell_kinds, [len(netlist.kinds)] * len(cells)).astype(
             np.int32
         ),
         pin_nets=np.append(netlist.pin_nets, np.column_stack([targets, sources])).astype(np.int32),
-        scopes=[*netlist.scopes, Scope("", "", signals, offset, netlist.num_cells, cells)],
+        names=ScopedNames([*netlist.scopes, scope]),
         bit_nets=np.concatenate([netlist.bit_nets, range(len(CONSTANTS)), targets]).astype(
             np.int32
         ),

@@ -1,15 +1,16 @@
 """See a Verilog netlist, with the footprints of its LEF files, as a placer does."""
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
 from edapart.netlist.bookshelf import Design, Nets, Nodes, Site
 from edapart.netlist.library import Direction, LibraryCell, LibraryPin
+from edapart.netlist.netlist import has_footprints
 from edapart.problem.from_netlist import netlist_of
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Indices
+from edapart.runtime.arrays import Indices, stable_order
+from edapart.runtime.texts import Texts, texts
 
 _CELL_PIN = {Direction.INPUT: "I", Direction.OUTPUT: "O"}
 _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drives its net
@@ -18,24 +19,24 @@ _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drive
 @dataclass(frozen=True, kw_only=True)
 class NetlistDesign(Design):
     vertices: Indices  # by node, since the physical cells are left out
-    pin_names: list[str]  # by pin of the nets: the cell's pin, or "" for a port
+    pin_names: Texts  # by pin of the nets: the cell's pin, or "" for a port
 
 
 def design_of_netlist(problem: Problem) -> NetlistDesign | None:
     """Return the logic cells, ports and hyperedges, or None if no cell has a footprint."""
     netlist = netlist_of(problem)
+    if not has_footprints(netlist):
+        return None
     library = netlist.library
     cells = [library.cells.get(kind.type) or LibraryCell(kind.type) for kind in netlist.kinds]
     sizes = np.array([(cell.width or 0.0, cell.height or 0.0) for cell in cells]).reshape(-1, 2)
-    if not sizes.any():
-        return None
-    assert problem.vertex_names is not None and problem.net_names is not None
+    assert problem.names is not None and problem.net_names is not None
     widths, heights = np.pad(sizes[netlist.cell_kinds], ((0, problem.num_ports), (0, 0))).T
     kept = np.ones(len(widths), np.bool_)
     kept[problem.physical_cells] = False
     vertices = np.flatnonzero(kept)
     nodes = Nodes(
-        names=list(compress(problem.vertex_names, kept.tolist())),
+        names=texts(problem.names).take(vertices),
         widths=widths[kept],
         heights=heights[kept],
         areas=problem.hypergraph.vertex_weights[kept, 0] / problem.vertex_scale,
@@ -55,23 +56,24 @@ def design_of_netlist(problem: Problem) -> NetlistDesign | None:
     table += [(_PORT_PIN.get(p.direction, "B"), 0, 0, "") for p in netlist.ports for _ in p.nets]
 
     pin_nets, pin_nodes = netlist.incidences()
-    edge_of_net = np.full(netlist.num_nets, -1)
+    edge_of_net = np.full(netlist.num_nets, -1, np.int32)
     edge_of_net[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
     edges = np.where(kept[pin_nodes], edge_of_net[pin_nets], -1)
-    pins = np.argsort(edges, kind="stable")[np.count_nonzero(edges < 0) :]
-    offsets = np.array([entry[1:3] for entry in table], float).reshape(-1, 2)[rows[pins]]
+    pins = stable_order(edges)[np.count_nonzero(edges < 0) :]
+    rows, (ways, x, y, pin_names) = rows[pins], zip(*table or [("B", 0, 0, "")], strict=True)
+    degrees = np.bincount(edges + 1, minlength=len(netlist.edge_nets) + 1)[1:]
     nets = Nets(
-        names=list(problem.net_names),
+        names=problem.net_names,
         weights=problem.hypergraph.net_weights / problem.net_scale,
-        start=np.searchsorted(edges[pins], np.arange(len(netlist.edge_nets) + 1)),
+        start=np.append(0, np.cumsum(degrees)),
         nodes=(np.cumsum(kept) - 1)[pin_nodes[pins]],
-        directions=[table[row][0] for row in rows[pins].tolist()],
-        x_offsets=offsets[:, 0],
-        y_offsets=offsets[:, 1],
+        directions=np.array(ways, "U1")[rows],
+        x_offsets=np.array(x, float)[rows],
+        y_offsets=np.array(y, float)[rows],
     )
     site = library.core_site
     return NetlistDesign(
-        pin_names=[table[row][3] for row in rows[pins].tolist()],
+        pin_names=texts(pin_names).take(rows),
         vertices=vertices,
         name=problem.name,
         nodes=nodes,

@@ -3,16 +3,34 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 from urllib.parse import quote
+
+import numpy as np
 
 from edapart.errors import StrPath
 from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import Nets
-from edapart.runtime.arrays import Coordinates
+from edapart.runtime.arrays import Coordinates, Flags
+from edapart.runtime.texts import (
+    Pieces,
+    Pool,
+    Texts,
+    as_bytes,
+    beside,
+    chained,
+    formatted,
+    interleaved,
+    only_where,
+    repeated,
+    texts,
+)
 
 # What a reader would take for a separator, a comment or a keyword.
 _UNSAFE = re.compile(r"[^!-~]|[:#%]|^(?i:n(?=um(?:nodes|terminals|nets|pins)|etdegree))")
+_ESCAPES = {bytes([b]): b"%%%02X" % b for b in (*b"%:#", *range(1, 33), *range(127, 256))}
+_PART = 32_768  # nets that are spelled at a time, which bounds the memory
 
 
 class Rows(NamedTuple):
@@ -49,19 +67,37 @@ class PlacedDesign:
 
 
 def design_files(design: PlacedDesign, base: str) -> dict[str, bytes]:
+    return {name: as_bytes(pieces) for name, pieces in design_pieces(design, base).items()}
+
+
+def design_pieces(design: PlacedDesign, base: str) -> dict[str, Pieces]:
     """The content of ``<base>.aux`` and of the files that it lists, by name."""
     nets = design.nets
-    weights = zip(nets.names, nets.weights.tolist(), strict=True)
-    contents = {
+    contents: dict[str, Pieces] = {
         "nodes": _nodes_lines(design),
         "nets": _nets_lines(design),
-        "wts": (f"{name} {weight:.15g}" for name, weight in weights),
+        "wts": [beside(texts(nets.names), formatted(" {:.15g}\n", nets.weights))],
         "pl": _placement_lines(design),
-        "scl": _row_lines(design.rows),
+        "scl": ["".join(f"{line}\n" for line in _row_lines(design.rows))],
     }
-    files = {f"{base}.{kind}": [f"UCLA {kind} 1.0", "", *lines] for kind, lines in contents.items()}
-    files[f"{base}.aux"] = [f"RowBasedPlacement : {' '.join(files)}"]
-    return {name: "\n".join([*lines, ""]).encode("ascii") for name, lines in files.items()}
+    files: dict[str, Pieces] = {
+        f"{base}.{kind}": chain([f"UCLA {kind} 1.0\n\n"], lines) for kind, lines in contents.items()
+    }
+    return files | {f"{base}.aux": [f"RowBasedPlacement : {' '.join(files)}\n"]}
+
+
+def escaped(names: Sequence[str]) -> Texts:
+    """``escape`` of each."""
+    own = texts(names)
+    suspects = np.flatnonzero(own.marked(_may_be_keyword)).tolist()
+    return own.substituted(_ESCAPES).replaced({place: escape(own[place]) for place in suspects})
+
+
+def _may_be_keyword(pool: Pool) -> Flags:
+    """By its first four letters."""
+    letters = [pool.array.take(pool.start[:-1] + place, mode="clip") | 0x20 for place in range(4)]
+    starts = np.column_stack(letters).view("S4").ravel()
+    return np.isin(starts, [b"numn", b"numt", b"nump", b"netd"])
 
 
 def escape(name: str) -> str:
@@ -77,38 +113,40 @@ def length_unit(nodes_file: StrPath) -> tuple[int, str]:
     return (int(stated[1]), stated[2]) if stated else (1, "unit")
 
 
-def _nodes_lines(design: PlacedDesign) -> Iterator[str]:
-    terminals = design.names[len(design.sizes) :]
-    yield f"# Lengths: {design.scale} per {design.unit}"
-    yield f"NumNodes : {len(design.names)}"
-    yield f"NumTerminals : {len(terminals)}"
-    sizes = zip(design.names, design.sizes.tolist(), strict=False)
-    yield from (f"  {name} {width} {height}" for name, (width, height) in sizes)
+def _nodes_lines(design: PlacedDesign) -> Iterator[str | Texts]:
+    names, cells = texts(design.names), len(design.sizes)
+    yield f"# Lengths: {design.scale} per {design.unit}\n"
+    yield f"NumNodes : {len(names)}\nNumTerminals : {len(names) - cells}\n"
+    yield beside("  ", names.take(slice(cells)), formatted(" {} {}\n", *design.sizes.T))
     # Points, because placers size their density grid by the smallest node that has a height.
-    yield from (f"  {name} 0 0 terminal" for name in terminals)
+    yield beside("  ", names.take(slice(cells, None)), " 0 0 terminal\n")
 
 
-def _nets_lines(design: PlacedDesign) -> Iterator[str]:
-    nets, names = design.nets, design.names
-    factor = (nets.nodes < len(design.sizes)) * design.scale  # terminals shrink to points
-    x, y = nets.x_offsets * factor + 0.0, nets.y_offsets * factor + 0.0
-    pins = zip(nets.nodes.tolist(), nets.directions, x.tolist(), y.tolist(), strict=True)
-    lines = [f"  {names[node]} {way} : {dx:.10g} {dy:.10g}" for node, way, dx, dy in pins]
-    yield f"NumNets : {len(nets.names)}"
-    yield f"NumPins : {len(lines)}"
-    start = nets.start.tolist()
-    for name, first, end in zip(nets.names, start, start[1:], strict=False):
-        yield f"NetDegree : {end - first} {name}"
-        yield from lines[first:end]
+def _nets_lines(design: PlacedDesign) -> Iterator[str | Texts]:
+    nets, names, net_names = design.nets, texts(design.names), texts(design.nets.names)
+    yield f"NumNets : {len(nets.names)}\nNumPins : {len(nets.nodes)}\n"
+    for first in range(0, len(net_names), _PART):
+        start = nets.start[first : first + _PART + 1]
+        pins = slice(start[0], start[-1])
+        factor = (nets.nodes[pins] < len(design.sizes)) * design.scale  # terminals shrink to points
+        x, y = nets.x_offsets[pins] * factor + 0.0, nets.y_offsets[pins] * factor + 0.0
+        ways = nets.directions[pins].view(np.uint32)
+        ends = formatted(" {:c} : {:.10g} {:.10g}\n", ways, x, y)
+        lines = beside("  ", names.take(nets.nodes[pins]), ends)
+        degrees = formatted("NetDegree : {} ", np.diff(start))
+        heads = beside(degrees, net_names.take(slice(first, first + _PART)), "\n")
+        is_head = np.zeros(len(heads) + len(lines), np.bool_)
+        is_head[start[:-1] - start[0] + np.arange(len(heads))] = True
+        yield interleaved(heads, lines, is_head)
 
 
-def _placement_lines(design: PlacedDesign) -> Iterator[str]:
-    cells = len(design.sizes)
-    ends = [*(design.orientations or ["N"] * cells), *["N /FIXED"] * (len(design.names) - cells)]
-    for cell in design.fixed:
-        ends[cell] += " /FIXED"
-    for name, (x, y), end in zip(design.names, design.corners.tolist(), ends, strict=True):
-        yield f"{name} {x} {y} : {end}"
+def _placement_lines(design: PlacedDesign) -> Iterator[Texts]:
+    count, cells = len(design.names), len(design.sizes)
+    is_fixed = np.arange(count) >= cells
+    is_fixed[list(design.fixed)] = True
+    turns = chained(design.orientations or repeated("N", cells), repeated("N", count - cells))
+    corners = formatted(" {} {} : ", *design.corners.T)
+    yield beside(texts(design.names), corners, turns, only_where(" /FIXED", is_fixed), "\n")
 
 
 def _row_lines(rows: Rows) -> Iterator[str]:

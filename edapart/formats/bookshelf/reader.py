@@ -21,7 +21,7 @@ from edapart.formats.numbers import scale_to_integers
 from edapart.hypergraph.hypergraph import MAX_TOTAL_WEIGHT, Hypergraph
 from edapart.netlist.bookshelf import Design, FpgaDesign, Nodes
 from edapart.netlist.lookup import name_pattern
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags
 
@@ -48,7 +48,7 @@ def read_bookshelf(paths: Sequence[StrPath], *, ignore_nets: Sequence[str] = ())
         num_ports=int(nodes.is_terminal.sum()),
         vertex_scale=vertex_scale,
         net_scale=net_scale,
-        vertex_names=nodes.names,
+        names=nodes.names,
         net_names=list(compress(nets.names, kept)),
         cell_types=design.cell_types if isinstance(design, FpgaDesign) else None,
         source=design,

@@ -1,6 +1,6 @@
 """One Bookshelf design a block, ready for a placer."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.floorplan import MAX_ROWS, integer_shapes, plan_block
-from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_files, escape
+from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_pieces, escaped
 from edapart.formats.naming import file_stem
 from edapart.netlist.bookshelf import Design, Nets
-from edapart.netlist.names import Namespace
-from edapart.runtime.arrays import Ids, Indices, rows_of
+from edapart.netlist.namespace import Namespace
+from edapart.runtime.arrays import Ids, Indices, firsts, stable_order
+from edapart.runtime.texts import beside, chained, texts, write_pieces
+from edapart.runtime.workers.threads import IN_TURN, Jobs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,26 +36,26 @@ def write_block_designs(
     *,
     utilisation: float = 0.7,
     only: Container[int] | None = None,
+    jobs: Jobs = IN_TURN,
 ) -> None:
     """Write ``<design>_partition<i>.aux`` and its files into ``folder``. Blocks are by node."""
     if not 0 < utilisation <= 1:
         raise InputError(f"the utilisation is {utilisation}; it must be above 0 and at most 1")
     Path(folder).mkdir(exist_ok=True)
-    shapes = integer_shapes(design)
-    node_space, net_space = Namespace(), Namespace()
-    node_names = [node_space.claim(escape(name)) for name in design.nodes.names]
-    net_names = [net_space.claim(escape(name)) for name in design.nets.names]
-    cut_terminals: dict[int, str] = {}
+    shapes, node_space = integer_shapes(design), Namespace()
+    node_names = node_space.claim_all(escaped(design.nodes.names))
+    net_names = Namespace().claim_all(escaped(design.nets.names))
+    sharing = _Sharing(replace(design.nets, names=net_names), blocks, k)
+    written = [block for block in range(k) if only is None or block in only]
+    cut = sharing.cut_nets(written)
+    terminals = node_space.claim_all(beside("partition_", net_names.take(cut)))
+    by_net = np.argsort(cut)
 
-    for index, share in enumerate(split_nets(replace(design.nets, names=net_names), blocks, k)):
-        if only is not None and index not in only:
-            continue
-        for net in share.cut_nets:
-            if net not in cut_terminals:
-                cut_terminals[net] = node_space.claim(f"partition_{net_names[net]}")
-        names = [node_names[node] for node in share.nodes.tolist()]
-        names += [cut_terminals[net] for net in share.cut_nets]
+    def write(block: int) -> None:
+        share = sharing.share(block)
+        own = terminals.take(by_net[np.searchsorted(cut, share.cut_nets, sorter=by_net)])
         cells = share.nodes[~design.nodes.is_terminal[share.nodes]]
+        names = chained(node_names.take(share.nodes), own)
         num_rows, sites, corners = plan_block(shapes, cells, len(names) - len(cells), utilisation)
         if num_rows > MAX_ROWS:
             raise InputError(f"a cell of {design.name} is more than {MAX_ROWS} rows tall")
@@ -66,37 +68,62 @@ def write_block_designs(
             nets=share.nets,
             rows=Rows(0, 0, shapes.site_width, shapes.row_height, sites, ["N"] * num_rows),
         )
-        base = f"{file_stem(design.name)}_partition{index}"
-        for name, text in design_files(placed, base).items():
-            Path(folder, name).write_bytes(text)
+        base = f"{file_stem(design.name)}_partition{block}"
+        for name, pieces in design_pieces(placed, base).items():
+            write_pieces(Path(folder, name), pieces)
+
+    for block in written:
+        jobs.add(write, block)
 
 
 def split_nets(nets: Nets, blocks: Ids, k: int) -> Iterator[Share]:
     """``blocks`` is by node. A node whose block is ``k`` is in none."""
-    degrees = np.diff(nets.start)
-    net_of_pin = rows_of(nets.start)
-    directions = np.array(nets.directions, "U1")
-    drives = directions == "O"
-    drivers = np.bincount(net_of_pin[drives], minlength=len(degrees))
-    for nodes, pins in zip(_members(blocks, k), _members(blocks[nets.nodes], k), strict=True):
-        own, local, counts = np.unique(net_of_pin[pins], return_inverse=True, return_counts=True)
-        own_drivers = np.bincount(local[drives[pins]], minlength=len(own))
-        is_cut = counts < degrees[own]
-        drives_out, driven = (own_drivers > 0)[is_cut], (own_drivers < drivers[own])[is_cut]
+    return map(_Sharing(nets, blocks, k).share, range(k))
+
+
+class _Sharing:
+    def __init__(self, nets: Nets, blocks: Ids, k: int) -> None:
+        self._nets, self._names, self._degrees = nets, texts(nets.names), np.diff(nets.start)
+        self._net_of_pin = np.repeat(np.arange(len(self._degrees), dtype=np.int32), self._degrees)
+        self._drives = nets.directions.view(np.uint32) == ord("O")
+        self._drivers = np.bincount(self._net_of_pin[self._drives], minlength=len(self._degrees))
+        self._block_of_pin = blocks[nets.nodes]
+        self._nodes, self._pins = _members(blocks, k), _members(self._block_of_pin, k)
+        self._place = np.zeros(len(blocks), np.int64)  # of a node in its block
+        for nodes in self._nodes:
+            self._place[nodes] = np.arange(len(nodes))
+
+    def cut_nets(self, blocks: Sequence[int]) -> Indices:
+        """Those of some blocks, in the order in which they come up."""
+        owners, nets = self._block_of_pin, self._net_of_pin
+        is_cut = np.zeros(len(self._degrees), np.bool_)
+        is_cut[nets[1:][(owners[1:] != owners[:-1]) & (nets[1:] == nets[:-1])]] = True
+        pins = np.flatnonzero(is_cut[nets])
+        pins = pins[np.isin(owners[pins], blocks)]
+        met = nets[pins[stable_order(owners[pins])]]
+        return met[np.sort(np.unique(met, return_index=True)[1])].astype(np.int64)
+
+    def share(self, block: int) -> Share:
+        nets, nodes, pins = self._nets, self._nodes[block], self._pins[block]
+        first = np.flatnonzero(firsts(of_pins := self._net_of_pin[pins]))
+        own, counts = of_pins[first].astype(np.int64), np.diff(first, append=len(pins))
+        is_cut = counts < self._degrees[own]
+        ends, driving = np.cumsum(counts)[is_cut], np.append(0, np.cumsum(self._drives[pins]))
+        drivers = driving[ends] - driving[first[is_cut]]
+        drives_out, driven = drivers > 0, drivers < self._drivers[own[is_cut]]
         ways = np.where(drives_out == driven, "B", np.where(drives_out, "I", "O"))
-        ends = np.cumsum(counts)[is_cut]
         terminals = len(nodes) + np.arange(len(ends))
-        yield Share(
+        return Share(
             nodes=nodes,
             net_ids=own,
             cut_nets=own[is_cut].tolist(),
             pins=np.insert(pins, ends, -1),
             nets=Nets(
-                names=[nets.names[net] for net in own.tolist()],
+                names=self._names.take(own),
                 weights=nets.weights[own],
                 start=np.append(0, np.cumsum(counts + is_cut)),
-                nodes=np.insert(np.searchsorted(nodes, nets.nodes[pins]), ends, terminals),
-                directions=np.insert(directions[pins], ends, ways).tolist(),
+                nodes=np.insert(self._place[nets.nodes[pins]], ends, terminals),
+                directions=np.insert(nets.directions[pins], ends, ways),
                 x_offsets=np.insert(nets.x_offsets[pins], ends, 0),
                 y_offsets=np.insert(nets.y_offsets[pins], ends, 0),
             ),
@@ -104,5 +131,5 @@ def split_nets(nets: Nets, blocks: Ids, k: int) -> Iterator[Share]:
 
 
 def _members(blocks: Ids, k: int) -> list[Indices]:
-    order = np.argsort(blocks, kind="stable")
-    return np.split(order, np.searchsorted(blocks[order], np.arange(1, k + 1)))[:k]
+    ends = np.cumsum(np.bincount(blocks, minlength=k))[:k]
+    return np.split(stable_order(blocks), ends)[:k]

@@ -26,7 +26,7 @@ from edapart.netlist.cells import CONSTANTS, ZERO, Port, indices
 from edapart.netlist.library import Direction
 from edapart.netlist.limits import MAX_CELLS, check_limit
 from edapart.netlist.module import Child, Module
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 
 _RESOLVED_TYPES = word_set("wand wor triand trior")
 

@@ -1,13 +1,21 @@
 """Spell the cells of a netlist as Verilog statements."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
-from edapart.formats.verilog.words import identifier
-from edapart.netlist.cells import CellKind, Form, Pin, Range
+import numpy as np
+
+from edapart.formats.verilog.words import identifier, identifiers
+from edapart.netlist.cells import CellKind, Form, Range
 from edapart.netlist.library import Direction
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Ids, ranges
+from edapart.runtime.texts import Pieces, Texts, beside, only_where, texts
+
+Speller = Callable[[Ids], Texts]  # of nets
+_NET = "\0"  # stands for one in a template, since no name holds it
+_PART = 32_768  # cells or nets that are spelled at a time, which bounds the memory
 
 # Tools take a module with nothing in it for a black box, which is a cell.
 EMPTY_BODY = "  wire empty;\n  assign empty = 1'b0;\n"
@@ -27,68 +35,89 @@ def listed(items: Iterable[str]) -> str:
     return f"(\n    {body}\n  );\n" if body else "();\n"
 
 
-def declaration(netlist: Netlist, net: int, name: str, attributes: str) -> str:
-    return f"{prefix(attributes)}{netlist.net_types.get(net, 'wire')} {name};\n"
-
-
-def module_text(
-    name: str, ports: Mapping[str, Direction], wires: Iterable[str], cells: Iterable[str]
-) -> Iterator[str]:
+def module_text(name: str, ports: Mapping[str, Direction], *body: Pieces) -> Iterator[str | Texts]:
     """A flat module whose ports are scalars."""
     yield f"module {identifier(name)} {listed(ports)}"
-    yield from (f"  {direction} {port};\n" for port, direction in ports.items())
-    yield from wires
-    yield from cells
+    yield "".join(f"  {direction} {port};\n" for port, direction in ports.items())
+    yield from chain(*body)
     yield "endmodule\n"
 
 
-class _Template(NamedTuple):
-    head: str
-    tail: str | None  # with a %s for each bit; None if the statement needs wires of its own
-    has_name: bool
+def _prefixes(attributes: Texts) -> Texts:
+    """``prefix`` of each."""
+    return beside("  ", attributes, only_where("\n  ", attributes.is_filled()))
 
 
 class CellWriter:
+    """A statement is its kind's head, the cell's name, and then nets between fixed joints."""
+
     def __init__(self, netlist: Netlist) -> None:
         self._netlist = netlist
-        self._templates = [_template(kind) for kind in netlist.kinds]
-        self._kinds, self._start = netlist.cell_kinds.tolist(), netlist.pin_start.tolist()
+        heads, joints = zip(*map(_template, netlist.kinds), strict=True)
+        self._heads, self._joints = texts(heads), texts(chain(*joints))
+        self._first_joint = np.cumsum([0, *map(len, joints)])
+        self._has_name = np.array([kind.form is not Form.ASSIGN for kind in netlist.kinds])
+        self._is_indexed = np.array([any(p.indexed for p in kind.pins) for kind in netlist.kinds])
+        self._names = identifiers(netlist.cell_names)
+        self._net_words = ["wire", *sorted(set(netlist.net_types.values()))]
+        self._net_types = np.zeros(netlist.num_nets, np.int8)
+        for net, word in netlist.net_types.items():
+            self._net_types[net] = self._net_words.index(word)
 
-    def statements(
-        self, cells: Iterable[int], nets: Sequence[str] | Mapping[int, str], names: Namespace
-    ) -> Iterator[str]:
-        """``nets`` spells each net, and ``names`` holds the names that the module has taken."""
-        netlist, start = self._netlist, self._start
-        for cell in cells:
-            head, tail, has_name = self._templates[self._kinds[cell]]
-            on_pins = [
-                nets[net] for net in netlist.pin_nets[start[cell] : start[cell + 1]].tolist()
-            ]
-            lead, name = prefix(netlist.cell_attributes[cell]), netlist.cell_names[cell]
-            if tail is None:
-                wires, tail = _indexed_assign(
-                    netlist.kinds[self._kinds[cell]], on_pins, name, names
-                )
-                yield f"{wires}{lead}{head}{tail}"
-            else:
-                yield f"{lead}{head}{identifier(name) if has_name else ''}{tail % tuple(on_pins)}"
+    def declarations(self, nets: Ids, spell: Speller, attributes: Speller) -> Iterator[Texts]:
+        words = texts(f"{word} " for word in self._net_words)
+        for part in _parts(nets):
+            types = words.take(self._net_types[part])
+            yield beside(_prefixes(attributes(part)), types, spell(part), ";\n")
+
+    def statements(self, cells: Ids, spell: Speller, names: Namespace) -> Pieces:
+        """``names`` holds those that the module has taken. More are claimed at once, or never."""
+        pieces: list[Pieces] = []
+        indexed, first = np.flatnonzero(self._is_indexed[self._netlist.cell_kinds[cells]]), 0
+        for place in indexed.tolist():
+            pieces.append(self._plain(cells[first:place], spell))
+            pieces.append([self._indexed(cells[place : (first := place + 1)], spell, names)])
+        return chain(*pieces, self._plain(cells[first:], spell))
+
+    def _plain(self, cells: Ids, spell: Speller) -> Iterator[Texts]:
+        netlist = self._netlist
+        for part in _parts(cells):
+            kinds = netlist.cell_kinds[part]
+            leads = beside(
+                _prefixes(netlist.cell_attributes.take(part)),
+                self._heads.take(kinds),
+                self._names.take(part).where(self._has_name[kinds]),
+            )
+            # A row for each joint. All but a cell's last are followed by a net.
+            first, sizes = self._first_joint[kinds], np.diff(self._first_joint)[kinds]
+            joints, ends = self._joints.take(ranges(first, sizes)[0]), np.cumsum(sizes)
+            has_net = np.ones(len(joints), np.bool_)
+            has_net[ends - 1] = False
+            nets = spell(netlist.pin_nets[netlist.pins_of(part)])
+            nets = nets.spread(np.flatnonzero(has_net), len(joints))
+            yield beside(leads.spread(ends - sizes, len(joints)), joints, nets)
+
+    def _indexed(self, alone: Ids, spell: Speller, names: Namespace) -> str:
+        netlist, (cell,) = self._netlist, alone.tolist()
+        kind, bits = netlist.cell_kinds[cell], spell(netlist.pin_nets[netlist.pins_of(alone)])
+        wires, tail = _indexed_assign(netlist.kinds[kind], bits, netlist.cell_names[cell], names)
+        return f"{wires}{prefix(netlist.cell_attributes[cell])}{self._heads[kind]}{tail}"
 
 
-def _template(kind: CellKind) -> _Template:
+def _parts(items: Ids) -> Iterator[Ids]:
+    return (items[first : first + _PART] for first in range(0, len(items), _PART))
+
+
+def _template(kind: CellKind) -> tuple[str, list[str]]:
+    """The text before a cell's name, and that around its nets."""
     parameters = f"{kind.parameters} " if kind.parameters else ""
-    slots = [pin.inversion or bundle(["%s"] * pin.width) for pin in kind.pins]
+    slots = [pin.inversion.replace("%s", _NET) or bundle([_NET] * pin.width) for pin in kind.pins]
     if kind.form is Form.ASSIGN:
-        logic = [piece.replace("%", "%%") for piece in kind.logic]
-        indexed = any(pin.indexed for pin in kind.pins)
-        return _Template(f"assign {parameters}", None if indexed else _assign(logic, slots), False)
+        return f"assign {parameters}", _assign(kind.logic, slots).split(_NET)
     if kind.form is Form.NAMED:
-        slots = [_by_name(pin, slot) for pin, slot in zip(kind.pins, slots, strict=True)]
+        slots = [f".{identifier(p.name)}({slot})" for p, slot in zip(kind.pins, slots, strict=True)]
     cell = kind.type if kind.is_primitive else identifier(kind.type)
-    return _Template(f"{cell} {parameters}", f" ({', '.join(slots)});\n", True)
-
-
-def _by_name(pin: Pin, slot: str) -> str:
-    return f".{identifier(pin.name).replace('%', '%%')}({slot})"
+    return f"{cell} {parameters}", f" ({', '.join(slots)});\n".split(_NET)
 
 
 def bundle(bits: Sequence[str]) -> str:

@@ -8,8 +8,10 @@ from edapart.formats.verilog.writer import BlockWriter
 from edapart.netlist.cells import Port
 from edapart.netlist.hierarchy.block_kinds import BlockKinds
 from edapart.netlist.hierarchy.instances import Instance
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.split import Block
+from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import Texts, as_bytes
 
 _LONGEST_NAME = 60
 
@@ -23,7 +25,7 @@ class MacroNetlists(NamedTuple):
 
 def macro_netlists(kinds: BlockKinds) -> MacroNetlists:
     writer = _MacroWriter(kinds)
-    *texts, top = ("".join(pieces).encode() for _, pieces in writer.files())
+    *texts, top = (as_bytes(pieces) for _, pieces in writer.files())
     return MacroNetlists(
         dict(zip(sorted(set(kinds.models)), texts, strict=True)), top, *writer.written
     )
@@ -38,9 +40,12 @@ class _MacroWriter(BlockWriter):
     def __init__(self, kinds: BlockKinds) -> None:
         super().__init__(kinds)
         self._lower_case: dict[Namespace, set[str]] = {}
-        for spelled, net in sorted((name, net) for net, name in self._top.nets.items()):
-            if not self._split.literal[net]:
-                self._in_block[net] = self._plain_port_name(spelled, self._names)
+        ports = {
+            net: self._plain_port_name(spelled, self._names)
+            for spelled, net in sorted((name, net) for net, name in self._top.nets.items())
+            if not self._split.literal[net]
+        }
+        self._in_block = self._in_block.replaced(ports)
 
     def _plain_port_name(self, net: str, taken: Namespace) -> str:
         stem = "p_" + re.sub(r"[^A-Za-z0-9]+", "_", net).strip("_")[-_LONGEST_NAME:]
@@ -59,6 +64,9 @@ class _MacroWriter(BlockWriter):
 
     def _ordered(self, block: Block) -> Block:
         names, cells = self._in_block, self.netlist.cell_names
-        order = sorted(range(len(block.cells)), key=[cells[c] for c in block.cells].__getitem__)
         ports = sorted(block.ports.items(), key=lambda port: plain(names[port[0]]))
-        return Block(block.cells[order], dict(ports), sorted(block.wires, key=names.__getitem__))
+        return Block(_by_name(block.cells, cells), dict(ports), _by_name(block.wires, names))
+
+
+def _by_name(items: Ids, names: Texts) -> Ids:
+    return items[sorted(range(len(items)), key=list(names.take(items)).__getitem__)]

@@ -7,8 +7,10 @@ from edapart.formats.verilog.cell_text import bundle, prefix, spell_range
 from edapart.formats.verilog.words import identifier
 from edapart.netlist.cells import CONSTANTS, Range, indices
 from edapart.netlist.library import Direction
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import Texts, texts
 
 
 class Signal(NamedTuple):
@@ -77,6 +79,9 @@ class ModuleNets:
                 runs.append([net])
             follows = place and (*place[:2], place[2] + 1)
         return bundle(list(map(self._select, runs)))
+
+    def spell(self, nets: Ids) -> Texts:
+        return texts(map(self.spelled.__getitem__, nets.tolist()))
 
     def _select(self, run: list[int]) -> str:
         if run[0] not in self._places:

@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
+
+import numpy as np
 
 from edapart.formats.verilog.cell_text import EMPTY_BODY, CellWriter, listed, prefix
 from edapart.formats.verilog.module_nets import ModuleNets, Signal, scope_signals
@@ -15,17 +17,18 @@ from edapart.netlist.hierarchy.instances import instances_of
 from edapart.netlist.hierarchy.opened import open_split_instances
 from edapart.netlist.hierarchy.parts import Part, block_parts
 from edapart.netlist.module import Module
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import Split
 from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import Pieces, as_bytes
 
 _Ports = list[tuple[str, Signal]]
 
 
 def nested_files(
     netlist: Netlist, blocks: Ids, k: int, ports: list[list[Port]]
-) -> Iterator[tuple[str, Iterable[str]]]:
+) -> Iterator[tuple[str, Pieces]]:
     """Yield the suffix of each file's name, and its text. Each block adds its ``ports``.
 
     A module with one instance is in its block's file. Those with more share a file, even if they
@@ -66,7 +69,7 @@ class _Writer:
         self.parts = block_parts(netlist, self._instances, split, blocks, k)
         self._literals = dict(enumerate(CONSTANTS))
         self._literals |= {n: CONSTANTS[c] for n, c in netlist.ties.items() if split.literal[n]}
-        self._local_names = [name for scope in netlist.scopes for name in scope.cell_names]
+        self._local_names = netlist.names.local_cell_names()
         self._cells = CellWriter(replace(netlist, cell_names=self._local_names))
         self._signals = [self._signals_of(number) for number in range(len(self._instances))]
         self._blocks: list[_Ports] = []
@@ -109,14 +112,14 @@ class _Writer:
             inside.append((child, module, ports))
             signals += [Signal(f"{child.name}/{s.name}", s.range, s.nets) for _, s in ports]
         cells = part.cells.tolist()
-        names = Namespace([*(self._local_names[c] for c in cells), *(i[0].name for i in inside)])
+        names = Namespace([*self._local_names.take(cells), *(i[0].name for i in inside)])
         nets = ModuleNets(self._netlist, names, dict(self._literals))
         nets.declare(signals, part.ports, part.wires)
 
         lines = [f"module {identifier(name)} {listed(port for port, _ in nets.ports)}"]
         lines += [*nets.port_lines, *nets.wire_lines]
-        leaves = (cell for cell in cells if cell not in self._closed)
-        lines += self._cells.statements(leaves, nets.spelled, names)
+        leaves = np.array([cell for cell in cells if cell not in self._closed], np.int32)
+        lines.append(as_bytes(self._cells.statements(leaves, nets.spell, names)).decode())
         for cell in filter(self._closed.__contains__, cells):
             lines.append(self._whole_instance(cell, nets))
             _gather(self._closed[cell], whole)
@@ -146,7 +149,7 @@ class _Writer:
         lead = prefix(netlist.cell_attributes[cell])
         return f"{lead}{' '.join(filter(None, words))} {listed(connections)}"
 
-    def top(self) -> Iterator[str]:
+    def top(self) -> Pieces:
         """Call this last: it instantiates the blocks that were written before."""
         names = Namespace()
         top = TopWriter(self._netlist, names)

@@ -17,6 +17,7 @@ from edapart.netlist.library import Library
 from edapart.netlist.netlist import Netlist
 from edapart.problem.from_netlist import to_problem
 from edapart.problem.problem import Problem
+from edapart.runtime.progress import doing
 
 
 def read_verilog(
@@ -40,6 +41,7 @@ def read_verilog(
     with _room_to_read(paths[0]):
         netlist, syntax = _read_top(paths, library, top, Preprocessor(defines, include_dirs))
         with _placed(syntax):
+            doing("making the hypergraph")
             return to_problem(netlist, ignore_nets)
 
 
@@ -55,11 +57,13 @@ def _read_top(
     modules = (module for path in paths for module in parse_modules(preprocessor.read(path)))
     design = Design(modules, library)
     syntax = design.top(top, paths[0])
+    doing("connecting the modules")
     module, kinds = elaborate(design, syntax)
     with _placed(syntax):
         if not module.cell_names and not module.cells_below:
             raise InputError(f"module {module.name} has no cells to partition")
         definitions = design.leaf_definitions({k.type for k in kinds if not k.is_primitive})
+        doing("flattening")
         return flatten(module, kinds, design.library, definitions), syntax
 
 

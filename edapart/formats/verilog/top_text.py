@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from edapart.formats.verilog.cell_text import listed, prefix, spell_range
 from edapart.formats.verilog.words import identifier
 from edapart.netlist.cells import CONSTANTS, by_strength
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.texts import Pieces, Texts
 
 
 class TopWriter:
@@ -41,7 +42,7 @@ class TopWriter:
                 if name not in self._names:
                     self._names.claim(name)
 
-    def text(self, wires: Iterable[str], instances: Iterable[str]) -> Iterator[str]:
+    def text(self, wires: Pieces, instances: Pieces) -> Iterator[str | Texts]:
         netlist = self._netlist
         if netlist.top.attributes:
             yield f"{netlist.top.attributes}\n"

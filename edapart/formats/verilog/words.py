@@ -2,6 +2,12 @@
 
 import re
 
+import numpy as np
+
+from edapart.runtime import texts as bulk
+from edapart.runtime.arrays import Flags, is_among
+from edapart.runtime.texts import Pool, Texts, beside, only_where, texts
+
 SIMPLE_NAME = r"[A-Za-z_][A-Za-z0-9_$]*+"
 ESCAPED_NAME = r"\\\S++"
 NAME = rf"(?:{SIMPLE_NAME}|{ESCAPED_NAME})"
@@ -67,6 +73,8 @@ _RESERVED = (
 )
 
 _is_simple = re.compile(SIMPLE_NAME).fullmatch
+_MAY_START = np.array([bool(_is_simple(chr(byte))) for byte in range(256)])
+_NEEDS_ESCAPE = np.array([not _is_simple(f"a{chr(byte)}") for byte in range(256)])
 
 
 def bare(token: str) -> str:
@@ -82,3 +90,22 @@ def plain(spelled: str) -> str:
 def identifier(name: str) -> str:
     """Spell a name, escaped where it must be."""
     return name if _is_simple(name) and name not in _RESERVED else f"\\{name} "
+
+
+def identifiers(names: Texts) -> Texts:
+    """``identifier`` of each."""
+    if len(names) < bulk.FEW:
+        return texts(map(identifier, names))
+    escapes = names.marked(_holds_other_than_word) | ~_MAY_START[names.first_bytes()]
+    words = np.flatnonzero(~escapes)
+    words = words[is_among(names.take(words).hashes(), np.sort(texts(_RESERVED).hashes()))]
+    escapes[words] = [name in _RESERVED for name in names.take(words)]
+    return beside(only_where("\\", escapes), names, only_where(" ", escapes))
+
+
+def _holds_other_than_word(pool: Pool) -> Flags:
+    from edapart.runtime.text_kernels import mark_entries
+
+    marks = np.empty(len(pool.start) - 1, np.bool_)
+    mark_entries(pool.array, pool.start, _NEEDS_ESCAPE, marks)
+    return marks

@@ -18,7 +18,7 @@ from edapart.netlist.cells import CONSTANTS
 from edapart.netlist.hierarchy.copies import Copies, find_copies
 from edapart.netlist.hierarchy.instances import Instance
 from edapart.netlist.library import Direction
-from edapart.netlist.names import Namespace
+from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import BOTH_WAYS, DRIVES, Split, port_direction
 from edapart.runtime.arrays import Flags, Ids, Indices
@@ -36,7 +36,7 @@ class KindNets(NamedTuple):
     of_pins: Ids  # by pin of the model's cells: its net of the kind
     nets: Ids  # (blocks, nets of the kind): the design's net
     ports: dict[int, Direction]  # by net of the kind
-    wires: list[int]  # the nets that are neither ports nor constants
+    wires: Ids  # the nets that are neither ports nor constants
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ class BlockKinds:
         """The names of a shared kind's cells in its module."""
         kind, names = self.shared[model], self.netlist.cell_names
         skipped = len(kind.roots[0].path) + bool(kind.roots[0].path)
-        return [names[cell][skipped:] for cell in kind.cells[0].tolist()]
+        return [name[skipped:] for name in names.take(kind.cells[0])]
 
     def looped_nets(self) -> Iterator[int]:
         """Those that leave a block and enter it again."""
@@ -135,7 +135,7 @@ class BlockKinds:
             roles = split.pin_roles[netlist.pins_of(self.shared[model].cells[0])]
             ports = np.flatnonzero(is_port[model])
             ways = _directions(netlist, split, of_pins, roles, ports, nets[:, ports])
-            wires = np.flatnonzero(~is_port[model] & ~split.literal[nets[0]]).tolist()
+            wires = np.flatnonzero(~is_port[model] & ~split.literal[nets[0]]).astype(np.int32)
             by_net = dict(zip(ports.tolist(), ways, strict=True))
             found[model] = KindNets(of_pins, nets, by_net, wires)
         return split, found

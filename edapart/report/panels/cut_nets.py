@@ -10,6 +10,7 @@ import numpy as np
 from edapart.problem.evaluation import distinct_pairs, in_units
 from edapart.report.markup import Panel, Subject, block_list, note, table
 from edapart.report.numbers import largest, pretty, runs
+from edapart.runtime.texts import texts
 
 _MOST_NAMED = 50_000  # names are made one by one
 _MOST_ROWS = 500
@@ -25,7 +26,7 @@ def panel(subject: Subject) -> Panel | None:
     weighted = subject.report.weighted
     weights = problem.hypergraph.net_weights[evaluation.cut_nets]
     chosen = largest(weights if weighted else evaluation.spans, _MOST_NAMED)
-    groups = group_names([names[net] for net in evaluation.cut_nets[chosen].tolist()])
+    groups = group_names(list(texts(names).take(evaluation.cut_nets[chosen])))
     groups.sort(key=lambda group: -weights[chosen[group[1]]].sum())
 
     row_of_net = np.full(len(weights), -1, np.int32)

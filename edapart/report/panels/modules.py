@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import compress
+from itertools import compress, count, repeat
+from operator import itemgetter
 
 import numpy as np
 
 from edapart.report.markup import COLOURS, Panel, Subject, note, table
 from edapart.report.numbers import counted, largest
 from edapart.runtime.arrays import Ids, Indices, Weights
+from edapart.runtime.texts import Pool, texts
 
 _MOST_ROWS = 200
 _MOST_LEVELS = 4
@@ -17,9 +19,13 @@ _TOP = "(top level)"
 
 def panel(subject: Subject) -> Panel | None:
     problem = subject.problem
-    if problem.vertex_names is None:
+    if problem.names is None:
         return None
-    labels, owners = _instances(list(compress(problem.vertex_names, problem.is_logic.tolist())))
+    names = texts(problem.names).take(np.flatnonzero(problem.is_logic))
+    first = np.flatnonzero(names.changes(_folders))
+    counts = np.diff(first, append=len(names))
+    labels, owners = _instances(list(names.take(first)), counts)
+    owners = np.repeat(owners, counts)
     sizes = np.bincount(owners)
     if np.count_nonzero(sizes > 1) < 2 or sizes[0] > 0.98 * len(owners):  # all but flat
         return None
@@ -61,17 +67,25 @@ def _spread_titles(subject: Subject) -> tuple[str, ...]:
     return (f"by {subject.noun}",) if subject.has_colours else (f"{subject.noun}s", "most in")
 
 
-def _instances(names: Sequence[str]) -> tuple[list[str], Ids]:
-    """Label each cell with its top-level instance. One that holds most of them is opened."""
+def _folders(pool: Pool) -> Ids:
+    """Number the entries by what they have before their last slash."""
+    if b"/" not in pool.data:
+        return np.zeros(len(pool.start) - 1, np.int32)
+    paths = list(map(itemgetter(0, 1), map(str.rpartition, pool.strings, repeat("/"))))
+    return np.fromiter(map(dict(zip(paths, count())).get, paths), np.int32)
+
+
+def _instances(names: Sequence[str], counts: Indices) -> tuple[list[str], Ids]:
+    """Label runs of cells with their top-level instance. One that holds most cells is opened."""
     numbers = {"": 0}
     owners, inside, prefix = np.zeros(len(names), np.int32), np.arange(len(names)), ""
     for _ in range(_MOST_LEVELS):
         paths = (name[: name.find("/", len(prefix)) + 1] or prefix for name in names)
         found = np.fromiter((numbers.setdefault(path, len(numbers)) for path in paths), np.int32)
         owners[inside] = found
-        sizes = np.bincount(found, minlength=1)
+        sizes = np.bincount(found, counts[inside], minlength=1)
         biggest = int(sizes.argmax())
-        if biggest == numbers[prefix] or 2 * sizes[biggest] <= len(owners):
+        if biggest == numbers[prefix] or 2 * sizes[biggest] <= counts.sum():
             break
         prefix, inside = list(numbers)[biggest], inside[found == biggest]
         names = list(compress(names, (found == biggest).tolist()))
@@ -90,8 +104,8 @@ def _spread(subject: Subject, blocks: Indices, cells: Weights) -> tuple[str, ...
             f"{_title(subject, blocks[most])} ({cells[most] / cells.sum():.0%})",
         )
     parts = (
-        f'<i style="flex:{count};background:{COLOURS[b]}" '
-        f'title="{_title(subject, b)}: {count:,} cells"></i>'
-        for b, count in zip(blocks.tolist(), cells.tolist(), strict=True)
+        f'<i style="flex:{number};background:{COLOURS[b]}" '
+        f'title="{_title(subject, b)}: {number:,} cells"></i>'
+        for b, number in zip(blocks.tolist(), cells.tolist(), strict=True)
     )
     return (f'<span class="shares">{"".join(parts)}</span>',)

@@ -1,0 +1,272 @@
+"""Millions of strings without an object for each, and files made of them.
+
+A name in a flattened design is an instance's path, a module's own name and perhaps a bit's select.
+Each of those comes from a small pool. So the names are columns of places in pools, and so are the
+lines of a file. Picking, joining and escaping them moves no text until the file is written.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import chain, pairwise, starmap
+from typing import NamedTuple, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from edapart.errors import InputError, StrPath
+from edapart.runtime.arrays import HASH_BASE, Bytes, Flags, Hashes, Ids, Indices, firsts
+
+FEW = 5_000  # strings. Python handles so many before a kernel has been loaded
+_CHUNK = 8_192  # strings that are put together at a time, so that they stay in the cache
+_ERRORS = "surrogatepass"
+
+
+class Pool:
+    """Strings as UTF-8, each ended by a NUL, or as a list. Entry 0 is the empty string."""
+
+    def __init__(self, content: list[str] | bytes) -> None:
+        self.__dict__["data" if isinstance(content, bytes) else "strings"] = content
+
+    @cached_property
+    def strings(self) -> list[str]:
+        return self.data.decode(errors=_ERRORS).split("\0")[:-1]
+
+    @cached_property
+    def data(self) -> bytes:
+        data = ("\0".join(self.strings) + "\0").encode(errors=_ERRORS)
+        if data.count(0) != len(self.strings):
+            raise InputError("a name holds a NUL character")
+        return data
+
+    @property
+    def array(self) -> Bytes:
+        return np.frombuffer(self.data, np.uint8)
+
+    @cached_property
+    def start(self) -> Indices:
+        return np.append(0, np.flatnonzero(self.array == 0) + 1)
+
+    @cached_property
+    def hashes(self) -> tuple[Hashes, Hashes]:
+        """Each entry's hash, and the factor by which it shifts the hash of what it follows."""
+        from edapart.runtime.text_kernels import hash_entries
+
+        found = np.empty((2, len(self.start) - 1), np.uint64)
+        hash_entries(self.array, self.start, found[0], found[1])
+        return found[0], found[1]
+
+    def substituted(self, table: Mapping[bytes, bytes]) -> "Pool":
+        others = bytes(set(range(256)) - {old[0] for old in table})
+        data = self.data
+        if not (present := data.translate(None, others)):
+            return self
+        for old, new in table.items():
+            data = data.replace(old, new) if old in present else data
+        return Pool(data)
+
+
+class Column(NamedTuple):
+    pool: Pool
+    entries: Ids  # by string
+
+
+class Texts(Sequence[str]):
+    """Each string is its entries of the columns, one after another."""
+
+    def __init__(self, columns: Iterable[Column], count: int) -> None:
+        self.columns, self._count = tuple(columns), count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | Texts) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return f"<{self._count:,} strings: {self[:5]}>"
+
+    @overload
+    def __getitem__(self, place: int) -> str: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[str]: ...
+    def __getitem__(self, place: int | slice) -> str | list[str]:
+        if isinstance(place, slice):
+            return list(self.take(place))
+        place = range(self._count)[place]
+        return "".join([pool.strings[entries.item(place)] for pool, entries in self.columns])
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(map(Texts._strings, self._chunks()))
+
+    def _strings(self) -> Iterable[str]:
+        parts = [map(pool.strings.__getitem__, own.tolist()) for pool, own in self.columns]
+        if len(parts) < 2:
+            return parts[0] if parts else [""] * self._count
+        return map("".join, zip(*parts, strict=True))
+
+    def _chunks(self) -> Iterator["Texts"]:
+        return (self.take(slice(first, first + _CHUNK)) for first in range(0, self._count, _CHUNK))
+
+    def take(self, places: ArrayLike | slice) -> "Texts":
+        if not isinstance(places, slice):
+            places = np.asarray(places, np.int64)
+        count = len(range(self._count)[places] if isinstance(places, slice) else places)
+        picked = (Column(pool, entries[places]) for pool, entries in self.columns)
+        return Texts((column for column in picked if column.entries.any()), count)
+
+    def spread(self, places: Ids | Indices | slice, count: int) -> "Texts":
+        """These strings at the ``places`` of so many, and the others empty."""
+        wide = Texts((Column(pool, np.zeros(count, np.int32)) for pool, _ in self.columns), count)
+        for (_, entries), (_, own) in zip(wide.columns, self.columns, strict=True):
+            entries[places] = own
+        return wide
+
+    def where(self, is_kept: Flags) -> "Texts":
+        """The others become empty."""
+        kept = (Column(pool, entries * is_kept) for pool, entries in self.columns)
+        return Texts(kept if is_kept.any() else (), self._count)
+
+    def replaced(self, strings: Mapping[int, str]) -> "Texts":
+        if not strings:
+            return self
+        places, is_kept = np.fromiter(strings, np.int64), np.ones(self._count, np.bool_)
+        is_kept[places] = False
+        return beside(self.where(is_kept), texts(strings.values()).spread(places, self._count))
+
+    def substituted(self, table: Mapping[bytes, bytes]) -> "Texts":
+        """Replace single bytes of the UTF-8, in the table's order."""
+        changed = (Column(pool.substituted(table), entries) for pool, entries in self.columns)
+        return Texts(changed, self._count)
+
+    def marked(self, test: Callable[[Pool], Flags]) -> Flags:
+        """Those with a part that passes a test of all the entries of its pool."""
+        found = np.zeros(self._count, np.bool_)
+        for pool, entries in self.columns:
+            found |= test(pool)[entries]
+        return found
+
+    def changes(self, numbered: Callable[[Pool], Ids]) -> Flags:
+        """Those with a part whose number is not that in the string before, and the first."""
+        found = np.arange(self._count) == 0
+        for pool, entries in self.columns:
+            found |= firsts(numbered(pool)[entries])
+        return found
+
+    def is_filled(self) -> Flags:
+        return self.marked(lambda pool: np.diff(pool.start) > 1)
+
+    def first_bytes(self) -> Bytes:
+        """0 of an empty string."""
+        found = np.zeros(self._count, np.uint8)
+        for pool, entries in self.columns:
+            found = np.where(found, found, pool.array[pool.start[:-1]][entries])
+        return found
+
+    def hashes(self) -> Hashes:
+        """Equal for equal strings, however they are parted into columns."""
+        found = np.zeros(self._count, np.uint64)
+        for pool, entries in self.columns:
+            own, factors = pool.hashes
+            found *= factors[entries]
+            found += own[entries]
+        return found
+
+    def differs_from(self, other: "Texts") -> Indices:
+        """The places where the strings differ. None may hold a newline."""
+        if as_bytes([beside(self, "\n")]) == as_bytes([beside(other, "\n")]):
+            return np.empty(0, np.int64)
+        return np.flatnonzero(list(map(str.__ne__, self, other)))
+
+    def encoded(self) -> Iterator[bytes | memoryview]:
+        """All the strings as UTF-8, with nothing between them."""
+        if self._count < FEW:
+            return iter(["".join(self).encode(errors=_ERRORS)])
+        return map(Texts._assembled, self._chunks())
+
+    def _assembled(self) -> memoryview:
+        from edapart.runtime.text_kernels import add_sizes, copy_entries
+
+        ends = np.zeros(self._count + 1, np.int64)
+        columns = [(p.array, p.start, own.copy()) for p, own in self.columns]
+        for _, start, entries in columns:
+            add_sizes(start, entries, ends[1:])
+        np.cumsum(ends, out=ends)
+        text = np.empty(ends[-1], np.uint8)
+        for column in columns:
+            copy_entries(*column, ends, text)
+        return text.data
+
+
+Pieces = Iterable[str | Texts]  # of a file
+
+
+def texts(strings: Iterable[str]) -> Texts:
+    if isinstance(strings, Texts):
+        return strings
+    listed = ["", *strings]
+    return Texts([Column(Pool(listed), np.arange(1, len(listed), dtype=np.int32))], len(listed) - 1)
+
+
+def repeated(string: str, count: int) -> Texts:
+    return Texts([Column(Pool(["", string]), np.broadcast_to(np.int32(1), count))], count)
+
+
+def only_where(string: str, is_there: Flags) -> Texts:
+    return repeated(string, len(is_there)).where(is_there)
+
+
+def beside(*parts: Texts | str) -> Texts:
+    """Join the parts string by string. A ``str`` is in each."""
+    (count,) = {len(part) for part in parts if isinstance(part, Texts)}
+    whole = (part if isinstance(part, Texts) else repeated(part, count) for part in parts)
+    return Texts((column for part in whole for column in part.columns), count)
+
+
+def chained(*parts: Iterable[str]) -> Texts:
+    """The strings of one part, and then those of the next."""
+    own = list(map(texts, parts))
+    ends = np.cumsum([0, *map(len, own)]).tolist()
+    spans = zip(own, starmap(slice, pairwise(ends)), strict=True)
+    return beside(*(part.spread(span, ends[-1]) for part, span in spans))
+
+
+def interleaved(first: Texts, second: Texts, is_first: Flags) -> Texts:
+    """The strings of both, each in their order. ``is_first`` says whose turn it is."""
+    places, count = (np.flatnonzero(is_first), np.flatnonzero(~is_first)), len(is_first)
+    return beside(first.spread(places[0], count), second.spread(places[1], count))
+
+
+def formatted(template: str, *numbers: NDArray[np.number]) -> Texts:
+    """``template`` with each row of the numbers. Few rows should differ: each is printed once."""
+    keys = np.zeros(len(numbers[0]), np.int64)
+    if len(keys) < FEW:
+        return texts(map(template.format, *(column.tolist() for column in numbers)))
+    from edapart.runtime.text_kernels import numbered
+
+    for count, column in enumerate(numbers):
+        bits = column.view(np.int64) if column.itemsize == 8 else column.astype(np.int64)
+        own, first = numbered(bits)
+        keys, first = numbered(keys * len(first) + own) if count else (own, first)
+    return texts(map(template.format, *(column[first].tolist() for column in numbers))).take(keys)
+
+
+def encoded(pieces: Pieces) -> Iterator[bytes | memoryview]:
+    for piece in pieces:
+        yield from piece.encoded() if isinstance(piece, Texts) else [piece.encode(errors=_ERRORS)]
+
+
+def as_bytes(pieces: Pieces) -> bytes:
+    return b"".join(encoded(pieces))
+
+
+def hash_of(string: str) -> int:
+    """As ``Texts.hashes``."""
+    value = 0
+    for byte in string.encode(errors=_ERRORS):
+        value = (value * HASH_BASE + byte) % 2**64
+    return value
+
+
+def write_pieces(path: StrPath, pieces: Pieces) -> None:
+    with open(path, "wb") as file:
+        file.writelines(encoded(pieces))
