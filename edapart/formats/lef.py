@@ -19,7 +19,8 @@ from edapart.netlist.names import bare
 
 MAX_LENGTH = MAX_CELL_AREA**0.5  # um
 
-_TOKEN = re.compile(r'#[^\n]*+|("[^"]*+"|[^\s;]++|;|\n)')
+_TOKEN = re.compile(r'\s*+(?:#[^\n]*+\s*+)*+("[^"]*+"|[^\s;]++|;|)')
+_PLAIN_REST = re.compile(r'([^;"#]*+);')
 _ENDS_WITH_NAME = {"LAYER", "VIA", "VIARULE", "NONDEFAULTRULE", "ARRAY"}
 _ENDS_WITH_KEYWORD = {
     "UNITS",
@@ -52,14 +53,14 @@ def read_technology(paths: Sequence[StrPath]) -> Technology:
 
 class _Reader:
     def __init__(self, path: StrPath, technology: Technology | None = None) -> None:
-        self.path, self.line, self.technology = path, 1, technology
-        self.words = self._scan(read_text(path))
+        self.path, self.technology = path, technology
+        self.text, self.position = read_text(path).rstrip(), 0
         self.inside = "a statement"
         self.bus_brackets = "[]"
 
     def read(self) -> Library:
         library, recognised = Library(), False
-        for word in self.words:
+        for word in iter(self._next, ""):
             keyword, self.inside = word.upper(), word
             if keyword == "MACRO":
                 library.add(self._macro())
@@ -211,12 +212,10 @@ class _Reader:
 
     def _points(self, values: list[str]) -> list[float]:
         """Return x, y, x, y..., without the mask and the repetition that a shape may have."""
-        words = " ".join(values).upper().replace("(", " ").replace(")", " ").partition(" DO ")[0]
-        words = re.sub(r"MASK \S+|ITERATE", "", words)
-        try:
-            numbers = [float(word) for word in words.split()]
-        except ValueError:
-            numbers = []
+        numbers = _numbers(values)
+        if not numbers:
+            words = " ".join(values).upper().replace("(", " ").replace(")", " ")
+            numbers = _numbers(re.sub(r"MASK \S+|ITERATE", "", words.partition(" DO ")[0]).split())
         if not numbers or len(numbers) % 2 or not all(abs(n) <= MAX_LENGTH for n in numbers):
             shown = " ".join(values)[:60]
             raise self._error(f"expected pairs of lengths in {self.inside}, found {shown!r}")
@@ -236,22 +235,30 @@ class _Reader:
             previous = word
 
     def _rest(self) -> list[str]:
+        if plain := _PLAIN_REST.match(self.text, self.position):
+            self.position = plain.end()
+            return plain[1].split()
         return list(iter(self._word, ";"))
 
     def _word(self) -> str:
-        for word in self.words:
+        if word := self._next():
             return word
         raise self._error(f"the file ends inside {self.inside}")
 
-    def _scan(self, text: str) -> Iterator[str]:
-        for match in _TOKEN.finditer(text.rstrip()):
-            word = match[1]
-            if word == "\n":
-                self.line += 1
-            elif word:
-                yield word
-                if word[0] == '"':
-                    self.line += word.count("\n")
+    def _next(self) -> str:
+        """Empty at the end of the file."""
+        match = _TOKEN.match(self.text, self.position)
+        assert match
+        self.position = match.end()
+        return match[1]
 
     def _error(self, cause: str) -> InputError:
-        return InputError(cause, self.path, self.line)
+        return InputError(cause, self.path, self.text.count("\n", 0, self.position) + 1)
+
+
+def _numbers(words: list[str]) -> list[float]:
+    """None at all, if one word is no number."""
+    try:
+        return list(map(float, words))
+    except ValueError:
+        return []

@@ -10,6 +10,7 @@ from edapart.netlist.cells import Port
 from edapart.netlist.library import Direction
 from edapart.netlist.limits import check_limit
 from edapart.netlist.names import Signals
+from edapart.runtime.arrays import Ids
 
 
 def _bits() -> "array[int]":
@@ -69,6 +70,12 @@ class Module:
         self.cell_kinds.append(kind)
         self.cell_attributes.append(attributes)
         self.pin_bits.extend(bits)
+
+    def add_cells(self, names: list[str], kinds: Ids, bits: Ids, attributes: list[str]) -> None:
+        self.cell_names += names
+        self.cell_kinds.frombytes(kinds.tobytes())
+        self.cell_attributes += attributes
+        self.pin_bits.frombytes(bits.tobytes())
 
     def add_child(self, child: Child) -> None:
         inside = child.module

@@ -23,6 +23,9 @@ class Namespace:
         else:
             self._taken.update(taken)
 
+    def __len__(self) -> int:
+        return len(self._taken) + sum(map(len, self._hashed))
+
     def __contains__(self, name: str) -> bool:
         return name in self._taken or any(known.find(name) < len(known) for known in self._hashed)
 

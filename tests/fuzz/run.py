@@ -24,6 +24,7 @@ _BYTES_AN_INPUT = 2**29
 _SHRINK = 10_000
 # numba cannot compile what atheris has instrumented.
 _KERNELS = ["edapart.hypergraph", "edapart.timing.graph", "edapart.timing.timer.tables"]
+_KERNELS += ["edapart.formats.verilog.scan_kernels", "edapart.runtime.jit"]
 
 
 class Hang(BaseException):
@@ -117,7 +118,7 @@ def main():
     parser.add_argument("--replay", action="store_true", help="run the kept inputs once")
     options, libfuzzer_options = parser.parse_known_args()
 
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ |= {"OPENBLAS_NUM_THREADS": "1", "NUMBA_BOUNDSCHECK": "1"}
     with atheris.instrument_imports(include=["edapart"], exclude=_KERNELS):
         shrink_limits()
         from tests.fuzz import targets

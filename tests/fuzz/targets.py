@@ -39,6 +39,7 @@ from edapart.timing.timer.arcs import Circuit
 from edapart.timing.timer.commands import constraints_of
 from edapart.timing.timer.paths import time_circuit
 from edapart.timing.timer.pins import Pins
+from tests.formats.scanning import described
 
 SAMPLES = Path(__file__).parents[2] / "formats"
 LIBRARY = Path(__file__).parents[2] / "designs/library/cells.lib"
@@ -62,6 +63,12 @@ def _verilog(paths):
     libs = [path for path in paths if path.suffix == ".lib"]
     lefs = [path for path in paths if path.suffix == ".lef"]
     return read_verilog(paths[:1], libs=libs, lefs=lefs)
+
+
+def _scanner(paths):
+    """With and without it, a file gives the same netlist, or an error."""
+    ours, theirs = described(paths[:1], 512), described(paths[:1])
+    assert ours == theirs or (isinstance(ours, InputError) and isinstance(theirs, InputError))
 
 
 @cache
@@ -165,6 +172,7 @@ TARGETS = {
             "constraints/pair.v",
         ],
     ),
+    "scanner": Target("a.v", _scanner, "verilog/*.py", ["verilog/gates.v", "verilog/hierarchy.v"]),
     "liberty": Target("a.lib", _liberty, "liberty*.py", ["liberty/cells.lib"]),
     "lef": Target("a.lef", lambda paths: read_lef(paths[0]), "lef.py", ["lef/cells.lef"]),
     "bookshelf": Target(

@@ -2,8 +2,10 @@
 
 from array import array
 from collections.abc import Callable, Sequence
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from edapart.errors import InputError
 from edapart.formats.verilog.design import Design
@@ -19,7 +21,14 @@ from edapart.formats.verilog.parameters import (
     spell_delay,
     spell_overrides,
 )
-from edapart.formats.verilog.syntax import Assign, Declaration, Instance, ModuleSyntax
+from edapart.formats.verilog.syntax import (
+    Assign,
+    Declaration,
+    Instance,
+    InstanceRun,
+    ModuleSyntax,
+    Shape,
+)
 from edapart.formats.verilog.wires import Wires
 from edapart.formats.verilog.words import PRIMITIVES, bare, word_set
 from edapart.netlist.cells import CONSTANTS, ZERO, Port, indices
@@ -38,6 +47,7 @@ class Context(NamedTuple):
     kinds: KindTable
     module: Callable[[ModuleSyntax, tuple[Override, ...]], Module]
     misfits: list[str]  # connections whose width is not their port's
+    plain_kinds: dict[Shape, int]  # of cells with no parameter, and one bit or none on each pin
 
 
 class ModuleBuilder:
@@ -54,17 +64,23 @@ class ModuleBuilder:
         self.wires = Wires(syntax, self.constants, self.module, self._global_net)
         self._from_above = [override for override in overrides if len(override[0]) > 1]
         self._defparams: dict[str, list[Override]] = {}
-        self._names = Namespace(instance.name for instance in syntax.instances)
+        self._own_kinds: dict[Shape, int] = {}  # as ``plain_kinds``, of cells with parameters
+        self._instance_names = syntax.instance_names()
+        self._names = Namespace(self._instance_names)
         self._offset = syntax.start
 
     def build(self) -> Module:
         try:
             self.module.ports = module_ports(self.syntax, self.wires)
-            self.wires.enter_scalars(self.syntax.declarations)
+            self.wires.enter_other_scalars()
             self._check_instance_names()
             self._check_array_sizes()
             self._gather_defparams()
-            self._add_instances()
+            for instance in self.syntax.instances:
+                if isinstance(instance, InstanceRun):
+                    self._add_run(instance)
+                else:
+                    self._add_single(instance)
             for assign in self.syntax.assigns:
                 self._offset = assign.offset
                 self._add_assign(assign)
@@ -86,20 +102,23 @@ class ModuleBuilder:
         return None if is_instance else self.context.design.global_nets.declaration(path)
 
     def _check_instance_names(self) -> None:
+        if len(self._names) == len(self._instance_names):
+            return
+        own = (
+            i.offsets if isinstance(i, InstanceRun) else [i.offset] for i in self.syntax.instances
+        )
         seen = set()
-        for instance in self.syntax.instances:
-            if instance.name in seen and instance.name:
-                self._offset = instance.offset
-                raise InputError(
-                    f"module {self.syntax.name} has two instances named {instance.name}"
-                )
-            seen.add(instance.name)
+        for name, offset in zip(self._instance_names, chain.from_iterable(own), strict=True):
+            if name in seen and name:
+                self._offset = int(offset)
+                raise InputError(f"module {self.syntax.name} has two instances named {name}")
+            seen.add(name)
 
     def _check_array_sizes(self) -> None:
         """Count all the arrays before building one, since a short line can ask for a million."""
         total = 0
         for instance in self.syntax.instances:
-            if instance.bounds:
+            if isinstance(instance, Instance) and instance.bounds:
                 self._offset = instance.offset
                 total += len(indices(self.constants.span(instance.bounds)))
                 check_limit(total, MAX_CELLS, "instances in arrays")
@@ -119,25 +138,60 @@ class ModuleBuilder:
         names = any(node.kind in ("name", "path") for node in value.walk())
         return self.constants.fold(value) if names else value
 
-    def _add_instances(self) -> None:
-        bit_of, add_cell = self.wires.__getitem__, self.module.add_cell
-        # Nearly all cells have one bit or none on each pin, and a kind that was seen before.
-        seen: dict[object, int] = {}
-        for instance in self.syntax.instances:
-            self._offset, cell, name, pins, connections, parameters, attributes, bounds = instance
-            if not name or bounds or name in self._defparams:
-                self._add_instance(instance)
-                continue
-            bits: list[Any] = list(map(bit_of, connections))
-            key: object = (cell, pins or len(bits), parameters)
-            if None in bits:
-                connected = tuple(bool(text.strip()) for text in connections)
-                bits = [bit for bit in bits if bit is not None]
-                key = (key, connected) if len(bits) == sum(connected) else None
-            if (kind := seen.get(key)) is not None:
-                add_cell(name, kind, bits, attributes)
-            elif (kind := self._add_instance(instance)) is not None and key:
-                seen[key] = kind
+    def _kinds_like(self, shape: Shape) -> dict[Shape, int]:
+        """Parameters may name this module's own, so they mean something else in the next."""
+        return self._own_kinds if shape.parameters else self.context.plain_kinds
+
+    def _add_single(self, instance: Instance) -> None:
+        """Nearly all cells have one bit or none on each pin, and a kind that was seen before."""
+        self._offset, cell, name, pins, connections, parameters, attributes, bounds = instance
+        if not name or bounds or name in self._defparams:
+            self._add_instance(instance)
+            return
+        bits: list[Any] = list(map(self.wires.__getitem__, connections))
+        connected = (True,) * len(bits)
+        if None in bits:
+            connected = tuple(bool(text.strip()) for text in connections)
+            bits = [bit for bit in bits if bit is not None]
+        shape = Shape(cell, parameters, pins, connected)
+        known = self._kinds_like(shape) if len(bits) == sum(connected) else {}
+        if (kind := known.get(shape)) is not None:
+            self.module.add_cell(name, kind, bits, attributes)
+        elif (kind := self._add_instance(instance)) is not None:
+            known[shape] = kind
+
+    def _add_run(self, run: InstanceRun) -> None:
+        """Add at once all that ``_add_single`` would find plain, and the others by it."""
+        connections = run.connections()
+        try:
+            found = list(map(self.wires.__getitem__, connections))
+        except (InputError, RecursionError):  # one by one, the fault is met on its line
+            for place in range(len(run.names)):
+                self._add_single(run.instance(place, connections))
+            return
+        is_odd = np.zeros(len(run.names), np.bool_)
+        if None in found:
+            found = [-1 if bit is None else bit for bit in found]
+        bits = np.array(found, np.int32)[run.terms]
+        is_odd[np.searchsorted(run.start, np.flatnonzero(bits < 0), "right") - 1] = True
+        if self._defparams:
+            is_odd |= [name in self._defparams for name in run.names]
+        kinds = np.array([self._kinds_like(s).get(s, -1) for s in run.shapes], np.int32)
+
+        def add_plain(first: int, stop: int) -> None:
+            if first < stop:
+                cells, pins = slice(first, stop), slice(run.start[first], run.start[stop])
+                own = kinds[run.shape_of[cells]]
+                self.module.add_cells(run.names[cells], own, bits[pins], run.attributes[cells])
+
+        done = 0
+        for place in np.flatnonzero(is_odd | (kinds[run.shape_of] < 0)).tolist():
+            if kinds[number := run.shape_of[place]] < 0 or is_odd[place]:
+                add_plain(done, place)
+                self._add_single(run.instance(place, connections))
+                done, shape = place + 1, run.shapes[number]
+                kinds[number] = self._kinds_like(shape).get(shape, -1)
+        add_plain(done, len(run.names))
 
     def _add_instance(self, instance: Instance) -> int | None:
         """Add an instance of any sort. Return its kind if it is a cell with no bus on a pin."""
@@ -145,12 +199,13 @@ class ModuleBuilder:
         is_gate = instance.type in PRIMITIVES
         model = None if is_gate else design.definition(cell)
         name = instance.name or self._names.claim(f"{cell}${len(self.module.cell_names)}")
-        distinct = _without_repeats(instance)
-        pins = pin_names(distinct, model)
+        distinct, pins = instance, pin_names(instance, model)
+        if len(set(pins)) < len(pins):
+            distinct = _without_repeats(instance, pins)
+            pins = pin_names(distinct, model)
         if model and not (cell in design.library.cells and design.is_leaf(cell)):
-            for pin in pins:
-                if pin not in model.ports:
-                    raise InputError(f"module {cell} has no port {pin}, which {name} connects")
+            for pin in filterfalse(model.ports.__contains__, pins):
+                raise InputError(f"module {cell} has no port {pin}, which {name} connects")
         names = [name]
         if instance.bounds:
             names = [f"{name}[{index}]" for index in indices(self.constants.span(instance.bounds))]
@@ -215,12 +270,17 @@ class ModuleBuilder:
             inside = self.context.module(model, overrides)
             is_local = all(len(path) == 1 for path, _ in overrides)
             parameters = spell_overrides(overrides) if is_local else None
-            ports = [inside.ports[pin] for pin in pins]
-            pairs = zip(instance.connections, ports, strict=True)
-            buses = buses or [self._connection(text, len(port.nets)).bits for text, port in pairs]
+            ports = list(map(inside.ports.__getitem__, pins))
+            buses = buses or self._on_ports(instance.connections, ports)
             child = Child(name, inside, array("i"), array("i"), [], instance.attributes, parameters)
             for text, port, bus in zip(instance.connections, ports, buses, strict=True):
-                bits, inner = _share(bus, len(port.nets), place, len(names)), port.nets
+                inner = port.nets
+                if len(bus) == 1 == len(inner):
+                    child.pins.append((port.name, 1))
+                    child.inner.append(inner[0])
+                    child.outer.append(bus[0])
+                    continue
+                bits = _share(bus, len(inner), place, len(names))
                 if not bits or not inner:
                     child.pins.append((port.name, 0))
                     continue
@@ -234,6 +294,15 @@ class ModuleBuilder:
                 child.inner.extend(net.nets)
                 child.outer.extend(self.wires.share_global(net, inside))
             self.module.add_child(child)
+
+    def _on_ports(self, texts: Sequence[str], ports: Sequence[Port]) -> list[Sequence[int]]:
+        wires = self.wires
+        return [
+            (bit,)
+            if (bit := wires[text]) is not None and len(port.nets) == 1
+            else self._connection(text, len(port.nets)).bits
+            for text, port in zip(texts, ports, strict=True)
+        ]
 
     def _refit(self, text: str, bits: Sequence[int], port: Port, name: str) -> Sequence[int]:
         """Fit a connection to a port of another width, as an assignment across it would."""
@@ -289,12 +358,10 @@ class ModuleBuilder:
         module.add_cell(name, self.context.kinds.number(kind), bits, assign.attributes)
 
 
-def _without_repeats(instance: Instance) -> Instance:
+def _without_repeats(instance: Instance, pins: Sequence[str]) -> Instance:
     """Drop a connection that is written twice; refuse two different ones to one pin."""
-    if not instance.pins or len(set(map(bare, instance.pins))) == len(instance.pins):
-        return instance
     found: dict[str, str] = {}
-    for pin, text in zip(map(bare, instance.pins), instance.connections, strict=True):
+    for pin, text in zip(pins, instance.connections, strict=True):
         if found.setdefault(pin, text).split() != text.split():
             raise InputError(
                 f"pin {pin} of {bare(instance.type)} {instance.name} is connected twice"

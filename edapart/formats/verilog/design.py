@@ -154,8 +154,7 @@ class Design:
 
     def _uses(self, module: ModuleSyntax) -> set[str]:
         known = (w for w in module.generate_words if w in self._modules or w in self.library.cells)
-        types = {instance.type for instance in module.instances} - PRIMITIVES
-        return {bare(token) for token in types}.union(known)
+        return set(map(bare, module.instance_types() - PRIMITIVES)).union(known)
 
     def _is_in_loop(self, module: ModuleSyntax) -> bool:
         reached: set[str] = set()
@@ -193,7 +192,7 @@ def _is_empty(module: ModuleSyntax) -> bool:
         return False
     supplies = (d for d in module.declarations.values() if d.net_type.startswith("supply"))
     ties_output = any(declared.direction == "output" for declared in supplies)
-    return not ties_output and not any(port.expression for port in module.ports.values())
+    return not ties_output and not any(module.ports.values())
 
 
 def _is_marked(module: ModuleSyntax, attribute: str) -> bool:

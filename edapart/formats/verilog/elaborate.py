@@ -8,7 +8,7 @@ from edapart.formats.verilog.builder import Context, ModuleBuilder
 from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.kinds import KindTable
 from edapart.formats.verilog.parameters import Override
-from edapart.formats.verilog.syntax import ModuleSyntax
+from edapart.formats.verilog.syntax import ModuleSyntax, Shape
 from edapart.netlist.cells import CellKind
 from edapart.netlist.limits import MAX_HIERARCHY_DEPTH, check_limit
 from edapart.netlist.module import Module
@@ -42,6 +42,7 @@ class _Walk:
         self.design, self.kinds = design, KindTable(design)
         self.misfits: list[str] = []
         self.simulator_calls: dict[str, int] = {}
+        self._plain_kinds: dict[Shape, int] = {}
         self._done: dict[_Key, Module] = {}
         self._path: list[_Key] = []
         self._versions: Counter[str] = Counter()
@@ -60,7 +61,7 @@ class _Walk:
         check_limit(len(path) + 1, MAX_HIERARCHY_DEPTH, "levels of hierarchy")
         check_limit(self._versions[syntax.name], MAX_PARAMETER_SETS, f"versions of {syntax.name}")
         path.append(key)
-        context = Context(self.design, self.kinds, self.build, self.misfits)
+        context = Context(self.design, self.kinds, self.build, self.misfits, self._plain_kinds)
         module = self._done[key] = ModuleBuilder(context, syntax, overrides).build()
         path.pop()
         if path and not syntax.repeated_ports:

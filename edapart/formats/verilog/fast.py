@@ -4,16 +4,17 @@ Whatever does not match exactly is left to the token parser, which also words th
 """
 
 import re
+import sys
 
 from edapart.errors import InputError
 from edapart.formats.verilog.expressions import number
-from edapart.formats.verilog.syntax import Assign, Declaration, HeaderPort, Instance, ModuleSyntax
+from edapart.formats.verilog.syntax import Assign, Declaration, Instance, ModuleSyntax
 from edapart.formats.verilog.words import (
     ATTRIBUTE,
     ESCAPED_NAME,
     KEYWORDS,
     NAME,
-    PRIMITIVES,
+    NOT_TYPES,
     STRING,
     bare,
 )
@@ -42,7 +43,6 @@ _find_terms = re.compile(_TERM).findall
 _find_names = re.compile(NAME).findall
 _find_attributes = re.compile(ATTRIBUTE).findall
 _PLAIN_HEADER = re.compile(rf"\({_S}({_NAMES}){_S}\)")
-_NOT_TYPES = (KEYWORDS - PRIMITIVES) | {"always_comb", "always_latch", "always_ff", "assert"}
 
 
 def read_plain_header(module: ModuleSyntax, position: int) -> int | None:
@@ -50,27 +50,25 @@ def read_plain_header(module: ModuleSyntax, position: int) -> int | None:
     match = _PLAIN_HEADER.match(module.source.text, position)
     if not match or not KEYWORDS.isdisjoint(tokens := _find_names(match[1])):
         return None
-    module.ports = {name: HeaderPort(name) for name in map(bare, tokens)}
-    module.repeated_ports = len(tokens) - len(module.ports)
+    module.list_ports(list(map(bare, tokens)))
     return match.end()
 
 
-def read_plain_statements(module: ModuleSyntax, position: int) -> int:
+def read_plain_statements(module: ModuleSyntax, position: int, most: int = sys.maxsize) -> int:
     """Read statements from ``position`` for as long as they are plain, and return where to."""
     text, add_instance = module.source.text, module.instances.append
     pin_lists: dict[tuple[str, ...], tuple[str, ...]] = {}
-    while match := _STATEMENT.match(text, position):
+    for _ in range(most):
+        if not (match := _STATEMENT.match(text, position)):
+            break
         attributes, word, left, right, names, target, value, *instance = match.groups()
         offset = match.end(1)
-        if attributes:
-            attributes = " ".join(_find_attributes(attributes))
+        attributes = attributes and joined_attributes(attributes)
         if word:
             tokens = _find_names(names)
             if not KEYWORDS.isdisjoint(tokens):
                 break
-            bounds = (number(int(left)), number(int(right))) if left else None
-            direction, net_type = ("", word) if word == "wire" else (word, "")
-            declaration = Declaration(offset, direction, net_type, bounds, False, attributes)
+            declaration = plain_declaration(offset, word, left, right, attributes)
             try:
                 for token in tokens:
                     module.declare(bare(token), declaration)
@@ -80,7 +78,7 @@ def read_plain_statements(module: ModuleSyntax, position: int) -> int:
             module.assigns.append(Assign(offset, target.strip(), value.strip(), "", attributes))
         else:
             cell, parameters, name, named, ordered = instance
-            if cell in _NOT_TYPES or name in KEYWORDS:
+            if cell in NOT_TYPES or name in KEYWORDS:
                 break
             if ordered:
                 pins, connections = None, _find_terms(ordered)
@@ -93,3 +91,15 @@ def read_plain_statements(module: ModuleSyntax, position: int) -> int:
             )
         position = match.end()
     return position
+
+
+def plain_declaration(
+    offset: int, word: str, left: str, right: str, attributes: str
+) -> Declaration:
+    bounds = (number(int(left)), number(int(right))) if left else None
+    direction, net_type = ("", word) if word == "wire" else (word, "")
+    return Declaration(offset, direction, net_type, bounds, False, attributes)
+
+
+def joined_attributes(text: str) -> str:
+    return " ".join(_find_attributes(text))

@@ -1,11 +1,12 @@
 """What is known of the pins of a module, a library cell or a gate."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants
 from edapart.formats.verilog.expressions import parse_text
-from edapart.formats.verilog.syntax import HeaderPort, ModuleSyntax
+from edapart.formats.verilog.syntax import ModuleSyntax
 from edapart.formats.verilog.wires import Wires
 from edapart.formats.verilog.words import SWITCHES, word_set
 from edapart.netlist.cells import Pin, Port, indices
@@ -17,39 +18,45 @@ _SUPPLY_PINS = word_set("VDD VSS VPWR VGND VPB VNB VNW VPW VBP VBN")
 
 
 def module_ports(syntax: ModuleSyntax, wires: Wires) -> dict[str, Port]:
-    ports = {}
-    wires.enter_scalars(syntax.ports)
-    for name, port in syntax.ports.items():
-        direction = port_direction(syntax, port)
-        if port.expression is None:
-            declared = syntax.declarations[name]
-            if declared.dimensions:
-                cause = f"port {name} is an array, which is RTL; synthesize the design first"
-                raise syntax.source.error(cause, declared.offset)
-            wire, span = wires.wire(name)
-            ports[name] = Port(name, direction, span, wire, declared.signed, declared.attributes)
-            continue
-        bits = wires.bits(parse_text(port.expression)) if port.expression else ()
-        if bits is None:
-            raise InputError(f"port {name} of module {syntax.name} has logic in it")
-        ports[name] = Port(name, direction, (len(bits) - 1, 0) if len(bits) > 1 else None, bits)
+    declared = {name: own for name in syntax.ports if (own := syntax.declarations.get(name))}
+    ports: dict[str, Any] = dict.fromkeys(syntax.ports)
+    for name, bit in zip(*wires.enter_scalars(declared), strict=True):
+        _, way, _, _, signed, attributes, _ = declared[name]
+        if way and syntax.ports[name] is None:
+            fields = name, _DIRECTIONS[way], None, range(bit, bit + 1), signed, attributes
+            ports[name] = tuple.__new__(Port, fields)  # twice as fast as Port()
+    for name in [name for name, port in ports.items() if port is None]:
+        ports[name] = _any_port(syntax, wires, name, syntax.ports[name])
     return ports
 
 
-def port_direction(syntax: ModuleSyntax, port: HeaderPort) -> Direction:
-    if port.expression is None:
-        declared = syntax.declarations.get(port.name)
+def _any_port(syntax: ModuleSyntax, wires: Wires, name: str, expression: str | None) -> Port:
+    direction = port_direction(syntax, name)
+    if expression is None:
+        declared = syntax.declarations[name]
+        if declared.dimensions:
+            cause = f"port {name} is an array, which is RTL; synthesize the design first"
+            raise syntax.source.error(cause, declared.offset)
+        wire, span = wires.wire(name)
+        return Port(name, direction, span, wire, declared.signed, declared.attributes)
+    bits = wires.bits(parse_text(expression)) if expression else ()
+    if bits is None:
+        raise InputError(f"port {name} of module {syntax.name} has logic in it")
+    return Port(name, direction, (len(bits) - 1, 0) if len(bits) > 1 else None, bits)
+
+
+def port_direction(syntax: ModuleSyntax, port: str) -> Direction:
+    if (expression := syntax.ports[port]) is None:
+        declared = syntax.declarations.get(port)
         if declared and declared.direction:
             return _DIRECTIONS[declared.direction]
-        names = [port.name]
+        names = [port]
     else:
-        nodes = parse_text(port.expression).walk() if port.expression else ()
+        nodes = parse_text(expression).walk() if expression else ()
         names = [node.text for node in nodes if node.kind == "name"]
     found = {syntax.declarations[n].direction for n in names if n in syntax.declarations} - {""}
     if names and not found:
-        cause = (
-            f"port {port.name} of module {syntax.name} is not declared as input, output or inout"
-        )
+        cause = f"port {port} of module {syntax.name} is not declared as input, output or inout"
         raise syntax.source.error(cause, syntax.start)
     return Direction(found.pop()) if len(found) == 1 else Direction.INOUT
 
@@ -59,7 +66,7 @@ def cell_pin(name: str, width: int, cell: LibraryCell | None, model: ModuleSynta
     known = cell.pins.get(name) if cell else None
     direction = known.direction if known else Direction.UNKNOWN
     if direction is Direction.UNKNOWN and model and name in model.ports:
-        direction = port_direction(model, model.ports[name])
+        direction = port_direction(model, name)
     by_convention = name.upper() in _SUPPLY_PINS and direction is not Direction.OUTPUT
     return Pin(name, width, direction, by_convention or bool(known and known.is_supply))
 
@@ -68,8 +75,8 @@ def ports_agree(module: ModuleSyntax, cell: LibraryCell) -> bool:
     """Whether a module can be the inside of a cell. Either may lack the other's supply pins."""
     if not cell.pins:
         return True
-    for name, port in module.ports.items():
-        ours, pin = port_direction(module, port), cell.pins.get(name)
+    for name in module.ports:
+        ours, pin = port_direction(module, name), cell.pins.get(name)
         if pin is None:
             if _is_surely_signal(name, ours):
                 return False

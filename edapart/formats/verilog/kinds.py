@@ -58,7 +58,7 @@ def pin_names(instance: Instance, model: ModuleSyntax | None) -> Sequence[str]:
     """The pin of each connection. Where only its position is known, that is its name."""
     count = len(instance.connections)
     if instance.pins is not None:
-        return [bare(pin) for pin in instance.pins]
+        return list(map(bare, instance.pins)) if "\\" in "".join(instance.pins) else instance.pins
     if model is None:
         return [str(place + 1) for place in range(count)]
     if count > len(model.ports):

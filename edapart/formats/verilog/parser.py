@@ -1,6 +1,7 @@
 """Parse the modules of a preprocessed file."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from edapart.errors import InputError
 from edapart.formats.verilog.expressions import Bounds, number, parse_bounds, parse_expression
@@ -18,7 +19,6 @@ from edapart.formats.verilog.syntax import (
     Assign,
     Declaration,
     Defparam,
-    HeaderPort,
     Instance,
     ModuleSyntax,
     Parameter,
@@ -35,6 +35,11 @@ from edapart.formats.verilog.words import (
     word_set,
 )
 
+if TYPE_CHECKING:
+    from edapart.formats.verilog.scanner import Scanner
+
+SCANNED_FROM = 2**20  # characters. Patterns read so many while the scanner's kernels are loaded
+_BETWEEN_SCANS = 16  # statements, after which the scanner is tried again
 _DECLARATIONS = DIRECTIONS | NET_TYPES | VARIABLE_TYPES
 _GENERATES = word_set("generate for if case begin")
 _PASSED_OVER = word_set("genvar specparam timeunit timeprecision")
@@ -43,18 +48,22 @@ _INTEGER = (number(31), number(0))
 
 
 def parse_modules(source: Source) -> Iterator[ModuleSyntax]:
-    cursor = Cursor(source.text)
+    cursor, scanner = Cursor(source.text), None
+    if len(source.text) >= SCANNED_FROM:
+        from edapart.formats.verilog.scanner import Scanner
+
+        scanner = Scanner(source.text)
     try:
         while cursor.token:
             if not cursor.accept(";"):
-                yield _ModuleParser(cursor, source).parse()
+                yield _ModuleParser(cursor, source, scanner).parse()
     except (InputError, RecursionError) as error:
         raise source.placed(error, cursor.start if cursor.token else cursor.previous_end) from None
 
 
 class _ModuleParser:
-    def __init__(self, cursor: Cursor, source: Source) -> None:
-        self.cursor = cursor
+    def __init__(self, cursor: Cursor, source: Source, scanner: "Scanner | None") -> None:
+        self.cursor, self._scanner = cursor, scanner
         attributes, start = cursor.attributes(), cursor.start
         if cursor.token not in ("module", "macromodule", "primitive"):
             raise self._not_structural("'module'")
@@ -74,7 +83,7 @@ class _ModuleParser:
             self._header()
         cursor.expect(";")
         while True:
-            cursor.seek(read_plain_statements(module, cursor.start))
+            cursor.seek(self._plain_statements(cursor.start))
             attributes = cursor.attributes()
             if cursor.accept("endprimitive" if module.is_udp else "endmodule"):
                 break
@@ -86,9 +95,19 @@ class _ModuleParser:
             cursor.name()
         return module
 
+    def _plain_statements(self, position: int) -> int:
+        if not self._scanner:
+            return read_plain_statements(self.module, position)
+        while True:
+            scanned = self._scanner.read(self.module, position)
+            position = read_plain_statements(self.module, scanned, _BETWEEN_SCANS)
+            if position == scanned:
+                return position
+
     def _header(self) -> None:
         cursor, module = self.cursor, self.module
-        if end := read_plain_header(module, cursor.start):
+        scanned = self._scanner and self._scanner.read_header(module, cursor.start)
+        if end := scanned or read_plain_header(module, cursor.start):
             cursor.seek(end)
             return
         cursor.expect("(")
@@ -97,20 +116,21 @@ class _ModuleParser:
             attributes = cursor.attributes()
             if cursor.token in DIRECTIONS:
                 declaration = self._declaration_head(attributes)
+            name, expression = f"port${place}", None
             if cursor.token in (",", ")"):
                 if cursor.token == ")":
                     continue
-                port = HeaderPort(f"port${place}", "")
+                expression = ""
             elif declaration:
-                port = HeaderPort(self._declarator(declaration, ")"))
+                name = self._declarator(declaration, ")")
             elif cursor.accept("."):
-                port = HeaderPort(cursor.name(), self._parenthesized())
+                name, expression = cursor.name(), self._parenthesized()
             elif cursor.at_local_name and cursor.peek() in (",", ")"):
-                port = HeaderPort(cursor.name())
+                name = cursor.name()
             else:
-                port = HeaderPort(f"port${place}", cursor.text_until(",", ")"))
-            module.repeated_ports += port.name in module.ports
-            module.ports.setdefault(port.name, port)
+                expression = cursor.text_until(",", ")")
+            module.repeated_ports += name in module.ports
+            module.ports.setdefault(name, expression)
 
     def _statement(self, attributes: str) -> None:
         cursor, module, word = self.cursor, self.module, self.cursor.token

@@ -100,8 +100,10 @@ class Preprocessor:
             self._source.origins.append(Origin(self._length, path, 1))
         branches: list[_Branch] = []
         position = start = 0
+        slash = text.rfind("/") + 2
+        last = max(text.rfind("//", 0, slash), text.rfind("/*", 0, slash), text.rfind("`"))
         try:
-            while match := _NEXT.match(text, position):
+            while position <= last and (match := _NEXT.match(text, position)):
                 active = not branches or branches[-1].active
                 start, end = match.span("found")
                 self._emit(text[position:start] if active else _newlines(text, position, start))

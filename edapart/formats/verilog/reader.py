@@ -86,4 +86,7 @@ def _room_to_read(path: StrPath) -> Iterator[None]:
         raise InputError("the flattened design does not fit in memory", path) from None
     finally:
         if was_enabled:
+            if not gc.get_freeze_count():  # this makes them old without a walk over them
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

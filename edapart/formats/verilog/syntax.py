@@ -6,11 +6,13 @@ Connections and assignments stay text: most are plain names, which need no parsi
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from edapart.errors import InputError
 from edapart.formats.verilog.expressions import Bounds, Expr
 from edapart.formats.verilog.source import Source
+from edapart.runtime.arrays import Ids, Indices
 
 
 class Declaration(NamedTuple):
@@ -43,6 +45,41 @@ class Instance(NamedTuple):
     bounds: Bounds | None = None  # of an array of instances
 
 
+class Shape(NamedTuple):
+    """What instances share that differ only in names and wires. The fields are ``Instance``'s."""
+
+    type: str
+    parameters: str
+    pins: tuple[str, ...] | None
+    connected: tuple[bool, ...]  # by pin
+
+
+class InstanceRun(NamedTuple):
+    """Instances that follow each other, as the scanner found them. None is an array."""
+
+    offsets: Indices
+    names: list[str]
+    attributes: list[str]
+    shapes: list[Shape]
+    shape_of: Ids
+    pool: bytes  # the distinct connections in the order of their first use, each ended by a NUL
+    terms: Ids  # for each connected pin, the number of its connection
+    start: Ids  # of each instance's terms, and their end
+
+    def connections(self) -> list[str]:
+        return self.pool.decode().split("\0")[:-1]
+
+    def instance(self, place: int, connections: Sequence[str]) -> Instance:
+        cell, parameters, pins, connected = self.shapes[self.shape_of[place]]
+        terms = self.terms[self.start[place] : self.start[place + 1]].tolist()
+        texts = list(map(connections.__getitem__, terms))
+        if len(texts) < len(connected):
+            given = iter(texts)
+            texts = [next(given) if is_connected else "" for is_connected in connected]
+        offset, name = int(self.offsets[place]), self.names[place]
+        return Instance(offset, cell, name, pins, texts, parameters, self.attributes[place])
+
+
 class Assign(NamedTuple):
     offset: int
     target: str
@@ -57,11 +94,6 @@ class Defparam(NamedTuple):
     value: Expr
 
 
-class HeaderPort(NamedTuple):
-    name: str
-    expression: str | None = None  # for ``.name(expression)``
-
-
 @dataclass(repr=False, eq=False)
 class ModuleSyntax:
     name: str
@@ -72,11 +104,11 @@ class ModuleSyntax:
     is_udp: bool = False
     has_timing: bool = False  # paths or checks in a specify block
     simulator_calls: int = 0  # initial blocks that change no signal
-    ports: dict[str, HeaderPort] = field(default_factory=dict)
+    ports: dict[str, str | None] = field(default_factory=dict)  # text only if ``.name(text)``
     repeated_ports: int = 0
     parameters: list[Parameter] = field(default_factory=list)
     declarations: dict[str, Declaration] = field(default_factory=dict)
-    instances: list[Instance] = field(default_factory=list)
+    instances: list[Instance | InstanceRun] = field(default_factory=list)
     assigns: list[Assign] = field(default_factory=list)
     defparams: list[Defparam] = field(default_factory=list)
     generates: list[tuple[int, int]] = field(default_factory=list)  # spans of the source
@@ -99,7 +131,7 @@ class ModuleSyntax:
                 raise InputError(f"{name} is declared again with another range")
         directions = {old.direction, new.direction} - {""}
         self.declarations[name] = Declaration(
-            old.offset,
+            (old if old.bounds or old.dimensions else new).offset,
             "inout" if len(directions) > 1 else "".join(directions),
             new.net_type if old.net_type in ("", "wire") else old.net_type,
             old.bounds or new.bounds,
@@ -107,6 +139,25 @@ class ModuleSyntax:
             old.attributes or new.attributes,
             old.dimensions or new.dimensions,
         )
+
+    def declare_all(self, names: Sequence[str], new: Declaration) -> None:
+        if self.declarations.keys().isdisjoint(names):
+            self.declarations.update(zip(names, repeat(new)))
+        else:
+            for name in names:
+                self.declare(name, new)
+
+    def list_ports(self, names: Sequence[str]) -> None:
+        self.ports = dict.fromkeys(names)
+        self.repeated_ports = len(names) - len(self.ports)
+
+    def instance_names(self) -> list[str]:
+        own = (i.names if isinstance(i, InstanceRun) else [i.name] for i in self.instances)
+        return list(chain.from_iterable(own))
+
+    def instance_types(self) -> set[str]:
+        own = (i.shapes if isinstance(i, InstanceRun) else [i] for i in self.instances)
+        return {alike.type for some in own for alike in some}
 
     def copy(self) -> "ModuleSyntax":
         """A module that statements can be added to without changing this one."""

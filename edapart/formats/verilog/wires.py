@@ -1,7 +1,8 @@
 """Resolve the expressions in one module to bits."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants, Shape
@@ -36,26 +37,28 @@ class Wires(dict[str, int | None]):
         self._global_net = global_net
         self.constants, self._syntax, self._module = constants, syntax, module
         self._found: dict[str, tuple[range, Range | None]] = {}
-        self._scalars: dict[str, int] = {}
 
-    def enter_scalars(self, names: Iterable[str]) -> None:
-        """Give bits at once to those of the declared wires that are plain scalars."""
-        declarations, known = self._syntax.declarations, self._scalars
+    def enter_scalars(self, declared: Mapping[str, Declaration]) -> tuple[list[str], range]:
+        """Give bits at once to the plain scalars among wires that have none yet."""
         plain = [
             name
-            for name in names
-            if name not in known
-            and name not in self._found
-            and (declared := declarations.get(name))
-            and not (declared.bounds or declared.dimensions)
-            and declared.net_type not in _SPECIAL_TYPES
+            for name, (_, _, net_type, bounds, _, _, dimensions) in declared.items()
+            if not (bounds or dimensions or net_type in _SPECIAL_TYPES)
         ]
         signals = self._module.signals
         bits = signals.add_scalars(plain)
-        known.update(zip(plain, bits, strict=True))
-        spellings = [name if name.isidentifier() else f"\\{name} " for name in plain]
+        spellings = plain if all(map(str.isidentifier, plain)) else map(_spelled, plain)
         self.update(zip(spellings, bits, strict=True))
-        signals.attributes.update({n: text for n in plain if (text := declarations[n].attributes)})
+        if any(map(attrgetter("attributes"), declared.values())):
+            signals.attributes.update({n: text for n in plain if (text := declared[n].attributes)})
+        return plain, bits
+
+    def enter_other_scalars(self) -> None:
+        """All that are declared, and were not met among the ports."""
+        others = dict(self._syntax.declarations)
+        for name in self._module.signals.names:
+            others.pop(name, None)
+        self.enter_scalars(others)
 
     def __missing__(self, text: str) -> int | None:
         match = _match_reference(text)
@@ -77,10 +80,10 @@ class Wires(dict[str, int | None]):
 
     def wire(self, name: str, element: str = "") -> tuple[range, Range | None]:
         """The bits and the range of a wire, or of one ``element`` of an array of wires."""
-        if (bit := self._scalars.get(name)) is not None:
-            return range(bit, bit + 1), None
         key = f"{name} {element}" if element else name
         found = self._found.get(key)
+        if found is None and not element and (bit := self.get(_spelled(name))) is not None:
+            return range(bit, bit + 1), None
         if found is None:
             declared = self._declared(name) or _IMPLICIT
             span = None
@@ -208,3 +211,7 @@ class Wires(dict[str, int | None]):
             if expr.args:
                 return None
             raise
+
+
+def _spelled(name: str) -> str:
+    return name if name.isidentifier() else f"\\{name} "

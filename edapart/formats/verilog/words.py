@@ -42,6 +42,7 @@ KEYWORDS = (
         reg signed specify specparam task"""
     )
 )
+NOT_TYPES = (KEYWORDS - PRIMITIVES) | word_set("always_comb always_latch always_ff assert")
 # Timers reserve little more than these, so netlists use the other keywords for nets and instances.
 NEVER_NAMES = (
     DIRECTIONS

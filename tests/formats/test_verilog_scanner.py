@@ -1,0 +1,101 @@
+"""The scanner reads what the parser reads."""
+
+import random
+import re
+
+import pytest
+
+from edapart.errors import InputError
+from edapart.formats.verilog import scanner
+from tests.formats.scanning import described
+from tests.netlist.random_design import RandomDesign
+from tests.netlist.support import SAMPLES, SHARED, needs_shared
+
+FORMS = r"""
+module inner (a, \b[0] , y); input [1:0] a; input \b[0] ; output y; wire y;
+  (* keep *) (* src = "a;b(c" *) AND2 g (.A(a[0]), .B(\b[0] ), .Z(y));
+endmodule
+module top (a, b, y, z);
+  input [3:0] a; input b; output [ 2 : -1 ] y; output z;
+  (* mark *) wire p, \q.r , s$t; wire [0:0] one;
+  wire [7:0] \bus[1] ;
+  LUT #(.INIT(4'h8), .NAME("x y")) l0 (.I({a[1:0], 1'b0, b}), .O(p), .Q());
+  LUT #(.INIT(4'h8), .NAME("x y")) l1 (.I(a), .O(s$t), .Q( ));
+  INV \i/0  (.A(\bus[1] [3]), .Z(\q.r )); INV i1 (.A(1'b1), .Z(implicit));
+  INV i2 (.A(a[1:0]), .Z(one)); INV i3 (.Z(\bus[1] [3]), .A(implicit));
+  nand n0 (y[0], a[2], p); nand n1 (y[1], a [ 3 ], \q.r );
+  FILL f0 (); FF f1 (.D(p), .D(p), .Q(z)); FF f2 (.D(p), .D(p), .Q(y[2]));
+  inner u0 (.a({p, b}), .\b[0] (1'b0), .y()); inner u1 (a[1:0], b, w);
+  INV i4 (.A(w), .Z(v)); defparam i4.P = 1;
+  (* tie *) assign {\bus[1] [1:0], {one}} = {2'b01, v}; assign y[-1] = b;
+endmodule
+"""
+
+
+def written(folder, text):
+    path = folder / "design.v"
+    path.write_text(text, encoding="utf-8")
+    return [path]
+
+
+def test_it_takes_the_usual_forms(tmp_path, monkeypatch):
+    runs, run = [], scanner.InstanceRun
+    monkeypatch.setattr(scanner, "InstanceRun", lambda *own: runs.append(own[1]) or run(*own))
+    paths = written(tmp_path, FORMS)
+    found = described(paths, 4096)
+    assert found == described(paths) and len(found["cells"][0]) == 14
+    assert runs == [
+        ["g"],
+        ["l0", "l1", "i/0", "i1", "i2", "i3", "n0", "n1", "f0", "f1", "f2", "u0", "u1", "i4"],
+    ]
+
+
+@pytest.mark.parametrize("window", [64, 4096])
+def test_random_designs(tmp_path, window):
+    for seed in range(60):
+        paths = written(tmp_path, RandomDesign(seed).text)
+        assert described(paths, window, top="top") == described(paths, top="top"), seed
+
+
+def test_damaged_files_give_the_same_netlist_or_the_same_error(tmp_path):
+    tokens, errors = re.findall(r"\w+|\s+|.", FORMS), 0
+    spare = [*tokens, "é", "?", "\x1c", "wire", "module", "~", "'0"]
+    for seed in range(400):
+        rng, changed = random.Random(seed), list(tokens)
+        for _ in range(rng.randint(1, 2)):
+            changed[rng.randrange(len(changed))] = rng.choice(["", rng.choice(spare)])
+        paths = written(tmp_path, "".join(changed))
+        ours, theirs = described(paths, rng.choice([100, 4096])), described(paths)
+        errors += isinstance(theirs, InputError)
+        assert str(ours) == str(theirs) if isinstance(theirs, InputError) else ours == theirs, seed
+    assert 100 < errors < 350
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("INV u7 (.A(a[0]));", "two instances named u7"),
+        ("INV v (.A(a[9]));", r"a\[9\]"),
+        ("wire [2:0] a;", "declared again"),
+    ],
+)
+def test_a_fault_within_a_run_has_its_line(tmp_path, statement, cause):
+    cells = [f"INV u{number} (.A(a[1]), .Z(n{number}));" for number in range(20)]
+    lines = ["module top (a);", "input [1:0] a;", *cells[:10], statement, *cells[10:], "endmodule"]
+    error = described(written(tmp_path, "\n".join(lines)), 4096)
+    assert error.line == 13 and re.search(cause, error.cause)
+
+
+def small_files(folder):
+    return [path for path in sorted(folder.glob("*.v")) if path.stat().st_size < 500_000]
+
+
+@pytest.mark.parametrize("path", small_files(SAMPLES / "verilog"), ids=lambda path: path.name)
+def test_the_samples(path):
+    assert described([path], 4096) == described([path])
+
+
+@needs_shared
+def test_netlists_of_real_tools():
+    for path in small_files(SHARED / "data/verilog"):
+        assert described([path], 2**16) == described([path]), path
