@@ -28,6 +28,10 @@ if {[edapart::has TimingArc_from_edge]} {
     proc edapart::transitions_of {arc} {list [$arc from_trans] [$arc to_trans]}
 }
 
+proc edapart::disabled_edges {} {
+    return [expr {[has disabled_edges] ? [sta::disabled_edges] : [sta::disabled_edges_sorted]}]
+}
+
 # The items of an iterator. Calling by class is several times as fast as calling a method.
 proc edapart::drain {iterator class} {
     set items {}

@@ -4,7 +4,8 @@
 #   unit SECONDS
 #   clock NAME PROPAGATED PERIOD EDGE...
 #   source CLOCK PIN
-#   pin ID IS_PORT IS_CLOCK NAME
+#   pin ID SORT NAME                                pin or port, and "-second" for an inout's driver
+#   whole ID IS_CLOCK                               all its records, and the arcs into it, are here
 #   driver ID CONSTANT RISE_SLEW FALL_SLEW
 #   tick ID TRANSITION LAUNCH ARRIVAL               a clock at a driver, or at its source
 #   wire|gate|latch FROM TO RR RF FR FF             delays by transition at each end, or -1
@@ -14,6 +15,7 @@
 #   annotated COMMAND                               it sets delays that no block's file holds
 
 source [file join $env(EDAPART_FLOWS) opensta.tcl]
+source [file join $env(EDAPART_FLOWS) timing_cells.tcl]
 
 namespace eval edapart {
     variable MOST_GROUPS 16
@@ -98,31 +100,31 @@ proc edapart::vertex_of {pin} {
 }
 
 # No version has a method for the clock edge of a path, but each one's tag spells it.
-proc edapart::launch_of {path} {
-    set tag [string map {" rise " " ^ " " fall " " v "} " [$path tag] "]
+proc edapart::launch_of {spelled} {
+    variable launch_in
+    if {[info exists launch_in($spelled)]} {return $launch_in($spelled)}
+    set tag [string map {" rise " " ^ " " fall " " v "} " $spelled "]
     set found {}
     set first [string length $tag]
     foreach launch $::edapart::launches {
         set at [string first " $launch " $tag]
         if {$at >= 0 && $at < $first} {lassign [list $launch $at] found first}
     }
-    return $found
+    return [set launch_in($spelled) $found]
 }
 
 # A dict from transition and launch to the latest arrival, of clocks or of data.
 proc edapart::arrivals_at {vertex of_clocks} {
     set latest {}
     foreach transition {^ v} name {rise fall} {
-        set paths [$vertex path_iterator $name max]
-        while {[$paths has_next]} {
-            set path [$paths next]
-            if {[string match "* (clock*" [$path tag]] != $of_clocks} continue
-            set key [list $transition [launch_of $path]]
+        foreach path [drain [sta::Vertex_path_iterator $vertex $name max] VertexPathIterator] {
+            set tag [$path tag]
+            if {[string match "* (clock*" $tag] != $of_clocks} continue
+            set key [list $transition [launch_of $tag]]
             if {![dict exists $latest $key] || [$path arrival] > [dict get $latest $key]} {
                 dict set latest $key [$path arrival]
             }
         }
-        $paths finish
     }
     return $latest
 }
@@ -145,9 +147,14 @@ proc edapart::write_start {vertex pin} {
     }
 }
 
+# A tristate arc ends in 0Z, Z1 and the like.
+proc edapart::slot_of {arc} {
+    lassign [transitions_of $arc] before after
+    return [expr {2 * ($before in {v fall}) + ($after in {v fall Z0 1Z})}]
+}
+
 proc edapart::write_edges_into {vertex} {
-    variable out
-    variable slot_of
+    namespace upvar ::edapart out out slot_of slot_of mentioned mentioned
     set register_clocks {}
     foreach edge [drain [sta::Vertex_in_edge_iterator $vertex] VertexInEdgeIterator] {
         switch -- [sta::Edge_role $edge] {
@@ -176,14 +183,11 @@ proc edapart::write_edges_into {vertex} {
         if {[sta::Edge_is_disabled_loop $edge] || [sta::Edge_is_disabled_constraint $edge]
             || [sta::Edge_is_disabled_cond_default $edge]} continue
         set from [sta::Edge_from $edge]
+        dict set mentioned $from 1
         set key "$kind\t$from"
         if {![info exists delays($key)]} {set delays($key) {-1 -1 -1 -1}}
         foreach arc [arcs_of $edge] {
-            if {![info exists slot_of($arc)]} {
-                # A tristate arc ends in 0Z, Z1 and the like.
-                lassign [transitions_of $arc] before after
-                set slot_of($arc) [expr {2 * ($before in {v fall}) + ($after in {v fall Z0 1Z})}]
-            }
+            if {![info exists slot_of($arc)]} {set slot_of($arc) [slot_of $arc]}
             if {[set slot $slot_of($arc)] ni $slots} continue
             set delay [lindex [sta::Edge_arc_delays $edge $arc] end]
             if {$delay > [lindex $delays($key) $slot]} {lset delays($key) $slot $delay}
@@ -195,20 +199,28 @@ proc edapart::write_edges_into {vertex} {
     foreach pin [dict keys $register_clocks] {write_start $vertex $pin}
 }
 
+proc edapart::write_name {vertex} {
+    variable is_named
+    if {[info exists is_named($vertex)]} return
+    set is_named($vertex) 1
+    set pin [sta::Vertex_pin $vertex]
+    set sort port
+    set name [sta::Pin_port_name $pin]
+    if {![sta::Pin_is_top_level_port $pin]} {
+        set sort pin
+        set name "[sta::instance_property [sta::Pin_instance $pin] full_name]/$name"
+    }
+    if {[sta::Vertex_is_bidirect_driver $vertex]} {append sort -second}
+    puts $::edapart::out "pin\t$vertex\t$sort\t$name"
+}
+
 proc edapart::write_vertex {vertex} {
     variable out
     set pin [sta::Vertex_pin $vertex]
     set is_port [sta::Pin_is_top_level_port $pin]
     set is_clock [is_clock $vertex]
-    set name [sta::Pin_port_name $pin]
-    if {!$is_port} {
-        set instance [sta::Pin_instance $pin]
-        if {![info exists ::edapart::name_of($instance)]} {
-            set ::edapart::name_of($instance) [get_full_name $instance]
-        }
-        set name "$::edapart::name_of($instance)/$name"
-    }
-    puts $out "pin\t$vertex\t$is_port\t$is_clock\t$name"
+    write_name $vertex
+    puts $out "whole\t$vertex\t$is_clock"
     set is_driver [sta::Pin_is_driver $pin]
     if {$is_driver} {
         puts $out [format "driver\t%s\t%s\t%.5g\t%.5g" $vertex [sta::pin_sim_logic_value $pin] \
@@ -230,20 +242,22 @@ proc edapart::is_driving_side {vertex} {
 
 proc edapart::write_ends {group launch from} {
     set all 1000000000
-    set pins [lmap end [worst_paths $all {*}$from] {[$end vertex] pin}]
+    set pins [lmap end [worst_paths $all {*}$from] {sta::Vertex_pin [sta::PathEnd_vertex $end]}]
     if {![llength $pins]} return
     foreach transition {^ v} to {-rise_to -fall_to} {
         foreach end [worst_paths $all {*}$from $to $pins] {
-            set path [$end path]
-            if {[launch_of $path] ne $launch} continue
+            set path [sta::PathEnd_path $end]
+            if {[launch_of [$path tag]] ne $launch} continue
             set latch {}
-            if {[$end is_latch_check]} {
+            if {[sta::PathEnd_is_latch_check $end]} {
                 set opening [$end target_clk_edge]
                 set edge [string map {rise ^ fall v} [$opening transition]]
                 set latch [list "[get_name [$opening clock]] $edge" \
                     [$end target_clk_delay] [$end margin]]
             }
-            put end [$end vertex] $group $transition $launch [$path arrival] [$end slack] {*}$latch
+            set vertex [sta::PathEnd_vertex $end]
+            dict set ::edapart::mentioned $vertex 1
+            put end $vertex $group $transition $launch [$path arrival] [$end slack] {*}$latch
         }
     }
 }
@@ -282,7 +296,12 @@ edapart::run {
     write_clocks
     set groups [dict create {} 0]
     set starts {}
-    foreach vertex [drain [sta::vertex_iterator] VertexIterator] {write_vertex $vertex}
+    set ::edapart::mentioned {}
+    if {$::env(EDAPART_BY_TYPE)} {
+        write_cells
+    } else {
+        foreach vertex [drain [sta::vertex_iterator] VertexIterator] {write_vertex $vertex}
+    }
     # A start that has several launches gives a path for each only if they are groups of paths.
     if {[dict size $groups] > 1 && [info exists ::edapart::is_mixed]} {
         foreach launch $::edapart::launches {
@@ -299,6 +318,7 @@ edapart::run {
             write_ends $group $launch [from_edge $launch]
         }
     }
+    foreach vertex [dict keys $::edapart::mentioned] {write_name $vertex}
     close $out
     file rename graph.draft graph.txt
 }

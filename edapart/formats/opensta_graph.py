@@ -3,25 +3,33 @@
 import logging
 import math
 from collections import defaultdict
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
-from edapart.errors import InputError, StrPath
+from edapart.errors import InputError
+from edapart.formats.opensta_points import Points, Rows
 from edapart.formats.text import read_text
 from edapart.netlist.delays import Arcs, Clock, Delays, End, Event, Latch, Launch
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.collector import collector_paused
 
 _log = logging.getLogger(__name__)
 _NO_ARC = -0.5  # seconds; the script writes -1
 _UNCONSTRAINED = 1e20
-Rows = list[list[str]]
 
 
-def read_timing_graph(path: StrPath, netlist: Netlist) -> Delays:
+@collector_paused()
+def read_timing_graph(path: Path, netlist: Netlist) -> Delays:
     records: dict[str, Rows] = defaultdict(list)
     for line in read_text(path).split("\n"):
         kind, *fields = line.split("\t")
         records[kind].append(fields)
+    try:
+        delays = _Reader(records, path.with_name("delays.sdf")).delays(netlist)
+    except (LookupError, ValueError) as error:
+        raise InputError(f"OpenSTA wrote a record that cannot be read: {error!r}", path) from None
     for what in sorted({fields[0] for fields in records["unheld"]}):
         _log.warning(
             "the timing graph cannot hold %s; the endpoints behind it start from OpenSTA's "
@@ -34,27 +42,42 @@ def read_timing_graph(path: StrPath, netlist: Netlist) -> Delays:
             "be timed with them too",
             ", ".join(annotated),
         )
-    try:
-        return _Reader(records).delays(netlist)
-    except (LookupError, ValueError) as error:
-        raise InputError(f"OpenSTA wrote a record that cannot be read: {error!r}", path) from None
+    return delays
 
 
 class _Reader:
-    def __init__(self, records: dict[str, Rows]) -> None:
-        self._records = records
-        self._unit = float(records["unit"][0][0])
-        self._point = {fields[0]: point for point, fields in enumerate(records["pin"])}
-        self._is_clock = np.array([fields[2] == "1" for fields in records["pin"]], np.bool_)
+    def __init__(self, records: dict[str, Rows], sdf: Path) -> None:
+        self._records, self._points = records, Points(records)
+        self._unit, self._point = float(records["unit"][0][0]), self._points.of_id
+        self._is_whole, self._is_clock = np.zeros((2, self._points.count), np.bool_)
+        whole = [self._point[pin] for pin, _ in records["whole"]]
+        self._is_whole[whole], self._is_clock[whole] = True, [r[1] == "1" for r in records["whole"]]
+        self._in_sdf: dict[str, list[Arcs]] = defaultdict(list)
+        if self._points.cells:
+            from edapart.formats.opensta_arcs import arcs_in_sdf
+
+            wires, gates = arcs_in_sdf(sdf, self._points, records["arc"])
+            self._in_sdf.update(wire=[wires], gate=gates)
+            loads = wires.heads[self._is_clock[wires.tails]]
+            self._is_clock[loads[~self._is_whole[loads]]] = True
         self._clocks = {fields[0]: self._clock(*fields) for fields in records["clock"]}
 
     def delays(self, netlist: Netlist) -> Delays:
-        records, point, unit = self._records, self._point, self._unit
-        vertices, nets, pin_names = _locate(records["pin"], netlist)
-        drivers = records["driver"]
+        records, point = self._records, self._point
+        vertices, nets, pin_names = self._points.located(netlist)
+        slews, constants = dict[int, tuple[float, float]](), dict[int, int]()
+        listed = [[row[field] for row in records["driver"]] for field in range(4)]
+        for points, _, values, *seconds in (
+            *self._points.outputs(),
+            ([point[pin] for pin in listed[0]], *listed),
+        ):
+            rise, fall = (np.array(seconds, np.float64) / self._unit).tolist()
+            slews.update(zip(points, zip(rise, fall, strict=True), strict=True))
+            pairs = zip(points, values, strict=True)
+            constants.update((p, int(value)) for p, value in pairs if value in ("0", "1"))
         return Delays(
-            vertices=np.array(vertices, np.int32),
-            nets=np.array(nets, np.int32),
+            vertices=vertices,
+            nets=nets,
             pin_names=pin_names,
             wires=self._arcs("wire"),
             gates=self._arcs("gate"),
@@ -63,8 +86,8 @@ class _Reader:
             ends=[self._end(*f) for f in records["end"] if abs(float(f[5])) < _UNCONSTRAINED],
             clocks=self._clocks,
             ticks=[self._event(pin, "0", *rest) for pin, *rest in records["tick"]],
-            slews={point[p]: (float(r) / unit, float(f) / unit) for p, _, r, f in drivers},
-            constants={point[p]: int(value) for p, value, _, _ in drivers if value in ("0", "1")},
+            slews=slews,
+            constants=constants,
         )
 
     def _time(self, seconds: str) -> float:
@@ -84,9 +107,16 @@ class _Reader:
         rows, point = self._records[kind], self._point
         tails, heads = (np.array([point[row[i]] for row in rows], np.int32) for i in (0, 1))
         seconds = np.array([float(delay) for row in rows for delay in row[2:]]).reshape(-1, 4)
-        delays = np.where(seconds > _NO_ARC, seconds / self._unit, -np.inf)
-        is_data = ~self._is_clock[tails]
-        return Arcs(tails[is_data], heads[is_data], delays[is_data])
+        parts = [Arcs(tails, heads, np.where(seconds > _NO_ARC, seconds, -np.inf))]
+        tails, heads, seconds = map(np.concatenate, zip(*parts, *self._in_sdf[kind], strict=True))
+        is_listed = np.arange(len(heads)) < len(rows)
+        is_data = ~self._is_clock[tails] & ~self._is_clock[heads]
+        kept = np.flatnonzero(is_data & (is_listed | ~self._is_whole[heads]))
+        kept = kept[
+            np.argsort(heads[kept].astype(np.int64) << 32 | tails[kept])
+        ]  # to repeat exactly
+        tails, heads = tails[kept].astype(np.int32), heads[kept].astype(np.int32)
+        return Arcs(tails, heads, seconds[kept] / self._unit)
 
     def _event(self, pin: str, group: str, transition: str, launch: str, time: str) -> Event:
         point, falls = self._point[pin], transition == "v"
@@ -111,35 +141,9 @@ class _Reader:
                 opens = edge + cycle * clock.period + latency
                 opens = min(max(opens, arrival.time - window), arrival.time)
             required, latch = opens + window, Latch(opening, cycle * clock.period, window)
-        return End(arrival._replace(time=required), arrival.time, latch)
+        return End(Event(*arrival[:3], required, arrival.group), arrival.time, latch)
 
 
+@lru_cache
 def _launch(text: str) -> Launch:
     return Launch(text[:-2], text.endswith(" v"))
-
-
-def _locate(pins: Rows, netlist: Netlist) -> tuple[list[int], list[int], list[str]]:
-    """Each pin's vertex, net and own name."""
-    places = [{pin: i for i, pin in enumerate(netlist.pin_names(kind))} for kind in netlist.kinds]
-    kinds, pin_start = netlist.cell_kinds.tolist(), netlist.pin_start.tolist()
-    pin_nets, port_nets = netlist.pin_nets.tolist(), netlist.port_nets.tolist()
-    vertices, nets, pin_names, unknown = [], [], [], []
-    for _, is_port, _, name in pins:
-        vertex, net, pin = -1, -1, ""
-        if is_port == "1":
-            if (vertex := netlist.port_index.find(name)) >= 0:
-                net = port_nets[vertex - netlist.num_cells]
-        else:
-            instance, _, pin = name.rpartition("/")
-            vertex = netlist.cell_index.find(instance)
-            if vertex >= 0 and (place := places[kinds[vertex]].get(pin)) is not None:
-                net = pin_nets[pin_start[vertex] + place]
-        if vertex < 0:
-            unknown.append(name)
-        vertices.append(vertex)
-        nets.append(net)
-        pin_names.append(pin)
-    if unknown:
-        message = "%d of OpenSTA's pins are not in the netlist, such as %r; their wires cross free"
-        _log.warning(message, len(unknown), unknown[0])
-    return vertices, nets, pin_names

@@ -12,6 +12,7 @@ from edapart.errors import InputError, StrPath
 from edapart.formats.liberty_delays import read_models
 from edapart.formats.opensta import Sources, run_script
 from edapart.formats.opensta_graph import read_timing_graph
+from edapart.formats.opensta_points import AlikeNamesError
 from edapart.formats.sdc.reader import Sdc, read_sdc, read_written_sdc
 from edapart.formats.workspace import workspace
 from edapart.netlist.delays import Delays
@@ -22,6 +23,8 @@ from edapart.netlist.sdc import Command
 from edapart.options import DesignOptions
 from edapart.problem.problem import Problem
 from edapart.runtime.programs import OPENSTA
+from edapart.runtime.progress import doing
+from edapart.runtime.watch import withheld_messages
 from edapart.timing.crossing import Crossing
 from edapart.timing.graph import Labels, TimingGraph, build_graph
 from edapart.timing.loads import usual_pin_load
@@ -36,6 +39,7 @@ from edapart.timing.timer.pins import Pins
 _log = logging.getLogger(__name__)
 _NOTICEABLE = 0.01  # of the period
 
+BY_TYPE_FROM = 2_000  # cells. Fewer are asked for pin by pin before the SDF reader has been loaded
 _CROSSINGS_A_PERIOD = 10
 _CROSSINGS_BEFORE_LAYOUT = 20  # layout sizes the gates at a crossing, which halves its delay
 
@@ -89,12 +93,24 @@ def _from_opensta(
     problem: Problem, netlist: Netlist, sources: Sources, before_layout: bool
 ) -> tuple[Delays, Sdc]:
     settings = {"EDAPART_PIN_LOAD": f"{usual_pin_load(netlist):g}" if before_layout else ""}
-    with workspace() as folder:
-        given = run_script(
-            "timing_graph.tcl", sources, folder / "graph.txt", folder / "log", settings
+
+    def timed(by_type: bool) -> tuple[Delays, Sdc, list[Command]]:
+        doing("timing the design in OpenSTA")
+        with workspace() as folder:
+            graph, own = folder / "graph.txt", settings | {"EDAPART_BY_TYPE": str(int(by_type))}
+            given = run_script("timing_graph.tcl", sources, graph, folder / "log", own)
+            delays = read_timing_graph(graph, netlist)
+            written = read_written_sdc(folder / "constraints.sdc", netlist, list(delays.clocks))
+        return delays, given, written
+
+    try:
+        delays, given, commands = timed(netlist.num_cells >= BY_TYPE_FROM)
+    except AlikeNamesError:
+        _log.warning(
+            "some pins' names differ only in escapes, so OpenSTA is asked again, pin by pin"
         )
-        delays = read_timing_graph(folder / "graph.txt", netlist)
-        commands = read_written_sdc(folder / "constraints.sdc", netlist, list(delays.clocks))
+        with withheld_messages("edapart.formats.opensta"):
+            delays, given, commands = timed(False)
     is_wired = problem.is_logic[: netlist.num_cells] & (np.diff(netlist.pin_start) > 1)
     types = {netlist.kinds[kind].type for kind in np.unique(netlist.cell_kinds[is_wired])}
     library = netlist.library.cells

@@ -32,7 +32,7 @@ BOARD_KERNELS, TEXT_KERNELS = "boards", "texts"  # few runs need these, or only 
 _SOURCES = {
     USUAL_KERNELS: ("hypergraph", "multilevel", "specpart", "timing", "flow/floorplan"),
     BOARD_KERNELS: ("search/board",),
-    TEXT_KERNELS: ("runtime", "formats/verilog"),
+    TEXT_KERNELS: ("runtime", "formats"),
 }
 _IMPORT = re.compile(rb"\nfrom edapart\.([\w.]+) import (\([^)]*|.*)")
 _CODE_SETTINGS = (

@@ -1,6 +1,5 @@
 """From Verilog and library files to a problem."""
 
-import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -17,6 +16,7 @@ from edapart.netlist.library import Library
 from edapart.netlist.netlist import Netlist
 from edapart.problem.from_netlist import to_problem
 from edapart.problem.problem import Problem
+from edapart.runtime.collector import collector_paused
 from edapart.runtime.progress import doing
 
 
@@ -77,16 +77,8 @@ def _placed(top: ModuleSyntax) -> Iterator[None]:
 
 @contextmanager
 def _room_to_read(path: StrPath) -> Iterator[None]:
-    """Reading makes millions of objects that all stay alive; collecting them only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
     try:
-        yield
+        with collector_paused():
+            yield
     except MemoryError:
         raise InputError("the flattened design does not fit in memory", path) from None
-    finally:
-        if was_enabled:
-            if not gc.get_freeze_count():  # this makes them old without a walk over them
-                gc.freeze()
-                gc.unfreeze()
-            gc.enable()

@@ -1,0 +1,119 @@
+# Part of timing_graph.tcl, for a large design. OpenSTA writes the delays at once, to delays.sdf.
+# An SDF file does not say which transition causes which, nor what is disabled. So the first is
+# asked once for each type of cell, and a pin where the type's arcs do not hold is written whole.
+#   type TYPE PIN...
+#   outputs TYPE PIN...
+#   arc TYPE FROM TO RISE FALL        in the SDF's order: each delay's place in RR RF FR FF, or -1
+#   cell TYPE NAME [ID CONSTANT RISE_SLEW FALL_SLEW]...         four for each of the outputs
+
+# The places of an edge's rising and falling delay. Empty if SDF's two numbers cannot hold them.
+proc edapart::slots_in_sdf {edge} {
+    set slots {-1 -1}
+    foreach arc [arcs_of $edge] {
+        set slot [slot_of $arc]
+        if {[lindex $slots [expr {$slot % 2}]] >= 0} return
+        lset slots [expr {$slot % 2}] $slot
+    }
+    return $slots
+}
+
+# "gate" if the SDF has its arcs, "register" and its clock pins, "none", or else "whole".
+proc edapart::sort_of {pin} {
+    if {[llength [$pin vertices]] > 1} {return whole}
+    set sorts {}
+    set clocks {}
+    foreach edge [drain [[vertex_of $pin] in_edge_iterator] VertexInEdgeIterator] {
+        switch -- [$edge role] {
+            combinational {lappend sorts [expr {[slots_in_sdf $edge] eq "" ? "whole" : "gate"}]}
+            "tristate enable" - "tristate disable" - "Latch D to Q" {lappend sorts whole}
+            "Reg Set/Clr" {if {![$edge is_disabled_preset_clear]} {lappend sorts whole}}
+            "Reg Clk to Q" - "Latch En to Q" {
+                lappend sorts register
+                dict set clocks [[$edge from_pin] port_name] 1
+            }
+        }
+    }
+    set sorts [lsort -unique $sorts]
+    if {![llength $sorts]} {return none}
+    if {[llength $sorts] > 1 || ![$pin is_driver]} {return whole}
+    return [list {*}$sorts {*}[dict keys $clocks]]
+}
+
+# Returns the names and sorts of the outputs, and the names of other pins that are written whole.
+proc edapart::write_type {type instance} {
+    set pins [drain [$instance pin_iterator] InstancePinIterator]
+    set pins [lmap pin $pins {if {[vertex_of $pin] in {"" NULL}} continue; set pin}]
+    lassign {} outputs others
+    foreach pin $pins {
+        set sort [set sort_at([vertex_of $pin]) [sort_of $pin]]
+        if {[$pin is_driver] && [llength [$pin vertices]] == 1} {
+            lappend outputs [$pin port_name] $sort
+        } elseif {$sort eq "whole"} {
+            lappend others [$pin port_name]
+        }
+    }
+    put type $type {*}[lmap pin $pins {$pin port_name}]
+    put outputs $type {*}[dict keys $outputs]
+    foreach pin $pins {
+        foreach edge [drain [[vertex_of $pin] out_edge_iterator] VertexOutEdgeIterator] {
+            if {[$edge role] ni {combinational "Reg Set/Clr"}} continue
+            if {![info exists sort_at([$edge to])] || $sort_at([$edge to]) ne "gate"} continue
+            set slots [expr {[$edge role] eq "combinational" ? [slots_in_sdf $edge] : {-1 -1}}]
+            put arc $type [$pin port_name] [[$edge to_pin] port_name] {*}$slots
+        }
+    }
+    return [list $outputs $others]
+}
+
+# A dict of the vertices at which a constraint or a constant changes the type's arcs.
+proc edapart::irregular_vertices {} {
+    set found {}
+    foreach clock [all_clocks] {
+        foreach pin [$clock sources] {
+            foreach vertex [$pin vertices] {dict set found $vertex 1}
+        }
+    }
+    foreach pin [array names ::edapart::false_through] {
+        foreach vertex [$pin vertices] {dict set found $vertex 1}
+    }
+    foreach edge [disabled_edges] {
+        if {![sta::Edge_is_disabled_preset_clear $edge]} {dict set found [sta::Edge_to $edge] 1}
+    }
+    return [dict remove $found NULL]
+}
+
+proc edapart::write_cells {} {
+    variable out
+    write_sdf -digits 7 -no_timestamp delays.sdf
+    set irregular [irregular_vertices]
+    set whole {}
+    foreach pin [drain [[sta::top_instance] pin_iterator] InstancePinIterator] {
+        foreach vertex [$pin vertices] {dict set whole $vertex 1}
+    }
+    foreach instance [drain [sta::leaf_instance_iterator] LeafInstanceIterator] {
+        set type [sta::Instance_cell $instance]
+        if {![info exists pins_of($type)]} {set pins_of($type) [write_type $type $instance]}
+        lassign $pins_of($type) outputs others
+        set row "cell\t$type\t[sta::instance_property $instance full_name]"
+        foreach {name sort} $outputs {
+            set pin [sta::Instance_find_pin $instance $name]
+            set vertex [lindex [sta::Pin_vertices $pin] 0]
+            append row [format "\t%s\t%s\t%.5g\t%.5g" $vertex [sta::pin_sim_logic_value $pin] \
+                [sta::Vertex_slew $vertex rise max] [sta::Vertex_slew $vertex fall max]]
+            if {$sort eq "whole" || [dict exists $irregular $vertex] || [is_clock $vertex]} {
+                dict set whole $vertex 1
+            } elseif {$sort ne "gate"} {
+                foreach clock [lrange $sort 1 end] {
+                    write_start $vertex [sta::Instance_find_pin $instance $clock]
+                }
+            }
+        }
+        foreach name $others {
+            foreach vertex [[$instance find_pin $name] vertices] {dict set whole $vertex 1}
+        }
+        puts $out $row
+    }
+    foreach vertex [dict keys [dict remove [dict merge $whole $irregular] NULL]] {
+        write_vertex $vertex
+    }
+}
