@@ -32,7 +32,8 @@ from edapart.runtime.programs import require
 from edapart.runtime.watch import caught_signals, collected_warnings
 from edapart.runtime.workers.executor import Executor
 from edapart.runtime.workers.inline import InlineExecutor, ThreadExecutor
-from edapart.runtime.workers.local import LocalExecutor, usable_cores
+from edapart.runtime.workers.local import LocalExecutor
+from edapart.runtime.workers.threads import on_threads
 from edapart.search.settings import Request, useful_jobs
 from edapart.search.terms import terms_of
 
@@ -73,7 +74,7 @@ def solve(
             terms = terms_of(constraints, options)
         is_brief = any(term.is_brief for term in terms)
         workers = _executor(request, len(problem.hypergraph.pins), strategy is None, is_brief)
-        with caught_signals() as signals, workers as executor:
+        with caught_signals() as signals, workers as executor, on_threads(request.cores):
             from edapart.search.run import run_search  # now, while the workers import it
 
             watch = started, lambda: bool(signals), show
@@ -123,7 +124,7 @@ def _executor(
         from edapart.runtime.workers.cluster import ClusterExecutor
 
         return ClusterExecutor(request.cluster, preload)
-    cores = request.jobs or usable_cores()
+    cores = request.cores
     if not runs_preset:
         return LocalExecutor(cores, preload)
     if request.engine is None:

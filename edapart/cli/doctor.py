@@ -20,9 +20,16 @@ def doctor() -> None:
     from edapart.flow.floorplan.guide import compile_guide
     from edapart.flow.orfs.programs import openroad, yosys
     from edapart.flow.orfs.variables import Variables
+    from edapart.formats.warm_up import compile_texts
     from edapart.report.data import versions
-    from edapart.runtime.kernel_cache import cache_folder
-    from edapart.runtime.workers.local import LocalExecutor, usable_cores
+    from edapart.runtime.kernel_cache import (
+        BOARD_KERNELS,
+        QUICK_KERNELS,
+        USUAL_KERNELS,
+        cache_folder,
+    )
+    from edapart.runtime.workers.inline import InlineExecutor
+    from edapart.runtime.workers.local import usable_cores
     from edapart.search.warm_up import compile_timing, ensure_compiled
     from edapart.specpart.hints.hmetis import HMETIS
     from edapart.specpart.hints.kahypar import KAHYPAR, MTKAHYPAR
@@ -41,8 +48,9 @@ def doctor() -> None:
         for program in (yosys(variables), openroad(variables)):
             show(f"flow's {program.title}", _state_of(program))
     show("cores", usable_cores())
-    with LocalExecutor(min(2, usable_cores()), preload="edapart.search.warm_up") as executor:
-        is_done = ensure_compiled(executor, for_boards=True)
+    sets = QUICK_KERNELS, USUAL_KERNELS, BOARD_KERNELS
+    is_done = ensure_compiled(InlineExecutor(), sets=sets, cores=usable_cores())
+    compile_texts()
     compile_timing()
     compile_guide()
     show("kernels", f"{'compiled in' if is_done else 'FAILED to compile into'} {cache_folder()}")

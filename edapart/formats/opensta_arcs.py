@@ -8,7 +8,7 @@ import numpy as np
 from edapart.formats.opensta_points import Cells, Points, Rows
 from edapart.formats.sdf import read_sdf
 from edapart.netlist.delays import Arcs
-from edapart.runtime.arrays import Indices, Reals
+from edapart.runtime.arrays import Indices, Reals, pair_keys
 
 
 def arcs_in_sdf(path: Path, points: Points, arc_records: Rows) -> tuple[Arcs, list[Arcs]]:
@@ -18,7 +18,7 @@ def arcs_in_sdf(path: Path, points: Points, arc_records: Rows) -> tuple[Arcs, li
     delays[:, ::3] = wires.seconds
     on_wires = Arcs(points.named(wires.tails, drives=True), points.named(wires.heads), delays)
 
-    keys = points.named(gates.tails) << 32 | points.named(gates.heads)
+    keys = pair_keys(points.named(gates.tails), points.named(gates.heads))
     order = np.argsort(keys, kind="stable")
     keys, seconds = keys[order], gates.seconds[order]
     slots: dict[tuple[str, ...], list[list[int]]] = defaultdict(list)
@@ -36,7 +36,8 @@ def _between(
 ) -> Arcs:
     """Two pins have an entry for each condition. The slowest counts."""
     tails, heads = cells.points(tail), cells.points(head)
-    first, stop = (np.searchsorted(keys, tails << 32 | heads, side) for side in ("left", "right"))
+    wanted = pair_keys(tails, heads)
+    first, stop = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
     if (stop - first != len(slots)).any():
         raise LookupError(f"the SDF file has other arcs from {tail} to {head} than the cell")
     delays = np.full((len(tails), 4), -np.inf)

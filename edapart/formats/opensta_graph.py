@@ -13,6 +13,7 @@ from edapart.formats.opensta_points import Points, Rows
 from edapart.formats.text import read_text
 from edapart.netlist.delays import Arcs, Clock, Delays, End, Event, Latch, Launch
 from edapart.netlist.netlist import Netlist
+from edapart.runtime.arrays import pair_keys
 from edapart.runtime.collector import collector_paused
 
 _log = logging.getLogger(__name__)
@@ -67,9 +68,9 @@ class _Reader:
         vertices, nets, pin_names = self._points.located(netlist)
         slews, constants = dict[int, tuple[float, float]](), dict[int, int]()
         listed = [[row[field] for row in records["driver"]] for field in range(4)]
-        for points, _, values, *seconds in (
+        for points, (_, values, *seconds) in (
             *self._points.outputs(),
-            ([point[pin] for pin in listed[0]], *listed),
+            ([point[pin] for pin in listed[0]], listed),
         ):
             rise, fall = (np.array(seconds, np.float64) / self._unit).tolist()
             slews.update(zip(points, zip(rise, fall, strict=True), strict=True))
@@ -112,11 +113,8 @@ class _Reader:
         is_listed = np.arange(len(heads)) < len(rows)
         is_data = ~self._is_clock[tails] & ~self._is_clock[heads]
         kept = np.flatnonzero(is_data & (is_listed | ~self._is_whole[heads]))
-        kept = kept[
-            np.argsort(heads[kept].astype(np.int64) << 32 | tails[kept])
-        ]  # to repeat exactly
-        tails, heads = tails[kept].astype(np.int32), heads[kept].astype(np.int32)
-        return Arcs(tails, heads, seconds[kept] / self._unit)
+        kept = kept[np.argsort(pair_keys(heads[kept], tails[kept]))]  # Tcl lists them in any order
+        return Arcs(tails[kept], heads[kept], seconds[kept] / self._unit)
 
     def _event(self, pin: str, group: str, transition: str, launch: str, time: str) -> Event:
         point, falls = self._point[pin], transition == "v"

@@ -28,9 +28,10 @@ class Cells(NamedTuple):
     rows: Rows
     first: int
 
-    def points(self, pin: str | None = None) -> Indices:
+    def points(self, pin: str | None = None) -> Ids:
         """Of that pin, or else a row of all for each cell."""
-        every = np.arange(len(self.rows) * len(self.pins)).reshape(len(self.rows), -1) + self.first
+        stop = self.first + len(self.rows) * len(self.pins)
+        every = np.arange(self.first, stop, dtype=np.int32).reshape(len(self.rows), -1)
         return every if pin is None else every[:, self.pins.index(pin)]
 
 
@@ -56,18 +57,18 @@ class Points:
         self.count = self._in_cells + len(self._others)
         points[points < 0] = np.arange(self._in_cells, self.count)
         self.of_id = dict(zip((row[0] for row in rows), points.tolist(), strict=True))
-        for own, ids, *_ in self.outputs():
+        for own, (ids, *_) in self.outputs():
             self.of_id.update(zip(ids, own, strict=True))
 
-    def outputs(self) -> Iterator[tuple[list[int], list[str], list[str], list[str], list[str]]]:
-        """For an output of all the cells of a type: the points, and the fields of a ``driver``."""
+    def outputs(self) -> Iterator[tuple[list[int], Rows]]:
+        """For an output of all the cells of a type: the points, and the columns of ``driver``."""
         outputs = {name: pins for name, *pins in self._records["outputs"]}
         for cells in self.cells:
             for place, pin in enumerate(outputs[cells.type]):
-                fields = ([row[2 + 4 * place + n] for row in cells.rows] for n in range(4))
-                yield cells.points(pin).tolist(), *fields  # type: ignore[misc]
+                columns = [[row[2 + 4 * place + n] for row in cells.rows] for n in range(4)]
+                yield cells.points(pin).tolist(), columns
 
-    def named(self, hashes: Hashes, *, drives: bool = False) -> Indices:
+    def named(self, hashes: Hashes, *, drives: bool = False) -> Ids:
         """The points with these names. An inout pin has a second one, which drives."""
         known = np.append(self._cell_hashes, _hashes(texts(row[-1] for row in self._others)))
         is_second = np.zeros(self.count, np.bool_)
@@ -77,7 +78,7 @@ class Points:
             raise LookupError("the SDF file names a pin that no record does")
         if drives and len(second):
             first[_places(known[first], known[second])] = second
-        return first[places]
+        return first[places].astype(np.int32)
 
     @cached_property
     def _cell_hashes(self) -> Hashes:

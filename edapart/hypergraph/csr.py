@@ -1,5 +1,6 @@
 """The flat form of a hypergraph that kernels work on, and its contraction."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,12 @@ from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.hypergraph.objective import CUT, Objective
 from edapart.runtime.arrays import Flags, Ids, Weights
 from edapart.runtime.jit import hot_step, index, kernel, lean_kernel
+from edapart.runtime.workers.threads import even_ranges, in_parts
 
 FREE = -1
-_NO_WIDTHS = np.empty(0, np.int64)
+_NO_WIDTHS, _AS_THEY_ARE = np.empty(0, np.int64), np.empty(0, np.int32)
+PART_PINS = 2**17  # the work of one thread at a time. Its tables then fit a core's cache
+_FEWEST_PARTS = 4  # fewer would not pay for joining them
 
 
 class Csr(NamedTuple):
@@ -39,6 +43,16 @@ class Csr(NamedTuple):
         return len(self.net_weights)
 
     @property
+    def num_parts(self) -> int:
+        """In which threads work on it."""
+        parts = len(self.pins) // PART_PINS
+        return parts if parts >= _FEWEST_PARTS and not len(self.widths) else 1
+
+    @property
+    def net_ranges(self) -> list[tuple[int, int]]:
+        return even_ranges(self.num_nets, self.num_parts)
+
+    @property
     def has_fixed(self) -> bool:
         return bool((self.fixed != FREE).any())
 
@@ -65,13 +79,14 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objectiv
     return simplified(raw)
 
 
-def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
+def contract(graph: Csr, cluster: Ids, count: int, order: Ids = _AS_THEY_ARE) -> tuple[Csr, Ids]:
     """Merge the vertices of each cluster, then parallel nets.
 
     Also returns each old net's new id, or -1 where it is gone. A net's first pin stays first. Nets
-    with widths merge only if they share it, and both or neither are weightless.
+    with widths merge only if they share it, and both or neither are weightless. In a large result,
+    parallel nets that lie far apart may both stay. An ``order`` renumbers the old nets first.
     """
-    net_start, pins, net_weights, span_weights, net_map = _contract_nets(graph, cluster, count)
+    net_start, pins, net_weights, span_weights, net_map = _contracted(graph, cluster, count, order)
     widths = graph.widths
     if len(widths):
         widths = np.zeros(len(net_weights) + 1, np.int64)  # the last is for the nets that are gone
@@ -84,6 +99,49 @@ def contract(graph: Csr, cluster: Ids, count: int) -> tuple[Csr, Ids]:
     ), net_map
 
 
+class _Nets(NamedTuple):
+    start: Ids
+    pins: Ids
+    weights: Weights
+    spans: Weights
+    of_old: Ids
+
+
+def _contracted(graph: Csr, cluster: Ids, count: int, order: Ids) -> _Nets:
+    def contracted(first: int, stop: int) -> _Nets:
+        return _Nets(*_contract_nets(graph, cluster, order, first, stop, np.zeros(count, np.int32)))
+
+    if graph.num_parts == 1:
+        return contracted(0, graph.num_nets)
+    nets = _joined(in_parts(contracted, graph.net_ranges))
+    graph = graph._replace(
+        net_start=nets.start, pins=nets.pins, net_weights=nets.weights, span_weights=nets.spans
+    )
+    if graph.num_parts > 1:
+        return nets
+    merged = _contracted(graph, np.arange(count, dtype=np.int32), count, _AS_THEY_ARE)
+    return merged._replace(of_old=np.append(merged.of_old, np.int32(-1))[nets.of_old])
+
+
+def _joined(parts: list[_Nets]) -> _Nets:
+    sizes = [(len(part.weights), len(part.pins), len(part.of_old)) for part in parts]
+    firsts = np.cumsum([(0, 0, 0), *sizes], axis=0).tolist()
+    nets, pins, old = firsts.pop()
+    start, of_old = np.full(nets + 1, pins, np.int32), np.empty(old, np.int32)
+    weights, spans = np.empty((2, nets), np.int64)
+    whole = _Nets(start, np.empty(pins, np.int32), weights, spans, of_old)
+
+    def place(part: _Nets, first: list[int]) -> None:
+        net, pin, old = first
+        own = slice(net, net + len(part.weights))
+        start[own], weights[own], spans[own] = part.start[:-1] + pin, part.weights, part.spans
+        whole.pins[pin : pin + len(part.pins)] = part.pins
+        of_old[old : old + len(part.of_old)] = np.where(part.of_old < 0, -1, part.of_old + net)
+
+    in_parts(place, zip(parts, firsts, strict=True))
+    return whole
+
+
 def from_nets(
     net_start: Ids,
     pins: Ids,
@@ -93,9 +151,12 @@ def from_nets(
     fixed: Ids,
     widths: Weights = _NO_WIDTHS,
 ) -> Csr:
-    vertex_start, nets = np.zeros(len(fixed) + 2, np.int32), np.empty(len(pins), np.int32)
-    _transpose(net_start, pins, vertex_start, nets)
-    incidence = (net_start, pins, vertex_start[:-1], nets)
+    vertex_start, nets = np.zeros(len(fixed) + 1, np.int32), np.empty(len(pins), np.int32)
+    incidence = (net_start, pins, vertex_start, nets)
+    if len(pins) < _FEWEST_PARTS * PART_PINS:
+        _transpose(*incidence, 0, len(fixed))
+    else:  # so few, since each part reads all pins
+        in_parts(partial(_transpose, *incidence), even_ranges(len(fixed), _FEWEST_PARTS))
     return Csr(*incidence, net_weights, span_weights, vertex_weights, fixed, widths)
 
 
@@ -108,7 +169,7 @@ def project(labels: Ids, cluster: Ids, count: int) -> Ids:
 
 def cut_nets(graph: Csr, blocks: Ids) -> Flags:
     is_cut = np.zeros(graph.num_nets, np.bool_)
-    _mark_cut_nets(graph, blocks, is_cut)
+    in_parts(partial(_mark_cut_nets, graph, blocks, is_cut), graph.net_ranges)
     return is_cut
 
 
@@ -135,8 +196,8 @@ def nets_of(graph: Csr, v: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def _mark_cut_nets(graph: Csr, blocks: Ids, is_cut: Flags) -> None:
-    for e in range(len(is_cut)):
+def _mark_cut_nets(graph: Csr, blocks: Ids, is_cut: Flags, begin: int, end: int) -> None:
+    for e in range(begin, end):
         first = blocks[graph.pins[graph.net_start[e]]]
         for p in range(graph.net_start[e] + 1, graph.net_start[e + 1]):
             if blocks[graph.pins[p]] != first:
@@ -170,26 +231,33 @@ def _search_components(graph: Csr, done: Flags, label: Ids, queue: Ids) -> int:
 
 
 @kernel
-def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weights, Weights, Ids]:
-    m, driven = len(graph.net_weights), len(graph.widths) > 0
-    net_start, pins = np.empty(m + 1, np.int32), np.empty(len(graph.pins), np.int32)
+def _contract_nets(
+    graph: Csr, cluster: Ids, order: Ids, first: int, stop: int, last_net: Ids
+) -> tuple[Ids, Ids, Weights, Weights, Ids]:
+    """Of a range of the nets. ``last_net`` is zeros, by cluster."""
+    m, driven = stop - first, len(graph.widths) > 0
+    room = graph.net_start[stop] - graph.net_start[first]
+    if len(order):
+        room = 0
+        for e in order[first:stop]:
+            room += graph.net_start[e + 1] - graph.net_start[e]
+    net_start, pins = np.empty(m + 1, np.int32), np.empty(room, np.int32)
     weights, spans, net_map = np.empty(m, np.int64), np.empty(m, np.int64), np.empty(m, np.int32)
-    fingerprints, last_net = np.empty(m, np.int64), np.empty(count, np.int32)
+    fingerprints = np.empty(m, np.int64)
     slots = 2
     while slots < 2 * m:
         slots *= 2
     table = np.empty(slots, np.int32)
     table[:] = -1
-    last_net[:] = -1
     net_start[0] = kept = 0
-    for e in range(m):
-        net_map[e] = -1
+    for i in range(m):
+        e, net_map[i] = index(order[first + i] if len(order) else first + i), -1
         start = end = index(net_start[kept])
         fingerprint = 0
         for p in range(*pins_of(graph, e)):
             c = index(cluster[index(graph.pins[p])])
-            if last_net[c] != e:
-                last_net[c], pins[end] = e, c
+            if last_net[c] <= i:
+                last_net[c], pins[end] = i + 1, c
                 end += 1
                 mixed = (c + 1) * 0x2545F4914F6CDD1D
                 fingerprint += (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D
@@ -203,7 +271,7 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
             same = fingerprints[twin] == fingerprint
             if same and net_start[twin + 1] - net_start[twin] == end - start:
                 for p in range(net_start[twin], net_start[twin + 1]):
-                    same &= last_net[pins[p]] == e
+                    same &= last_net[pins[p]] > i
                 if same:
                     break
             slot = slot + 1 & slots - 1
@@ -211,24 +279,33 @@ def _contract_nets(graph: Csr, cluster: Ids, count: int) -> tuple[Ids, Ids, Weig
             table[slot], fingerprints[kept], weights[kept], spans[kept] = kept, fingerprint, 0, 0
             kept += 1
             net_start[kept] = end
-        net_map[e] = table[slot]
+        net_map[i] = table[slot]
         weights[table[slot]] += graph.net_weights[e]
         spans[table[slot]] += graph.span_weights[e]
     return net_start[: kept + 1], pins[: net_start[kept]], weights[:kept], spans[:kept], net_map
 
 
 @lean_kernel
-def _transpose(net_start: Ids, pins: Ids, vertex_start: Ids, nets: Ids) -> None:
-    # Counting two places ahead leaves the offsets in place once the nets are filled in.
+def _transpose(
+    net_start: Ids, pins: Ids, vertex_start: Ids, nets: Ids, first: int, stop: int
+) -> None:
+    """List the nets of a range of the vertices."""
+    ends, before = vertex_start[first + 1 : stop + 1], 0
     for p in range(len(pins)):
-        vertex_start[index(pins[p]) + 2] += 1
-    for v in range(2, len(vertex_start)):
-        vertex_start[v] += vertex_start[v - 1]
-    for e in range(len(net_start) - 1):
-        for p in range(index(net_start[e]), index(net_start[e + 1])):
-            slot = index(pins[p]) + 1
-            nets[index(vertex_start[slot])] = e
-            vertex_start[slot] += 1
+        before += pins[p] < first
+        v = index(pins[p] - first)
+        if v < len(ends):
+            ends[v] += 1
+    for v in range(len(ends)):  # each moves on from its start as the nets are filled in
+        ends[v], before = before, before + ends[v]
+    e = 0
+    for p in range(len(pins)):
+        v = index(pins[p] - first)
+        if v < len(ends):
+            while net_start[index(e + 1)] <= p:
+                e += 1
+            nets[index(ends[v])] = e
+            ends[v] += 1
 
 
 @lean_kernel

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.hypergraph.balance import Balance
-from edapart.hypergraph.csr import Csr
-from edapart.runtime.arrays import DeviceSets, Ids, Weights
-from edapart.runtime.jit import lean_kernel
+from edapart.hypergraph.csr import Csr, pins_of
+from edapart.runtime.arrays import DeviceSets, Ids, Weights, firsts, ranges
+from edapart.runtime.jit import hot_step, index, lean_kernel
+from edapart.runtime.workers.threads import in_parts
+
+_LARGE_NET = 1000  # pins; a few cells do not take such a net out of a block
 
 
 class Solution(NamedTuple):
@@ -33,23 +36,54 @@ def taken(solution: Solution, vertices: Ids) -> Solution:
 
 
 def score(graph: Csr, balance: Balance, blocks: Ids) -> Solution:
-    loads = np.zeros_like(balance.lower)
-    cost = _count(graph, blocks, loads, np.full(balance.k, -1, np.int32))
-    return Solution(blocks, cost, balance.violation(loads))
+    def counted(part: int) -> tuple[int, Weights]:
+        loads, last_net = np.zeros_like(balance.lower), np.full(balance.k, -1, np.int32)
+        return _count(graph, blocks, part, graph.num_parts, loads, last_net), loads
+
+    costs, loads = zip(*in_parts(counted, zip(range(graph.num_parts))), strict=True)
+    return Solution(blocks, sum(costs), balance.violation(sum(loads[1:], loads[0])))
 
 
 @lean_kernel
-def _count(graph: Csr, blocks: Ids, loads: Weights, last_net: Ids) -> int:
-    for v in range(len(blocks)):
+def _count(graph: Csr, blocks: Ids, part: int, parts: int, loads: Weights, last_net: Ids) -> int:
+    n, m = len(blocks), len(graph.net_weights)
+    for v in range(n * part // parts, n * (part + 1) // parts):
         for r in range(loads.shape[1]):
             loads[blocks[v], r] += graph.vertex_weights[v, r]
     cost = 0
-    for e in range(len(graph.net_weights)):
-        span = 0
-        for p in range(graph.net_start[e], graph.net_start[e + 1]):
-            b = blocks[graph.pins[p]]
-            span += last_net[b] != e
-            last_net[b] = e
-        if span > 1:
-            cost += graph.net_weights[e] + (span - 2) * graph.span_weights[e]
+    for e in range(m * part // parts, m * (part + 1) // parts):
+        cost += _net_cost(graph, e, blocks, last_net)
     return cost
+
+
+def price_of_moving(graph: Csr, blocks: Ids, moved: Ids, target: int, k: int) -> int:
+    """Leaves out the large nets. ``blocks`` is changed meanwhile."""
+    starts = graph.vertex_start[moved]
+    nets = np.sort(graph.nets[ranges(starts, graph.vertex_start[moved + 1] - starts)[0]])
+    nets, homes = nets[firsts(nets)], blocks[moved]
+    before = _cost_of(graph, nets, blocks, np.full(k, -1, np.int32))
+    blocks[moved] = target
+    after = _cost_of(graph, nets, blocks, np.full(k, -1, np.int32))
+    blocks[moved] = homes
+    return after - before
+
+
+@lean_kernel
+def _cost_of(graph: Csr, nets: Ids, blocks: Ids, last_net: Ids) -> int:
+    cost = 0
+    for i in range(len(nets)):
+        e = index(nets[i])
+        first, stop = pins_of(graph, e)
+        if stop - first <= _LARGE_NET:
+            cost += _net_cost(graph, e, blocks, last_net)
+    return cost
+
+
+@hot_step
+def _net_cost(graph: Csr, e: int, blocks: Ids, last_net: Ids) -> int:
+    span = 0
+    for p in range(*pins_of(graph, e)):
+        b = index(blocks[index(graph.pins[p])])
+        span += last_net[b] != e
+        last_net[b] = e
+    return graph.net_weights[e] + (span - 2) * graph.span_weights[e] if span > 1 else 0

@@ -6,7 +6,7 @@ vertices, so every bisection is a small problem, and those of one level are inde
 
 import math
 from collections.abc import Callable, Iterable
-from itertools import islice, pairwise, starmap
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from edapart.multilevel.heavy import for_splitting
 from edapart.multilevel.refine.fm import fm
 from edapart.multilevel.refine.rebalance import make_legal, rebalance
 from edapart.runtime.arrays import Ids, Rng, Weights
+from edapart.runtime.workers.threads import in_parts
 
 Mapper = Callable[[Callable[..., Solution], list[tuple]], Iterable[Solution]]
 
@@ -29,7 +30,7 @@ _TINY = 100  # vertices; one run does for these
 _FIRST_BISECTIONS = 4  # a level with fewer parts repeats them: they cost little and settle much
 
 
-def split_deeply(graph: Csr, balance: Balance, rng: Rng, each: Mapper = starmap) -> Solution:
+def split_deeply(graph: Csr, balance: Balance, rng: Rng, each: Mapper = in_parts) -> Solution:
     """``each`` makes a list of calls, which it may run side by side."""
     if guides := for_splitting(graph, balance):
         return rebalance(graph, balance, _split(*guides, rng, each).blocks, rng)

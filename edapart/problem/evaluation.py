@@ -12,7 +12,7 @@ from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
 from edapart.problem.resources import find_macros
-from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights, rows_of
+from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights, firsts, rows_of
 
 MOST_IN_TOP = 0.15  # of the design's weight, with --reuse
 
@@ -41,8 +41,7 @@ class Evaluation(NamedTuple):
 def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = None) -> Evaluation:
     problem, hypergraph = constraints.problem, constraints.problem.hypergraph
     if constraints.on_board is None:
-        net_of_pin = rows_of(hypergraph.net_start)
-        nets, touched = distinct_pairs(net_of_pin, blocks[hypergraph.pins])
+        nets, touched = _blocks_of_cut_nets(hypergraph.net_start, blocks[hypergraph.pins])
         use, loads = None, block_loads(hypergraph.vertex_weights, blocks, constraints.k + 1)[:-1]
         broken = _balance_violations(constraints, loads) + _empty_blocks(constraints, blocks)
         broken += _overfull_top(constraints, blocks) if constraints.reuse else []
@@ -76,6 +75,15 @@ def evaluate(constraints: Constraints, blocks: Ids, copies: DeviceSets | None = 
             message = f"block {b} has {ports[b]} ports, {ports[b] - most} over --max-ports {most}"
             evaluation.violations.append(message)
     return evaluation
+
+
+def _blocks_of_cut_nets(net_start: Ids, of_pins: Ids) -> tuple[Ids, Ids]:
+    """A cut net has two pins in a row that differ, and each of its blocks is in such a pair."""
+    differs = firsts(of_pins)
+    differs[net_start[net_start < len(of_pins)]] = False
+    seconds = np.flatnonzero(differs)
+    nets = np.searchsorted(net_start, seconds.astype(np.int32), "right") - 1
+    return distinct_pairs(np.tile(nets, 2), of_pins[np.append(seconds - 1, seconds)])
 
 
 def kinds_of(problem: Problem, blocks: Ids, k: int, reuse: bool = False) -> BlockKinds | None:

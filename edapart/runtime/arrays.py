@@ -58,3 +58,8 @@ def is_among(values: np.ndarray, in_order: np.ndarray) -> Flags:
     if not len(in_order):
         return np.zeros(len(values), np.bool_)
     return in_order.take(in_order.searchsorted(values), mode="clip") == values
+
+
+def pair_keys(first: Ids, second: Ids) -> Indices:
+    """Numbers that sort as the pairs do."""
+    return first.astype(np.int64) << 32 | second

@@ -28,6 +28,7 @@ from numba.core.serialize import dumps
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 USUAL_KERNELS = "kernels"
+QUICK_KERNELS = "quick"  # those of the usual ones that every search needs
 BOARD_KERNELS, TEXT_KERNELS = "boards", "texts"  # few runs need these, or only large ones
 _SOURCES = {
     USUAL_KERNELS: ("hypergraph", "multilevel", "specpart", "timing", "flow/floorplan"),
@@ -40,7 +41,7 @@ _CODE_SETTINGS = (
     *("BOUNDSCHECK", "DISABLE_JIT"),
 )
 _FOLDER = re.compile(rf"(?:{'|'.join(_SOURCES)})-[0-9a-f]{{16}}")
-_COMPLETE = "complete"  # lists the files that a search needs
+_COMPLETE = "complete-{}"  # lists the files that a search needs
 _DAY = 86_400
 _UNUSED_DAYS = 30  # after which a folder goes
 _unsaved: list[Path] = []
@@ -49,6 +50,8 @@ _unsaved: list[Path] = []
 @cache
 def cache_folder(kernels: str = USUAL_KERNELS) -> Path:
     """A writable folder for a set of kernels; a temporary one if there is no other."""
+    if kernels == QUICK_KERNELS:
+        return cache_folder()
     name = f"{kernels}-{_digest(_sources(_SOURCES[kernels]), _compiler())}"
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for root in (os.environ.get("EDAPART_CACHE"), Path(user_cache, "edapart")):
@@ -64,7 +67,9 @@ def cache_folder(kernels: str = USUAL_KERNELS) -> Path:
 def is_compiled(kernels: str = USUAL_KERNELS) -> bool:
     folder = cache_folder(kernels)
     try:
-        return set((folder / _COMPLETE).read_text().split()) <= set(os.listdir(folder))
+        return set((folder / _COMPLETE.format(kernels)).read_text().split()) <= set(
+            os.listdir(folder)
+        )
     except (OSError, ValueError):
         return False
 
@@ -77,7 +82,8 @@ def is_all_saved() -> bool:
 def mark_compiled(kernels: str = USUAL_KERNELS) -> None:
     """Record that a search's kernels are cached, and drop the folders that nobody uses."""
     folder = cache_folder(kernels)
-    _write(folder / _COMPLETE, "\n".join(path.name for path in folder.glob("*.nbc")).encode())
+    names = "\n".join(path.name for path in folder.glob("*.nbc"))
+    _write(folder / _COMPLETE.format(kernels), names.encode())
     for other in folder.parent.glob("*-*"):
         with contextlib.suppress(OSError):
             if _FOLDER.fullmatch(other.name) and _idle_days(other) > _UNUSED_DAYS:

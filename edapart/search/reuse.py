@@ -19,6 +19,7 @@ from edapart.problem.evaluation import evaluate
 from edapart.problem.reuse import Reuse
 from edapart.report import record
 from edapart.runtime.arrays import Ids
+from edapart.runtime.kernel_cache import QUICK_KERNELS
 from edapart.runtime.workers.executor import Executor
 from edapart.runtime.workers.inline import InlineExecutor
 from edapart.search.balanced.widening import closest_packing
@@ -108,7 +109,7 @@ def _with_room_for_heavy_cells(piece: Constraints, title: str) -> Constraints:
     units = block_loads(weights, piece.units, int(piece.units.max()) + 1)
     if (units.max(axis=0) < upper * _HEAVY).all():
         return piece
-    ensure_compiled(InlineExecutor())
+    ensure_compiled(InlineExecutor(), sets=[QUICK_KERNELS])
     widened = replace(piece, rule=closest_packing(piece)[1])
     if not np.array_equal(widened.balance[:2], piece.balance[:2]):
         _log.warning("the cells of %s do not pack into even blocks, so these are unequal", title)

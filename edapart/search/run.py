@@ -15,6 +15,7 @@ from edapart.problem.evaluation import Evaluation, evaluate
 from edapart.problem.fill import with_fill_placed
 from edapart.report import record
 from edapart.runtime.arrays import DeviceSets, Ids
+from edapart.runtime.kernel_cache import BOARD_KERNELS, QUICK_KERNELS, USUAL_KERNELS
 from edapart.runtime.workers.executor import Executor
 from edapart.runtime.workers.inline import InlineExecutor
 from edapart.search.balanced.presets import used_parameters
@@ -57,9 +58,10 @@ def run_search(
     engine = find_engine(request.engine, request.engine_config, constraints.objective)
     mode_for(engine, True, request.settings.hint_options)
     before = time.monotonic()
-    ensure_compiled(
-        InlineExecutor() if request.cluster else executor, interrupted, bool(constraints.on_board)
-    )
+    sets = [QUICK_KERNELS, *[USUAL_KERNELS] * (request.preset != "quick" or bool(strategy))]
+    sets += [BOARD_KERNELS] * bool(constraints.on_board)
+    compiler = InlineExecutor() if request.cluster else executor
+    ensure_compiled(compiler, interrupted, sets, request.cores)
     compiled = time.monotonic()
     space = _space_of(constraints, engine, request)
     seconds = {"compile": compiled - before, "prepare": time.monotonic() - compiled}
@@ -83,6 +85,7 @@ def run_search(
         deadline=deadline,
         interrupted=interrupted,
         engine_required=request.engine is not None,
+        cores=1 if request.cluster else request.cores,
     )
     search = Search(space, terms, request.preset, supervisor, on_improvement)
     best = search.run(given and space.lower(*given), strategy)

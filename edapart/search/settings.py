@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from edapart.errors import InputError, StrPath
 from edapart.options import PARAMETERS, PRESETS
+from edapart.runtime.workers.local import usable_cores
 from edapart.search.effort import EFFORTS
 
 NO_TIME = 1e-3  # a search with this many seconds returns the first legal partition
@@ -47,6 +48,10 @@ class Request:
             raise InputError(f"the preset must be one of {', '.join(PRESETS)}, not {self.preset!r}")
         if not self.time_limit > 0:
             raise InputError("the time limit must be a positive number of seconds")
+
+    @property
+    def cores(self) -> int:
+        return self.jobs or usable_cores()
 
     @property
     def parameters(self) -> dict[str, int]:

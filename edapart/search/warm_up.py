@@ -1,27 +1,33 @@
 """Compiling every kernel ahead of the search, by running the stages on a small grid."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
 from edapart.hypergraph.balance import Balance, Capacities, balance_for
-from edapart.hypergraph.csr import FREE, Csr, to_csr
+from edapart.hypergraph.csr import FREE, Csr, components, cut_nets, to_csr
 from edapart.hypergraph.hypergraph import Hypergraph
-from edapart.hypergraph.solution import score
-from edapart.multilevel.cycles import multilevel
+from edapart.hypergraph.parts import subgraph
+from edapart.hypergraph.solution import Solution, price_of_moving, score
+from edapart.multilevel.coarsen import Coarsening, coarsen
 from edapart.multilevel.groups import neighbour_groups
+from edapart.multilevel.grow import Grower
 from edapart.multilevel.pack import pack
 from edapart.multilevel.refine.flows import refine_by_flows
+from edapart.multilevel.refine.fm import fm
 from edapart.multilevel.refine.rebalance import rebalance
+from edapart.multilevel.refine.spans import count_spans, empty_spans
 from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
 from edapart.problem.wiring import wiring_of
 from edapart.runtime.kernel_cache import (
     BOARD_KERNELS,
+    QUICK_KERNELS,
     USUAL_KERNELS,
     cache_folder,
     is_all_saved,
@@ -29,7 +35,7 @@ from edapart.runtime.kernel_cache import (
     mark_compiled,
 )
 from edapart.runtime.workers.executor import Executor, Task
-from edapart.specpart.ensemble.overlay import overlay
+from edapart.runtime.workers.local import LocalExecutor
 
 _log = logging.getLogger(__name__)
 _SIDE = 16  # of the grid: enough for coarsening to begin
@@ -38,18 +44,23 @@ _COMPILE_SECONDS = 1800  # after which a worker counts as hung
 
 
 def ensure_compiled(
-    executor: Executor, interrupted: Callable[[], bool] = lambda: False, for_boards: bool = False
+    executor: Executor,
+    interrupted: Callable[[], bool] = lambda: False,
+    sets: Sequence[str] = (QUICK_KERNELS, USUAL_KERNELS),
+    cores: int = 1,
 ) -> bool:
-    """Return whether all are cached. The parts of a set share no kernel but the common ones."""
-    sets = {USUAL_KERNELS: [_multilevel_half, _spectral_half]}
-    sets |= {BOARD_KERNELS: [_board]} if for_boards else {}
-    for kernels, parts in sets.items():
-        if is_compiled(kernels):
-            continue
-        which = "the kernels for boards" if kernels == BOARD_KERNELS else "kernels"
-        _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
-        _common_part()
-        tasks = [Task(_cached, (part,), _COMPILE_SECONDS) for part in parts]
+    """Return whether all are cached. Threads cannot compile side by side, so workers may start."""
+    if not (missing := [kernels for kernels in sets if not is_compiled(kernels)]):
+        return True
+    which = "the kernels for boards" if missing == [BOARD_KERNELS] else "kernels"
+    _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
+    parts = [part for kernels in reversed(missing) for part in _parts_of(kernels)]
+    parts.sort(key=lambda part: part is not _multilevel_half)  # the longest first
+    tasks = [Task(_cached, (part,), _COMPILE_SECONDS) for part in parts]
+    with ExitStack() as own:
+        if cores > 1 and not (isinstance(executor, LocalExecutor) and executor.jobs > 1):
+            executor = own.enter_context(LocalExecutor(min(cores, len(parts)), __name__))
+        _grid()  # all parts need its kernels
         for task in tasks:
             executor.submit(task)
         for task in tasks:
@@ -57,11 +68,22 @@ def ensure_compiled(
                 executor.wait([task], 0.1)
                 if interrupted():
                     raise KeyboardInterrupt
-        if is_all_saved() and all(task.error is None and task.value for task in tasks):
+    if is_all_saved() and all(task.error is None and task.value for task in tasks):
+        for kernels in missing:
             mark_compiled(kernels)
-        else:
-            _log.warning("the kernels could not all be kept in %s", cache_folder(kernels))
+    else:
+        _log.warning("the kernels could not all be kept in %s", cache_folder(missing[0]))
     return all(map(is_compiled, sets))
+
+
+def _parts_of(kernels: str) -> list[Callable[[object], None]]:
+    """They have next to no kernel in common."""
+    parts: dict[str, list[Callable[[object], None]]] = {
+        QUICK_KERNELS: [_multilevel_half, _flows, _coarsening],
+        USUAL_KERNELS: [_spectral_half],
+        BOARD_KERNELS: [_board],
+    }
+    return parts[kernels]
 
 
 def _cached(shared: object, part: Callable[[object], None]) -> bool:
@@ -72,14 +94,8 @@ def _cached(shared: object, part: Callable[[object], None]) -> bool:
 @cache
 def load_kernels() -> None:
     """Have every kernel ready in this process."""
-    _common_part()
-    _multilevel_half(None)
-    _spectral_half(None)
-
-
-def _common_part() -> None:
-    graph, balance = _grid()
-    overlay(graph, [score(graph, balance, pack(graph, balance, np.full(2, 0.5)))])
+    for part in _parts_of(QUICK_KERNELS) + _parts_of(USUAL_KERNELS):
+        part(None)
 
 
 def _grid() -> tuple[Csr, Balance]:
@@ -88,22 +104,42 @@ def _grid() -> tuple[Csr, Balance]:
     return graph, balance_for(np.array([n]), _HALVES, [Fraction(1, 50)])
 
 
+def _halves(graph: Csr, balance: Balance) -> Solution:
+    return score(graph, balance, np.repeat(np.arange(2, dtype=np.int32), _SIDE**2 // 2))
+
+
+def _coarsening(shared: object) -> None:
+    (graph, balance), rng = _grid(), np.random.default_rng(0)
+    blocks = pack(graph, balance, np.full(2, 0.5))
+    coarsen(graph, balance, blocks, rng, Coarsening())
+    components(graph, cut_nets(graph, blocks))
+    price_of_moving(graph, blocks, graph.pins[:1], 0, 2)
+    count_spans(graph, blocks, empty_spans(graph), 0, 1)
+    neighbour_groups(graph, blocks, 2, 2, rng)
+    subgraph(graph, graph.pins[:1])
+
+
+def _flows(shared: object) -> None:
+    graph, balance = _grid()
+    refine_by_flows(graph, balance, _halves(graph, balance), np.random.default_rng(0))
+
+
 def _multilevel_half(shared: object) -> None:
     (graph, balance), rng = _grid(), np.random.default_rng(0)
-    multilevel(graph, balance, rng)
+    fm(graph, balance, Grower(graph, balance).grow(rng), rng)
     no_nets = to_csr(Hypergraph([], 500))
     rebalance(no_nets, balance._replace(upper=balance.upper * 2), no_nets.fixed * 0, rng)
 
 
 def _spectral_half(shared: object) -> None:
     from edapart.specpart.embedding.supervised import Eigenproblem
+    from edapart.specpart.ensemble.overlay import overlay
     from edapart.specpart.trees.partition import sweep
     from edapart.specpart.trees.spanning import build_tree, tree_family
 
     (graph, balance), rng = _grid(), np.random.default_rng(0)
-    halves = score(graph, balance, np.repeat(np.arange(2, dtype=np.int32), _SIDE**2 // 2))
-    neighbour_groups(graph, halves.blocks, 2, 2, rng)[0].problem(graph, balance)
-    refine_by_flows(graph, balance, halves, rng)
+    halves = _halves(graph, balance)
+    overlay(graph, [halves])
     problem = Eigenproblem(graph, halves.blocks, 2, rng)
     embedding = problem.solve([0], 2)
     for kind in tree_family(2):

@@ -16,17 +16,17 @@ from edapart.runtime.kernel_cache import TEXT_KERNELS
 _kernel = late_kernel(TEXT_KERNELS)
 
 # The pools, in which a NUL ends each entry.
-NAMES, SHAPES, ATTRIBUTES, CONNECTIONS, DECLARED, HEADS, ASSIGNED = map(np.int64, range(7))
+NAMES, SHAPES, ATTRIBUTES, CONNECTIONS, DECLARED, HEADS, ASSIGNED = map(wide, range(7))
 NUM_POOLS = 7
 # The sorts of statement. A row has its offset, and the connections or names up to its end.
 INSTANCE, DECLARATION, ASSIGN = range(3)
 FIELD, OPEN = "\1", "\2"  # part the fields of a shape or a head, and follow an open pin
 
 _NO = -1
-_END, _FIELD, _OPEN, _BLANK = (np.int64(ord(mark)) for mark in ("\0", FIELD, OPEN, " "))
-_LEFT, _RIGHT, _COMMA, _DOT, _SEMICOLON, _EQUALS, _COLON, _MINUS = map(np.int64, b"(),.;=:-")
-_BRACKET, _END_BRACKET, _BRACE, _END_BRACE = map(np.int64, b"[]{}")
-_BACKSLASH, _QUOTE, _STAR, _HASH = map(np.int64, b'\\"*#')
+_END, _FIELD, _OPEN, _BLANK = (wide(ord(mark)) for mark in ("\0", FIELD, OPEN, " "))
+_LEFT, _RIGHT, _COMMA, _DOT, _SEMICOLON, _EQUALS, _COLON, _MINUS = map(wide, b"(),.;=:-")
+_BRACKET, _END_BRACKET, _BRACE, _END_BRACE = map(wide, b"[]{}")
+_BACKSLASH, _QUOTE, _STAR, _HASH = map(wide, b'\\"*#')
 _MOST_DIGITS = 9
 
 _PRINTED = set(map(chr, range(33, 127))) - {"?"}  # which stands for all that is not ASCII
@@ -43,7 +43,7 @@ _CLASSES = (
     (_PRINTED | _SPACES) - set('"\\;()*'),
 )
 _SPACE, _LETTER, _DIGIT, _IN_NAME, _IN_NUMBER, _IN_ESCAPE, _IN_STRING, _IN_LIST, _IN_ATTRIBUTE = (
-    np.int64(1 << bit) for bit in range(len(_CLASSES))
+    wide(1 << bit) for bit in range(len(_CLASSES))
 )
 _CLASS = np.array(
     [sum((chr(byte) in own) << bit for bit, own in enumerate(_CLASSES)) for byte in range(256)],

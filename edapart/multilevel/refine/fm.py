@@ -4,6 +4,7 @@ A few blocks get passes over the whole cut. Many blocks get small searches, each
 so that the work goes with the length of the cut and not with k.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from edapart.multilevel.refine.limits import (
     violation,
 )
 from edapart.multilevel.refine.move_queue import reset
-from edapart.multilevel.refine.spans import BLOCK, PINS, pins_in
+from edapart.multilevel.refine.spans import BLOCK, PINS, count_spans, pins_in
 from edapart.runtime.arrays import Flags, Ids, Rng
 from edapart.runtime.dispatch import replaceable
 from edapart.runtime.jit import (
@@ -34,8 +35,10 @@ from edapart.runtime.jit import (
     step,
     wide,
 )
+from edapart.runtime.workers.threads import in_parts
 
 FEW_BLOCKS = 8  # up to here, every pair of blocks can have its heap at once
+UNCOUNTED = -1
 _LARGE_NET = 100  # being on such a cut net does not make a vertex a candidate
 _SMALL_GRAPH = 400  # below this every vertex is a candidate, so that loose parts can move
 _WINDOW = 256  # candidates are shuffled within windows, which keeps memory access local
@@ -80,7 +83,12 @@ class Refiner:
     def refine(self, blocks: Ids, effort: Effort) -> Solution:
         """Return a solution no worse than ``blocks``, with fixed vertices where they were."""
         self._blocks[:] = blocks
-        cost, outside = refine_blocks(*self.state, *effort)
+        (graph, _, gains, *_), cost = self.state, UNCOUNTED
+        if graph.num_parts > 1:
+            gains.is_known[:] = False
+            count = partial(count_spans, graph, gains.blocks, gains.spans)
+            cost = sum(in_parts(count, graph.net_ranges))
+        cost, outside = refine_blocks(*self.state, *effort, cost)
         return Solution(self._blocks.copy(), cost, outside)
 
 
@@ -103,10 +111,14 @@ def refine_blocks(
     candidates: Candidates,
     patience: int,
     passes: int,
+    cost: int,
 ) -> tuple[int, float]:
-    """Refine ``gains.blocks``, and return the cost and the violation."""
+    """Refine ``gains.blocks``, and return the cost and the violation.
+
+    The ``cost`` is given if ``gains`` has been counted already.
+    """
     k = len(limits.violations)
-    search.counts[COST] = recount(graph, gains)
+    search.counts[COST] = recount(graph, gains) if cost == UNCOUNTED else cost
     count_loads(limits, gains.blocks)
     reset(search.queue, graph.fixed)
     for _ in range(passes):

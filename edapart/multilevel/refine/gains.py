@@ -66,7 +66,7 @@ def recount(graph: Csr, gains: Gains) -> int:
     """Start again from ``gains.blocks``, and return the cost."""
     for v in range(len(gains.is_known)):
         gains.is_known[v] = False
-    return count_spans(graph, gains.blocks, gains.spans)
+    return count_spans(graph, gains.blocks, gains.spans, wide(0), len(gains.spans.sizes))
 
 
 @replaceable

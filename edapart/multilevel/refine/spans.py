@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.csr import Csr, pins_of
 from edapart.runtime.arrays import Ids
-from edapart.runtime.jit import hot_step, index, step, wide
+from edapart.runtime.jit import hot_step, index, lean_kernel, wide
 
 BLOCK, PINS = 0, 1
 _SCANNED = 8  # a longer list is bisected
@@ -23,11 +23,11 @@ def empty_spans(graph: Csr) -> Spans:
     return Spans(np.empty(graph.num_nets, np.int32), np.empty((len(graph.pins), 2), np.int32))
 
 
-@step
-def count_spans(graph: Csr, blocks: Ids, spans: Spans) -> int:
-    """Fill ``spans``, and return the cost."""
+@lean_kernel
+def count_spans(graph: Csr, blocks: Ids, spans: Spans, begin: int, end: int) -> int:
+    """Fill ``spans`` for a range of the nets, and return their cost."""
     cost = 0
-    for e in range(len(spans.sizes)):
+    for e in range(begin, end):
         start, stop = pins_of(graph, e)
         first, same = blocks[index(graph.pins[start])], 1
         for p in range(start + 1, stop):

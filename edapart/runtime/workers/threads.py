@@ -1,14 +1,42 @@
 """Jobs that run side by side in this process, as their kernels and NumPy let go of the GIL."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import ParamSpec
+from contextvars import ContextVar
+from itertools import pairwise, starmap
+from typing import ParamSpec, TypeVar
 
 from edapart.runtime.progress import doing
 
 _Arguments = ParamSpec("_Arguments")
+_Value = TypeVar("_Value")
+_threads: ContextVar[int] = ContextVar("threads", default=1)  # so a new thread starts no others
+
+
+@contextmanager
+def on_threads(count: int) -> Iterator[None]:
+    """Let ``in_parts`` use so many."""
+    token = _threads.set(count)
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+def in_parts(function: Callable[..., _Value], calls: Iterable[tuple]) -> list[_Value]:
+    """Make calls that do not depend on each other. The threads end with them, so a fork is safe."""
+    calls = list(calls)
+    if (threads := min(_threads.get(), len(calls))) < 2:
+        return list(starmap(function, calls))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(lambda call: function(*call), calls))
+
+
+def even_ranges(count: int, parts: int) -> list[tuple[int, int]]:
+    """The input alone must decide the ``parts``, and never the threads: then a result repeats."""
+    return list(pairwise(count * part // parts for part in range(parts + 1)))
 
 
 class Jobs:

@@ -18,12 +18,20 @@ from edapart.search.machinery.steps import ILP_TIMEOUT, repair
 from edapart.search.machinery.task import Instance, timed
 from edapart.specpart.ensemble.ilp import solve_ilp
 
+_BUNDLE = 32  # vertices. A large design usually packs in such bundles, and that much sooner
 _ILP_VARIABLES, _ILP_CHECKS = 2000, 2000  # what HiGHS settles in seconds
 
 
 def packing(prepared: Prepared) -> Solution:
+    graph, balance = prepared.graph, prepared.balance
     shares = np.array(prepared.constraints.shares, np.float64)
-    return score(prepared.graph, prepared.balance, pack(prepared.graph, prepared.balance, shares))
+    if graph.num_parts > 1 and not graph.has_fixed:
+        weights = np.add.reduceat(graph.vertex_weights, np.arange(0, graph.num_vertices, _BUNDLE))
+        bundles = graph._replace(vertex_weights=weights, fixed=graph.fixed[: len(weights)])
+        blocks = np.repeat(pack(bundles, balance, shares), _BUNDLE)[: graph.num_vertices]
+        if (found := score(graph, balance, blocks)).legal:
+            return found
+    return score(graph, balance, pack(graph, balance, shares))
 
 
 def search_for_packing(instance: Instance, start: Solution, rng: Rng) -> tuple[Solution, bool]:

@@ -1,16 +1,14 @@
 """The designer's modules as a hint: a coarsening to start from, and a tie-break at the end."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from edapart.hypergraph.balance import block_loads
-from edapart.hypergraph.csr import FREE, Csr, contract
-from edapart.hypergraph.solution import Solution, score
+from edapart.hypergraph.csr import FREE, contract
+from edapart.hypergraph.solution import Solution, price_of_moving, score
 from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.splitting import split_deeply
-from edapart.problem.evaluation import distinct_pairs
-from edapart.runtime.arrays import Ids, Indices, Rng, ranges
+from edapart.runtime.arrays import Ids, Indices, Rng, firsts
+from edapart.runtime.workers.threads import in_parts
 from edapart.search.balanced.prepare import Prepared
 from edapart.search.machinery.task import Instance, timed
 
@@ -18,7 +16,6 @@ _SHARES = 1, 1 / 6  # of a block: the modules up to each become single vertices
 _LEAST_SHRINK = 4  # modules that leave more vertices say little, and would cost a whole pass
 NEARLY_EQUAL = 0.005  # of the cost: what may be spent on keeping modules whole
 _MOST_STRAYS, _MOST_TRIES = 2000, 1000  # beyond these, gathering costs time and is rarely cheap
-_LARGE_NET = 1000  # pins; a few cells do not take such a net out of a block
 
 
 class Modules:
@@ -39,28 +36,30 @@ class Modules:
         order = np.lexsort((-spans[fits, 1], spans[fits, 0]))  # each before those within it
         self._spans, self._shares = spans[fits][order], shares[fits][order]
 
-    def coarsenings(self) -> Iterator[tuple[Ids, int]]:
+    def coarsenings(self) -> list[tuple[Ids, int]]:
         """Each vertex's cluster, and their number."""
-        n, counts = self._graph.num_vertices, set()
-        for most in _SHARES if len(self._spans) else ():
-            labels, covered = np.arange(n), 0
-            for first, stop in self._spans[self._shares <= most + 1e-9].tolist():
-                if first >= covered:
-                    labels[self._vertices[first:stop]], covered = n + first, stop
-            labels = np.where(self._graph.fixed == FREE, labels, np.arange(n))
-            numbers = np.cumsum(np.bincount(labels) > 0, dtype=np.int32)
-            count = int(numbers[-1])
-            if self._balance.k <= count <= n / _LEAST_SHRINK and count not in counts:
-                counts.add(count)
-                yield numbers[labels] - 1, count
+        found = in_parts(self._whole_up_to, zip(_SHARES)) if len(self._spans) else []
+        most = self._graph.num_vertices / _LEAST_SHRINK
+        by_count = {count: cluster for cluster, count in reversed(found)}
+        return [(by_count[n], n) for n in sorted(by_count) if self._balance.k <= n <= most]
+
+    def _whole_up_to(self, share: float) -> tuple[Ids, int]:
+        n, covered = self._graph.num_vertices, 0
+        labels, pinned = np.arange(n), np.flatnonzero(self._graph.fixed != FREE)
+        for first, stop in self._spans[self._shares <= share + 1e-9].tolist():
+            if first >= covered:
+                labels[self._vertices[first:stop]], covered = n + first, stop
+        labels[pinned] = pinned
+        numbers = np.cumsum(np.bincount(labels) > 0, dtype=np.int32)
+        return numbers[labels] - 1, int(numbers[-1])
 
     def gathered(self, solution: Solution) -> Solution:
         """Bring the stray cells of split modules home, those first that add least to the cost."""
         graph, balance, blocks = self._graph, self._balance, solution.blocks.copy()
         changes = np.flatnonzero(np.diff(blocks[self._vertices])) + 1
-        firsts, stops = self._spans.T
+        starts, stops = self._spans.T
         split = self._spans[
-            np.searchsorted(changes, firsts, "right") < np.searchsorted(changes, stops)
+            np.searchsorted(changes, starts, "right") < np.searchsorted(changes, stops)
         ]
         split = split[np.argsort(split[:, 1] - split[:, 0], kind="stable")[:_MOST_TRIES]]
         loads = block_loads(graph.vertex_weights, blocks, balance.k)
@@ -68,14 +67,16 @@ class Modules:
 
         def gathering(span: Indices) -> tuple[float, Ids, int]:
             vertices = self._vertices[span[0] : span[1]]
-            home = int(np.bincount(blocks[vertices]).argmax())
-            strays = np.unique(vertices[blocks[vertices] != home])
+            home = int(np.bincount(now := blocks[vertices]).argmax())
+            strays = np.sort(vertices[now != home])
+            strays = strays[firsts(strays)]
             if not 0 < len(strays) <= _MOST_STRAYS or (graph.fixed[strays] != FREE).any():
                 return np.inf, strays, home
-            return _price(graph, blocks, strays, home), strays, home
+            return price_of_moving(graph, blocks, strays, home, balance.k), strays, home
 
-        for span in sorted(split, key=lambda span: gathering(span)[0]):
-            price, strays, home = gathering(span)
+        prices = np.array([gathering(span)[0] for span in split])
+        for place in np.argsort(prices, kind="stable")[: np.count_nonzero(prices <= allowed)]:
+            price, strays, home = gathering(split[place])
             if price <= budget:
                 after = loads - block_loads(graph.vertex_weights[strays], blocks[strays], balance.k)
                 after[home] += graph.vertex_weights[strays].sum(axis=0)
@@ -85,22 +86,6 @@ class Modules:
             return solution
         found = score(graph, balance, blocks)
         return found if found.cost <= solution.cost + allowed else solution
-
-
-def _price(graph: Csr, blocks: Ids, moved: Ids, target: int) -> int:
-    starts = graph.vertex_start[moved]
-    nets = np.unique(graph.nets[ranges(starts, graph.vertex_start[moved + 1] - starts)[0]])
-    sizes = graph.net_start[nets + 1] - graph.net_start[nets]
-    nets, sizes = nets[sizes <= _LARGE_NET], sizes[sizes <= _LARGE_NET]
-    places, owners = ranges(graph.net_start[nets], sizes)
-    pins = graph.pins[places]
-
-    def cost(of_pins: Ids) -> int:
-        spans = np.bincount(distinct_pairs(owners, of_pins)[0], minlength=len(nets))
-        costs = graph.net_weights[nets] + (spans - 2) * graph.span_weights[nets]
-        return int(costs[spans > 1].sum())
-
-    return cost(np.where(np.isin(pins, moved), np.int32(target), blocks[pins])) - cost(blocks[pins])
 
 
 def along_modules(instance: Instance, cluster: Ids, count: int, rng: Rng) -> list[Solution]:

@@ -8,13 +8,15 @@ from edapart.hypergraph.balance import NO_LIMIT, Balance, Sizes, block_loads
 from edapart.hypergraph.csr import Csr, components, contract, to_csr
 from edapart.hypergraph.objective import OBJECTIVES
 from edapart.hypergraph.parts import numbered_as_met, sorted_by_label
-from edapart.multilevel.coarsen import Coarsening, coarsen
+from edapart.multilevel.coarsen import Coarsening, coarsen, local_parts
 from edapart.problem.constraints import Constraints
 from edapart.problem.fill import units_with_fill
 from edapart.runtime.arrays import Flags, Ids, Weights
+from edapart.runtime.workers.threads import in_parts
 
 _LOCAL_NET = 10  # larger nets say little about which vertices are near each other
 _CACHED_PINS = 3_000_000  # below this, a better order in memory saves no time
+_ORDERLY_PARTS = 8  # a hierarchy often lists its cells so well that no search need order them
 _PLENTY = 1000  # of cells
 
 
@@ -43,13 +45,16 @@ def prepare(constraints: Constraints) -> Prepared:
     )
     graph = graph._replace(vertex_weights=weights)
 
-    _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
-    vertex_of, count = numbered_as_met(units_with_fill(constraints), order)
-    graph, _ = contract(_nets_in_order(graph, vertex_of), vertex_of, count)
-    if len(graph.pins) > _CACHED_PINS:
+    vertex_of, is_large = units_with_fill(constraints), len(graph.pins) > _CACHED_PINS
+    if not (is_large and local_parts(graph) >= _ORDERLY_PARTS):
+        _, _, order = components(graph, np.diff(graph.net_start) > _LOCAL_NET)
+        vertex_of, count = numbered_as_met(vertex_of, order)
+        graph = _renumbered(graph, vertex_of, count)
+    elif not np.array_equal(vertex_of, np.arange(graph.num_vertices)):
+        graph = contract(graph, vertex_of, int(vertex_of.max()) + 1)[0]
+    if is_large:
         position = clustered_positions(graph, balance)
-        graph, _ = contract(_nets_in_order(graph, position), position, graph.num_vertices)
-        vertex_of = position[vertex_of]
+        graph, vertex_of = _renumbered(graph, position, len(position)), position[vertex_of]
     return Prepared(constraints, graph, balance, vertex_of)
 
 
@@ -101,27 +106,22 @@ def clustered_positions(graph: Csr, balance: Balance) -> Ids:
     """Make each cluster of a coarsening a range. Long nets spoil a breadth-first order."""
     everywhere, style = np.zeros(graph.num_vertices, np.int32), Coarsening(200 // balance.k + 1, 4)
     levels = coarsen(graph, balance, everywhere, np.random.default_rng(0), style)
-    position = np.arange(levels[-1].graph.num_vertices if levels else graph.num_vertices)
+    count = levels[-1].graph.num_vertices if levels else graph.num_vertices
+    position = np.arange(count, dtype=np.int32)
     for level in reversed(levels):
-        order = np.argsort(position[level.cluster], kind="stable")
+        order = sorted_by_label(position[level.cluster], len(position))[0]
         position = np.empty_like(order)
-        position[order] = np.arange(len(order))
-    return position.astype(np.int32)
+        position[order] = np.arange(len(order), dtype=np.int32)
+    return position
 
 
-def _nets_in_order(graph: Csr, position: Ids) -> Csr:
-    """Sort the nets by their earliest pin. The result is fit only to be contracted."""
-    if not graph.num_nets:
-        return graph
-    earliest = np.minimum.reduceat(position[graph.pins], graph.net_start[:-1])
-    order = sorted_by_label(earliest, graph.num_vertices)[0]
-    sizes = np.diff(graph.net_start)[order]
-    net_start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
-    old_place = np.repeat(graph.net_start[order] - net_start[:-1], sizes)
-    pins = graph.pins[old_place + np.arange(len(graph.pins), dtype=np.int32)]
-    return graph._replace(
-        net_start=net_start,
-        pins=pins,
-        net_weights=graph.net_weights[order],
-        span_weights=graph.span_weights[order],
-    )
+def _renumbered(graph: Csr, position: Ids, count: int) -> Csr:
+    """Contract, with the nets sorted by their earliest pin."""
+
+    def earliest(first: int, stop: int) -> Ids:
+        starts = graph.net_start[first : stop + 1]
+        pins = graph.pins[starts[0] : starts[-1]]
+        return np.minimum.reduceat(position[pins], starts[:-1] - starts[0])
+
+    keys = np.concatenate(in_parts(earliest, graph.net_ranges))
+    return contract(graph, position, count, sorted_by_label(keys, count)[0])[0]

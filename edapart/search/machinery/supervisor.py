@@ -42,12 +42,14 @@ class Supervisor:
         interrupted: Callable[[], bool] = lambda: False,
         on_improvement: Callable[[str, Solution], None] = lambda stage, solution: None,
         engine_required: bool = False,
+        cores: int = 1,
     ) -> None:
         """``deadline`` is on the monotonic clock.
 
         With ``engine_required``, the engine's failure is an error until it has answered once.
+        Tasks share out those of the ``cores`` that the workers leave idle.
         """
-        self.executor, self.interrupted = executor, interrupted
+        self.executor, self.interrupted, self._cores = executor, interrupted, cores
         self.rng = np.random.default_rng(seed)
         self.hint: Solution | None = None  # as the engine gave it
         self.seconds: dict[str, float] = defaultdict(float)  # summed over the workers
@@ -75,10 +77,20 @@ class Supervisor:
         self.executor.share(instance)
 
     def submit(
-        self, stage: str, function: Callable[..., Any], *arguments: Any, timeout: float = 0
+        self,
+        stage: str,
+        function: Callable[..., Any],
+        *arguments: Any,
+        timeout: float = 0,
+        among: int = 0,
     ) -> Task:
-        """Start ``function(instance, *arguments, rng)``, with a generator of its own."""
-        arguments = (function, *arguments, self.rng.spawn(1)[0])
+        """Start ``function(instance, *arguments, rng)``, with a generator of its own.
+
+        ``among`` is how many tasks there are at the same time, if that is known.
+        """
+        busy = min(among or self.executor.jobs, self.executor.jobs)
+        threads = max(1, self._cores // max(busy, 1))
+        arguments = (threads, function, *arguments, self.rng.spawn(1)[0])
         task = Task(observed, arguments, timeout or self.timeout)
         self._pending[task] = stage
         self.executor.submit(task)
@@ -99,17 +111,20 @@ class Supervisor:
                 return value
 
     def run(self, stage: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self.result(self.submit(stage, function, *arguments))
+        return self.result(self.submit(stage, function, *arguments, among=1))
 
     def map(self, stage: str, function: Callable[..., Any], calls: Iterable[tuple]) -> list[Any]:
         """Run independent calls on all workers, and return the values of those that succeed."""
-        tasks = [self.submit(stage, function, *arguments) for arguments in calls]
+        calls = list(calls)
+        tasks = [self.submit(stage, function, *arguments, among=len(calls)) for arguments in calls]
         return [value for value in map(self.result, tasks) if value is not None]
 
     def spread(self, stage: str, function: Callable[..., Any], calls: Sequence[tuple]) -> list[Any]:
         """Run many small ``function(instance, *call)`` in a few tasks. A lost one gives None."""
         count = min(len(calls), _BATCHES)
-        tasks = [self.submit(stage, _batch, function, calls[i::count]) for i in range(count)]
+        tasks = [
+            self.submit(stage, _batch, function, calls[i::count], among=count) for i in range(count)
+        ]
         values: list[Any] = [None] * len(calls)
         for i, task in enumerate(tasks):
             if (batch := self.result(task)) is not None:

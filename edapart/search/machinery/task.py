@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr
+from edapart.runtime.workers.threads import on_threads
 from edapart.search.settings import Settings
 from edapart.specpart.hints.engine import Engine
 
@@ -31,10 +32,13 @@ class Notes:
 _current: ContextVar[Notes] = ContextVar("notes")  # a cluster's worker may have several threads
 
 
-def observed(shared: object, function: Callable[..., Any], *arguments: Any) -> tuple[Any, Notes]:
+def observed(
+    shared: object, threads: int, function: Callable[..., Any], *arguments: Any
+) -> tuple[Any, Notes]:
     token = _current.set(notes := Notes())
     try:
-        return function(shared, *arguments), notes
+        with on_threads(threads):
+            return function(shared, *arguments), notes
     finally:
         _current.reset(token)
 
