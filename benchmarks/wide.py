@@ -22,7 +22,7 @@ from edapart.hypergraph.narrow_weights import with_32_bit_weights
 
 DESIGNS = "ibm04,ibm10,neuron,nvdla_p,ariane136,hidden4,aes_256"
 EPSILON = 0.03
-_THREADS = 2
+THREADS = 2
 # For each preset: its k, its objectives, and the peer's preset.
 _PLAN = {
     "quick": ((2, 8, 32, 128), ("cut", "km1"), "default"),
@@ -99,7 +99,7 @@ def _measure(
     seconds = time.perf_counter() - before
     hypergraph = with_32_bit_weights(problem.hypergraph)
     budget = seconds if preset == "default" else 0
-    runs = pool.submit(_peer, hypergraph, k, objective, _PLAN[preset][2], budget, seed).result()
+    runs = pool.submit(peer_runs, hypergraph, k, objective, _PLAN[preset][2], budget, seed).result()
     # The peer's best counts even where our recount finds it over the bound.
     scored = [edapart.evaluate(problem, blocks, k, epsilon=EPSILON) for blocks, _ in runs]
     return {
@@ -115,14 +115,14 @@ def _measure(
 _library: Any = None
 
 
-def _peer(
+def peer_runs(
     hypergraph: edapart.Hypergraph, k: int, objective: str, preset: str, budget: float, seed: int
 ) -> list[tuple[list[int], float]]:
     """Restart until ``budget`` seconds are used. Only the ``partition`` call is timed."""
     import mtkahypar
 
     global _library
-    _library = _library or mtkahypar.initialize(_THREADS, False)
+    _library = _library or mtkahypar.initialize(THREADS, False)
     pins = hypergraph.pins.tolist()
     nets = [pins[start:stop] for start, stop in pairwise(hypergraph.net_start.tolist())]
     weights = hypergraph.vertex_weights[:, 0].tolist(), hypergraph.net_weights.tolist()
