@@ -6,6 +6,19 @@
 #   arc TYPE FROM TO RISE FALL        in the SDF's order: each delay's place in RR RF FR FF, or -1
 #   cell TYPE NAME [ID CONSTANT RISE_SLEW FALL_SLEW]...         four for each of the outputs
 
+proc edapart::pins_of {instance} {
+    return [drain [sta::Instance_pin_iterator $instance] InstancePinIterator]
+}
+
+proc edapart::add_vertices {dict_name pins} {
+    upvar $dict_name vertices
+    foreach pin $pins {
+        foreach vertex [sta::Pin_vertices $pin] {
+            if {$vertex ne "NULL"} {dict set vertices $vertex 1}
+        }
+    }
+}
+
 # The places of an edge's rising and falling delay. Empty if SDF's two numbers cannot hold them.
 proc edapart::slots_in_sdf {edge} {
     set slots {-1 -1}
@@ -24,7 +37,11 @@ proc edapart::sort_of {pin} {
     set clocks {}
     foreach edge [drain [[vertex_of $pin] in_edge_iterator] VertexInEdgeIterator] {
         switch -- [$edge role] {
-            combinational {lappend sorts [expr {[slots_in_sdf $edge] eq "" ? "whole" : "gate"}]}
+            combinational {
+                # The SDF leaves out an arc from another output, as a half adder has.
+                set is_held [expr {[slots_in_sdf $edge] ne "" && ![[$edge from_pin] is_driver]}]
+                lappend sorts [expr {$is_held ? "gate" : "whole"}]
+            }
             "tristate enable" - "tristate disable" - "Latch D to Q" {lappend sorts whole}
             "Reg Set/Clr" {if {![$edge is_disabled_preset_clear]} {lappend sorts whole}}
             "Reg Clk to Q" - "Latch En to Q" {
@@ -41,8 +58,7 @@ proc edapart::sort_of {pin} {
 
 # Returns the names and sorts of the outputs, and the names of other pins that are written whole.
 proc edapart::write_type {type instance} {
-    set pins [drain [$instance pin_iterator] InstancePinIterator]
-    set pins [lmap pin $pins {if {[vertex_of $pin] in {"" NULL}} continue; set pin}]
+    set pins [lmap pin [pins_of $instance] {if {[vertex_of $pin] in {"" NULL}} continue; set pin}]
     lassign {} outputs others
     foreach pin $pins {
         set sort [set sort_at([vertex_of $pin]) [sort_of $pin]]
@@ -68,18 +84,12 @@ proc edapart::write_type {type instance} {
 # A dict of the vertices at which a constraint or a constant changes the type's arcs.
 proc edapart::irregular_vertices {} {
     set found {}
-    foreach clock [all_clocks] {
-        foreach pin [$clock sources] {
-            foreach vertex [$pin vertices] {dict set found $vertex 1}
-        }
-    }
-    foreach pin [array names ::edapart::false_through] {
-        foreach vertex [$pin vertices] {dict set found $vertex 1}
-    }
+    foreach clock [all_clocks] {add_vertices found [$clock sources]}
+    add_vertices found [array names ::edapart::false_through]
     foreach edge [disabled_edges] {
         if {![sta::Edge_is_disabled_preset_clear $edge]} {dict set found [sta::Edge_to $edge] 1}
     }
-    return [dict remove $found NULL]
+    return $found
 }
 
 proc edapart::write_cells {} {
@@ -87,13 +97,16 @@ proc edapart::write_cells {} {
     write_sdf -digits 7 -no_timestamp delays.sdf
     set irregular [irregular_vertices]
     set whole {}
-    foreach pin [drain [[sta::top_instance] pin_iterator] InstancePinIterator] {
-        foreach vertex [$pin vertices] {dict set whole $vertex 1}
-    }
+    add_vertices whole [pins_of [sta::top_instance]]
     foreach instance [drain [sta::leaf_instance_iterator] LeafInstanceIterator] {
-        set type [sta::Instance_cell $instance]
-        if {![info exists pins_of($type)]} {set pins_of($type) [write_type $type $instance]}
-        lassign $pins_of($type) outputs others
+        set type [sta::Instance_liberty_cell $instance]
+        if {$type eq "NULL"} {
+            # A black box has only the pins that this instance connects.
+            add_vertices whole [pins_of $instance]
+            continue
+        }
+        if {![info exists known($type)]} {set known($type) [write_type $type $instance]}
+        lassign $known($type) outputs others
         set row "cell\t$type\t[sta::instance_property $instance full_name]"
         foreach {name sort} $outputs {
             set pin [sta::Instance_find_pin $instance $name]
@@ -108,12 +121,8 @@ proc edapart::write_cells {} {
                 }
             }
         }
-        foreach name $others {
-            foreach vertex [[$instance find_pin $name] vertices] {dict set whole $vertex 1}
-        }
+        foreach name $others {add_vertices whole [$instance find_pin $name]}
         puts $out $row
     }
-    foreach vertex [dict keys [dict remove [dict merge $whole $irregular] NULL]] {
-        write_vertex $vertex
-    }
+    foreach vertex [dict keys [dict merge $whole $irregular]] {write_vertex $vertex}
 }

@@ -29,7 +29,7 @@ proc edapart::put {args} {
 proc edapart::pins_named {objects} {
     sta::parse_clk_inst_port_pin_arg $objects clocks instances pins
     foreach instance $instances {
-        lappend pins {*}[drain [$instance pin_iterator] InstancePinIterator]
+        lappend pins {*}[pins_of $instance]
     }
     return $pins
 }

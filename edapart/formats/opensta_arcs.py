@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edapart.formats.opensta_points import Cells, Points, Rows
+from edapart.formats.opensta_points import Cells, Points, Rows, SdfMismatchError
 from edapart.formats.sdf import read_sdf
 from edapart.netlist.delays import Arcs
 from edapart.runtime.arrays import Indices, Reals, pair_keys
@@ -39,7 +39,7 @@ def _between(
     wanted = pair_keys(tails, heads)
     first, stop = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
     if (stop - first != len(slots)).any():
-        raise LookupError(f"the SDF file has other arcs from {tail} to {head} than the cell")
+        raise SdfMismatchError(f"its SDF file has other arcs from {tail} to {head} than the cell")
     delays = np.full((len(tails), 4), -np.inf)
     for entry, pair in enumerate(slots):
         for falls, slot in enumerate(pair):

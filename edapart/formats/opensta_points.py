@@ -16,8 +16,8 @@ _log = logging.getLogger(__name__)
 Rows = list[list[str]]
 
 
-class AlikeNamesError(Exception):
-    """Two pins differ only in their backslashes, so an SDF file does not tell them apart."""
+class SdfMismatchError(Exception):
+    """The SDF file cannot be matched to the records, so every pin must be asked for."""
 
 
 class Cells(NamedTuple):
@@ -75,7 +75,7 @@ class Points:
         is_second[self._in_cells :] = [row[1].endswith("second") for row in self._others]
         first, second = np.flatnonzero(~is_second), np.flatnonzero(is_second)
         if ((places := _places(known[first], hashes)) < 0).any():
-            raise LookupError("the SDF file names a pin that no record does")
+            raise SdfMismatchError("its SDF file spells a pin in another way")
         if drives and len(second):
             first[_places(known[first], known[second])] = second
         return first[places].astype(np.int32)
@@ -141,6 +141,6 @@ def _places(known: Hashes, wanted: Hashes) -> Indices:
     order = np.argsort(known)
     ordered = known[order]
     if (ordered[1:] == ordered[:-1]).any():
-        raise AlikeNamesError
+        raise SdfMismatchError("some pins' names differ only in their escapes")
     places = np.minimum(np.searchsorted(ordered, wanted), len(known) - 1)
     return np.where(ordered[places] == wanted, order[places], -1)

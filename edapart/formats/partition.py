@@ -56,7 +56,7 @@ def read_entries(path: StrPath, problem: Problem) -> tuple[list[str], Ids]:
         return list(map(str, range(1, len(blocks) + 1))), blocks
     blocks = _read_plain(text, path, problem, MAX_BLOCKS)
     cause = "has no names, so cells are matched by their order, which an edit can shift"
-    _log.warning("%s %s; a run without --partition-only writes blocks.txt", path, cause)
+    _log.warning("%s %s; by default a run writes blocks.txt, which has", path, cause)
     return list(problem.names[: int((blocks >= 0).sum())]), blocks[blocks >= 0]
 
 

@@ -12,7 +12,7 @@ from edapart.errors import InputError, StrPath
 from edapart.formats.liberty_delays import read_models
 from edapart.formats.opensta import Sources, run_script
 from edapart.formats.opensta_graph import read_timing_graph
-from edapart.formats.opensta_points import AlikeNamesError
+from edapart.formats.opensta_points import SdfMismatchError
 from edapart.formats.sdc.reader import Sdc, read_sdc, read_written_sdc
 from edapart.formats.workspace import workspace
 from edapart.netlist.delays import Delays
@@ -105,10 +105,8 @@ def _from_opensta(
 
     try:
         delays, given, commands = timed(netlist.num_cells >= BY_TYPE_FROM)
-    except AlikeNamesError:
-        _log.warning(
-            "some pins' names differ only in escapes, so OpenSTA is asked again, pin by pin"
-        )
+    except SdfMismatchError as error:
+        _log.warning("OpenSTA is asked again, pin by pin, since %s", error)
         with withheld_messages("edapart.formats.opensta"):
             delays, given, commands = timed(False)
     is_wired = problem.is_logic[: netlist.num_cells] & (np.diff(netlist.pin_start) > 1)

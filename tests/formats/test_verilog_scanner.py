@@ -50,6 +50,13 @@ def test_it_takes_the_usual_forms(tmp_path, monkeypatch):
     ]
 
 
+def test_a_global_net_has_the_same_number(tmp_path):
+    text = "module inner (); FF f (.R(glbl.GSR)); endmodule\n"
+    text += "module top (); wire [1:0] b; inner u (); INV v (.A(a), .Y(b[0])); endmodule"
+    found = described(written(tmp_path, text), 4096)
+    assert found == described(written(tmp_path, text)) and found["nets"][1][0].name == "glbl.GSR"
+
+
 @pytest.mark.parametrize("window", [64, 4096])
 def test_random_designs(tmp_path, window):
     for seed in range(60):

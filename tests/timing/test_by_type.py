@@ -18,6 +18,7 @@ module top (clk, a, b, y); input clk; input [1:0] a; inout b; output y;
   NAND2_X1 off (.A(n2), .B(1'b0), .Y(n3)); NOR3_X1 \g(1) (.A(n2), .B(b), .C(n4), .Y(n5));
   OR2_X1 loop (.A(n5), .B(a[1]), .Y(n4)); LATCH l (.G(clk), .D(n5), .Q(n6));
   NAND2_X1 out (.A(n6), .B(n3), .Y(y)); BUF_X1 drives (.A(n6), .Y(b)); FILL f ();
+  BOX b1 (.A(n1), .B(n2)); BOX b2 (.A(n1)); BOX b3 (.C(n5));
   DFF_X1 r (.CK(clk), .D(n6), .Q());
 endmodule"""
 ODD_SDC = """create_clock -name clk -period 1 clk
@@ -85,6 +86,17 @@ def test_names_that_the_file_cannot_tell_apart_are_asked_for_again(tmp_path, mon
 def test_a_routed_design(monkeypatch):
     routed, lib = SHARED / "data/routed", SHARED / "data/lib/nangate45/nangate45_typ.lib.gz"
     compare(monkeypatch, routed / "gcd.v.gz", routed / "gcd.sdc", lib)
+
+
+@needs_opensta
+@needs_shared
+def test_an_arc_between_two_outputs(tmp_path, monkeypatch, caplog):
+    text = "module top (a, y); input a; output y; HAxp5_ASAP7_75t_R h (.A(a), .B(a), .SN(y));"
+    sdc = "create_clock -name c -period 90\n"
+    sdc += "set_input_delay 1 -clock c a\nset_output_delay 1 -clock c y"
+    libs = list((SHARED / "data/lib/asap7").glob("*SIMPLE*"))
+    compare(monkeypatch, *written(tmp_path, text + " endmodule", sdc), libs)
+    assert "asked again" not in caplog.text
 
 
 def test_the_forms_of_an_entry(tmp_path, monkeypatch):

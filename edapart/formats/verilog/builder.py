@@ -65,6 +65,7 @@ class ModuleBuilder:
         self._from_above = [override for override in overrides if len(override[0]) > 1]
         self._defparams: dict[str, list[Override]] = {}
         self._own_kinds: dict[Shape, int] = {}  # as ``plain_kinds``, of cells with parameters
+        self._global_uses: list[tuple[int, Child, Port]] = []  # each with its offset
         self._instance_names = syntax.instance_names()
         self._names = Namespace(self._instance_names)
         self._offset = syntax.start
@@ -81,6 +82,9 @@ class ModuleBuilder:
                     self._add_run(instance)
                 else:
                     self._add_single(instance)
+            for offset, child, net in self._global_uses:  # they meet in the top, like ports
+                self._offset = offset
+                child.outer.extend(self.wires.share_global(net, child.module))
             for assign in self.syntax.assigns:
                 self._offset = assign.offset
                 self._add_assign(assign)
@@ -290,9 +294,9 @@ class ModuleBuilder:
                 child.pins.append((port.name, len(bits)))
                 child.inner.extend(inner)
                 child.outer.extend(bits)
-            for net in inside.global_nets.values():  # passed up like ports, to meet in the top
+            for net in inside.global_nets.values():
                 child.inner.extend(net.nets)
-                child.outer.extend(self.wires.share_global(net, inside))
+                self._global_uses.append((instance.offset, child, net))
             self.module.add_child(child)
 
     def _on_ports(self, texts: Sequence[str], ports: Sequence[Port]) -> list[Sequence[int]]:
