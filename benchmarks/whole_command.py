@@ -78,7 +78,7 @@ def alone(function, *arguments):
 
 def seconds_of(function, *arguments, **options):
     started = time.perf_counter()
-    function(*arguments, **options)
+    _kept = function(*arguments, **options)  # or the time to free it would count
     return time.perf_counter() - started
 
 
@@ -127,7 +127,9 @@ def _opensta(folder, netlist, top, libs, *more):
     lines += [f"read_verilog {{{netlist}}}", f"link_design {top}", *more]
     body = "\n".join(lines)
     (folder / "peer.tcl").write_text(f"puts [time {{{body}}}]\n")
-    said = subprocess.check_output([OPENSTA.find(), "-no_splash", "-exit", folder / "peer.tcl"])
+    said = subprocess.check_output(
+        [OPENSTA.find(), "-no_splash", "-exit", folder / "peer.tcl"], stderr=subprocess.STDOUT
+    )
     return float(re.search(rb"(\d+) microseconds", said)[1]) / 1e6
 
 
@@ -176,7 +178,7 @@ def cores(designs, _):
     yield f"quick at k = 64: {work.serial / work.seconds:.1%} is not parallel; replayed, {replayed}"
     peer = [alone(_peer, hypergraph, threads) for threads in (1, 2)]
     for name, (first, second) in (("quick", (one, two)), ("Mt-KaHyPar", peer)):
-        serial = 2 * second / first - 1
+        serial = max(0, 2 * second / first - 1)
         amdahl = ", ".join(f"{1 / (serial + (1 - serial) / n):.1f} on {n}" for n in (16, 64))
         yield f"{name}: {first:.1f} s on one core, {second / first:.2f} of it on two; {amdahl}"
 

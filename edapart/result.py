@@ -108,12 +108,14 @@ class Result:
         check_write_options(self._constraints.problem, options, self._constraints.reuse)
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
-        with OutputFolder(folder, self._inputs).staging() as staged:
+        output = OutputFolder(folder, self._inputs)
+        with output.staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
             if (on_board := self._constraints.on_board) and (use := self._evaluation.board):
                 path = staged / devices_file_name(problem)
                 write_devices(problem, on_board.board.devices, self._blocks, use.copies, path)
             self._write_blocks(staged, options)
+            output.settle(staged)
             if "html" in wanted_files(options):
                 self._count_writing(started)
                 page = render_page(problem, self._evaluation, self.record)

@@ -12,13 +12,14 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from edapart.errors import InputError, StrPath
 from edapart.runtime.progress import doing
 from edapart.runtime.watch import deferred_signals
 
+_SYNCS = 16  # those that wait together share one flush of the disk
 _MANIFEST = ".edapart-files"
 _STAGING = ".edapart-staging-"
 _LAST = "report.json"  # goes first and comes last, so that its presence vouches for the rest
@@ -63,7 +64,11 @@ class OutputFolder:
             with self._locked():
                 for abandoned in self._path.glob(f"{_STAGING}*"):
                     shutil.rmtree(abandoned, ignore_errors=True)
-                with tempfile.TemporaryDirectory(prefix=_STAGING, dir=self._path) as name:
+                with (
+                    tempfile.TemporaryDirectory(prefix=_STAGING, dir=self._path) as name,
+                    ThreadPoolExecutor(_SYNCS) as self._pool,
+                ):
+                    self._sums: dict[Path, Future[str]] = {}
                     staged = Path(name, "result")
                     staged.mkdir()
                     yield staged
@@ -71,13 +76,17 @@ class OutputFolder:
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}", self._path) from None
 
+    def settle(self, staged: Path) -> None:
+        """The files that are there are complete: begin to bring them to the disk."""
+        for path in staged.rglob("*"):
+            if path not in self._sums and path.is_file():
+                self._sums[path] = self._pool.submit(_checksum, path, sync=True)
+
     def _commit(self, staged: Path) -> None:
-        files = sorted(path for path in staged.rglob("*") if path.is_file())
         doing("waiting for the disk")
-        with ThreadPoolExecutor(16) as pool:  # syncs that wait together share one flush of the disk
-            sums = pool.map(lambda path: [_checksum(path, sync=True)], files)
-            names = (path.relative_to(staged).as_posix() for path in files)
-            new = dict(zip(names, sums, strict=True))
+        self.settle(staged)
+        sums = sorted(self._sums.items())
+        new = {path.relative_to(staged).as_posix(): [own.result()] for path, own in sums}
         try:
             self.check(new)
         except InputError as error:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from edapart.netlist.delays import Arcs, Delays, Launch
-from edapart.runtime.arrays import Flags, Ids, Reals, matches
+from edapart.runtime.arrays import Flags, Ids, Reals, firsts, matches
 from edapart.runtime.jit import lean_kernel
 
 _log = logging.getLogger(__name__)
@@ -71,7 +71,8 @@ def build_graph(delays: Delays, num_cells: int) -> tuple[TimingGraph, Labels]:
 
     links = _latch_links(delays, classes, size)
     steps = _joined([*_live_steps(_fold(delays), starts, ends, len(classes), size), links])
-    nodes = np.unique(np.concatenate([steps.tails, steps.heads, ends]))
+    nodes = np.sort(np.concatenate([steps.tails, steps.heads, ends]))
+    nodes = nodes[firsts(nodes)]
     tails, heads = (np.searchsorted(nodes, side).astype(np.int32) for side in steps[:2])
     kept = _without_latch_loops(tails, heads, len(links.tails), len(nodes))
     place = topological_places(tails[kept], heads[kept], len(nodes))

@@ -4,7 +4,6 @@ A few blocks get passes over the whole cut. Many blocks get small searches, each
 so that the work goes with the length of the cut and not with k.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +34,11 @@ from edapart.runtime.jit import (
     step,
     wide,
 )
-from edapart.runtime.workers.threads import in_parts
+from edapart.runtime.workers.threads import even_ranges, in_parts
 
 FEW_BLOCKS = 8  # up to here, every pair of blocks can have its heap at once
 UNCOUNTED = -1
+_ROWS_A_PAGE = 64  # at least
 _LARGE_NET = 100  # being on such a cut net does not make a vertex a candidate
 _SMALL_GRAPH = 400  # below this every vertex is a candidate, so that loose parts can move
 _WINDOW = 256  # candidates are shuffled within windows, which keeps memory access local
@@ -83,13 +83,22 @@ class Refiner:
     def refine(self, blocks: Ids, effort: Effort) -> Solution:
         """Return a solution no worse than ``blocks``, with fixed vertices where they were."""
         self._blocks[:] = blocks
-        (graph, _, gains, *_), cost = self.state, UNCOUNTED
-        if graph.num_parts > 1:
-            gains.is_known[:] = False
-            count = partial(count_spans, graph, gains.blocks, gains.spans)
-            cost = sum(in_parts(count, graph.net_ranges))
+        cost = self._counted() if self.state[0].num_parts > 1 else UNCOUNTED
         cost, outside = refine_blocks(*self.state, *effort, cost)
         return Solution(self._blocks.copy(), cost, outside)
+
+    def _counted(self) -> int:
+        """On threads. They also take the page faults, which would else fall to the one search."""
+        graph, _, gains, search, _ = self.state
+
+        def count(nets: tuple[int, int], vertices: tuple[int, int]) -> int:
+            gains.is_known[slice(*vertices)] = False
+            for table in (gains.rows, search.queue.nodes):
+                table[slice(*vertices, _ROWS_A_PAGE), 0] = 0
+            return count_spans(graph, gains.blocks, gains.spans, *nets)
+
+        vertices = even_ranges(graph.num_vertices, graph.num_parts)
+        return sum(in_parts(count, zip(graph.net_ranges, vertices, strict=True)))
 
 
 def fm(

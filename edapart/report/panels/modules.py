@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import compress, count, repeat
-from operator import itemgetter
+from itertools import compress, count
 
 import numpy as np
 
 from edapart.report.markup import COLOURS, Panel, Subject, note, table
 from edapart.report.numbers import counted, largest
-from edapart.runtime.arrays import Ids, Indices, Weights
+from edapart.runtime.arrays import Ids, Indices, Weights, firsts
 from edapart.runtime.texts import Pool, texts
 
 _MOST_ROWS = 200
@@ -69,10 +68,12 @@ def _spread_titles(subject: Subject) -> tuple[str, ...]:
 
 def _folders(pool: Pool) -> Ids:
     """Number the entries by what they have before their last slash."""
-    if b"/" not in pool.data:
-        return np.zeros(len(pool.start) - 1, np.int32)
-    paths = list(map(itemgetter(0, 1), map(str.rpartition, pool.strings, repeat("/"))))
-    return np.fromiter(map(dict(zip(paths, count())).get, paths), np.int32)
+    numbers = np.zeros(len(pool.start) - 1, np.int32)
+    entries = np.searchsorted(pool.start, np.flatnonzero(pool.array == ord("/")), "right") - 1
+    entries = entries[firsts(entries)]
+    paths = [pool.strings[entry].rpartition("/")[0] for entry in entries.tolist()]
+    numbers[entries] = list(map(dict(zip(paths, count(1))).get, paths))
+    return numbers
 
 
 def _instances(names: Sequence[str], counts: Indices) -> tuple[list[str], Ids]:

@@ -78,8 +78,11 @@ class BalancedSpace(Space):
         hinted: list[Solution] = []
         is_plain = supervisor.instance is self.instance and not supervisor.engine_required
         if self._modules and is_plain and start is None and preset != "paper":
-            found = supervisor.map("modules", along_modules, self._modules.coarsenings())
-            hinted = [solutions[0] for solutions in found]
+            calls = self._modules.coarsenings()
+            # They are very unequal. On a large design each has use for all the cores.
+            turns = [[call] for call in calls] if self.instance.graph.num_parts > 1 else [calls]
+            found = (supervisor.map("modules", along_modules, turn) for turn in turns)
+            hinted = [solutions[0] for some in found for solutions in some]
         run_preset(supervisor, preset, start, hinted)
 
     def tidied(self, solution: Solution) -> Solution:
