@@ -28,6 +28,7 @@ from edapart.problem.reuse import Reuse, plan_reuse
 from edapart.problem.sizes import check_all_fits, sized
 from edapart.report.data import describe_partition
 from edapart.result import Result
+from edapart.runtime.memory import give_back_freed_memory
 from edapart.runtime.programs import require
 from edapart.runtime.watch import caught_signals, collected_warnings
 from edapart.runtime.workers.executor import Executor
@@ -56,6 +57,7 @@ def solve(
 ) -> Result:
     """A ``request`` or ``rule`` replaces the one that the options make, for what none can say."""
     started = time.monotonic()
+    give_back_freed_memory(len(problem.hypergraph.pins))
     request, hint = request or make_request(options), options["hint"]
 
     def show(stage: str, cost: int) -> None:
@@ -93,6 +95,7 @@ def solve(
         term.describe(report, evaluation)
     report.search.seconds["total"] = round(problem.seconds + time.monotonic() - started, 3)
     files += [os.fspath(request.engine_config)] if request.engine_config else []
+    give_back_freed_memory(len(problem.hypergraph.pins))
     return Result(constraints, evaluation, report, files, terms, request.jobs)
 
 

@@ -14,7 +14,7 @@ from edapart.formats.text import read_text
 from edapart.netlist.delays import Arcs, Clock, Delays, End, Event, Latch, Launch
 from edapart.netlist.netlist import Netlist
 from edapart.runtime.arrays import pair_keys
-from edapart.runtime.collector import collector_paused
+from edapart.runtime.memory import collector_paused
 
 _log = logging.getLogger(__name__)
 _NO_ARC = -0.5  # seconds; the script writes -1

@@ -1,10 +1,13 @@
 """Names of flattened cells and nets, and how other tools spell them."""
 
 import re
+from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from edapart.netlist.cells import CONSTANTS, Range, indices
 from edapart.runtime.texts import Texts
@@ -64,7 +67,7 @@ class Signals:
     """The wires of one module. Their bits are numbered on from the constants."""
 
     names: list[str] = field(default_factory=list)
-    first_bits: list[int] = field(default_factory=list)
+    first_bits: "array[int]" = field(default_factory=lambda: array("q"))
     ranges: dict[int, Range] = field(default_factory=dict)  # of buses, by position in names
     attributes: dict[str, str] = field(default_factory=dict)
     end: int = len(CONSTANTS)
@@ -83,7 +86,7 @@ class Signals:
     def add_scalars(self, names: Sequence[str]) -> range:
         bits = range(self.end, self.end + len(names))
         self.names += names
-        self.first_bits += bits
+        self.first_bits.frombytes(np.arange(bits.start, bits.stop, dtype=np.int64).tobytes())
         self.end = bits.stop
         return bits
 

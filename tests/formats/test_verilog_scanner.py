@@ -1,12 +1,15 @@
 """The scanner reads what the parser reads."""
 
+import gc
 import random
 import re
+import weakref
 
 import pytest
 
 from edapart.errors import InputError
 from edapart.formats.verilog import scanner
+from edapart.formats.verilog.preprocess import Preprocessor
 from tests.formats.scanning import described
 from tests.netlist.random_design import RandomDesign
 from tests.netlist.support import SAMPLES, SHARED, needs_shared
@@ -106,3 +109,19 @@ def test_the_samples(path):
 def test_netlists_of_real_tools():
     for path in small_files(SHARED / "data/verilog"):
         assert described([path], 2**16) == described([path]), path
+
+
+def test_the_text_is_freed_without_the_collector(tmp_path, monkeypatch):
+    sources, read = [], Preprocessor.read
+
+    def remembered(self, path):
+        sources.append(weakref.ref(source := read(self, path)))
+        return source
+
+    described(paths := written(tmp_path, FORMS), 4096)  # numba keeps the frames that load a kernel
+    monkeypatch.setattr(Preprocessor, "read", remembered)
+    gc.disable()
+    try:
+        assert described(paths, 4096)["cells"] and sources[0]() is None
+    finally:
+        gc.enable()

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import chain, filterfalse
 from typing import Any, NamedTuple
 
@@ -61,13 +62,15 @@ class ModuleBuilder:
 
             syntax = unroll(syntax, self.constants)
         self.syntax, self.module = syntax, Module(syntax.name, syntax.attributes)
-        self.wires = Wires(syntax, self.constants, self.module, self._global_net)
         self._from_above = [override for override in overrides if len(override[0]) > 1]
         self._defparams: dict[str, list[Override]] = {}
         self._own_kinds: dict[Shape, int] = {}  # as ``plain_kinds``, of cells with parameters
         self._global_uses: list[tuple[int, Child, Port]] = []  # each with its offset
         self._instance_names = syntax.instance_names()
         self._names = Namespace(self._instance_names)
+        # Not a method: that cycle would keep all this, and the source, until the collector comes.
+        global_net = partial(_global_net, context.design, self._names)
+        self.wires = Wires(syntax, self.constants, self.module, global_net)
         self._offset = syntax.start
 
     def build(self) -> Module:
@@ -100,10 +103,6 @@ class ModuleBuilder:
         except (InputError, RecursionError) as error:
             raise self.syntax.source.placed(error, self._offset) from None
         return self.module
-
-    def _global_net(self, path: str) -> Declaration | None:
-        is_instance = path.partition(".")[0] in self._names
-        return None if is_instance else self.context.design.global_nets.declaration(path)
 
     def _check_instance_names(self) -> None:
         if len(self._names) == len(self._instance_names):
@@ -360,6 +359,10 @@ class ModuleBuilder:
         module.check_room(pins=len(bits))
         name = self._names.claim("assign$" + "".join(module.signals.describe(target[0])))
         module.add_cell(name, self.context.kinds.number(kind), bits, assign.attributes)
+
+
+def _global_net(design: Design, instances: Namespace, path: str) -> Declaration | None:
+    return None if path.partition(".")[0] in instances else design.global_nets.declaration(path)
 
 
 def _without_repeats(instance: Instance, pins: Sequence[str]) -> Instance:

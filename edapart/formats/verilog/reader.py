@@ -10,13 +10,12 @@ from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.elaborate import elaborate
 from edapart.formats.verilog.parser import parse_modules
 from edapart.formats.verilog.preprocess import Preprocessor
-from edapart.formats.verilog.syntax import ModuleSyntax
 from edapart.netlist.flatten import flatten
 from edapart.netlist.library import Library
 from edapart.netlist.netlist import Netlist
 from edapart.problem.from_netlist import to_problem
 from edapart.problem.problem import Problem
-from edapart.runtime.collector import collector_paused
+from edapart.runtime.memory import collector_paused
 from edapart.runtime.progress import doing
 
 
@@ -39,8 +38,8 @@ def read_verilog(
     for path in lefs:
         library.merge(read_lef(path))
     with _room_to_read(paths[0]):
-        netlist, syntax = _read_top(paths, library, top, Preprocessor(defines, include_dirs))
-        with _placed(syntax):
+        netlist, place = _read_top(paths, library, top, Preprocessor(defines, include_dirs))
+        with _placed(*place):
             doing("making the hypergraph")
             return to_problem(netlist, ignore_nets)
 
@@ -53,26 +52,28 @@ def read_netlist(paths: Sequence[StrPath], library: Library) -> Netlist:
 
 def _read_top(
     paths: Sequence[StrPath], library: Library, top: str | None, preprocessor: Preprocessor
-) -> tuple[Netlist, ModuleSyntax]:
+) -> tuple[Netlist, tuple[StrPath, int]]:
+    """Also the file and line of the top. The text is freed on return."""
     modules = (module for path in paths for module in parse_modules(preprocessor.read(path)))
     design = Design(modules, library)
     syntax = design.top(top, paths[0])
     doing("connecting the modules")
     module, kinds = elaborate(design, syntax)
-    with _placed(syntax):
+    place = syntax.source.locate(syntax.start)
+    with _placed(*place):
         if not module.cell_names and not module.cells_below:
             raise InputError(f"module {module.name} has no cells to partition")
         definitions = design.leaf_definitions({k.type for k in kinds if not k.is_primitive})
         doing("flattening")
-        return flatten(module, kinds, design.library, definitions), syntax
+        return flatten(module, kinds, design.library, definitions), place
 
 
 @contextmanager
-def _placed(top: ModuleSyntax) -> Iterator[None]:
+def _placed(path: StrPath, line: int) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise top.source.placed(error, top.start) from None
+        raise (InputError(error.cause, path, line) if error.path is None else error) from None
 
 
 @contextmanager
