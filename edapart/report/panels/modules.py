@@ -72,7 +72,7 @@ def _folders(pool: Pool) -> Ids:
     entries = np.searchsorted(pool.start, np.flatnonzero(pool.array == ord("/")), "right") - 1
     entries = entries[firsts(entries)]
     paths = [pool.strings[entry].rpartition("/")[0] for entry in entries.tolist()]
-    numbers[entries] = list(map(dict(zip(paths, count(1))).get, paths))
+    numbers[entries] = list(map(dict(zip(paths, count(1))).__getitem__, paths))
     return numbers
 
 
