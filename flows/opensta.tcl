@@ -14,6 +14,11 @@ if {[edapart::has Vertex_is_clock]} {
     proc edapart::is_clock {vertex} {sta::is_clock [$vertex pin]}
 }
 
+# The class of a path that an iterator or an end gives.
+set edapart::path_class [expr {[edapart::has PathRef_tag] ? "::sta::PathRef" : "::sta::Path"}]
+foreach name {tag arrival} {interp alias {} ::edapart::${name}_of {} ${edapart::path_class}_$name}
+unset name
+
 if {[edapart::has Edge_timing_arcs]} {
     proc edapart::arcs_of {edge} {sta::Edge_timing_arcs $edge}
 } else {

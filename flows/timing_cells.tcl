@@ -92,9 +92,26 @@ proc edapart::irregular_vertices {} {
     return $found
 }
 
+# OpenSTA finds an early and a late delay for each arc. A setup check needs the early ones only for
+# a clock that is propagated or has two latencies, or for data that stands in for a clock. Annotated
+# loads and delays keep both too, since the late ones alone then come out a little different.
+proc edapart::needs_early_delays {constraints} {
+    set file [open $constraints]
+    set text [read $file]
+    close $file
+    set commands {set_propagated_clock|set_timing_derate|set_data_check|set_operating_conditions}
+    set sides {set_clock_(latency|transition) .*-(min|max|early|late)\M}
+    return [expr {[info exists ::edapart::is_annotated] || [regexp -line "$commands|$sides" $text]}]
+}
+
+proc edapart::write_delays {} {
+    if {![needs_early_delays constraints.sdc]} {set_operating_conditions -analysis_type single}
+    write_sdf -digits 7 -no_timestamp delays.draft
+    file rename delays.draft delays.sdf
+}
+
 proc edapart::write_cells {} {
     variable out
-    write_sdf -digits 7 -no_timestamp delays.sdf
     set irregular [irregular_vertices]
     set whole {}
     add_vertices whole [pins_of [sta::top_instance]]

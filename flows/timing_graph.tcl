@@ -1,6 +1,6 @@
 # OpenSTA script behind `edapart run --sdc`. It writes the constraints in plain form to
-# constraints.sdc, and the timing graph to graph.txt. Fields are parted by tabs, times are in
-# seconds, a transition is ^ or v, and a launch is a clock's name and its edge.
+# constraints.sdc, the timing graph to graph.txt, and then its ends to ends.txt. Fields are parted
+# by tabs, times are in seconds, a transition is ^ or v, and a launch is a clock's name and its edge.
 #   unit SECONDS
 #   clock NAME PROPAGATED PERIOD EDGE...
 #   source CLOCK PIN
@@ -24,6 +24,19 @@ namespace eval edapart {
 
 proc edapart::put {args} {
     puts $::edapart::out [join $args \t]
+}
+
+proc edapart::begin_file {} {
+    set ::edapart::out [open records.draft w]
+    fconfigure $::edapart::out -encoding utf-8
+    set ::edapart::mentioned {}
+}
+
+# A file is read as soon as it has its name.
+proc edapart::finish_file {name} {
+    foreach vertex [dict keys $::edapart::mentioned] {write_name $vertex}
+    close $::edapart::out
+    file rename records.draft $name
 }
 
 proc edapart::pins_named {objects} {
@@ -62,6 +75,7 @@ proc edapart::note_exception {call operation} {
 
 proc edapart::note_annotation {command call operation} {
     if {![info exists ::edapart::is_ours]} {put annotated $command}
+    set ::edapart::is_annotated 1
 }
 
 # A tree of buffers drives n pins in about the time that its driver alone takes for 4 log4(n) of
@@ -118,11 +132,12 @@ proc edapart::arrivals_at {vertex of_clocks} {
     set latest {}
     foreach transition {^ v} name {rise fall} {
         foreach path [drain [sta::Vertex_path_iterator $vertex $name max] VertexPathIterator] {
-            set tag [$path tag]
+            set tag [tag_of $path]
             if {[string match "* (clock*" $tag] != $of_clocks} continue
             set key [list $transition [launch_of $tag]]
-            if {![dict exists $latest $key] || [$path arrival] > [dict get $latest $key]} {
-                dict set latest $key [$path arrival]
+            set arrival [arrival_of $path]
+            if {![dict exists $latest $key] || $arrival > [dict get $latest $key]} {
+                dict set latest $key $arrival
             }
         }
     }
@@ -132,7 +147,7 @@ proc edapart::arrivals_at {vertex of_clocks} {
 proc edapart::write_start {vertex pin} {
     namespace upvar ::edapart excepted excepted groups groups MOST_GROUPS MOST_GROUPS
     set key [expr {[info exists excepted($pin)] ? $excepted($pin) : {}}]
-    set own [$vertex pin]
+    set own [sta::Vertex_pin $vertex]
     if {$own ne $pin && [info exists excepted($own)]} {lappend key {*}$excepted($own)}
     if {![dict exists $groups $key]} {
         if {[dict size $groups] == $MOST_GROUPS} {put unheld "-from, in so many combinations"}
@@ -247,7 +262,7 @@ proc edapart::write_ends {group launch from} {
     foreach transition {^ v} to {-rise_to -fall_to} {
         foreach end [worst_paths $all {*}$from $to $pins] {
             set path [sta::PathEnd_path $end]
-            if {[launch_of [$path tag]] ne $launch} continue
+            if {[launch_of [tag_of $path]] ne $launch} continue
             set latch {}
             if {[sta::PathEnd_is_latch_check $end]} {
                 set opening [$end target_clk_edge]
@@ -257,7 +272,8 @@ proc edapart::write_ends {group launch from} {
             }
             set vertex [sta::PathEnd_vertex $end]
             dict set ::edapart::mentioned $vertex 1
-            put end $vertex $group $transition $launch [$path arrival] [$end slack] {*}$latch
+            put end $vertex $group $transition $launch [arrival_of $path] \
+                [sta::PathEnd_slack $end] {*}$latch
         }
     }
 }
@@ -268,9 +284,8 @@ proc edapart::from_edge {launch} {
 }
 
 edapart::run {
-    namespace upvar ::edapart out out groups groups starts starts
-    set out [open graph.draft w]
-    fconfigure $out -encoding utf-8
+    namespace upvar ::edapart groups groups starts starts
+    begin_file
     foreach command {set_false_path set_multicycle_path set_max_delay} {
         trace add execution $command enter ::edapart::note_exception
     }
@@ -292,16 +307,18 @@ edapart::run {
     if {$is_before_layout && [llength [all_clocks]]} {unset_propagated_clock [all_clocks]}
     write_sdc -digits 6 constraints.sdc
     if {$is_before_layout} {assume_buffers $::env(EDAPART_PIN_LOAD)}
+    if {$::env(EDAPART_BY_TYPE)} write_delays
     sta::worst_slack -max
     write_clocks
     set groups [dict create {} 0]
     set starts {}
-    set ::edapart::mentioned {}
     if {$::env(EDAPART_BY_TYPE)} {
         write_cells
     } else {
         foreach vertex [drain [sta::vertex_iterator] VertexIterator] {write_vertex $vertex}
     }
+    finish_file graph.txt
+    begin_file
     # A start that has several launches gives a path for each only if they are groups of paths.
     if {[dict size $groups] > 1 && [info exists ::edapart::is_mixed]} {
         foreach launch $::edapart::launches {
@@ -318,7 +335,5 @@ edapart::run {
             write_ends $group $launch [from_edge $launch]
         }
     }
-    foreach vertex [dict keys $::edapart::mentioned] {write_name $vertex}
-    close $out
-    file rename graph.draft graph.txt
+    finish_file ends.txt
 }

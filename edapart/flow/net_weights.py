@@ -10,7 +10,7 @@ import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.numbers import REAL
-from edapart.formats.opensta import Sources, run_script
+from edapart.formats.opensta import Sources, running_script
 from edapart.formats.text import read_text
 from edapart.formats.workspace import workspace
 from edapart.problem.from_netlist import netlist_of
@@ -45,7 +45,9 @@ def analyze(
     """Time the netlist that ``problem`` was read from, with one path an endpoint."""
     with workspace() as folder:
         result, sources = folder / "slacks.txt", Sources(netlists, libs, netlist_of(problem), sdc)
-        run_script("slacks.tcl", sources, result, log, {"EDAPART_PATHS": str(num_paths)})
+        settings = {"EDAPART_PATHS": str(num_paths)}
+        with running_script("slacks.tcl", sources, folder, log, settings) as (_, written):
+            written(result)
         timing = read_slacks(result, problem)
     if not timing.paths:
         raise ToolError(f"OpenSTA found no constrained path; does {sdc} create a clock?")

@@ -3,7 +3,8 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,11 +33,11 @@ class Sources(NamedTuple):
     lefs: Sequence[StrPath] = ()  # for OpenROAD as the timer, which links no design without them
 
 
-def run_script(
-    script: str, sources: Sources, result: Path, log: Path, settings: Mapping[str, str] = {}
-) -> Sdc:
-    """Run in the folder of ``result``, and raise any error. Returns what OpenSTA was given."""
-    folder = result.parent
+@contextmanager
+def running_script(
+    script: str, sources: Sources, folder: Path, log: Path, settings: Mapping[str, str]
+) -> Iterator[tuple[Sdc, Callable[[Path], Path]]]:
+    """Gives what OpenSTA was given, and the function of ``Program.running``. Raises any error."""
     try:
         given = read_sdc(sources.sdc, sources.netlist)
         (sdc := folder / "plain.sdc").write_bytes(
@@ -58,15 +59,15 @@ def run_script(
     }
     arguments = ["-no_init", "-no_splash", "-exit", str(flows_folder() / script)]
     try:
-        OPENSTA.run(arguments, folder=folder, log=log, result=result, settings=environment)
-    except ToolError:
+        with OPENSTA.running(arguments, folder, log, environment) as written:
+            yield given, written
+    except (ToolError, InputError):
         _raise_errors(log, sources)
         raise
     _raise_errors(log, sources)
     _pass_on(
         log.read_text(errors="replace").partition(_CONSTRAINTS)[2].splitlines(), given.commands
     )
-    return given
 
 
 def _spelled(commands: Sequence[Command], sources: Sources) -> list[Command]:

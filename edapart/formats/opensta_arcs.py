@@ -1,19 +1,19 @@
 """The arcs of an SDF file, by the types that flows/timing_cells.tcl describes."""
 
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 
 from edapart.formats.opensta_points import Cells, Points, Rows, SdfMismatchError
-from edapart.formats.sdf import read_sdf
+from edapart.formats.sdf import Entries
 from edapart.netlist.delays import Arcs
 from edapart.runtime.arrays import Indices, Reals, pair_keys
 
 
-def arcs_in_sdf(path: Path, points: Points, arc_records: Rows) -> tuple[Arcs, list[Arcs]]:
+def arcs_in_sdf(
+    wires: Entries, gates: Entries, points: Points, arc_records: Rows
+) -> tuple[Arcs, list[Arcs]]:
     """The wires, and the gates in parts. Their delays are in seconds."""
-    wires, gates = read_sdf(path)
     delays = np.full((len(wires.seconds), 4), -np.inf)
     delays[:, ::3] = wires.seconds
     on_wires = Arcs(points.named(wires.tails, drives=True), points.named(wires.heads), delays)

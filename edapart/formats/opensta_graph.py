@@ -3,8 +3,11 @@
 import logging
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,19 +19,27 @@ from edapart.netlist.netlist import Netlist
 from edapart.runtime.arrays import pair_keys
 from edapart.runtime.memory import collector_paused
 
+if TYPE_CHECKING:
+    from edapart.formats.sdf import Entries
+
 _log = logging.getLogger(__name__)
 _NO_ARC = -0.5  # seconds; the script writes -1
 _UNCONSTRAINED = 1e20
 
 
 @collector_paused()
-def read_timing_graph(path: Path, netlist: Netlist) -> Delays:
-    records: dict[str, Rows] = defaultdict(list)
-    for line in read_text(path).split("\n"):
-        kind, *fields = line.split("\t")
-        records[kind].append(fields)
+def read_timing_graph(written: Callable[[str], Path], netlist: Netlist, by_type: bool) -> Delays:
+    """``written`` waits for a file. Each is read while OpenSTA works on the next."""
+    path = None
     try:
-        delays = _Reader(records, path.with_name("delays.sdf")).delays(netlist)
+        entries = None
+        if by_type:
+            from edapart.formats.sdf import read_sdf
+
+            entries = read_sdf(path := written("delays.sdf"))
+        reader = _Reader(records := _records(path := written("graph.txt")), entries)
+        delays = reader.delays(netlist)
+        delays = replace(delays, ends=reader.ends(_records(path := written("ends.txt"))))
     except (LookupError, ValueError) as error:
         raise InputError(f"OpenSTA wrote a record that cannot be read: {error!r}", path) from None
     for what in sorted({fields[0] for fields in records["unheld"]}):
@@ -46,18 +57,26 @@ def read_timing_graph(path: Path, netlist: Netlist) -> Delays:
     return delays
 
 
+def _records(path: Path) -> dict[str, Rows]:
+    records: dict[str, Rows] = defaultdict(list)
+    for line in read_text(path).split("\n"):
+        kind, *fields = line.split("\t")
+        records[kind].append(fields)
+    return records
+
+
 class _Reader:
-    def __init__(self, records: dict[str, Rows], sdf: Path) -> None:
+    def __init__(self, records: dict[str, Rows], sdf: "tuple[Entries, Entries] | None") -> None:
         self._records, self._points = records, Points(records)
         self._unit, self._point = float(records["unit"][0][0]), self._points.of_id
         self._is_whole, self._is_clock = np.zeros((2, self._points.count), np.bool_)
         whole = [self._point[pin] for pin, _ in records["whole"]]
         self._is_whole[whole], self._is_clock[whole] = True, [r[1] == "1" for r in records["whole"]]
         self._in_sdf: dict[str, list[Arcs]] = defaultdict(list)
-        if self._points.cells:
+        if sdf and self._points.cells:
             from edapart.formats.opensta_arcs import arcs_in_sdf
 
-            wires, gates = arcs_in_sdf(sdf, self._points, records["arc"])
+            wires, gates = arcs_in_sdf(*sdf, self._points, records["arc"])
             self._in_sdf.update(wire=[wires], gate=gates)
             loads = wires.heads[self._is_clock[wires.tails]]
             self._is_clock[loads[~self._is_whole[loads]]] = True
@@ -84,12 +103,16 @@ class _Reader:
             gates=self._arcs("gate"),
             latches=self._arcs("latch"),
             starts=[self._event(*fields) for fields in records["start"]],
-            ends=[self._end(*f) for f in records["end"] if abs(float(f[5])) < _UNCONSTRAINED],
+            ends=[],
             clocks=self._clocks,
             ticks=[self._event(pin, "0", *rest) for pin, *rest in records["tick"]],
             slews=slews,
             constants=constants,
         )
+
+    def ends(self, records: dict[str, Rows]) -> list[End]:
+        self._points.add_ids(records["pin"])
+        return [self._end(*f) for f in records["end"] if abs(float(f[5])) < _UNCONSTRAINED]
 
     def _time(self, seconds: str) -> float:
         return float(seconds) / self._unit

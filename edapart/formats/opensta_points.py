@@ -60,6 +60,12 @@ class Points:
         for own, (ids, *_) in self.outputs():
             self.of_id.update(zip(ids, own, strict=True))
 
+    def add_ids(self, rows: Rows) -> None:
+        """Of ``pin`` records that name points which are there already."""
+        if rows:
+            points = self.named(_hashes(texts(row[-1] for row in rows)))
+            self.of_id.update(zip((row[0] for row in rows), points.tolist(), strict=True))
+
     def outputs(self) -> Iterator[tuple[list[int], Rows]]:
         """For an output of all the cells of a type: the points, and the columns of ``driver``."""
         outputs = {name: pins for name, *pins in self._records["outputs"]}

@@ -10,7 +10,7 @@ import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.liberty_delays import read_models
-from edapart.formats.opensta import Sources, run_script
+from edapart.formats.opensta import Sources, running_script
 from edapart.formats.opensta_graph import read_timing_graph
 from edapart.formats.opensta_points import SdfMismatchError
 from edapart.formats.sdc.reader import Sdc, read_sdc, read_written_sdc
@@ -96,12 +96,15 @@ def _from_opensta(
 
     def timed(by_type: bool) -> tuple[Delays, Sdc, list[Command]]:
         doing("timing the design in OpenSTA")
-        with workspace() as folder:
-            graph, own = folder / "graph.txt", settings | {"EDAPART_BY_TYPE": str(int(by_type))}
-            given = run_script("timing_graph.tcl", sources, graph, folder / "log", own)
-            delays = read_timing_graph(graph, netlist)
-            written = read_written_sdc(folder / "constraints.sdc", netlist, list(delays.clocks))
-        return delays, given, written
+        own = settings | {"EDAPART_BY_TYPE": str(int(by_type))}
+        with (
+            workspace() as folder,
+            running_script("timing_graph.tcl", sources, folder, folder / "log", own) as run,
+        ):
+            given, written = run
+            delays = read_timing_graph(lambda name: written(folder / name), netlist, by_type)
+            commands = read_written_sdc(folder / "constraints.sdc", netlist, list(delays.clocks))
+        return delays, given, commands
 
     try:
         delays, given, commands = timed(netlist.num_cells >= BY_TYPE_FROM)

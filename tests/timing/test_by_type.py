@@ -45,11 +45,12 @@ def described(timed):
     return facts, np.array(numbers)
 
 
-def compare(monkeypatch, netlist, sdc, lib):
+def compare(monkeypatch, netlist, sdc, lib, before_layout=False):
     found = []
     for least in (0, np.inf):
         monkeypatch.setattr(timing, "BY_TYPE_FROM", least)
-        found.append(described(edapart.read(netlist, lib=lib, sdc=sdc).timing))
+        problem = edapart.read(netlist, lib=lib, sdc=sdc, before_layout=before_layout)
+        found.append(described(problem.timing))
     assert found[0][0] == found[1][0]
     np.testing.assert_allclose(found[0][1], found[1][1], rtol=1e-4, atol=1e-7)
 
@@ -64,6 +65,25 @@ def written(folder, netlist, sdc):
 @pytest.mark.parametrize("seed", range(8))
 def test_drawn_constraints(tmp_path, monkeypatch, seed):
     compare(monkeypatch, *written(tmp_path, *drawn_design(seed)), LIBS)
+
+
+@needs_opensta
+@pytest.mark.parametrize(
+    "line",
+    [
+        "set_clock_latency -min 0.1 clk; set_clock_latency -max 0.3 clk",
+        "set_clock_latency -source -early 0.1 clk; set_clock_latency -source -late 0.3 clk",
+        "set_clock_transition -min 0.01 clk; set_clock_transition -max 0.3 clk",
+        "set_input_transition -max 0.3 [all_inputs]; set_load -max 9 y; set_clock_latency 0.1 clk",
+        "set_input_transition -max 0.3 clk; set_propagated_clock clk",
+        "set_clock_latency 0.2 clk; set_timing_derate -early 0.5",
+    ],
+)
+def test_early_delays_are_spared_only_where_no_check_needs_them(tmp_path, monkeypatch, line):
+    text = """module top (clk, a, y); input clk, a; output y; BUF_X1 b (.A(clk), .Y(late));
+      DFF_X1 r (.CK(clk), .D(a), .Q(q)); DFF_X1 s (.CK(late), .D(q), .Q(y)); endmodule"""
+    sdc = ODD_SDC.replace("{a* b}", "a").replace("{y b}", "y") + line
+    compare(monkeypatch, *written(tmp_path, text, sdc), LIBS)
 
 
 @needs_opensta
@@ -85,7 +105,8 @@ def test_names_that_the_file_cannot_tell_apart_are_asked_for_again(tmp_path, mon
 @needs_shared
 def test_a_routed_design(monkeypatch):
     routed, lib = SHARED / "data/routed", SHARED / "data/lib/nangate45/nangate45_typ.lib.gz"
-    compare(monkeypatch, routed / "gcd.v.gz", routed / "gcd.sdc", lib)
+    for before_layout in (False, True):
+        compare(monkeypatch, routed / "gcd.v.gz", routed / "gcd.sdc", lib, before_layout)
 
 
 @needs_opensta
