@@ -267,23 +267,25 @@ class ModuleBuilder:
     def _add_children(
         self, instance: Instance, model: ModuleSyntax, pins: Sequence[str], names: list[str]
     ) -> None:
-        buses: list[Sequence[int]] = []
+        wires, buses = self.wires, dict[int, Sequence[int]]()
         for place, name in enumerate(names):
             overrides = by_name(self._overrides(instance, name), model)
             inside = self.context.module(model, overrides)
             is_local = all(len(path) == 1 for path, _ in overrides)
             parameters = spell_overrides(overrides) if is_local else None
             ports = list(map(inside.ports.__getitem__, pins))
-            buses = buses or self._on_ports(instance.connections, ports)
             child = Child(name, inside, array("i"), array("i"), [], instance.attributes, parameters)
-            for text, port, bus in zip(instance.connections, ports, buses, strict=True):
+            add_pin, add_inner, add_outer = child.pins.append, child.inner.append, child.outer.append
+            for number, (text, port) in enumerate(zip(instance.connections, ports, strict=True)):
                 inner = port.nets
-                if len(bus) == 1 == len(inner):
-                    child.pins.append((port.name, 1))
-                    child.inner.append(inner[0])
-                    child.outer.append(bus[0])
+                if (bit := wires[text]) is not None and len(inner) == 1:
+                    add_pin((port.name, 1))
+                    add_inner(inner[0])
+                    add_outer(bit)
                     continue
-                bits = _share(bus, len(inner), place, len(names))
+                if number not in buses:
+                    buses[number] = self._connection(text, len(inner)).bits
+                bits = _share(buses[number], len(inner), place, len(names))
                 if not bits or not inner:
                     child.pins.append((port.name, 0))
                     continue
@@ -297,15 +299,6 @@ class ModuleBuilder:
                 child.inner.extend(net.nets)
                 self._global_uses.append((instance.offset, child, net))
             self.module.add_child(child)
-
-    def _on_ports(self, texts: Sequence[str], ports: Sequence[Port]) -> list[Sequence[int]]:
-        wires = self.wires
-        return [
-            (bit,)
-            if (bit := wires[text]) is not None and len(port.nets) == 1
-            else self._connection(text, len(port.nets)).bits
-            for text, port in zip(texts, ports, strict=True)
-        ]
 
     def _refit(self, text: str, bits: Sequence[int], port: Port, name: str) -> Sequence[int]:
         """Fit a connection to a port of another width, as an assignment across it would."""

@@ -21,9 +21,10 @@ def module_ports(syntax: ModuleSyntax, wires: Wires) -> dict[str, Port]:
     declared = {name: own for name in syntax.ports if (own := syntax.declarations.get(name))}
     ports: dict[str, Any] = dict.fromkeys(syntax.ports)
     for name, bit in zip(*wires.enter_scalars(declared), strict=True):
-        _, way, _, _, signed, attributes, _ = declared[name]
-        if way and syntax.ports[name] is None:
-            fields = name, _DIRECTIONS[way], None, range(bit, bit + 1), signed, attributes
+        own = declared[name]
+        if own.direction and syntax.ports[name] is None:
+            way = _DIRECTIONS[own.direction]
+            fields = name, way, None, range(bit, bit + 1), own.signed, own.attributes
             ports[name] = tuple.__new__(Port, fields)  # twice as fast as Port()
     for name in [name for name, port in ports.items() if port is None]:
         ports[name] = _any_port(syntax, wires, name, syntax.ports[name])

@@ -42,8 +42,8 @@ class Wires(dict[str, int | None]):
         """Give bits at once to the plain scalars among wires that have none yet."""
         plain = [
             name
-            for name, (_, _, net_type, bounds, _, _, dimensions) in declared.items()
-            if not (bounds or dimensions or net_type in _SPECIAL_TYPES)
+            for name, own in declared.items()
+            if not (own.bounds or own.dimensions or own.net_type in _SPECIAL_TYPES)
         ]
         signals = self._module.signals
         bits = signals.add_scalars(plain)
