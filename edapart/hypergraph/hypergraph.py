@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from edapart.errors import InputError
 from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT, scale_to_integers
-from edapart.runtime.arrays import Ids, Weights
+from edapart.runtime.arrays import Ids, Weights, distinct, rows_of
 
 _log = logging.getLogger(__name__)
 
@@ -165,9 +165,7 @@ class Hypergraph:
         if len(stray):
             raise InputError(f"vertex {stray[0]} is not in 0..{num_vertices - 1}")
 
-        keys = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes) << 32 | pins
-        keys.sort()
-        keys = keys[np.diff(keys, prepend=-1) != 0]
+        keys = distinct(rows_of(net_start) << 32 | pins)
         self.pins = (keys & 0xFFFFFFFF).astype(np.int32)
         self.net_start = np.searchsorted(keys >> 32, np.arange(len(sizes) + 1)).astype(np.int32)
         self.net_start.flags.writeable = self.pins.flags.writeable = False

@@ -6,7 +6,7 @@ import numpy as np
 
 from edapart.hypergraph.balance import Balance
 from edapart.hypergraph.csr import Csr, pins_of
-from edapart.runtime.arrays import DeviceSets, Ids, Weights, firsts, ranges
+from edapart.runtime.arrays import DeviceSets, Ids, Weights, distinct, ranges
 from edapart.runtime.jit import hot_step, index, lean_kernel
 from edapart.runtime.workers.threads import in_parts
 
@@ -59,8 +59,8 @@ def _count(graph: Csr, blocks: Ids, part: int, parts: int, loads: Weights, last_
 def price_of_moving(graph: Csr, blocks: Ids, moved: Ids, target: int, k: int) -> int:
     """Leaves out the large nets. ``blocks`` is changed meanwhile."""
     starts = graph.vertex_start[moved]
-    nets = np.sort(graph.nets[ranges(starts, graph.vertex_start[moved + 1] - starts)[0]])
-    nets, homes = nets[firsts(nets)], blocks[moved]
+    nets = distinct(graph.nets[ranges(starts, graph.vertex_start[moved + 1] - starts)[0]])
+    homes = blocks[moved]
     before = _cost_of(graph, nets, blocks, np.full(k, -1, np.int32))
     blocks[moved] = target
     after = _cost_of(graph, nets, blocks, np.full(k, -1, np.int32))

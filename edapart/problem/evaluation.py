@@ -12,7 +12,16 @@ from edapart.problem.board_use import BoardUse, broken_limits, count_use
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
 from edapart.problem.resources import find_macros
-from edapart.runtime.arrays import DeviceSets, Ids, Indices, Weights, firsts, rows_of
+from edapart.runtime.arrays import (
+    DeviceSets,
+    Ids,
+    Indices,
+    Weights,
+    distinct,
+    firsts,
+    pair_keys,
+    rows_of,
+)
 
 MOST_IN_TOP = 0.15  # of the design's weight, with --reuse
 
@@ -115,9 +124,7 @@ def _blocks_of_ports(problem: Problem, evaluation: Evaluation) -> Ids:
 
 def distinct_pairs(first: Ids | Indices, second: Ids) -> tuple[Ids, Ids]:
     """The pairs ``first[i], second[i]``, sorted and without repeats."""
-    keys = first.astype(np.int64) << 32 | second
-    keys.sort()
-    keys = keys[np.diff(keys, prepend=-1) != 0]
+    keys = distinct(pair_keys(first, second))
     return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
 
 

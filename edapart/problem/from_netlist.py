@@ -14,6 +14,7 @@ from edapart.netlist.lookup import find_nets
 from edapart.netlist.netlist import Netlist, signal_nets
 from edapart.problem.physical import find_physical_cells
 from edapart.problem.problem import Problem
+from edapart.runtime.arrays import distinct, pair_keys
 from edapart.runtime.texts import chained, texts
 
 _log = logging.getLogger(__name__)
@@ -29,8 +30,7 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
         _log.warning("%d --ignore-net patterns match no net: %s", len(idle), ", ".join(idle))
 
     nets, vertices = netlist.incidences()
-    keys = np.sort((nets.astype(np.int64) << 32 | vertices)[wanted[nets]])
-    keys = keys[np.diff(keys, prepend=-1) != 0]
+    keys = distinct(pair_keys(nets, vertices)[wanted[nets]])
     sizes = np.bincount(keys >> 32, minlength=netlist.num_nets)
     edge_nets = np.flatnonzero(sizes > 1).astype(np.int32)
 

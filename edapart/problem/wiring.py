@@ -11,7 +11,7 @@ from edapart.netlist.split import DRIVES, UNKNOWN, Split
 from edapart.problem.board import Case, Wiring
 from edapart.problem.evaluation import distinct_pairs
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Weights, ranges
+from edapart.runtime.arrays import Flags, Ids, Weights, pair_keys, ranges
 
 
 class Wired(NamedTuple):
@@ -45,7 +45,7 @@ def _bookshelf_roles(problem: Problem, design: Design, nets: Ids) -> np.ndarray:
         edge_of[next(net for net, name in names if name == wanted)] = edge
     keys = np.repeat(edge_of, np.diff(design.nets.start)) << 32 | design.nets.nodes
     outputs = keys[design.nets.directions == "O"]
-    return DRIVES * np.isin(nets.astype(np.int64) << 32 | problem.hypergraph.pins, outputs)
+    return DRIVES * np.isin(pair_keys(nets, problem.hypergraph.pins), outputs)
 
 
 def _of_netlist(problem: Problem, netlist: Netlist) -> Wired:

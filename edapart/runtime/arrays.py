@@ -33,6 +33,12 @@ def firsts(in_order: np.ndarray) -> Flags:
     return is_first
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """``np.unique``, several times as fast. It sorts ``values`` in place."""
+    values.sort()
+    return values[firsts(values)]
+
+
 def rows_of(start: NDArray[np.integer]) -> Indices:
     """The row of each entry, where row ``i`` has the entries ``start[i]:start[i + 1]``."""
     return np.repeat(np.arange(len(start) - 1), np.diff(start))
@@ -60,6 +66,6 @@ def is_among(values: np.ndarray, in_order: np.ndarray) -> Flags:
     return in_order.take(in_order.searchsorted(values), mode="clip") == values
 
 
-def pair_keys(first: Ids, second: Ids) -> Indices:
+def pair_keys(first: NDArray[np.integer], second: NDArray[np.integer]) -> Indices:
     """Numbers that sort as the pairs do."""
     return first.astype(np.int64) << 32 | second

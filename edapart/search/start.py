@@ -7,7 +7,7 @@ import numpy as np
 from edapart.hypergraph.csr import FREE
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.problem.constraints import Constraints
-from edapart.runtime.arrays import Ids, Indices
+from edapart.runtime.arrays import Ids, Indices, pair_keys
 
 _NET_SIZES = (8, 64, math.inf)  # the smaller a net, the more it says of where its cells belong
 
@@ -48,7 +48,7 @@ def _join_neighbours(hypergraph: Hypergraph, blocks: Ids) -> None:
 
 def _favourites(owners: Ids | Indices, blocks: Ids | Indices, votes: np.ndarray) -> tuple[Ids, Ids]:
     """The distinct owners, and the block that has most of each one's votes."""
-    keys, which = np.unique(owners.astype(np.int64) << 32 | blocks, return_inverse=True)
+    keys, which = np.unique(pair_keys(owners, blocks), return_inverse=True)
     keys = keys[np.lexsort((-np.bincount(which, votes), keys >> 32))]
     keys = keys[np.diff(keys >> 32, prepend=-1) != 0]
     return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)

@@ -55,7 +55,7 @@ def ensure_compiled(
     which = "the kernels for boards" if missing == [BOARD_KERNELS] else "kernels"
     _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
     parts = [part for kernels in reversed(missing) for part in _parts_of(kernels)]
-    parts.sort(key=lambda part: part is not _multilevel_half)  # the longest first
+    parts.sort(key=lambda part: part is not _refining)  # the longest first
     tasks = [Task(_cached, (part,), _COMPILE_SECONDS) for part in parts]
     with ExitStack() as own:
         if cores > 1 and not (isinstance(executor, LocalExecutor) and executor.jobs > 1):
@@ -79,8 +79,8 @@ def ensure_compiled(
 def _parts_of(kernels: str) -> list[Callable[[object], None]]:
     """They have next to no kernel in common."""
     parts: dict[str, list[Callable[[object], None]]] = {
-        QUICK_KERNELS: [_multilevel_half, _flows, _coarsening],
-        USUAL_KERNELS: [_spectral_half],
+        QUICK_KERNELS: [_refining, _flows, _coarsening],
+        USUAL_KERNELS: [_spectral],
         BOARD_KERNELS: [_board],
     }
     return parts[kernels]
@@ -124,14 +124,14 @@ def _flows(shared: object) -> None:
     refine_by_flows(graph, balance, _halves(graph, balance), np.random.default_rng(0))
 
 
-def _multilevel_half(shared: object) -> None:
+def _refining(shared: object) -> None:
     (graph, balance), rng = _grid(), np.random.default_rng(0)
     fm(graph, balance, Grower(graph, balance).grow(rng), rng)
     no_nets = to_csr(Hypergraph([], 500))
     rebalance(no_nets, balance._replace(upper=balance.upper * 2), no_nets.fixed * 0, rng)
 
 
-def _spectral_half(shared: object) -> None:
+def _spectral(shared: object) -> None:
     from edapart.specpart.embedding.supervised import Eigenproblem
     from edapart.specpart.ensemble.overlay import overlay
     from edapart.specpart.trees.partition import sweep

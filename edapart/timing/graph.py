@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from edapart.netlist.delays import Arcs, Delays, Launch
-from edapart.runtime.arrays import Flags, Ids, Reals, firsts, matches
+from edapart.runtime.arrays import Flags, Ids, Reals, distinct, matches, pair_keys
 from edapart.runtime.jit import lean_kernel
 
 _log = logging.getLogger(__name__)
@@ -71,8 +71,7 @@ def build_graph(delays: Delays, num_cells: int) -> tuple[TimingGraph, Labels]:
 
     links = _latch_links(delays, classes, size)
     steps = _joined([*_live_steps(_fold(delays), starts, ends, len(classes), size), links])
-    nodes = np.sort(np.concatenate([steps.tails, steps.heads, ends]))
-    nodes = nodes[firsts(nodes)]
+    nodes = distinct(np.concatenate([steps.tails, steps.heads, ends]))
     tails, heads = (np.searchsorted(nodes, side).astype(np.int32) for side in steps[:2])
     kept = _without_latch_loops(tails, heads, len(links.tails), len(nodes))
     place = topological_places(tails[kept], heads[kept], len(nodes))
@@ -191,7 +190,7 @@ def _wires(vertices: Ids, steps: _Steps, num_cells: int) -> tuple[Ids, Ids, Ids]
     driver, sink = vertices[steps.tails // 2 % len(vertices)], vertices[steps.sinks]
     joins = (steps.sinks >= 0) & (np.minimum(driver, sink) >= 0) & (driver != sink)
     joins &= np.maximum(driver, sink) < num_cells
-    keys = np.where(joins, driver.astype(np.int64) << 32 | sink, NO_WIRE)
+    keys = np.where(joins, pair_keys(driver, sink), NO_WIRE)
     pairs, wires = np.unique(np.append(keys, NO_WIRE), return_inverse=True)
     drivers, sinks = (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32)
     return drivers, sinks, wires[:-1].astype(np.int32)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.netlist.netlist import Netlist
-from edapart.runtime.arrays import Ids, Indices, matches, ranges
+from edapart.runtime.arrays import Ids, Indices, matches, pair_keys, ranges
 from edapart.timing.graph import NO_WIRE, TimingGraph
 from edapart.timing.timed import Timed
 
@@ -44,7 +44,7 @@ def with_replica_nodes(
 
     counts = np.diff(graph.arc_start)[node_of]
     arcs, heads = ranges(graph.arc_start[node_of], counts)
-    wanted = graph.tails[arcs].astype(np.int64) << 32 | devices[heads]
+    wanted = pair_keys(graph.tails[arcs], devices[heads])
     local = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
     tails = np.where(keys[local] == wanted, local, at_home[graph.tails[arcs]])
     is_wire = graph.wires[arcs] != NO_WIRE

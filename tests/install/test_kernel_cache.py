@@ -137,6 +137,6 @@ def test_a_cache_on_a_full_disk_is_not_marked_complete(tmp_path, monkeypatch, ca
     monkeypatch.setattr(kernel_cache, "_unsaved", [])
     monkeypatch.setattr(warm_up, "is_compiled", marked.__contains__)
     monkeypatch.setattr(warm_up, "mark_compiled", marked.append)
-    monkeypatch.setattr(warm_up, "_multilevel_half", compile_one)
+    monkeypatch.setattr(warm_up, "_refining", compile_one)
     assert not warm_up.ensure_compiled(InlineExecutor())
     assert "could not all be kept" in caplog.text

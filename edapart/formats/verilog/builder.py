@@ -275,7 +275,11 @@ class ModuleBuilder:
             parameters = spell_overrides(overrides) if is_local else None
             ports = list(map(inside.ports.__getitem__, pins))
             child = Child(name, inside, array("i"), array("i"), [], instance.attributes, parameters)
-            add_pin, add_inner, add_outer = child.pins.append, child.inner.append, child.outer.append
+            add_pin, add_inner, add_outer = (
+                child.pins.append,
+                child.inner.append,
+                child.outer.append,
+            )
             for number, (text, port) in enumerate(zip(instance.connections, ports, strict=True)):
                 inner = port.nets
                 if (bit := wires[text]) is not None and len(inner) == 1:

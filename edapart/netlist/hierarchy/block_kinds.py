@@ -21,7 +21,7 @@ from edapart.netlist.library import Direction
 from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import BOTH_WAYS, DRIVES, Split, port_direction
-from edapart.runtime.arrays import Flags, Ids, Indices
+from edapart.runtime.arrays import Flags, Ids, Indices, pair_keys
 
 
 class Kind(NamedTuple):
@@ -85,7 +85,7 @@ class BlockKinds:
             every = netlist.pins_of(self.shared[model].cells[0])
             found.append((every[is_port], own.of_pins[is_port]))
         pins, nets = map(np.concatenate, zip(*found, strict=True))
-        keys = self.blocks[netlist.pin_cells[pins]].astype(np.int64) << 32 | nets
+        keys = pair_keys(self.blocks[netlist.pin_cells[pins]], nets)
         return pins, np.unique(keys, return_inverse=True)[1]
 
     @cached_property
@@ -217,7 +217,7 @@ def common_nets(netlist: Netlist, cells: Ids) -> tuple[Ids, Ids]:
     _, first, of_pins = np.unique(rows[0], return_index=True, return_inverse=True)
     for row in rows[1:]:
         if not np.array_equal(row[first][of_pins], row):
-            pairs = of_pins.astype(np.int64) << 32 | row
+            pairs = pair_keys(of_pins, row)
             _, first, of_pins = np.unique(pairs, return_index=True, return_inverse=True)
     return of_pins.astype(np.int32), np.array([row[first] for row in rows], np.int32)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.report.markup import COLOURS, Panel, Subject, note, table
 from edapart.report.numbers import counted, largest
-from edapart.runtime.arrays import Ids, Indices, Weights, firsts
+from edapart.runtime.arrays import Ids, Indices, Weights, firsts, pair_keys
 from edapart.runtime.texts import Pool, texts
 
 _MOST_ROWS = 200
@@ -29,7 +29,7 @@ def panel(subject: Subject) -> Panel | None:
     if np.count_nonzero(sizes > 1) < 2 or sizes[0] > 0.98 * len(owners):  # all but flat
         return None
     keys, cells = np.unique(
-        owners.astype(np.int64) << 32 | subject.evaluation.blocks[problem.is_logic],
+        pair_keys(owners, subject.evaluation.blocks[problem.is_logic]),
         return_counts=True,
     )
     starts = np.searchsorted(keys >> 32, np.arange(len(labels) + 1))

@@ -14,8 +14,8 @@ from typing import Any, Self
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
 from edapart.errors import InputError
+from edapart.runtime.memory import keep_freed_memory
 from edapart.runtime.workers.executor import Task, WorkerLostError
-from edapart.runtime.workers.worker import keep_freed_memory
 from edapart.version import installed_version
 
 _log = logging.getLogger(__name__)

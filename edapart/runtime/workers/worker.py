@@ -1,7 +1,5 @@
 """The main loop of a worker process."""
 
-import contextlib
-import ctypes
 import importlib
 import os
 import shutil
@@ -9,15 +7,9 @@ import signal
 import sys
 from multiprocessing.connection import Connection
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+from edapart.runtime.memory import keep_freed_memory
+
 _WATCH_SECONDS = 2
-
-
-def keep_freed_memory() -> None:
-    """Otherwise glibc returns every level's arrays to the system, and faults them in again."""
-    with contextlib.suppress(AttributeError):  # not glibc
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**25)
-        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2**28)
 
 
 def serve(descriptor: int, preload: str, scratch: str) -> None:

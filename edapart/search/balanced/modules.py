@@ -7,7 +7,7 @@ from edapart.hypergraph.csr import FREE, contract
 from edapart.hypergraph.solution import Solution, price_of_moving, score
 from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.splitting import split_deeply
-from edapart.runtime.arrays import Ids, Indices, Rng, firsts
+from edapart.runtime.arrays import Ids, Indices, Rng, distinct
 from edapart.runtime.workers.threads import in_parts
 from edapart.search.balanced.prepare import Prepared
 from edapart.search.machinery.task import Instance, timed
@@ -68,8 +68,7 @@ class Modules:
         def gathering(span: Indices) -> tuple[float, Ids, int]:
             vertices = self._vertices[span[0] : span[1]]
             home = int(np.bincount(now := blocks[vertices]).argmax())
-            strays = np.sort(vertices[now != home])
-            strays = strays[firsts(strays)]
+            strays = distinct(vertices[now != home])
             if not 0 < len(strays) <= _MOST_STRAYS or (graph.fixed[strays] != FREE).any():
                 return np.inf, strays, home
             return price_of_moving(graph, blocks, strays, home, balance.k), strays, home

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.netlist.netlist import Netlist, signal_nets
-from edapart.runtime.arrays import Flags, Ids, Indices, Weights, ranges
+from edapart.runtime.arrays import Flags, Ids, Indices, Weights, pair_keys, ranges
 
 LOCAL_NET = 32  # pins; a larger net, such as a clock, says little about where a cell is
 
@@ -94,7 +94,7 @@ class PinPairs:
     def of(self, new_cells: Indices | Ids, old_cells: Indices | Ids) -> tuple[Indices, ...]:
         """For each such pair of pins: its pair of cells, its new pin, and its two nets as a key."""
         pairs, pins = joined(new_cells.astype(np.int64), self.new.cells)
-        wanted = old_cells[pairs].astype(np.int64) << 32 | self.new.labels[pins]
+        wanted = pair_keys(old_cells[pairs], self.new.labels[pins])
         found, places = joined(wanted, self._keys)
         pins = pins[found]
         return pairs[found], pins, self.new.nets[pins] << 32 | self.old.nets[self._order[places]]

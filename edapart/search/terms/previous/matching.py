@@ -8,7 +8,7 @@ import numpy as np
 
 from edapart.netlist.netlist import Netlist
 from edapart.problem.problem import Problem
-from edapart.runtime.arrays import Flags, Ids, Indices, rows_of
+from edapart.runtime.arrays import Flags, Ids, Indices, pair_keys, rows_of
 from edapart.search.terms.previous.circuit import LOCAL_NET, Numbers, PinPairs, circuit_of
 from edapart.search.terms.previous.names import DESIGNED, same_names, series_of
 from edapart.search.terms.previous.percolation import NONE, Percolation
@@ -101,7 +101,7 @@ def _borne_out(pins: PinPairs, new: Indices, old: Indices) -> Flags:
 
 def _same_ports(new: Netlist, old: Netlist) -> Indices:
     left, right = same_names(*([n for p in d.ports for n in p.bit_names()] for d in (new, old)))
-    return new.port_nets[left].astype(np.int64) << 32 | old.port_nets[right]
+    return pair_keys(new.port_nets[left], old.port_nets[right])
 
 
 def _same_nets(netlist: Netlist, old_names: Iterable[str]) -> Indices:
