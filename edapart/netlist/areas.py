@@ -45,6 +45,9 @@ def cell_areas(netlist: Netlist, is_physical: Flags) -> Areas:
 
 
 def warn_of_guesses(netlist: Netlist, areas: Areas, is_physical: Flags) -> None:
+    if not areas.unit and (family := netlist.library.family):
+        _log.info("the cells are primitives of the FPGA family %s, and each weighs 1", family)
+        return
     if not areas.unit:
         cause = "no library was given"
         if netlist.library.cells:

@@ -1,6 +1,7 @@
 """What Liberty and LEF files say about cell types and routing layers."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -45,6 +46,9 @@ class LibraryCell:
     is_macro: bool = False
     is_clock_gate: bool = False  # an integrated one
     is_physical: bool = False  # fill, decap, tap or end cap, by its LEF class or Liberty
+    is_fpga_primitive: bool = False  # it has only the pins that the design connects
+    is_soft_logic: bool = False  # of an FPGA: a LUT, or a constant
+    takes: Mapping[str, int] = field(default_factory=dict)  # of an FPGA's resources
     pins: dict[str, LibraryPin] = field(default_factory=dict)
     buses: dict[str, tuple[int, int]] = field(default_factory=dict)  # left and right index
 
@@ -54,6 +58,11 @@ class LibraryCell:
         if self.width is not None and self.height is not None:
             return self.width * self.height
         return self.liberty_area
+
+    @property
+    def knows_its_clocks(self) -> bool:
+        """LEF does not say what holds state."""
+        return self.is_in_liberty or self.is_fpga_primitive
 
     def gather_buses(self) -> None:
         """Enter the buses that the file gave bit by bit only."""
@@ -125,6 +134,7 @@ class Library:
     cells: dict[str, LibraryCell] = field(default_factory=dict)
     sites: dict[str, Site] = field(default_factory=dict)
     units: Units | None = None
+    family: str = ""  # of FPGAs, if some cells are its primitives
 
     def add(self, cell: LibraryCell) -> None:
         known = self.cells.setdefault(cell.name, cell)

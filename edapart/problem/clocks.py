@@ -25,13 +25,13 @@ def with_clock_nets(problem: Problem, ignore: bool = False) -> Problem:
     is_clock, is_source = find_clock_nets(netlist)
     if not is_clock.any():
         known = (pin for cell in netlist.library.cells.values() for pin in cell.pins.values())
-        if ignore and not any(pin.is_clock for pin in known):
+        if ignore and not (netlist.library.family or any(pin.is_clock for pin in known)):
             raise InputError(
                 "--ignore-clocks finds clocks by the clock pins of a Liberty file; "
                 "pass --lib, or name the nets with --ignore-net"
             )
         if ignore:
-            _log.warning("--ignore-clocks found no net on a clock pin of the Liberty files")
+            _log.warning("--ignore-clocks found no net on a clock pin of the library's cells")
         return problem
 
     nets = np.flatnonzero(is_clock).astype(np.int32)

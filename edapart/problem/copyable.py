@@ -75,7 +75,9 @@ def _has_plain_pins(kind: CellKind) -> bool:
 
 
 def _is_combinational(cell: LibraryCell | None) -> bool:
-    """Only Liberty can tell: LEF does not say what holds state."""
+    """Of a library, only Liberty can tell: LEF does not say what holds state."""
+    if cell and cell.is_fpga_primitive:
+        return cell.is_soft_logic
     if cell is None or cell.liberty_area is None or cell.lef_class.startswith("PAD"):
         return False
     has_clock = cell.is_clock_gate or any(pin.is_clock for pin in cell.pins.values())

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from edapart.errors import InputError
+from edapart.netlist.fpga.family import DSPS, RAMS
 from edapart.netlist.library import LibraryCell
 from edapart.netlist.lookup import name_pattern
 from edapart.netlist.netlist import Netlist
@@ -25,6 +26,8 @@ _KNOWN: dict[str, tuple[Callable[[LibraryCell], bool], str]] = {
     STANDARD_CELLS: (lambda cell: not cell.is_macro, "NAND*,DFF*"),
     "flip-flops": (lambda cell: cell.is_flip_flop, "DFF*,SDFF*"),
     "luts": (lambda cell: bool(_LUT.fullmatch(cell.name)), "LUT*,*_LUT?"),
+    RAMS: (lambda cell: RAMS in cell.takes, "RAM*"),
+    DSPS: (lambda cell: DSPS in cell.takes, "DSP*,MULT*"),
 }
 KNOWN_RESOURCES = tuple(_KNOWN)
 
@@ -32,8 +35,8 @@ KNOWN_RESOURCES = tuple(_KNOWN)
 def with_resources(problem: Problem, classes: Mapping[str, Sequence[str]]) -> Problem:
     """Add one weight a class: 1 for a logic cell whose type matches one of the class's globs.
 
-    With no globs, the name must be ``macros``, ``flip-flops``, ``luts`` or ``standard-cells``.
-    The last gives each cell that is no macro its area.
+    With no globs, the name must be one of ``KNOWN_RESOURCES``. ``standard-cells`` gives each cell
+    that is no macro its area.
     """
     if problem.cell_types is None:
         raise InputError("--resource needs an input that has cell types")

@@ -275,17 +275,12 @@ class ModuleBuilder:
             parameters = spell_overrides(overrides) if is_local else None
             ports = list(map(inside.ports.__getitem__, pins))
             child = Child(name, inside, array("i"), array("i"), [], instance.attributes, parameters)
-            add_pin, add_inner, add_outer = (
-                child.pins.append,
-                child.inner.append,
-                child.outer.append,
-            )
             for number, (text, port) in enumerate(zip(instance.connections, ports, strict=True)):
                 inner = port.nets
                 if (bit := wires[text]) is not None and len(inner) == 1:
-                    add_pin((port.name, 1))
-                    add_inner(inner[0])
-                    add_outer(bit)
+                    child.pins.append((port.name, 1))
+                    child.inner.append(inner[0])
+                    child.outer.append(bit)
                     continue
                 if number not in buses:
                     buses[number] = self._connection(text, len(inner)).bits

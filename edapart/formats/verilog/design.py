@@ -2,14 +2,16 @@
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.verilog.global_nets import USUAL_HOLDERS, GlobalNets
 from edapart.formats.verilog.interface import ports_agree
 from edapart.formats.verilog.syntax import ModuleSyntax
 from edapart.formats.verilog.words import PRIMITIVES, bare
-from edapart.netlist.library import Library
+from edapart.netlist.fpga import PRIMITIVE_NAMES, family_of
+from edapart.netlist.fpga.family import Primitive
+from edapart.netlist.library import Library, LibraryCell
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +41,35 @@ class Design:
                 self._rivals[module.name] = module
         if repeats := sum(module.repeated_ports for module in self._modules.values()):
             _log.warning("%d ports are listed more than once; each was read as one", repeats)
+        self._primitives = self._fpga_primitives()
+
+    def library_cell(self, name: str, pins: Sequence[str]) -> LibraryCell | None:
+        """An FPGA's primitive enters the library with the pins that are asked for."""
+        if primitive := self._primitives.get(name):
+            self.library.add(primitive.as_cell(name, pins))
+        return self.library.cells.get(name)
+
+    def _fpga_primitives(self) -> dict[str, Primitive]:
+        """Those of the design's family, if it has one, that no library or netlist describes."""
+        cells, modules = self.library.cells, self._modules
+        known = {name for name, cell in cells.items() if not cell.is_fpga_primitive}
+        family = family_of(
+            (alike.type, alike.pins or tuple(getattr(modules.get(alike.type), "ports", ())))
+            for module in modules.values()
+            if module.name not in PRIMITIVE_NAMES
+            for alike in module.shapes()
+            if alike.type in PRIMITIVE_NAMES and alike.type not in known
+        )
+        if family is None:
+            return {}
+        for name in family.primitives.keys() & modules.keys():
+            inside = self._uses(modules[name]) - family.primitives.keys()
+            if any(other in cells or other not in modules for other in inside):
+                known.add(name)  # as in the netlist of an FPGA fabric, made of standard cells
+        found = {name: own for name, own in family.primitives.items() if name not in known}
+        if any(found.keys() & self._uses(module) for module in modules.values()):
+            self.library.family = family.name
+        return found
 
     def definition(self, name: str) -> ModuleSyntax | None:
         module = self._modules.get(name)
@@ -71,13 +102,15 @@ class Design:
             or [m for m in self._modules.values() if self._is_in_loop(m)][:1]
             or unused
         )
+        with_models = {id(m.source) for m in self._modules.values() if m.name in self._primitives}
+        roots = [m for m in roots if id(m.source) not in with_models] or roots
         marked = [m for m in roots if _is_marked(m, "top")]
         candidates = listing(m.name for m in roots)
         if name is None and len(roots) > 1 and len(marked) != 1:
             raise InputError(f"the top could be any of {candidates}; choose with --top", path)
         if name is None:
             name = (marked or roots)[0].name
-            others = (m for m in unused if m not in roots and not marked)
+            others = (m for m in unused if m not in roots and not (marked or with_models))
             if doubtful := [
                 m.name for m in others if self._is_gate_model(m) or self._is_timed_netlist(m)
             ]:
@@ -168,6 +201,7 @@ class Design:
     def _is_model(self, module: ModuleSyntax) -> bool:
         return (
             module.is_udp
+            or module.name in self._primitives
             or module.has_timing
             or module.source.in_celldefine(module.start)
             or _is_marked(module, "blackbox|black_box|syn_black_box|whitebox")

@@ -47,10 +47,10 @@ class KindTable:
             if instance.pins:
                 raise InputError(f"a {name} gate is connected by position, not by pin name")
             return CellKind(name, gate_pins(name, widths), Form.ORDERED, True, parameters)
-        cell, model = self._design.library.cells.get(name), self._design.definition(name)
-        names = pin_names(instance, model)
-        pins = tuple(cell_pin(n, w, cell, model) for n, w in zip(names, widths, strict=True))
+        names = pin_names(instance, model := self._design.definition(name))
         named = not model.is_udp if model else instance.pins is not None
+        cell = self._design.library_cell(name, names if named else ())
+        pins = tuple(cell_pin(n, w, cell, model) for n, w in zip(names, widths, strict=True))
         return CellKind(name, pins, Form.NAMED if named else Form.ORDERED, False, parameters)
 
 

@@ -3,7 +3,7 @@
 Connections and assignments stay text: most are plain names, which need no parsing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
@@ -155,9 +155,13 @@ class ModuleSyntax:
         own = (i.names if isinstance(i, InstanceRun) else [i.name] for i in self.instances)
         return list(chain.from_iterable(own))
 
-    def instance_types(self) -> set[str]:
+    def shapes(self) -> Iterator[Shape | Instance]:
+        """One or more for each shape of instance."""
         own = (i.shapes if isinstance(i, InstanceRun) else [i] for i in self.instances)
-        return {alike.type for some in own for alike in some}
+        return chain.from_iterable(own)
+
+    def instance_types(self) -> set[str]:
+        return {alike.type for alike in self.shapes()}
 
     def copy(self) -> "ModuleSyntax":
         """A module that statements can be added to without changing this one."""

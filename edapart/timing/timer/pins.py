@@ -93,12 +93,12 @@ class Pins:
 def stores(cell: LibraryCell) -> bool:
     if cell.is_flip_flop or cell.is_latch or cell.is_macro or cell.is_clock_gate:
         return True
-    if cell.is_in_liberty:
+    if cell.knows_its_clocks:
         return any(pin.is_clock for pin in cell.pins.values())
     return bool(_STORAGE.search(cell.name))
 
 
 def is_clock_pin(cell: LibraryCell, pin: str) -> bool:
-    if cell.is_in_liberty:
+    if cell.knows_its_clocks:
         return pin in cell.pins and cell.pins[pin].is_clock
     return stores(cell) and bool(_CLOCK_PIN.fullmatch(pin))
