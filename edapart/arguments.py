@@ -97,6 +97,10 @@ def make_constraints(problem: Problem, k: int | None, options: BlockOptions) -> 
             constraints = replace(constraints, max_ports=most)
     if options["keep_modules"] or options["keep_below"] is not None:
         constraints = _with_kept(constraints, options["keep_modules"], options["keep_below"])
+    if board and board.fpgas:
+        from edapart.formats.board_setup import with_fpgas
+
+        constraints = with_fpgas(constraints, board, options)
     if contradiction := _contradiction(constraints):
         index, cause = contradiction
         if label := constraints.group_labels.get(index):

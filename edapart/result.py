@@ -114,6 +114,8 @@ class Result:
             if (on_board := self._constraints.on_board) and (use := self._evaluation.board):
                 path = staged / devices_file_name(problem)
                 write_devices(problem, on_board.board.devices, self._blocks, use.copies, path)
+                if on_board.board.fpgas and "netlists" in wanted_files(options):
+                    self._write_fpgas(staged)
             self._write_blocks(staged, options)
             output.settle(staged)
             if "html" in wanted_files(options):
@@ -170,6 +172,13 @@ class Result:
             self.record.warnings.extend(w for w in warnings if w not in self.record.warnings)
             units = built.timing.netlist.library.units
             write_block_constraints(files, problem.name, units, folder / "sdc")
+
+    def _write_fpgas(self, folder: Path) -> None:
+        from edapart.formats.fpga.writer import write_fpgas
+
+        with collected_warnings() as warnings:
+            write_fpgas(self._constraints, self._evaluation, folder)
+        self.record.warnings.extend(w for w in warnings if w not in self.record.warnings)
 
     def _count_writing(self, started: float) -> None:
         if self.record.search:

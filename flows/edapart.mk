@@ -36,7 +36,7 @@ endif
 ep_not_passed := ep_% .% %_EXE EDAPART% MAKE MAKEF% GNUMAKEFLAGS MAKEOVERRIDES MAKECMDGOALS CURDIR SHELL \
     DESIGN_CONFIG RESULTS_DIR WORK_HOME FLOW_VARIANT NUM_CORES NUM_BLOCKS IMBALANCE IGNORE_NETS \
     FIXED_FILE GROUPS_FILE NET_WEIGHTS_FILE PLACEMENT_FILE TIMING_% CROSSING_DELAY INCREMENTAL \
-    MAX_CELLS MAX_AREA REUSE FLOORPLAN KEEP_FLOORPLAN PLACER CHIP_% KLAYOUT_CMD
+    BOARD_FILE MAX_CELLS MAX_AREA REUSE FLOORPLAN KEEP_FLOORPLAN PLACER CHIP_% KLAYOUT_CMD
 ep_assigned = $(sort $(foreach ep_name,$(filter-out $(ep_not_passed),$(.VARIABLES)),\
     $(if $(filter file command override,$(firstword $(origin $(ep_name)))),$(ep_name))))
 ep_of_flow := $(shell sed -n 's/^\([A-Z0-9_]*\):.*/\1/p' $(SCRIPTS_DIR)/variables.yaml 2>/dev/null)
@@ -76,6 +76,15 @@ EDAPART ?= edapart
 RESULTS_DIR ?= out/$(DESIGN_NAME)
 ep_sized := $(strip $(MAX_CELLS) $(MAX_AREA) $(filter --max-cells% --max-area%,$(EDAPART_FLAGS)))
 ep_reuses := $(strip $(filter 1,$(REUSE)) $(filter --reuse,$(EDAPART_FLAGS)))
+ep_on_board := $(strip $(BOARD_FILE) $(filter --board --board=%,$(EDAPART_FLAGS)))
+ifdef ep_on_board
+ep_of_balance := $(strip $(foreach name,NUM_BLOCKS IMBALANCE,$(if $(strip $($(name))),$(name))))
+$(if $(and $(ep_of_balance),$(if $(MAKE_RESTARTS),,1)),\
+    $(warning the board gives the blocks and their sizes, so edapart does not use $(ep_of_balance)))
+$(if $(ep_hardens),$(error the devices of a board are no macros of one chip, so there is no $(ep_hardens)))
+override NUM_BLOCKS :=
+override IMBALANCE :=
+endif
 NUM_BLOCKS ?= $(if $(ep_sized),,2)
 CORE_UTILIZATION ?= 70
 PLACER ?= auto
@@ -135,7 +144,7 @@ ep_blocks := $(shell awk 'BEGIN { for (i = 0; i < $(NUM_BLOCKS) + 0; i++) print 
 ep_models := $(ep_blocks)
 # Where the partition chooses the blocks or their kinds, Make runs it first and then starts anew.
 ep_blockless := synth timing partition check floorplan orfs clean% %clean
-ifneq ($(and $(ep_sized)$(ep_reuses),$(filter-out $(ep_blockless),$(or $(MAKECMDGOALS),flow))),)
+ifneq ($(and $(ep_sized)$(ep_reuses)$(ep_on_board),$(filter-out $(ep_blockless),$(or $(MAKECMDGOALS),flow))),)
 include $(ep_out)/options/blocks.mk
 endif
 # The chip's stages treat each copy apart.
@@ -191,7 +200,8 @@ ep_partition_options := $(strip $(ep_design) $(call ep_each,--lef,$(ep_lefs)) $(
     $(call ep_each,--max-area,$(MAX_AREA)) $(if $(filter 1,$(REUSE)),--reuse) \
     $(call ep_each,--imbalance,$(IMBALANCE)) --utilisation $(ep_utilisation) \
     $(call ep_each,--fixed,$(FIXED_FILE)) $(call ep_each,--groups,$(GROUPS_FILE)) \
-    $(if $(ep_platformed),--objective km1 --ignore-clocks $(if $(ep_timed),--before-layout)) \
+    $(call ep_each,--board,$(BOARD_FILE)) \
+    $(if $(ep_platformed),$(if $(ep_on_board),,--objective km1) --ignore-clocks $(if $(ep_timed),--before-layout)) \
     $(if $(ep_timed),$(call ep_each,--sdc,$(ep_sdc)) \
         $(call ep_each,--crossing-delay,$(CROSSING_DELAY)) \
         $(call ep_each,--timing-price,$(TIMING_PRICE))) \
@@ -210,7 +220,7 @@ ep_chip_options := $(strip $(ep_copies) $(ep_plan) $(ep_cells) \
     $(if $(filter 1,$(CHIP_REGIONS)),--regions))
 
 .PHONY: flow synth timing partition check floorplan place chip report orfs harden ep_changed
-flow: check report
+flow: check $(if $(ep_fpgas),,report)
 synth: $(ep_netlists)
 timing: $(ep_timing)
 partition: $(ep_partition)
@@ -260,7 +270,7 @@ ep_outdated := $(and $(filter 1,$(INCREMENTAL)),$(if $(ep_previous)$(filter 1,$(
     $(ep_floorplan) $(ep_orfs)/floorplan.json)
 $(ep_partition): $(ep_sdc)
 $(ep_partition): $(ep_netlists) $(ep_libs) $(ep_lefs) $(ep_weights) $(FIXED_FILE) $(GROUPS_FILE) \
-        $(PLACEMENT_FILE) $(ep_out)/options/partition
+        $(PLACEMENT_FILE) $(BOARD_FILE) $(ep_out)/options/partition
 	@rm -f $(call ep_each,,$(ep_outdated))
 	$(EDAPART) run $(strip $(ep_partition_options) $(ep_previous)) -o $(call ep_quote,$(@D))
 	@rm -f $(call ep_each,,$(ep_leftovers))

@@ -132,1477 +132,525 @@ module receiver(clk, reset, sample, tuning, taps, data, data_valid, frame_ok);
   wire _0128_;
   wire _0129_;
   wire _0130_;
-  wire _0131_;
-  wire _0132_;
-  wire _0133_;
-  wire _0134_;
-  wire _0135_;
-  wire _0136_;
-  wire _0137_;
-  wire _0138_;
-  wire _0139_;
-  wire _0140_;
-  wire _0141_;
-  wire _0142_;
-  wire _0143_;
-  wire _0144_;
-  wire _0145_;
-  wire _0146_;
-  wire _0147_;
-  wire _0148_;
-  wire _0149_;
-  wire _0150_;
-  wire _0151_;
-  wire _0152_;
-  wire _0153_;
-  wire _0154_;
-  wire _0155_;
-  wire _0156_;
-  wire _0157_;
-  wire _0158_;
-  wire _0159_;
-  wire _0160_;
-  wire _0161_;
-  wire _0162_;
-  wire _0163_;
-  wire _0164_;
-  wire _0165_;
-  wire _0166_;
-  wire _0167_;
-  wire _0168_;
-  wire _0169_;
-  wire _0170_;
-  wire _0171_;
-  wire _0172_;
-  wire _0173_;
-  wire _0174_;
-  wire _0175_;
-  wire _0176_;
-  wire _0177_;
-  wire _0178_;
-  wire _0179_;
-  wire _0180_;
-  wire _0181_;
-  wire _0182_;
-  wire _0183_;
-  wire _0184_;
-  wire _0185_;
-  wire _0186_;
-  wire _0187_;
-  wire _0188_;
-  wire _0189_;
-  wire _0190_;
-  wire _0191_;
-  wire _0192_;
-  wire _0193_;
-  wire _0194_;
-  wire _0195_;
-  wire _0196_;
-  wire _0197_;
-  wire _0198_;
-  wire _0199_;
-  wire _0200_;
-  wire _0201_;
-  wire _0202_;
-  wire _0203_;
-  wire _0204_;
-  wire _0205_;
-  wire _0206_;
-  wire _0207_;
-  wire _0208_;
-  wire _0209_;
-  wire _0210_;
-  wire _0211_;
-  wire _0212_;
-  wire _0213_;
-  wire _0214_;
-  wire _0215_;
-  wire _0216_;
-  wire _0217_;
-  wire _0218_;
-  wire _0219_;
-  wire _0220_;
-  wire _0221_;
-  wire _0222_;
-  wire _0223_;
-  wire _0224_;
-  wire _0225_;
-  wire _0226_;
-  wire _0227_;
-  wire _0228_;
-  wire _0229_;
-  wire _0230_;
-  wire _0231_;
-  wire _0232_;
-  wire _0233_;
-  wire _0234_;
-  wire _0235_;
-  wire _0236_;
-  wire _0237_;
-  wire _0238_;
-  wire _0239_;
-  wire _0240_;
-  wire _0241_;
-  wire _0242_;
-  wire _0243_;
-  wire _0244_;
-  wire _0245_;
-  wire _0246_;
-  wire _0247_;
-  wire _0248_;
-  wire _0249_;
-  wire _0250_;
-  wire _0251_;
-  wire _0252_;
-  wire _0253_;
-  wire _0254_;
-  wire _0255_;
-  wire _0256_;
-  wire _0257_;
-  wire _0258_;
-  wire _0259_;
-  wire _0260_;
-  wire _0261_;
-  wire _0262_;
-  wire _0263_;
-  wire _0264_;
-  wire _0265_;
-  wire _0266_;
-  wire _0267_;
-  wire _0268_;
-  wire _0269_;
-  wire _0270_;
-  wire _0271_;
-  wire _0272_;
-  wire _0273_;
-  wire _0274_;
-  wire _0275_;
-  wire _0276_;
-  wire _0277_;
-  wire _0278_;
-  wire _0279_;
-  wire _0280_;
-  wire _0281_;
-  wire _0282_;
-  wire _0283_;
-  wire _0284_;
-  wire _0285_;
-  wire _0286_;
-  wire _0287_;
-  wire _0288_;
-  wire _0289_;
-  wire _0290_;
-  wire _0291_;
-  wire _0292_;
-  wire _0293_;
-  wire _0294_;
-  wire _0295_;
-  wire _0296_;
-  wire _0297_;
-  wire _0298_;
-  wire _0299_;
-  wire _0300_;
-  wire _0301_;
-  wire _0302_;
-  wire _0303_;
-  wire _0304_;
-  wire _0305_;
-  wire _0306_;
-  wire _0307_;
-  wire _0308_;
-  wire _0309_;
-  wire _0310_;
-  wire _0311_;
-  wire _0312_;
-  wire _0313_;
-  wire _0314_;
-  wire _0315_;
-  wire _0316_;
-  wire _0317_;
-  wire _0318_;
-  wire _0319_;
-  wire _0320_;
-  wire _0321_;
-  wire _0322_;
-  wire _0323_;
-  wire _0324_;
-  wire _0325_;
-  wire _0326_;
-  wire _0327_;
-  wire _0328_;
-  wire _0329_;
-  wire _0330_;
-  wire _0331_;
-  wire _0332_;
-  wire _0333_;
-  wire _0334_;
-  wire _0335_;
-  wire _0336_;
-  wire _0337_;
-  wire _0338_;
-  wire _0339_;
-  wire _0340_;
-  wire _0341_;
-  wire _0342_;
-  wire _0343_;
-  wire _0344_;
-  wire _0345_;
-  wire _0346_;
-  wire _0347_;
-  wire _0348_;
-  wire _0349_;
-  wire _0350_;
-  wire _0351_;
-  wire _0352_;
-  wire _0353_;
-  wire _0354_;
-  wire _0355_;
-  wire _0356_;
-  wire _0357_;
-  wire _0358_;
-  wire _0359_;
-  wire _0360_;
-  wire _0361_;
-  wire _0362_;
-  wire _0363_;
-  wire _0364_;
-  wire _0365_;
-  wire _0366_;
-  wire _0367_;
-  wire _0368_;
-  wire _0369_;
-  wire _0370_;
-  wire _0371_;
-  wire _0372_;
-  wire _0373_;
-  wire _0374_;
-  wire _0375_;
-  wire _0376_;
-  wire _0377_;
-  wire _0378_;
-  wire _0379_;
-  wire _0380_;
-  wire _0381_;
-  wire _0382_;
-  wire _0383_;
-  wire _0384_;
-  wire _0385_;
-  wire _0386_;
-  wire _0387_;
-  wire _0388_;
-  wire _0389_;
-  wire _0390_;
-  wire _0391_;
-  wire _0392_;
-  wire _0393_;
-  wire _0394_;
-  wire _0395_;
-  wire _0396_;
-  wire _0397_;
-  wire _0398_;
-  wire _0399_;
-  wire _0400_;
-  wire _0401_;
-  wire _0402_;
-  wire _0403_;
-  wire _0404_;
-  wire _0405_;
-  wire _0406_;
-  wire _0407_;
-  wire _0408_;
-  wire _0409_;
-  wire _0410_;
-  wire _0411_;
-  wire _0412_;
-  wire _0413_;
-  wire _0414_;
-  wire _0415_;
-  wire _0416_;
-  wire _0417_;
-  wire _0418_;
-  wire _0419_;
-  wire _0420_;
-  wire _0421_;
-  wire _0422_;
-  wire _0423_;
-  wire _0424_;
-  wire _0425_;
-  wire _0426_;
-  wire _0427_;
-  wire _0428_;
-  wire _0429_;
-  wire _0430_;
-  wire _0431_;
-  wire _0432_;
-  wire _0433_;
-  wire _0434_;
-  wire _0435_;
-  wire _0436_;
-  wire _0437_;
-  wire _0438_;
-  wire _0439_;
-  wire _0440_;
-  wire _0441_;
-  wire _0442_;
-  wire _0443_;
-  wire _0444_;
-  wire _0445_;
-  wire _0446_;
-  wire _0447_;
-  wire _0448_;
-  wire _0449_;
-  wire _0450_;
-  wire _0451_;
-  wire _0452_;
-  wire _0453_;
-  wire _0454_;
-  wire _0455_;
-  wire _0456_;
-  wire _0457_;
-  wire _0458_;
-  wire _0459_;
-  wire _0460_;
-  wire _0461_;
-  wire _0462_;
-  wire _0463_;
-  wire _0464_;
-  wire _0465_;
-  wire _0466_;
-  wire _0467_;
-  wire _0468_;
-  wire _0469_;
-  wire _0470_;
-  wire _0471_;
-  wire _0472_;
-  wire _0473_;
-  wire _0474_;
-  wire _0475_;
-  wire _0476_;
-  wire _0477_;
-  wire _0478_;
-  wire _0479_;
-  wire _0480_;
-  wire _0481_;
-  wire _0482_;
-  wire _0483_;
-  wire _0484_;
-  wire _0485_;
-  wire _0486_;
-  wire _0487_;
-  wire _0488_;
-  wire _0489_;
-  wire _0490_;
-  wire _0491_;
-  wire _0492_;
-  wire _0493_;
-  wire _0494_;
-  wire _0495_;
-  wire _0496_;
-  wire _0497_;
-  wire _0498_;
-  wire _0499_;
-  wire _0500_;
-  wire _0501_;
-  wire _0502_;
-  wire _0503_;
-  wire _0504_;
-  wire _0505_;
-  wire _0506_;
-  wire _0507_;
-  wire _0508_;
-  wire _0509_;
-  wire _0510_;
-  wire _0511_;
-  wire _0512_;
-  wire _0513_;
-  wire _0514_;
-  wire _0515_;
-  wire _0516_;
-  wire _0517_;
-  wire _0518_;
-  wire _0519_;
-  wire _0520_;
-  wire _0521_;
-  wire _0522_;
-  wire _0523_;
-  wire _0524_;
-  wire _0525_;
-  wire _0526_;
-  wire _0527_;
-  wire _0528_;
-  wire _0529_;
-  wire _0530_;
-  wire _0531_;
-  wire _0532_;
-  wire _0533_;
-  wire _0534_;
-  wire _0535_;
-  wire _0536_;
-  wire _0537_;
-  wire _0538_;
-  wire _0539_;
-  wire _0540_;
-  wire _0541_;
-  wire _0542_;
-  wire _0543_;
-  wire _0544_;
-  wire _0545_;
-  wire _0546_;
-  wire _0547_;
-  wire _0548_;
-  wire _0549_;
-  wire _0550_;
-  wire _0551_;
-  wire _0552_;
-  wire _0553_;
-  wire _0554_;
-  wire _0555_;
-  wire _0556_;
-  wire _0557_;
-  wire _0558_;
-  wire _0559_;
-  wire _0560_;
-  wire _0561_;
-  wire _0562_;
-  wire _0563_;
-  wire _0564_;
-  wire _0565_;
-  wire _0566_;
-  wire _0567_;
-  wire _0568_;
-  wire _0569_;
-  wire _0570_;
-  wire _0571_;
-  wire _0572_;
-  wire _0573_;
-  wire _0574_;
-  wire _0575_;
-  wire _0576_;
-  wire _0577_;
-  wire _0578_;
-  wire _0579_;
-  wire _0580_;
-  wire _0581_;
-  wire _0582_;
-  wire _0583_;
-  wire _0584_;
-  wire _0585_;
-  wire _0586_;
-  wire _0587_;
-  wire _0588_;
-  wire _0589_;
-  wire _0590_;
-  wire _0591_;
-  wire _0592_;
-  wire _0593_;
-  wire _0594_;
-  wire _0595_;
-  wire _0596_;
-  wire _0597_;
-  wire _0598_;
-  wire _0599_;
-  wire _0600_;
-  wire _0601_;
-  wire _0602_;
-  wire _0603_;
-  wire _0604_;
-  wire _0605_;
-  wire _0606_;
-  wire _0607_;
-  wire _0608_;
-  wire _0609_;
-  wire _0610_;
-  wire _0611_;
-  wire _0612_;
-  wire _0613_;
-  wire _0614_;
-  wire _0615_;
-  wire _0616_;
-  wire _0617_;
-  wire _0618_;
-  wire _0619_;
-  wire _0620_;
-  wire _0621_;
-  wire _0622_;
-  wire _0623_;
-  wire _0624_;
-  wire _0625_;
-  wire _0626_;
-  wire _0627_;
-  wire _0628_;
-  wire _0629_;
-  wire _0630_;
-  wire _0631_;
-  wire _0632_;
-  wire _0633_;
-  wire _0634_;
-  wire _0635_;
-  wire _0636_;
-  wire _0637_;
-  wire _0638_;
-  wire _0639_;
-  wire _0640_;
-  wire _0641_;
-  wire _0642_;
-  wire _0643_;
-  wire _0644_;
-  wire _0645_;
-  wire _0646_;
-  wire _0647_;
-  wire _0648_;
-  wire _0649_;
-  wire _0650_;
-  wire _0651_;
-  wire _0652_;
-  wire _0653_;
-  wire _0654_;
-  wire _0655_;
-  wire _0656_;
-  wire _0657_;
-  wire _0658_;
-  wire _0659_;
-  wire _0660_;
-  wire _0661_;
-  wire _0662_;
-  wire _0663_;
-  wire _0664_;
-  wire _0665_;
-  wire _0666_;
-  wire _0667_;
-  wire _0668_;
-  wire _0669_;
-  wire _0670_;
-  wire _0671_;
-  wire _0672_;
-  wire _0673_;
-  wire _0674_;
-  wire _0675_;
-  wire _0676_;
-  wire _0677_;
-  wire _0678_;
-  wire _0679_;
-  wire _0680_;
-  wire _0681_;
-  wire _0682_;
-  wire _0683_;
-  wire _0684_;
-  wire _0685_;
-  wire _0686_;
-  wire _0687_;
-  wire _0688_;
-  wire _0689_;
-  wire _0690_;
-  wire _0691_;
-  wire _0692_;
-  wire _0693_;
-  wire _0694_;
-  wire _0695_;
-  wire _0696_;
-  wire _0697_;
-  wire _0698_;
-  wire _0699_;
-  wire _0700_;
-  wire _0701_;
-  wire _0702_;
-  wire _0703_;
-  wire _0704_;
-  wire _0705_;
-  wire _0706_;
-  wire _0707_;
-  wire _0708_;
-  wire _0709_;
-  wire _0710_;
-  wire _0711_;
-  wire _0712_;
-  wire _0713_;
-  wire _0714_;
-  wire _0715_;
-  wire _0716_;
-  wire _0717_;
-  wire _0718_;
-  wire _0719_;
-  wire _0720_;
-  wire _0721_;
-  wire _0722_;
-  wire _0723_;
-  wire _0724_;
-  wire _0725_;
-  wire _0726_;
-  wire _0727_;
-  wire _0728_;
-  wire _0729_;
-  wire _0730_;
-  wire _0731_;
-  wire _0732_;
-  wire _0733_;
-  wire _0734_;
-  wire _0735_;
-  wire _0736_;
-  wire _0737_;
-  wire _0738_;
-  wire _0739_;
-  wire _0740_;
-  wire _0741_;
-  wire _0742_;
-  wire _0743_;
-  wire _0744_;
-  wire _0745_;
-  wire _0746_;
-  wire _0747_;
-  wire _0748_;
-  wire _0749_;
-  wire _0750_;
-  wire _0751_;
-  wire _0752_;
-  wire _0753_;
-  wire _0754_;
-  wire _0755_;
-  wire _0756_;
-  wire _0757_;
-  wire _0758_;
-  wire _0759_;
-  wire _0760_;
-  wire _0761_;
-  wire _0762_;
-  wire _0763_;
-  wire _0764_;
-  wire _0765_;
-  wire _0766_;
-  wire _0767_;
-  wire _0768_;
-  wire _0769_;
-  wire _0770_;
-  wire _0771_;
-  wire _0772_;
-  wire _0773_;
-  wire _0774_;
-  wire _0775_;
-  wire _0776_;
-  wire _0777_;
-  wire _0778_;
-  wire _0779_;
-  wire _0780_;
-  wire _0781_;
-  wire _0782_;
-  wire _0783_;
-  wire _0784_;
-  wire _0785_;
-  wire _0786_;
-  wire _0787_;
-  wire _0788_;
-  wire _0789_;
-  wire _0790_;
-  wire _0791_;
-  wire _0792_;
-  wire _0793_;
-  wire _0794_;
-  wire _0795_;
-  wire _0796_;
-  wire _0797_;
-  wire _0798_;
-  wire _0799_;
-  wire _0800_;
-  wire _0801_;
-  wire _0802_;
-  wire _0803_;
-  wire _0804_;
-  wire _0805_;
-  wire _0806_;
-  wire _0807_;
-  wire _0808_;
-  wire _0809_;
-  wire _0810_;
-  wire _0811_;
-  wire _0812_;
-  wire _0813_;
-  wire _0814_;
-  wire _0815_;
-  wire _0816_;
-  wire _0817_;
-  wire _0818_;
-  wire _0819_;
-  wire _0820_;
-  wire _0821_;
-  wire _0822_;
-  wire _0823_;
-  wire _0824_;
-  wire _0825_;
-  wire _0826_;
-  wire _0827_;
-  wire _0828_;
-  wire _0829_;
-  wire _0830_;
-  wire _0831_;
-  wire _0832_;
-  wire _0833_;
-  wire _0834_;
-  wire _0835_;
-  wire _0836_;
-  wire _0837_;
-  wire _0838_;
-  wire _0839_;
-  wire _0840_;
-  wire _0841_;
-  wire _0842_;
-  wire _0843_;
-  wire _0844_;
-  wire _0845_;
-  wire _0846_;
-  wire _0847_;
-  wire _0848_;
-  wire _0849_;
-  wire _0850_;
-  wire _0851_;
-  wire _0852_;
-  wire _0853_;
-  wire _0854_;
-  wire _0855_;
-  wire _0856_;
-  wire _0857_;
-  wire _0858_;
-  wire _0859_;
-  wire _0860_;
-  wire _0861_;
-  wire _0862_;
-  wire _0863_;
-  wire _0864_;
-  wire _0865_;
-  wire _0866_;
-  wire _0867_;
-  wire _0868_;
-  wire _0869_;
-  wire _0870_;
-  wire _0871_;
-  wire _0872_;
-  wire _0873_;
-  wire _0874_;
-  wire _0875_;
-  wire _0876_;
-  wire _0877_;
-  wire _0878_;
-  wire _0879_;
-  wire _0880_;
-  wire _0881_;
-  wire _0882_;
-  wire _0883_;
-  wire _0884_;
-  wire _0885_;
-  wire _0886_;
-  wire _0887_;
-  wire _0888_;
-  wire _0889_;
-  wire _0890_;
-  wire _0891_;
-  wire _0892_;
-  wire _0893_;
-  wire _0894_;
-  wire _0895_;
-  wire _0896_;
-  wire _0897_;
-  wire _0898_;
-  wire _0899_;
-  wire _0900_;
-  wire _0901_;
-  wire _0902_;
-  wire _0903_;
-  wire _0904_;
-  wire _0905_;
-  wire _0906_;
-  wire _0907_;
-  wire _0908_;
-  wire _0909_;
-  wire _0910_;
-  wire _0911_;
-  wire _0912_;
-  wire _0913_;
-  wire _0914_;
-  wire _0915_;
-  wire _0916_;
-  wire _0917_;
-  wire _0918_;
-  wire _0919_;
-  wire _0920_;
-  wire _0921_;
-  wire _0922_;
-  wire _0923_;
-  wire _0924_;
-  wire _0925_;
-  wire _0926_;
-  wire _0927_;
-  wire _0928_;
-  wire _0929_;
-  wire _0930_;
-  wire _0931_;
-  wire _0932_;
-  wire _0933_;
-  wire _0934_;
-  wire _0935_;
-  wire _0936_;
-  wire _0937_;
-  wire _0938_;
-  wire _0939_;
-  wire _0940_;
-  wire _0941_;
-  wire _0942_;
-  wire _0943_;
-  wire _0944_;
-  wire _0945_;
-  wire _0946_;
-  wire _0947_;
-  wire _0948_;
-  wire _0949_;
-  wire _0950_;
-  wire _0951_;
-  wire _0952_;
-  wire _0953_;
-  wire _0954_;
-  wire _0955_;
-  wire _0956_;
-  wire _0957_;
-  wire _0958_;
-  wire _0959_;
-  wire _0960_;
-  wire _0961_;
-  wire _0962_;
-  wire _0963_;
-  wire _0964_;
-  wire _0965_;
-  wire _0966_;
-  wire _0967_;
-  wire _0968_;
-  wire _0969_;
-  wire _0970_;
-  wire _0971_;
-  wire _0972_;
-  wire _0973_;
-  wire _0974_;
-  wire _0975_;
-  wire _0976_;
-  wire _0977_;
-  wire _0978_;
-  wire _0979_;
-  wire _0980_;
-  wire _0981_;
-  wire _0982_;
-  wire _0983_;
-  wire _0984_;
-  wire _0985_;
-  wire _0986_;
-  wire _0987_;
-  wire _0988_;
-  wire _0989_;
-  wire _0990_;
-  wire _0991_;
-  wire _0992_;
-  wire _0993_;
-  wire _0994_;
-  wire _0995_;
-  wire _0996_;
-  wire _0997_;
-  wire _0998_;
-  wire _0999_;
-  wire _1000_;
-  wire _1001_;
-  wire _1002_;
-  wire _1003_;
-  wire _1004_;
-  wire _1005_;
-  wire _1006_;
-  wire _1007_;
-  wire _1008_;
-  wire _1009_;
-  wire _1010_;
-  wire _1011_;
-  wire _1012_;
-  wire _1013_;
-  wire _1014_;
-  wire _1015_;
-  wire _1016_;
-  wire _1017_;
-  wire _1018_;
-  wire _1019_;
-  wire _1020_;
-  wire _1021_;
-  wire _1022_;
-  wire _1023_;
-  wire _1024_;
-  wire _1025_;
-  wire _1026_;
-  wire _1027_;
-  wire _1028_;
-  wire _1029_;
-  wire _1030_;
-  wire _1031_;
-  wire _1032_;
-  wire _1033_;
-  wire _1034_;
-  wire _1035_;
-  wire _1036_;
-  wire _1037_;
-  wire _1038_;
-  wire _1039_;
-  wire _1040_;
-  wire _1041_;
-  wire _1042_;
-  wire _1043_;
-  wire _1044_;
-  wire _1045_;
-  wire _1046_;
-  wire _1047_;
-  wire _1048_;
-  wire _1049_;
-  wire _1050_;
-  wire _1051_;
-  wire _1052_;
-  wire _1053_;
-  wire _1054_;
-  wire _1055_;
-  wire _1056_;
-  wire _1057_;
-  wire _1058_;
-  wire _1059_;
-  wire _1060_;
-  wire _1061_;
-  wire _1062_;
-  wire _1063_;
-  wire _1064_;
-  wire _1065_;
-  wire _1066_;
-  wire _1067_;
-  wire _1068_;
-  wire _1069_;
-  wire _1070_;
-  wire _1071_;
-  wire _1072_;
-  wire _1073_;
-  wire _1074_;
-  wire _1075_;
-  wire _1076_;
-  wire _1077_;
-  wire _1078_;
-  wire _1079_;
-  wire _1080_;
-  wire _1081_;
-  wire _1082_;
-  wire _1083_;
-  wire _1084_;
-  wire _1085_;
-  wire _1086_;
-  wire _1087_;
-  wire _1088_;
-  wire _1089_;
-  wire _1090_;
-  wire _1091_;
-  wire _1092_;
-  wire _1093_;
-  wire _1094_;
-  wire _1095_;
-  wire _1096_;
-  wire _1097_;
-  wire _1098_;
-  wire _1099_;
-  wire _1100_;
-  wire _1101_;
-  wire _1102_;
-  wire _1103_;
-  wire _1104_;
-  wire _1105_;
-  wire _1106_;
-  wire _1107_;
-  wire _1108_;
-  wire _1109_;
-  wire _1110_;
-  wire _1111_;
-  wire _1112_;
-  wire _1113_;
-  wire _1114_;
-  wire _1115_;
-  wire _1116_;
-  wire _1117_;
-  wire _1118_;
-  wire _1119_;
-  wire _1120_;
-  wire _1121_;
-  wire _1122_;
-  wire _1123_;
-  wire _1124_;
-  wire _1125_;
-  wire _1126_;
-  wire _1127_;
-  wire _1128_;
-  wire _1129_;
-  wire _1130_;
-  wire _1131_;
-  wire _1132_;
-  wire _1133_;
-  wire _1134_;
-  wire _1135_;
-  wire _1136_;
-  wire _1137_;
-  wire _1138_;
-  wire _1139_;
-  wire _1140_;
-  wire _1141_;
-  wire _1142_;
-  wire _1143_;
-  wire _1144_;
-  wire _1145_;
-  wire _1146_;
-  wire _1147_;
-  wire _1148_;
-  wire _1149_;
-  wire _1150_;
-  wire _1151_;
-  wire _1152_;
-  wire _1153_;
-  wire _1154_;
-  wire _1155_;
-  wire _1156_;
-  wire _1157_;
-  wire _1158_;
-  wire _1159_;
-  wire _1160_;
-  wire _1161_;
-  wire _1162_;
-  wire _1163_;
-  wire _1164_;
-  wire _1165_;
-  wire _1166_;
-  wire _1167_;
-  wire _1168_;
-  wire _1169_;
-  wire _1170_;
-  wire _1171_;
-  wire _1172_;
-  wire _1173_;
-  wire _1174_;
-  wire _1175_;
-  wire _1176_;
-  wire _1177_;
-  wire _1178_;
-  wire _1179_;
-  wire _1180_;
-  wire _1181_;
-  wire _1182_;
-  wire _1183_;
-  wire _1184_;
-  wire _1185_;
-  wire _1186_;
-  wire _1187_;
-  wire _1188_;
-  wire _1189_;
-  wire _1190_;
-  wire _1191_;
-  wire _1192_;
-  wire _1193_;
-  wire _1194_;
-  wire _1195_;
-  wire _1196_;
-  wire _1197_;
-  wire _1198_;
-  wire _1199_;
-  wire _1200_;
-  wire _1201_;
-  wire _1202_;
-  wire _1203_;
-  wire _1204_;
-  wire _1205_;
-  wire _1206_;
-  wire _1207_;
-  wire _1208_;
-  wire _1209_;
-  wire _1210_;
-  wire _1211_;
-  wire _1212_;
-  wire _1213_;
-  wire _1214_;
-  wire _1215_;
-  wire _1216_;
-  wire _1217_;
-  wire _1218_;
-  wire _1219_;
-  wire _1220_;
-  wire _1221_;
-  wire _1222_;
-  wire _1223_;
-  wire _1224_;
-  wire _1225_;
-  wire _1226_;
-  wire _1227_;
-  wire _1228_;
-  wire _1229_;
-  wire _1230_;
-  wire _1231_;
-  wire _1232_;
-  wire _1233_;
-  wire _1234_;
-  wire _1235_;
-  wire _1236_;
-  wire _1237_;
-  wire _1238_;
-  wire _1239_;
-  wire _1240_;
-  wire _1241_;
-  wire _1242_;
-  wire _1243_;
-  wire _1244_;
-  wire _1245_;
-  wire _1246_;
-  wire _1247_;
-  wire _1248_;
-  wire _1249_;
-  wire _1250_;
-  wire _1251_;
-  wire _1252_;
-  wire _1253_;
-  wire _1254_;
-  wire _1255_;
-  wire \agreement[12] ;
+  wire [15:0] _0131_;
+  wire [15:0] _0132_;
+  wire [8:0] _0133_;
+  wire [8:0] _0134_;
+  wire [8:0] _0135_;
+  wire [8:0] _0136_;
+  wire [7:0] _0137_;
+  wire [7:0] _0138_;
+  wire [8:0] _0139_;
+  wire [8:0] _0140_;
+  wire [8:0] _0141_;
+  wire [8:0] _0142_;
+  wire [8:0] _0143_;
+  wire [7:0] _0144_;
+  wire [7:0] _0145_;
+  wire [6:0] _0146_;
+  wire [6:0] _0147_;
+  wire [7:0] _0148_;
+  wire [7:0] _0149_;
+  wire [9:0] _0150_;
+  wire [9:0] _0151_;
+  wire [9:0] _0152_;
+  wire [9:0] _0153_;
+  wire [9:0] _0154_;
+  wire [9:0] _0155_;
+  wire [9:0] _0156_;
+  wire [9:0] _0157_;
+  wire [9:0] _0158_;
+  wire [9:0] _0159_;
+  wire [9:0] _0160_;
+  wire [9:0] _0161_;
+  wire [9:0] _0162_;
+  wire [9:0] _0163_;
+  wire [9:0] _0164_;
+  wire [9:0] _0165_;
+  wire [9:0] _0166_;
+  wire [9:0] _0167_;
+  wire [9:0] _0168_;
+  wire [9:0] _0169_;
+  wire [2:0] _0170_;
+  wire [2:0] _0171_;
+  wire [7:0] _0172_;
+  wire [7:0] _0173_;
+  wire [6:0] _0174_;
+  wire [6:0] _0175_;
+  wire [7:0] _0176_;
+  wire [7:0] _0177_;
+  wire [8:0] _0178_;
+  wire [8:0] _0179_;
+  wire [9:0] _0180_;
+  wire [9:0] _0181_;
+  wire [9:0] _0182_;
+  wire [9:0] _0183_;
+  wire [9:0] _0184_;
+  wire [9:0] _0185_;
+  wire [9:0] _0186_;
+  wire [9:0] _0187_;
+  wire [9:0] _0188_;
+  wire [9:0] _0189_;
+  wire [9:0] _0190_;
+  wire [9:0] _0191_;
+  wire [9:0] _0192_;
+  wire [9:0] _0193_;
+  wire [9:0] _0194_;
+  wire [9:0] _0195_;
+  wire [9:0] _0196_;
+  wire [9:0] _0197_;
+  wire [9:0] _0198_;
+  wire [9:0] _0199_;
+  wire [9:0] _0200_;
+  wire [9:0] _0201_;
+  wire [9:0] _0202_;
+  wire [9:0] _0203_;
+  wire [9:0] _0204_;
+  wire [9:0] _0205_;
+  wire [9:0] _0206_;
+  wire [9:0] _0207_;
+  wire [9:0] _0208_;
+  wire [9:0] _0209_;
+  wire [9:0] _0210_;
+  wire [9:0] _0211_;
+  wire [2:0] _0212_;
+  wire [12:0] _0213_;
+  wire [12:0] _0214_;
+  wire [14:0] _0215_;
+  wire [14:0] _0216_;
+  wire [14:0] _0217_;
+  wire [14:0] _0218_;
+  wire [12:0] _0219_;
+  wire [14:0] _0220_;
+  wire [14:0] _0221_;
+  wire [9:0] _0222_;
+  wire [9:0] _0223_;
+  wire [9:0] _0224_;
+  wire [2:0] _0225_;
+  wire [3:0] _0226_;
+  wire [3:0] _0227_;
+  wire [3:0] _0228_;
+  wire [2:0] _0229_;
+  wire [2:0] _0230_;
+  wire [2:0] _0231_;
+  wire [2:0] _0232_;
+  wire [2:0] _0233_;
+  wire [1:0] _0234_;
+  wire [2:0] _0235_;
+  wire [2:0] _0236_;
+  wire [2:0] _0237_;
+  wire [1:0] _0238_;
+  wire [3:0] _0239_;
+  wire [1:0] _0240_;
+  wire [2:0] _0241_;
+  wire [2:0] _0242_;
+  wire [3:0] _0243_;
+  wire [3:0] _0244_;
+  wire [2:0] _0245_;
+  wire [3:0] _0246_;
+  wire [1:0] _0247_;
+  wire [2:0] _0248_;
+  wire [2:0] _0249_;
+  wire [3:0] _0250_;
+  wire [1:0] _0251_;
+  wire [2:0] _0252_;
+  wire [2:0] _0253_;
+  wire [2:0] _0254_;
+  wire [3:0] _0255_;
+  wire [2:0] _0256_;
+  wire [2:0] _0257_;
+  wire [2:0] _0258_;
+  wire [2:0] _0259_;
+  wire [3:0] _0260_;
+  wire [3:0] _0261_;
+  wire [2:0] _0262_;
+  wire [3:0] _0263_;
+  wire [2:0] _0264_;
+  wire [3:0] _0265_;
+  wire [3:0] _0266_;
+  wire [2:0] _0267_;
+  wire [2:0] _0268_;
+  wire [3:0] _0269_;
+  wire [3:0] _0270_;
+  wire [2:0] _0271_;
+  wire [2:0] _0272_;
+  wire [2:0] _0273_;
+  wire [3:0] _0274_;
+  wire [3:0] _0275_;
+  wire [3:0] _0276_;
+  wire [3:0] _0277_;
+  wire [2:0] _0278_;
+  wire [3:0] _0279_;
+  wire [3:0] _0280_;
+  wire [2:0] _0281_;
+  wire [2:0] _0282_;
+  wire [2:0] _0283_;
+  wire [2:0] _0284_;
+  wire [2:0] _0285_;
+  wire [2:0] _0286_;
+  wire [2:0] _0287_;
+  wire [2:0] _0288_;
+  wire [3:0] _0289_;
+  wire [3:0] _0290_;
+  wire [2:0] _0291_;
+  wire [2:0] _0292_;
+  wire [3:0] _0293_;
+  wire [2:0] _0294_;
+  wire [1:0] _0295_;
+  wire [2:0] _0296_;
+  wire [2:0] _0297_;
+  wire [3:0] _0298_;
+  wire [3:0] _0299_;
+  wire [2:0] _0300_;
+  wire [2:0] _0301_;
+  wire [2:0] _0302_;
+  wire [3:0] _0303_;
+  wire [3:0] _0304_;
+  wire [2:0] _0305_;
+  wire [1:0] _0306_;
+  wire [1:0] _0307_;
+  wire [3:0] _0308_;
+  wire [3:0] _0309_;
+  wire [3:0] _0310_;
+  wire [2:0] _0311_;
+  wire [3:0] _0312_;
+  wire [2:0] _0313_;
+  wire [2:0] _0314_;
+  wire [2:0] _0315_;
+  wire [2:0] _0316_;
+  wire [1:0] _0317_;
+  wire [3:0] _0318_;
+  wire [3:0] _0319_;
+  wire [1:0] _0320_;
+  wire [2:0] _0321_;
+  wire [2:0] _0322_;
+  wire [3:0] _0323_;
+  wire [3:0] _0324_;
+  wire [2:0] _0325_;
+  wire [2:0] _0326_;
+  wire [2:0] _0327_;
+  wire [1:0] _0328_;
+  wire [3:0] _0329_;
+  wire [3:0] _0330_;
+  wire [1:0] _0331_;
+  wire [2:0] _0332_;
+  wire [2:0] _0333_;
+  wire [3:0] _0334_;
+  wire [3:0] _0335_;
+  wire [2:0] _0336_;
+  wire [2:0] _0337_;
+  wire [2:0] _0338_;
+  wire [1:0] _0339_;
+  wire [3:0] _0340_;
+  wire [3:0] _0341_;
+  wire [2:0] _0342_;
+  wire [1:0] _0343_;
+  wire [2:0] _0344_;
+  wire [2:0] _0345_;
+  wire [3:0] _0346_;
+  wire [2:0] _0347_;
+  wire [2:0] _0348_;
+  wire [1:0] _0349_;
+  wire [3:0] _0350_;
+  wire [3:0] _0351_;
+  wire [1:0] _0352_;
+  wire [3:0] _0353_;
+  wire [3:0] _0354_;
+  wire [3:0] _0355_;
+  wire [2:0] _0356_;
+  wire [2:0] _0357_;
+  wire [1:0] _0358_;
+  wire [3:0] _0359_;
+  wire [3:0] _0360_;
+  wire [3:0] _0361_;
+  wire [3:0] _0362_;
+  wire [2:0] _0363_;
+  wire [1:0] _0364_;
+  wire [3:0] _0365_;
+  wire [3:0] _0366_;
+  wire [2:0] _0367_;
+  wire [3:0] _0368_;
+  wire [2:0] _0369_;
+  wire [2:0] _0370_;
+  wire [3:0] _0371_;
+  wire [2:0] _0372_;
+  wire [3:0] _0373_;
+  wire [3:0] _0374_;
+  wire [3:0] _0375_;
+  wire [3:0] _0376_;
+  wire [2:0] _0377_;
+  wire [2:0] _0378_;
+  wire [3:0] _0379_;
+  wire [2:0] _0380_;
+  wire [2:0] _0381_;
+  wire [2:0] _0382_;
+  wire [2:0] _0383_;
+  wire [2:0] _0384_;
+  wire [1:0] _0385_;
+  wire [3:0] _0386_;
+  wire [2:0] _0387_;
+  wire [2:0] _0388_;
+  wire [3:0] _0389_;
+  wire [3:0] _0390_;
+  wire [2:0] _0391_;
+  wire [2:0] _0392_;
+  wire [2:0] _0393_;
+  wire [3:0] _0394_;
+  wire [3:0] _0395_;
+  wire [2:0] _0396_;
+  wire [1:0] _0397_;
+  wire [3:0] _0398_;
+  wire [3:0] _0399_;
+  wire [2:0] _0400_;
+  wire [1:0] _0401_;
+  wire [2:0] _0402_;
+  wire [2:0] _0403_;
+  wire [1:0] _0404_;
+  wire [3:0] _0405_;
+  wire [3:0] _0406_;
+  wire [2:0] _0407_;
+  wire [1:0] _0408_;
+  wire [3:0] _0409_;
+  wire [3:0] _0410_;
+  wire [1:0] _0411_;
+  wire [2:0] _0412_;
+  wire [2:0] _0413_;
+  wire [1:0] _0414_;
+  wire [3:0] _0415_;
+  wire [3:0] _0416_;
+  wire [2:0] _0417_;
+  wire [3:0] _0418_;
+  wire [2:0] _0419_;
+  wire [2:0] _0420_;
+  wire [3:0] _0421_;
+  wire [2:0] _0422_;
+  wire [2:0] _0423_;
+  wire [2:0] _0424_;
+  wire [2:0] _0425_;
+  wire [1:0] _0426_;
+  wire [2:0] _0427_;
+  wire [3:0] _0428_;
+  wire [3:0] _0429_;
+  wire [3:0] _0430_;
+  wire [2:0] _0431_;
+  wire [2:0] _0432_;
+  wire [3:0] _0433_;
+  wire [2:0] _0434_;
+  wire [2:0] _0435_;
+  wire [2:0] _0436_;
+  wire [2:0] _0437_;
+  wire [1:0] _0438_;
+  wire [3:0] _0439_;
+  wire [3:0] _0440_;
+  wire [3:0] _0441_;
+  wire [3:0] _0442_;
+  wire [2:0] _0443_;
+  wire [2:0] _0444_;
+  wire [3:0] _0445_;
+  wire [2:0] _0446_;
+  wire [2:0] _0447_;
+  wire [2:0] _0448_;
+  wire [2:0] _0449_;
+  wire [1:0] _0450_;
+  wire [3:0] _0451_;
+  wire [3:0] _0452_;
+  wire [3:0] _0453_;
+  wire [3:0] _0454_;
+  wire [2:0] _0455_;
+  wire [1:0] _0456_;
+  wire [3:0] _0457_;
+  wire [2:0] _0458_;
+  wire [2:0] _0459_;
+  wire [1:0] _0460_;
+  wire [3:0] _0461_;
+  wire [3:0] _0462_;
+  wire [3:0] _0463_;
+  wire [3:0] _0464_;
+  wire [3:0] _0465_;
+  wire [1:0] _0466_;
+  wire [3:0] _0467_;
+  wire [3:0] _0468_;
+  wire [3:0] _0469_;
+  wire [3:0] _0470_;
+  wire [2:0] _0471_;
+  wire [2:0] _0472_;
+  wire [2:0] _0473_;
+  wire [2:0] _0474_;
+  wire [1:0] _0475_;
+  wire [3:0] _0476_;
+  wire [2:0] _0477_;
+  wire [3:0] _0478_;
+  wire [3:0] _0479_;
+  wire [3:0] _0480_;
+  wire [2:0] _0481_;
+  wire [2:0] _0482_;
+  wire [2:0] _0483_;
+  wire [3:0] _0484_;
+  wire [2:0] _0485_;
+  wire [2:0] _0486_;
+  wire [3:0] _0487_;
+  wire [3:0] _0488_;
+  wire [3:0] _0489_;
+  wire [3:0] _0490_;
+  wire [1:0] _0491_;
+  wire [3:0] _0492_;
+  wire [1:0] _0493_;
+  wire [1:0] _0494_;
+  wire [3:0] _0495_;
+  wire [3:0] _0496_;
+  wire [1:0] _0497_;
+  wire [3:0] _0498_;
+  wire [3:0] _0499_;
+  wire [3:0] _0500_;
+  wire [2:0] _0501_;
+  wire [3:0] _0502_;
+  wire [2:0] _0503_;
+  wire [2:0] _0504_;
+  wire [2:0] _0505_;
+  wire [3:0] _0506_;
+  wire [3:0] _0507_;
+  wire [2:0] _0508_;
+  wire [2:0] _0509_;
+  wire [3:0] _0510_;
+  wire [2:0] _0511_;
+  wire [1:0] _0512_;
+  wire [3:0] _0513_;
+  wire [1:0] _0514_;
+  wire [3:0] _0515_;
+  wire [1:0] _0516_;
+  wire [1:0] _0517_;
+  wire [3:0] _0518_;
+  wire [3:0] _0519_;
+  wire [2:0] _0520_;
+  wire [3:0] _0521_;
+  wire [3:0] _0522_;
+  wire [3:0] _0523_;
+  wire [2:0] _0524_;
+  wire [2:0] _0525_;
+  wire [1:0] _0526_;
+  wire [3:0] _0527_;
+  wire [2:0] _0528_;
+  wire [2:0] _0529_;
+  wire [3:0] _0530_;
+  wire [3:0] _0531_;
+  wire [2:0] _0532_;
+  wire [2:0] _0533_;
+  wire [2:0] _0534_;
+  wire [1:0] _0535_;
+  wire [2:0] _0536_;
+  wire [2:0] _0537_;
+  wire [2:0] _0538_;
+  wire [1:0] _0539_;
+  wire [2:0] _0540_;
+  wire [1:0] _0541_;
+  wire [1:0] _0542_;
+  wire [2:0] _0543_;
+  wire [3:0] _0544_;
+  wire [3:0] _0545_;
+  wire [3:0] _0546_;
+  wire [3:0] _0547_;
+  wire [1:0] _0548_;
+  wire [2:0] _0549_;
+  wire [1:0] _0550_;
+  wire [2:0] _0551_;
+  wire [2:0] _0552_;
+  wire [1:0] _0553_;
+  wire [1:0] _0554_;
+  wire [3:0] _0555_;
+  wire [3:0] _0556_;
+  wire [3:0] _0557_;
+  wire [2:0] _0558_;
+  wire [3:0] _0559_;
+  wire [2:0] _0560_;
+  wire [1:0] _0561_;
+  wire [3:0] _0562_;
+  wire [3:0] _0563_;
+  wire [1:0] _0564_;
+  wire [2:0] _0565_;
+  wire [1:0] _0566_;
+  wire [2:0] _0567_;
+  wire [1:0] _0568_;
+  wire [1:0] _0569_;
+  wire [3:0] _0570_;
+  wire [3:0] _0571_;
+  wire [1:0] _0572_;
+  wire [3:0] _0573_;
+  wire [3:0] _0574_;
+  wire [1:0] _0575_;
+  wire [3:0] _0576_;
+  wire [3:0] _0577_;
+  wire [1:0] _0578_;
+  wire [3:0] _0579_;
+  wire [3:0] _0580_;
+  wire [3:0] _0581_;
+  wire [2:0] _0582_;
+  wire [3:0] _0583_;
+  wire [2:0] _0584_;
+  wire [3:0] _0585_;
+  wire [2:0] _0586_;
+  wire [2:0] _0587_;
+  wire [3:0] _0588_;
+  wire [3:0] _0589_;
+  wire [1:0] _0590_;
+  wire [2:0] _0591_;
+  wire [1:0] _0592_;
+  wire [1:0] _0593_;
+  wire [12:0] agreement;
   input clk;
   wire clk;
   output [7:0] data;
   wire [7:0] data;
   output data_valid;
   wire data_valid;
-  wire \filter_i.age1[0] ;
-  wire \filter_i.age1[1] ;
-  wire \filter_i.age1[2] ;
-  wire \filter_i.age1[3] ;
-  wire \filter_i.age1[4] ;
-  wire \filter_i.age1[5] ;
-  wire \filter_i.age1[6] ;
-  wire \filter_i.age1[7] ;
-  wire \filter_i.age2[0] ;
-  wire \filter_i.age2[1] ;
-  wire \filter_i.age2[2] ;
-  wire \filter_i.age2[3] ;
-  wire \filter_i.age2[4] ;
-  wire \filter_i.age2[5] ;
-  wire \filter_i.age2[6] ;
-  wire \filter_i.age2[7] ;
-  wire \filter_i.age3[0] ;
-  wire \filter_i.age3[1] ;
-  wire \filter_i.age3[2] ;
-  wire \filter_i.age3[3] ;
-  wire \filter_i.age3[4] ;
-  wire \filter_i.age3[5] ;
-  wire \filter_i.age3[6] ;
-  wire \filter_i.age3[7] ;
-  wire \filter_i.in[0] ;
-  wire \filter_i.in[1] ;
-  wire \filter_i.in[2] ;
-  wire \filter_i.in[3] ;
-  wire \filter_i.in[4] ;
-  wire \filter_i.in[5] ;
-  wire \filter_i.in[6] ;
-  wire \filter_i.in[7] ;
-  wire \filter_i.inner[0] ;
-  wire \filter_i.inner[1] ;
-  wire \filter_i.inner[2] ;
-  wire \filter_i.inner[3] ;
-  wire \filter_i.inner[4] ;
-  wire \filter_i.inner[5] ;
-  wire \filter_i.inner[6] ;
-  wire \filter_i.inner[7] ;
-  wire \filter_i.inner[8] ;
-  wire \filter_i.out[2] ;
-  wire \filter_i.out[3] ;
-  wire \filter_i.out[4] ;
-  wire \filter_i.out[5] ;
-  wire \filter_i.out[6] ;
-  wire \filter_i.out[7] ;
-  wire \filter_i.outer[0] ;
-  wire \filter_i.outer[1] ;
-  wire \filter_i.outer[2] ;
-  wire \filter_i.outer[3] ;
-  wire \filter_i.outer[4] ;
-  wire \filter_i.outer[5] ;
-  wire \filter_i.outer[6] ;
-  wire \filter_i.outer[7] ;
-  wire \filter_i.outer[8] ;
-  wire \filter_i.sum[10] ;
-  wire \filter_i.sum[11] ;
-  wire \filter_i.sum[12] ;
-  wire \filter_i.sum[13] ;
-  wire \filter_i.sum[14] ;
-  wire \filter_i.sum[9] ;
-  wire \filter_q.age1[0] ;
-  wire \filter_q.age1[1] ;
-  wire \filter_q.age1[2] ;
-  wire \filter_q.age1[3] ;
-  wire \filter_q.age1[4] ;
-  wire \filter_q.age1[5] ;
-  wire \filter_q.age1[6] ;
-  wire \filter_q.age1[7] ;
-  wire \filter_q.age2[0] ;
-  wire \filter_q.age2[1] ;
-  wire \filter_q.age2[2] ;
-  wire \filter_q.age2[3] ;
-  wire \filter_q.age2[4] ;
-  wire \filter_q.age2[5] ;
-  wire \filter_q.age2[6] ;
-  wire \filter_q.age2[7] ;
-  wire \filter_q.age3[0] ;
-  wire \filter_q.age3[1] ;
-  wire \filter_q.age3[2] ;
-  wire \filter_q.age3[3] ;
-  wire \filter_q.age3[4] ;
-  wire \filter_q.age3[5] ;
-  wire \filter_q.age3[6] ;
-  wire \filter_q.age3[7] ;
-  wire \filter_q.in[0] ;
-  wire \filter_q.in[1] ;
-  wire \filter_q.in[2] ;
-  wire \filter_q.in[3] ;
-  wire \filter_q.in[4] ;
-  wire \filter_q.in[5] ;
-  wire \filter_q.in[6] ;
-  wire \filter_q.in[7] ;
-  wire \filter_q.inner[0] ;
-  wire \filter_q.inner[1] ;
-  wire \filter_q.inner[2] ;
-  wire \filter_q.inner[3] ;
-  wire \filter_q.inner[4] ;
-  wire \filter_q.inner[5] ;
-  wire \filter_q.inner[6] ;
-  wire \filter_q.inner[7] ;
-  wire \filter_q.inner[8] ;
-  wire \filter_q.out[2] ;
-  wire \filter_q.out[3] ;
-  wire \filter_q.out[4] ;
-  wire \filter_q.out[5] ;
-  wire \filter_q.out[6] ;
-  wire \filter_q.out[7] ;
-  wire \filter_q.outer[0] ;
-  wire \filter_q.outer[1] ;
-  wire \filter_q.outer[2] ;
-  wire \filter_q.outer[3] ;
-  wire \filter_q.outer[4] ;
-  wire \filter_q.outer[5] ;
-  wire \filter_q.outer[6] ;
-  wire \filter_q.outer[7] ;
-  wire \filter_q.outer[8] ;
-  wire \filter_q.sum[10] ;
-  wire \filter_q.sum[11] ;
-  wire \filter_q.sum[12] ;
-  wire \filter_q.sum[13] ;
-  wire \filter_q.sum[14] ;
-  wire \filter_q.sum[9] ;
+  wire [7:0] \filter_i.age1 ;
+  wire [7:0] \filter_i.age2 ;
+  wire [7:0] \filter_i.age3 ;
+  wire [7:0] \filter_i.in ;
+  wire [8:0] \filter_i.inner ;
+  wire [7:0] \filter_i.out ;
+  wire [8:0] \filter_i.outer ;
+  wire [15:0] \filter_i.sum ;
+  wire [7:0] \filter_q.age1 ;
+  wire [7:0] \filter_q.age2 ;
+  wire [7:0] \filter_q.age3 ;
+  wire [7:0] \filter_q.in ;
+  wire [8:0] \filter_q.inner ;
+  wire [7:0] \filter_q.out ;
+  wire [8:0] \filter_q.outer ;
+  wire [15:0] \filter_q.sum ;
   output frame_ok;
   wire frame_ok;
-  wire \frames.crc[0] ;
-  wire \frames.crc[10] ;
-  wire \frames.crc[11] ;
-  wire \frames.crc[12] ;
-  wire \frames.crc[13] ;
-  wire \frames.crc[14] ;
-  wire \frames.crc[15] ;
-  wire \frames.crc[1] ;
-  wire \frames.crc[2] ;
-  wire \frames.crc[3] ;
-  wire \frames.crc[4] ;
-  wire \frames.crc[5] ;
-  wire \frames.crc[6] ;
-  wire \frames.crc[7] ;
-  wire \frames.crc[8] ;
-  wire \frames.crc[9] ;
-  wire \frames.data[0] ;
-  wire \frames.data[1] ;
-  wire \frames.data[2] ;
-  wire \frames.data[3] ;
-  wire \frames.data[4] ;
-  wire \frames.data[5] ;
-  wire \frames.data[6] ;
-  wire \frames.data[7] ;
+  wire [15:0] \frames.crc ;
   wire \frames.in_frame ;
-  wire \frames.next_window[0] ;
-  wire \frames.next_window[10] ;
-  wire \frames.next_window[11] ;
-  wire \frames.next_window[12] ;
-  wire \frames.next_window[13] ;
-  wire \frames.next_window[14] ;
-  wire \frames.next_window[15] ;
-  wire \frames.next_window[9] ;
-  wire \frames.position[0] ;
-  wire \frames.position[1] ;
-  wire \frames.position[2] ;
-  wire \frames.position[3] ;
-  wire \frames.position[4] ;
-  wire \frames.position[5] ;
-  wire \frames.position[6] ;
-  wire \frames.position[7] ;
-  wire \last_i[2] ;
-  wire \last_i[3] ;
-  wire \last_i[4] ;
-  wire \last_i[5] ;
-  wire \last_i[6] ;
-  wire \last_i[7] ;
-  wire \last_q[2] ;
-  wire \last_q[3] ;
-  wire \last_q[4] ;
-  wire \last_q[5] ;
-  wire \last_q[6] ;
-  wire \last_q[7] ;
-  wire \mixer.angle[0] ;
-  wire \mixer.angle[1] ;
-  wire \mixer.angle[2] ;
-  wire \mixer.angle[3] ;
-  wire \mixer.angle[4] ;
-  wire \mixer.angle[5] ;
-  wire \mixer.angle[6] ;
-  wire \mixer.angle[7] ;
-  wire \mixer.angle[8] ;
-  wire \mixer.angle[9] ;
-  wire \mixer.stage[0].next_x[0] ;
-  wire \mixer.stage[0].next_x[1] ;
-  wire \mixer.stage[0].next_x[2] ;
-  wire \mixer.stage[0].next_x[3] ;
-  wire \mixer.stage[0].next_x[4] ;
-  wire \mixer.stage[0].next_x[5] ;
-  wire \mixer.stage[0].next_x[6] ;
-  wire \mixer.stage[0].next_x[7] ;
-  wire \mixer.stage[0].next_x[8] ;
-  wire \mixer.stage[0].next_x[9] ;
-  wire \mixer.stage[0].next_y[1] ;
-  wire \mixer.stage[0].next_y[2] ;
-  wire \mixer.stage[0].next_y[3] ;
-  wire \mixer.stage[0].next_y[4] ;
-  wire \mixer.stage[0].next_y[5] ;
-  wire \mixer.stage[0].next_y[6] ;
-  wire \mixer.stage[0].next_y[7] ;
-  wire \mixer.stage[0].next_y[8] ;
-  wire \mixer.stage[0].next_y[9] ;
-  wire \mixer.stage[0].next_z[1] ;
-  wire \mixer.stage[0].next_z[2] ;
-  wire \mixer.stage[0].next_z[3] ;
-  wire \mixer.stage[0].next_z[4] ;
-  wire \mixer.stage[0].next_z[5] ;
-  wire \mixer.stage[0].next_z[6] ;
-  wire \mixer.stage[0].next_z[7] ;
-  wire \mixer.stage[0].next_z[8] ;
-  wire \mixer.stage[0].next_z[9] ;
-  wire \mixer.stage[1].next_x[0] ;
-  wire \mixer.stage[1].next_x[1] ;
-  wire \mixer.stage[1].next_x[2] ;
-  wire \mixer.stage[1].next_x[3] ;
-  wire \mixer.stage[1].next_x[4] ;
-  wire \mixer.stage[1].next_x[5] ;
-  wire \mixer.stage[1].next_x[6] ;
-  wire \mixer.stage[1].next_x[7] ;
-  wire \mixer.stage[1].next_x[8] ;
-  wire \mixer.stage[1].next_x[9] ;
-  wire \mixer.stage[1].next_y[0] ;
-  wire \mixer.stage[1].next_y[1] ;
-  wire \mixer.stage[1].next_y[2] ;
-  wire \mixer.stage[1].next_y[3] ;
-  wire \mixer.stage[1].next_y[4] ;
-  wire \mixer.stage[1].next_y[5] ;
-  wire \mixer.stage[1].next_y[6] ;
-  wire \mixer.stage[1].next_y[7] ;
-  wire \mixer.stage[1].next_y[8] ;
-  wire \mixer.stage[1].next_y[9] ;
-  wire \mixer.stage[1].next_z[1] ;
-  wire \mixer.stage[1].next_z[2] ;
-  wire \mixer.stage[1].next_z[3] ;
-  wire \mixer.stage[1].next_z[4] ;
-  wire \mixer.stage[1].next_z[5] ;
-  wire \mixer.stage[1].next_z[6] ;
-  wire \mixer.stage[1].next_z[7] ;
-  wire \mixer.stage[1].next_z[8] ;
-  wire \mixer.stage[1].next_z[9] ;
-  wire \mixer.stage[2].next_x[0] ;
-  wire \mixer.stage[2].next_x[1] ;
-  wire \mixer.stage[2].next_x[2] ;
-  wire \mixer.stage[2].next_x[3] ;
-  wire \mixer.stage[2].next_x[4] ;
-  wire \mixer.stage[2].next_x[5] ;
-  wire \mixer.stage[2].next_x[6] ;
-  wire \mixer.stage[2].next_x[7] ;
-  wire \mixer.stage[2].next_x[8] ;
-  wire \mixer.stage[2].next_x[9] ;
-  wire \mixer.stage[2].next_y[0] ;
-  wire \mixer.stage[2].next_y[1] ;
-  wire \mixer.stage[2].next_y[2] ;
-  wire \mixer.stage[2].next_y[3] ;
-  wire \mixer.stage[2].next_y[4] ;
-  wire \mixer.stage[2].next_y[5] ;
-  wire \mixer.stage[2].next_y[6] ;
-  wire \mixer.stage[2].next_y[7] ;
-  wire \mixer.stage[2].next_y[8] ;
-  wire \mixer.stage[2].next_y[9] ;
-  wire \mixer.stage[2].next_z[1] ;
-  wire \mixer.stage[2].next_z[2] ;
-  wire \mixer.stage[2].next_z[3] ;
-  wire \mixer.stage[2].next_z[4] ;
-  wire \mixer.stage[2].next_z[5] ;
-  wire \mixer.stage[2].next_z[6] ;
-  wire \mixer.stage[2].next_z[7] ;
-  wire \mixer.stage[2].next_z[8] ;
-  wire \mixer.stage[2].next_z[9] ;
-  wire \mixer.stage[3].next_x[0] ;
-  wire \mixer.stage[3].next_x[1] ;
-  wire \mixer.stage[3].next_x[2] ;
-  wire \mixer.stage[3].next_x[3] ;
-  wire \mixer.stage[3].next_x[4] ;
-  wire \mixer.stage[3].next_x[5] ;
-  wire \mixer.stage[3].next_x[6] ;
-  wire \mixer.stage[3].next_x[7] ;
-  wire \mixer.stage[3].next_x[8] ;
-  wire \mixer.stage[3].next_x[9] ;
-  wire \mixer.stage[3].next_y[0] ;
-  wire \mixer.stage[3].next_y[1] ;
-  wire \mixer.stage[3].next_y[2] ;
-  wire \mixer.stage[3].next_y[3] ;
-  wire \mixer.stage[3].next_y[4] ;
-  wire \mixer.stage[3].next_y[5] ;
-  wire \mixer.stage[3].next_y[6] ;
-  wire \mixer.stage[3].next_y[7] ;
-  wire \mixer.stage[3].next_y[8] ;
-  wire \mixer.stage[3].next_y[9] ;
-  wire \mixer.stage[3].next_z[1] ;
-  wire \mixer.stage[3].next_z[2] ;
-  wire \mixer.stage[3].next_z[3] ;
-  wire \mixer.stage[3].next_z[4] ;
-  wire \mixer.stage[3].next_z[5] ;
-  wire \mixer.stage[3].next_z[6] ;
-  wire \mixer.stage[3].next_z[7] ;
-  wire \mixer.stage[3].next_z[8] ;
-  wire \mixer.stage[3].next_z[9] ;
-  wire \mixer.stage[4].next_x[0] ;
-  wire \mixer.stage[4].next_x[1] ;
-  wire \mixer.stage[4].next_x[2] ;
-  wire \mixer.stage[4].next_x[3] ;
-  wire \mixer.stage[4].next_x[4] ;
-  wire \mixer.stage[4].next_x[5] ;
-  wire \mixer.stage[4].next_x[6] ;
-  wire \mixer.stage[4].next_x[7] ;
-  wire \mixer.stage[4].next_x[8] ;
-  wire \mixer.stage[4].next_x[9] ;
-  wire \mixer.stage[4].next_y[0] ;
-  wire \mixer.stage[4].next_y[1] ;
-  wire \mixer.stage[4].next_y[2] ;
-  wire \mixer.stage[4].next_y[3] ;
-  wire \mixer.stage[4].next_y[4] ;
-  wire \mixer.stage[4].next_y[5] ;
-  wire \mixer.stage[4].next_y[6] ;
-  wire \mixer.stage[4].next_y[7] ;
-  wire \mixer.stage[4].next_y[8] ;
-  wire \mixer.stage[4].next_y[9] ;
-  wire \mixer.stage[4].next_z[9] ;
-  wire \mixer.xs[0][1] ;
-  wire \mixer.xs[0][2] ;
-  wire \mixer.xs[0][3] ;
-  wire \mixer.xs[0][4] ;
-  wire \mixer.xs[0][5] ;
-  wire \mixer.xs[0][6] ;
-  wire \mixer.xs[0][7] ;
-  wire \mixer.xs[0][8] ;
-  wire \phase[0] ;
-  wire \phase[1] ;
-  wire \phase[2] ;
-  wire \phase[3] ;
-  wire \phase[4] ;
-  wire \phase[5] ;
+  wire [15:0] \frames.next_crc ;
+  wire [15:0] \frames.next_window ;
+  wire [7:0] \frames.position ;
+  wire \frames.symbol ;
+  wire [7:0] last_i;
+  wire [7:0] last_q;
+  wire [9:0] \mixer.angle ;
+  wire \mixer.stage[0].clockwise ;
+  wire [9:0] \mixer.stage[0].next_x ;
+  wire [9:0] \mixer.stage[0].next_y ;
+  wire [9:0] \mixer.stage[0].next_z ;
+  wire \mixer.stage[1].clockwise ;
+  wire [9:0] \mixer.stage[1].next_x ;
+  wire [9:0] \mixer.stage[1].next_y ;
+  wire [9:0] \mixer.stage[1].next_z ;
+  wire \mixer.stage[2].clockwise ;
+  wire [9:0] \mixer.stage[2].next_x ;
+  wire [9:0] \mixer.stage[2].next_y ;
+  wire [9:0] \mixer.stage[2].next_z ;
+  wire \mixer.stage[3].clockwise ;
+  wire [9:0] \mixer.stage[3].next_x ;
+  wire [9:0] \mixer.stage[3].next_y ;
+  wire [9:0] \mixer.stage[3].next_z ;
+  wire \mixer.stage[4].clockwise ;
+  wire [9:0] \mixer.stage[4].next_x ;
+  wire [9:0] \mixer.stage[4].next_y ;
+  wire \mixer.stage[5].clockwise ;
+  wire [9:0] \mixer.xs[0] ;
+  wire [15:0] phase;
   input reset;
   wire reset;
   input [7:0] sample;
@@ -1611,13093 +659,16507 @@ module receiver(clk, reset, sample, tuning, taps, data, data_valid, frame_ok);
   wire [11:0] taps;
   input [15:0] tuning;
   wire [15:0] tuning;
-  LUT4 #(
-    .INIT(16'h006f)
-  ) _1256_ (
-    .I0(\frames.next_window[0] ),
-    .I1(\frames.crc[15] ),
-    .I2(\frames.in_frame ),
-    .I3(1'h0),
-    .O(_0159_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1257_ (
-    .I0(\frames.crc[0] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0160_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1258_ (
-    .I0(\frames.crc[1] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0161_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1259_ (
-    .I0(\frames.crc[2] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0162_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1260_ (
-    .I0(\frames.crc[3] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0163_)
-  );
-  LUT4 #(
-    .INIT(16'h96ff)
-  ) _1261_ (
-    .I0(\frames.next_window[0] ),
-    .I1(\frames.crc[15] ),
-    .I2(\frames.crc[4] ),
-    .I3(\frames.in_frame ),
-    .O(_0164_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1262_ (
-    .I0(\frames.crc[5] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0165_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1263_ (
-    .I0(\frames.crc[6] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0166_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1264_ (
-    .I0(\frames.crc[7] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0167_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1265_ (
-    .I0(\frames.crc[8] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0168_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1266_ (
-    .I0(\frames.crc[9] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0169_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1267_ (
-    .I0(\frames.crc[10] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0170_)
-  );
-  LUT4 #(
-    .INIT(16'h96ff)
-  ) _1268_ (
-    .I0(\frames.next_window[0] ),
-    .I1(\frames.crc[15] ),
-    .I2(\frames.crc[11] ),
-    .I3(\frames.in_frame ),
-    .O(_0171_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1269_ (
-    .I0(\frames.crc[12] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0172_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1270_ (
-    .I0(\frames.crc[13] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0173_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1271_ (
-    .I0(\frames.crc[14] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0174_)
-  );
-  LUT4 #(
-    .INIT(16'h0014)
-  ) _1272_ (
-    .I0(reset),
-    .I1(\phase[0] ),
-    .I2(tuning[0]),
-    .I3(1'h0),
-    .O(_0175_)
-  );
-  LUT4 #(
-    .INIT(16'h4114)
-  ) _1273_ (
-    .I0(reset),
-    .I1(_1052_),
-    .I2(\phase[1] ),
-    .I3(tuning[1]),
-    .O(_0176_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1274_ (
-    .I0(\phase[0] ),
-    .I1(tuning[0]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1052_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1275_ (
-    .I0(reset),
-    .I1(_1053_),
-    .I2(\phase[2] ),
-    .I3(tuning[2]),
-    .O(_0177_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1276_ (
-    .I0(\phase[1] ),
-    .I1(tuning[1]),
-    .I2(\phase[0] ),
-    .I3(tuning[0]),
-    .O(_1053_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1277_ (
-    .I0(reset),
-    .I1(_1054_),
-    .I2(\phase[3] ),
-    .I3(tuning[3]),
-    .O(_0178_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1278_ (
-    .I0(_1053_),
-    .I1(\phase[2] ),
-    .I2(tuning[2]),
-    .I3(1'h0),
-    .O(_1054_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1279_ (
-    .I0(reset),
-    .I1(_1055_),
-    .I2(\phase[4] ),
-    .I3(tuning[4]),
-    .O(_0179_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1280_ (
-    .I0(_1054_),
-    .I1(\phase[3] ),
-    .I2(tuning[3]),
-    .I3(1'h0),
-    .O(_1055_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1281_ (
-    .I0(reset),
-    .I1(_1056_),
-    .I2(\phase[5] ),
-    .I3(tuning[5]),
-    .O(_0180_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1282_ (
-    .I0(_1055_),
-    .I1(\phase[4] ),
-    .I2(tuning[4]),
-    .I3(1'h0),
-    .O(_1056_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1283_ (
-    .I0(reset),
-    .I1(_1057_),
-    .I2(\mixer.angle[0] ),
-    .I3(tuning[6]),
-    .O(_0181_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1284_ (
-    .I0(_1056_),
-    .I1(\phase[5] ),
-    .I2(tuning[5]),
-    .I3(1'h0),
-    .O(_1057_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1285_ (
-    .I0(reset),
-    .I1(_1058_),
-    .I2(\mixer.angle[1] ),
-    .I3(tuning[7]),
-    .O(_0182_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1286_ (
-    .I0(_1057_),
-    .I1(\mixer.angle[0] ),
-    .I2(tuning[6]),
-    .I3(1'h0),
-    .O(_1058_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1287_ (
-    .I0(reset),
-    .I1(_1059_),
-    .I2(\mixer.angle[2] ),
-    .I3(tuning[8]),
-    .O(_0183_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1288_ (
-    .I0(_1058_),
-    .I1(\mixer.angle[1] ),
-    .I2(tuning[7]),
-    .I3(1'h0),
-    .O(_1059_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1289_ (
-    .I0(reset),
-    .I1(_1060_),
-    .I2(\mixer.angle[3] ),
-    .I3(tuning[9]),
-    .O(_0184_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1290_ (
-    .I0(_1059_),
-    .I1(\mixer.angle[2] ),
-    .I2(tuning[8]),
-    .I3(1'h0),
-    .O(_1060_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1291_ (
-    .I0(reset),
-    .I1(_1061_),
-    .I2(\mixer.angle[4] ),
-    .I3(tuning[10]),
-    .O(_0185_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1292_ (
-    .I0(_1060_),
-    .I1(\mixer.angle[3] ),
-    .I2(tuning[9]),
-    .I3(1'h0),
-    .O(_1061_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1293_ (
-    .I0(reset),
-    .I1(_1062_),
-    .I2(\mixer.angle[5] ),
-    .I3(tuning[11]),
-    .O(_0186_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1294_ (
-    .I0(_1061_),
-    .I1(\mixer.angle[4] ),
-    .I2(tuning[10]),
-    .I3(1'h0),
-    .O(_1062_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1295_ (
-    .I0(reset),
-    .I1(_1063_),
-    .I2(\mixer.angle[6] ),
-    .I3(tuning[12]),
-    .O(_0187_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1296_ (
-    .I0(_1062_),
-    .I1(\mixer.angle[5] ),
-    .I2(tuning[11]),
-    .I3(1'h0),
-    .O(_1063_)
-  );
-  LUT4 #(
-    .INIT(16'h010e)
-  ) _1297_ (
-    .I0(_1064_),
-    .I1(_1066_),
-    .I2(reset),
-    .I3(_1067_),
-    .O(_0188_)
-  );
-  LUT4 #(
-    .INIT(16'hd400)
-  ) _1298_ (
-    .I0(_1062_),
-    .I1(\mixer.angle[5] ),
-    .I2(tuning[11]),
-    .I3(_1065_),
-    .O(_1064_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1299_ (
-    .I0(\mixer.angle[6] ),
-    .I1(tuning[12]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1065_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1300_ (
-    .I0(\mixer.angle[6] ),
-    .I1(tuning[12]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1066_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1301_ (
-    .I0(\mixer.angle[7] ),
-    .I1(tuning[13]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1067_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1302_ (
-    .I0(reset),
-    .I1(_1068_),
-    .I2(\mixer.angle[8] ),
-    .I3(tuning[14]),
-    .O(_0189_)
-  );
-  LUT4 #(
-    .INIT(16'h1117)
-  ) _1303_ (
-    .I0(\mixer.angle[7] ),
-    .I1(tuning[13]),
-    .I2(_1064_),
-    .I3(_1066_),
-    .O(_1068_)
-  );
-  LUT4 #(
-    .INIT(16'h1441)
-  ) _1304_ (
-    .I0(reset),
-    .I1(_1069_),
-    .I2(\mixer.angle[9] ),
-    .I3(tuning[15]),
-    .O(_0190_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1305_ (
-    .I0(_1068_),
-    .I1(\mixer.angle[8] ),
-    .I2(tuning[14]),
-    .I3(1'h0),
-    .O(_1069_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1306_ (
-    .I0(\frames.position[0] ),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0191_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1307_ (
-    .I0(\frames.position[0] ),
-    .I1(\frames.position[1] ),
-    .I2(\frames.in_frame ),
-    .I3(1'h0),
-    .O(_0192_)
-  );
-  LUT4 #(
-    .INIT(16'h7800)
-  ) _1308_ (
-    .I0(\frames.position[0] ),
-    .I1(\frames.position[1] ),
-    .I2(\frames.position[2] ),
-    .I3(\frames.in_frame ),
-    .O(_0193_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1309_ (
-    .I0(_1070_),
-    .I1(\frames.position[3] ),
-    .I2(\frames.in_frame ),
-    .I3(1'h0),
-    .O(_0194_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1310_ (
-    .I0(\frames.position[0] ),
-    .I1(\frames.position[1] ),
-    .I2(\frames.position[2] ),
-    .I3(1'h0),
-    .O(_1070_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1311_ (
-    .I0(_1071_),
-    .I1(\frames.position[4] ),
-    .I2(\frames.in_frame ),
-    .I3(1'h0),
-    .O(_0195_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1312_ (
-    .I0(_1070_),
-    .I1(\frames.position[3] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1071_)
-  );
-  LUT4 #(
-    .INIT(16'h7800)
-  ) _1313_ (
-    .I0(_1071_),
-    .I1(\frames.position[4] ),
-    .I2(\frames.position[5] ),
-    .I3(\frames.in_frame ),
-    .O(_0196_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1314_ (
-    .I0(_1072_),
-    .I1(\frames.position[6] ),
-    .I2(\frames.in_frame ),
-    .I3(1'h0),
-    .O(_0197_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1315_ (
-    .I0(_1071_),
-    .I1(\frames.position[4] ),
-    .I2(\frames.position[5] ),
-    .I3(1'h0),
-    .O(_1072_)
-  );
-  LUT4 #(
-    .INIT(16'h7800)
-  ) _1316_ (
-    .I0(_1072_),
-    .I1(\frames.position[6] ),
-    .I2(\frames.position[7] ),
-    .I3(\frames.in_frame ),
-    .O(_0198_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1317_ (
-    .I0(\mixer.stage[0].next_x[1] ),
-    .I1(\mixer.stage[0].next_x[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0111_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1318_ (
-    .I0(\mixer.stage[3].next_x[4] ),
-    .I1(\mixer.stage[3].next_y[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0141_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1319_ (
-    .I0(\mixer.stage[2].next_x[3] ),
-    .I1(\mixer.stage[2].next_y[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0131_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1320_ (
-    .I0(\mixer.stage[1].next_x[2] ),
-    .I1(\mixer.stage[1].next_y[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0121_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1321_ (
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0594_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.symbol ),
+    .I3(\frames.crc [15]),
+    .O(\frames.next_crc [0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0595_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.next_crc [0]),
+    .I3(\frames.crc [4]),
+    .O(\frames.next_crc [5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0596_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.next_crc [0]),
+    .I3(\frames.crc [11]),
+    .O(\frames.next_crc [12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h000e)
+  ) _0597_ (
     .I0(\frames.in_frame ),
-    .I1(_1074_),
-    .I2(_1073_),
+    .I1(_0478_[1]),
+    .I2(_0478_[2]),
     .I3(reset),
-    .O(_0201_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1322_ (
-    .I0(_1072_),
-    .I1(\frames.in_frame ),
-    .I2(\frames.position[6] ),
-    .I3(\frames.position[7] ),
-    .O(_1073_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1323_ (
-    .I0(_1075_),
-    .I1(_1076_),
-    .I2(_1077_),
-    .I3(_1078_),
-    .O(_1074_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1324_ (
-    .I0(\frames.data[7] ),
-    .I1(\frames.next_window[9] ),
-    .I2(\frames.next_window[12] ),
-    .I3(\frames.next_window[13] ),
-    .O(_1075_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1325_ (
-    .I0(\frames.next_window[0] ),
-    .I1(\frames.data[1] ),
-    .I2(\frames.data[2] ),
-    .I3(\frames.data[6] ),
-    .O(_1076_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1326_ (
-    .I0(\frames.data[5] ),
-    .I1(\frames.next_window[10] ),
-    .I2(\frames.next_window[11] ),
-    .I3(\frames.next_window[14] ),
-    .O(_1077_)
-  );
-  LUT4 #(
-    .INIT(16'h0100)
-  ) _1327_ (
-    .I0(\frames.data[0] ),
-    .I1(\frames.data[3] ),
-    .I2(\frames.data[4] ),
-    .I3(\frames.next_window[15] ),
-    .O(_1078_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1328_ (
-    .I0(_1073_),
-    .I1(_1079_),
-    .I2(_1082_),
-    .I3(_1083_),
-    .O(_0200_)
-  );
-  LUT4 #(
-    .INIT(16'h0090)
-  ) _1329_ (
-    .I0(\frames.next_window[0] ),
-    .I1(\frames.crc[15] ),
-    .I2(_1080_),
-    .I3(1'h0),
-    .O(_1079_)
-  );
-  LUT4 #(
-    .INIT(16'h0100)
-  ) _1330_ (
-    .I0(\frames.crc[14] ),
-    .I1(\frames.crc[4] ),
-    .I2(\frames.crc[11] ),
-    .I3(_1081_),
-    .O(_1080_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1331_ (
-    .I0(\frames.crc[9] ),
-    .I1(\frames.crc[10] ),
-    .I2(\frames.crc[12] ),
-    .I3(\frames.crc[13] ),
-    .O(_1081_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1332_ (
-    .I0(\frames.crc[5] ),
-    .I1(\frames.crc[6] ),
-    .I2(\frames.crc[7] ),
-    .I3(\frames.crc[8] ),
-    .O(_1082_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1333_ (
-    .I0(\frames.crc[0] ),
-    .I1(\frames.crc[1] ),
-    .I2(\frames.crc[2] ),
-    .I3(\frames.crc[3] ),
-    .O(_1083_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1334_ (
-    .I0(_1070_),
-    .I1(\frames.in_frame ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0199_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1335_ (
-    .I0(_1084_),
-    .I1(sample[0]),
-    .I2(sample[1]),
-    .I3(1'h0),
-    .O(\mixer.xs[0][1] )
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _1336_ (
-    .I0(\mixer.angle[8] ),
-    .I1(\mixer.angle[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1084_)
-  );
-  LUT4 #(
-    .INIT(16'h00e1)
-  ) _1337_ (
-    .I0(_1084_),
-    .I1(_1085_),
-    .I2(sample[2]),
-    .I3(1'h0),
-    .O(\mixer.xs[0][2] )
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1338_ (
-    .I0(sample[1]),
-    .I1(sample[0]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1085_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1339_ (
-    .I0(sample[2]),
-    .I1(_1085_),
-    .I2(_1084_),
-    .I3(sample[3]),
-    .O(\mixer.xs[0][3] )
-  );
-  LUT4 #(
-    .INIT(16'h00e1)
-  ) _1340_ (
-    .I0(_1086_),
-    .I1(_1084_),
-    .I2(sample[4]),
-    .I3(1'h0),
-    .O(\mixer.xs[0][4] )
-  );
-  LUT4 #(
-    .INIT(16'h0010)
-  ) _1341_ (
-    .I0(sample[2]),
-    .I1(sample[3]),
-    .I2(_1085_),
-    .I3(1'h0),
-    .O(_1086_)
-  );
-  LUT4 #(
-    .INIT(16'h00e1)
-  ) _1342_ (
-    .I0(_1087_),
-    .I1(_1084_),
-    .I2(sample[5]),
-    .I3(1'h0),
-    .O(\mixer.xs[0][5] )
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1343_ (
-    .I0(sample[4]),
-    .I1(_1086_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1087_)
-  );
-  LUT4 #(
-    .INIT(16'h00e1)
-  ) _1344_ (
-    .I0(_1088_),
-    .I1(_1084_),
-    .I2(sample[6]),
-    .I3(1'h0),
-    .O(\mixer.xs[0][6] )
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1345_ (
-    .I0(sample[5]),
-    .I1(_1087_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1088_)
-  );
-  LUT4 #(
-    .INIT(16'hf20d)
-  ) _1346_ (
-    .I0(_1088_),
-    .I1(sample[6]),
-    .I2(_1084_),
-    .I3(sample[7]),
-    .O(\mixer.xs[0][7] )
-  );
-  LUT4 #(
-    .INIT(16'hf00b)
-  ) _1347_ (
-    .I0(sample[6]),
-    .I1(_1088_),
-    .I2(_1084_),
-    .I3(sample[7]),
-    .O(\mixer.xs[0][8] )
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1348_ (
-    .I0(sample[0]),
-    .I1(\mixer.angle[9] ),
-    .I2(sample[1]),
-    .I3(1'h0),
-    .O(_0202_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1349_ (
-    .I0(_1085_),
-    .I1(\mixer.angle[9] ),
-    .I2(sample[2]),
-    .I3(1'h0),
-    .O(_0203_)
-  );
-  LUT4 #(
-    .INIT(16'h2fd0)
-  ) _1350_ (
-    .I0(_1085_),
-    .I1(sample[2]),
-    .I2(\mixer.angle[9] ),
-    .I3(sample[3]),
-    .O(_0204_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1351_ (
-    .I0(_1086_),
-    .I1(\mixer.angle[9] ),
-    .I2(sample[4]),
-    .I3(1'h0),
-    .O(_0205_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1352_ (
-    .I0(_1087_),
-    .I1(\mixer.angle[9] ),
-    .I2(sample[5]),
-    .I3(1'h0),
-    .O(_0206_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1353_ (
-    .I0(_1088_),
-    .I1(\mixer.angle[9] ),
-    .I2(sample[6]),
-    .I3(1'h0),
-    .O(_0207_)
-  );
-  LUT4 #(
-    .INIT(16'h2fd0)
-  ) _1354_ (
-    .I0(_1088_),
-    .I1(sample[6]),
-    .I2(\mixer.angle[9] ),
-    .I3(sample[7]),
-    .O(_0208_)
-  );
-  LUT4 #(
-    .INIT(16'h0bf0)
-  ) _1355_ (
-    .I0(sample[6]),
-    .I1(_1088_),
-    .I2(sample[7]),
-    .I3(\mixer.angle[9] ),
-    .O(_0209_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1356_ (
-    .I0(\filter_i.age3[0] ),
-    .I1(\filter_i.in[0] ),
-    .I2(\filter_i.age3[1] ),
-    .I3(\filter_i.in[1] ),
-    .O(_0001_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1357_ (
-    .I0(_1089_),
-    .I1(\filter_i.age3[2] ),
-    .I2(\filter_i.in[2] ),
-    .I3(1'h0),
     .O(_0002_)
   );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1358_ (
-    .I0(\filter_i.age3[1] ),
-    .I1(\filter_i.in[1] ),
-    .I2(\filter_i.age3[0] ),
-    .I3(\filter_i.in[0] ),
-    .O(_1089_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1359_ (
-    .I0(_1090_),
-    .I1(\filter_i.age3[3] ),
-    .I2(\filter_i.in[3] ),
-    .I3(1'h0),
-    .O(_0003_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1360_ (
-    .I0(_1089_),
-    .I1(\filter_i.age3[2] ),
-    .I2(\filter_i.in[2] ),
-    .I3(1'h0),
-    .O(_1090_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1361_ (
-    .I0(_1091_),
-    .I1(\filter_i.age3[4] ),
-    .I2(\filter_i.in[4] ),
-    .I3(1'h0),
-    .O(_0004_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1362_ (
-    .I0(_1090_),
-    .I1(\filter_i.age3[3] ),
-    .I2(\filter_i.in[3] ),
-    .I3(1'h0),
-    .O(_1091_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1363_ (
-    .I0(_1092_),
-    .I1(\filter_i.age3[5] ),
-    .I2(\filter_i.in[5] ),
-    .I3(1'h0),
-    .O(_0005_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1364_ (
-    .I0(_1091_),
-    .I1(\filter_i.age3[4] ),
-    .I2(\filter_i.in[4] ),
-    .I3(1'h0),
-    .O(_1092_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1365_ (
-    .I0(_1093_),
-    .I1(\filter_i.age3[6] ),
-    .I2(\filter_i.in[6] ),
-    .I3(1'h0),
-    .O(_0006_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1366_ (
-    .I0(_1092_),
-    .I1(\filter_i.age3[5] ),
-    .I2(\filter_i.in[5] ),
-    .I3(1'h0),
-    .O(_1093_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1367_ (
-    .I0(_1094_),
-    .I1(\filter_i.age3[7] ),
-    .I2(\filter_i.in[7] ),
-    .I3(1'h0),
-    .O(_0007_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1368_ (
-    .I0(_1093_),
-    .I1(\filter_i.age3[6] ),
-    .I2(\filter_i.in[6] ),
-    .I3(1'h0),
-    .O(_1094_)
-  );
-  LUT4 #(
-    .INIT(16'h00e8)
-  ) _1369_ (
-    .I0(_1094_),
-    .I1(\filter_i.age3[7] ),
-    .I2(\filter_i.in[7] ),
-    .I3(1'h0),
-    .O(_0008_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1370_ (
-    .I0(\filter_i.age3[0] ),
-    .I1(\filter_i.in[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0000_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1371_ (
-    .I0(\mixer.stage[0].next_x[0] ),
-    .I1(\mixer.stage[0].next_x[1] ),
-    .I2(_1095_),
-    .I3(\mixer.stage[0].next_y[1] ),
-    .O(_0112_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1372_ (
-    .I0(\mixer.stage[0].next_z[9] ),
-    .I1(\mixer.stage[0].next_x[1] ),
-    .I2(\mixer.stage[0].next_x[2] ),
-    .I3(1'h0),
-    .O(_1095_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1373_ (
-    .I0(_1096_),
-    .I1(_1097_),
-    .I2(\mixer.stage[0].next_x[3] ),
-    .I3(\mixer.stage[0].next_y[2] ),
-    .O(_0113_)
-  );
-  LUT4 #(
-    .INIT(16'h1711)
-  ) _1374_ (
-    .I0(_1095_),
-    .I1(\mixer.stage[0].next_y[1] ),
-    .I2(\mixer.stage[0].next_x[0] ),
-    .I3(\mixer.stage[0].next_x[1] ),
-    .O(_1096_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1375_ (
-    .I0(\mixer.stage[0].next_x[1] ),
-    .I1(\mixer.stage[0].next_x[2] ),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(1'h0),
-    .O(_1097_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1376_ (
-    .I0(_1098_),
-    .I1(_1099_),
-    .I2(\mixer.stage[0].next_x[4] ),
-    .I3(\mixer.stage[0].next_y[3] ),
-    .O(_0114_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1377_ (
-    .I0(_1096_),
-    .I1(\mixer.stage[0].next_y[2] ),
-    .I2(_1097_),
-    .I3(\mixer.stage[0].next_x[3] ),
-    .O(_1098_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1378_ (
-    .I0(\mixer.stage[0].next_x[1] ),
-    .I1(\mixer.stage[0].next_x[2] ),
-    .I2(\mixer.stage[0].next_x[3] ),
-    .I3(\mixer.stage[0].next_z[9] ),
-    .O(_1099_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1379_ (
-    .I0(_1100_),
-    .I1(_1101_),
-    .I2(\mixer.stage[0].next_x[5] ),
-    .I3(\mixer.stage[0].next_y[4] ),
-    .O(_0115_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1380_ (
-    .I0(_1098_),
-    .I1(\mixer.stage[0].next_y[3] ),
-    .I2(_1099_),
-    .I3(\mixer.stage[0].next_x[4] ),
-    .O(_1100_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1381_ (
-    .I0(_1102_),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1101_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1382_ (
-    .I0(\mixer.stage[0].next_x[2] ),
-    .I1(\mixer.stage[0].next_x[3] ),
-    .I2(\mixer.stage[0].next_x[4] ),
-    .I3(\mixer.stage[0].next_x[1] ),
-    .O(_1102_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1383_ (
-    .I0(_1103_),
-    .I1(_1104_),
-    .I2(\mixer.stage[0].next_x[6] ),
-    .I3(\mixer.stage[0].next_y[5] ),
-    .O(_0116_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1384_ (
-    .I0(_1100_),
-    .I1(\mixer.stage[0].next_y[4] ),
-    .I2(_1101_),
-    .I3(\mixer.stage[0].next_x[5] ),
-    .O(_1103_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1385_ (
-    .I0(\mixer.stage[0].next_x[5] ),
-    .I1(_1102_),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(1'h0),
-    .O(_1104_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1386_ (
-    .I0(_1105_),
-    .I1(_1106_),
-    .I2(\mixer.stage[0].next_x[7] ),
-    .I3(\mixer.stage[0].next_y[6] ),
-    .O(_0117_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1387_ (
-    .I0(_1103_),
-    .I1(\mixer.stage[0].next_y[5] ),
-    .I2(_1104_),
-    .I3(\mixer.stage[0].next_x[6] ),
-    .O(_1105_)
-  );
-  LUT4 #(
-    .INIT(16'h00ef)
-  ) _1388_ (
-    .I0(\mixer.stage[0].next_x[5] ),
-    .I1(\mixer.stage[0].next_x[6] ),
-    .I2(_1102_),
-    .I3(\mixer.stage[0].next_z[9] ),
-    .O(_1106_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1389_ (
-    .I0(_1107_),
-    .I1(_1108_),
-    .I2(\mixer.stage[0].next_x[8] ),
-    .I3(\mixer.stage[0].next_y[7] ),
-    .O(_0118_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1390_ (
-    .I0(_1105_),
-    .I1(\mixer.stage[0].next_y[6] ),
-    .I2(_1106_),
-    .I3(\mixer.stage[0].next_x[7] ),
-    .O(_1107_)
-  );
-  LUT4 #(
-    .INIT(16'h000d)
-  ) _1391_ (
-    .I0(\mixer.stage[0].next_x[7] ),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(_1106_),
-    .I3(1'h0),
-    .O(_1108_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1392_ (
-    .I0(_1109_),
-    .I1(_1110_),
-    .I2(\mixer.stage[0].next_y[8] ),
-    .I3(1'h0),
-    .O(_0119_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1393_ (
-    .I0(_1107_),
-    .I1(\mixer.stage[0].next_y[7] ),
-    .I2(\mixer.stage[0].next_x[8] ),
-    .I3(_1108_),
-    .O(_1109_)
-  );
-  LUT4 #(
-    .INIT(16'h0df2)
-  ) _1394_ (
-    .I0(_1108_),
-    .I1(\mixer.stage[0].next_x[8] ),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_x[9] ),
-    .O(_1110_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1395_ (
-    .I0(_1111_),
-    .I1(_1112_),
-    .I2(\mixer.stage[0].next_y[9] ),
-    .I3(1'h0),
-    .O(_0120_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1396_ (
-    .I0(_1109_),
-    .I1(_1110_),
-    .I2(\mixer.stage[0].next_y[8] ),
-    .I3(1'h0),
-    .O(_1111_)
-  );
-  LUT4 #(
-    .INIT(16'h0ff4)
-  ) _1397_ (
-    .I0(\mixer.stage[0].next_x[8] ),
-    .I1(_1108_),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_x[9] ),
-    .O(_1112_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1398_ (
-    .I0(\filter_q.age3[0] ),
-    .I1(\filter_q.in[0] ),
-    .I2(\filter_q.age3[1] ),
-    .I3(\filter_q.in[1] ),
-    .O(_0019_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1399_ (
-    .I0(_1113_),
-    .I1(\filter_q.age3[2] ),
-    .I2(\filter_q.in[2] ),
-    .I3(1'h0),
-    .O(_0020_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1400_ (
-    .I0(\filter_q.age3[1] ),
-    .I1(\filter_q.in[1] ),
-    .I2(\filter_q.age3[0] ),
-    .I3(\filter_q.in[0] ),
-    .O(_1113_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1401_ (
-    .I0(_1114_),
-    .I1(\filter_q.age3[3] ),
-    .I2(\filter_q.in[3] ),
-    .I3(1'h0),
-    .O(_0021_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1402_ (
-    .I0(_1113_),
-    .I1(\filter_q.age3[2] ),
-    .I2(\filter_q.in[2] ),
-    .I3(1'h0),
-    .O(_1114_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1403_ (
-    .I0(_1115_),
-    .I1(\filter_q.age3[4] ),
-    .I2(\filter_q.in[4] ),
-    .I3(1'h0),
-    .O(_0022_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1404_ (
-    .I0(_1114_),
-    .I1(\filter_q.age3[3] ),
-    .I2(\filter_q.in[3] ),
-    .I3(1'h0),
-    .O(_1115_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1405_ (
-    .I0(_1116_),
-    .I1(\filter_q.age3[5] ),
-    .I2(\filter_q.in[5] ),
-    .I3(1'h0),
-    .O(_0023_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1406_ (
-    .I0(_1115_),
-    .I1(\filter_q.age3[4] ),
-    .I2(\filter_q.in[4] ),
-    .I3(1'h0),
-    .O(_1116_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1407_ (
-    .I0(_1117_),
-    .I1(\filter_q.age3[6] ),
-    .I2(\filter_q.in[6] ),
-    .I3(1'h0),
-    .O(_0024_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1408_ (
-    .I0(_1116_),
-    .I1(\filter_q.age3[5] ),
-    .I2(\filter_q.in[5] ),
-    .I3(1'h0),
-    .O(_1117_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1409_ (
-    .I0(_1118_),
-    .I1(\filter_q.age3[7] ),
-    .I2(\filter_q.in[7] ),
-    .I3(1'h0),
-    .O(_0025_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1410_ (
-    .I0(_1117_),
-    .I1(\filter_q.age3[6] ),
-    .I2(\filter_q.in[6] ),
-    .I3(1'h0),
-    .O(_1118_)
-  );
-  LUT4 #(
-    .INIT(16'h00e8)
-  ) _1411_ (
-    .I0(_1118_),
-    .I1(\filter_q.age3[7] ),
-    .I2(\filter_q.in[7] ),
-    .I3(1'h0),
-    .O(_0026_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1412_ (
-    .I0(\filter_q.age3[0] ),
-    .I1(\filter_q.in[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0018_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1413_ (
-    .I0(_1119_),
-    .I1(_1121_),
-    .I2(\mixer.stage[4].next_x[7] ),
-    .I3(\mixer.stage[4].next_y[2] ),
-    .O(_0151_)
-  );
-  LUT4 #(
-    .INIT(16'h2b22)
-  ) _1414_ (
-    .I0(_1120_),
-    .I1(\mixer.stage[4].next_y[1] ),
-    .I2(\mixer.stage[4].next_y[0] ),
-    .I3(\mixer.stage[4].next_x[5] ),
-    .O(_1119_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1415_ (
-    .I0(\mixer.stage[4].next_z[9] ),
-    .I1(\mixer.stage[4].next_x[5] ),
-    .I2(\mixer.stage[4].next_x[6] ),
-    .I3(1'h0),
-    .O(_1120_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1416_ (
-    .I0(\mixer.stage[4].next_x[5] ),
-    .I1(\mixer.stage[4].next_x[6] ),
-    .I2(\mixer.stage[4].next_z[9] ),
-    .I3(1'h0),
-    .O(_1121_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1417_ (
-    .I0(_1122_),
-    .I1(_1123_),
-    .I2(\mixer.stage[4].next_x[8] ),
-    .I3(\mixer.stage[4].next_y[3] ),
-    .O(_0152_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1418_ (
-    .I0(_1119_),
-    .I1(\mixer.stage[4].next_y[2] ),
-    .I2(_1121_),
-    .I3(\mixer.stage[4].next_x[7] ),
-    .O(_1122_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1419_ (
-    .I0(\mixer.stage[4].next_x[5] ),
-    .I1(\mixer.stage[4].next_x[6] ),
-    .I2(\mixer.stage[4].next_x[7] ),
-    .I3(\mixer.stage[4].next_z[9] ),
-    .O(_1123_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1420_ (
-    .I0(_1124_),
-    .I1(_1125_),
-    .I2(\mixer.stage[4].next_y[4] ),
-    .I3(1'h0),
-    .O(_0153_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1421_ (
-    .I0(_1122_),
-    .I1(\mixer.stage[4].next_y[3] ),
-    .I2(_1123_),
-    .I3(\mixer.stage[4].next_x[8] ),
-    .O(_1124_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1422_ (
-    .I0(\mixer.stage[4].next_z[9] ),
-    .I1(\mixer.stage[4].next_x[8] ),
-    .I2(_1123_),
-    .I3(\mixer.stage[4].next_x[9] ),
-    .O(_1125_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1423_ (
-    .I0(_1126_),
-    .I1(_1127_),
-    .I2(\mixer.stage[4].next_y[5] ),
-    .I3(1'h0),
-    .O(_0154_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1424_ (
-    .I0(_1124_),
-    .I1(_1125_),
-    .I2(\mixer.stage[4].next_y[4] ),
-    .I3(1'h0),
-    .O(_1126_)
-  );
-  LUT4 #(
-    .INIT(16'hf0ce)
-  ) _1425_ (
-    .I0(\mixer.stage[4].next_x[8] ),
-    .I1(_1123_),
-    .I2(\mixer.stage[4].next_z[9] ),
-    .I3(\mixer.stage[4].next_x[9] ),
-    .O(_1127_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1426_ (
-    .I0(_1126_),
-    .I1(_1127_),
-    .I2(\mixer.stage[4].next_y[6] ),
-    .I3(\mixer.stage[4].next_y[5] ),
-    .O(_0155_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1427_ (
-    .I0(_1128_),
-    .I1(_1127_),
-    .I2(\mixer.stage[4].next_y[7] ),
-    .I3(1'h0),
-    .O(_0156_)
-  );
-  LUT4 #(
-    .INIT(16'hf710)
-  ) _1428_ (
-    .I0(\mixer.stage[4].next_y[6] ),
-    .I1(\mixer.stage[4].next_y[5] ),
-    .I2(_1126_),
-    .I3(_1127_),
-    .O(_1128_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1429_ (
-    .I0(_1128_),
-    .I1(_1127_),
-    .I2(\mixer.stage[4].next_y[8] ),
-    .I3(\mixer.stage[4].next_y[7] ),
-    .O(_0157_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1430_ (
-    .I0(_1129_),
-    .I1(_1127_),
-    .I2(\mixer.stage[4].next_y[9] ),
-    .I3(1'h0),
-    .O(_0158_)
-  );
-  LUT4 #(
-    .INIT(16'hf710)
-  ) _1431_ (
-    .I0(\mixer.stage[4].next_y[7] ),
-    .I1(\mixer.stage[4].next_y[8] ),
-    .I2(_1128_),
-    .I3(_1127_),
-    .O(_1129_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1432_ (
-    .I0(_1130_),
-    .I1(_1132_),
-    .I2(\mixer.stage[4].next_y[7] ),
-    .I3(\mixer.stage[4].next_x[2] ),
-    .O(_0076_)
-  );
-  LUT4 #(
-    .INIT(16'he888)
-  ) _1433_ (
-    .I0(_1131_),
-    .I1(\mixer.stage[4].next_x[1] ),
-    .I2(\mixer.stage[4].next_y[5] ),
-    .I3(\mixer.stage[4].next_x[0] ),
-    .O(_1130_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1434_ (
-    .I0(\mixer.stage[4].next_z[9] ),
-    .I1(\mixer.stage[4].next_y[5] ),
-    .I2(\mixer.stage[4].next_y[6] ),
-    .I3(1'h0),
-    .O(_1131_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1435_ (
-    .I0(\mixer.stage[4].next_y[5] ),
-    .I1(\mixer.stage[4].next_y[6] ),
-    .I2(\mixer.stage[4].next_z[9] ),
-    .I3(1'h0),
-    .O(_1132_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1436_ (
-    .I0(_1133_),
-    .I1(_1134_),
-    .I2(\mixer.stage[4].next_y[8] ),
-    .I3(\mixer.stage[4].next_x[3] ),
-    .O(_0077_)
-  );
-  LUT4 #(
-    .INIT(16'h7117)
-  ) _1437_ (
-    .I0(_1130_),
-    .I1(\mixer.stage[4].next_x[2] ),
-    .I2(\mixer.stage[4].next_y[7] ),
-    .I3(_1132_),
-    .O(_1133_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1438_ (
-    .I0(\mixer.stage[4].next_y[5] ),
-    .I1(\mixer.stage[4].next_y[6] ),
-    .I2(\mixer.stage[4].next_y[7] ),
-    .I3(\mixer.stage[4].next_z[9] ),
-    .O(_1134_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1439_ (
-    .I0(_1135_),
-    .I1(_1136_),
-    .I2(\mixer.stage[4].next_x[4] ),
-    .I3(1'h0),
-    .O(_0078_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1440_ (
-    .I0(_1133_),
-    .I1(\mixer.stage[4].next_x[3] ),
-    .I2(\mixer.stage[4].next_y[8] ),
-    .I3(_1134_),
-    .O(_1135_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1441_ (
-    .I0(\mixer.stage[4].next_z[9] ),
-    .I1(\mixer.stage[4].next_y[8] ),
-    .I2(_1134_),
-    .I3(\mixer.stage[4].next_y[9] ),
-    .O(_1136_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1442_ (
-    .I0(_1137_),
-    .I1(_1138_),
-    .I2(\mixer.stage[4].next_x[5] ),
-    .I3(1'h0),
-    .O(_0079_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1443_ (
-    .I0(_1135_),
-    .I1(\mixer.stage[4].next_x[4] ),
-    .I2(_1136_),
-    .I3(1'h0),
-    .O(_1137_)
-  );
-  LUT4 #(
-    .INIT(16'hf0ce)
-  ) _1444_ (
-    .I0(\mixer.stage[4].next_y[8] ),
-    .I1(_1134_),
-    .I2(\mixer.stage[4].next_z[9] ),
-    .I3(\mixer.stage[4].next_y[9] ),
-    .O(_1138_)
-  );
-  LUT4 #(
-    .INIT(16'he178)
-  ) _1445_ (
-    .I0(_1137_),
-    .I1(_1138_),
-    .I2(\mixer.stage[4].next_x[6] ),
-    .I3(\mixer.stage[4].next_x[5] ),
-    .O(_0080_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1446_ (
-    .I0(_1139_),
-    .I1(_1138_),
-    .I2(\mixer.stage[4].next_x[7] ),
-    .I3(1'h0),
-    .O(_0081_)
-  );
-  LUT4 #(
-    .INIT(16'h10f7)
-  ) _1447_ (
-    .I0(\mixer.stage[4].next_x[6] ),
-    .I1(\mixer.stage[4].next_x[5] ),
-    .I2(_1137_),
-    .I3(_1138_),
-    .O(_1139_)
-  );
-  LUT4 #(
-    .INIT(16'he178)
-  ) _1448_ (
-    .I0(_1139_),
-    .I1(_1138_),
-    .I2(\mixer.stage[4].next_x[8] ),
-    .I3(\mixer.stage[4].next_x[7] ),
-    .O(_0082_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1449_ (
-    .I0(_1140_),
-    .I1(_1138_),
-    .I2(\mixer.stage[4].next_x[9] ),
-    .I3(1'h0),
-    .O(_0083_)
-  );
-  LUT4 #(
-    .INIT(16'h10f7)
-  ) _1450_ (
-    .I0(\mixer.stage[4].next_x[7] ),
-    .I1(\mixer.stage[4].next_x[8] ),
-    .I2(_1139_),
-    .I3(_1138_),
-    .O(_1140_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1451_ (
-    .I0(\mixer.stage[3].next_y[0] ),
-    .I1(\mixer.stage[3].next_x[4] ),
-    .I2(_1141_),
-    .I3(\mixer.stage[3].next_y[1] ),
-    .O(_0142_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1452_ (
-    .I0(\mixer.stage[3].next_z[9] ),
-    .I1(\mixer.stage[3].next_x[4] ),
-    .I2(\mixer.stage[3].next_x[5] ),
-    .I3(1'h0),
-    .O(_1141_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1453_ (
-    .I0(_1142_),
-    .I1(_1143_),
-    .I2(\mixer.stage[3].next_x[6] ),
-    .I3(\mixer.stage[3].next_y[2] ),
-    .O(_0143_)
-  );
-  LUT4 #(
-    .INIT(16'h1711)
-  ) _1454_ (
-    .I0(_1141_),
-    .I1(\mixer.stage[3].next_y[1] ),
-    .I2(\mixer.stage[3].next_y[0] ),
-    .I3(\mixer.stage[3].next_x[4] ),
-    .O(_1142_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1455_ (
-    .I0(\mixer.stage[3].next_x[4] ),
-    .I1(\mixer.stage[3].next_x[5] ),
-    .I2(\mixer.stage[3].next_z[9] ),
-    .I3(1'h0),
-    .O(_1143_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1456_ (
-    .I0(_1144_),
-    .I1(_1145_),
-    .I2(\mixer.stage[3].next_x[7] ),
-    .I3(\mixer.stage[3].next_y[3] ),
-    .O(_0144_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1457_ (
-    .I0(_1142_),
-    .I1(\mixer.stage[3].next_y[2] ),
-    .I2(_1143_),
-    .I3(\mixer.stage[3].next_x[6] ),
-    .O(_1144_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1458_ (
-    .I0(\mixer.stage[3].next_x[4] ),
-    .I1(\mixer.stage[3].next_x[5] ),
-    .I2(\mixer.stage[3].next_x[6] ),
-    .I3(\mixer.stage[3].next_z[9] ),
-    .O(_1145_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1459_ (
-    .I0(_1146_),
-    .I1(_1147_),
-    .I2(\mixer.stage[3].next_x[8] ),
-    .I3(\mixer.stage[3].next_y[4] ),
-    .O(_0145_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1460_ (
-    .I0(_1144_),
-    .I1(\mixer.stage[3].next_y[3] ),
-    .I2(_1145_),
-    .I3(\mixer.stage[3].next_x[7] ),
-    .O(_1146_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1461_ (
-    .I0(_1148_),
-    .I1(\mixer.stage[3].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1147_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1462_ (
-    .I0(\mixer.stage[3].next_x[5] ),
-    .I1(\mixer.stage[3].next_x[6] ),
-    .I2(\mixer.stage[3].next_x[7] ),
-    .I3(\mixer.stage[3].next_x[4] ),
-    .O(_1148_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1463_ (
-    .I0(_1149_),
-    .I1(_1150_),
-    .I2(\mixer.stage[3].next_y[5] ),
-    .I3(1'h0),
-    .O(_0146_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1464_ (
-    .I0(_1146_),
-    .I1(\mixer.stage[3].next_y[4] ),
-    .I2(_1147_),
-    .I3(\mixer.stage[3].next_x[8] ),
-    .O(_1149_)
-  );
-  LUT4 #(
-    .INIT(16'h0df2)
-  ) _1465_ (
-    .I0(_1148_),
-    .I1(\mixer.stage[3].next_x[8] ),
-    .I2(\mixer.stage[3].next_z[9] ),
-    .I3(\mixer.stage[3].next_x[9] ),
-    .O(_1150_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1466_ (
-    .I0(_1151_),
-    .I1(_1152_),
-    .I2(\mixer.stage[3].next_y[6] ),
-    .I3(1'h0),
-    .O(_0147_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _1467_ (
-    .I0(_1149_),
-    .I1(_1150_),
-    .I2(\mixer.stage[3].next_y[5] ),
-    .I3(1'h0),
-    .O(_1151_)
-  );
-  LUT4 #(
-    .INIT(16'hf00b)
-  ) _1468_ (
-    .I0(\mixer.stage[3].next_x[8] ),
-    .I1(_1148_),
-    .I2(\mixer.stage[3].next_z[9] ),
-    .I3(\mixer.stage[3].next_x[9] ),
-    .O(_1152_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1469_ (
-    .I0(_1153_),
-    .I1(_1152_),
-    .I2(\mixer.stage[3].next_y[7] ),
-    .I3(1'h0),
-    .O(_0148_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1470_ (
-    .I0(_1151_),
-    .I1(\mixer.stage[3].next_y[6] ),
-    .I2(_1152_),
-    .I3(1'h0),
-    .O(_1153_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1471_ (
-    .I0(_1153_),
-    .I1(_1152_),
-    .I2(\mixer.stage[3].next_y[8] ),
-    .I3(\mixer.stage[3].next_y[7] ),
-    .O(_0149_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1472_ (
-    .I0(_1154_),
-    .I1(_1152_),
-    .I2(\mixer.stage[3].next_y[9] ),
-    .I3(1'h0),
-    .O(_0150_)
-  );
-  LUT4 #(
-    .INIT(16'hf710)
-  ) _1473_ (
-    .I0(\mixer.stage[3].next_y[7] ),
-    .I1(\mixer.stage[3].next_y[8] ),
-    .I2(_1153_),
-    .I3(_1152_),
-    .O(_1154_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _1474_ (
-    .I0(\mixer.stage[3].next_y[4] ),
-    .I1(\mixer.stage[3].next_x[0] ),
-    .I2(_1155_),
-    .I3(\mixer.stage[3].next_x[1] ),
-    .O(_0067_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1475_ (
-    .I0(\mixer.stage[3].next_z[9] ),
-    .I1(\mixer.stage[3].next_y[4] ),
-    .I2(\mixer.stage[3].next_y[5] ),
-    .I3(1'h0),
-    .O(_1155_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1476_ (
-    .I0(_1156_),
-    .I1(_1157_),
-    .I2(\mixer.stage[3].next_y[6] ),
-    .I3(\mixer.stage[3].next_x[2] ),
-    .O(_0068_)
-  );
-  LUT4 #(
-    .INIT(16'h2bbb)
-  ) _1477_ (
-    .I0(_1155_),
-    .I1(\mixer.stage[3].next_x[1] ),
-    .I2(\mixer.stage[3].next_x[0] ),
-    .I3(\mixer.stage[3].next_y[4] ),
-    .O(_1156_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1478_ (
-    .I0(\mixer.stage[3].next_y[4] ),
-    .I1(\mixer.stage[3].next_y[5] ),
-    .I2(\mixer.stage[3].next_z[9] ),
-    .I3(1'h0),
-    .O(_1157_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1479_ (
-    .I0(_1158_),
-    .I1(_1159_),
-    .I2(\mixer.stage[3].next_y[7] ),
-    .I3(\mixer.stage[3].next_x[3] ),
-    .O(_0069_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1480_ (
-    .I0(_1156_),
-    .I1(\mixer.stage[3].next_x[2] ),
-    .I2(\mixer.stage[3].next_y[6] ),
-    .I3(_1157_),
-    .O(_1158_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1481_ (
-    .I0(\mixer.stage[3].next_y[4] ),
-    .I1(\mixer.stage[3].next_y[5] ),
-    .I2(\mixer.stage[3].next_y[6] ),
-    .I3(\mixer.stage[3].next_z[9] ),
-    .O(_1159_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1482_ (
-    .I0(_1160_),
-    .I1(_1161_),
-    .I2(\mixer.stage[3].next_y[8] ),
-    .I3(\mixer.stage[3].next_x[4] ),
-    .O(_0070_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1483_ (
-    .I0(_1158_),
-    .I1(\mixer.stage[3].next_x[3] ),
-    .I2(\mixer.stage[3].next_y[7] ),
-    .I3(_1159_),
-    .O(_1160_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1484_ (
-    .I0(_1162_),
-    .I1(\mixer.stage[3].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1161_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1485_ (
-    .I0(\mixer.stage[3].next_y[5] ),
-    .I1(\mixer.stage[3].next_y[6] ),
-    .I2(\mixer.stage[3].next_y[7] ),
-    .I3(\mixer.stage[3].next_y[4] ),
-    .O(_1162_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1486_ (
-    .I0(_1163_),
-    .I1(_1164_),
-    .I2(\mixer.stage[3].next_x[5] ),
-    .I3(1'h0),
-    .O(_0071_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1487_ (
-    .I0(_1160_),
-    .I1(\mixer.stage[3].next_x[4] ),
-    .I2(\mixer.stage[3].next_y[8] ),
-    .I3(_1161_),
-    .O(_1163_)
-  );
-  LUT4 #(
-    .INIT(16'h0df2)
-  ) _1488_ (
-    .I0(_1162_),
-    .I1(\mixer.stage[3].next_y[8] ),
-    .I2(\mixer.stage[3].next_z[9] ),
-    .I3(\mixer.stage[3].next_y[9] ),
-    .O(_1164_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1489_ (
-    .I0(_1165_),
-    .I1(_1166_),
-    .I2(\mixer.stage[3].next_x[6] ),
-    .I3(1'h0),
-    .O(_0072_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1490_ (
-    .I0(_1163_),
-    .I1(_1164_),
-    .I2(\mixer.stage[3].next_x[5] ),
-    .I3(1'h0),
-    .O(_1165_)
-  );
-  LUT4 #(
-    .INIT(16'hf00b)
-  ) _1491_ (
-    .I0(\mixer.stage[3].next_y[8] ),
-    .I1(_1162_),
-    .I2(\mixer.stage[3].next_z[9] ),
-    .I3(\mixer.stage[3].next_y[9] ),
-    .O(_1166_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1492_ (
-    .I0(_1167_),
-    .I1(_1166_),
-    .I2(\mixer.stage[3].next_x[7] ),
-    .I3(1'h0),
-    .O(_0073_)
-  );
-  LUT4 #(
-    .INIT(16'h0017)
-  ) _1493_ (
-    .I0(_1165_),
-    .I1(_1166_),
-    .I2(\mixer.stage[3].next_x[6] ),
-    .I3(1'h0),
-    .O(_1167_)
-  );
-  LUT4 #(
-    .INIT(16'he178)
-  ) _1494_ (
-    .I0(_1167_),
-    .I1(_1166_),
-    .I2(\mixer.stage[3].next_x[8] ),
-    .I3(\mixer.stage[3].next_x[7] ),
-    .O(_0074_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1495_ (
-    .I0(_1168_),
-    .I1(_1166_),
-    .I2(\mixer.stage[3].next_x[9] ),
-    .I3(1'h0),
-    .O(_0075_)
-  );
-  LUT4 #(
-    .INIT(16'h10f7)
-  ) _1496_ (
-    .I0(\mixer.stage[3].next_x[7] ),
-    .I1(\mixer.stage[3].next_x[8] ),
-    .I2(_1167_),
-    .I3(_1166_),
-    .O(_1168_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1497_ (
-    .I0(\mixer.stage[3].next_y[4] ),
-    .I1(\mixer.stage[3].next_x[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0066_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1498_ (
-    .I0(\mixer.stage[2].next_z[9] ),
-    .I1(\mixer.stage[2].next_z[2] ),
-    .I2(\mixer.stage[2].next_z[3] ),
-    .I3(1'h0),
-    .O(_0103_)
-  );
-  LUT4 #(
-    .INIT(16'h817e)
-  ) _1499_ (
-    .I0(\mixer.stage[2].next_z[9] ),
-    .I1(\mixer.stage[2].next_z[2] ),
-    .I2(\mixer.stage[2].next_z[3] ),
-    .I3(\mixer.stage[2].next_z[4] ),
-    .O(_0104_)
-  );
-  LUT4 #(
-    .INIT(16'h1ec3)
-  ) _1500_ (
-    .I0(\mixer.stage[2].next_z[4] ),
-    .I1(_1169_),
-    .I2(\mixer.stage[2].next_z[5] ),
-    .I3(\mixer.stage[2].next_z[9] ),
-    .O(_0105_)
-  );
-  LUT4 #(
-    .INIT(16'h08e0)
-  ) _1501_ (
-    .I0(\mixer.stage[2].next_z[2] ),
-    .I1(\mixer.stage[2].next_z[3] ),
-    .I2(\mixer.stage[2].next_z[4] ),
-    .I3(\mixer.stage[2].next_z[9] ),
-    .O(_1169_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1502_ (
-    .I0(_1170_),
-    .I1(\mixer.stage[2].next_z[9] ),
-    .I2(\mixer.stage[2].next_z[6] ),
-    .I3(1'h0),
-    .O(_0106_)
-  );
-  LUT4 #(
-    .INIT(16'h3703)
-  ) _1503_ (
-    .I0(\mixer.stage[2].next_z[4] ),
-    .I1(\mixer.stage[2].next_z[5] ),
-    .I2(_1169_),
-    .I3(\mixer.stage[2].next_z[9] ),
-    .O(_1170_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1504_ (
-    .I0(_1170_),
-    .I1(\mixer.stage[2].next_z[9] ),
-    .I2(\mixer.stage[2].next_z[7] ),
-    .I3(\mixer.stage[2].next_z[6] ),
-    .O(_0107_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1505_ (
-    .I0(_1171_),
-    .I1(\mixer.stage[2].next_z[9] ),
-    .I2(\mixer.stage[2].next_z[8] ),
-    .I3(1'h0),
-    .O(_0108_)
-  );
-  LUT4 #(
-    .INIT(16'hf710)
-  ) _1506_ (
-    .I0(\mixer.stage[2].next_z[6] ),
-    .I1(\mixer.stage[2].next_z[7] ),
-    .I2(_1170_),
-    .I3(\mixer.stage[2].next_z[9] ),
-    .O(_1171_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1507_ (
-    .I0(_1171_),
-    .I1(\mixer.stage[2].next_z[8] ),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(1'h0),
-    .O(_0109_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1508_ (
-    .I0(\mixer.stage[2].next_y[0] ),
-    .I1(\mixer.stage[2].next_x[3] ),
-    .I2(_1172_),
-    .I3(\mixer.stage[2].next_y[1] ),
-    .O(_0132_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1509_ (
-    .I0(\mixer.stage[2].next_z[9] ),
-    .I1(\mixer.stage[2].next_x[3] ),
-    .I2(\mixer.stage[2].next_x[4] ),
-    .I3(1'h0),
-    .O(_1172_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1510_ (
-    .I0(_1173_),
-    .I1(_1174_),
-    .I2(\mixer.stage[2].next_x[5] ),
-    .I3(\mixer.stage[2].next_y[2] ),
-    .O(_0133_)
-  );
-  LUT4 #(
-    .INIT(16'h1711)
-  ) _1511_ (
-    .I0(_1172_),
-    .I1(\mixer.stage[2].next_y[1] ),
-    .I2(\mixer.stage[2].next_y[0] ),
-    .I3(\mixer.stage[2].next_x[3] ),
-    .O(_1173_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1512_ (
-    .I0(\mixer.stage[2].next_x[3] ),
-    .I1(\mixer.stage[2].next_x[4] ),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(1'h0),
-    .O(_1174_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1513_ (
-    .I0(_1175_),
-    .I1(_1176_),
-    .I2(\mixer.stage[2].next_x[6] ),
-    .I3(\mixer.stage[2].next_y[3] ),
-    .O(_0134_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1514_ (
-    .I0(_1173_),
-    .I1(\mixer.stage[2].next_y[2] ),
-    .I2(_1174_),
-    .I3(\mixer.stage[2].next_x[5] ),
-    .O(_1175_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1515_ (
-    .I0(\mixer.stage[2].next_x[3] ),
-    .I1(\mixer.stage[2].next_x[4] ),
-    .I2(\mixer.stage[2].next_x[5] ),
-    .I3(\mixer.stage[2].next_z[9] ),
-    .O(_1176_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1516_ (
-    .I0(_1177_),
-    .I1(_1178_),
-    .I2(\mixer.stage[2].next_x[7] ),
-    .I3(\mixer.stage[2].next_y[4] ),
-    .O(_0135_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1517_ (
-    .I0(_1175_),
-    .I1(\mixer.stage[2].next_y[3] ),
-    .I2(_1176_),
-    .I3(\mixer.stage[2].next_x[6] ),
-    .O(_1177_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1518_ (
-    .I0(_1179_),
-    .I1(\mixer.stage[2].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1178_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1519_ (
-    .I0(\mixer.stage[2].next_x[4] ),
-    .I1(\mixer.stage[2].next_x[5] ),
-    .I2(\mixer.stage[2].next_x[6] ),
-    .I3(\mixer.stage[2].next_x[3] ),
-    .O(_1179_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1520_ (
-    .I0(_1180_),
-    .I1(_1181_),
-    .I2(\mixer.stage[2].next_x[8] ),
-    .I3(\mixer.stage[2].next_y[5] ),
-    .O(_0136_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1521_ (
-    .I0(_1177_),
-    .I1(\mixer.stage[2].next_y[4] ),
-    .I2(_1178_),
-    .I3(\mixer.stage[2].next_x[7] ),
-    .O(_1180_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1522_ (
-    .I0(\mixer.stage[2].next_x[7] ),
-    .I1(_1179_),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(1'h0),
-    .O(_1181_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1523_ (
-    .I0(_1182_),
-    .I1(_1183_),
-    .I2(\mixer.stage[2].next_y[6] ),
-    .I3(1'h0),
-    .O(_0137_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1524_ (
-    .I0(_1180_),
-    .I1(\mixer.stage[2].next_y[5] ),
-    .I2(_1181_),
-    .I3(\mixer.stage[2].next_x[8] ),
-    .O(_1182_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1525_ (
-    .I0(\mixer.stage[2].next_z[9] ),
-    .I1(\mixer.stage[2].next_x[8] ),
-    .I2(_1181_),
-    .I3(\mixer.stage[2].next_x[9] ),
-    .O(_1183_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1526_ (
-    .I0(_1184_),
-    .I1(_1185_),
-    .I2(\mixer.stage[2].next_y[7] ),
-    .I3(1'h0),
-    .O(_0138_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1527_ (
-    .I0(_1182_),
-    .I1(_1183_),
-    .I2(\mixer.stage[2].next_y[6] ),
-    .I3(1'h0),
-    .O(_1184_)
-  );
-  LUT4 #(
-    .INIT(16'hf0ce)
-  ) _1528_ (
-    .I0(\mixer.stage[2].next_x[8] ),
-    .I1(_1181_),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(\mixer.stage[2].next_x[9] ),
-    .O(_1185_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1529_ (
-    .I0(_1186_),
-    .I1(_1185_),
-    .I2(\mixer.stage[2].next_y[8] ),
-    .I3(1'h0),
-    .O(_0139_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1530_ (
-    .I0(_1184_),
-    .I1(\mixer.stage[2].next_y[7] ),
-    .I2(_1185_),
-    .I3(1'h0),
-    .O(_1186_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1531_ (
-    .I0(_1186_),
-    .I1(_1185_),
-    .I2(\mixer.stage[2].next_y[9] ),
-    .I3(\mixer.stage[2].next_y[8] ),
-    .O(_0140_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _1532_ (
-    .I0(\mixer.stage[2].next_y[3] ),
-    .I1(\mixer.stage[2].next_x[0] ),
-    .I2(_1187_),
-    .I3(\mixer.stage[2].next_x[1] ),
-    .O(_0057_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1533_ (
-    .I0(\mixer.stage[2].next_z[9] ),
-    .I1(\mixer.stage[2].next_y[3] ),
-    .I2(\mixer.stage[2].next_y[4] ),
-    .I3(1'h0),
-    .O(_1187_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1534_ (
-    .I0(_1188_),
-    .I1(_1189_),
-    .I2(\mixer.stage[2].next_y[5] ),
-    .I3(\mixer.stage[2].next_x[2] ),
-    .O(_0058_)
-  );
-  LUT4 #(
-    .INIT(16'h2bbb)
-  ) _1535_ (
-    .I0(_1187_),
-    .I1(\mixer.stage[2].next_x[1] ),
-    .I2(\mixer.stage[2].next_x[0] ),
-    .I3(\mixer.stage[2].next_y[3] ),
-    .O(_1188_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1536_ (
-    .I0(\mixer.stage[2].next_y[3] ),
-    .I1(\mixer.stage[2].next_y[4] ),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(1'h0),
-    .O(_1189_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1537_ (
-    .I0(_1190_),
-    .I1(_1191_),
-    .I2(\mixer.stage[2].next_y[6] ),
-    .I3(\mixer.stage[2].next_x[3] ),
-    .O(_0059_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1538_ (
-    .I0(_1188_),
-    .I1(\mixer.stage[2].next_x[2] ),
-    .I2(\mixer.stage[2].next_y[5] ),
-    .I3(_1189_),
-    .O(_1190_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1539_ (
-    .I0(\mixer.stage[2].next_y[3] ),
-    .I1(\mixer.stage[2].next_y[4] ),
-    .I2(\mixer.stage[2].next_y[5] ),
-    .I3(\mixer.stage[2].next_z[9] ),
-    .O(_1191_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1540_ (
-    .I0(_1192_),
-    .I1(_1193_),
-    .I2(\mixer.stage[2].next_x[4] ),
-    .I3(\mixer.stage[2].next_y[7] ),
-    .O(_0060_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1541_ (
-    .I0(_1190_),
-    .I1(\mixer.stage[2].next_x[3] ),
-    .I2(\mixer.stage[2].next_y[6] ),
-    .I3(_1191_),
-    .O(_1192_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1542_ (
-    .I0(_1194_),
-    .I1(\mixer.stage[2].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1193_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1543_ (
-    .I0(\mixer.stage[2].next_y[4] ),
-    .I1(\mixer.stage[2].next_y[5] ),
-    .I2(\mixer.stage[2].next_y[6] ),
-    .I3(\mixer.stage[2].next_y[3] ),
-    .O(_1194_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1544_ (
-    .I0(_1195_),
-    .I1(_1196_),
-    .I2(\mixer.stage[2].next_x[5] ),
-    .I3(\mixer.stage[2].next_y[8] ),
-    .O(_0061_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1545_ (
-    .I0(_1192_),
-    .I1(\mixer.stage[2].next_x[4] ),
-    .I2(_1193_),
-    .I3(\mixer.stage[2].next_y[7] ),
-    .O(_1195_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1546_ (
-    .I0(\mixer.stage[2].next_y[7] ),
-    .I1(_1194_),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(1'h0),
-    .O(_1196_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1547_ (
-    .I0(_1197_),
-    .I1(_1198_),
-    .I2(\mixer.stage[2].next_x[6] ),
-    .I3(1'h0),
-    .O(_0062_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1548_ (
-    .I0(_1195_),
-    .I1(\mixer.stage[2].next_x[5] ),
-    .I2(_1196_),
-    .I3(\mixer.stage[2].next_y[8] ),
-    .O(_1197_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1549_ (
-    .I0(\mixer.stage[2].next_z[9] ),
-    .I1(\mixer.stage[2].next_y[8] ),
-    .I2(_1196_),
-    .I3(\mixer.stage[2].next_y[9] ),
-    .O(_1198_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1550_ (
-    .I0(_1199_),
-    .I1(_1200_),
-    .I2(\mixer.stage[2].next_x[7] ),
-    .I3(1'h0),
-    .O(_0063_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1551_ (
-    .I0(_1197_),
-    .I1(\mixer.stage[2].next_x[6] ),
-    .I2(_1198_),
-    .I3(1'h0),
-    .O(_1199_)
-  );
-  LUT4 #(
-    .INIT(16'hf0ce)
-  ) _1552_ (
-    .I0(\mixer.stage[2].next_y[8] ),
-    .I1(_1196_),
-    .I2(\mixer.stage[2].next_z[9] ),
-    .I3(\mixer.stage[2].next_y[9] ),
-    .O(_1200_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1553_ (
-    .I0(_1201_),
-    .I1(_1200_),
-    .I2(\mixer.stage[2].next_x[8] ),
-    .I3(1'h0),
-    .O(_0064_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1554_ (
-    .I0(_1199_),
-    .I1(_1200_),
-    .I2(\mixer.stage[2].next_x[7] ),
-    .I3(1'h0),
-    .O(_1201_)
-  );
-  LUT4 #(
-    .INIT(16'he178)
-  ) _1555_ (
-    .I0(_1201_),
-    .I1(_1200_),
-    .I2(\mixer.stage[2].next_x[9] ),
-    .I3(\mixer.stage[2].next_x[8] ),
-    .O(_0065_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1556_ (
-    .I0(\mixer.stage[2].next_y[3] ),
-    .I1(\mixer.stage[2].next_x[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0056_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1557_ (
-    .I0(\mixer.stage[1].next_z[9] ),
-    .I1(\mixer.stage[1].next_z[3] ),
-    .I2(\mixer.stage[1].next_z[4] ),
-    .I3(1'h0),
-    .O(_0096_)
-  );
-  LUT4 #(
-    .INIT(16'h817e)
-  ) _1558_ (
-    .I0(\mixer.stage[1].next_z[9] ),
-    .I1(\mixer.stage[1].next_z[3] ),
-    .I2(\mixer.stage[1].next_z[4] ),
-    .I3(\mixer.stage[1].next_z[5] ),
-    .O(_0097_)
-  );
-  LUT4 #(
-    .INIT(16'h1ec3)
-  ) _1559_ (
-    .I0(\mixer.stage[1].next_z[5] ),
-    .I1(_1202_),
-    .I2(\mixer.stage[1].next_z[6] ),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_0098_)
-  );
-  LUT4 #(
-    .INIT(16'h08e0)
-  ) _1560_ (
-    .I0(\mixer.stage[1].next_z[3] ),
-    .I1(\mixer.stage[1].next_z[4] ),
-    .I2(\mixer.stage[1].next_z[5] ),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_1202_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1561_ (
-    .I0(_1203_),
-    .I1(\mixer.stage[1].next_z[9] ),
-    .I2(\mixer.stage[1].next_z[7] ),
-    .I3(1'h0),
-    .O(_0099_)
-  );
-  LUT4 #(
-    .INIT(16'h3703)
-  ) _1562_ (
-    .I0(\mixer.stage[1].next_z[5] ),
-    .I1(\mixer.stage[1].next_z[6] ),
-    .I2(_1202_),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_1203_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1563_ (
-    .I0(_1203_),
-    .I1(\mixer.stage[1].next_z[9] ),
-    .I2(\mixer.stage[1].next_z[8] ),
-    .I3(\mixer.stage[1].next_z[7] ),
-    .O(_0100_)
-  );
-  LUT4 #(
-    .INIT(16'hf710)
-  ) _1564_ (
-    .I0(\mixer.stage[1].next_z[7] ),
-    .I1(\mixer.stage[1].next_z[8] ),
-    .I2(_1203_),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_0101_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1565_ (
-    .I0(\mixer.stage[1].next_y[0] ),
-    .I1(\mixer.stage[1].next_x[2] ),
-    .I2(_1204_),
-    .I3(\mixer.stage[1].next_y[1] ),
-    .O(_0122_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1566_ (
-    .I0(\mixer.stage[1].next_z[9] ),
-    .I1(\mixer.stage[1].next_x[2] ),
-    .I2(\mixer.stage[1].next_x[3] ),
-    .I3(1'h0),
-    .O(_1204_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1567_ (
-    .I0(_1205_),
-    .I1(_1206_),
-    .I2(\mixer.stage[1].next_x[4] ),
-    .I3(\mixer.stage[1].next_y[2] ),
-    .O(_0123_)
-  );
-  LUT4 #(
-    .INIT(16'h1711)
-  ) _1568_ (
-    .I0(_1204_),
-    .I1(\mixer.stage[1].next_y[1] ),
-    .I2(\mixer.stage[1].next_y[0] ),
-    .I3(\mixer.stage[1].next_x[2] ),
-    .O(_1205_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1569_ (
-    .I0(\mixer.stage[1].next_x[2] ),
-    .I1(\mixer.stage[1].next_x[3] ),
-    .I2(\mixer.stage[1].next_z[9] ),
-    .I3(1'h0),
-    .O(_1206_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1570_ (
-    .I0(_1207_),
-    .I1(_1208_),
-    .I2(\mixer.stage[1].next_y[3] ),
-    .I3(\mixer.stage[1].next_x[5] ),
-    .O(_0124_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1571_ (
-    .I0(_1205_),
-    .I1(\mixer.stage[1].next_y[2] ),
-    .I2(_1206_),
-    .I3(\mixer.stage[1].next_x[4] ),
-    .O(_1207_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1572_ (
-    .I0(\mixer.stage[1].next_x[2] ),
-    .I1(\mixer.stage[1].next_x[3] ),
-    .I2(\mixer.stage[1].next_x[4] ),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_1208_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1573_ (
-    .I0(_1209_),
-    .I1(_1210_),
-    .I2(\mixer.stage[1].next_y[4] ),
-    .I3(\mixer.stage[1].next_x[6] ),
-    .O(_0125_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1574_ (
-    .I0(_1207_),
-    .I1(\mixer.stage[1].next_y[3] ),
-    .I2(_1208_),
-    .I3(\mixer.stage[1].next_x[5] ),
-    .O(_1209_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1575_ (
-    .I0(_1211_),
-    .I1(\mixer.stage[1].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1210_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1576_ (
-    .I0(\mixer.stage[1].next_x[3] ),
-    .I1(\mixer.stage[1].next_x[4] ),
-    .I2(\mixer.stage[1].next_x[5] ),
-    .I3(\mixer.stage[1].next_x[2] ),
-    .O(_1211_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1577_ (
-    .I0(_1212_),
-    .I1(_1213_),
-    .I2(\mixer.stage[1].next_y[5] ),
-    .I3(\mixer.stage[1].next_x[7] ),
-    .O(_0126_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1578_ (
-    .I0(_1209_),
-    .I1(\mixer.stage[1].next_y[4] ),
-    .I2(_1210_),
-    .I3(\mixer.stage[1].next_x[6] ),
-    .O(_1212_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1579_ (
-    .I0(\mixer.stage[1].next_x[6] ),
-    .I1(_1211_),
-    .I2(\mixer.stage[1].next_z[9] ),
-    .I3(1'h0),
-    .O(_1213_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1580_ (
-    .I0(_1214_),
-    .I1(_1215_),
-    .I2(\mixer.stage[1].next_y[6] ),
-    .I3(\mixer.stage[1].next_x[8] ),
-    .O(_0127_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1581_ (
-    .I0(_1212_),
-    .I1(\mixer.stage[1].next_y[5] ),
-    .I2(_1213_),
-    .I3(\mixer.stage[1].next_x[7] ),
-    .O(_1214_)
-  );
-  LUT4 #(
-    .INIT(16'h00ef)
-  ) _1582_ (
-    .I0(\mixer.stage[1].next_x[6] ),
-    .I1(\mixer.stage[1].next_x[7] ),
-    .I2(_1211_),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_1215_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1583_ (
-    .I0(_1216_),
-    .I1(_1217_),
-    .I2(\mixer.stage[1].next_y[7] ),
-    .I3(1'h0),
-    .O(_0128_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1584_ (
-    .I0(_1214_),
-    .I1(\mixer.stage[1].next_y[6] ),
-    .I2(_1215_),
-    .I3(\mixer.stage[1].next_x[8] ),
-    .O(_1216_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1585_ (
-    .I0(\mixer.stage[1].next_z[9] ),
-    .I1(\mixer.stage[1].next_x[8] ),
-    .I2(_1215_),
-    .I3(\mixer.stage[1].next_x[9] ),
-    .O(_1217_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1586_ (
-    .I0(_1218_),
-    .I1(_1219_),
-    .I2(\mixer.stage[1].next_y[8] ),
-    .I3(1'h0),
-    .O(_0129_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1587_ (
-    .I0(_1216_),
-    .I1(_1217_),
-    .I2(\mixer.stage[1].next_y[7] ),
-    .I3(1'h0),
-    .O(_1218_)
-  );
-  LUT4 #(
-    .INIT(16'hf0ce)
-  ) _1588_ (
-    .I0(\mixer.stage[1].next_x[8] ),
-    .I1(_1215_),
-    .I2(\mixer.stage[1].next_z[9] ),
-    .I3(\mixer.stage[1].next_x[9] ),
-    .O(_1219_)
-  );
-  LUT4 #(
-    .INIT(16'hb4d2)
-  ) _1589_ (
-    .I0(_1218_),
-    .I1(_1219_),
-    .I2(\mixer.stage[1].next_y[9] ),
-    .I3(\mixer.stage[1].next_y[8] ),
-    .O(_0130_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _1590_ (
-    .I0(\mixer.stage[1].next_y[2] ),
-    .I1(\mixer.stage[1].next_x[0] ),
-    .I2(_1220_),
-    .I3(\mixer.stage[1].next_x[1] ),
-    .O(_0047_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1591_ (
-    .I0(\mixer.stage[1].next_z[9] ),
-    .I1(\mixer.stage[1].next_y[2] ),
-    .I2(\mixer.stage[1].next_y[3] ),
-    .I3(1'h0),
-    .O(_1220_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1592_ (
-    .I0(_1221_),
-    .I1(_1222_),
-    .I2(\mixer.stage[1].next_y[4] ),
-    .I3(\mixer.stage[1].next_x[2] ),
-    .O(_0048_)
-  );
-  LUT4 #(
-    .INIT(16'h2bbb)
-  ) _1593_ (
-    .I0(_1220_),
-    .I1(\mixer.stage[1].next_x[1] ),
-    .I2(\mixer.stage[1].next_x[0] ),
-    .I3(\mixer.stage[1].next_y[2] ),
-    .O(_1221_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1594_ (
-    .I0(\mixer.stage[1].next_y[2] ),
-    .I1(\mixer.stage[1].next_y[3] ),
-    .I2(\mixer.stage[1].next_z[9] ),
-    .I3(1'h0),
-    .O(_1222_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1595_ (
-    .I0(_1223_),
-    .I1(_1224_),
-    .I2(\mixer.stage[1].next_y[5] ),
-    .I3(\mixer.stage[1].next_x[3] ),
-    .O(_0049_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1596_ (
-    .I0(_1221_),
-    .I1(\mixer.stage[1].next_x[2] ),
-    .I2(\mixer.stage[1].next_y[4] ),
-    .I3(_1222_),
-    .O(_1223_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1597_ (
-    .I0(\mixer.stage[1].next_y[2] ),
-    .I1(\mixer.stage[1].next_y[3] ),
-    .I2(\mixer.stage[1].next_y[4] ),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_1224_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1598_ (
-    .I0(_1225_),
-    .I1(_1226_),
-    .I2(\mixer.stage[1].next_y[6] ),
-    .I3(\mixer.stage[1].next_x[4] ),
-    .O(_0050_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1599_ (
-    .I0(_1223_),
-    .I1(\mixer.stage[1].next_x[3] ),
-    .I2(\mixer.stage[1].next_y[5] ),
-    .I3(_1224_),
-    .O(_1225_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1600_ (
-    .I0(_1227_),
-    .I1(\mixer.stage[1].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1226_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1601_ (
-    .I0(\mixer.stage[1].next_y[3] ),
-    .I1(\mixer.stage[1].next_y[4] ),
-    .I2(\mixer.stage[1].next_y[5] ),
-    .I3(\mixer.stage[1].next_y[2] ),
-    .O(_1227_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1602_ (
-    .I0(_1228_),
-    .I1(_1229_),
-    .I2(\mixer.stage[1].next_y[7] ),
-    .I3(\mixer.stage[1].next_x[5] ),
-    .O(_0051_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1603_ (
-    .I0(_1225_),
-    .I1(\mixer.stage[1].next_x[4] ),
-    .I2(\mixer.stage[1].next_y[6] ),
-    .I3(_1226_),
-    .O(_1228_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1604_ (
-    .I0(\mixer.stage[1].next_y[6] ),
-    .I1(_1227_),
-    .I2(\mixer.stage[1].next_z[9] ),
-    .I3(1'h0),
-    .O(_1229_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1605_ (
-    .I0(_1230_),
-    .I1(_1231_),
-    .I2(\mixer.stage[1].next_y[8] ),
-    .I3(\mixer.stage[1].next_x[6] ),
-    .O(_0052_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1606_ (
-    .I0(_1228_),
-    .I1(\mixer.stage[1].next_x[5] ),
-    .I2(\mixer.stage[1].next_y[7] ),
-    .I3(_1229_),
-    .O(_1230_)
-  );
-  LUT4 #(
-    .INIT(16'h00ef)
-  ) _1607_ (
-    .I0(\mixer.stage[1].next_y[6] ),
-    .I1(\mixer.stage[1].next_y[7] ),
-    .I2(_1227_),
-    .I3(\mixer.stage[1].next_z[9] ),
-    .O(_1231_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1608_ (
-    .I0(_1232_),
-    .I1(_1233_),
-    .I2(\mixer.stage[1].next_x[7] ),
-    .I3(1'h0),
-    .O(_0053_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1609_ (
-    .I0(_1230_),
-    .I1(\mixer.stage[1].next_x[6] ),
-    .I2(\mixer.stage[1].next_y[8] ),
-    .I3(_1231_),
-    .O(_1232_)
-  );
-  LUT4 #(
-    .INIT(16'hf40b)
-  ) _1610_ (
-    .I0(\mixer.stage[1].next_z[9] ),
-    .I1(\mixer.stage[1].next_y[8] ),
-    .I2(_1231_),
-    .I3(\mixer.stage[1].next_y[9] ),
-    .O(_1233_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1611_ (
-    .I0(_1234_),
-    .I1(_1235_),
-    .I2(\mixer.stage[1].next_x[8] ),
-    .I3(1'h0),
-    .O(_0054_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1612_ (
-    .I0(_1232_),
-    .I1(\mixer.stage[1].next_x[7] ),
-    .I2(_1233_),
-    .I3(1'h0),
-    .O(_1234_)
-  );
-  LUT4 #(
-    .INIT(16'hf0ce)
-  ) _1613_ (
-    .I0(\mixer.stage[1].next_y[8] ),
-    .I1(_1231_),
-    .I2(\mixer.stage[1].next_z[9] ),
-    .I3(\mixer.stage[1].next_y[9] ),
-    .O(_1235_)
-  );
-  LUT4 #(
-    .INIT(16'he178)
-  ) _1614_ (
-    .I0(_1234_),
-    .I1(_1235_),
-    .I2(\mixer.stage[1].next_x[9] ),
-    .I3(\mixer.stage[1].next_x[8] ),
-    .O(_0055_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1615_ (
-    .I0(\mixer.stage[1].next_y[2] ),
-    .I1(\mixer.stage[1].next_x[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0046_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1616_ (
-    .I0(\mixer.stage[0].next_z[9] ),
-    .I1(\mixer.stage[0].next_z[2] ),
-    .I2(\mixer.stage[0].next_z[3] ),
-    .I3(1'h0),
-    .O(_0088_)
-  );
-  LUT4 #(
-    .INIT(16'h42bd)
-  ) _1617_ (
-    .I0(\mixer.stage[0].next_z[9] ),
-    .I1(\mixer.stage[0].next_z[2] ),
-    .I2(\mixer.stage[0].next_z[3] ),
-    .I3(\mixer.stage[0].next_z[4] ),
-    .O(_0089_)
-  );
-  LUT4 #(
-    .INIT(16'h3ec1)
-  ) _1618_ (
-    .I0(\mixer.stage[0].next_z[4] ),
-    .I1(_1236_),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_z[5] ),
-    .O(_0090_)
-  );
-  LUT4 #(
-    .INIT(16'he008)
-  ) _1619_ (
-    .I0(\mixer.stage[0].next_z[2] ),
-    .I1(\mixer.stage[0].next_z[3] ),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_z[4] ),
-    .O(_1236_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1620_ (
-    .I0(_1237_),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(\mixer.stage[0].next_z[6] ),
-    .I3(1'h0),
-    .O(_0091_)
-  );
-  LUT4 #(
-    .INIT(16'h0ccd)
-  ) _1621_ (
-    .I0(\mixer.stage[0].next_z[4] ),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(_1236_),
-    .I3(\mixer.stage[0].next_z[5] ),
-    .O(_1237_)
-  );
-  LUT4 #(
-    .INIT(16'h18e7)
-  ) _1622_ (
-    .I0(_1237_),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(\mixer.stage[0].next_z[6] ),
-    .I3(\mixer.stage[0].next_z[7] ),
-    .O(_0092_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1623_ (
-    .I0(_1238_),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(\mixer.stage[0].next_z[8] ),
-    .I3(1'h0),
-    .O(_0093_)
-  );
-  LUT4 #(
-    .INIT(16'h40fd)
-  ) _1624_ (
-    .I0(\mixer.stage[0].next_z[6] ),
-    .I1(_1237_),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_z[7] ),
-    .O(_1238_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1625_ (
-    .I0(_1238_),
-    .I1(\mixer.stage[0].next_z[8] ),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(1'h0),
-    .O(_0094_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1626_ (
-    .I0(\filter_i.age1[0] ),
-    .I1(\filter_i.age2[0] ),
-    .I2(\filter_i.age1[1] ),
-    .I3(\filter_i.age2[1] ),
-    .O(_0010_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1627_ (
-    .I0(_1239_),
-    .I1(\filter_i.age1[2] ),
-    .I2(\filter_i.age2[2] ),
-    .I3(1'h0),
-    .O(_0011_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1628_ (
-    .I0(\filter_i.age1[1] ),
-    .I1(\filter_i.age2[1] ),
-    .I2(\filter_i.age1[0] ),
-    .I3(\filter_i.age2[0] ),
-    .O(_1239_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1629_ (
-    .I0(_1240_),
-    .I1(\filter_i.age1[3] ),
-    .I2(\filter_i.age2[3] ),
-    .I3(1'h0),
-    .O(_0012_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1630_ (
-    .I0(_1239_),
-    .I1(\filter_i.age1[2] ),
-    .I2(\filter_i.age2[2] ),
-    .I3(1'h0),
-    .O(_1240_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1631_ (
-    .I0(_1241_),
-    .I1(\filter_i.age1[4] ),
-    .I2(\filter_i.age2[4] ),
-    .I3(1'h0),
-    .O(_0013_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1632_ (
-    .I0(_1240_),
-    .I1(\filter_i.age1[3] ),
-    .I2(\filter_i.age2[3] ),
-    .I3(1'h0),
-    .O(_1241_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1633_ (
-    .I0(_1242_),
-    .I1(\filter_i.age1[5] ),
-    .I2(\filter_i.age2[5] ),
-    .I3(1'h0),
-    .O(_0014_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1634_ (
-    .I0(_1241_),
-    .I1(\filter_i.age1[4] ),
-    .I2(\filter_i.age2[4] ),
-    .I3(1'h0),
-    .O(_1242_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1635_ (
-    .I0(_1243_),
-    .I1(\filter_i.age1[6] ),
-    .I2(\filter_i.age2[6] ),
-    .I3(1'h0),
-    .O(_0015_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1636_ (
-    .I0(_1242_),
-    .I1(\filter_i.age1[5] ),
-    .I2(\filter_i.age2[5] ),
-    .I3(1'h0),
-    .O(_1243_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1637_ (
-    .I0(_1244_),
-    .I1(\filter_i.age1[7] ),
-    .I2(\filter_i.age2[7] ),
-    .I3(1'h0),
-    .O(_0016_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1638_ (
-    .I0(_1243_),
-    .I1(\filter_i.age1[6] ),
-    .I2(\filter_i.age2[6] ),
-    .I3(1'h0),
-    .O(_1244_)
-  );
-  LUT4 #(
-    .INIT(16'h00e8)
-  ) _1639_ (
-    .I0(_1244_),
-    .I1(\filter_i.age1[7] ),
-    .I2(\filter_i.age2[7] ),
-    .I3(1'h0),
-    .O(_0017_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1640_ (
-    .I0(\filter_i.age1[0] ),
-    .I1(\filter_i.age2[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0009_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1641_ (
-    .I0(\filter_q.age2[0] ),
-    .I1(\filter_q.age1[0] ),
-    .I2(\filter_q.age2[1] ),
-    .I3(\filter_q.age1[1] ),
-    .O(_0028_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1642_ (
-    .I0(_1245_),
-    .I1(\filter_q.age2[2] ),
-    .I2(\filter_q.age1[2] ),
-    .I3(1'h0),
-    .O(_0029_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1643_ (
-    .I0(\filter_q.age2[1] ),
-    .I1(\filter_q.age1[1] ),
-    .I2(\filter_q.age2[0] ),
-    .I3(\filter_q.age1[0] ),
-    .O(_1245_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1644_ (
-    .I0(_1246_),
-    .I1(\filter_q.age2[3] ),
-    .I2(\filter_q.age1[3] ),
-    .I3(1'h0),
-    .O(_0030_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1645_ (
-    .I0(_1245_),
-    .I1(\filter_q.age2[2] ),
-    .I2(\filter_q.age1[2] ),
-    .I3(1'h0),
-    .O(_1246_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1646_ (
-    .I0(_1247_),
-    .I1(\filter_q.age2[4] ),
-    .I2(\filter_q.age1[4] ),
-    .I3(1'h0),
-    .O(_0031_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1647_ (
-    .I0(_1246_),
-    .I1(\filter_q.age2[3] ),
-    .I2(\filter_q.age1[3] ),
-    .I3(1'h0),
-    .O(_1247_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1648_ (
-    .I0(_1248_),
-    .I1(\filter_q.age2[5] ),
-    .I2(\filter_q.age1[5] ),
-    .I3(1'h0),
-    .O(_0032_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1649_ (
-    .I0(_1247_),
-    .I1(\filter_q.age2[4] ),
-    .I2(\filter_q.age1[4] ),
-    .I3(1'h0),
-    .O(_1248_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1650_ (
-    .I0(_1249_),
-    .I1(\filter_q.age2[6] ),
-    .I2(\filter_q.age1[6] ),
-    .I3(1'h0),
-    .O(_0033_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1651_ (
-    .I0(_1248_),
-    .I1(\filter_q.age2[5] ),
-    .I2(\filter_q.age1[5] ),
-    .I3(1'h0),
-    .O(_1249_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1652_ (
-    .I0(_1250_),
-    .I1(\filter_q.age2[7] ),
-    .I2(\filter_q.age1[7] ),
-    .I3(1'h0),
-    .O(_0034_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1653_ (
-    .I0(_1249_),
-    .I1(\filter_q.age2[6] ),
-    .I2(\filter_q.age1[6] ),
-    .I3(1'h0),
-    .O(_1250_)
-  );
-  LUT4 #(
-    .INIT(16'h00e8)
-  ) _1654_ (
-    .I0(_1250_),
-    .I1(\filter_q.age2[7] ),
-    .I2(\filter_q.age1[7] ),
-    .I3(1'h0),
-    .O(_0035_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1655_ (
-    .I0(\filter_q.age2[0] ),
-    .I1(\filter_q.age1[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0027_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _1656_ (
-    .I0(\mixer.stage[0].next_y[1] ),
-    .I1(\mixer.stage[0].next_x[0] ),
-    .I2(_1251_),
-    .I3(\mixer.stage[0].next_x[1] ),
-    .O(_0037_)
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _1657_ (
-    .I0(\mixer.stage[0].next_z[9] ),
-    .I1(\mixer.stage[0].next_y[1] ),
-    .I2(\mixer.stage[0].next_y[2] ),
-    .I3(1'h0),
-    .O(_1251_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1658_ (
-    .I0(_1252_),
-    .I1(_1253_),
-    .I2(\mixer.stage[0].next_x[2] ),
-    .I3(\mixer.stage[0].next_y[3] ),
-    .O(_0038_)
-  );
-  LUT4 #(
-    .INIT(16'h2bbb)
-  ) _1659_ (
-    .I0(_1251_),
-    .I1(\mixer.stage[0].next_x[1] ),
-    .I2(\mixer.stage[0].next_y[1] ),
-    .I3(\mixer.stage[0].next_x[0] ),
-    .O(_1252_)
-  );
-  LUT4 #(
-    .INIT(16'h000e)
-  ) _1660_ (
-    .I0(\mixer.stage[0].next_y[1] ),
-    .I1(\mixer.stage[0].next_y[2] ),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(1'h0),
-    .O(_1253_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1661_ (
-    .I0(_1254_),
-    .I1(_1255_),
-    .I2(\mixer.stage[0].next_x[3] ),
-    .I3(\mixer.stage[0].next_y[4] ),
-    .O(_0039_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1662_ (
-    .I0(_1252_),
-    .I1(\mixer.stage[0].next_x[2] ),
-    .I2(_1253_),
-    .I3(\mixer.stage[0].next_y[3] ),
-    .O(_1254_)
-  );
-  LUT4 #(
-    .INIT(16'h00fe)
-  ) _1663_ (
-    .I0(\mixer.stage[0].next_y[1] ),
-    .I1(\mixer.stage[0].next_y[2] ),
-    .I2(\mixer.stage[0].next_y[3] ),
-    .I3(\mixer.stage[0].next_z[9] ),
-    .O(_1255_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1664_ (
-    .I0(_0210_),
-    .I1(_0211_),
-    .I2(\mixer.stage[0].next_x[4] ),
-    .I3(\mixer.stage[0].next_y[5] ),
-    .O(_0040_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1665_ (
-    .I0(_1254_),
-    .I1(\mixer.stage[0].next_x[3] ),
-    .I2(_1255_),
-    .I3(\mixer.stage[0].next_y[4] ),
-    .O(_0210_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1666_ (
-    .I0(_0212_),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0211_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1667_ (
-    .I0(\mixer.stage[0].next_y[2] ),
-    .I1(\mixer.stage[0].next_y[3] ),
-    .I2(\mixer.stage[0].next_y[4] ),
-    .I3(\mixer.stage[0].next_y[1] ),
-    .O(_0212_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1668_ (
-    .I0(_0213_),
-    .I1(_0214_),
-    .I2(\mixer.stage[0].next_x[5] ),
-    .I3(\mixer.stage[0].next_y[6] ),
-    .O(_0041_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1669_ (
-    .I0(_0210_),
-    .I1(\mixer.stage[0].next_x[4] ),
-    .I2(_0211_),
-    .I3(\mixer.stage[0].next_y[5] ),
-    .O(_0213_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _1670_ (
-    .I0(\mixer.stage[0].next_y[5] ),
-    .I1(_0212_),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(1'h0),
-    .O(_0214_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1671_ (
-    .I0(_0215_),
-    .I1(_0216_),
-    .I2(\mixer.stage[0].next_x[6] ),
-    .I3(\mixer.stage[0].next_y[7] ),
-    .O(_0042_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1672_ (
-    .I0(_0213_),
-    .I1(\mixer.stage[0].next_x[5] ),
-    .I2(_0214_),
-    .I3(\mixer.stage[0].next_y[6] ),
-    .O(_0215_)
-  );
-  LUT4 #(
-    .INIT(16'h00ef)
-  ) _1673_ (
-    .I0(\mixer.stage[0].next_y[5] ),
-    .I1(\mixer.stage[0].next_y[6] ),
-    .I2(_0212_),
-    .I3(\mixer.stage[0].next_z[9] ),
-    .O(_0216_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1674_ (
-    .I0(_0217_),
-    .I1(_0218_),
-    .I2(\mixer.stage[0].next_x[7] ),
-    .I3(\mixer.stage[0].next_y[8] ),
-    .O(_0043_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1675_ (
-    .I0(_0215_),
-    .I1(\mixer.stage[0].next_x[6] ),
-    .I2(_0216_),
-    .I3(\mixer.stage[0].next_y[7] ),
-    .O(_0217_)
-  );
-  LUT4 #(
-    .INIT(16'h000d)
-  ) _1676_ (
-    .I0(\mixer.stage[0].next_y[7] ),
-    .I1(\mixer.stage[0].next_z[9] ),
-    .I2(_0216_),
-    .I3(1'h0),
-    .O(_0218_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1677_ (
-    .I0(_0219_),
-    .I1(_0220_),
-    .I2(\mixer.stage[0].next_x[8] ),
-    .I3(1'h0),
-    .O(_0044_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _1678_ (
-    .I0(_0217_),
-    .I1(\mixer.stage[0].next_x[7] ),
-    .I2(_0218_),
-    .I3(\mixer.stage[0].next_y[8] ),
-    .O(_0219_)
-  );
-  LUT4 #(
-    .INIT(16'h0df2)
-  ) _1679_ (
-    .I0(_0218_),
-    .I1(\mixer.stage[0].next_y[8] ),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_y[9] ),
-    .O(_0220_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1680_ (
-    .I0(_0221_),
-    .I1(_0222_),
-    .I2(\mixer.stage[0].next_x[9] ),
-    .I3(1'h0),
-    .O(_0045_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1681_ (
-    .I0(_0219_),
-    .I1(\mixer.stage[0].next_x[8] ),
-    .I2(_0220_),
-    .I3(1'h0),
-    .O(_0221_)
-  );
-  LUT4 #(
-    .INIT(16'h0ff4)
-  ) _1682_ (
-    .I0(\mixer.stage[0].next_y[8] ),
-    .I1(_0218_),
-    .I2(\mixer.stage[0].next_z[9] ),
-    .I3(\mixer.stage[0].next_y[9] ),
-    .O(_0222_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1683_ (
-    .I0(\mixer.stage[0].next_y[1] ),
-    .I1(\mixer.stage[0].next_x[0] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0036_)
-  );
-  LUT4 #(
-    .INIT(16'h7800)
-  ) _1684_ (
-    .I0(\filter_q.out[2] ),
-    .I1(\last_q[5] ),
-    .I2(_0244_),
-    .I3(_0224_),
-    .O(_0223_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _1685_ (
-    .I0(_0225_),
-    .I1(_0234_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0224_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _1686_ (
-    .I0(_0226_),
-    .I1(_0233_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0225_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1687_ (
-    .I0(_0227_),
-    .I1(_0230_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0226_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1688_ (
-    .I0(\filter_q.out[2] ),
-    .I1(\last_q[4] ),
-    .I2(_0228_),
-    .I3(_0229_),
-    .O(_0227_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1689_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\last_q[3] ),
-    .I2(\filter_q.out[4] ),
-    .I3(\last_q[2] ),
-    .O(_0228_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1690_ (
-    .I0(\filter_q.out[2] ),
-    .I1(\filter_q.out[3] ),
-    .I2(\last_q[2] ),
-    .I3(\last_q[3] ),
-    .O(_0229_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1691_ (
-    .I0(\filter_i.out[4] ),
-    .I1(\last_i[2] ),
-    .I2(_0231_),
-    .I3(_0232_),
-    .O(_0230_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1692_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\last_i[4] ),
-    .I2(\filter_i.out[3] ),
-    .I3(\last_i[3] ),
-    .O(_0231_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1693_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\filter_i.out[3] ),
-    .I2(\last_i[3] ),
-    .I3(\last_i[2] ),
-    .O(_0232_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1694_ (
-    .I0(\filter_i.out[4] ),
-    .I1(_0231_),
-    .I2(_0232_),
-    .I3(1'h0),
-    .O(_0233_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1695_ (
-    .I0(_0235_),
-    .I1(_0239_),
-    .I2(_0243_),
-    .I3(1'h0),
-    .O(_0234_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1696_ (
-    .I0(\filter_i.out[5] ),
-    .I1(\last_i[2] ),
-    .I2(_0236_),
-    .I3(_0238_),
-    .O(_0235_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1697_ (
-    .I0(\filter_i.out[4] ),
-    .I1(\last_i[3] ),
-    .I2(_0237_),
-    .I3(1'h0),
-    .O(_0236_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1698_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\last_i[5] ),
-    .I2(\filter_i.out[3] ),
-    .I3(\last_i[4] ),
-    .O(_0237_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1699_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\filter_i.out[3] ),
-    .I2(\last_i[4] ),
-    .I3(\last_i[3] ),
-    .O(_0238_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _1700_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\last_q[4] ),
-    .I2(_0240_),
-    .I3(_0242_),
-    .O(_0239_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1701_ (
-    .I0(\last_q[4] ),
-    .I1(_0228_),
-    .I2(\filter_q.out[2] ),
-    .I3(_0241_),
-    .O(_0240_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1702_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\filter_q.out[4] ),
-    .I2(\last_q[2] ),
-    .I3(\last_q[3] ),
-    .O(_0241_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1703_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\last_q[3] ),
-    .I2(\filter_q.out[5] ),
-    .I3(\last_q[2] ),
-    .O(_0242_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1704_ (
-    .I0(_0231_),
-    .I1(\filter_i.out[4] ),
-    .I2(\last_i[2] ),
-    .I3(1'h0),
-    .O(_0243_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1705_ (
-    .I0(\last_q[4] ),
-    .I1(_0228_),
-    .I2(_0229_),
-    .I3(1'h0),
-    .O(_0244_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1706_ (
-    .I0(_0246_),
-    .I1(_0254_),
-    .I2(_0255_),
-    .I3(_0258_),
-    .O(_0245_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _1707_ (
-    .I0(_0247_),
-    .I1(_0248_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0246_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1708_ (
-    .I0(_0236_),
-    .I1(_0238_),
-    .I2(\filter_i.out[5] ),
-    .I3(\last_i[2] ),
-    .O(_0247_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1709_ (
-    .I0(_0249_),
-    .I1(_0251_),
-    .I2(_0253_),
-    .I3(1'h0),
-    .O(_0248_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1710_ (
-    .I0(\last_i[3] ),
-    .I1(_0237_),
-    .I2(\filter_i.out[4] ),
-    .I3(_0250_),
-    .O(_0249_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1711_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\filter_i.out[3] ),
-    .I2(\last_i[5] ),
-    .I3(\last_i[4] ),
-    .O(_0250_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1712_ (
-    .I0(\filter_i.out[5] ),
-    .I1(\last_i[3] ),
-    .I2(_0252_),
-    .I3(1'h0),
-    .O(_0251_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1713_ (
-    .I0(\filter_i.out[3] ),
-    .I1(\last_i[5] ),
-    .I2(\filter_i.out[4] ),
-    .I3(\last_i[4] ),
-    .O(_0252_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1714_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\last_i[6] ),
-    .I2(\filter_i.out[6] ),
-    .I3(\last_i[2] ),
-    .O(_0253_)
-  );
-  LUT4 #(
-    .INIT(16'h0017)
-  ) _1715_ (
-    .I0(_0235_),
-    .I1(_0239_),
-    .I2(_0243_),
-    .I3(1'h0),
-    .O(_0254_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1716_ (
-    .I0(_0256_),
-    .I1(_0257_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0255_)
-  );
-  LUT4 #(
-    .INIT(16'h0708)
-  ) _1717_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\last_q[4] ),
-    .I2(_0240_),
-    .I3(_0242_),
-    .O(_0256_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1718_ (
-    .I0(\filter_q.out[2] ),
-    .I1(\last_q[6] ),
-    .I2(\filter_q.out[3] ),
-    .I3(\last_q[5] ),
-    .O(_0257_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _1719_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\last_q[4] ),
-    .I2(_0259_),
-    .I3(_0261_),
-    .O(_0258_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1720_ (
-    .I0(\last_q[4] ),
-    .I1(_0242_),
-    .I2(\filter_q.out[3] ),
-    .I3(_0260_),
-    .O(_0259_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1721_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\filter_q.out[5] ),
-    .I2(\last_q[2] ),
-    .I3(\last_q[3] ),
-    .O(_0260_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1722_ (
-    .I0(\filter_q.out[5] ),
-    .I1(\last_q[3] ),
-    .I2(\filter_q.out[6] ),
-    .I3(\last_q[2] ),
-    .O(_0261_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1723_ (
-    .I0(_0244_),
-    .I1(\last_q[5] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0262_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _1724_ (
-    .I0(_0264_),
-    .I1(_0289_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0263_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1725_ (
-    .I0(_0265_),
-    .I1(_0282_),
-    .I2(_0283_),
-    .I3(1'h0),
-    .O(_0264_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1726_ (
-    .I0(_0266_),
-    .I1(_0274_),
-    .I2(_0275_),
-    .I3(1'h0),
-    .O(_0265_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1727_ (
-    .I0(_0267_),
-    .I1(_0270_),
-    .I2(_0272_),
-    .I3(_0273_),
-    .O(_0266_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1728_ (
-    .I0(\last_q[4] ),
-    .I1(_0261_),
-    .I2(\filter_q.out[4] ),
-    .I3(_0268_),
-    .O(_0267_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1729_ (
-    .I0(_0269_),
-    .I1(\filter_q.out[5] ),
-    .I2(\last_q[2] ),
-    .I3(1'h0),
-    .O(_0268_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1730_ (
-    .I0(\filter_q.out[6] ),
-    .I1(\last_q[3] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0269_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1731_ (
-    .I0(\filter_i.out[3] ),
-    .I1(\last_i[6] ),
-    .I2(_0271_),
-    .I3(1'h0),
-    .O(_0270_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1732_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\last_i[7] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0271_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1733_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\filter_i.out[6] ),
-    .I2(\last_i[2] ),
-    .I3(\last_i[6] ),
-    .O(_0272_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1734_ (
-    .I0(\filter_q.out[7] ),
-    .I1(\last_q[2] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0273_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1735_ (
-    .I0(_0249_),
-    .I1(_0251_),
-    .I2(_0253_),
-    .I3(1'h0),
-    .O(_0274_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1736_ (
-    .I0(_0276_),
-    .I1(_0278_),
-    .I2(_0280_),
-    .I3(_0281_),
-    .O(_0275_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1737_ (
-    .I0(\filter_i.out[6] ),
-    .I1(\last_i[3] ),
-    .I2(_0277_),
-    .I3(1'h0),
-    .O(_0276_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1738_ (
-    .I0(\filter_i.out[5] ),
-    .I1(\last_i[4] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0277_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1739_ (
-    .I0(\last_i[3] ),
-    .I1(_0252_),
-    .I2(\filter_i.out[5] ),
-    .I3(_0279_),
-    .O(_0278_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1740_ (
-    .I0(\filter_i.out[3] ),
-    .I1(\filter_i.out[4] ),
-    .I2(\last_i[5] ),
-    .I3(\last_i[4] ),
-    .O(_0279_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1741_ (
-    .I0(\filter_i.out[7] ),
-    .I1(\last_i[2] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0280_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1742_ (
-    .I0(\filter_i.out[4] ),
-    .I1(\last_i[5] ),
-    .I2(\last_i[7] ),
-    .I3(\last_q[7] ),
-    .O(_0281_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1743_ (
-    .I0(_0247_),
-    .I1(_0248_),
-    .I2(_0258_),
-    .I3(1'h0),
-    .O(_0282_)
-  );
-  LUT4 #(
-    .INIT(16'h4bb4)
-  ) _1744_ (
-    .I0(_0287_),
-    .I1(_0288_),
-    .I2(_0284_),
-    .I3(_0285_),
-    .O(_0283_)
-  );
-  LUT4 #(
-    .INIT(16'h0708)
-  ) _1745_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\last_q[4] ),
-    .I2(_0259_),
-    .I3(_0261_),
-    .O(_0284_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1746_ (
-    .I0(\filter_q.out[5] ),
-    .I1(\last_q[4] ),
-    .I2(_0269_),
-    .I3(_0286_),
-    .O(_0285_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1747_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\last_q[5] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0286_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1748_ (
-    .I0(_0288_),
-    .I1(\filter_q.out[2] ),
-    .I2(\last_q[5] ),
-    .I3(1'h0),
-    .O(_0287_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1749_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\last_q[6] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0288_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1750_ (
-    .I0(_0254_),
-    .I1(_0255_),
-    .I2(_0246_),
-    .I3(_0258_),
-    .O(_0289_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1751_ (
-    .I0(_0256_),
-    .I1(_0257_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0290_)
-  );
-  LUT4 #(
-    .INIT(16'h0807)
-  ) _1752_ (
-    .I0(\filter_q.out[2] ),
-    .I1(\last_q[5] ),
-    .I2(_0224_),
-    .I3(_0244_),
-    .O(_0291_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1753_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\last_i[3] ),
-    .I2(\filter_i.out[3] ),
-    .I3(\last_i[2] ),
-    .O(_0292_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1754_ (
-    .I0(\filter_q.out[2] ),
-    .I1(\last_q[3] ),
-    .I2(\filter_q.out[3] ),
-    .I3(\last_q[2] ),
-    .O(_0293_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1755_ (
-    .I0(_0265_),
-    .I1(_0283_),
-    .I2(_0282_),
-    .I3(1'h0),
-    .O(_0294_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1756_ (
-    .I0(_0296_),
-    .I1(_0302_),
-    .I2(_0303_),
-    .I3(1'h0),
-    .O(_0295_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1757_ (
-    .I0(_0297_),
-    .I1(_0298_),
-    .I2(_0299_),
-    .I3(1'h0),
-    .O(_0296_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1758_ (
-    .I0(_0267_),
-    .I1(_0272_),
-    .I2(_0270_),
-    .I3(_0273_),
-    .O(_0297_)
-  );
-  LUT4 #(
-    .INIT(16'h0007)
-  ) _1759_ (
-    .I0(_0288_),
-    .I1(_0285_),
-    .I2(_0287_),
-    .I3(1'h0),
-    .O(_0298_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1760_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\last_q[7] ),
-    .I2(_0300_),
-    .I3(_0301_),
-    .O(_0299_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1761_ (
-    .I0(_0269_),
-    .I1(_0286_),
-    .I2(\filter_q.out[5] ),
-    .I3(\last_q[4] ),
-    .O(_0300_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1762_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\last_q[6] ),
-    .I2(\filter_q.out[5] ),
-    .I3(\last_q[5] ),
-    .O(_0301_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1763_ (
-    .I0(_0266_),
-    .I1(_0275_),
-    .I2(_0274_),
-    .I3(1'h0),
-    .O(_0302_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1764_ (
-    .I0(_0304_),
-    .I1(_0309_),
-    .I2(_0310_),
-    .I3(1'h0),
-    .O(_0303_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1765_ (
-    .I0(_0305_),
-    .I1(_0306_),
-    .I2(_0307_),
-    .I3(_0308_),
-    .O(_0304_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1766_ (
-    .I0(_0273_),
-    .I1(_0271_),
-    .I2(\filter_i.out[3] ),
-    .I3(\last_i[6] ),
-    .O(_0305_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1767_ (
-    .I0(_0280_),
-    .I1(_0277_),
-    .I2(\filter_i.out[6] ),
-    .I3(\last_i[3] ),
-    .O(_0306_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1768_ (
-    .I0(\filter_q.out[6] ),
-    .I1(\last_q[4] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0307_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1769_ (
-    .I0(\last_q[2] ),
-    .I1(\last_q[3] ),
-    .I2(\filter_q.out[7] ),
-    .I3(1'h0),
-    .O(_0308_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1770_ (
-    .I0(_0278_),
-    .I1(_0281_),
-    .I2(_0280_),
-    .I3(_0276_),
-    .O(_0309_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1771_ (
-    .I0(_0311_),
-    .I1(_0313_),
-    .I2(_0315_),
-    .I3(_0316_),
-    .O(_0310_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1772_ (
-    .I0(\filter_i.out[4] ),
-    .I1(\last_i[6] ),
-    .I2(_0280_),
-    .I3(_0312_),
-    .O(_0311_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1773_ (
-    .I0(\filter_i.out[3] ),
-    .I1(\last_i[7] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0312_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1774_ (
-    .I0(\filter_i.out[5] ),
-    .I1(\last_i[5] ),
-    .I2(_0314_),
-    .I3(1'h0),
-    .O(_0313_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1775_ (
-    .I0(\filter_i.out[6] ),
-    .I1(\last_i[4] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0314_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1776_ (
-    .I0(\last_i[7] ),
-    .I1(\last_q[7] ),
-    .I2(\filter_i.out[4] ),
-    .I3(\last_i[5] ),
-    .O(_0315_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1777_ (
-    .I0(\filter_i.out[7] ),
-    .I1(\last_i[3] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0316_)
-  );
-  LUT4 #(
-    .INIT(16'hb400)
-  ) _1778_ (
-    .I0(_0287_),
-    .I1(_0288_),
-    .I2(_0285_),
-    .I3(_0284_),
-    .O(_0317_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1779_ (
-    .I0(_0319_),
-    .I1(_0320_),
-    .I2(_0341_),
-    .I3(1'h0),
-    .O(_0318_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1780_ (
-    .I0(_0296_),
-    .I1(_0303_),
-    .I2(_0302_),
-    .I3(1'h0),
-    .O(_0319_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1781_ (
-    .I0(_0321_),
-    .I1(_0328_),
-    .I2(_0329_),
-    .I3(1'h0),
-    .O(_0320_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1782_ (
-    .I0(_0322_),
-    .I1(_0326_),
-    .I2(_0327_),
-    .I3(1'h0),
-    .O(_0321_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1783_ (
-    .I0(\filter_q.out[4] ),
-    .I1(\last_q[7] ),
-    .I2(_0323_),
-    .I3(_0325_),
-    .O(_0322_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1784_ (
-    .I0(\filter_q.out[3] ),
-    .I1(_0301_),
-    .I2(\last_q[7] ),
-    .I3(_0324_),
-    .O(_0323_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1785_ (
-    .I0(_0286_),
-    .I1(\filter_q.out[5] ),
-    .I2(\last_q[6] ),
-    .I3(1'h0),
-    .O(_0324_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1786_ (
-    .I0(\filter_q.out[5] ),
-    .I1(\last_q[6] ),
-    .I2(\filter_q.out[6] ),
-    .I3(\last_q[5] ),
-    .O(_0325_)
-  );
-  LUT4 #(
-    .INIT(16'h0b04)
-  ) _1787_ (
-    .I0(\filter_q.out[3] ),
-    .I1(\last_q[7] ),
-    .I2(_0300_),
-    .I3(_0301_),
-    .O(_0326_)
-  );
-  LUT4 #(
-    .INIT(16'he88e)
-  ) _1788_ (
-    .I0(_0305_),
-    .I1(_0306_),
-    .I2(_0307_),
-    .I3(_0308_),
-    .O(_0327_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1789_ (
-    .I0(_0304_),
-    .I1(_0310_),
-    .I2(_0309_),
-    .I3(1'h0),
-    .O(_0328_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1790_ (
-    .I0(_0330_),
-    .I1(_0334_),
-    .I2(_0335_),
-    .I3(1'h0),
-    .O(_0329_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1791_ (
-    .I0(_0331_),
-    .I1(_0332_),
-    .I2(_0333_),
-    .I3(1'h0),
-    .O(_0330_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _1792_ (
-    .I0(_0307_),
-    .I1(\last_q[2] ),
-    .I2(\last_q[3] ),
-    .I3(\filter_q.out[7] ),
-    .O(_0331_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1793_ (
-    .I0(\filter_q.out[7] ),
-    .I1(\last_q[4] ),
-    .I2(_0308_),
-    .I3(1'h0),
-    .O(_0332_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1794_ (
-    .I0(_0280_),
-    .I1(_0312_),
-    .I2(\filter_i.out[4] ),
-    .I3(\last_i[6] ),
-    .O(_0333_)
-  );
-  LUT4 #(
-    .INIT(16'hd44d)
-  ) _1795_ (
-    .I0(_0311_),
-    .I1(_0315_),
-    .I2(_0313_),
-    .I3(_0316_),
-    .O(_0334_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1796_ (
-    .I0(_0336_),
-    .I1(_0338_),
-    .I2(_0339_),
-    .I3(1'h0),
-    .O(_0335_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1797_ (
-    .I0(\filter_i.out[5] ),
-    .I1(\last_i[6] ),
-    .I2(_0280_),
-    .I3(_0337_),
-    .O(_0336_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1798_ (
-    .I0(\filter_i.out[4] ),
-    .I1(\last_i[7] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0337_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1799_ (
-    .I0(_0314_),
-    .I1(_0316_),
-    .I2(\filter_i.out[5] ),
-    .I3(\last_i[5] ),
-    .O(_0338_)
-  );
-  LUT4 #(
-    .INIT(16'hd728)
-  ) _1800_ (
-    .I0(\filter_i.out[7] ),
-    .I1(\last_i[4] ),
-    .I2(\last_i[3] ),
-    .I3(_0340_),
-    .O(_0339_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1801_ (
-    .I0(\filter_i.out[6] ),
-    .I1(\last_i[5] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0340_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1802_ (
-    .I0(_0297_),
-    .I1(_0299_),
-    .I2(_0298_),
-    .I3(1'h0),
-    .O(_0341_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1803_ (
-    .I0(_0264_),
-    .I1(_0290_),
-    .I2(_0289_),
-    .I3(1'h0),
-    .O(_0342_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1804_ (
-    .I0(_0319_),
-    .I1(_0320_),
-    .I2(_0341_),
-    .I3(1'h0),
-    .O(_0343_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1805_ (
-    .I0(_0345_),
-    .I1(_0346_),
-    .I2(_0364_),
-    .I3(1'h0),
-    .O(_0344_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1806_ (
-    .I0(_0321_),
-    .I1(_0329_),
-    .I2(_0328_),
-    .I3(1'h0),
-    .O(_0345_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1807_ (
-    .I0(_0347_),
-    .I1(_0354_),
-    .I2(_0363_),
-    .I3(1'h0),
-    .O(_0346_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1808_ (
-    .I0(_0348_),
-    .I1(_0349_),
-    .I2(_0350_),
-    .I3(1'h0),
-    .O(_0347_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _1809_ (
-    .I0(_0323_),
-    .I1(\filter_q.out[4] ),
-    .I2(_0325_),
-    .I3(1'h0),
-    .O(_0348_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1810_ (
-    .I0(_0331_),
-    .I1(_0332_),
-    .I2(_0333_),
-    .I3(1'h0),
-    .O(_0349_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1811_ (
-    .I0(\filter_q.out[5] ),
-    .I1(\last_q[7] ),
-    .I2(_0351_),
-    .I3(_0353_),
-    .O(_0350_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1812_ (
-    .I0(\filter_q.out[4] ),
-    .I1(_0325_),
-    .I2(\last_q[7] ),
-    .I3(_0352_),
-    .O(_0351_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1813_ (
-    .I0(\filter_q.out[5] ),
-    .I1(\filter_q.out[6] ),
-    .I2(\last_q[5] ),
-    .I3(\last_q[6] ),
-    .O(_0352_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1814_ (
-    .I0(\filter_q.out[6] ),
-    .I1(\last_q[6] ),
-    .I2(\filter_q.out[7] ),
-    .I3(\last_q[5] ),
-    .O(_0353_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1815_ (
-    .I0(_0355_),
-    .I1(_0359_),
-    .I2(_0362_),
-    .I3(1'h0),
-    .O(_0354_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1816_ (
-    .I0(_1035_),
-    .I1(_0357_),
-    .I2(_0358_),
-    .I3(1'h0),
-    .O(_0355_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1817_ (
-    .I0(\filter_i.out[7] ),
-    .I1(\last_i[5] ),
-    .I2(\last_i[4] ),
-    .I3(\last_i[3] ),
-    .O(_0356_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1818_ (
-    .I0(\filter_i.out[6] ),
-    .I1(\last_i[6] ),
-    .I2(_0280_),
-    .I3(1'h0),
-    .O(_0357_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1819_ (
-    .I0(\filter_i.out[5] ),
-    .I1(\last_i[7] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0358_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1820_ (
-    .I0(_0332_),
-    .I1(_0360_),
-    .I2(_0361_),
-    .I3(1'h0),
-    .O(_0359_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1821_ (
-    .I0(_0280_),
-    .I1(_0337_),
-    .I2(\filter_i.out[5] ),
-    .I3(\last_i[6] ),
-    .O(_0360_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _1822_ (
-    .I0(\last_q[2] ),
-    .I1(\last_q[3] ),
-    .I2(\last_q[4] ),
-    .I3(\filter_q.out[7] ),
-    .O(_0361_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1823_ (
-    .I0(_0336_),
-    .I1(_0339_),
-    .I2(_0338_),
-    .I3(1'h0),
-    .O(_0362_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1824_ (
-    .I0(_0330_),
-    .I1(_0335_),
-    .I2(_0334_),
-    .I3(1'h0),
-    .O(_0363_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1825_ (
-    .I0(_0322_),
-    .I1(_0326_),
-    .I2(_0327_),
-    .I3(1'h0),
-    .O(_0364_)
-  );
-  LUT4 #(
-    .INIT(16'heb20)
-  ) _1826_ (
-    .I0(_0366_),
-    .I1(_0408_),
-    .I2(_0409_),
-    .I3(_0388_),
-    .O(_0365_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1827_ (
-    .I0(_0367_),
-    .I1(_0368_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0366_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1828_ (
-    .I0(_0345_),
-    .I1(_0346_),
-    .I2(_0364_),
-    .I3(1'h0),
-    .O(_0367_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1829_ (
-    .I0(_0369_),
-    .I1(_0370_),
-    .I2(_0387_),
-    .I3(1'h0),
-    .O(_0368_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1830_ (
-    .I0(_0347_),
-    .I1(_0354_),
-    .I2(_0363_),
-    .I3(1'h0),
-    .O(_0369_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1831_ (
-    .I0(_0371_),
-    .I1(_0372_),
-    .I2(_0380_),
-    .I3(1'h0),
-    .O(_0370_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1832_ (
-    .I0(_0355_),
-    .I1(_0359_),
-    .I2(_0362_),
-    .I3(1'h0),
-    .O(_0371_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1833_ (
-    .I0(_0373_),
-    .I1(_0374_),
-    .I2(_0376_),
-    .I3(1'h0),
-    .O(_0372_)
-  );
-  LUT4 #(
-    .INIT(16'h00eb)
-  ) _1834_ (
-    .I0(_1035_),
-    .I1(_0357_),
-    .I2(_0358_),
-    .I3(_0356_),
-    .O(_0373_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1835_ (
-    .I0(_0332_),
-    .I1(_0375_),
-    .I2(_0361_),
-    .I3(1'h0),
-    .O(_0374_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1836_ (
-    .I0(_0280_),
-    .I1(_0358_),
-    .I2(\filter_i.out[6] ),
-    .I3(\last_i[6] ),
-    .O(_0375_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1837_ (
-    .I0(_0377_),
-    .I1(_0379_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0376_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1838_ (
-    .I0(\filter_i.out[6] ),
-    .I1(\last_i[7] ),
-    .I2(_0378_),
-    .I3(1'h0),
-    .O(_0377_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1839_ (
-    .I0(\last_i[2] ),
-    .I1(\last_i[6] ),
-    .I2(\filter_i.out[7] ),
-    .I3(1'h0),
-    .O(_0378_)
-  );
-  LUT4 #(
-    .INIT(16'h2aa8)
-  ) _1840_ (
-    .I0(\filter_i.out[7] ),
-    .I1(\last_i[5] ),
-    .I2(\last_i[4] ),
-    .I3(\last_i[3] ),
-    .O(_0379_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1841_ (
-    .I0(_0381_),
-    .I1(_0382_),
-    .I2(_0383_),
-    .I3(1'h0),
-    .O(_0380_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _1842_ (
-    .I0(_0351_),
-    .I1(\filter_q.out[5] ),
-    .I2(_0353_),
-    .I3(1'h0),
-    .O(_0381_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _1843_ (
-    .I0(_0332_),
-    .I1(_0360_),
-    .I2(_0361_),
-    .I3(1'h0),
-    .O(_0382_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1844_ (
-    .I0(\filter_q.out[6] ),
-    .I1(\last_q[7] ),
-    .I2(_0384_),
-    .I3(_0386_),
-    .O(_0383_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1845_ (
-    .I0(\filter_q.out[5] ),
-    .I1(_0353_),
-    .I2(\last_q[7] ),
-    .I3(_0385_),
-    .O(_0384_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1846_ (
-    .I0(\filter_q.out[6] ),
-    .I1(\filter_q.out[7] ),
-    .I2(\last_q[5] ),
-    .I3(\last_q[6] ),
-    .O(_0385_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _1847_ (
-    .I0(\last_q[5] ),
-    .I1(\last_q[6] ),
-    .I2(\filter_q.out[7] ),
-    .I3(1'h0),
-    .O(_0386_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1848_ (
-    .I0(_0348_),
-    .I1(_0350_),
-    .I2(_0349_),
-    .I3(1'h0),
-    .O(_0387_)
-  );
-  LUT4 #(
-    .INIT(16'h8e71)
-  ) _1849_ (
-    .I0(_0405_),
-    .I1(_0407_),
-    .I2(_0406_),
-    .I3(_1038_),
-    .O(_0388_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1850_ (
-    .I0(_0390_),
-    .I1(_0391_),
-    .I2(_0396_),
-    .I3(1'h0),
-    .O(_0389_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1851_ (
-    .I0(_0373_),
-    .I1(_0374_),
-    .I2(_0376_),
-    .I3(1'h0),
-    .O(_0390_)
-  );
-  LUT4 #(
-    .INIT(16'he11e)
-  ) _1852_ (
-    .I0(_0394_),
-    .I1(_0395_),
-    .I2(_0392_),
-    .I3(_0393_),
-    .O(_0391_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _1853_ (
-    .I0(_0384_),
-    .I1(\filter_q.out[6] ),
-    .I2(_0386_),
-    .I3(1'h0),
-    .O(_0392_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _1854_ (
-    .I0(_0332_),
-    .I1(_0375_),
-    .I2(_0361_),
-    .I3(1'h0),
-    .O(_0393_)
-  );
-  LUT4 #(
-    .INIT(16'h0040)
-  ) _1855_ (
-    .I0(\filter_q.out[6] ),
-    .I1(_0386_),
-    .I2(\last_q[7] ),
-    .I3(1'h0),
-    .O(_0394_)
-  );
-  LUT4 #(
-    .INIT(16'h110f)
-  ) _1856_ (
-    .I0(\last_q[5] ),
-    .I1(\last_q[6] ),
-    .I2(\last_q[7] ),
-    .I3(\filter_q.out[7] ),
-    .O(_0395_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _1857_ (
-    .I0(_0397_),
-    .I1(_0400_),
-    .I2(_0401_),
-    .I3(_0379_),
-    .O(_0396_)
-  );
-  LUT4 #(
-    .INIT(16'h1ee1)
-  ) _1858_ (
-    .I0(_0398_),
-    .I1(_0399_),
-    .I2(_0332_),
-    .I3(_0361_),
-    .O(_0397_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1859_ (
-    .I0(_0280_),
-    .I1(\last_i[6] ),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0398_)
-  );
-  LUT4 #(
-    .INIT(16'h0040)
-  ) _1860_ (
-    .I0(\filter_i.out[6] ),
-    .I1(_0378_),
-    .I2(\last_i[7] ),
-    .I3(1'h0),
-    .O(_0399_)
-  );
-  LUT4 #(
-    .INIT(16'h0007)
-  ) _1861_ (
-    .I0(_0379_),
-    .I1(_0377_),
-    .I2(_0356_),
-    .I3(1'h0),
-    .O(_0400_)
-  );
-  LUT4 #(
-    .INIT(16'h000d)
-  ) _1862_ (
-    .I0(\last_i[7] ),
-    .I1(\filter_i.out[7] ),
-    .I2(_0378_),
-    .I3(1'h0),
-    .O(_0401_)
-  );
-  LUT4 #(
-    .INIT(16'h00e3)
-  ) _1863_ (
-    .I0(_0379_),
-    .I1(_0356_),
-    .I2(_0401_),
-    .I3(1'h0),
-    .O(_0402_)
-  );
-  LUT4 #(
-    .INIT(16'h4dd4)
-  ) _1864_ (
-    .I0(_0397_),
-    .I1(_0400_),
-    .I2(_0401_),
-    .I3(_0379_),
-    .O(_0403_)
-  );
-  LUT4 #(
-    .INIT(16'hddd4)
-  ) _1865_ (
-    .I0(_0392_),
-    .I1(_0393_),
-    .I2(_0394_),
-    .I3(_0395_),
-    .O(_0404_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1866_ (
-    .I0(_0371_),
-    .I1(_0372_),
-    .I2(_0380_),
-    .I3(1'h0),
-    .O(_0405_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1867_ (
-    .I0(_0390_),
-    .I1(_0391_),
-    .I2(_0396_),
-    .I3(1'h0),
-    .O(_0406_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1868_ (
-    .I0(_0381_),
-    .I1(_0383_),
-    .I2(_0382_),
-    .I3(1'h0),
-    .O(_0407_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1869_ (
-    .I0(_0369_),
-    .I1(_0370_),
-    .I2(_0387_),
-    .I3(1'h0),
-    .O(_0408_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1870_ (
-    .I0(_0405_),
-    .I1(_0406_),
-    .I2(_0407_),
-    .I3(1'h0),
-    .O(_0409_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _1871_ (
-    .I0(_0367_),
-    .I1(_0368_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0410_)
-  );
-  LUT4 #(
-    .INIT(16'h4d30)
-  ) _1872_ (
-    .I0(_0366_),
-    .I1(_0408_),
-    .I2(_0409_),
-    .I3(_0388_),
-    .O(_0411_)
-  );
-  LUT4 #(
-    .INIT(16'h0bf4)
-  ) _1873_ (
-    .I0(_1040_),
-    .I1(_0605_),
-    .I2(_0548_),
-    .I3(_0412_),
-    .O(\filter_i.sum[9] )
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1874_ (
-    .I0(_0413_),
-    .I1(_0519_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0412_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1875_ (
-    .I0(_0493_),
-    .I1(_0414_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0413_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1876_ (
-    .I0(_0415_),
-    .I1(_0467_),
-    .I2(_0492_),
-    .I3(1'h0),
-    .O(_0414_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1877_ (
-    .I0(_0416_),
-    .I1(_0443_),
-    .I2(_0461_),
-    .I3(1'h0),
-    .O(_0415_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1878_ (
-    .I0(_0417_),
-    .I1(_0427_),
-    .I2(_0435_),
-    .I3(1'h0),
-    .O(_0416_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1879_ (
-    .I0(_0418_),
-    .I1(_0422_),
-    .I2(_0425_),
-    .I3(1'h0),
-    .O(_0417_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1880_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(_0421_),
-    .I2(taps[5]),
-    .I3(_0419_),
-    .O(_0418_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _1881_ (
-    .I0(_0420_),
-    .I1(\filter_i.outer[3] ),
-    .I2(taps[0]),
-    .I3(1'h0),
-    .O(_0419_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1882_ (
-    .I0(\filter_i.outer[7] ),
-    .I1(taps[4]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0420_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1883_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(taps[4]),
-    .I2(\filter_i.outer[7] ),
-    .I3(taps[0]),
-    .O(_0421_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1884_ (
-    .I0(taps[8]),
-    .I1(_0424_),
-    .I2(\filter_i.inner[5] ),
-    .I3(_0423_),
-    .O(_0422_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1885_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(\filter_i.inner[7] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0423_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1886_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[7] ),
-    .I3(taps[6]),
-    .O(_0424_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1887_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(taps[8]),
-    .I2(_0426_),
-    .I3(1'h0),
-    .O(_0425_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1888_ (
-    .I0(\filter_i.inner[7] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[8] ),
-    .I3(taps[6]),
-    .O(_0426_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1889_ (
-    .I0(_0428_),
-    .I1(_0433_),
-    .I2(_0429_),
-    .I3(1'h0),
-    .O(_0427_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1890_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(taps[5]),
-    .I2(_0421_),
-    .I3(1'h0),
-    .O(_0428_)
-  );
-  LUT4 #(
-    .INIT(16'h0007)
-  ) _1891_ (
-    .I0(_0432_),
-    .I1(_0430_),
-    .I2(_0431_),
-    .I3(1'h0),
-    .O(_0429_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1892_ (
-    .I0(\filter_i.outer[5] ),
-    .I1(taps[1]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0430_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1893_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(\filter_i.outer[4] ),
-    .I2(taps[3]),
-    .I3(taps[2]),
-    .O(_0431_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1894_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(taps[3]),
-    .I2(\filter_i.outer[4] ),
-    .I3(taps[2]),
-    .O(_0432_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1895_ (
-    .I0(\filter_i.outer[6] ),
-    .I1(taps[1]),
-    .I2(_0434_),
-    .I3(1'h0),
-    .O(_0433_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1896_ (
-    .I0(\filter_i.outer[4] ),
-    .I1(taps[3]),
-    .I2(\filter_i.outer[5] ),
-    .I3(taps[2]),
-    .O(_0434_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1897_ (
-    .I0(_0436_),
-    .I1(_0439_),
-    .I2(_0441_),
-    .I3(1'h0),
-    .O(_0435_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1898_ (
-    .I0(\filter_i.outer[4] ),
-    .I1(taps[4]),
-    .I2(_0437_),
-    .I3(_0438_),
-    .O(_0436_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1899_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(taps[5]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0437_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1900_ (
-    .I0(\filter_i.outer[8] ),
-    .I1(taps[0]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0438_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1901_ (
-    .I0(taps[1]),
-    .I1(_0434_),
-    .I2(\filter_i.outer[6] ),
-    .I3(_0440_),
-    .O(_0439_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1902_ (
-    .I0(\filter_i.outer[4] ),
-    .I1(\filter_i.outer[5] ),
-    .I2(taps[3]),
-    .I3(taps[2]),
-    .O(_0440_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1903_ (
-    .I0(\filter_i.outer[7] ),
-    .I1(taps[1]),
-    .I2(_0442_),
-    .I3(1'h0),
-    .O(_0441_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1904_ (
-    .I0(\filter_i.outer[5] ),
-    .I1(taps[3]),
-    .I2(\filter_i.outer[6] ),
-    .I3(taps[2]),
-    .O(_0442_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1905_ (
-    .I0(_0444_),
-    .I1(_0449_),
-    .I2(_0457_),
-    .I3(1'h0),
-    .O(_0443_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _1906_ (
-    .I0(_0445_),
-    .I1(\filter_i.inner[2] ),
-    .I2(_0448_),
-    .I3(1'h0),
-    .O(_0444_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1907_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(_0447_),
-    .I2(taps[11]),
-    .I3(_0446_),
-    .O(_0445_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1908_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(\filter_i.inner[3] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0446_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1909_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[3] ),
-    .I3(taps[9]),
-    .O(_0447_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1910_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[4] ),
-    .I3(taps[9]),
-    .O(_0448_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1911_ (
-    .I0(_0450_),
-    .I1(_0456_),
-    .I2(_0453_),
-    .I3(1'h0),
-    .O(_0449_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1912_ (
-    .I0(taps[8]),
-    .I1(_0452_),
-    .I2(\filter_i.inner[4] ),
-    .I3(_0451_),
-    .O(_0450_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1913_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(\filter_i.inner[6] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0451_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1914_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[6] ),
-    .I3(taps[6]),
-    .O(_0452_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1915_ (
-    .I0(\filter_i.outer[1] ),
-    .I1(_0455_),
-    .I2(taps[5]),
-    .I3(_0454_),
-    .O(_0453_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1916_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(\filter_i.outer[6] ),
-    .I2(taps[0]),
-    .I3(taps[4]),
-    .O(_0454_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1917_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(taps[4]),
-    .I2(\filter_i.outer[6] ),
-    .I3(taps[0]),
-    .O(_0455_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1918_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(taps[8]),
-    .I2(_0424_),
-    .I3(1'h0),
-    .O(_0456_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1919_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(taps[11]),
-    .I2(_0458_),
-    .I3(_0460_),
-    .O(_0457_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1920_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(_0448_),
-    .I2(taps[11]),
-    .I3(_0459_),
-    .O(_0458_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1921_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(\filter_i.inner[4] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0459_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1922_ (
-    .I0(\filter_i.inner[4] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[5] ),
-    .I3(taps[9]),
-    .O(_0460_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1923_ (
-    .I0(_0462_),
-    .I1(_0466_),
-    .I2(_0463_),
-    .I3(1'h0),
-    .O(_0461_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1924_ (
-    .I0(_0450_),
-    .I1(_0453_),
-    .I2(_0456_),
-    .I3(1'h0),
-    .O(_0462_)
-  );
-  LUT4 #(
-    .INIT(16'hd44d)
-  ) _1925_ (
-    .I0(_0464_),
-    .I1(_0465_),
-    .I2(_0430_),
-    .I3(_0432_),
-    .O(_0463_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _1926_ (
-    .I0(\filter_i.outer[1] ),
-    .I1(taps[5]),
-    .I2(_0455_),
-    .I3(1'h0),
-    .O(_0464_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1927_ (
-    .I0(taps[5]),
-    .I1(taps[11]),
-    .I2(\filter_i.outer[2] ),
-    .I3(taps[3]),
-    .O(_0465_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1928_ (
-    .I0(_0428_),
-    .I1(_0429_),
-    .I2(_0433_),
-    .I3(1'h0),
-    .O(_0466_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1929_ (
-    .I0(_0468_),
-    .I1(_0491_),
-    .I2(_0482_),
-    .I3(1'h0),
-    .O(_0467_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1930_ (
-    .I0(_0469_),
-    .I1(_0473_),
-    .I2(_0481_),
-    .I3(1'h0),
-    .O(_0468_)
-  );
-  LUT4 #(
-    .INIT(16'h0b04)
-  ) _1931_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(taps[11]),
-    .I2(_0470_),
-    .I3(_0447_),
-    .O(_0469_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1932_ (
-    .I0(taps[9]),
-    .I1(_0472_),
-    .I2(\filter_i.inner[2] ),
-    .I3(_0471_),
-    .O(_0470_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1933_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(\filter_i.inner[4] ),
-    .I2(taps[7]),
-    .I3(taps[8]),
-    .O(_0471_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1934_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(taps[8]),
-    .I2(\filter_i.inner[4] ),
-    .I3(taps[7]),
-    .O(_0472_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1935_ (
-    .I0(_0474_),
-    .I1(_0480_),
-    .I2(_0477_),
-    .I3(1'h0),
-    .O(_0473_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _1936_ (
-    .I0(_0475_),
-    .I1(_0476_),
-    .I2(\filter_i.outer[1] ),
-    .I3(taps[4]),
-    .O(_0474_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1937_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(taps[6]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0475_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _1938_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(taps[5]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0476_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1939_ (
-    .I0(taps[0]),
-    .I1(_0479_),
-    .I2(\filter_i.outer[5] ),
-    .I3(_0478_),
-    .O(_0477_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1940_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(\filter_i.outer[4] ),
-    .I2(taps[1]),
-    .I3(taps[2]),
-    .O(_0478_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1941_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(taps[2]),
-    .I2(\filter_i.outer[4] ),
-    .I3(taps[1]),
-    .O(_0479_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1942_ (
-    .I0(\filter_i.inner[4] ),
-    .I1(taps[8]),
-    .I2(_0452_),
-    .I3(1'h0),
-    .O(_0480_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1943_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(taps[11]),
-    .I2(_0445_),
-    .I3(_0448_),
-    .O(_0481_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1944_ (
-    .I0(_0483_),
-    .I1(_0490_),
-    .I2(_0484_),
-    .I3(1'h0),
-    .O(_0482_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1945_ (
-    .I0(_0474_),
-    .I1(_0477_),
-    .I2(_0480_),
-    .I3(1'h0),
-    .O(_0483_)
-  );
-  LUT4 #(
-    .INIT(16'h0053)
-  ) _1946_ (
-    .I0(_0485_),
-    .I1(_0489_),
-    .I2(_0503_),
-    .I3(1'h0),
-    .O(_0484_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1947_ (
-    .I0(\filter_i.outer[5] ),
-    .I1(taps[0]),
-    .I2(_0479_),
-    .I3(1'h0),
-    .O(_0485_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1948_ (
-    .I0(\filter_i.outer[1] ),
-    .I1(taps[3]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0486_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1949_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(taps[1]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0487_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1950_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(taps[2]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0488_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _1951_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(taps[3]),
-    .I2(taps[5]),
-    .I3(taps[11]),
-    .O(_0489_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1952_ (
-    .I0(_0464_),
-    .I1(_0465_),
-    .I2(_0430_),
-    .I3(_0432_),
-    .O(_0490_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1953_ (
-    .I0(_0462_),
-    .I1(_0463_),
-    .I2(_0466_),
-    .I3(1'h0),
-    .O(_0491_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1954_ (
-    .I0(_0469_),
-    .I1(_0481_),
-    .I2(_0473_),
-    .I3(1'h0),
-    .O(_0492_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1955_ (
-    .I0(_0494_),
-    .I1(_0517_),
-    .I2(_0518_),
-    .I3(1'h0),
-    .O(_0493_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1956_ (
-    .I0(_0495_),
-    .I1(_0510_),
-    .I2(_0511_),
-    .I3(1'h0),
-    .O(_0494_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _1957_ (
-    .I0(_0496_),
-    .I1(_0502_),
-    .I2(_0504_),
-    .I3(1'h0),
-    .O(_0495_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1958_ (
-    .I0(_0497_),
-    .I1(_0501_),
-    .I2(_0487_),
-    .I3(_0500_),
-    .O(_0496_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1959_ (
-    .I0(taps[1]),
-    .I1(_0499_),
-    .I2(\filter_i.outer[2] ),
-    .I3(_0498_),
-    .O(_0497_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1960_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(\filter_i.outer[1] ),
-    .I2(taps[3]),
-    .I3(taps[2]),
-    .O(_0498_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1961_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(taps[3]),
-    .I2(\filter_i.outer[1] ),
-    .I3(taps[2]),
-    .O(_0499_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1962_ (
-    .I0(_0486_),
-    .I1(_0488_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0500_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1963_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(taps[4]),
-    .I2(\filter_i.outer[4] ),
-    .I3(taps[0]),
-    .O(_0501_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _1964_ (
-    .I0(_0485_),
-    .I1(_0503_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0502_)
-  );
-  LUT4 #(
-    .INIT(16'h17e8)
-  ) _1965_ (
-    .I0(_0486_),
-    .I1(_0487_),
-    .I2(_0488_),
-    .I3(_0489_),
-    .O(_0503_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1966_ (
-    .I0(_0505_),
-    .I1(_0508_),
-    .I2(_0509_),
-    .I3(_0475_),
-    .O(_0504_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1967_ (
-    .I0(taps[8]),
-    .I1(_0507_),
-    .I2(\filter_i.inner[2] ),
-    .I3(_0506_),
-    .O(_0505_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1968_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(\filter_i.inner[4] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0506_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1969_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[4] ),
-    .I3(taps[6]),
-    .O(_0507_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1970_ (
-    .I0(\filter_i.outer[1] ),
-    .I1(taps[4]),
-    .I2(_0476_),
-    .I3(1'h0),
-    .O(_0508_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1971_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(\filter_i.outer[4] ),
-    .I2(taps[0]),
-    .I3(taps[4]),
-    .O(_0509_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1972_ (
-    .I0(_0483_),
-    .I1(_0484_),
-    .I2(_0490_),
-    .I3(1'h0),
-    .O(_0510_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1973_ (
-    .I0(_0512_),
-    .I1(_0515_),
-    .I2(_0516_),
-    .I3(1'h0),
-    .O(_0511_)
-  );
-  LUT4 #(
-    .INIT(16'h07ff)
-  ) _1974_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[9]),
-    .I2(_0513_),
-    .I3(_0514_),
-    .O(_0512_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1975_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(taps[9]),
-    .I2(_0472_),
-    .I3(1'h0),
-    .O(_0513_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _1976_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(taps[10]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0514_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _1977_ (
-    .I0(_0505_),
-    .I1(_0509_),
-    .I2(_0508_),
-    .I3(_0475_),
-    .O(_0515_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1978_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(taps[11]),
-    .I2(_0470_),
-    .I3(_0447_),
-    .O(_0516_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1979_ (
-    .I0(_0468_),
-    .I1(_0482_),
-    .I2(_0491_),
-    .I3(1'h0),
-    .O(_0517_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1980_ (
-    .I0(_0512_),
-    .I1(_0516_),
-    .I2(_0515_),
-    .I3(1'h0),
-    .O(_0518_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _1981_ (
-    .I0(_0520_),
-    .I1(_0521_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0519_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _1982_ (
-    .I0(_0415_),
-    .I1(_0467_),
-    .I2(_0492_),
-    .I3(1'h0),
-    .O(_0520_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _1983_ (
-    .I0(_0522_),
-    .I1(_0523_),
-    .I2(_0547_),
-    .I3(1'h0),
-    .O(_0521_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1984_ (
-    .I0(_0416_),
-    .I1(_0443_),
-    .I2(_0461_),
-    .I3(1'h0),
-    .O(_0522_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1985_ (
-    .I0(_0524_),
-    .I1(_0525_),
-    .I2(_0532_),
-    .I3(1'h0),
-    .O(_0523_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1986_ (
-    .I0(_0417_),
-    .I1(_0435_),
-    .I2(_0427_),
-    .I3(1'h0),
-    .O(_0524_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1987_ (
-    .I0(_0526_),
-    .I1(_0527_),
-    .I2(_0528_),
-    .I3(1'h0),
-    .O(_0525_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _1988_ (
-    .I0(_0418_),
-    .I1(_0425_),
-    .I2(_0422_),
-    .I3(1'h0),
-    .O(_0526_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _1989_ (
-    .I0(_0458_),
-    .I1(\filter_i.inner[3] ),
-    .I2(_0460_),
-    .I3(1'h0),
-    .O(_0527_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _1990_ (
-    .I0(\filter_i.inner[4] ),
-    .I1(taps[11]),
-    .I2(_0529_),
-    .I3(_0531_),
-    .O(_0528_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _1991_ (
-    .I0(\filter_i.inner[3] ),
-    .I1(_0460_),
-    .I2(taps[11]),
-    .I3(_0530_),
-    .O(_0529_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1992_ (
-    .I0(\filter_i.inner[4] ),
-    .I1(\filter_i.inner[5] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0530_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _1993_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[6] ),
-    .I3(taps[9]),
-    .O(_0531_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _1994_ (
-    .I0(_0533_),
-    .I1(_0534_),
-    .I2(_0542_),
-    .I3(1'h0),
-    .O(_0532_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _1995_ (
-    .I0(_0436_),
-    .I1(_0441_),
-    .I2(_0439_),
-    .I3(1'h0),
-    .O(_0533_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _1996_ (
-    .I0(_0535_),
-    .I1(_0537_),
-    .I2(_0539_),
-    .I3(_0541_),
-    .O(_0534_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _1997_ (
-    .I0(taps[1]),
-    .I1(_0442_),
-    .I2(\filter_i.outer[7] ),
-    .I3(_0536_),
-    .O(_0535_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _1998_ (
-    .I0(\filter_i.outer[5] ),
-    .I1(\filter_i.outer[6] ),
-    .I2(taps[3]),
-    .I3(taps[2]),
-    .O(_0536_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _1999_ (
-    .I0(\filter_i.outer[6] ),
-    .I1(taps[3]),
-    .I2(_0538_),
-    .I3(1'h0),
-    .O(_0537_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2000_ (
-    .I0(\filter_i.outer[7] ),
-    .I1(taps[2]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0538_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2001_ (
-    .I0(\filter_i.outer[5] ),
-    .I1(taps[4]),
-    .I2(_0438_),
-    .I3(_0540_),
-    .O(_0539_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2002_ (
-    .I0(\filter_i.outer[4] ),
-    .I1(taps[5]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0540_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2003_ (
-    .I0(\filter_i.outer[8] ),
-    .I1(taps[1]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0541_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2004_ (
-    .I0(_0543_),
-    .I1(_0544_),
-    .I2(_0545_),
-    .I3(1'h0),
-    .O(_0542_)
-  );
-  LUT4 #(
-    .INIT(16'h77f0)
-  ) _2005_ (
-    .I0(taps[8]),
-    .I1(\filter_i.inner[6] ),
-    .I2(_0626_),
-    .I3(_0426_),
-    .O(_0543_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _2006_ (
-    .I0(_0437_),
-    .I1(_0438_),
-    .I2(\filter_i.outer[4] ),
-    .I3(taps[4]),
-    .O(_0544_)
-  );
-  LUT4 #(
-    .INIT(16'hd728)
-  ) _2007_ (
-    .I0(\filter_i.inner[8] ),
-    .I1(taps[6]),
-    .I2(taps[7]),
-    .I3(_0546_),
-    .O(_0545_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2008_ (
-    .I0(\filter_i.inner[7] ),
-    .I1(taps[8]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0546_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2009_ (
-    .I0(_0444_),
-    .I1(_0457_),
-    .I2(_0449_),
-    .I3(1'h0),
-    .O(_0547_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2010_ (
-    .I0(_0549_),
-    .I1(_0550_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0548_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2011_ (
-    .I0(_0414_),
-    .I1(_0493_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0549_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2012_ (
-    .I0(_0551_),
-    .I1(_0567_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0550_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2013_ (
-    .I0(_0552_),
-    .I1(_0565_),
-    .I2(_0566_),
-    .I3(1'h0),
-    .O(_0551_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2014_ (
-    .I0(_0553_),
-    .I1(_0561_),
-    .I2(_0562_),
-    .I3(1'h0),
-    .O(_0552_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2015_ (
-    .I0(_0554_),
-    .I1(_0556_),
-    .I2(_0557_),
-    .I3(1'h0),
-    .O(_0553_)
-  );
-  LUT4 #(
-    .INIT(16'h770f)
-  ) _2016_ (
-    .I0(taps[0]),
-    .I1(\filter_i.outer[3] ),
-    .I2(_0555_),
-    .I3(_0572_),
-    .O(_0554_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2017_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(\filter_i.outer[1] ),
-    .I2(taps[1]),
-    .I3(taps[2]),
-    .O(_0555_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2018_ (
-    .I0(_0497_),
-    .I1(_0500_),
-    .I2(_0487_),
-    .I3(_0501_),
-    .O(_0556_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _2019_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(taps[8]),
-    .I2(_0558_),
-    .I3(_0507_),
-    .O(_0557_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2020_ (
-    .I0(taps[8]),
-    .I1(_0560_),
-    .I2(\filter_i.inner[1] ),
-    .I3(_0559_),
-    .O(_0558_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2021_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(\filter_i.inner[3] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0559_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2022_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[3] ),
-    .I3(taps[6]),
-    .O(_0560_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2023_ (
-    .I0(_0496_),
-    .I1(_0502_),
-    .I2(_0504_),
-    .I3(1'h0),
-    .O(_0561_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2024_ (
-    .I0(_0563_),
-    .I1(_0564_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0562_)
-  );
-  LUT4 #(
-    .INIT(16'h0708)
-  ) _2025_ (
-    .I0(\filter_i.inner[2] ),
-    .I1(taps[8]),
-    .I2(_0558_),
-    .I3(_0507_),
-    .O(_0563_)
-  );
-  LUT4 #(
-    .INIT(16'h8f70)
-  ) _2026_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[9]),
-    .I2(_0514_),
-    .I3(_0513_),
-    .O(_0564_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2027_ (
-    .I0(_0495_),
-    .I1(_0510_),
-    .I2(_0511_),
-    .I3(1'h0),
-    .O(_0565_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2028_ (
-    .I0(_0563_),
-    .I1(_0564_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0566_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2029_ (
-    .I0(_0494_),
-    .I1(_0517_),
-    .I2(_0518_),
-    .I3(1'h0),
-    .O(_0567_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2030_ (
-    .I0(_0569_),
-    .I1(_0582_),
-    .I2(_0583_),
-    .I3(1'h0),
-    .O(_0568_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _2031_ (
-    .I0(_0571_),
-    .I1(_0579_),
-    .I2(_0570_),
-    .I3(_0557_),
-    .O(_0569_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2032_ (
-    .I0(_0554_),
-    .I1(_0556_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0570_)
-  );
-  LUT4 #(
-    .INIT(16'h0053)
-  ) _2033_ (
-    .I0(_0573_),
-    .I1(_0577_),
-    .I2(_0587_),
-    .I3(1'h0),
-    .O(_0571_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2034_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(taps[1]),
-    .I2(_0499_),
-    .I3(_0555_),
-    .O(_0572_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _2035_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(taps[8]),
-    .I2(_0574_),
-    .I3(_0560_),
-    .O(_0573_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2036_ (
-    .I0(taps[8]),
-    .I1(_0576_),
-    .I2(\filter_i.inner[0] ),
-    .I3(_0575_),
-    .O(_0574_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2037_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(\filter_i.inner[2] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0575_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2038_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[2] ),
-    .I3(taps[6]),
-    .O(_0576_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _2039_ (
-    .I0(_0578_),
-    .I1(\filter_i.outer[2] ),
-    .I2(taps[0]),
-    .I3(1'h0),
-    .O(_0577_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2040_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(taps[2]),
-    .I2(\filter_i.outer[1] ),
-    .I3(taps[1]),
-    .O(_0578_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2041_ (
-    .I0(_0580_),
-    .I1(_0581_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0579_)
-  );
-  LUT4 #(
-    .INIT(16'h0708)
-  ) _2042_ (
-    .I0(\filter_i.inner[1] ),
-    .I1(taps[8]),
-    .I2(_0574_),
-    .I3(_0560_),
-    .O(_0580_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2043_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[1] ),
-    .I3(taps[9]),
-    .O(_0581_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2044_ (
-    .I0(_0553_),
-    .I1(_0561_),
-    .I2(_0562_),
-    .I3(1'h0),
-    .O(_0582_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2045_ (
-    .I0(_0580_),
-    .I1(_0581_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0583_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2046_ (
-    .I0(_0552_),
-    .I1(_0565_),
-    .I2(_0566_),
-    .I3(1'h0),
-    .O(_0584_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2047_ (
-    .I0(_0586_),
-    .I1(_0592_),
-    .I2(_0588_),
-    .I3(1'h0),
-    .O(_0585_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2048_ (
-    .I0(_0573_),
-    .I1(_0587_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0586_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2049_ (
-    .I0(\filter_i.outer[3] ),
-    .I1(taps[0]),
-    .I2(_0572_),
-    .I3(_0577_),
-    .O(_0587_)
-  );
-  LUT4 #(
-    .INIT(16'h0053)
-  ) _2050_ (
-    .I0(_0589_),
-    .I1(_0591_),
-    .I2(_0598_),
-    .I3(1'h0),
-    .O(_0588_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2051_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[8]),
-    .I2(_0576_),
-    .I3(_0590_),
-    .O(_0589_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2052_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(\filter_i.inner[1] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0590_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2053_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(\filter_i.outer[1] ),
-    .I2(taps[1]),
-    .I3(taps[0]),
-    .O(_0591_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2054_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[9]),
-    .I2(_0593_),
-    .I3(1'h0),
-    .O(_0592_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2055_ (
-    .I0(taps[8]),
-    .I1(_0576_),
-    .I2(_0590_),
-    .I3(1'h0),
-    .O(_0593_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2056_ (
-    .I0(_0570_),
-    .I1(_0571_),
-    .I2(_0579_),
-    .I3(_0557_),
-    .O(_0594_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2057_ (
-    .I0(_0593_),
-    .I1(taps[9]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0595_)
-  );
-  LUT4 #(
-    .INIT(16'h6900)
-  ) _2058_ (
-    .I0(_0586_),
-    .I1(_0588_),
-    .I2(_0592_),
-    .I3(_0597_),
-    .O(_0596_)
-  );
-  LUT4 #(
-    .INIT(16'h0014)
-  ) _2059_ (
-    .I0(_0599_),
-    .I1(_0589_),
-    .I2(_0598_),
-    .I3(1'h0),
-    .O(_0597_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2060_ (
-    .I0(\filter_i.outer[2] ),
-    .I1(taps[0]),
-    .I2(_0578_),
-    .I3(_0591_),
-    .O(_0598_)
-  );
-  LUT4 #(
-    .INIT(16'h0017)
-  ) _2061_ (
-    .I0(_0600_),
-    .I1(_0601_),
-    .I2(_0602_),
-    .I3(1'h0),
-    .O(_0599_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2062_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(\filter_i.inner[0] ),
-    .I2(taps[0]),
-    .I3(taps[6]),
-    .O(_0600_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2063_ (
-    .I0(\filter_i.outer[0] ),
-    .I1(taps[1]),
-    .I2(\filter_i.outer[1] ),
-    .I3(taps[0]),
-    .O(_0601_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2064_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[7]),
-    .I2(\filter_i.inner[1] ),
-    .I3(taps[6]),
-    .O(_0602_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2065_ (
-    .I0(_0569_),
-    .I1(_0582_),
-    .I2(_0583_),
-    .I3(1'h0),
-    .O(_0603_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2066_ (
-    .I0(\filter_i.inner[0] ),
-    .I1(taps[11]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0604_)
-  );
-  LUT4 #(
-    .INIT(16'heb20)
-  ) _2067_ (
-    .I0(_0606_),
-    .I1(_0551_),
-    .I2(_0567_),
-    .I3(_0549_),
-    .O(_0605_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2068_ (
-    .I0(_0568_),
-    .I1(_0584_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0606_)
-  );
-  LUT4 #(
-    .INIT(16'he11e)
-  ) _2069_ (
-    .I0(_0607_),
-    .I1(_0608_),
-    .I2(_0609_),
-    .I3(_0610_),
-    .O(\filter_i.sum[10] )
-  );
-  LUT4 #(
-    .INIT(16'hf400)
-  ) _2070_ (
-    .I0(_1040_),
-    .I1(_0605_),
-    .I2(_0548_),
-    .I3(_0412_),
-    .O(_0607_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2071_ (
-    .I0(_0413_),
-    .I1(_0519_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0608_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2072_ (
-    .I0(_0520_),
-    .I1(_0521_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0609_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2073_ (
-    .I0(_0611_),
-    .I1(_0612_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0610_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2074_ (
-    .I0(_0522_),
-    .I1(_0523_),
-    .I2(_0547_),
-    .I3(1'h0),
-    .O(_0611_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2075_ (
-    .I0(_0613_),
-    .I1(_0614_),
-    .I2(_0615_),
-    .I3(1'h0),
-    .O(_0612_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2076_ (
-    .I0(_0524_),
-    .I1(_0525_),
-    .I2(_0532_),
-    .I3(1'h0),
-    .O(_0613_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2077_ (
-    .I0(_0526_),
-    .I1(_0527_),
-    .I2(_0528_),
-    .I3(1'h0),
-    .O(_0614_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2078_ (
-    .I0(_0616_),
-    .I1(_0617_),
-    .I2(_0629_),
-    .I3(1'h0),
-    .O(_0615_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2079_ (
-    .I0(_0533_),
-    .I1(_0534_),
-    .I2(_0542_),
-    .I3(1'h0),
-    .O(_0616_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2080_ (
-    .I0(_0618_),
-    .I1(_0619_),
-    .I2(_0625_),
-    .I3(1'h0),
-    .O(_0617_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _2081_ (
-    .I0(_0535_),
-    .I1(_0539_),
-    .I2(_0537_),
-    .I3(_0541_),
-    .O(_0618_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2082_ (
-    .I0(_0620_),
-    .I1(_0621_),
-    .I2(_0623_),
-    .I3(_0541_),
-    .O(_0619_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _2083_ (
-    .I0(_0541_),
-    .I1(_0538_),
-    .I2(\filter_i.outer[6] ),
-    .I3(taps[3]),
-    .O(_0620_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2084_ (
-    .I0(\filter_i.outer[8] ),
-    .I1(taps[2]),
-    .I2(_0622_),
-    .I3(1'h0),
-    .O(_0621_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2085_ (
-    .I0(\filter_i.outer[7] ),
-    .I1(taps[3]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0622_)
-  );
-  LUT4 #(
-    .INIT(16'h4bb4)
-  ) _2086_ (
-    .I0(\filter_i.outer[5] ),
-    .I1(taps[5]),
-    .I2(_0624_),
-    .I3(_0438_),
-    .O(_0623_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2087_ (
-    .I0(\filter_i.outer[6] ),
-    .I1(taps[4]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0624_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2088_ (
-    .I0(_0626_),
-    .I1(_0627_),
-    .I2(_0628_),
-    .I3(1'h0),
-    .O(_0625_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2089_ (
-    .I0(_0546_),
-    .I1(taps[6]),
-    .I2(taps[7]),
-    .I3(\filter_i.inner[8] ),
-    .O(_0626_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _2090_ (
-    .I0(_0438_),
-    .I1(_0540_),
-    .I2(\filter_i.outer[5] ),
-    .I3(taps[4]),
-    .O(_0627_)
-  );
-  LUT4 #(
-    .INIT(16'h9600)
-  ) _2091_ (
-    .I0(taps[6]),
-    .I1(taps[7]),
-    .I2(taps[8]),
-    .I3(\filter_i.inner[8] ),
-    .O(_0628_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2092_ (
-    .I0(_0630_),
-    .I1(_0631_),
-    .I2(_0632_),
-    .I3(1'h0),
-    .O(_0629_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2093_ (
-    .I0(_0529_),
-    .I1(\filter_i.inner[4] ),
-    .I2(_0531_),
-    .I3(1'h0),
-    .O(_0630_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2094_ (
-    .I0(_0543_),
-    .I1(_0545_),
-    .I2(_0544_),
-    .I3(1'h0),
-    .O(_0631_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2095_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(taps[11]),
-    .I2(_0633_),
-    .I3(_0635_),
-    .O(_0632_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2096_ (
-    .I0(\filter_i.inner[4] ),
-    .I1(_0531_),
-    .I2(taps[11]),
-    .I3(_0634_),
-    .O(_0633_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2097_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(\filter_i.inner[6] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0634_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2098_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[7] ),
-    .I3(taps[9]),
-    .O(_0635_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2099_ (
-    .I0(_0636_),
-    .I1(_0637_),
-    .I2(_0638_),
-    .I3(1'h0),
-    .O(\filter_i.sum[11] )
-  );
-  LUT4 #(
-    .INIT(16'h1117)
-  ) _2100_ (
-    .I0(_0609_),
-    .I1(_0610_),
-    .I2(_0607_),
-    .I3(_0608_),
-    .O(_0636_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2101_ (
-    .I0(_0611_),
-    .I1(_0612_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0637_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2102_ (
-    .I0(_0639_),
-    .I1(_0640_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0638_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2103_ (
-    .I0(_0613_),
-    .I1(_0615_),
-    .I2(_0614_),
-    .I3(1'h0),
-    .O(_0639_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2104_ (
-    .I0(_0641_),
-    .I1(_0642_),
-    .I2(_0660_),
-    .I3(1'h0),
-    .O(_0640_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2105_ (
-    .I0(_0616_),
-    .I1(_0617_),
-    .I2(_0629_),
-    .I3(1'h0),
-    .O(_0641_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2106_ (
-    .I0(_0643_),
-    .I1(_0644_),
-    .I2(_0653_),
-    .I3(1'h0),
-    .O(_0642_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2107_ (
-    .I0(_0618_),
-    .I1(_0619_),
-    .I2(_0625_),
-    .I3(1'h0),
-    .O(_0643_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2108_ (
-    .I0(_0645_),
-    .I1(_0646_),
-    .I2(_0650_),
-    .I3(1'h0),
-    .O(_0644_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _2109_ (
-    .I0(_0620_),
-    .I1(_0623_),
-    .I2(_0621_),
-    .I3(_0541_),
-    .O(_0645_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2110_ (
-    .I0(_0647_),
-    .I1(_0648_),
-    .I2(_0541_),
-    .I3(_0649_),
-    .O(_0646_)
-  );
-  LUT4 #(
-    .INIT(16'h4bb4)
-  ) _2111_ (
-    .I0(\filter_i.outer[6] ),
-    .I1(taps[5]),
-    .I2(_0420_),
-    .I3(_0438_),
-    .O(_0647_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2112_ (
-    .I0(_0622_),
-    .I1(taps[1]),
-    .I2(taps[2]),
-    .I3(\filter_i.outer[8] ),
-    .O(_0648_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2113_ (
-    .I0(taps[3]),
-    .I1(taps[2]),
-    .I2(\filter_i.outer[8] ),
-    .I3(1'h0),
-    .O(_0649_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2114_ (
-    .I0(_0651_),
-    .I1(_0628_),
-    .I2(_0652_),
-    .I3(1'h0),
-    .O(_0650_)
-  );
-  LUT4 #(
-    .INIT(16'h4d5f)
-  ) _2115_ (
-    .I0(_0624_),
-    .I1(\filter_i.outer[5] ),
-    .I2(_0438_),
-    .I3(taps[5]),
-    .O(_0651_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2116_ (
-    .I0(taps[6]),
-    .I1(taps[7]),
-    .I2(taps[8]),
-    .I3(\filter_i.inner[8] ),
-    .O(_0652_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2117_ (
-    .I0(_0654_),
-    .I1(_0655_),
-    .I2(_0656_),
-    .I3(1'h0),
-    .O(_0653_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2118_ (
-    .I0(_0633_),
-    .I1(\filter_i.inner[5] ),
-    .I2(_0635_),
-    .I3(1'h0),
-    .O(_0654_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2119_ (
-    .I0(_0626_),
-    .I1(_0628_),
-    .I2(_0627_),
-    .I3(1'h0),
-    .O(_0655_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2120_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(taps[11]),
-    .I2(_0657_),
-    .I3(_0659_),
-    .O(_0656_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2121_ (
-    .I0(\filter_i.inner[5] ),
-    .I1(_0635_),
-    .I2(taps[11]),
-    .I3(_0658_),
-    .O(_0657_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2122_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(\filter_i.inner[7] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0658_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2123_ (
-    .I0(\filter_i.inner[7] ),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[8] ),
-    .I3(taps[9]),
-    .O(_0659_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2124_ (
-    .I0(_0630_),
-    .I1(_0632_),
-    .I2(_0631_),
-    .I3(1'h0),
-    .O(_0660_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2125_ (
-    .I0(_0661_),
-    .I1(_0662_),
-    .I2(_0687_),
-    .I3(1'h0),
-    .O(\filter_i.sum[12] )
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2126_ (
-    .I0(_0636_),
-    .I1(_0637_),
-    .I2(_0638_),
-    .I3(1'h0),
-    .O(_0661_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2127_ (
-    .I0(_0663_),
-    .I1(_0686_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0662_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2128_ (
-    .I0(_0664_),
-    .I1(_0684_),
-    .I2(_0685_),
-    .I3(1'h0),
-    .O(_0663_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2129_ (
-    .I0(_0665_),
-    .I1(_0676_),
-    .I2(_0677_),
-    .I3(1'h0),
-    .O(_0664_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2130_ (
-    .I0(_0666_),
-    .I1(_0673_),
-    .I2(_0674_),
-    .I3(1'h0),
-    .O(_0665_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2131_ (
-    .I0(_0667_),
-    .I1(_0670_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0666_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2132_ (
-    .I0(_0668_),
-    .I1(_0669_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0667_)
-  );
-  LUT4 #(
-    .INIT(16'h0014)
-  ) _2133_ (
-    .I0(_0648_),
-    .I1(_0541_),
-    .I2(_0649_),
-    .I3(1'h0),
-    .O(_0668_)
-  );
-  LUT4 #(
-    .INIT(16'h01ff)
-  ) _2134_ (
-    .I0(taps[2]),
-    .I1(taps[1]),
-    .I2(taps[3]),
-    .I3(\filter_i.outer[8] ),
-    .O(_0669_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2135_ (
-    .I0(_0671_),
-    .I1(_0672_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0670_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2136_ (
-    .I0(\filter_i.outer[7] ),
-    .I1(taps[5]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0671_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2137_ (
-    .I0(taps[0]),
-    .I1(taps[4]),
-    .I2(\filter_i.outer[8] ),
-    .I3(1'h0),
-    .O(_0672_)
-  );
-  LUT4 #(
-    .INIT(16'hd44d)
-  ) _2138_ (
-    .I0(_0647_),
-    .I1(_0648_),
-    .I2(_0541_),
-    .I3(_0649_),
-    .O(_0673_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2139_ (
-    .I0(_0675_),
-    .I1(_0628_),
-    .I2(_0652_),
-    .I3(1'h0),
-    .O(_0674_)
-  );
-  LUT4 #(
-    .INIT(16'h4d5f)
-  ) _2140_ (
-    .I0(_0420_),
-    .I1(\filter_i.outer[6] ),
-    .I2(_0438_),
-    .I3(taps[5]),
-    .O(_0675_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2141_ (
-    .I0(_0645_),
-    .I1(_0646_),
-    .I2(_0650_),
-    .I3(1'h0),
-    .O(_0676_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2142_ (
-    .I0(_0678_),
-    .I1(_0679_),
-    .I2(_0680_),
-    .I3(1'h0),
-    .O(_0677_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2143_ (
-    .I0(_0657_),
-    .I1(\filter_i.inner[6] ),
-    .I2(_0659_),
-    .I3(1'h0),
-    .O(_0678_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2144_ (
-    .I0(_0651_),
-    .I1(_0628_),
-    .I2(_0652_),
-    .I3(1'h0),
-    .O(_0679_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2145_ (
-    .I0(\filter_i.inner[7] ),
-    .I1(taps[11]),
-    .I2(_0681_),
-    .I3(_0683_),
-    .O(_0680_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2146_ (
-    .I0(\filter_i.inner[6] ),
-    .I1(_0659_),
-    .I2(taps[11]),
-    .I3(_0682_),
-    .O(_0681_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2147_ (
-    .I0(\filter_i.inner[7] ),
-    .I1(\filter_i.inner[8] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0682_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2148_ (
-    .I0(taps[9]),
-    .I1(taps[10]),
-    .I2(\filter_i.inner[8] ),
-    .I3(1'h0),
-    .O(_0683_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2149_ (
-    .I0(_0643_),
-    .I1(_0644_),
-    .I2(_0653_),
-    .I3(1'h0),
-    .O(_0684_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2150_ (
-    .I0(_0654_),
-    .I1(_0656_),
-    .I2(_0655_),
-    .I3(1'h0),
-    .O(_0685_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2151_ (
-    .I0(_0641_),
-    .I1(_0642_),
-    .I2(_0660_),
-    .I3(1'h0),
-    .O(_0686_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2152_ (
-    .I0(_0639_),
-    .I1(_0640_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0687_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2153_ (
-    .I0(_0688_),
-    .I1(_0689_),
-    .I2(_0690_),
-    .I3(1'h0),
-    .O(\filter_i.sum[13] )
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2154_ (
-    .I0(_0661_),
-    .I1(_0662_),
-    .I2(_0687_),
-    .I3(1'h0),
-    .O(_0688_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2155_ (
-    .I0(_0686_),
-    .I1(_0663_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0689_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2156_ (
-    .I0(_0691_),
-    .I1(_0692_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0690_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _2157_ (
-    .I0(_0664_),
-    .I1(_0684_),
-    .I2(_0685_),
-    .I3(1'h0),
-    .O(_0691_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2158_ (
-    .I0(_0693_),
-    .I1(_0694_),
-    .I2(_0706_),
-    .I3(1'h0),
-    .O(_0692_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2159_ (
-    .I0(_0665_),
-    .I1(_0677_),
-    .I2(_0676_),
-    .I3(1'h0),
-    .O(_0693_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2160_ (
-    .I0(_0695_),
-    .I1(_0696_),
-    .I2(_0701_),
-    .I3(1'h0),
-    .O(_0694_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2161_ (
-    .I0(_0666_),
-    .I1(_0674_),
-    .I2(_0673_),
-    .I3(1'h0),
-    .O(_0695_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _2162_ (
-    .I0(_0667_),
-    .I1(_0697_),
-    .I2(_0698_),
-    .I3(_0700_),
-    .O(_0696_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _2163_ (
-    .I0(_0669_),
-    .I1(_0670_),
-    .I2(_0668_),
-    .I3(1'h0),
-    .O(_0697_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2164_ (
-    .I0(_0699_),
-    .I1(_0628_),
-    .I2(_0652_),
-    .I3(1'h0),
-    .O(_0698_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2165_ (
-    .I0(_0671_),
-    .I1(taps[0]),
-    .I2(taps[4]),
-    .I3(\filter_i.outer[8] ),
-    .O(_0699_)
-  );
-  LUT4 #(
-    .INIT(16'h000d)
-  ) _2166_ (
-    .I0(taps[5]),
-    .I1(\filter_i.outer[8] ),
-    .I2(_0672_),
-    .I3(1'h0),
-    .O(_0700_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2167_ (
-    .I0(_0702_),
-    .I1(_0703_),
-    .I2(_0704_),
-    .I3(1'h0),
-    .O(_0701_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2168_ (
-    .I0(_0681_),
-    .I1(\filter_i.inner[7] ),
-    .I2(_0683_),
-    .I3(1'h0),
-    .O(_0702_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2169_ (
-    .I0(_0675_),
-    .I1(_0628_),
-    .I2(_0652_),
-    .I3(1'h0),
-    .O(_0703_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2170_ (
-    .I0(\filter_i.inner[7] ),
-    .I1(_0683_),
-    .I2(taps[11]),
-    .I3(_0705_),
-    .O(_0704_)
-  );
-  LUT4 #(
-    .INIT(16'h110f)
-  ) _2171_ (
-    .I0(taps[9]),
-    .I1(taps[10]),
-    .I2(taps[11]),
-    .I3(\filter_i.inner[8] ),
-    .O(_0705_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2172_ (
-    .I0(_0678_),
-    .I1(_0680_),
-    .I2(_0679_),
-    .I3(1'h0),
-    .O(_0706_)
-  );
-  LUT4 #(
-    .INIT(16'h2bd4)
-  ) _2173_ (
-    .I0(_0688_),
-    .I1(_0689_),
-    .I2(_0690_),
-    .I3(_0707_),
-    .O(\filter_i.sum[14] )
-  );
-  LUT4 #(
-    .INIT(16'h4bb4)
-  ) _2174_ (
-    .I0(_0691_),
-    .I1(_0692_),
-    .I2(_0708_),
-    .I3(_0709_),
-    .O(_0707_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2175_ (
-    .I0(_0693_),
-    .I1(_0694_),
-    .I2(_0706_),
-    .I3(1'h0),
-    .O(_0708_)
-  );
-  LUT4 #(
-    .INIT(16'h2bd4)
-  ) _2176_ (
-    .I0(_0695_),
-    .I1(_0696_),
-    .I2(_0701_),
-    .I3(_0710_),
-    .O(_0709_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2177_ (
-    .I0(_0711_),
-    .I1(_0712_),
-    .I2(_0713_),
-    .I3(_0716_),
-    .O(_0710_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _2178_ (
-    .I0(_0697_),
-    .I1(_0698_),
-    .I2(_0667_),
-    .I3(_0700_),
-    .O(_0711_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2179_ (
-    .I0(_0702_),
-    .I1(_0704_),
-    .I2(_0703_),
-    .I3(1'h0),
-    .O(_0712_)
-  );
-  LUT4 #(
-    .INIT(16'h2dc3)
-  ) _2180_ (
-    .I0(_0669_),
-    .I1(_0668_),
-    .I2(_0714_),
-    .I3(_0700_),
-    .O(_0713_)
-  );
-  LUT4 #(
-    .INIT(16'h0087)
-  ) _2181_ (
-    .I0(_0438_),
-    .I1(taps[4]),
-    .I2(_0715_),
-    .I3(1'h0),
-    .O(_0714_)
-  );
-  LUT4 #(
-    .INIT(16'hd557)
-  ) _2182_ (
-    .I0(\filter_i.inner[8] ),
-    .I1(taps[6]),
-    .I2(taps[7]),
-    .I3(taps[8]),
-    .O(_0715_)
-  );
-  LUT4 #(
-    .INIT(16'h8e71)
-  ) _2183_ (
-    .I0(_0699_),
-    .I1(_0652_),
-    .I2(_0628_),
-    .I3(_0704_),
-    .O(_0716_)
-  );
-  LUT4 #(
-    .INIT(16'h4fb0)
-  ) _2184_ (
-    .I0(_0875_),
-    .I1(_0918_),
-    .I2(_0853_),
-    .I3(_0717_),
-    .O(\filter_q.sum[9] )
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2185_ (
-    .I0(_0718_),
-    .I1(_0822_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0717_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2186_ (
-    .I0(_0795_),
-    .I1(_0719_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0718_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2187_ (
-    .I0(_0720_),
-    .I1(_0770_),
-    .I2(_0794_),
-    .I3(1'h0),
-    .O(_0719_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2188_ (
-    .I0(_0721_),
-    .I1(_0745_),
-    .I2(_0763_),
-    .I3(1'h0),
-    .O(_0720_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2189_ (
-    .I0(_0722_),
-    .I1(_0731_),
-    .I2(_0740_),
-    .I3(1'h0),
-    .O(_0721_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2190_ (
-    .I0(_0723_),
-    .I1(_0727_),
-    .I2(_0729_),
-    .I3(1'h0),
-    .O(_0722_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2191_ (
-    .I0(taps[2]),
-    .I1(_0726_),
-    .I2(\filter_q.outer[5] ),
-    .I3(_0724_),
-    .O(_0723_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _2192_ (
-    .I0(_0725_),
-    .I1(\filter_q.outer[7] ),
-    .I2(taps[1]),
-    .I3(1'h0),
-    .O(_0724_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2193_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(taps[0]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0725_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2194_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(taps[1]),
-    .I2(\filter_q.outer[7] ),
-    .I3(taps[0]),
-    .O(_0726_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _2195_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(taps[5]),
-    .I2(_0728_),
-    .I3(1'h0),
-    .O(_0727_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2196_ (
-    .I0(\filter_q.outer[4] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[5] ),
-    .I3(taps[3]),
-    .O(_0728_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2197_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(taps[2]),
-    .I2(_0730_),
-    .I3(1'h0),
-    .O(_0729_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2198_ (
-    .I0(\filter_q.outer[7] ),
-    .I1(taps[1]),
-    .I2(\filter_q.outer[8] ),
-    .I3(taps[0]),
-    .O(_0730_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2199_ (
-    .I0(_0732_),
-    .I1(_0735_),
-    .I2(_0738_),
-    .I3(1'h0),
-    .O(_0731_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2200_ (
-    .I0(taps[8]),
-    .I1(_0734_),
-    .I2(\filter_q.inner[5] ),
-    .I3(_0733_),
-    .O(_0732_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2201_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(\filter_q.inner[7] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0733_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2202_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[7] ),
-    .I3(taps[6]),
-    .O(_0734_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2203_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(_0737_),
-    .I2(taps[5]),
-    .I3(_0736_),
-    .O(_0735_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2204_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(\filter_q.outer[4] ),
-    .I2(taps[3]),
-    .I3(taps[4]),
-    .O(_0736_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2205_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[4] ),
-    .I3(taps[3]),
-    .O(_0737_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2206_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(taps[8]),
-    .I2(_0739_),
-    .I3(1'h0),
-    .O(_0738_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2207_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[8] ),
-    .I3(taps[6]),
-    .O(_0739_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2208_ (
-    .I0(_0741_),
-    .I1(_0744_),
-    .I2(_0742_),
-    .I3(1'h0),
-    .O(_0740_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _2209_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(taps[5]),
-    .I2(_0737_),
-    .I3(1'h0),
-    .O(_0741_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _2210_ (
-    .I0(_0743_),
-    .I1(_0725_),
-    .I2(\filter_q.outer[5] ),
-    .I3(taps[1]),
-    .O(_0742_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2211_ (
-    .I0(\filter_q.outer[4] ),
-    .I1(taps[2]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0743_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2212_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(taps[2]),
-    .I2(_0726_),
-    .I3(1'h0),
-    .O(_0744_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2213_ (
-    .I0(_0746_),
-    .I1(_0751_),
-    .I2(_0759_),
-    .I3(1'h0),
-    .O(_0745_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2214_ (
-    .I0(_0747_),
-    .I1(\filter_q.inner[2] ),
-    .I2(_0750_),
-    .I3(1'h0),
-    .O(_0746_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2215_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(_0749_),
-    .I2(taps[11]),
-    .I3(_0748_),
-    .O(_0747_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2216_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(\filter_q.inner[3] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0748_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2217_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[3] ),
-    .I3(taps[9]),
-    .O(_0749_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2218_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[4] ),
-    .I3(taps[9]),
-    .O(_0750_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2219_ (
-    .I0(_0752_),
-    .I1(_0758_),
-    .I2(_0755_),
-    .I3(1'h0),
-    .O(_0751_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2220_ (
-    .I0(taps[8]),
-    .I1(_0754_),
-    .I2(\filter_q.inner[4] ),
-    .I3(_0753_),
-    .O(_0752_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2221_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(\filter_q.inner[6] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0753_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2222_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[6] ),
-    .I3(taps[6]),
-    .O(_0754_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2223_ (
-    .I0(\filter_q.outer[1] ),
-    .I1(_0757_),
-    .I2(taps[5]),
-    .I3(_0756_),
-    .O(_0755_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2224_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(\filter_q.outer[3] ),
-    .I2(taps[3]),
-    .I3(taps[4]),
-    .O(_0756_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2225_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[3] ),
-    .I3(taps[3]),
-    .O(_0757_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2226_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(taps[8]),
-    .I2(_0734_),
-    .I3(1'h0),
-    .O(_0758_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2227_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(taps[11]),
-    .I2(_0760_),
-    .I3(_0762_),
-    .O(_0759_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2228_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(_0750_),
-    .I2(taps[11]),
-    .I3(_0761_),
-    .O(_0760_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2229_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(\filter_q.inner[4] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0761_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2230_ (
-    .I0(\filter_q.inner[4] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[5] ),
-    .I3(taps[9]),
-    .O(_0762_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2231_ (
-    .I0(_0764_),
-    .I1(_0769_),
-    .I2(_0765_),
-    .I3(1'h0),
-    .O(_0763_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2232_ (
-    .I0(_0752_),
-    .I1(_0755_),
-    .I2(_0758_),
-    .I3(1'h0),
-    .O(_0764_)
-  );
-  LUT4 #(
-    .INIT(16'hd44d)
-  ) _2233_ (
-    .I0(_0766_),
-    .I1(_0768_),
-    .I2(_0743_),
-    .I3(_0767_),
-    .O(_0765_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _2234_ (
-    .I0(\filter_q.outer[1] ),
-    .I1(taps[5]),
-    .I2(_0757_),
-    .I3(1'h0),
-    .O(_0766_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2235_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(taps[1]),
-    .I2(_0725_),
-    .I3(1'h0),
-    .O(_0767_)
-  );
-  LUT4 #(
-    .INIT(16'h1777)
-  ) _2236_ (
-    .I0(taps[5]),
-    .I1(taps[11]),
-    .I2(\filter_q.outer[5] ),
-    .I3(taps[0]),
-    .O(_0768_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2237_ (
-    .I0(_0741_),
-    .I1(_0742_),
-    .I2(_0744_),
-    .I3(1'h0),
-    .O(_0769_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2238_ (
-    .I0(_0771_),
-    .I1(_0793_),
-    .I2(_0785_),
-    .I3(1'h0),
-    .O(_0770_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2239_ (
-    .I0(_0772_),
-    .I1(_0776_),
-    .I2(_0784_),
-    .I3(1'h0),
-    .O(_0771_)
-  );
-  LUT4 #(
-    .INIT(16'h0b04)
-  ) _2240_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(taps[11]),
-    .I2(_0773_),
-    .I3(_0749_),
-    .O(_0772_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2241_ (
-    .I0(taps[9]),
-    .I1(_0775_),
-    .I2(\filter_q.inner[2] ),
-    .I3(_0774_),
-    .O(_0773_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2242_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(\filter_q.inner[4] ),
-    .I2(taps[7]),
-    .I3(taps[8]),
-    .O(_0774_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2243_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(taps[8]),
-    .I2(\filter_q.inner[4] ),
-    .I3(taps[7]),
-    .O(_0775_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2244_ (
-    .I0(_0777_),
-    .I1(_0783_),
-    .I2(_0780_),
-    .I3(1'h0),
-    .O(_0776_)
-  );
-  LUT4 #(
-    .INIT(16'h4d5f)
-  ) _2245_ (
-    .I0(_0778_),
-    .I1(\filter_q.outer[0] ),
-    .I2(_0779_),
-    .I3(taps[5]),
-    .O(_0777_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2246_ (
-    .I0(\filter_q.outer[1] ),
-    .I1(taps[4]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0778_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2247_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(taps[6]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0779_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2248_ (
-    .I0(taps[3]),
-    .I1(_0782_),
-    .I2(\filter_q.outer[2] ),
-    .I3(_0781_),
-    .O(_0780_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2249_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(\filter_q.outer[4] ),
-    .I2(taps[1]),
-    .I3(taps[2]),
-    .O(_0781_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2250_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(taps[2]),
-    .I2(\filter_q.outer[4] ),
-    .I3(taps[1]),
-    .O(_0782_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2251_ (
-    .I0(\filter_q.inner[4] ),
-    .I1(taps[8]),
-    .I2(_0754_),
-    .I3(1'h0),
-    .O(_0783_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2252_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(taps[11]),
-    .I2(_0747_),
-    .I3(_0750_),
-    .O(_0784_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2253_ (
-    .I0(_0786_),
-    .I1(_0792_),
-    .I2(_0787_),
-    .I3(1'h0),
-    .O(_0785_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2254_ (
-    .I0(_0777_),
-    .I1(_0780_),
-    .I2(_0783_),
-    .I3(1'h0),
-    .O(_0786_)
-  );
-  LUT4 #(
-    .INIT(16'h0053)
-  ) _2255_ (
-    .I0(_0788_),
-    .I1(_0791_),
-    .I2(_0806_),
-    .I3(1'h0),
-    .O(_0787_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2256_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(taps[3]),
-    .I2(_0782_),
-    .I3(1'h0),
-    .O(_0788_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2257_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(taps[1]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0789_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2258_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(taps[2]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0790_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2259_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(taps[0]),
-    .I2(taps[5]),
-    .I3(taps[11]),
-    .O(_0791_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2260_ (
-    .I0(_0766_),
-    .I1(_0767_),
-    .I2(_0743_),
-    .I3(_0768_),
-    .O(_0792_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2261_ (
-    .I0(_0764_),
-    .I1(_0765_),
-    .I2(_0769_),
-    .I3(1'h0),
-    .O(_0793_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2262_ (
-    .I0(_0772_),
-    .I1(_0784_),
-    .I2(_0776_),
-    .I3(1'h0),
-    .O(_0794_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2263_ (
-    .I0(_0796_),
-    .I1(_0820_),
-    .I2(_0821_),
-    .I3(1'h0),
-    .O(_0795_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2264_ (
-    .I0(_0797_),
-    .I1(_0813_),
-    .I2(_0814_),
-    .I3(1'h0),
-    .O(_0796_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2265_ (
-    .I0(_0798_),
-    .I1(_0805_),
-    .I2(_0807_),
-    .I3(1'h0),
-    .O(_0797_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2266_ (
-    .I0(_0799_),
-    .I1(_0802_),
-    .I2(_0804_),
-    .I3(1'h0),
-    .O(_0798_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2267_ (
-    .I0(taps[2]),
-    .I1(_0801_),
-    .I2(\filter_q.outer[1] ),
-    .I3(_0800_),
-    .O(_0799_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2268_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(\filter_q.outer[3] ),
-    .I2(taps[1]),
-    .I3(taps[0]),
-    .O(_0800_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2269_ (
-    .I0(\filter_q.outer[2] ),
-    .I1(taps[1]),
-    .I2(\filter_q.outer[3] ),
-    .I3(taps[0]),
-    .O(_0801_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2270_ (
-    .I0(_0790_),
-    .I1(_0803_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0802_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2271_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(taps[1]),
-    .I2(\filter_q.outer[4] ),
-    .I3(taps[0]),
-    .O(_0803_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2272_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[1] ),
-    .I3(taps[3]),
-    .O(_0804_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2273_ (
-    .I0(_0788_),
-    .I1(_0806_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0805_)
-  );
-  LUT4 #(
-    .INIT(16'h3c5a)
-  ) _2274_ (
-    .I0(_0789_),
-    .I1(_0790_),
-    .I2(_0791_),
-    .I3(_0803_),
-    .O(_0806_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2275_ (
-    .I0(_0808_),
-    .I1(_0809_),
-    .I2(_0812_),
-    .I3(_0779_),
-    .O(_0807_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _2276_ (
-    .I0(_0778_),
-    .I1(\filter_q.outer[0] ),
-    .I2(taps[3]),
-    .I3(1'h0),
-    .O(_0808_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2277_ (
-    .I0(taps[8]),
-    .I1(_0811_),
-    .I2(\filter_q.inner[2] ),
-    .I3(_0810_),
-    .O(_0809_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2278_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(\filter_q.inner[4] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0810_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2279_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[4] ),
-    .I3(taps[6]),
-    .O(_0811_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _2280_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(taps[5]),
-    .I2(_0778_),
-    .I3(1'h0),
-    .O(_0812_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2281_ (
-    .I0(_0786_),
-    .I1(_0787_),
-    .I2(_0792_),
-    .I3(1'h0),
-    .O(_0813_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2282_ (
-    .I0(_0815_),
-    .I1(_0818_),
-    .I2(_0819_),
-    .I3(1'h0),
-    .O(_0814_)
-  );
-  LUT4 #(
-    .INIT(16'h07ff)
-  ) _2283_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[9]),
-    .I2(_0816_),
-    .I3(_0817_),
-    .O(_0815_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2284_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(taps[9]),
-    .I2(_0775_),
-    .I3(1'h0),
-    .O(_0816_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2285_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(taps[10]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0817_)
-  );
-  LUT4 #(
-    .INIT(16'hd44d)
-  ) _2286_ (
-    .I0(_0808_),
-    .I1(_0809_),
-    .I2(_0812_),
-    .I3(_0779_),
-    .O(_0818_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2287_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(taps[11]),
-    .I2(_0773_),
-    .I3(_0749_),
-    .O(_0819_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2288_ (
-    .I0(_0771_),
-    .I1(_0785_),
-    .I2(_0793_),
-    .I3(1'h0),
-    .O(_0820_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2289_ (
-    .I0(_0815_),
-    .I1(_0819_),
-    .I2(_0818_),
-    .I3(1'h0),
-    .O(_0821_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2290_ (
-    .I0(_0823_),
-    .I1(_0824_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0822_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _2291_ (
-    .I0(_0720_),
-    .I1(_0770_),
-    .I2(_0794_),
-    .I3(1'h0),
-    .O(_0823_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2292_ (
-    .I0(_0825_),
-    .I1(_0826_),
-    .I2(_0852_),
-    .I3(1'h0),
-    .O(_0824_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2293_ (
-    .I0(_0721_),
-    .I1(_0745_),
-    .I2(_0763_),
-    .I3(1'h0),
-    .O(_0825_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2294_ (
-    .I0(_0827_),
-    .I1(_0828_),
-    .I2(_0845_),
-    .I3(1'h0),
-    .O(_0826_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2295_ (
-    .I0(_0722_),
-    .I1(_0731_),
-    .I2(_0740_),
-    .I3(1'h0),
-    .O(_0827_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2296_ (
-    .I0(_0829_),
-    .I1(_0830_),
-    .I2(_0838_),
-    .I3(1'h0),
-    .O(_0828_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2297_ (
-    .I0(_0723_),
-    .I1(_0727_),
-    .I2(_0729_),
-    .I3(1'h0),
-    .O(_0829_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2298_ (
-    .I0(_0831_),
-    .I1(_0833_),
-    .I2(_0836_),
-    .I3(1'h0),
-    .O(_0830_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2299_ (
-    .I0(taps[2]),
-    .I1(_0730_),
-    .I2(\filter_q.outer[6] ),
-    .I3(_0832_),
-    .O(_0831_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2300_ (
-    .I0(\filter_q.outer[7] ),
-    .I1(\filter_q.outer[8] ),
-    .I2(taps[1]),
-    .I3(taps[0]),
-    .O(_0832_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2301_ (
-    .I0(_0834_),
-    .I1(_0835_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0833_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2302_ (
-    .I0(\filter_q.outer[7] ),
-    .I1(taps[2]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0834_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2303_ (
-    .I0(taps[1]),
-    .I1(taps[0]),
-    .I2(\filter_q.outer[8] ),
-    .I3(1'h0),
-    .O(_0835_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _2304_ (
-    .I0(\filter_q.outer[4] ),
-    .I1(taps[5]),
-    .I2(_0837_),
-    .I3(1'h0),
-    .O(_0836_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2305_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[6] ),
-    .I3(taps[3]),
-    .O(_0837_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2306_ (
-    .I0(_0839_),
-    .I1(_0841_),
-    .I2(_0843_),
-    .I3(1'h0),
-    .O(_0838_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2307_ (
-    .I0(taps[8]),
-    .I1(_0739_),
-    .I2(\filter_q.inner[6] ),
-    .I3(_0840_),
-    .O(_0839_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2308_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(\filter_q.inner[8] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0840_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2309_ (
-    .I0(\filter_q.outer[3] ),
-    .I1(_0728_),
-    .I2(taps[5]),
-    .I3(_0842_),
-    .O(_0841_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2310_ (
-    .I0(\filter_q.outer[4] ),
-    .I1(\filter_q.outer[5] ),
-    .I2(taps[3]),
-    .I3(taps[4]),
-    .O(_0842_)
-  );
-  LUT4 #(
-    .INIT(16'hd728)
-  ) _2311_ (
-    .I0(\filter_q.inner[8] ),
-    .I1(taps[6]),
-    .I2(taps[7]),
-    .I3(_0844_),
-    .O(_0843_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2312_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(taps[8]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0844_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2313_ (
-    .I0(_0846_),
-    .I1(_0847_),
-    .I2(_0848_),
-    .I3(1'h0),
-    .O(_0845_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2314_ (
-    .I0(_0760_),
-    .I1(\filter_q.inner[3] ),
-    .I2(_0762_),
-    .I3(1'h0),
-    .O(_0846_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2315_ (
-    .I0(_0732_),
-    .I1(_0738_),
-    .I2(_0735_),
-    .I3(1'h0),
-    .O(_0847_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2316_ (
-    .I0(\filter_q.inner[4] ),
-    .I1(taps[11]),
-    .I2(_0849_),
-    .I3(_0851_),
-    .O(_0848_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2317_ (
-    .I0(\filter_q.inner[3] ),
-    .I1(_0762_),
-    .I2(taps[11]),
-    .I3(_0850_),
-    .O(_0849_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2318_ (
-    .I0(\filter_q.inner[4] ),
-    .I1(\filter_q.inner[5] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0850_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2319_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[6] ),
-    .I3(taps[9]),
-    .O(_0851_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2320_ (
-    .I0(_0746_),
-    .I1(_0759_),
-    .I2(_0751_),
-    .I3(1'h0),
-    .O(_0852_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2321_ (
-    .I0(_0719_),
-    .I1(_0795_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0853_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2322_ (
-    .I0(_0855_),
-    .I1(_0874_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0854_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2323_ (
-    .I0(_0856_),
-    .I1(_0872_),
-    .I2(_0873_),
-    .I3(1'h0),
-    .O(_0855_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2324_ (
-    .I0(_0857_),
-    .I1(_0868_),
-    .I2(_0869_),
-    .I3(1'h0),
-    .O(_0856_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2325_ (
-    .I0(_0858_),
-    .I1(_0863_),
-    .I2(_0864_),
-    .I3(1'h0),
-    .O(_0857_)
-  );
-  LUT4 #(
-    .INIT(16'h2bbb)
-  ) _2326_ (
-    .I0(_0859_),
-    .I1(_0862_),
-    .I2(\filter_q.outer[0] ),
-    .I3(taps[3]),
-    .O(_0858_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2327_ (
-    .I0(taps[2]),
-    .I1(_0861_),
-    .I2(\filter_q.outer[0] ),
-    .I3(_0860_),
-    .O(_0859_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2328_ (
-    .I0(\filter_q.outer[1] ),
-    .I1(\filter_q.outer[2] ),
-    .I2(taps[1]),
-    .I3(taps[0]),
-    .O(_0860_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2329_ (
-    .I0(\filter_q.outer[1] ),
-    .I1(taps[1]),
-    .I2(\filter_q.outer[2] ),
-    .I3(taps[0]),
-    .O(_0861_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2330_ (
-    .I0(\filter_q.outer[1] ),
-    .I1(taps[2]),
-    .I2(_0801_),
-    .I3(1'h0),
-    .O(_0862_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2331_ (
-    .I0(_0799_),
-    .I1(_0802_),
-    .I2(_0804_),
-    .I3(1'h0),
-    .O(_0863_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _2332_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(taps[8]),
-    .I2(_0865_),
-    .I3(_0811_),
-    .O(_0864_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2333_ (
-    .I0(taps[8]),
-    .I1(_0867_),
-    .I2(\filter_q.inner[1] ),
-    .I3(_0866_),
-    .O(_0865_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2334_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(\filter_q.inner[3] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0866_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2335_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[3] ),
-    .I3(taps[6]),
-    .O(_0867_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2336_ (
-    .I0(_0798_),
-    .I1(_0805_),
-    .I2(_0807_),
-    .I3(1'h0),
-    .O(_0868_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2337_ (
-    .I0(_0870_),
-    .I1(_0871_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0869_)
-  );
-  LUT4 #(
-    .INIT(16'h0708)
-  ) _2338_ (
-    .I0(\filter_q.inner[2] ),
-    .I1(taps[8]),
-    .I2(_0865_),
-    .I3(_0811_),
-    .O(_0870_)
-  );
-  LUT4 #(
-    .INIT(16'h8f70)
-  ) _2339_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[9]),
-    .I2(_0817_),
-    .I3(_0816_),
-    .O(_0871_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2340_ (
-    .I0(_0797_),
-    .I1(_0813_),
-    .I2(_0814_),
-    .I3(1'h0),
-    .O(_0872_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2341_ (
-    .I0(_0870_),
-    .I1(_0871_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0873_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2342_ (
-    .I0(_0796_),
-    .I1(_0820_),
-    .I2(_0821_),
-    .I3(1'h0),
-    .O(_0874_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _2343_ (
-    .I0(_0917_),
-    .I1(_0876_),
-    .I2(_0911_),
-    .I3(1'h0),
-    .O(_0875_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2344_ (
-    .I0(_0910_),
-    .I1(_0902_),
-    .I2(_0903_),
-    .I3(1'h0),
-    .O(_0876_)
-  );
-  LUT4 #(
-    .INIT(16'h0040)
-  ) _2345_ (
-    .I0(_0878_),
-    .I1(_0874_),
-    .I2(_0893_),
-    .I3(1'h0),
-    .O(_0877_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2346_ (
-    .I0(_0879_),
-    .I1(_0891_),
-    .I2(_0892_),
-    .I3(1'h0),
-    .O(_0878_)
-  );
-  LUT4 #(
-    .INIT(16'hb22b)
-  ) _2347_ (
-    .I0(_0880_),
-    .I1(_0888_),
-    .I2(_0889_),
-    .I3(_0890_),
-    .O(_0879_)
-  );
-  LUT4 #(
-    .INIT(16'h0017)
-  ) _2348_ (
-    .I0(_0881_),
-    .I1(_0882_),
-    .I2(_0886_),
-    .I3(1'h0),
-    .O(_0880_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _2349_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(taps[3]),
-    .I2(_0859_),
-    .I3(_0862_),
-    .O(_0881_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _2350_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(taps[8]),
-    .I2(_0883_),
-    .I3(_0867_),
-    .O(_0882_)
-  );
-  LUT4 #(
-    .INIT(16'h007f)
-  ) _2351_ (
-    .I0(taps[8]),
-    .I1(_0885_),
-    .I2(\filter_q.inner[0] ),
-    .I3(_0884_),
-    .O(_0883_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2352_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(\filter_q.inner[2] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0884_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2353_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[2] ),
-    .I3(taps[6]),
-    .O(_0885_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2354_ (
-    .I0(taps[2]),
-    .I1(_0861_),
-    .I2(_0887_),
-    .I3(1'h0),
-    .O(_0886_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2355_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(\filter_q.outer[1] ),
-    .I2(taps[1]),
-    .I3(taps[0]),
-    .O(_0887_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2356_ (
-    .I0(_0858_),
-    .I1(_0863_),
-    .I2(_0864_),
-    .I3(1'h0),
-    .O(_0888_)
-  );
-  LUT4 #(
-    .INIT(16'h0708)
-  ) _2357_ (
-    .I0(\filter_q.inner[1] ),
-    .I1(taps[8]),
-    .I2(_0883_),
-    .I3(_0867_),
-    .O(_0889_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2358_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[1] ),
-    .I3(taps[9]),
-    .O(_0890_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2359_ (
-    .I0(_0857_),
-    .I1(_0868_),
-    .I2(_0869_),
-    .I3(1'h0),
-    .O(_0891_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2360_ (
-    .I0(_0889_),
-    .I1(_0890_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0892_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2361_ (
-    .I0(_0856_),
-    .I1(_0872_),
-    .I2(_0873_),
-    .I3(1'h0),
-    .O(_0893_)
-  );
-  LUT4 #(
-    .INIT(16'h7117)
-  ) _2362_ (
-    .I0(_0896_),
-    .I1(_0900_),
-    .I2(_0895_),
-    .I3(_0882_),
-    .O(_0894_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2363_ (
-    .I0(_0881_),
-    .I1(_0886_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0895_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2364_ (
-    .I0(_0897_),
-    .I1(_0899_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0896_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2365_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[8]),
-    .I2(_0885_),
-    .I3(_0898_),
-    .O(_0897_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2366_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(\filter_q.inner[1] ),
-    .I2(taps[6]),
-    .I3(taps[7]),
-    .O(_0898_)
-  );
-  LUT4 #(
-    .INIT(16'h8778)
-  ) _2367_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(taps[2]),
-    .I2(_0861_),
-    .I3(_0887_),
-    .O(_0899_)
-  );
-  LUT4 #(
-    .INIT(16'h0078)
-  ) _2368_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[9]),
-    .I2(_0901_),
-    .I3(1'h0),
-    .O(_0900_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2369_ (
-    .I0(taps[8]),
-    .I1(_0885_),
-    .I2(_0898_),
-    .I3(1'h0),
-    .O(_0901_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2370_ (
-    .I0(_0880_),
-    .I1(_0888_),
-    .I2(_0889_),
-    .I3(_0890_),
-    .O(_0902_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2371_ (
-    .I0(_0904_),
-    .I1(_0900_),
-    .I2(_0905_),
-    .I3(1'h0),
-    .O(_0903_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2372_ (
-    .I0(_0895_),
-    .I1(_0882_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0904_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2373_ (
-    .I0(_0897_),
-    .I1(_0899_),
-    .I2(_0906_),
-    .I3(1'h0),
-    .O(_0905_)
-  );
-  LUT4 #(
-    .INIT(16'h00e8)
-  ) _2374_ (
-    .I0(_0907_),
-    .I1(_0908_),
-    .I2(_0909_),
-    .I3(1'h0),
-    .O(_0906_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2375_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(\filter_q.inner[0] ),
-    .I2(taps[0]),
-    .I3(taps[6]),
-    .O(_0907_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2376_ (
-    .I0(\filter_q.outer[0] ),
-    .I1(taps[1]),
-    .I2(\filter_q.outer[1] ),
-    .I3(taps[0]),
-    .O(_0908_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2377_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[7]),
-    .I2(\filter_q.inner[1] ),
-    .I3(taps[6]),
-    .O(_0909_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2378_ (
-    .I0(_0901_),
-    .I1(taps[9]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0910_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2379_ (
-    .I0(_0912_),
-    .I1(_0913_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0911_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2380_ (
-    .I0(_0855_),
-    .I1(_0874_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0912_)
-  );
-  LUT4 #(
-    .INIT(16'h00b4)
-  ) _2381_ (
-    .I0(\filter_q.inner[0] ),
-    .I1(taps[11]),
-    .I2(_0915_),
-    .I3(1'h0),
-    .O(_0913_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2382_ (
-    .I0(_0894_),
-    .I1(_0902_),
-    .I2(_0910_),
-    .I3(1'h0),
-    .O(_0914_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2383_ (
-    .I0(_0879_),
-    .I1(_0891_),
-    .I2(_0892_),
-    .I3(1'h0),
-    .O(_0915_)
-  );
-  LUT4 #(
-    .INIT(16'h8eaf)
-  ) _2384_ (
-    .I0(_0914_),
-    .I1(\filter_q.inner[0] ),
-    .I2(_0915_),
-    .I3(taps[11]),
-    .O(_0916_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2385_ (
-    .I0(_0878_),
-    .I1(_0893_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0917_)
-  );
-  LUT4 #(
-    .INIT(16'h0007)
-  ) _2386_ (
-    .I0(_0854_),
-    .I1(_0853_),
-    .I2(_0919_),
-    .I3(_0877_),
-    .O(_0918_)
-  );
-  LUT4 #(
-    .INIT(16'h0010)
-  ) _2387_ (
-    .I0(_0912_),
-    .I1(_0916_),
-    .I2(_0917_),
-    .I3(1'h0),
-    .O(_0919_)
-  );
-  LUT4 #(
-    .INIT(16'he11e)
-  ) _2388_ (
-    .I0(_0920_),
-    .I1(_0921_),
-    .I2(_0922_),
-    .I3(_0923_),
-    .O(\filter_q.sum[10] )
-  );
-  LUT4 #(
-    .INIT(16'hd000)
-  ) _2389_ (
-    .I0(_0918_),
-    .I1(_0875_),
-    .I2(_0853_),
-    .I3(_0717_),
-    .O(_0920_)
-  );
-  LUT4 #(
-    .INIT(16'h0008)
-  ) _2390_ (
-    .I0(_0718_),
-    .I1(_0822_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0921_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2391_ (
-    .I0(_0823_),
-    .I1(_0824_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0922_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2392_ (
-    .I0(_0924_),
-    .I1(_0925_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0923_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2393_ (
-    .I0(_0825_),
-    .I1(_0826_),
-    .I2(_0852_),
-    .I3(1'h0),
-    .O(_0924_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2394_ (
-    .I0(_0926_),
-    .I1(_0927_),
-    .I2(_0947_),
-    .I3(1'h0),
-    .O(_0925_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2395_ (
-    .I0(_0827_),
-    .I1(_0828_),
-    .I2(_0845_),
-    .I3(1'h0),
-    .O(_0926_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2396_ (
-    .I0(_0928_),
-    .I1(_0929_),
-    .I2(_0940_),
-    .I3(1'h0),
-    .O(_0927_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2397_ (
-    .I0(_0829_),
-    .I1(_0830_),
-    .I2(_0838_),
-    .I3(1'h0),
-    .O(_0928_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2398_ (
-    .I0(_0930_),
-    .I1(_0934_),
-    .I2(_0935_),
-    .I3(1'h0),
-    .O(_0929_)
-  );
-  LUT4 #(
-    .INIT(16'h4bb4)
-  ) _2399_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(taps[5]),
-    .I2(_0931_),
-    .I3(_0933_),
-    .O(_0930_)
-  );
-  LUT4 #(
-    .INIT(16'h7887)
-  ) _2400_ (
-    .I0(\filter_q.outer[8] ),
-    .I1(taps[2]),
-    .I2(_0932_),
-    .I3(_0835_),
-    .O(_0931_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2401_ (
-    .I0(_0834_),
-    .I1(taps[1]),
-    .I2(taps[0]),
-    .I3(\filter_q.outer[8] ),
-    .O(_0932_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2402_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[7] ),
-    .I3(taps[3]),
-    .O(_0933_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2403_ (
-    .I0(_0831_),
-    .I1(_0833_),
-    .I2(_0836_),
-    .I3(1'h0),
-    .O(_0934_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2404_ (
-    .I0(_0936_),
-    .I1(_0937_),
-    .I2(_0939_),
-    .I3(1'h0),
-    .O(_0935_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2405_ (
-    .I0(_0844_),
-    .I1(taps[6]),
-    .I2(taps[7]),
-    .I3(\filter_q.inner[8] ),
-    .O(_0936_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2406_ (
-    .I0(\filter_q.outer[4] ),
-    .I1(_0837_),
-    .I2(taps[5]),
-    .I3(_0938_),
-    .O(_0937_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2407_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(\filter_q.outer[6] ),
-    .I2(taps[3]),
-    .I3(taps[4]),
-    .O(_0938_)
-  );
-  LUT4 #(
-    .INIT(16'h9600)
-  ) _2408_ (
-    .I0(taps[6]),
-    .I1(taps[7]),
-    .I2(taps[8]),
-    .I3(\filter_q.inner[8] ),
-    .O(_0939_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2409_ (
-    .I0(_0941_),
-    .I1(_0942_),
-    .I2(_0943_),
-    .I3(1'h0),
-    .O(_0940_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2410_ (
-    .I0(_0849_),
-    .I1(\filter_q.inner[4] ),
-    .I2(_0851_),
-    .I3(1'h0),
-    .O(_0941_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2411_ (
-    .I0(_0839_),
-    .I1(_0843_),
-    .I2(_0841_),
-    .I3(1'h0),
-    .O(_0942_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2412_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(taps[11]),
-    .I2(_0944_),
-    .I3(_0946_),
-    .O(_0943_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2413_ (
-    .I0(\filter_q.inner[4] ),
-    .I1(_0851_),
-    .I2(taps[11]),
-    .I3(_0945_),
-    .O(_0944_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2414_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(\filter_q.inner[6] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0945_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2415_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[7] ),
-    .I3(taps[9]),
-    .O(_0946_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2416_ (
-    .I0(_0846_),
-    .I1(_0848_),
-    .I2(_0847_),
-    .I3(1'h0),
-    .O(_0947_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2417_ (
-    .I0(_0948_),
-    .I1(_0949_),
-    .I2(_0974_),
-    .I3(1'h0),
-    .O(\filter_q.sum[11] )
-  );
-  LUT4 #(
-    .INIT(16'h1117)
-  ) _2418_ (
-    .I0(_0922_),
-    .I1(_0923_),
-    .I2(_0920_),
-    .I3(_0921_),
-    .O(_0948_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2419_ (
-    .I0(_0950_),
-    .I1(_0973_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0949_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2420_ (
-    .I0(_0951_),
-    .I1(_0971_),
-    .I2(_0972_),
-    .I3(1'h0),
-    .O(_0950_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2421_ (
-    .I0(_0952_),
-    .I1(_0963_),
-    .I2(_0964_),
-    .I3(1'h0),
-    .O(_0951_)
-  );
-  LUT4 #(
-    .INIT(16'he11e)
-  ) _2422_ (
-    .I0(_0958_),
-    .I1(_0955_),
-    .I2(_0953_),
-    .I3(_0959_),
-    .O(_0952_)
-  );
-  LUT4 #(
-    .INIT(16'h4bb4)
-  ) _2423_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(taps[5]),
-    .I2(_0954_),
-    .I3(_0957_),
-    .O(_0953_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2424_ (
-    .I0(_0955_),
-    .I1(_0956_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0954_)
-  );
-  LUT4 #(
-    .INIT(16'h0010)
-  ) _2425_ (
-    .I0(_0932_),
-    .I1(_0835_),
-    .I2(taps[2]),
-    .I3(1'h0),
-    .O(_0955_)
-  );
-  LUT4 #(
-    .INIT(16'h01ff)
-  ) _2426_ (
-    .I0(taps[0]),
-    .I1(taps[1]),
-    .I2(taps[2]),
-    .I3(\filter_q.outer[8] ),
-    .O(_0956_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2427_ (
-    .I0(\filter_q.outer[7] ),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[8] ),
-    .I3(taps[3]),
-    .O(_0957_)
-  );
-  LUT4 #(
-    .INIT(16'hb400)
-  ) _2428_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(taps[5]),
-    .I2(_0933_),
-    .I3(_0931_),
-    .O(_0958_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2429_ (
-    .I0(_0960_),
-    .I1(_0939_),
-    .I2(_0962_),
-    .I3(1'h0),
-    .O(_0959_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2430_ (
-    .I0(\filter_q.outer[5] ),
-    .I1(_0933_),
-    .I2(taps[5]),
-    .I3(_0961_),
-    .O(_0960_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2431_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(\filter_q.outer[7] ),
-    .I2(taps[3]),
-    .I3(taps[4]),
-    .O(_0961_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2432_ (
-    .I0(taps[6]),
-    .I1(taps[7]),
-    .I2(taps[8]),
-    .I3(\filter_q.inner[8] ),
-    .O(_0962_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2433_ (
-    .I0(_0930_),
-    .I1(_0935_),
-    .I2(_0934_),
-    .I3(1'h0),
-    .O(_0963_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2434_ (
-    .I0(_0965_),
-    .I1(_0966_),
-    .I2(_0967_),
-    .I3(1'h0),
-    .O(_0964_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2435_ (
-    .I0(_0944_),
-    .I1(\filter_q.inner[5] ),
-    .I2(_0946_),
-    .I3(1'h0),
-    .O(_0965_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2436_ (
-    .I0(_0936_),
-    .I1(_0939_),
-    .I2(_0937_),
-    .I3(1'h0),
-    .O(_0966_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2437_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(taps[11]),
-    .I2(_0968_),
-    .I3(_0970_),
-    .O(_0967_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2438_ (
-    .I0(\filter_q.inner[5] ),
-    .I1(_0946_),
-    .I2(taps[11]),
-    .I3(_0969_),
-    .O(_0968_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2439_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(\filter_q.inner[7] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0969_)
-  );
-  LUT4 #(
-    .INIT(16'h7888)
-  ) _2440_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[8] ),
-    .I3(taps[9]),
-    .O(_0970_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2441_ (
-    .I0(_0928_),
-    .I1(_0929_),
-    .I2(_0940_),
-    .I3(1'h0),
-    .O(_0971_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2442_ (
-    .I0(_0941_),
-    .I1(_0943_),
-    .I2(_0942_),
-    .I3(1'h0),
-    .O(_0972_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2443_ (
-    .I0(_0926_),
-    .I1(_0927_),
-    .I2(_0947_),
-    .I3(1'h0),
-    .O(_0973_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2444_ (
-    .I0(_0924_),
-    .I1(_0925_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0974_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2445_ (
-    .I0(_0975_),
-    .I1(_0976_),
-    .I2(_0977_),
-    .I3(1'h0),
-    .O(\filter_q.sum[12] )
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2446_ (
-    .I0(_0948_),
-    .I1(_0949_),
-    .I2(_0974_),
-    .I3(1'h0),
-    .O(_0975_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2447_ (
-    .I0(_0973_),
-    .I1(_0950_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0976_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2448_ (
-    .I0(_0978_),
-    .I1(_0979_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0977_)
-  );
-  LUT4 #(
-    .INIT(16'h00d4)
-  ) _2449_ (
-    .I0(_0951_),
-    .I1(_0971_),
-    .I2(_0972_),
-    .I3(1'h0),
-    .O(_0978_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2450_ (
-    .I0(_0980_),
-    .I1(_0981_),
-    .I2(_0999_),
-    .I3(1'h0),
-    .O(_0979_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2451_ (
-    .I0(_0952_),
-    .I1(_0964_),
-    .I2(_0963_),
-    .I3(1'h0),
-    .O(_0980_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2452_ (
-    .I0(_0982_),
-    .I1(_0983_),
-    .I2(_0992_),
-    .I3(1'h0),
-    .O(_0981_)
-  );
-  LUT4 #(
-    .INIT(16'h1117)
-  ) _2453_ (
-    .I0(_0953_),
-    .I1(_0959_),
-    .I2(_0955_),
-    .I3(_0958_),
-    .O(_0982_)
-  );
-  LUT4 #(
-    .INIT(16'he11e)
-  ) _2454_ (
-    .I0(_0984_),
-    .I1(_0955_),
-    .I2(_0985_),
-    .I3(_0989_),
-    .O(_0983_)
-  );
-  LUT4 #(
-    .INIT(16'hb400)
-  ) _2455_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(taps[5]),
-    .I2(_0957_),
-    .I3(_0954_),
-    .O(_0984_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2456_ (
-    .I0(_0954_),
-    .I1(_0986_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0985_)
-  );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2457_ (
-    .I0(_0987_),
-    .I1(_0988_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0986_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2458_ (
-    .I0(\filter_q.outer[7] ),
-    .I1(taps[5]),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0987_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2459_ (
-    .I0(taps[3]),
-    .I1(taps[4]),
-    .I2(\filter_q.outer[8] ),
-    .I3(1'h0),
-    .O(_0988_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2460_ (
-    .I0(_0990_),
-    .I1(_0939_),
-    .I2(_0962_),
-    .I3(1'h0),
-    .O(_0989_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2461_ (
-    .I0(\filter_q.outer[6] ),
-    .I1(_0957_),
-    .I2(taps[5]),
-    .I3(_0991_),
-    .O(_0990_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2462_ (
-    .I0(\filter_q.outer[7] ),
-    .I1(\filter_q.outer[8] ),
-    .I2(taps[3]),
-    .I3(taps[4]),
-    .O(_0991_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2463_ (
-    .I0(_0993_),
-    .I1(_0994_),
-    .I2(_0995_),
-    .I3(1'h0),
-    .O(_0992_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2464_ (
-    .I0(_0968_),
-    .I1(\filter_q.inner[6] ),
-    .I2(_0970_),
-    .I3(1'h0),
-    .O(_0993_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2465_ (
-    .I0(_0960_),
-    .I1(_0939_),
-    .I2(_0962_),
-    .I3(1'h0),
-    .O(_0994_)
-  );
-  LUT4 #(
-    .INIT(16'hb44b)
-  ) _2466_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(taps[11]),
-    .I2(_0996_),
-    .I3(_0998_),
-    .O(_0995_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2467_ (
-    .I0(\filter_q.inner[6] ),
-    .I1(_0970_),
-    .I2(taps[11]),
-    .I3(_0997_),
-    .O(_0996_)
-  );
-  LUT4 #(
-    .INIT(16'h8000)
-  ) _2468_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(\filter_q.inner[8] ),
-    .I2(taps[9]),
-    .I3(taps[10]),
-    .O(_0997_)
-  );
-  LUT4 #(
-    .INIT(16'h0060)
-  ) _2469_ (
-    .I0(taps[9]),
-    .I1(taps[10]),
-    .I2(\filter_q.inner[8] ),
-    .I3(1'h0),
-    .O(_0998_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2470_ (
-    .I0(_0965_),
-    .I1(_0967_),
-    .I2(_0966_),
-    .I3(1'h0),
-    .O(_0999_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2471_ (
-    .I0(_1000_),
-    .I1(_1001_),
-    .I2(_1002_),
-    .I3(1'h0),
-    .O(\filter_q.sum[13] )
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2472_ (
-    .I0(_0975_),
-    .I1(_0976_),
-    .I2(_0977_),
-    .I3(1'h0),
-    .O(_1000_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2473_ (
-    .I0(_0978_),
-    .I1(_0979_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1001_)
-  );
-  LUT4 #(
-    .INIT(16'h0009)
-  ) _2474_ (
-    .I0(_1003_),
-    .I1(_1004_),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_1002_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2475_ (
-    .I0(_0980_),
-    .I1(_0981_),
-    .I2(_0999_),
-    .I3(1'h0),
-    .O(_1003_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2476_ (
-    .I0(_1005_),
-    .I1(_1006_),
-    .I2(_1018_),
-    .I3(1'h0),
-    .O(_1004_)
-  );
-  LUT4 #(
-    .INIT(16'h002b)
-  ) _2477_ (
-    .I0(_0982_),
-    .I1(_0983_),
-    .I2(_0992_),
-    .I3(1'h0),
-    .O(_1005_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2478_ (
-    .I0(_1007_),
-    .I1(_1008_),
-    .I2(_1013_),
-    .I3(1'h0),
-    .O(_1006_)
-  );
-  LUT4 #(
-    .INIT(16'h1117)
-  ) _2479_ (
-    .I0(_0985_),
-    .I1(_0989_),
-    .I2(_0955_),
-    .I3(_0984_),
-    .O(_1007_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _2480_ (
-    .I0(_0954_),
-    .I1(_1009_),
-    .I2(_1010_),
-    .I3(_1012_),
-    .O(_1008_)
-  );
-  LUT4 #(
-    .INIT(16'h000b)
-  ) _2481_ (
-    .I0(_0956_),
-    .I1(_0986_),
-    .I2(_0955_),
-    .I3(1'h0),
-    .O(_1009_)
-  );
-  LUT4 #(
-    .INIT(16'h0096)
-  ) _2482_ (
-    .I0(_1011_),
-    .I1(_0939_),
-    .I2(_0962_),
-    .I3(1'h0),
-    .O(_1010_)
-  );
-  LUT4 #(
-    .INIT(16'h17ff)
-  ) _2483_ (
-    .I0(_0987_),
-    .I1(taps[3]),
-    .I2(taps[4]),
-    .I3(\filter_q.outer[8] ),
-    .O(_1011_)
-  );
-  LUT4 #(
-    .INIT(16'h000d)
-  ) _2484_ (
-    .I0(taps[5]),
-    .I1(\filter_q.outer[8] ),
-    .I2(_0988_),
-    .I3(1'h0),
-    .O(_1012_)
-  );
-  LUT4 #(
-    .INIT(16'h0069)
-  ) _2485_ (
-    .I0(_1014_),
-    .I1(_1015_),
-    .I2(_1016_),
-    .I3(1'h0),
-    .O(_1013_)
-  );
-  LUT4 #(
-    .INIT(16'h0041)
-  ) _2486_ (
-    .I0(_0996_),
-    .I1(\filter_q.inner[7] ),
-    .I2(_0998_),
-    .I3(1'h0),
-    .O(_1014_)
-  );
-  LUT4 #(
-    .INIT(16'h00b2)
-  ) _2487_ (
-    .I0(_0990_),
-    .I1(_0939_),
-    .I2(_0962_),
-    .I3(1'h0),
-    .O(_1015_)
-  );
-  LUT4 #(
-    .INIT(16'h00bf)
-  ) _2488_ (
-    .I0(\filter_q.inner[7] ),
-    .I1(_0998_),
-    .I2(taps[11]),
-    .I3(_1017_),
-    .O(_1016_)
-  );
-  LUT4 #(
-    .INIT(16'h110f)
-  ) _2489_ (
-    .I0(taps[9]),
-    .I1(taps[10]),
-    .I2(taps[11]),
-    .I3(\filter_q.inner[8] ),
-    .O(_1017_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2490_ (
-    .I0(_0993_),
-    .I1(_0995_),
-    .I2(_0994_),
-    .I3(1'h0),
-    .O(_1018_)
-  );
-  LUT4 #(
-    .INIT(16'h2bd4)
-  ) _2491_ (
-    .I0(_1000_),
-    .I1(_1001_),
-    .I2(_1002_),
-    .I3(_1019_),
-    .O(\filter_q.sum[14] )
-  );
-  LUT4 #(
-    .INIT(16'h004b)
-  ) _2492_ (
-    .I0(_1003_),
-    .I1(_1004_),
-    .I2(_1020_),
-    .I3(1'h0),
-    .O(_1019_)
-  );
-  LUT4 #(
-    .INIT(16'h8e71)
-  ) _2493_ (
-    .I0(_1005_),
-    .I1(_1018_),
-    .I2(_1006_),
-    .I3(_1021_),
-    .O(_1020_)
-  );
-  LUT4 #(
-    .INIT(16'h9669)
-  ) _2494_ (
-    .I0(_1022_),
-    .I1(_1024_),
-    .I2(_1025_),
-    .I3(_1028_),
-    .O(_1021_)
-  );
-  LUT4 #(
-    .INIT(16'hd42b)
-  ) _2495_ (
-    .I0(_1007_),
-    .I1(_1008_),
-    .I2(_1013_),
-    .I3(_1023_),
-    .O(_1022_)
-  );
-  LUT4 #(
-    .INIT(16'h0071)
-  ) _2496_ (
-    .I0(_1014_),
-    .I1(_1016_),
-    .I2(_1015_),
-    .I3(1'h0),
-    .O(_1023_)
-  );
-  LUT4 #(
-    .INIT(16'h2bb2)
-  ) _2497_ (
-    .I0(_1009_),
-    .I1(_1010_),
-    .I2(_0954_),
-    .I3(_1012_),
-    .O(_1024_)
-  );
-  LUT4 #(
-    .INIT(16'hd23c)
-  ) _2498_ (
-    .I0(_0956_),
-    .I1(_0955_),
-    .I2(_1026_),
-    .I3(_1012_),
-    .O(_1025_)
-  );
-  LUT4 #(
-    .INIT(16'h7f80)
-  ) _2499_ (
-    .I0(\filter_q.outer[8] ),
-    .I1(taps[3]),
-    .I2(taps[4]),
-    .I3(_1027_),
-    .O(_1026_)
-  );
-  LUT4 #(
-    .INIT(16'hd557)
-  ) _2500_ (
-    .I0(\filter_q.inner[8] ),
-    .I1(taps[6]),
-    .I2(taps[7]),
-    .I3(taps[8]),
-    .O(_1027_)
-  );
-  LUT4 #(
-    .INIT(16'h4db2)
-  ) _2501_ (
-    .I0(_1011_),
-    .I1(_0939_),
-    .I2(_0962_),
-    .I3(_1016_),
-    .O(_1028_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2502_ (
-    .I0(\mixer.angle[7] ),
-    .I1(1'h0),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0084_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2503_ (
-    .I0(\mixer.stage[2].next_z[2] ),
-    .I1(1'h0),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0102_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2504_ (
-    .I0(\mixer.stage[1].next_z[3] ),
-    .I1(1'h0),
-    .I2(1'h0),
-    .I3(1'h0),
-    .O(_0095_)
-  );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2505_ (
-    .I0(\mixer.stage[0].next_z[2] ),
-    .I1(1'h0),
-    .I2(1'h0),
-    .I3(1'h0),
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0598_ (
+    .I0(_0476_[0]),
+    .I1(_0476_[1]),
+    .I2(_0476_[2]),
+    .I3(_0476_[3]),
+    .O(_0478_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0599_ (
+    .I0(data[7]),
+    .I1(\frames.next_window [9]),
+    .I2(\frames.next_window [12]),
+    .I3(\frames.next_window [13]),
+    .O(_0476_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0600_ (
+    .I0(\frames.symbol ),
+    .I1(data[1]),
+    .I2(data[2]),
+    .I3(data[6]),
+    .O(_0476_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0001)
+  ) _0601_ (
+    .I0(data[5]),
+    .I1(\frames.next_window [10]),
+    .I2(\frames.next_window [11]),
+    .I3(\frames.next_window [14]),
+    .O(_0476_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0100)
+  ) _0602_ (
+    .I0(data[0]),
+    .I1(data[3]),
+    .I2(data[4]),
+    .I3(\frames.next_window [15]),
+    .O(_0476_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _0603_ (
+    .I0(1'h0),
+    .I1(_0477_[0]),
+    .I2(_0477_[1]),
+    .I3(\frames.position [4]),
+    .O(_0478_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0604_ (
+    .I0(\frames.in_frame ),
+    .I1(\frames.position [2]),
+    .I2(\frames.position [0]),
+    .I3(\frames.position [1]),
+    .O(_0477_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0605_ (
+    .I0(\frames.position [3]),
+    .I1(\frames.position [5]),
+    .I2(\frames.position [6]),
+    .I3(\frames.position [7]),
+    .O(_0477_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3000)
+  ) _0606_ (
+    .I0(1'h0),
+    .I1(\frames.next_crc [12]),
+    .I2(_0482_[1]),
+    .I3(_0478_[2]),
+    .O(_0001_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3000)
+  ) _0607_ (
+    .I0(1'h0),
+    .I1(\frames.next_crc [0]),
+    .I2(_0481_[1]),
+    .I3(_0481_[2]),
+    .O(_0482_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0100)
+  ) _0608_ (
+    .I0(\frames.crc [2]),
+    .I1(\frames.crc [8]),
+    .I2(\frames.crc [13]),
+    .I3(_0479_[3]),
+    .O(_0481_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0001)
+  ) _0609_ (
+    .I0(\frames.crc [0]),
+    .I1(\frames.crc [1]),
+    .I2(\frames.crc [3]),
+    .I3(\frames.crc [7]),
+    .O(_0479_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0100)
+  ) _0610_ (
+    .I0(\frames.crc [5]),
+    .I1(\frames.crc [6]),
+    .I2(\frames.crc [10]),
+    .I3(_0480_[3]),
+    .O(_0481_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0001)
+  ) _0611_ (
+    .I0(\frames.crc [9]),
+    .I1(\frames.crc [12]),
+    .I2(\frames.crc [14]),
+    .I3(\frames.crc [4]),
+    .O(_0480_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hccf0)
+  ) _0612_ (
+    .I0(1'h0),
+    .I1(_0177_[1]),
+    .I2(_0138_[1]),
+    .I3(\mixer.stage[3].clockwise ),
     .O(_0087_)
   );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2506_ (
-    .I0(\mixer.angle[7] ),
-    .I1(1'h0),
-    .I2(1'h0),
-    .I3(1'h0),
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0613_ (
+    .I0(1'h0),
+    .I1(_0138_[2]),
+    .I2(_0177_[2]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0088_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0614_ (
+    .I0(1'h0),
+    .I1(_0138_[3]),
+    .I2(_0177_[3]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0089_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0615_ (
+    .I0(1'h0),
+    .I1(_0138_[4]),
+    .I2(_0177_[4]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0090_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0616_ (
+    .I0(1'h0),
+    .I1(_0138_[5]),
+    .I2(_0177_[5]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0091_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0617_ (
+    .I0(1'h0),
+    .I1(_0138_[6]),
+    .I2(_0177_[6]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0092_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0618_ (
+    .I0(1'h0),
+    .I1(_0165_[0]),
+    .I2(_0203_[0]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0077_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0619_ (
+    .I0(1'h0),
+    .I1(_0165_[1]),
+    .I2(_0203_[1]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0078_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0620_ (
+    .I0(1'h0),
+    .I1(_0165_[2]),
+    .I2(_0203_[2]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0079_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0621_ (
+    .I0(1'h0),
+    .I1(_0165_[3]),
+    .I2(_0203_[3]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0080_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0622_ (
+    .I0(1'h0),
+    .I1(_0165_[4]),
+    .I2(_0203_[4]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0081_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0623_ (
+    .I0(1'h0),
+    .I1(_0165_[5]),
+    .I2(_0203_[5]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0082_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0624_ (
+    .I0(1'h0),
+    .I1(_0165_[6]),
+    .I2(_0203_[6]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0083_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0625_ (
+    .I0(1'h0),
+    .I1(_0165_[7]),
+    .I2(_0203_[7]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0084_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0626_ (
+    .I0(1'h0),
+    .I1(_0165_[8]),
+    .I2(_0203_[8]),
+    .I3(\mixer.stage[3].clockwise ),
     .O(_0085_)
   );
-  LUT4 #(
-    .INIT(16'h0001)
-  ) _2507_ (
-    .I0(\mixer.angle[7] ),
-    .I1(1'h0),
-    .I2(1'h0),
-    .I3(1'h0),
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0627_ (
+    .I0(1'h0),
+    .I1(_0165_[9]),
+    .I2(_0203_[9]),
+    .I3(\mixer.stage[3].clockwise ),
     .O(_0086_)
   );
-  LUT4 #(
-    .INIT(16'habd5)
-  ) _2508_ (
-    .I0(\mixer.stage[3].next_z[9] ),
-    .I1(\mixer.stage[3].next_z[2] ),
-    .I2(\mixer.stage[3].next_z[1] ),
-    .I3(\mixer.stage[3].next_z[3] ),
-    .O(_1029_)
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0628_ (
+    .I0(1'h0),
+    .I1(_0188_[0]),
+    .I2(_0155_[0]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0067_)
   );
-  LUT4 #(
-    .INIT(16'h7f10)
-  ) _2509_ (
-    .I0(\mixer.stage[3].next_z[4] ),
-    .I1(\mixer.stage[3].next_z[5] ),
-    .I2(_1029_),
-    .I3(\mixer.stage[3].next_z[9] ),
-    .O(_1030_)
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0629_ (
+    .I0(1'h0),
+    .I1(_0188_[1]),
+    .I2(_0155_[1]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0068_)
   );
-  LUT4 #(
-    .INIT(16'h8001)
-  ) _2510_ (
-    .I0(\mixer.stage[3].next_z[9] ),
-    .I1(\mixer.stage[3].next_z[6] ),
-    .I2(\mixer.stage[3].next_z[7] ),
-    .I3(\mixer.stage[3].next_z[8] ),
-    .O(_1031_)
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0630_ (
+    .I0(1'h0),
+    .I1(_0188_[2]),
+    .I2(_0155_[2]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0069_)
   );
-  LUT4 #(
-    .INIT(16'h00ac)
-  ) _2511_ (
-    .I0(_1030_),
-    .I1(\mixer.stage[3].next_z[9] ),
-    .I2(_1031_),
-    .I3(1'h0),
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0631_ (
+    .I0(1'h0),
+    .I1(_0188_[3]),
+    .I2(_0155_[3]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0070_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0632_ (
+    .I0(1'h0),
+    .I1(_0188_[4]),
+    .I2(_0155_[4]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0071_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0633_ (
+    .I0(1'h0),
+    .I1(_0188_[5]),
+    .I2(_0155_[5]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0072_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0634_ (
+    .I0(1'h0),
+    .I1(_0188_[6]),
+    .I2(_0155_[6]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0073_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0635_ (
+    .I0(1'h0),
+    .I1(_0188_[7]),
+    .I2(_0155_[7]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0074_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0636_ (
+    .I0(1'h0),
+    .I1(_0188_[8]),
+    .I2(_0155_[8]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0075_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0637_ (
+    .I0(1'h0),
+    .I1(_0188_[9]),
+    .I2(_0155_[9]),
+    .I3(\mixer.stage[3].clockwise ),
+    .O(_0076_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hccf0)
+  ) _0638_ (
+    .I0(1'h0),
+    .I1(_0175_[1]),
+    .I2(_0147_[1]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0061_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0639_ (
+    .I0(1'h0),
+    .I1(_0147_[2]),
+    .I2(_0175_[2]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0062_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0640_ (
+    .I0(1'h0),
+    .I1(_0147_[3]),
+    .I2(_0175_[3]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0063_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0641_ (
+    .I0(1'h0),
+    .I1(_0147_[4]),
+    .I2(_0175_[4]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0064_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0642_ (
+    .I0(1'h0),
+    .I1(_0147_[5]),
+    .I2(_0175_[5]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0065_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0643_ (
+    .I0(1'h0),
+    .I1(_0163_[0]),
+    .I2(_0200_[0]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0051_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0644_ (
+    .I0(1'h0),
+    .I1(_0163_[1]),
+    .I2(_0200_[1]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0052_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0645_ (
+    .I0(1'h0),
+    .I1(_0163_[2]),
+    .I2(_0200_[2]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0053_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0646_ (
+    .I0(1'h0),
+    .I1(_0163_[3]),
+    .I2(_0200_[3]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0054_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0647_ (
+    .I0(1'h0),
+    .I1(_0163_[4]),
+    .I2(_0200_[4]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0055_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0648_ (
+    .I0(1'h0),
+    .I1(_0163_[5]),
+    .I2(_0200_[5]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0056_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0649_ (
+    .I0(1'h0),
+    .I1(_0163_[6]),
+    .I2(_0200_[6]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0057_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0650_ (
+    .I0(1'h0),
+    .I1(_0163_[7]),
+    .I2(_0200_[7]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0058_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0651_ (
+    .I0(1'h0),
+    .I1(_0163_[8]),
+    .I2(_0200_[8]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0059_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0652_ (
+    .I0(1'h0),
+    .I1(_0163_[9]),
+    .I2(_0200_[9]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0060_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0653_ (
+    .I0(1'h0),
+    .I1(_0185_[0]),
+    .I2(_0153_[0]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0041_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0654_ (
+    .I0(1'h0),
+    .I1(_0185_[1]),
+    .I2(_0153_[1]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0042_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0655_ (
+    .I0(1'h0),
+    .I1(_0185_[2]),
+    .I2(_0153_[2]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0043_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0656_ (
+    .I0(1'h0),
+    .I1(_0185_[3]),
+    .I2(_0153_[3]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0044_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0657_ (
+    .I0(1'h0),
+    .I1(_0185_[4]),
+    .I2(_0153_[4]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0045_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0658_ (
+    .I0(1'h0),
+    .I1(_0185_[5]),
+    .I2(_0153_[5]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0046_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0659_ (
+    .I0(1'h0),
+    .I1(_0185_[6]),
+    .I2(_0153_[6]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0047_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0660_ (
+    .I0(1'h0),
+    .I1(_0185_[7]),
+    .I2(_0153_[7]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0048_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0661_ (
+    .I0(1'h0),
+    .I1(_0185_[8]),
+    .I2(_0153_[8]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0049_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0662_ (
+    .I0(1'h0),
+    .I1(_0185_[9]),
+    .I2(_0153_[9]),
+    .I3(\mixer.stage[2].clockwise ),
+    .O(_0050_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hccf0)
+  ) _0663_ (
+    .I0(1'h0),
+    .I1(_0173_[1]),
+    .I2(_0145_[1]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0034_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0664_ (
+    .I0(1'h0),
+    .I1(_0145_[2]),
+    .I2(_0173_[2]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0035_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0665_ (
+    .I0(1'h0),
+    .I1(_0145_[3]),
+    .I2(_0173_[3]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0036_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0666_ (
+    .I0(1'h0),
+    .I1(_0145_[4]),
+    .I2(_0173_[4]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0037_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0667_ (
+    .I0(1'h0),
+    .I1(_0145_[5]),
+    .I2(_0173_[5]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0038_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0668_ (
+    .I0(1'h0),
+    .I1(_0145_[6]),
+    .I2(_0173_[6]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0039_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0669_ (
+    .I0(1'h0),
+    .I1(_0161_[0]),
+    .I2(_0197_[0]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0024_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0670_ (
+    .I0(1'h0),
+    .I1(_0161_[1]),
+    .I2(_0197_[1]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0025_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0671_ (
+    .I0(1'h0),
+    .I1(_0161_[2]),
+    .I2(_0197_[2]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0026_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0672_ (
+    .I0(1'h0),
+    .I1(_0161_[3]),
+    .I2(_0197_[3]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0027_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0673_ (
+    .I0(1'h0),
+    .I1(_0161_[4]),
+    .I2(_0197_[4]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0028_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0674_ (
+    .I0(1'h0),
+    .I1(_0161_[5]),
+    .I2(_0197_[5]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0029_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0675_ (
+    .I0(1'h0),
+    .I1(_0161_[6]),
+    .I2(_0197_[6]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0030_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0676_ (
+    .I0(1'h0),
+    .I1(_0161_[7]),
+    .I2(_0197_[7]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0031_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0677_ (
+    .I0(1'h0),
+    .I1(_0161_[8]),
+    .I2(_0197_[8]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0032_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0678_ (
+    .I0(1'h0),
+    .I1(_0161_[9]),
+    .I2(_0197_[9]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0033_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0679_ (
+    .I0(1'h0),
+    .I1(_0182_[0]),
+    .I2(_0151_[0]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0014_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0680_ (
+    .I0(1'h0),
+    .I1(_0182_[1]),
+    .I2(_0151_[1]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0015_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0681_ (
+    .I0(1'h0),
+    .I1(_0182_[2]),
+    .I2(_0151_[2]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0016_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0682_ (
+    .I0(1'h0),
+    .I1(_0182_[3]),
+    .I2(_0151_[3]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0017_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0683_ (
+    .I0(1'h0),
+    .I1(_0182_[4]),
+    .I2(_0151_[4]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0018_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0684_ (
+    .I0(1'h0),
+    .I1(_0182_[5]),
+    .I2(_0151_[5]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0019_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0685_ (
+    .I0(1'h0),
+    .I1(_0182_[6]),
+    .I2(_0151_[6]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0020_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0686_ (
+    .I0(1'h0),
+    .I1(_0182_[7]),
+    .I2(_0151_[7]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0021_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0687_ (
+    .I0(1'h0),
+    .I1(_0182_[8]),
+    .I2(_0151_[8]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0022_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0688_ (
+    .I0(1'h0),
+    .I1(_0182_[9]),
+    .I2(_0151_[9]),
+    .I3(\mixer.stage[1].clockwise ),
+    .O(_0023_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0689_ (
+    .I0(sample[1]),
+    .I1(_0224_[1]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0690_ (
+    .I0(sample[2]),
+    .I1(_0224_[2]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0691_ (
+    .I0(sample[3]),
+    .I1(_0224_[3]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0692_ (
+    .I0(sample[4]),
+    .I1(_0224_[4]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0693_ (
+    .I0(sample[5]),
+    .I1(_0224_[5]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0694_ (
+    .I0(sample[6]),
+    .I1(_0224_[6]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0695_ (
+    .I0(sample[7]),
+    .I1(_0224_[7]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0696_ (
+    .I0(sample[7]),
+    .I1(_0224_[8]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h5335)
+  ) _0697_ (
+    .I0(sample[7]),
+    .I1(_0224_[9]),
+    .I2(\mixer.angle [9]),
+    .I3(\mixer.stage[0].clockwise ),
+    .O(_0210_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hccf0)
+  ) _0698_ (
+    .I0(1'h0),
+    .I1(_0209_[2]),
+    .I2(_0169_[2]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0123_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0699_ (
+    .I0(1'h0),
+    .I1(_0169_[3]),
+    .I2(_0209_[3]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0124_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0700_ (
+    .I0(1'h0),
+    .I1(_0169_[4]),
+    .I2(_0209_[4]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0125_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0701_ (
+    .I0(1'h0),
+    .I1(_0169_[5]),
+    .I2(_0209_[5]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0126_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0702_ (
+    .I0(1'h0),
+    .I1(_0169_[6]),
+    .I2(_0209_[6]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0127_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0703_ (
+    .I0(1'h0),
+    .I1(_0169_[7]),
+    .I2(_0209_[7]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0128_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0704_ (
+    .I0(1'h0),
+    .I1(_0169_[8]),
+    .I2(_0209_[8]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0129_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0705_ (
+    .I0(1'h0),
+    .I1(_0169_[9]),
+    .I2(_0209_[9]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0130_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0706_ (
+    .I0(1'h0),
+    .I1(_0194_[2]),
+    .I2(_0159_[2]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0115_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0707_ (
+    .I0(1'h0),
+    .I1(_0194_[3]),
+    .I2(_0159_[3]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0116_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0708_ (
+    .I0(1'h0),
+    .I1(_0194_[4]),
+    .I2(_0159_[4]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0117_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0709_ (
+    .I0(1'h0),
+    .I1(_0194_[5]),
+    .I2(_0159_[5]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0118_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0710_ (
+    .I0(1'h0),
+    .I1(_0194_[6]),
+    .I2(_0159_[6]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0119_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0711_ (
+    .I0(1'h0),
+    .I1(_0194_[7]),
+    .I2(_0159_[7]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0120_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0712_ (
+    .I0(1'h0),
+    .I1(_0194_[8]),
+    .I2(_0159_[8]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0121_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0713_ (
+    .I0(1'h0),
+    .I1(_0194_[9]),
+    .I2(_0159_[9]),
+    .I3(\mixer.stage[5].clockwise ),
+    .O(_0122_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0714_ (
+    .I0(1'h0),
+    .I1(_0167_[0]),
+    .I2(_0206_[0]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0104_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0715_ (
+    .I0(1'h0),
+    .I1(_0167_[1]),
+    .I2(_0206_[1]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0105_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0716_ (
+    .I0(1'h0),
+    .I1(_0167_[2]),
+    .I2(_0206_[2]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0106_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0717_ (
+    .I0(1'h0),
+    .I1(_0167_[3]),
+    .I2(_0206_[3]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0107_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0718_ (
+    .I0(1'h0),
+    .I1(_0167_[4]),
+    .I2(_0206_[4]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0108_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0719_ (
+    .I0(1'h0),
+    .I1(_0167_[5]),
+    .I2(_0206_[5]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0109_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0720_ (
+    .I0(1'h0),
+    .I1(_0167_[6]),
+    .I2(_0206_[6]),
+    .I3(\mixer.stage[4].clockwise ),
     .O(_0110_)
   );
-  LUT4 #(
-    .INIT(16'h7100)
-  ) _2512_ (
-    .I0(_1044_),
-    .I1(_0343_),
-    .I2(_0344_),
-    .I3(_0410_),
-    .O(_1032_)
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0721_ (
+    .I0(1'h0),
+    .I1(_0167_[7]),
+    .I2(_0206_[7]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0111_)
   );
-  LUT4 #(
-    .INIT(16'h0070)
-  ) _2513_ (
-    .I0(_0365_),
-    .I1(_1032_),
-    .I2(_0411_),
-    .I3(1'h0),
-    .O(\agreement[12] )
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0722_ (
+    .I0(1'h0),
+    .I1(_0167_[8]),
+    .I2(_0206_[8]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0112_)
   );
-  LUT4 #(
-    .INIT(16'h0006)
-  ) _2514_ (
-    .I0(_0263_),
-    .I1(_0290_),
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0723_ (
+    .I0(1'h0),
+    .I1(_0167_[9]),
+    .I2(_0206_[9]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0113_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0724_ (
+    .I0(1'h0),
+    .I1(_0191_[0]),
+    .I2(_0157_[0]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0094_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0725_ (
+    .I0(1'h0),
+    .I1(_0191_[1]),
+    .I2(_0157_[1]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0095_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0726_ (
+    .I0(1'h0),
+    .I1(_0191_[2]),
+    .I2(_0157_[2]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0096_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0727_ (
+    .I0(1'h0),
+    .I1(_0191_[3]),
+    .I2(_0157_[3]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0097_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0728_ (
+    .I0(1'h0),
+    .I1(_0191_[4]),
+    .I2(_0157_[4]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0098_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0729_ (
+    .I0(1'h0),
+    .I1(_0191_[5]),
+    .I2(_0157_[5]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0099_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0730_ (
+    .I0(1'h0),
+    .I1(_0191_[6]),
+    .I2(_0157_[6]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0100_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0731_ (
+    .I0(1'h0),
+    .I1(_0191_[7]),
+    .I2(_0157_[7]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0101_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0732_ (
+    .I0(1'h0),
+    .I1(_0191_[8]),
+    .I2(_0157_[8]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0102_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf0cc)
+  ) _0733_ (
+    .I0(1'h0),
+    .I1(_0191_[9]),
+    .I2(_0157_[9]),
+    .I3(\mixer.stage[4].clockwise ),
+    .O(_0103_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4dd4)
+  ) _0734_ (
+    .I0(_0513_[0]),
+    .I1(_0513_[1]),
+    .I2(_0513_[2]),
+    .I3(_0513_[3]),
+    .O(_0213_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0735_ (
+    .I0(1'h0),
+    .I1(_0501_[0]),
+    .I2(_0501_[1]),
+    .I3(_0501_[2]),
+    .O(_0513_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _0736_ (
+    .I0(_0492_[0]),
+    .I1(_0492_[1]),
+    .I2(_0492_[2]),
+    .I3(_0492_[3]),
+    .O(_0501_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h033f)
+  ) _0737_ (
+    .I0(1'h0),
+    .I1(_0486_[0]),
+    .I2(_0486_[1]),
+    .I3(_0486_[2]),
+    .O(_0492_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0738_ (
+    .I0(\filter_q.out [2]),
+    .I1(last_q[4]),
+    .I2(_0484_[2]),
+    .I3(_0484_[3]),
+    .O(_0486_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _0739_ (
+    .I0(1'h0),
+    .I1(_0483_[0]),
+    .I2(\filter_q.out [2]),
+    .I3(last_q[3]),
+    .O(_0484_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0740_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.out [3]),
+    .I3(last_q[2]),
+    .O(_0483_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0741_ (
+    .I0(\filter_q.out [3]),
+    .I1(last_q[3]),
+    .I2(\filter_q.out [4]),
+    .I3(last_q[2]),
+    .O(_0484_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0742_ (
+    .I0(1'h0),
+    .I1(\filter_i.out [4]),
+    .I2(last_i[2]),
+    .I3(_0485_[2]),
+    .O(_0486_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0743_ (
+    .I0(\filter_i.out [2]),
+    .I1(last_i[4]),
+    .I2(\filter_i.out [3]),
+    .I3(last_i[3]),
+    .O(_0485_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0744_ (
+    .I0(\filter_i.out [2]),
+    .I1(\filter_i.out [3]),
+    .I2(last_i[3]),
+    .I3(last_i[2]),
+    .O(_0486_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0745_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0491_[0]),
+    .I3(_0491_[1]),
+    .O(_0492_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _0746_ (
+    .I0(\filter_q.out [3]),
+    .I1(last_q[4]),
+    .I2(_0488_[2]),
+    .I3(_0488_[3]),
+    .O(_0491_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0747_ (
+    .I0(last_q[4]),
+    .I1(_0484_[3]),
+    .I2(\filter_q.out [2]),
+    .I3(_0487_[3]),
+    .O(_0488_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0748_ (
+    .I0(\filter_q.out [3]),
+    .I1(\filter_q.out [4]),
+    .I2(last_q[2]),
+    .I3(last_q[3]),
+    .O(_0487_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0749_ (
+    .I0(\filter_q.out [4]),
+    .I1(last_q[3]),
+    .I2(\filter_q.out [5]),
+    .I3(last_q[2]),
+    .O(_0488_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0750_ (
+    .I0(\filter_i.out [5]),
+    .I1(last_i[2]),
+    .I2(_0490_[2]),
+    .I3(_0490_[3]),
+    .O(_0491_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _0751_ (
+    .I0(1'h0),
+    .I1(_0485_[2]),
+    .I2(\filter_i.out [4]),
+    .I3(last_i[2]),
+    .O(_0490_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0752_ (
+    .I0(\filter_i.out [4]),
+    .I1(last_i[3]),
+    .I2(_0489_[2]),
+    .I3(_0489_[3]),
+    .O(_0490_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0753_ (
+    .I0(\filter_i.out [2]),
+    .I1(\filter_i.out [3]),
+    .I2(last_i[4]),
+    .I3(last_i[3]),
+    .O(_0489_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0754_ (
+    .I0(\filter_i.out [2]),
+    .I1(last_i[5]),
+    .I2(\filter_i.out [3]),
+    .I3(last_i[4]),
+    .O(_0489_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _0755_ (
+    .I0(1'h0),
+    .I1(last_q[4]),
+    .I2(_0484_[3]),
+    .I3(_0484_[2]),
+    .O(_0492_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0756_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.out [2]),
+    .I3(last_q[5]),
+    .O(_0492_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0757_ (
+    .I0(_0500_[0]),
+    .I1(_0500_[1]),
+    .I2(_0500_[2]),
+    .I3(_0500_[3]),
+    .O(_0501_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0758_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0493_[0]),
+    .I3(_0493_[1]),
+    .O(_0500_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0708)
+  ) _0759_ (
+    .I0(\filter_q.out [3]),
+    .I1(last_q[4]),
+    .I2(_0488_[2]),
+    .I3(_0488_[3]),
+    .O(_0493_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0760_ (
+    .I0(\filter_q.out [2]),
+    .I1(last_q[6]),
+    .I2(\filter_q.out [3]),
+    .I3(last_q[5]),
+    .O(_0493_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h330f)
+  ) _0761_ (
+    .I0(1'h0),
+    .I1(_0491_[0]),
+    .I2(_0490_[2]),
+    .I3(_0491_[1]),
+    .O(_0500_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0762_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0497_[0]),
+    .I3(_0497_[1]),
+    .O(_0500_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h770f)
+  ) _0763_ (
+    .I0(last_i[2]),
+    .I1(\filter_i.out [5]),
+    .I2(_0489_[2]),
+    .I3(_0490_[3]),
+    .O(_0497_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0764_ (
+    .I0(_0496_[0]),
+    .I1(_0496_[1]),
+    .I2(_0496_[2]),
+    .I3(_0496_[3]),
+    .O(_0497_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0765_ (
+    .I0(last_i[3]),
+    .I1(_0489_[3]),
+    .I2(\filter_i.out [4]),
+    .I3(_0495_[3]),
+    .O(_0496_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0766_ (
+    .I0(\filter_i.out [2]),
+    .I1(\filter_i.out [3]),
+    .I2(last_i[5]),
+    .I3(last_i[4]),
+    .O(_0495_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0767_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0494_[0]),
+    .I3(_0494_[1]),
+    .O(_0496_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0768_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [3]),
+    .I3(last_i[5]),
+    .O(_0494_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0769_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [4]),
+    .I3(last_i[4]),
+    .O(_0494_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0770_ (
+    .I0(\filter_i.out [2]),
+    .I1(last_i[6]),
+    .I2(\filter_i.out [6]),
+    .I3(last_i[2]),
+    .O(_0496_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0771_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [5]),
+    .I3(last_i[3]),
+    .O(_0496_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _0772_ (
+    .I0(\filter_q.out [4]),
+    .I1(last_q[4]),
+    .I2(_0499_[2]),
+    .I3(_0499_[3]),
+    .O(_0500_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0773_ (
+    .I0(last_q[4]),
+    .I1(_0488_[3]),
+    .I2(\filter_q.out [3]),
+    .I3(_0498_[3]),
+    .O(_0499_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0774_ (
+    .I0(\filter_q.out [4]),
+    .I1(\filter_q.out [5]),
+    .I2(last_q[2]),
+    .I3(last_q[3]),
+    .O(_0498_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0775_ (
+    .I0(\filter_q.out [5]),
+    .I1(last_q[3]),
+    .I2(\filter_q.out [6]),
+    .I3(last_q[2]),
+    .O(_0499_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0776_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0492_[2]),
+    .I3(_0492_[3]),
+    .O(_0501_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0777_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0512_[0]),
+    .I3(_0512_[1]),
+    .O(_0513_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd44d)
+  ) _0778_ (
+    .I0(_0500_[0]),
+    .I1(_0500_[1]),
+    .I2(_0500_[2]),
+    .I3(_0500_[3]),
+    .O(_0512_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0779_ (
+    .I0(1'h0),
+    .I1(_0511_[0]),
+    .I2(_0511_[1]),
+    .I3(_0511_[2]),
+    .O(_0512_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _0780_ (
+    .I0(1'h0),
+    .I1(_0500_[3]),
+    .I2(_0497_[1]),
+    .I3(_0497_[0]),
+    .O(_0511_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0781_ (
+    .I0(1'h0),
+    .I1(_0508_[0]),
+    .I2(_0508_[1]),
+    .I3(_0508_[2]),
+    .O(_0511_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _0782_ (
+    .I0(_0496_[0]),
+    .I1(_0496_[2]),
+    .I2(_0496_[1]),
+    .I3(_0496_[3]),
+    .O(_0508_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0783_ (
+    .I0(1'h0),
+    .I1(_0504_[0]),
+    .I2(_0504_[1]),
+    .I3(_0234_[0]),
+    .O(_0508_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17e8)
+  ) _0784_ (
+    .I0(_0494_[0]),
+    .I1(_0496_[3]),
+    .I2(_0494_[1]),
+    .I3(_0502_[3]),
+    .O(_0504_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0785_ (
+    .I0(\filter_i.out [4]),
+    .I1(last_i[5]),
+    .I2(last_i[7]),
+    .I3(last_q[7]),
+    .O(_0502_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0786_ (
+    .I0(1'h0),
+    .I1(\filter_i.out [6]),
+    .I2(last_i[3]),
+    .I3(_0503_[2]),
+    .O(_0504_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0787_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [5]),
+    .I3(last_i[4]),
+    .O(_0503_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0788_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [7]),
+    .I3(last_i[2]),
+    .O(_0234_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0789_ (
+    .I0(_0507_[0]),
+    .I1(_0507_[1]),
+    .I2(_0507_[2]),
+    .I3(_0507_[3]),
+    .O(_0508_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0790_ (
+    .I0(last_q[4]),
+    .I1(_0499_[3]),
+    .I2(\filter_q.out [4]),
+    .I3(_0506_[3]),
+    .O(_0507_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0791_ (
+    .I0(\filter_q.out [5]),
+    .I1(\filter_q.out [6]),
+    .I2(last_q[2]),
+    .I3(last_q[3]),
+    .O(_0506_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0792_ (
+    .I0(1'h0),
+    .I1(\filter_i.out [3]),
+    .I2(last_i[6]),
+    .I3(_0505_[2]),
+    .O(_0507_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0793_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [2]),
+    .I3(last_i[7]),
+    .O(_0505_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0794_ (
+    .I0(\filter_i.out [2]),
+    .I1(\filter_i.out [6]),
+    .I2(last_i[2]),
+    .I3(last_i[6]),
+    .O(_0507_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0795_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.out [7]),
+    .I3(last_q[2]),
+    .O(_0507_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4bb4)
+  ) _0796_ (
+    .I0(_0492_[3]),
+    .I1(_0510_[1]),
+    .I2(_0510_[2]),
+    .I3(_0510_[3]),
+    .O(_0511_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0708)
+  ) _0797_ (
+    .I0(\filter_q.out [4]),
+    .I1(last_q[4]),
+    .I2(_0499_[2]),
+    .I3(_0499_[3]),
+    .O(_0510_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0798_ (
+    .I0(1'h0),
+    .I1(\filter_q.out [4]),
+    .I2(last_q[5]),
+    .I3(_0509_[2]),
+    .O(_0510_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0799_ (
+    .I0(\filter_q.out [5]),
+    .I1(last_q[4]),
+    .I2(\filter_q.out [6]),
+    .I3(last_q[3]),
+    .O(_0509_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0800_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.out [3]),
+    .I3(last_q[6]),
+    .O(_0510_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0801_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0493_[0]),
+    .I3(_0493_[1]),
+    .O(_0513_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0802_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.out [2]),
+    .I3(last_q[7]),
+    .O(_0513_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0803_ (
+    .I0(_0513_[0]),
+    .I1(_0513_[2]),
+    .I2(_0513_[3]),
+    .I3(_0513_[1]),
+    .O(_0214_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0804_ (
+    .I0(_0515_[0]),
+    .I1(_0515_[1]),
+    .I2(_0527_[2]),
+    .I3(_0527_[3]),
+    .O(_0213_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0805_ (
+    .I0(_0492_[0]),
+    .I1(_0492_[1]),
+    .I2(_0492_[2]),
+    .I3(_0492_[3]),
+    .O(_0515_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0806_ (
+    .I0(1'h0),
+    .I1(_0486_[0]),
+    .I2(_0486_[1]),
+    .I3(_0486_[2]),
+    .O(_0515_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0807_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0514_[0]),
+    .I3(_0514_[1]),
+    .O(_0527_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0808_ (
+    .I0(1'h0),
+    .I1(\filter_q.out [2]),
+    .I2(last_q[3]),
+    .I3(_0483_[0]),
+    .O(_0514_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0809_ (
+    .I0(\filter_i.out [2]),
+    .I1(last_i[3]),
+    .I2(\filter_i.out [3]),
+    .I3(last_i[2]),
+    .O(_0514_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0810_ (
+    .I0(\filter_i.out [2]),
+    .I1(\filter_q.out [2]),
+    .I2(last_i[2]),
+    .I3(last_q[2]),
+    .O(_0527_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0811_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0516_[0]),
+    .I3(_0516_[1]),
+    .O(_0213_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0812_ (
+    .I0(_0515_[0]),
+    .I1(_0515_[1]),
+    .I2(_0514_[0]),
+    .I3(_0514_[1]),
+    .O(_0516_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0813_ (
+    .I0(1'h0),
+    .I1(_0501_[0]),
+    .I2(_0501_[1]),
+    .I3(_0501_[2]),
+    .O(_0516_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0814_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0526_[0]),
+    .I3(_0526_[1]),
+    .O(_0213_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0815_ (
+    .I0(1'h0),
+    .I1(_0512_[0]),
+    .I2(_0512_[1]),
+    .I3(_0513_[3]),
+    .O(_0526_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0816_ (
+    .I0(1'h0),
+    .I1(_0525_[0]),
+    .I2(_0525_[1]),
+    .I3(_0525_[2]),
+    .O(_0526_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0817_ (
+    .I0(1'h0),
+    .I1(_0511_[0]),
+    .I2(_0511_[1]),
+    .I3(_0511_[2]),
+    .O(_0525_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0818_ (
+    .I0(1'h0),
+    .I1(_0524_[0]),
+    .I2(_0524_[1]),
+    .I3(_0524_[2]),
+    .O(_0525_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0819_ (
+    .I0(1'h0),
+    .I1(_0508_[0]),
+    .I2(_0508_[1]),
+    .I3(_0508_[2]),
+    .O(_0524_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0820_ (
+    .I0(1'h0),
+    .I1(_0520_[0]),
+    .I2(_0520_[1]),
+    .I3(_0520_[2]),
+    .O(_0524_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc355)
+  ) _0821_ (
+    .I0(_0502_[3]),
+    .I1(_0504_[1]),
+    .I2(_0234_[0]),
+    .I3(_0504_[0]),
+    .O(_0520_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0822_ (
+    .I0(_0518_[0]),
+    .I1(_0518_[1]),
+    .I2(_0518_[2]),
+    .I3(_0229_[0]),
+    .O(_0520_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0823_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0250_[0]),
+    .I3(_0250_[3]),
+    .O(_0518_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0824_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [6]),
+    .I3(last_i[4]),
+    .O(_0250_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0825_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [5]),
+    .I3(last_i[5]),
+    .O(_0250_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0826_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0517_[0]),
+    .I3(_0517_[1]),
+    .O(_0518_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0827_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [3]),
+    .I3(last_i[7]),
+    .O(_0517_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0828_ (
+    .I0(\filter_i.out [4]),
+    .I1(last_i[6]),
+    .I2(\filter_i.out [7]),
+    .I3(last_i[2]),
+    .O(_0517_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _0829_ (
+    .I0(last_i[7]),
+    .I1(last_q[7]),
+    .I2(\filter_i.out [4]),
+    .I3(last_i[5]),
+    .O(_0518_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0830_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [7]),
+    .I3(last_i[3]),
+    .O(_0229_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _0831_ (
+    .I0(_0519_[0]),
+    .I1(_0519_[1]),
+    .I2(_0519_[2]),
+    .I3(_0231_[2]),
+    .O(_0520_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _0832_ (
+    .I0(_0507_[3]),
+    .I1(_0505_[2]),
+    .I2(\filter_i.out [3]),
+    .I3(last_i[6]),
+    .O(_0519_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _0833_ (
+    .I0(_0234_[0]),
+    .I1(_0503_[2]),
+    .I2(\filter_i.out [6]),
+    .I3(last_i[3]),
+    .O(_0519_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0834_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.out [6]),
+    .I3(last_q[4]),
+    .O(_0519_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _0835_ (
+    .I0(1'h0),
+    .I1(last_q[2]),
+    .I2(last_q[3]),
+    .I3(\filter_q.out [7]),
+    .O(_0231_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _0836_ (
+    .I0(_0523_[0]),
+    .I1(_0510_[1]),
+    .I2(_0523_[2]),
+    .I3(_0523_[3]),
+    .O(_0524_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h000f)
+  ) _0837_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0510_[3]),
+    .I3(_0492_[3]),
+    .O(_0523_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _0838_ (
+    .I0(_0507_[0]),
+    .I1(_0507_[2]),
+    .I2(_0507_[1]),
+    .I3(_0507_[3]),
+    .O(_0523_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _0839_ (
+    .I0(\filter_q.out [3]),
+    .I1(last_q[7]),
+    .I2(_0522_[2]),
+    .I3(_0522_[3]),
+    .O(_0523_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0840_ (
+    .I0(last_q[5]),
+    .I1(_0509_[2]),
+    .I2(\filter_q.out [4]),
+    .I3(_0521_[3]),
+    .O(_0522_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0841_ (
+    .I0(\filter_q.out [5]),
+    .I1(\filter_q.out [6]),
+    .I2(last_q[3]),
+    .I3(last_q[4]),
+    .O(_0521_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0842_ (
+    .I0(\filter_q.out [4]),
+    .I1(last_q[6]),
+    .I2(\filter_q.out [5]),
+    .I3(last_q[5]),
+    .O(_0522_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb400)
+  ) _0843_ (
+    .I0(_0492_[3]),
+    .I1(_0510_[1]),
+    .I2(_0510_[3]),
+    .I3(_0510_[2]),
+    .O(_0525_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0844_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0535_[0]),
+    .I3(_0535_[1]),
+    .O(_0213_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0845_ (
+    .I0(1'h0),
+    .I1(_0525_[0]),
+    .I2(_0525_[1]),
+    .I3(_0525_[2]),
+    .O(_0535_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0846_ (
+    .I0(1'h0),
+    .I1(_0534_[0]),
+    .I2(_0534_[1]),
+    .I3(_0534_[2]),
+    .O(_0535_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0847_ (
+    .I0(1'h0),
+    .I1(_0524_[0]),
+    .I2(_0524_[1]),
+    .I3(_0524_[2]),
+    .O(_0534_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0848_ (
+    .I0(1'h0),
+    .I1(_0533_[0]),
+    .I2(_0533_[1]),
+    .I3(_0533_[2]),
+    .O(_0534_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0849_ (
+    .I0(1'h0),
+    .I1(_0520_[0]),
+    .I2(_0520_[1]),
+    .I3(_0520_[2]),
+    .O(_0533_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0850_ (
+    .I0(1'h0),
+    .I1(_0529_[0]),
+    .I2(_0529_[1]),
+    .I3(_0529_[2]),
+    .O(_0533_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd44d)
+  ) _0851_ (
+    .I0(_0518_[1]),
+    .I1(_0518_[2]),
+    .I2(_0518_[0]),
+    .I3(_0229_[0]),
+    .O(_0529_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0852_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0252_[2]),
+    .I3(_0252_[1]),
+    .O(_0529_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd2b4)
+  ) _0853_ (
+    .I0(_0250_[0]),
+    .I1(_0229_[0]),
+    .I2(_0250_[2]),
+    .I3(_0250_[3]),
+    .O(_0252_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0854_ (
+    .I0(\filter_i.out [6]),
+    .I1(last_i[5]),
+    .I2(\filter_i.out [7]),
+    .I3(last_i[4]),
+    .O(_0250_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0855_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0251_[0]),
+    .I3(_0251_[1]),
+    .O(_0252_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0856_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [4]),
+    .I3(last_i[7]),
+    .O(_0251_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0857_ (
+    .I0(\filter_i.out [5]),
+    .I1(last_i[6]),
+    .I2(\filter_i.out [7]),
+    .I3(last_i[2]),
+    .O(_0251_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0858_ (
+    .I0(1'h0),
+    .I1(_0528_[0]),
+    .I2(_0528_[1]),
+    .I3(_0232_[0]),
+    .O(_0529_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _0859_ (
+    .I0(_0519_[2]),
+    .I1(last_q[2]),
+    .I2(last_q[3]),
+    .I3(\filter_q.out [7]),
+    .O(_0528_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _0860_ (
+    .I0(_0234_[0]),
+    .I1(_0517_[0]),
+    .I2(\filter_i.out [4]),
+    .I3(last_i[6]),
+    .O(_0528_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0861_ (
+    .I0(1'h0),
+    .I1(\filter_q.out [7]),
+    .I2(last_q[4]),
+    .I3(_0231_[2]),
+    .O(_0232_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0862_ (
+    .I0(1'h0),
+    .I1(_0532_[0]),
+    .I2(_0532_[1]),
+    .I3(_0532_[2]),
+    .O(_0533_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0b04)
+  ) _0863_ (
+    .I0(\filter_q.out [3]),
+    .I1(last_q[7]),
+    .I2(_0522_[2]),
+    .I3(_0522_[3]),
+    .O(_0532_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'he88e)
+  ) _0864_ (
+    .I0(_0519_[0]),
+    .I1(_0519_[1]),
+    .I2(_0519_[2]),
+    .I3(_0231_[2]),
+    .O(_0532_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _0865_ (
+    .I0(\filter_q.out [4]),
+    .I1(last_q[7]),
+    .I2(_0531_[2]),
+    .I3(_0255_[1]),
+    .O(_0532_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _0866_ (
+    .I0(\filter_q.out [3]),
+    .I1(_0522_[3]),
+    .I2(last_q[7]),
+    .I3(_0530_[3]),
+    .O(_0531_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0867_ (
+    .I0(\filter_q.out [4]),
+    .I1(\filter_q.out [5]),
+    .I2(last_q[5]),
+    .I3(last_q[6]),
+    .O(_0530_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0868_ (
+    .I0(\filter_q.out [5]),
+    .I1(last_q[6]),
+    .I2(\filter_q.out [6]),
+    .I3(last_q[5]),
+    .O(_0255_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8eaf)
+  ) _0869_ (
+    .I0(_0523_[2]),
+    .I1(_0523_[0]),
+    .I2(_0523_[3]),
+    .I3(_0510_[1]),
+    .O(_0534_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0870_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0539_[0]),
+    .I3(_0539_[1]),
+    .O(_0213_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _0871_ (
+    .I0(1'h0),
+    .I1(_0534_[0]),
+    .I2(_0534_[1]),
+    .I3(_0534_[2]),
+    .O(_0539_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0872_ (
+    .I0(1'h0),
+    .I1(_0538_[0]),
+    .I2(_0538_[1]),
+    .I3(_0538_[2]),
+    .O(_0539_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0873_ (
+    .I0(1'h0),
+    .I1(_0533_[0]),
+    .I2(_0533_[1]),
+    .I3(_0533_[2]),
+    .O(_0538_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0874_ (
+    .I0(1'h0),
+    .I1(_0537_[0]),
+    .I2(_0537_[1]),
+    .I3(_0537_[2]),
+    .O(_0538_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0875_ (
+    .I0(1'h0),
+    .I1(_0529_[0]),
+    .I2(_0529_[1]),
+    .I3(_0529_[2]),
+    .O(_0537_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0876_ (
+    .I0(1'h0),
+    .I1(_0254_[0]),
+    .I2(_0254_[1]),
+    .I3(_0254_[2]),
+    .O(_0537_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f33)
+  ) _0877_ (
+    .I0(1'h0),
+    .I1(_0252_[0]),
+    .I2(_0252_[1]),
+    .I3(_0252_[2]),
+    .O(_0254_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0878_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0229_[0]),
+    .I3(_0250_[2]),
+    .O(_0252_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0879_ (
+    .I0(1'h0),
+    .I1(_0241_[0]),
+    .I2(_0228_[1]),
+    .I3(_0228_[3]),
+    .O(_0254_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0880_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0240_[0]),
+    .I3(_0240_[1]),
+    .O(_0241_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0881_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [5]),
+    .I3(last_i[7]),
+    .O(_0240_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0882_ (
+    .I0(\filter_i.out [6]),
+    .I1(last_i[6]),
+    .I2(\filter_i.out [7]),
+    .I3(last_i[2]),
+    .O(_0240_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _0883_ (
+    .I0(_0226_[0]),
+    .I1(last_i[4]),
+    .I2(last_i[3]),
+    .I3(\filter_i.out [7]),
+    .O(_0228_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0884_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [6]),
+    .I3(last_i[5]),
+    .O(_0226_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9600)
+  ) _0885_ (
+    .I0(last_i[5]),
+    .I1(last_i[4]),
+    .I2(last_i[3]),
+    .I3(\filter_i.out [7]),
+    .O(_0228_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0886_ (
+    .I0(1'h0),
+    .I1(_0232_[0]),
+    .I2(_0253_[1]),
+    .I3(_0232_[2]),
+    .O(_0254_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _0887_ (
+    .I0(_0234_[0]),
+    .I1(_0251_[0]),
+    .I2(\filter_i.out [5]),
+    .I3(last_i[6]),
+    .O(_0253_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _0888_ (
+    .I0(last_q[2]),
+    .I1(last_q[3]),
+    .I2(last_q[4]),
+    .I3(\filter_q.out [7]),
+    .O(_0232_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0889_ (
+    .I0(1'h0),
+    .I1(_0536_[0]),
+    .I2(_0536_[1]),
+    .I3(_0536_[2]),
+    .O(_0537_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _0890_ (
+    .I0(1'h0),
+    .I1(_0531_[2]),
+    .I2(\filter_q.out [4]),
+    .I3(_0255_[1]),
+    .O(_0536_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _0891_ (
+    .I0(1'h0),
+    .I1(_0528_[0]),
+    .I2(_0232_[0]),
+    .I3(_0528_[1]),
+    .O(_0536_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _0892_ (
+    .I0(\filter_q.out [5]),
+    .I1(last_q[7]),
+    .I2(_0256_[0]),
+    .I3(_0244_[1]),
+    .O(_0536_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _0893_ (
+    .I0(\filter_q.out [4]),
+    .I1(_0255_[1]),
+    .I2(last_q[7]),
+    .I3(_0255_[3]),
+    .O(_0256_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0894_ (
+    .I0(\filter_q.out [5]),
+    .I1(\filter_q.out [6]),
+    .I2(last_q[5]),
+    .I3(last_q[6]),
+    .O(_0255_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0895_ (
+    .I0(\filter_q.out [6]),
+    .I1(last_q[6]),
+    .I2(\filter_q.out [7]),
+    .I3(last_q[5]),
+    .O(_0244_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _0896_ (
+    .I0(1'h0),
+    .I1(_0532_[0]),
+    .I2(_0532_[2]),
+    .I3(_0532_[1]),
+    .O(_0538_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0897_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0541_[0]),
+    .I3(_0541_[1]),
+    .O(_0213_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _0898_ (
+    .I0(1'h0),
+    .I1(_0538_[0]),
+    .I2(_0538_[1]),
+    .I3(_0538_[2]),
+    .O(_0541_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0899_ (
+    .I0(1'h0),
+    .I1(_0540_[0]),
+    .I2(_0540_[1]),
+    .I3(_0540_[2]),
+    .O(_0541_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0900_ (
+    .I0(1'h0),
+    .I1(_0537_[0]),
+    .I2(_0537_[1]),
+    .I3(_0537_[2]),
+    .O(_0540_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0901_ (
+    .I0(1'h0),
+    .I1(_0258_[0]),
+    .I2(_0258_[1]),
+    .I3(_0258_[2]),
+    .O(_0540_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0902_ (
+    .I0(1'h0),
+    .I1(_0254_[0]),
+    .I2(_0254_[1]),
+    .I3(_0254_[2]),
+    .O(_0258_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _0903_ (
+    .I0(_0243_[0]),
+    .I1(_0243_[2]),
+    .I2(_0243_[1]),
+    .I3(_0228_[2]),
+    .O(_0258_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _0904_ (
+    .I0(1'h0),
+    .I1(_0241_[0]),
+    .I2(_0228_[3]),
+    .I3(_0228_[1]),
+    .O(_0243_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0905_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0230_[0]),
+    .I3(_0228_[0]),
+    .O(_0243_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f00)
+  ) _0906_ (
+    .I0(1'h0),
+    .I1(_0229_[0]),
+    .I2(last_i[5]),
+    .I3(_0228_[3]),
+    .O(_0230_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h97ff)
+  ) _0907_ (
+    .I0(last_i[5]),
+    .I1(last_i[4]),
+    .I2(last_i[3]),
+    .I3(\filter_i.out [7]),
+    .O(_0228_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0908_ (
+    .I0(1'h0),
+    .I1(_0232_[0]),
+    .I2(_0242_[1]),
+    .I3(_0232_[2]),
+    .O(_0243_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _0909_ (
+    .I0(_0234_[0]),
+    .I1(_0240_[0]),
+    .I2(\filter_i.out [6]),
+    .I3(last_i[6]),
+    .O(_0242_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd728)
+  ) _0910_ (
+    .I0(\filter_i.out [7]),
+    .I1(last_i[2]),
+    .I2(last_i[6]),
+    .I3(_0227_[3]),
+    .O(_0228_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0911_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.out [6]),
+    .I3(last_i[7]),
+    .O(_0227_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0912_ (
+    .I0(1'h0),
+    .I1(_0257_[0]),
+    .I2(_0257_[1]),
+    .I3(_0257_[2]),
+    .O(_0258_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _0913_ (
+    .I0(1'h0),
+    .I1(_0256_[0]),
+    .I2(\filter_q.out [5]),
+    .I3(_0244_[1]),
+    .O(_0257_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf330)
+  ) _0914_ (
+    .I0(1'h0),
+    .I1(_0232_[0]),
+    .I2(_0253_[1]),
+    .I3(_0232_[2]),
+    .O(_0257_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _0915_ (
+    .I0(\filter_q.out [6]),
+    .I1(last_q[7]),
+    .I2(_0245_[0]),
+    .I3(_0237_[1]),
+    .O(_0257_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _0916_ (
+    .I0(\filter_q.out [5]),
+    .I1(_0244_[1]),
+    .I2(last_q[7]),
+    .I3(_0244_[3]),
+    .O(_0245_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0917_ (
+    .I0(\filter_q.out [6]),
+    .I1(\filter_q.out [7]),
+    .I2(last_q[5]),
+    .I3(last_q[6]),
+    .O(_0244_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _0918_ (
+    .I0(1'h0),
+    .I1(last_q[5]),
+    .I2(last_q[6]),
+    .I3(\filter_q.out [7]),
+    .O(_0237_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _0919_ (
+    .I0(1'h0),
+    .I1(_0536_[0]),
+    .I2(_0536_[2]),
+    .I3(_0536_[1]),
+    .O(_0540_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _0920_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0542_[0]),
+    .I3(_0542_[1]),
+    .O(_0213_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _0921_ (
+    .I0(1'h0),
+    .I1(_0540_[0]),
+    .I2(_0540_[1]),
+    .I3(_0540_[2]),
+    .O(_0542_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0922_ (
+    .I0(1'h0),
+    .I1(_0259_[0]),
+    .I2(_0259_[1]),
+    .I3(_0259_[2]),
+    .O(_0542_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0923_ (
+    .I0(1'h0),
+    .I1(_0258_[0]),
+    .I2(_0258_[1]),
+    .I3(_0258_[2]),
+    .O(_0259_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0924_ (
+    .I0(1'h0),
+    .I1(_0248_[0]),
+    .I2(_0248_[1]),
+    .I3(_0248_[2]),
+    .O(_0259_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h2bb2)
+  ) _0925_ (
+    .I0(_0243_[0]),
+    .I1(_0243_[1]),
+    .I2(_0243_[2]),
+    .I3(_0228_[2]),
+    .O(_0248_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0926_ (
+    .I0(1'h0),
+    .I1(_0233_[0]),
+    .I2(_0233_[1]),
+    .I3(_0233_[2]),
+    .O(_0248_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0caf)
+  ) _0927_ (
+    .I0(_0228_[0]),
+    .I1(_0228_[1]),
+    .I2(_0228_[2]),
+    .I3(_0228_[3]),
+    .O(_0233_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _0928_ (
+    .I0(1'h0),
+    .I1(_0230_[0]),
+    .I2(_0228_[0]),
+    .I3(_0230_[2]),
+    .O(_0233_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc355)
+  ) _0929_ (
+    .I0(last_i[7]),
+    .I1(last_i[2]),
+    .I2(last_i[6]),
+    .I3(\filter_i.out [7]),
+    .O(_0230_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0930_ (
+    .I0(1'h0),
+    .I1(_0232_[0]),
+    .I2(_0232_[1]),
+    .I3(_0232_[2]),
+    .O(_0233_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _0931_ (
+    .I0(_0227_[3]),
+    .I1(last_i[2]),
+    .I2(last_i[6]),
+    .I3(\filter_i.out [7]),
+    .O(_0232_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0932_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0247_[0]),
+    .I3(_0247_[1]),
+    .O(_0248_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _0933_ (
+    .I0(1'h0),
+    .I1(_0245_[0]),
+    .I2(\filter_q.out [6]),
+    .I3(_0237_[1]),
+    .O(_0247_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd42b)
+  ) _0934_ (
+    .I0(_0232_[0]),
+    .I1(_0242_[1]),
+    .I2(_0232_[2]),
+    .I3(_0246_[3]),
+    .O(_0247_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _0935_ (
+    .I0(\filter_q.out [6]),
+    .I1(_0237_[1]),
+    .I2(last_q[7]),
+    .I3(_0238_[1]),
+    .O(_0246_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h110f)
+  ) _0936_ (
+    .I0(last_q[5]),
+    .I1(last_q[6]),
+    .I2(last_q[7]),
+    .I3(\filter_q.out [7]),
+    .O(_0238_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _0937_ (
+    .I0(1'h0),
+    .I1(_0257_[0]),
+    .I2(_0257_[2]),
+    .I3(_0257_[1]),
+    .O(_0259_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _0938_ (
+    .I0(1'h0),
+    .I1(_0259_[0]),
+    .I2(_0259_[1]),
+    .I3(_0259_[2]),
+    .O(_0263_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _0939_ (
+    .I0(1'h0),
+    .I1(_0249_[0]),
+    .I2(_0249_[1]),
+    .I3(_0249_[2]),
+    .O(_0263_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0940_ (
+    .I0(1'h0),
+    .I1(_0248_[0]),
+    .I2(_0248_[1]),
+    .I3(_0248_[2]),
+    .O(_0249_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0941_ (
+    .I0(_0239_[0]),
+    .I1(_0239_[1]),
+    .I2(_0239_[2]),
+    .I3(_0239_[3]),
+    .O(_0249_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0942_ (
+    .I0(1'h0),
+    .I1(_0233_[0]),
+    .I2(_0233_[1]),
+    .I3(_0233_[2]),
+    .O(_0239_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hfc03)
+  ) _0943_ (
+    .I0(1'h0),
+    .I1(_0236_[0]),
+    .I2(_0236_[1]),
+    .I3(_0236_[2]),
+    .O(_0239_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0300)
+  ) _0944_ (
+    .I0(1'h0),
+    .I1(_0228_[1]),
+    .I2(_0230_[2]),
+    .I3(_0228_[3]),
+    .O(_0236_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3000)
+  ) _0945_ (
+    .I0(1'h0),
+    .I1(_0228_[3]),
+    .I2(_0228_[0]),
+    .I3(_0230_[2]),
+    .O(_0236_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0946_ (
+    .I0(1'h0),
+    .I1(_0235_[0]),
+    .I2(_0232_[0]),
+    .I3(_0232_[2]),
+    .O(_0236_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0947_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0234_[0]),
+    .I3(last_i[6]),
+    .O(_0235_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0948_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0238_[0]),
+    .I3(_0238_[1]),
+    .O(_0239_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf330)
+  ) _0949_ (
+    .I0(1'h0),
+    .I1(_0232_[0]),
+    .I2(_0232_[1]),
+    .I3(_0232_[2]),
+    .O(_0238_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3000)
+  ) _0950_ (
+    .I0(1'h0),
+    .I1(\filter_q.out [6]),
+    .I2(_0237_[1]),
+    .I3(last_q[7]),
+    .O(_0239_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00fe)
+  ) _0951_ (
+    .I0(_0238_[1]),
+    .I1(_0247_[1]),
+    .I2(_0239_[3]),
+    .I3(_0247_[0]),
+    .O(_0249_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0952_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0516_[0]),
+    .I3(_0516_[1]),
+    .O(_0214_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0953_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0526_[0]),
+    .I3(_0526_[1]),
+    .O(_0214_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0954_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0535_[0]),
+    .I3(_0535_[1]),
+    .O(_0214_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0955_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0539_[0]),
+    .I3(_0539_[1]),
+    .O(_0214_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0956_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0541_[0]),
+    .I3(_0541_[1]),
+    .O(_0214_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0957_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0542_[0]),
+    .I3(_0542_[1]),
+    .O(_0214_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0958_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0263_[0]),
+    .I3(_0263_[2]),
+    .O(_0214_[11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _0959_ (
+    .I0(1'h0),
+    .I1(_0262_[0]),
+    .I2(_0262_[1]),
+    .I3(_0262_[2]),
+    .O(_0214_[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _0960_ (
+    .I0(1'h0),
+    .I1(_0249_[0]),
+    .I2(_0249_[1]),
+    .I3(_0249_[2]),
+    .O(_0262_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _0961_ (
+    .I0(_0239_[0]),
+    .I1(_0239_[1]),
+    .I2(_0239_[2]),
+    .I3(_0239_[3]),
+    .O(_0262_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4db2)
+  ) _0962_ (
+    .I0(_0238_[0]),
+    .I1(_0239_[3]),
+    .I2(_0238_[1]),
+    .I3(_0261_[3]),
+    .O(_0262_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h53ac)
+  ) _0963_ (
+    .I0(_0236_[0]),
+    .I1(_0236_[1]),
+    .I2(_0236_[2]),
+    .I3(_0260_[3]),
+    .O(_0261_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h718e)
+  ) _0964_ (
+    .I0(_0235_[0]),
+    .I1(_0232_[0]),
+    .I2(_0232_[2]),
+    .I3(_0238_[1]),
+    .O(_0260_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4dd4)
+  ) _0965_ (
+    .I0(_0562_[0]),
+    .I1(_0562_[1]),
+    .I2(_0562_[2]),
+    .I3(_0562_[3]),
+    .O(_0215_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _0966_ (
+    .I0(1'h0),
+    .I1(_0558_[0]),
+    .I2(_0558_[1]),
+    .I3(_0558_[2]),
+    .O(_0562_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _0967_ (
+    .I0(1'h0),
+    .I1(_0552_[0]),
+    .I2(_0552_[1]),
+    .I3(_0552_[2]),
+    .O(_0558_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0968_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0548_[0]),
+    .I3(_0548_[1]),
+    .O(_0552_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _0969_ (
+    .I0(\filter_i.inner [1]),
+    .I1(taps[8]),
+    .I2(_0547_[2]),
+    .I3(_0547_[3]),
+    .O(_0548_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0970_ (
+    .I0(taps[8]),
+    .I1(_0546_[1]),
+    .I2(\filter_i.inner [0]),
+    .I3(_0546_[3]),
+    .O(_0547_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0971_ (
+    .I0(\filter_i.inner [1]),
+    .I1(\filter_i.inner [2]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0546_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0972_ (
+    .I0(\filter_i.inner [1]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [2]),
+    .I3(taps[6]),
+    .O(_0546_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0973_ (
+    .I0(\filter_i.inner [2]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [3]),
+    .I3(taps[6]),
+    .O(_0547_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0974_ (
+    .I0(\filter_i.outer [3]),
+    .I1(taps[0]),
+    .I2(_0545_[2]),
+    .I3(_0545_[3]),
+    .O(_0548_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _0975_ (
+    .I0(1'h0),
+    .I1(_0543_[0]),
+    .I2(\filter_i.outer [2]),
+    .I3(taps[0]),
+    .O(_0545_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0976_ (
+    .I0(\filter_i.outer [0]),
+    .I1(taps[2]),
+    .I2(\filter_i.outer [1]),
+    .I3(taps[1]),
+    .O(_0543_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0977_ (
+    .I0(\filter_i.outer [2]),
+    .I1(taps[1]),
+    .I2(_0544_[2]),
+    .I3(_0451_[1]),
+    .O(_0545_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0978_ (
+    .I0(\filter_i.outer [0]),
+    .I1(\filter_i.outer [1]),
+    .I2(taps[2]),
+    .I3(taps[1]),
+    .O(_0544_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0979_ (
+    .I0(\filter_i.outer [0]),
+    .I1(taps[3]),
+    .I2(\filter_i.outer [1]),
+    .I3(taps[2]),
+    .O(_0451_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h033f)
+  ) _0980_ (
+    .I0(1'h0),
+    .I1(_0551_[0]),
+    .I2(_0551_[1]),
+    .I3(_0551_[2]),
+    .O(_0552_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _0981_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [2]),
+    .I2(taps[0]),
+    .I3(_0543_[0]),
+    .O(_0551_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _0982_ (
+    .I0(\filter_i.inner [0]),
+    .I1(taps[8]),
+    .I2(_0549_[2]),
+    .I3(_0546_[1]),
+    .O(_0551_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0983_ (
+    .I0(\filter_i.inner [0]),
+    .I1(\filter_i.inner [1]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0549_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0984_ (
+    .I0(\filter_i.outer [0]),
+    .I1(\filter_i.outer [1]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0551_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0985_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0550_[0]),
+    .I3(_0456_[1]),
+    .O(_0552_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _0986_ (
+    .I0(1'h0),
+    .I1(taps[8]),
+    .I2(_0546_[1]),
+    .I3(_0549_[2]),
+    .O(_0550_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0987_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.inner [0]),
+    .I3(taps[9]),
+    .O(_0456_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0988_ (
+    .I0(_0557_[0]),
+    .I1(_0557_[1]),
+    .I2(_0557_[2]),
+    .I3(_0557_[3]),
+    .O(_0558_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0989_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0554_[0]),
+    .I3(_0554_[1]),
+    .O(_0557_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0708)
+  ) _0990_ (
+    .I0(\filter_i.inner [1]),
+    .I1(taps[8]),
+    .I2(_0547_[2]),
+    .I3(_0547_[3]),
+    .O(_0554_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _0991_ (
+    .I0(\filter_i.inner [0]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [1]),
+    .I3(taps[9]),
+    .O(_0554_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h330f)
+  ) _0992_ (
+    .I0(1'h0),
+    .I1(_0548_[0]),
+    .I2(_0545_[2]),
+    .I3(_0548_[1]),
+    .O(_0557_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _0993_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0553_[0]),
+    .I3(_0553_[1]),
+    .O(_0557_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h770f)
+  ) _0994_ (
+    .I0(taps[0]),
+    .I1(\filter_i.outer [3]),
+    .I2(_0544_[2]),
+    .I3(_0545_[3]),
+    .O(_0553_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _0995_ (
+    .I0(_0452_[0]),
+    .I1(_0452_[2]),
+    .I2(_0452_[1]),
+    .I3(_0266_[1]),
+    .O(_0553_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _0996_ (
+    .I0(taps[1]),
+    .I1(_0451_[1]),
+    .I2(\filter_i.outer [2]),
+    .I3(_0451_[3]),
+    .O(_0452_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _0997_ (
+    .I0(\filter_i.outer [0]),
+    .I1(\filter_i.outer [1]),
+    .I2(taps[3]),
+    .I3(taps[2]),
+    .O(_0451_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _0998_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0266_[0]),
+    .I3(_0266_[2]),
+    .O(_0452_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _0999_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [1]),
+    .I3(taps[3]),
+    .O(_0266_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1000_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [2]),
+    .I3(taps[2]),
+    .O(_0266_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1001_ (
+    .I0(\filter_i.outer [0]),
+    .I1(taps[4]),
+    .I2(\filter_i.outer [4]),
+    .I3(taps[0]),
+    .O(_0452_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1002_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [3]),
+    .I3(taps[1]),
+    .O(_0266_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _1003_ (
+    .I0(\filter_i.inner [2]),
+    .I1(taps[8]),
+    .I2(_0556_[2]),
+    .I3(_0453_[1]),
+    .O(_0557_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1004_ (
+    .I0(taps[8]),
+    .I1(_0547_[3]),
+    .I2(\filter_i.inner [1]),
+    .I3(_0555_[3]),
+    .O(_0556_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1005_ (
+    .I0(\filter_i.inner [2]),
+    .I1(\filter_i.inner [3]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0555_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1006_ (
+    .I0(\filter_i.inner [3]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [4]),
+    .I3(taps[6]),
+    .O(_0453_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1007_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0550_[0]),
+    .I3(_0456_[1]),
+    .O(_0558_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1008_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0561_[0]),
+    .I3(_0561_[1]),
+    .O(_0562_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd44d)
+  ) _1009_ (
+    .I0(_0557_[0]),
+    .I1(_0557_[1]),
+    .I2(_0557_[2]),
+    .I3(_0557_[3]),
+    .O(_0561_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1010_ (
+    .I0(1'h0),
+    .I1(_0560_[0]),
+    .I2(_0560_[1]),
+    .I3(_0560_[2]),
+    .O(_0561_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1011_ (
+    .I0(1'h0),
+    .I1(_0557_[3]),
+    .I2(_0553_[1]),
+    .I3(_0553_[0]),
+    .O(_0560_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1012_ (
+    .I0(1'h0),
+    .I1(_0455_[0]),
+    .I2(_0455_[1]),
+    .I3(_0455_[2]),
+    .O(_0560_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _1013_ (
+    .I0(_0452_[0]),
+    .I1(_0452_[1]),
+    .I2(_0452_[2]),
+    .I3(_0266_[1]),
+    .O(_0455_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1014_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0268_[2]),
+    .I3(_0268_[0]),
+    .O(_0455_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17e8)
+  ) _1015_ (
+    .I0(_0266_[0]),
+    .I1(_0266_[1]),
+    .I2(_0266_[2]),
+    .I3(_0266_[3]),
+    .O(_0268_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _1016_ (
+    .I0(\filter_i.outer [2]),
+    .I1(taps[3]),
+    .I2(taps[5]),
+    .I3(taps[11]),
+    .O(_0266_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1017_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [5]),
+    .I2(taps[0]),
+    .I3(_0267_[2]),
+    .O(_0268_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1018_ (
+    .I0(\filter_i.outer [3]),
+    .I1(taps[2]),
+    .I2(\filter_i.outer [4]),
+    .I3(taps[1]),
+    .O(_0267_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1019_ (
+    .I0(_0454_[0]),
+    .I1(_0454_[1]),
+    .I2(_0454_[2]),
+    .I3(_0269_[0]),
+    .O(_0455_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1020_ (
+    .I0(taps[8]),
+    .I1(_0453_[1]),
+    .I2(\filter_i.inner [2]),
+    .I3(_0453_[3]),
+    .O(_0454_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1021_ (
+    .I0(\filter_i.inner [3]),
+    .I1(\filter_i.inner [4]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0453_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1022_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [1]),
+    .I2(taps[4]),
+    .I3(_0269_[1]),
+    .O(_0454_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1023_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [0]),
+    .I3(taps[5]),
+    .O(_0269_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1024_ (
+    .I0(\filter_i.outer [0]),
+    .I1(\filter_i.outer [4]),
+    .I2(taps[0]),
+    .I3(taps[4]),
+    .O(_0454_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1025_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.inner [5]),
+    .I3(taps[6]),
+    .O(_0269_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4bb4)
+  ) _1026_ (
+    .I0(_0456_[1]),
+    .I1(_0457_[1]),
+    .I2(_0559_[2]),
+    .I3(_0456_[0]),
+    .O(_0560_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0708)
+  ) _1027_ (
+    .I0(\filter_i.inner [2]),
+    .I1(taps[8]),
+    .I2(_0556_[2]),
+    .I3(_0453_[1]),
+    .O(_0559_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1028_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [2]),
+    .I2(taps[9]),
+    .I3(_0274_[1]),
+    .O(_0456_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1029_ (
+    .I0(\filter_i.inner [3]),
+    .I1(taps[8]),
+    .I2(\filter_i.inner [4]),
+    .I3(taps[7]),
+    .O(_0274_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1030_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.inner [1]),
+    .I3(taps[10]),
+    .O(_0457_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1031_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0554_[0]),
+    .I3(_0554_[1]),
+    .O(_0562_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1032_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.inner [0]),
+    .I3(taps[11]),
+    .O(_0562_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1033_ (
+    .I0(_0562_[0]),
+    .I1(_0562_[2]),
+    .I2(_0562_[3]),
+    .I3(_0562_[1]),
+    .O(_0216_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1034_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0564_[0]),
+    .I3(_0564_[1]),
+    .O(_0215_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1035_ (
+    .I0(1'h0),
+    .I1(_0552_[0]),
+    .I2(_0552_[2]),
+    .I3(_0552_[1]),
+    .O(_0564_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _1036_ (
+    .I0(1'h0),
+    .I1(_0563_[2]),
+    .I2(_0563_[0]),
+    .I3(_0563_[1]),
+    .O(_0565_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1037_ (
+    .I0(1'h0),
+    .I1(_0551_[0]),
+    .I2(_0551_[1]),
+    .I3(_0551_[2]),
+    .O(_0563_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1038_ (
+    .I0(\filter_i.inner [0]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [1]),
+    .I3(taps[6]),
+    .O(_0563_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1039_ (
+    .I0(\filter_i.outer [0]),
+    .I1(taps[1]),
+    .I2(\filter_i.outer [1]),
+    .I3(taps[0]),
+    .O(_0563_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6000)
+  ) _1040_ (
+    .I0(_0563_[0]),
+    .I1(_0563_[1]),
+    .I2(_0563_[2]),
+    .I3(_0563_[3]),
+    .O(_0564_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1041_ (
+    .I0(\filter_i.outer [0]),
+    .I1(\filter_i.inner [0]),
+    .I2(taps[0]),
+    .I3(taps[6]),
+    .O(_0563_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1042_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0558_[1]),
+    .I3(_0566_[1]),
+    .O(_0215_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1043_ (
+    .I0(1'h0),
+    .I1(_0552_[0]),
+    .I2(_0552_[1]),
+    .I3(_0565_[2]),
+    .O(_0566_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1044_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0568_[0]),
+    .I3(_0568_[1]),
+    .O(_0215_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1045_ (
+    .I0(1'h0),
+    .I1(_0561_[0]),
+    .I2(_0561_[1]),
+    .I3(_0562_[3]),
+    .O(_0568_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1046_ (
+    .I0(1'h0),
+    .I1(_0567_[0]),
+    .I2(_0567_[1]),
+    .I3(_0567_[2]),
+    .O(_0568_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1047_ (
+    .I0(1'h0),
+    .I1(_0560_[0]),
+    .I2(_0560_[1]),
+    .I3(_0560_[2]),
+    .O(_0567_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1048_ (
+    .I0(1'h0),
+    .I1(_0458_[0]),
+    .I2(_0458_[1]),
+    .I3(_0458_[2]),
+    .O(_0567_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1049_ (
+    .I0(1'h0),
+    .I1(_0455_[0]),
+    .I2(_0455_[1]),
+    .I3(_0455_[2]),
+    .O(_0458_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1050_ (
+    .I0(1'h0),
+    .I1(_0273_[0]),
+    .I2(_0273_[1]),
+    .I3(_0273_[2]),
+    .O(_0458_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h330f)
+  ) _1051_ (
+    .I0(1'h0),
+    .I1(_0268_[0]),
+    .I2(_0266_[3]),
+    .I3(_0268_[2]),
+    .O(_0273_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1052_ (
+    .I0(_0265_[0]),
+    .I1(_0265_[1]),
+    .I2(_0265_[2]),
+    .I3(_0265_[3]),
+    .O(_0273_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1053_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [1]),
+    .I2(taps[5]),
+    .I3(_0264_[2]),
+    .O(_0265_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1054_ (
+    .I0(\filter_i.outer [2]),
+    .I1(taps[4]),
+    .I2(\filter_i.outer [6]),
+    .I3(taps[0]),
+    .O(_0264_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _1055_ (
+    .I0(taps[5]),
+    .I1(taps[11]),
+    .I2(\filter_i.outer [2]),
+    .I3(taps[3]),
+    .O(_0265_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1056_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [5]),
+    .I3(taps[1]),
+    .O(_0265_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1057_ (
+    .I0(\filter_i.outer [3]),
+    .I1(taps[3]),
+    .I2(\filter_i.outer [4]),
+    .I3(taps[2]),
+    .O(_0265_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1058_ (
+    .I0(1'h0),
+    .I1(_0272_[0]),
+    .I2(_0272_[1]),
+    .I3(_0272_[2]),
+    .O(_0273_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _1059_ (
+    .I0(_0269_[0]),
+    .I1(_0269_[1]),
+    .I2(\filter_i.outer [1]),
+    .I3(taps[4]),
+    .O(_0272_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1060_ (
+    .I0(taps[0]),
+    .I1(_0267_[2]),
+    .I2(\filter_i.outer [5]),
+    .I3(_0270_[3]),
+    .O(_0272_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1061_ (
+    .I0(\filter_i.outer [3]),
+    .I1(\filter_i.outer [4]),
+    .I2(taps[2]),
+    .I3(taps[1]),
+    .O(_0270_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1062_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [4]),
+    .I2(taps[8]),
+    .I3(_0271_[2]),
+    .O(_0272_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1063_ (
+    .I0(\filter_i.inner [5]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [6]),
+    .I3(taps[6]),
+    .O(_0271_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1064_ (
+    .I0(_0457_[0]),
+    .I1(_0457_[1]),
+    .I2(_0457_[2]),
+    .I3(_0457_[3]),
+    .O(_0458_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h000f)
+  ) _1065_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0456_[0]),
+    .I3(_0456_[1]),
+    .O(_0457_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _1066_ (
+    .I0(_0454_[0]),
+    .I1(_0454_[2]),
+    .I2(_0454_[1]),
+    .I3(_0269_[0]),
+    .O(_0457_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1067_ (
+    .I0(\filter_i.inner [1]),
+    .I1(taps[11]),
+    .I2(_0275_[2]),
+    .I3(_0275_[3]),
+    .O(_0457_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1068_ (
+    .I0(taps[9]),
+    .I1(_0274_[1]),
+    .I2(\filter_i.inner [2]),
+    .I3(_0274_[3]),
+    .O(_0275_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1069_ (
+    .I0(\filter_i.inner [3]),
+    .I1(\filter_i.inner [4]),
+    .I2(taps[7]),
+    .I3(taps[8]),
+    .O(_0274_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1070_ (
+    .I0(\filter_i.inner [2]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [3]),
+    .I3(taps[9]),
+    .O(_0275_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb400)
+  ) _1071_ (
+    .I0(_0456_[1]),
+    .I1(_0457_[1]),
+    .I2(_0456_[0]),
+    .I3(_0559_[2]),
+    .O(_0567_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1072_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0569_[0]),
+    .I3(_0569_[1]),
+    .O(_0215_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1073_ (
+    .I0(1'h0),
+    .I1(_0567_[0]),
+    .I2(_0567_[1]),
+    .I3(_0567_[2]),
+    .O(_0569_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1074_ (
+    .I0(1'h0),
+    .I1(_0459_[0]),
+    .I2(_0459_[1]),
+    .I3(_0459_[2]),
+    .O(_0569_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1075_ (
+    .I0(1'h0),
+    .I1(_0458_[0]),
+    .I2(_0458_[1]),
+    .I3(_0458_[2]),
+    .O(_0459_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1076_ (
+    .I0(1'h0),
+    .I1(_0288_[0]),
+    .I2(_0288_[1]),
+    .I3(_0288_[2]),
+    .O(_0459_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1077_ (
+    .I0(1'h0),
+    .I1(_0273_[0]),
+    .I2(_0273_[1]),
+    .I3(_0273_[2]),
+    .O(_0288_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1078_ (
+    .I0(1'h0),
+    .I1(_0287_[0]),
+    .I2(_0287_[1]),
+    .I3(_0287_[2]),
+    .O(_0288_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd44d)
+  ) _1079_ (
+    .I0(_0265_[0]),
+    .I1(_0265_[1]),
+    .I2(_0265_[2]),
+    .I3(_0265_[3]),
+    .O(_0287_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1080_ (
+    .I0(1'h0),
+    .I1(_0286_[0]),
+    .I2(_0286_[1]),
+    .I3(_0286_[2]),
+    .O(_0287_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h003f)
+  ) _1081_ (
+    .I0(1'h0),
+    .I1(_0265_[3]),
+    .I2(_0265_[2]),
+    .I3(_0283_[2]),
+    .O(_0286_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1082_ (
+    .I0(\filter_i.outer [3]),
+    .I1(\filter_i.outer [4]),
+    .I2(taps[3]),
+    .I3(taps[2]),
+    .O(_0283_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1083_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [6]),
+    .I2(taps[1]),
+    .I3(_0284_[2]),
+    .O(_0286_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1084_ (
+    .I0(\filter_i.outer [4]),
+    .I1(taps[3]),
+    .I2(\filter_i.outer [5]),
+    .I3(taps[2]),
+    .O(_0284_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1085_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [2]),
+    .I2(taps[5]),
+    .I3(_0285_[2]),
+    .O(_0286_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1086_ (
+    .I0(\filter_i.outer [3]),
+    .I1(taps[4]),
+    .I2(\filter_i.outer [7]),
+    .I3(taps[0]),
+    .O(_0285_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1087_ (
+    .I0(1'h0),
+    .I1(_0282_[0]),
+    .I2(_0282_[1]),
+    .I3(_0282_[2]),
+    .O(_0287_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1088_ (
+    .I0(taps[8]),
+    .I1(_0271_[2]),
+    .I2(\filter_i.inner [4]),
+    .I3(_0279_[3]),
+    .O(_0282_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1089_ (
+    .I0(\filter_i.inner [5]),
+    .I1(\filter_i.inner [6]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0279_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1090_ (
+    .I0(\filter_i.outer [1]),
+    .I1(_0264_[2]),
+    .I2(taps[5]),
+    .I3(_0280_[3]),
+    .O(_0282_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1091_ (
+    .I0(\filter_i.outer [2]),
+    .I1(\filter_i.outer [6]),
+    .I2(taps[0]),
+    .I3(taps[4]),
+    .O(_0280_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1092_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [5]),
+    .I2(taps[8]),
+    .I3(_0281_[2]),
+    .O(_0282_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1093_ (
+    .I0(\filter_i.inner [6]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [7]),
+    .I3(taps[6]),
+    .O(_0281_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1094_ (
+    .I0(1'h0),
+    .I1(_0278_[0]),
+    .I2(_0278_[1]),
+    .I3(_0278_[2]),
+    .O(_0288_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0b04)
+  ) _1095_ (
+    .I0(\filter_i.inner [1]),
+    .I1(taps[11]),
+    .I2(_0275_[2]),
+    .I3(_0275_[3]),
+    .O(_0278_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1096_ (
+    .I0(1'h0),
+    .I1(_0272_[0]),
+    .I2(_0272_[2]),
+    .I3(_0272_[1]),
+    .O(_0278_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1097_ (
+    .I0(\filter_i.inner [2]),
+    .I1(taps[11]),
+    .I2(_0277_[2]),
+    .I3(_0277_[3]),
+    .O(_0278_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1098_ (
+    .I0(\filter_i.inner [1]),
+    .I1(_0275_[3]),
+    .I2(taps[11]),
+    .I3(_0276_[3]),
+    .O(_0277_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1099_ (
+    .I0(\filter_i.inner [2]),
+    .I1(\filter_i.inner [3]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0276_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1100_ (
+    .I0(\filter_i.inner [3]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [4]),
+    .I3(taps[9]),
+    .O(_0277_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8eaf)
+  ) _1101_ (
+    .I0(_0457_[2]),
+    .I1(_0457_[0]),
+    .I2(_0457_[3]),
+    .I3(_0457_[1]),
+    .O(_0459_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1102_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0460_[0]),
+    .I3(_0460_[1]),
+    .O(_0215_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1103_ (
+    .I0(1'h0),
+    .I1(_0459_[0]),
+    .I2(_0459_[1]),
+    .I3(_0459_[2]),
+    .O(_0460_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1104_ (
+    .I0(1'h0),
+    .I1(_0302_[0]),
+    .I2(_0302_[1]),
+    .I3(_0302_[2]),
+    .O(_0460_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1105_ (
+    .I0(1'h0),
+    .I1(_0288_[0]),
+    .I2(_0288_[1]),
+    .I3(_0288_[2]),
+    .O(_0302_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1106_ (
+    .I0(1'h0),
+    .I1(_0301_[0]),
+    .I2(_0301_[1]),
+    .I3(_0301_[2]),
+    .O(_0302_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1107_ (
+    .I0(1'h0),
+    .I1(_0287_[0]),
+    .I2(_0287_[1]),
+    .I3(_0287_[2]),
+    .O(_0301_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1108_ (
+    .I0(1'h0),
+    .I1(_0297_[0]),
+    .I2(_0297_[1]),
+    .I3(_0297_[2]),
+    .O(_0301_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1109_ (
+    .I0(1'h0),
+    .I1(_0286_[0]),
+    .I2(_0286_[1]),
+    .I3(_0286_[2]),
+    .O(_0297_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1110_ (
+    .I0(1'h0),
+    .I1(_0296_[0]),
+    .I2(_0296_[1]),
+    .I3(_0296_[2]),
+    .O(_0297_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1111_ (
+    .I0(taps[1]),
+    .I1(_0284_[2]),
+    .I2(\filter_i.outer [6]),
+    .I3(_0293_[3]),
+    .O(_0296_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1112_ (
+    .I0(\filter_i.outer [4]),
+    .I1(\filter_i.outer [5]),
+    .I2(taps[3]),
+    .I3(taps[2]),
+    .O(_0293_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1113_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [7]),
+    .I2(taps[1]),
+    .I3(_0294_[2]),
+    .O(_0296_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1114_ (
+    .I0(\filter_i.outer [5]),
+    .I1(taps[3]),
+    .I2(\filter_i.outer [6]),
+    .I3(taps[2]),
+    .O(_0294_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1115_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0295_[0]),
+    .I3(_0295_[1]),
+    .O(_0296_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1116_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [3]),
+    .I3(taps[5]),
+    .O(_0295_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1117_ (
+    .I0(\filter_i.outer [4]),
+    .I1(taps[4]),
+    .I2(\filter_i.outer [8]),
+    .I3(taps[0]),
+    .O(_0295_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1118_ (
+    .I0(1'h0),
+    .I1(_0292_[0]),
+    .I2(_0292_[1]),
+    .I3(_0292_[2]),
+    .O(_0297_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1119_ (
+    .I0(taps[8]),
+    .I1(_0281_[2]),
+    .I2(\filter_i.inner [5]),
+    .I3(_0289_[3]),
+    .O(_0292_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1120_ (
+    .I0(\filter_i.inner [6]),
+    .I1(\filter_i.inner [7]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0289_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1121_ (
+    .I0(\filter_i.outer [2]),
+    .I1(_0285_[2]),
+    .I2(taps[5]),
+    .I3(_0290_[3]),
+    .O(_0292_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1122_ (
+    .I0(\filter_i.outer [3]),
+    .I1(\filter_i.outer [7]),
+    .I2(taps[0]),
+    .I3(taps[4]),
+    .O(_0290_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1123_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [6]),
+    .I2(taps[8]),
+    .I3(_0291_[2]),
+    .O(_0292_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1124_ (
+    .I0(\filter_i.inner [7]),
+    .I1(taps[7]),
+    .I2(\filter_i.inner [8]),
+    .I3(taps[6]),
+    .O(_0291_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1125_ (
+    .I0(1'h0),
+    .I1(_0300_[0]),
+    .I2(_0300_[1]),
+    .I3(_0300_[2]),
+    .O(_0301_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1126_ (
+    .I0(1'h0),
+    .I1(_0277_[2]),
+    .I2(\filter_i.inner [2]),
+    .I3(_0277_[3]),
+    .O(_0300_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1127_ (
+    .I0(1'h0),
+    .I1(_0282_[0]),
+    .I2(_0282_[2]),
+    .I3(_0282_[1]),
+    .O(_0300_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1128_ (
+    .I0(\filter_i.inner [3]),
+    .I1(taps[11]),
+    .I2(_0299_[2]),
+    .I3(_0299_[3]),
+    .O(_0300_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1129_ (
+    .I0(\filter_i.inner [2]),
+    .I1(_0277_[3]),
+    .I2(taps[11]),
+    .I3(_0298_[3]),
+    .O(_0299_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1130_ (
+    .I0(\filter_i.inner [3]),
+    .I1(\filter_i.inner [4]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0298_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1131_ (
+    .I0(\filter_i.inner [4]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [5]),
+    .I3(taps[9]),
+    .O(_0299_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1132_ (
+    .I0(1'h0),
+    .I1(_0278_[0]),
+    .I2(_0278_[2]),
+    .I3(_0278_[1]),
+    .O(_0302_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1133_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0317_[0]),
+    .I3(_0317_[1]),
+    .O(_0215_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1134_ (
+    .I0(1'h0),
+    .I1(_0302_[0]),
+    .I2(_0302_[1]),
+    .I3(_0302_[2]),
+    .O(_0317_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1135_ (
+    .I0(1'h0),
+    .I1(_0316_[0]),
+    .I2(_0316_[1]),
+    .I3(_0316_[2]),
+    .O(_0317_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1136_ (
+    .I0(1'h0),
+    .I1(_0301_[0]),
+    .I2(_0301_[1]),
+    .I3(_0301_[2]),
+    .O(_0316_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1137_ (
+    .I0(1'h0),
+    .I1(_0315_[0]),
+    .I2(_0315_[1]),
+    .I3(_0315_[2]),
+    .O(_0316_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1138_ (
+    .I0(1'h0),
+    .I1(_0297_[0]),
+    .I2(_0297_[1]),
+    .I3(_0297_[2]),
+    .O(_0315_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1139_ (
+    .I0(1'h0),
+    .I1(_0314_[0]),
+    .I2(_0314_[1]),
+    .I3(_0314_[2]),
+    .O(_0315_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1140_ (
+    .I0(1'h0),
+    .I1(_0296_[0]),
+    .I2(_0296_[1]),
+    .I3(_0296_[2]),
+    .O(_0314_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1141_ (
+    .I0(_0309_[0]),
+    .I1(_0309_[1]),
+    .I2(_0309_[2]),
+    .I3(_0309_[3]),
+    .O(_0314_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1142_ (
+    .I0(taps[1]),
+    .I1(_0294_[2]),
+    .I2(\filter_i.outer [7]),
+    .I3(_0308_[3]),
+    .O(_0309_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1143_ (
+    .I0(\filter_i.outer [5]),
+    .I1(\filter_i.outer [6]),
+    .I2(taps[3]),
+    .I3(taps[2]),
+    .O(_0308_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1144_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0307_[0]),
+    .I3(_0307_[1]),
+    .O(_0309_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1145_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [6]),
+    .I3(taps[3]),
+    .O(_0307_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1146_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [7]),
+    .I3(taps[2]),
+    .O(_0307_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1147_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0306_[0]),
+    .I3(_0306_[1]),
+    .O(_0309_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1148_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [4]),
+    .I3(taps[5]),
+    .O(_0306_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1149_ (
+    .I0(\filter_i.outer [5]),
+    .I1(taps[4]),
+    .I2(\filter_i.outer [8]),
+    .I3(taps[0]),
+    .O(_0306_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1150_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [8]),
+    .I3(taps[1]),
+    .O(_0309_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1151_ (
+    .I0(1'h0),
+    .I1(_0313_[0]),
+    .I2(_0313_[1]),
+    .I3(_0313_[2]),
+    .O(_0314_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h770f)
+  ) _1152_ (
+    .I0(taps[8]),
+    .I1(\filter_i.inner [6]),
+    .I2(_0312_[2]),
+    .I3(_0291_[2]),
+    .O(_0313_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _1153_ (
+    .I0(_0295_[0]),
+    .I1(_0310_[1]),
+    .I2(\filter_i.outer [4]),
+    .I3(taps[4]),
+    .O(_0313_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1154_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [8]),
+    .I3(taps[0]),
+    .O(_0310_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1155_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [7]),
+    .I2(taps[8]),
+    .I3(_0311_[2]),
+    .O(_0313_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1156_ (
+    .I0(1'h0),
+    .I1(taps[6]),
+    .I2(taps[7]),
+    .I3(\filter_i.inner [8]),
+    .O(_0311_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1157_ (
+    .I0(1'h0),
+    .I1(_0305_[0]),
+    .I2(_0305_[1]),
+    .I3(_0305_[2]),
+    .O(_0315_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1158_ (
+    .I0(1'h0),
+    .I1(_0299_[2]),
+    .I2(\filter_i.inner [3]),
+    .I3(_0299_[3]),
+    .O(_0305_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1159_ (
+    .I0(1'h0),
+    .I1(_0292_[0]),
+    .I2(_0292_[2]),
+    .I3(_0292_[1]),
+    .O(_0305_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1160_ (
+    .I0(\filter_i.inner [4]),
+    .I1(taps[11]),
+    .I2(_0304_[2]),
+    .I3(_0304_[3]),
+    .O(_0305_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1161_ (
+    .I0(\filter_i.inner [3]),
+    .I1(_0299_[3]),
+    .I2(taps[11]),
+    .I3(_0303_[3]),
+    .O(_0304_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1162_ (
+    .I0(\filter_i.inner [4]),
+    .I1(\filter_i.inner [5]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0303_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1163_ (
+    .I0(\filter_i.inner [5]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [6]),
+    .I3(taps[9]),
+    .O(_0304_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1164_ (
+    .I0(1'h0),
+    .I1(_0300_[0]),
+    .I2(_0300_[2]),
+    .I3(_0300_[1]),
+    .O(_0316_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1165_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0328_[0]),
+    .I3(_0328_[1]),
+    .O(_0215_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1166_ (
+    .I0(1'h0),
+    .I1(_0316_[0]),
+    .I2(_0316_[1]),
+    .I3(_0316_[2]),
+    .O(_0328_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1167_ (
+    .I0(1'h0),
+    .I1(_0327_[0]),
+    .I2(_0327_[1]),
+    .I3(_0327_[2]),
+    .O(_0328_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1168_ (
+    .I0(1'h0),
+    .I1(_0315_[0]),
+    .I2(_0315_[1]),
+    .I3(_0315_[2]),
+    .O(_0327_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1169_ (
+    .I0(1'h0),
+    .I1(_0326_[0]),
+    .I2(_0326_[1]),
+    .I3(_0326_[2]),
+    .O(_0327_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1170_ (
+    .I0(1'h0),
+    .I1(_0314_[0]),
+    .I2(_0314_[1]),
+    .I3(_0314_[2]),
+    .O(_0326_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1171_ (
+    .I0(1'h0),
+    .I1(_0322_[0]),
+    .I2(_0322_[1]),
+    .I3(_0322_[2]),
+    .O(_0326_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _1172_ (
+    .I0(_0309_[0]),
+    .I1(_0309_[2]),
+    .I2(_0309_[1]),
+    .I3(_0309_[3]),
+    .O(_0322_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1173_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0320_[0]),
+    .I3(_0320_[1]),
+    .O(_0322_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd2b4)
+  ) _1174_ (
+    .I0(_0307_[0]),
+    .I1(_0309_[3]),
+    .I2(_0318_[2]),
+    .I3(_0307_[1]),
+    .O(_0320_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1175_ (
+    .I0(\filter_i.outer [7]),
+    .I1(taps[3]),
+    .I2(\filter_i.outer [8]),
+    .I3(taps[2]),
+    .O(_0318_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4bb4)
+  ) _1176_ (
+    .I0(\filter_i.outer [5]),
+    .I1(taps[5]),
+    .I2(_0319_[2]),
+    .I3(_0310_[1]),
+    .O(_0320_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1177_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [6]),
+    .I3(taps[4]),
+    .O(_0319_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1178_ (
+    .I0(1'h0),
+    .I1(_0321_[0]),
+    .I2(_0321_[1]),
+    .I3(_0321_[2]),
+    .O(_0322_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1179_ (
+    .I0(taps[8]),
+    .I1(_0311_[2]),
+    .I2(\filter_i.inner [7]),
+    .I3(_0312_[2]),
+    .O(_0321_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _1180_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [8]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0312_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _1181_ (
+    .I0(_0310_[1]),
+    .I1(_0306_[0]),
+    .I2(\filter_i.outer [5]),
+    .I3(taps[4]),
+    .O(_0321_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1182_ (
+    .I0(1'h0),
+    .I1(\filter_i.inner [8]),
+    .I2(taps[8]),
+    .I3(_0311_[2]),
+    .O(_0321_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1183_ (
+    .I0(1'h0),
+    .I1(_0325_[0]),
+    .I2(_0325_[1]),
+    .I3(_0325_[2]),
+    .O(_0326_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1184_ (
+    .I0(1'h0),
+    .I1(_0304_[2]),
+    .I2(\filter_i.inner [4]),
+    .I3(_0304_[3]),
+    .O(_0325_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1185_ (
+    .I0(1'h0),
+    .I1(_0313_[0]),
+    .I2(_0313_[2]),
+    .I3(_0313_[1]),
+    .O(_0325_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1186_ (
+    .I0(\filter_i.inner [5]),
+    .I1(taps[11]),
+    .I2(_0324_[2]),
+    .I3(_0324_[3]),
+    .O(_0325_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1187_ (
+    .I0(\filter_i.inner [4]),
+    .I1(_0304_[3]),
+    .I2(taps[11]),
+    .I3(_0323_[3]),
+    .O(_0324_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1188_ (
+    .I0(\filter_i.inner [5]),
+    .I1(\filter_i.inner [6]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0323_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1189_ (
+    .I0(\filter_i.inner [6]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [7]),
+    .I3(taps[9]),
+    .O(_0324_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1190_ (
+    .I0(1'h0),
+    .I1(_0305_[0]),
+    .I2(_0305_[2]),
+    .I3(_0305_[1]),
+    .O(_0327_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1191_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0339_[0]),
+    .I3(_0339_[1]),
+    .O(_0215_[11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1192_ (
+    .I0(1'h0),
+    .I1(_0327_[0]),
+    .I2(_0327_[1]),
+    .I3(_0327_[2]),
+    .O(_0339_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1193_ (
+    .I0(1'h0),
+    .I1(_0338_[0]),
+    .I2(_0338_[1]),
+    .I3(_0338_[2]),
+    .O(_0339_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1194_ (
+    .I0(1'h0),
+    .I1(_0326_[0]),
+    .I2(_0326_[1]),
+    .I3(_0326_[2]),
+    .O(_0338_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1195_ (
+    .I0(1'h0),
+    .I1(_0337_[0]),
+    .I2(_0337_[1]),
+    .I3(_0337_[2]),
+    .O(_0338_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1196_ (
+    .I0(1'h0),
+    .I1(_0322_[0]),
+    .I2(_0322_[1]),
+    .I3(_0322_[2]),
+    .O(_0337_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1197_ (
+    .I0(1'h0),
+    .I1(_0333_[0]),
+    .I2(_0333_[1]),
+    .I3(_0333_[2]),
+    .O(_0337_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h55c3)
+  ) _1198_ (
+    .I0(_0320_[1]),
+    .I1(_0309_[3]),
+    .I2(_0318_[2]),
+    .I3(_0320_[0]),
+    .O(_0333_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1199_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0331_[0]),
+    .I3(_0331_[1]),
+    .O(_0333_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4bb4)
+  ) _1200_ (
+    .I0(\filter_i.outer [6]),
+    .I1(taps[5]),
+    .I2(_0329_[2]),
+    .I3(_0310_[1]),
+    .O(_0331_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1201_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [7]),
+    .I3(taps[4]),
+    .O(_0329_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb4d2)
+  ) _1202_ (
+    .I0(_0309_[3]),
+    .I1(_0330_[1]),
+    .I2(_0330_[2]),
+    .I3(_0330_[3]),
+    .O(_0331_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1203_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [7]),
+    .I3(taps[3]),
+    .O(_0330_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1204_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_i.outer [8]),
+    .I3(taps[2]),
+    .O(_0330_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1205_ (
+    .I0(1'h0),
+    .I1(taps[3]),
+    .I2(taps[2]),
+    .I3(\filter_i.outer [8]),
+    .O(_0330_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1206_ (
+    .I0(1'h0),
+    .I1(_0321_[2]),
+    .I2(_0332_[1]),
+    .I3(_0332_[2]),
+    .O(_0333_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4d5f)
+  ) _1207_ (
+    .I0(_0319_[2]),
+    .I1(\filter_i.outer [5]),
+    .I2(_0310_[1]),
+    .I3(taps[5]),
+    .O(_0332_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _1208_ (
+    .I0(taps[6]),
+    .I1(taps[7]),
+    .I2(taps[8]),
+    .I3(\filter_i.inner [8]),
+    .O(_0332_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1209_ (
+    .I0(1'h0),
+    .I1(_0336_[0]),
+    .I2(_0336_[1]),
+    .I3(_0336_[2]),
+    .O(_0337_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1210_ (
+    .I0(1'h0),
+    .I1(_0324_[2]),
+    .I2(\filter_i.inner [5]),
+    .I3(_0324_[3]),
+    .O(_0336_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1211_ (
+    .I0(1'h0),
+    .I1(_0321_[0]),
+    .I2(_0321_[2]),
+    .I3(_0321_[1]),
+    .O(_0336_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1212_ (
+    .I0(\filter_i.inner [6]),
+    .I1(taps[11]),
+    .I2(_0335_[2]),
+    .I3(_0335_[3]),
+    .O(_0336_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1213_ (
+    .I0(\filter_i.inner [5]),
+    .I1(_0324_[3]),
+    .I2(taps[11]),
+    .I3(_0334_[3]),
+    .O(_0335_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1214_ (
+    .I0(\filter_i.inner [6]),
+    .I1(\filter_i.inner [7]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0334_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1215_ (
+    .I0(\filter_i.inner [7]),
+    .I1(taps[10]),
+    .I2(\filter_i.inner [8]),
+    .I3(taps[9]),
+    .O(_0335_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1216_ (
+    .I0(1'h0),
+    .I1(_0325_[0]),
+    .I2(_0325_[2]),
+    .I3(_0325_[1]),
+    .O(_0338_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1217_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0349_[0]),
+    .I3(_0349_[1]),
+    .O(_0215_[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1218_ (
+    .I0(1'h0),
+    .I1(_0338_[0]),
+    .I2(_0338_[1]),
+    .I3(_0338_[2]),
+    .O(_0349_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1219_ (
+    .I0(1'h0),
+    .I1(_0348_[0]),
+    .I2(_0348_[1]),
+    .I3(_0348_[2]),
+    .O(_0349_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1220_ (
+    .I0(1'h0),
+    .I1(_0337_[0]),
+    .I2(_0337_[1]),
+    .I3(_0337_[2]),
+    .O(_0348_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1221_ (
+    .I0(1'h0),
+    .I1(_0347_[0]),
+    .I2(_0347_[1]),
+    .I3(_0347_[2]),
+    .O(_0348_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1222_ (
+    .I0(1'h0),
+    .I1(_0333_[0]),
+    .I2(_0333_[1]),
+    .I3(_0333_[2]),
+    .O(_0347_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1223_ (
+    .I0(_0346_[0]),
+    .I1(_0346_[1]),
+    .I2(_0346_[2]),
+    .I3(_0346_[3]),
+    .O(_0347_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h003f)
+  ) _1224_ (
+    .I0(1'h0),
+    .I1(_0331_[1]),
+    .I2(_0331_[0]),
+    .I3(_0343_[0]),
+    .O(_0346_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3000)
+  ) _1225_ (
+    .I0(1'h0),
+    .I1(_0330_[2]),
+    .I2(_0309_[3]),
+    .I3(_0330_[3]),
+    .O(_0343_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h000f)
+  ) _1226_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0343_[0]),
+    .I3(_0343_[1]),
+    .O(_0346_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h01ff)
+  ) _1227_ (
+    .I0(taps[1]),
+    .I1(taps[3]),
+    .I2(taps[2]),
+    .I3(\filter_i.outer [8]),
+    .O(_0343_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1228_ (
+    .I0(1'h0),
+    .I1(_0321_[2]),
+    .I2(_0344_[1]),
+    .I3(_0332_[2]),
+    .O(_0346_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4d5f)
+  ) _1229_ (
+    .I0(_0329_[2]),
+    .I1(\filter_i.outer [6]),
+    .I2(_0310_[1]),
+    .I3(taps[5]),
+    .O(_0344_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1230_ (
+    .I0(1'h0),
+    .I1(\filter_i.outer [7]),
+    .I2(taps[5]),
+    .I3(_0345_[2]),
+    .O(_0346_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1231_ (
+    .I0(1'h0),
+    .I1(taps[0]),
+    .I2(taps[4]),
+    .I3(\filter_i.outer [8]),
+    .O(_0345_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1232_ (
+    .I0(1'h0),
+    .I1(_0342_[0]),
+    .I2(_0342_[1]),
+    .I3(_0342_[2]),
+    .O(_0347_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1233_ (
+    .I0(1'h0),
+    .I1(_0335_[2]),
+    .I2(\filter_i.inner [6]),
+    .I3(_0335_[3]),
+    .O(_0342_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf330)
+  ) _1234_ (
+    .I0(1'h0),
+    .I1(_0321_[2]),
+    .I2(_0332_[1]),
+    .I3(_0332_[2]),
+    .O(_0342_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1235_ (
+    .I0(\filter_i.inner [7]),
+    .I1(taps[11]),
+    .I2(_0341_[2]),
+    .I3(_0341_[3]),
+    .O(_0342_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1236_ (
+    .I0(\filter_i.inner [6]),
+    .I1(_0335_[3]),
+    .I2(taps[11]),
+    .I3(_0340_[3]),
+    .O(_0341_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1237_ (
+    .I0(\filter_i.inner [7]),
+    .I1(\filter_i.inner [8]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0340_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1238_ (
+    .I0(1'h0),
+    .I1(taps[9]),
+    .I2(taps[10]),
+    .I3(\filter_i.inner [8]),
+    .O(_0341_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1239_ (
+    .I0(1'h0),
+    .I1(_0336_[0]),
+    .I2(_0336_[2]),
+    .I3(_0336_[1]),
+    .O(_0348_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1240_ (
+    .I0(1'h0),
+    .I1(_0348_[0]),
+    .I2(_0348_[1]),
+    .I3(_0348_[2]),
+    .O(_0358_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1241_ (
+    .I0(1'h0),
+    .I1(_0357_[0]),
+    .I2(_0357_[1]),
+    .I3(_0357_[2]),
+    .O(_0358_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1242_ (
+    .I0(1'h0),
+    .I1(_0347_[0]),
+    .I2(_0347_[1]),
+    .I3(_0347_[2]),
+    .O(_0357_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1243_ (
+    .I0(1'h0),
+    .I1(_0356_[0]),
+    .I2(_0356_[1]),
+    .I3(_0356_[2]),
+    .O(_0357_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _1244_ (
+    .I0(_0346_[0]),
+    .I1(_0346_[2]),
+    .I2(_0346_[1]),
+    .I3(_0346_[3]),
+    .O(_0356_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _1245_ (
+    .I0(_0355_[0]),
+    .I1(_0355_[1]),
+    .I2(_0321_[2]),
+    .I3(_0332_[2]),
+    .O(_0356_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf10e)
+  ) _1246_ (
+    .I0(_0346_[3]),
+    .I1(_0343_[1]),
+    .I2(_0343_[0]),
+    .I3(_0353_[3]),
+    .O(_0355_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00f3)
+  ) _1247_ (
+    .I0(1'h0),
+    .I1(taps[5]),
+    .I2(\filter_i.outer [8]),
+    .I3(_0345_[2]),
+    .O(_0353_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1248_ (
+    .I0(\filter_i.outer [7]),
+    .I1(_0345_[2]),
+    .I2(taps[5]),
+    .I3(_0354_[3]),
+    .O(_0355_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1249_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0310_[1]),
+    .I3(taps[4]),
+    .O(_0354_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1250_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0352_[0]),
+    .I3(_0352_[1]),
+    .O(_0356_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1251_ (
+    .I0(1'h0),
+    .I1(_0341_[2]),
+    .I2(\filter_i.inner [7]),
+    .I3(_0341_[3]),
+    .O(_0352_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd42b)
+  ) _1252_ (
+    .I0(_0321_[2]),
+    .I1(_0344_[1]),
+    .I2(_0332_[2]),
+    .I3(_0351_[3]),
+    .O(_0352_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1253_ (
+    .I0(\filter_i.inner [7]),
+    .I1(_0341_[3]),
+    .I2(taps[11]),
+    .I3(_0350_[3]),
+    .O(_0351_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h110f)
+  ) _1254_ (
+    .I0(taps[9]),
+    .I1(taps[10]),
+    .I2(taps[11]),
+    .I3(\filter_i.inner [8]),
+    .O(_0350_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1255_ (
+    .I0(1'h0),
+    .I1(_0342_[0]),
+    .I2(_0342_[2]),
+    .I3(_0342_[1]),
+    .O(_0357_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1256_ (
+    .I0(_0558_[0]),
+    .I1(_0558_[1]),
+    .I2(_0566_[1]),
+    .I3(_0558_[2]),
+    .O(_0216_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1257_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0568_[0]),
+    .I3(_0568_[1]),
+    .O(_0216_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1258_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0569_[0]),
+    .I3(_0569_[1]),
+    .O(_0216_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1259_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0460_[0]),
+    .I3(_0460_[1]),
+    .O(_0216_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1260_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0317_[0]),
+    .I3(_0317_[1]),
+    .O(_0216_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1261_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0328_[0]),
+    .I3(_0328_[1]),
+    .O(_0216_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1262_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0339_[0]),
+    .I3(_0339_[1]),
+    .O(_0216_[11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1263_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0349_[0]),
+    .I3(_0349_[1]),
+    .O(_0216_[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1264_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0358_[0]),
+    .I3(_0358_[1]),
+    .O(_0216_[13])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4db2)
+  ) _1265_ (
+    .I0(_0357_[0]),
+    .I1(_0357_[1]),
+    .I2(_0357_[2]),
+    .I3(_0361_[3]),
+    .O(_0216_[14])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1266_ (
+    .I0(1'h0),
+    .I1(_0356_[0]),
+    .I2(_0356_[1]),
+    .I3(_0356_[2]),
+    .O(_0360_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'haa3c)
+  ) _1267_ (
+    .I0(_0356_[1]),
+    .I1(_0346_[1]),
+    .I2(_0353_[3]),
+    .I3(_0355_[0]),
+    .O(_0360_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0cf0)
+  ) _1268_ (
+    .I0(1'h0),
+    .I1(_0343_[1]),
+    .I2(_0343_[0]),
+    .I3(_0353_[3]),
+    .O(_0359_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7150)
+  ) _1269_ (
+    .I0(_0588_[0]),
+    .I1(\filter_q.inner [0]),
+    .I2(_0588_[2]),
+    .I3(taps[11]),
+    .O(_0217_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1270_ (
+    .I0(1'h0),
+    .I1(_0584_[0]),
+    .I2(_0584_[1]),
+    .I3(_0225_[2]),
+    .O(_0588_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7117)
+  ) _1271_ (
+    .I0(_0579_[0]),
+    .I1(_0579_[1]),
+    .I2(_0579_[2]),
+    .I3(_0579_[3]),
+    .O(_0584_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1272_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0578_[0]),
+    .I3(_0578_[1]),
+    .O(_0579_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _1273_ (
+    .I0(\filter_q.outer [0]),
+    .I1(taps[3]),
+    .I2(_0577_[2]),
+    .I3(_0577_[3]),
+    .O(_0578_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1274_ (
+    .I0(taps[2]),
+    .I1(_0570_[3]),
+    .I2(\filter_q.outer [0]),
+    .I3(_0576_[3]),
+    .O(_0577_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1275_ (
+    .I0(\filter_q.outer [1]),
+    .I1(\filter_q.outer [2]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0576_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1276_ (
+    .I0(\filter_q.outer [1]),
+    .I1(taps[1]),
+    .I2(\filter_q.outer [2]),
+    .I3(taps[0]),
+    .O(_0570_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1277_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [1]),
+    .I2(taps[2]),
+    .I3(_0470_[1]),
+    .O(_0577_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1278_ (
+    .I0(\filter_q.outer [2]),
+    .I1(taps[1]),
+    .I2(\filter_q.outer [3]),
+    .I3(taps[0]),
+    .O(_0470_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1279_ (
+    .I0(1'h0),
+    .I1(taps[2]),
+    .I2(_0570_[3]),
+    .I3(_0570_[2]),
+    .O(_0578_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1280_ (
+    .I0(\filter_q.outer [0]),
+    .I1(\filter_q.outer [1]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0570_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1281_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0572_[0]),
+    .I3(_0572_[1]),
+    .O(_0579_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _1282_ (
+    .I0(\filter_q.inner [0]),
+    .I1(taps[8]),
+    .I2(_0571_[2]),
+    .I3(_0571_[3]),
+    .O(_0572_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1283_ (
+    .I0(\filter_q.inner [0]),
+    .I1(\filter_q.inner [1]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0571_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1284_ (
+    .I0(\filter_q.inner [1]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [2]),
+    .I3(taps[6]),
+    .O(_0571_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _1285_ (
+    .I0(\filter_q.outer [0]),
+    .I1(taps[2]),
+    .I2(_0570_[2]),
+    .I3(_0570_[3]),
+    .O(_0572_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _1286_ (
+    .I0(\filter_q.inner [1]),
+    .I1(taps[8]),
+    .I2(_0574_[2]),
+    .I3(_0574_[3]),
+    .O(_0579_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1287_ (
+    .I0(taps[8]),
+    .I1(_0571_[3]),
+    .I2(\filter_q.inner [0]),
+    .I3(_0573_[3]),
+    .O(_0574_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1288_ (
+    .I0(\filter_q.inner [1]),
+    .I1(\filter_q.inner [2]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0573_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1289_ (
+    .I0(\filter_q.inner [2]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [3]),
+    .I3(taps[6]),
+    .O(_0574_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1290_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0575_[0]),
+    .I3(_0466_[1]),
+    .O(_0579_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1291_ (
+    .I0(1'h0),
+    .I1(taps[8]),
+    .I2(_0571_[3]),
+    .I3(_0571_[2]),
+    .O(_0575_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1292_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.inner [0]),
+    .I3(taps[9]),
+    .O(_0466_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1293_ (
+    .I0(_0583_[0]),
+    .I1(_0583_[1]),
+    .I2(_0583_[2]),
+    .I3(_0583_[3]),
+    .O(_0584_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h033f)
+  ) _1294_ (
+    .I0(1'h0),
+    .I1(_0579_[2]),
+    .I2(_0578_[0]),
+    .I3(_0578_[1]),
+    .O(_0583_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1295_ (
+    .I0(1'h0),
+    .I1(_0582_[0]),
+    .I2(_0582_[1]),
+    .I3(_0582_[2]),
+    .O(_0583_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7887)
+  ) _1296_ (
+    .I0(\filter_q.inner [2]),
+    .I1(taps[8]),
+    .I2(_0581_[2]),
+    .I3(_0467_[1]),
+    .O(_0582_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1297_ (
+    .I0(taps[8]),
+    .I1(_0574_[3]),
+    .I2(\filter_q.inner [1]),
+    .I3(_0580_[3]),
+    .O(_0581_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1298_ (
+    .I0(\filter_q.inner [2]),
+    .I1(\filter_q.inner [3]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0580_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1299_ (
+    .I0(\filter_q.inner [3]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [4]),
+    .I3(taps[6]),
+    .O(_0467_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h2bbb)
+  ) _1300_ (
+    .I0(_0577_[2]),
+    .I1(_0577_[3]),
+    .I2(\filter_q.outer [0]),
+    .I3(taps[3]),
+    .O(_0582_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1301_ (
+    .I0(1'h0),
+    .I1(_0471_[0]),
+    .I2(_0471_[1]),
+    .I3(_0471_[2]),
+    .O(_0582_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1302_ (
+    .I0(taps[2]),
+    .I1(_0470_[1]),
+    .I2(\filter_q.outer [1]),
+    .I3(_0470_[3]),
+    .O(_0471_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1303_ (
+    .I0(\filter_q.outer [2]),
+    .I1(\filter_q.outer [3]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0470_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1304_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0445_[1]),
+    .I3(_0445_[3]),
+    .O(_0471_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1305_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [2]),
+    .I3(taps[2]),
+    .O(_0445_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1306_ (
+    .I0(\filter_q.outer [3]),
+    .I1(taps[1]),
+    .I2(\filter_q.outer [4]),
+    .I3(taps[0]),
+    .O(_0445_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1307_ (
+    .I0(\filter_q.outer [0]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [1]),
+    .I3(taps[3]),
+    .O(_0471_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0708)
+  ) _1308_ (
+    .I0(\filter_q.inner [1]),
+    .I1(taps[8]),
+    .I2(_0574_[2]),
+    .I3(_0574_[3]),
+    .O(_0583_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1309_ (
+    .I0(\filter_q.inner [0]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [1]),
+    .I3(taps[9]),
+    .O(_0583_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1310_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0575_[0]),
+    .I3(_0466_[1]),
+    .O(_0225_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1311_ (
+    .I0(1'h0),
+    .I1(_0587_[0]),
+    .I2(_0587_[1]),
+    .I3(_0587_[2]),
+    .O(_0588_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb22b)
+  ) _1312_ (
+    .I0(_0583_[0]),
+    .I1(_0583_[1]),
+    .I2(_0583_[2]),
+    .I3(_0583_[3]),
+    .O(_0587_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1313_ (
+    .I0(1'h0),
+    .I1(_0586_[0]),
+    .I2(_0586_[1]),
+    .I3(_0586_[2]),
+    .O(_0587_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1314_ (
+    .I0(1'h0),
+    .I1(_0582_[0]),
+    .I2(_0582_[2]),
+    .I3(_0582_[1]),
+    .O(_0586_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1315_ (
+    .I0(1'h0),
+    .I1(_0472_[0]),
+    .I2(_0472_[1]),
+    .I3(_0472_[2]),
+    .O(_0586_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1316_ (
+    .I0(1'h0),
+    .I1(_0471_[0]),
+    .I2(_0471_[1]),
+    .I3(_0471_[2]),
+    .O(_0472_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1317_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0446_[2]),
+    .I3(_0446_[0]),
+    .O(_0472_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c5a)
+  ) _1318_ (
+    .I0(_0445_[0]),
+    .I1(_0445_[1]),
+    .I2(_0445_[2]),
+    .I3(_0445_[3]),
+    .O(_0446_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1319_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [3]),
+    .I3(taps[1]),
+    .O(_0445_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8778)
+  ) _1320_ (
+    .I0(\filter_q.outer [5]),
+    .I1(taps[0]),
+    .I2(taps[5]),
+    .I3(taps[11]),
+    .O(_0445_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1321_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [2]),
+    .I2(taps[3]),
+    .I3(_0442_[1]),
+    .O(_0446_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1322_ (
+    .I0(\filter_q.outer [3]),
+    .I1(taps[2]),
+    .I2(\filter_q.outer [4]),
+    .I3(taps[1]),
+    .O(_0442_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1323_ (
+    .I0(_0468_[0]),
+    .I1(_0468_[1]),
+    .I2(_0468_[2]),
+    .I3(_0441_[2]),
+    .O(_0472_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _1324_ (
+    .I0(1'h0),
+    .I1(_0441_[0]),
+    .I2(\filter_q.outer [0]),
+    .I3(taps[3]),
+    .O(_0468_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1325_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [1]),
+    .I3(taps[4]),
+    .O(_0441_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1326_ (
+    .I0(taps[8]),
+    .I1(_0467_[1]),
+    .I2(\filter_q.inner [2]),
+    .I3(_0467_[3]),
+    .O(_0468_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1327_ (
+    .I0(\filter_q.inner [3]),
+    .I1(\filter_q.inner [4]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0467_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1328_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [0]),
+    .I2(taps[5]),
+    .I3(_0441_[0]),
+    .O(_0468_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1329_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.inner [5]),
+    .I3(taps[6]),
+    .O(_0441_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4bb4)
+  ) _1330_ (
+    .I0(_0466_[1]),
+    .I1(_0469_[1]),
+    .I2(_0585_[2]),
+    .I3(_0466_[0]),
+    .O(_0586_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0708)
+  ) _1331_ (
+    .I0(\filter_q.inner [2]),
+    .I1(taps[8]),
+    .I2(_0581_[2]),
+    .I3(_0467_[1]),
+    .O(_0585_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1332_ (
+    .I0(1'h0),
+    .I1(\filter_q.inner [2]),
+    .I2(taps[9]),
+    .I3(_0439_[1]),
+    .O(_0466_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1333_ (
+    .I0(\filter_q.inner [3]),
+    .I1(taps[8]),
+    .I2(\filter_q.inner [4]),
+    .I3(taps[7]),
+    .O(_0439_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1334_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.inner [1]),
+    .I3(taps[10]),
+    .O(_0469_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1335_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0583_[2]),
+    .I3(_0583_[3]),
+    .O(_0587_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1336_ (
+    .I0(\filter_q.inner [0]),
+    .I1(taps[11]),
+    .I2(_0588_[0]),
+    .I3(_0588_[2]),
+    .O(_0218_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1337_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0590_[0]),
+    .I3(_0590_[1]),
+    .O(_0217_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1338_ (
+    .I0(1'h0),
+    .I1(_0579_[3]),
+    .I2(_0579_[2]),
+    .I3(_0579_[1]),
+    .O(_0590_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6000)
+  ) _1339_ (
+    .I0(_0589_[0]),
+    .I1(_0589_[1]),
+    .I2(_0589_[2]),
+    .I3(_0589_[3]),
+    .O(_0590_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1340_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0572_[0]),
+    .I3(_0572_[1]),
+    .O(_0589_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1341_ (
+    .I0(\filter_q.inner [0]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [1]),
+    .I3(taps[6]),
+    .O(_0589_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1342_ (
+    .I0(\filter_q.outer [0]),
+    .I1(taps[1]),
+    .I2(\filter_q.outer [1]),
+    .I3(taps[0]),
+    .O(_0589_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1343_ (
+    .I0(\filter_q.outer [0]),
+    .I1(\filter_q.inner [0]),
+    .I2(taps[0]),
+    .I3(taps[6]),
+    .O(_0589_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1344_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0225_[0]),
+    .I3(_0225_[1]),
+    .O(_0217_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1345_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0584_[0]),
+    .I3(_0584_[1]),
+    .O(_0225_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1346_ (
+    .I0(_0590_[0]),
+    .I1(_0589_[2]),
+    .I2(_0589_[0]),
+    .I3(_0589_[1]),
+    .O(_0225_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1347_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0592_[0]),
+    .I3(_0592_[1]),
+    .O(_0217_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1348_ (
+    .I0(1'h0),
+    .I1(_0587_[0]),
+    .I2(_0587_[1]),
+    .I3(_0587_[2]),
+    .O(_0592_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1349_ (
+    .I0(1'h0),
+    .I1(_0591_[0]),
+    .I2(_0591_[1]),
+    .I3(_0591_[2]),
+    .O(_0592_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1350_ (
+    .I0(1'h0),
+    .I1(_0586_[0]),
+    .I2(_0586_[1]),
+    .I3(_0586_[2]),
+    .O(_0591_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1351_ (
+    .I0(1'h0),
+    .I1(_0473_[0]),
+    .I2(_0473_[1]),
+    .I3(_0473_[2]),
+    .O(_0591_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1352_ (
+    .I0(1'h0),
+    .I1(_0472_[0]),
+    .I2(_0472_[1]),
+    .I3(_0472_[2]),
+    .O(_0473_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1353_ (
+    .I0(1'h0),
+    .I1(_0447_[0]),
+    .I2(_0447_[1]),
+    .I3(_0447_[2]),
+    .O(_0473_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h330f)
+  ) _1354_ (
+    .I0(1'h0),
+    .I1(_0446_[0]),
+    .I2(_0445_[2]),
+    .I3(_0446_[2]),
+    .O(_0447_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1355_ (
+    .I0(_0428_[3]),
+    .I1(_0428_[0]),
+    .I2(_0421_[0]),
+    .I3(_0428_[1]),
+    .O(_0447_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1356_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [5]),
+    .I2(taps[1]),
+    .I3(_0421_[1]),
+    .O(_0428_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1357_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [6]),
+    .I3(taps[0]),
+    .O(_0421_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1358_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [1]),
+    .I2(taps[5]),
+    .I3(_0427_[2]),
+    .O(_0428_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1359_ (
+    .I0(\filter_q.outer [2]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [3]),
+    .I3(taps[3]),
+    .O(_0427_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1360_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [4]),
+    .I3(taps[2]),
+    .O(_0421_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _1361_ (
+    .I0(taps[5]),
+    .I1(taps[11]),
+    .I2(\filter_q.outer [5]),
+    .I3(taps[0]),
+    .O(_0428_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1362_ (
+    .I0(1'h0),
+    .I1(_0443_[0]),
+    .I2(_0443_[2]),
+    .I3(_0443_[1]),
+    .O(_0447_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4d5f)
+  ) _1363_ (
+    .I0(_0441_[0]),
+    .I1(\filter_q.outer [0]),
+    .I2(_0441_[2]),
+    .I3(taps[5]),
+    .O(_0443_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1364_ (
+    .I0(taps[3]),
+    .I1(_0442_[1]),
+    .I2(\filter_q.outer [2]),
+    .I3(_0442_[3]),
+    .O(_0443_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1365_ (
+    .I0(\filter_q.outer [3]),
+    .I1(\filter_q.outer [4]),
+    .I2(taps[2]),
+    .I3(taps[1]),
+    .O(_0442_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1366_ (
+    .I0(1'h0),
+    .I1(\filter_q.inner [4]),
+    .I2(taps[8]),
+    .I3(_0429_[1]),
+    .O(_0443_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1367_ (
+    .I0(\filter_q.inner [5]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [6]),
+    .I3(taps[6]),
+    .O(_0429_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1368_ (
+    .I0(_0469_[0]),
+    .I1(_0469_[1]),
+    .I2(_0469_[2]),
+    .I3(_0469_[3]),
+    .O(_0473_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h000f)
+  ) _1369_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0466_[0]),
+    .I3(_0466_[1]),
+    .O(_0469_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd44d)
+  ) _1370_ (
+    .I0(_0468_[0]),
+    .I1(_0468_[1]),
+    .I2(_0468_[2]),
+    .I3(_0441_[2]),
+    .O(_0469_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1371_ (
+    .I0(\filter_q.inner [1]),
+    .I1(taps[11]),
+    .I2(_0440_[2]),
+    .I3(_0433_[1]),
+    .O(_0469_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1372_ (
+    .I0(taps[9]),
+    .I1(_0439_[1]),
+    .I2(\filter_q.inner [2]),
+    .I3(_0439_[3]),
+    .O(_0440_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1373_ (
+    .I0(\filter_q.inner [3]),
+    .I1(\filter_q.inner [4]),
+    .I2(taps[7]),
+    .I3(taps[8]),
+    .O(_0439_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1374_ (
+    .I0(\filter_q.inner [2]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [3]),
+    .I3(taps[9]),
+    .O(_0433_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb400)
+  ) _1375_ (
+    .I0(_0466_[1]),
+    .I1(_0469_[1]),
+    .I2(_0466_[0]),
+    .I3(_0585_[2]),
+    .O(_0591_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1376_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0593_[0]),
+    .I3(_0593_[1]),
+    .O(_0217_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1377_ (
+    .I0(1'h0),
+    .I1(_0591_[0]),
+    .I2(_0591_[1]),
+    .I3(_0591_[2]),
+    .O(_0593_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1378_ (
+    .I0(1'h0),
+    .I1(_0474_[0]),
+    .I2(_0474_[1]),
+    .I3(_0474_[2]),
+    .O(_0593_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1379_ (
+    .I0(1'h0),
+    .I1(_0473_[0]),
+    .I2(_0473_[1]),
+    .I3(_0473_[2]),
+    .O(_0474_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1380_ (
+    .I0(1'h0),
+    .I1(_0448_[0]),
+    .I2(_0448_[1]),
+    .I3(_0448_[2]),
+    .O(_0474_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1381_ (
+    .I0(1'h0),
+    .I1(_0447_[0]),
+    .I2(_0447_[1]),
+    .I3(_0447_[2]),
+    .O(_0448_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1382_ (
+    .I0(1'h0),
+    .I1(_0432_[0]),
+    .I2(_0432_[1]),
+    .I3(_0432_[2]),
+    .O(_0448_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd44d)
+  ) _1383_ (
+    .I0(_0428_[0]),
+    .I1(_0428_[1]),
+    .I2(_0421_[0]),
+    .I3(_0428_[3]),
+    .O(_0432_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1384_ (
+    .I0(1'h0),
+    .I1(_0422_[0]),
+    .I2(_0422_[1]),
+    .I3(_0422_[2]),
+    .O(_0432_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1777)
+  ) _1385_ (
+    .I0(_0421_[0]),
+    .I1(_0421_[1]),
+    .I2(\filter_q.outer [5]),
+    .I3(taps[1]),
+    .O(_0422_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1386_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [5]),
+    .I2(taps[2]),
+    .I3(_0379_[1]),
+    .O(_0422_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1387_ (
+    .I0(\filter_q.outer [6]),
+    .I1(taps[1]),
+    .I2(\filter_q.outer [7]),
+    .I3(taps[0]),
+    .O(_0379_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1388_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [2]),
+    .I2(taps[5]),
+    .I3(_0416_[1]),
+    .O(_0422_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1389_ (
+    .I0(\filter_q.outer [3]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [4]),
+    .I3(taps[3]),
+    .O(_0416_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1390_ (
+    .I0(1'h0),
+    .I1(_0431_[0]),
+    .I2(_0431_[1]),
+    .I3(_0431_[2]),
+    .O(_0432_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1391_ (
+    .I0(taps[8]),
+    .I1(_0429_[1]),
+    .I2(\filter_q.inner [4]),
+    .I3(_0429_[3]),
+    .O(_0431_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1392_ (
+    .I0(\filter_q.inner [5]),
+    .I1(\filter_q.inner [6]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0429_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1393_ (
+    .I0(\filter_q.outer [1]),
+    .I1(_0427_[2]),
+    .I2(taps[5]),
+    .I3(_0430_[3]),
+    .O(_0431_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1394_ (
+    .I0(\filter_q.outer [2]),
+    .I1(\filter_q.outer [3]),
+    .I2(taps[3]),
+    .I3(taps[4]),
+    .O(_0430_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1395_ (
+    .I0(1'h0),
+    .I1(\filter_q.inner [5]),
+    .I2(taps[8]),
+    .I3(_0415_[1]),
+    .O(_0431_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1396_ (
+    .I0(\filter_q.inner [6]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [7]),
+    .I3(taps[6]),
+    .O(_0415_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1397_ (
+    .I0(1'h0),
+    .I1(_0444_[0]),
+    .I2(_0444_[1]),
+    .I3(_0444_[2]),
+    .O(_0448_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0b04)
+  ) _1398_ (
+    .I0(\filter_q.inner [1]),
+    .I1(taps[11]),
+    .I2(_0440_[2]),
+    .I3(_0433_[1]),
+    .O(_0444_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1399_ (
+    .I0(1'h0),
+    .I1(_0443_[0]),
+    .I2(_0443_[1]),
+    .I3(_0443_[2]),
+    .O(_0444_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1400_ (
+    .I0(\filter_q.inner [2]),
+    .I1(taps[11]),
+    .I2(_0434_[0]),
+    .I3(_0418_[1]),
+    .O(_0444_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1401_ (
+    .I0(\filter_q.inner [1]),
+    .I1(_0433_[1]),
+    .I2(taps[11]),
+    .I3(_0433_[3]),
+    .O(_0434_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1402_ (
+    .I0(\filter_q.inner [2]),
+    .I1(\filter_q.inner [3]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0433_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1403_ (
+    .I0(\filter_q.inner [3]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [4]),
+    .I3(taps[9]),
+    .O(_0418_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8eaf)
+  ) _1404_ (
+    .I0(_0469_[2]),
+    .I1(_0469_[0]),
+    .I2(_0469_[3]),
+    .I3(_0469_[1]),
+    .O(_0474_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1405_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0475_[0]),
+    .I3(_0475_[1]),
+    .O(_0217_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1406_ (
+    .I0(1'h0),
+    .I1(_0474_[0]),
+    .I2(_0474_[1]),
+    .I3(_0474_[2]),
+    .O(_0475_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1407_ (
+    .I0(1'h0),
+    .I1(_0449_[0]),
+    .I2(_0449_[1]),
+    .I3(_0449_[2]),
+    .O(_0475_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1408_ (
+    .I0(1'h0),
+    .I1(_0448_[0]),
+    .I2(_0448_[1]),
+    .I3(_0448_[2]),
+    .O(_0449_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1409_ (
+    .I0(1'h0),
+    .I1(_0436_[0]),
+    .I2(_0436_[1]),
+    .I3(_0436_[2]),
+    .O(_0449_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1410_ (
+    .I0(1'h0),
+    .I1(_0432_[0]),
+    .I2(_0432_[1]),
+    .I3(_0432_[2]),
+    .O(_0436_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1411_ (
+    .I0(1'h0),
+    .I1(_0423_[0]),
+    .I2(_0423_[1]),
+    .I3(_0423_[2]),
+    .O(_0436_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1412_ (
+    .I0(1'h0),
+    .I1(_0422_[0]),
+    .I2(_0422_[1]),
+    .I3(_0422_[2]),
+    .O(_0423_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1413_ (
+    .I0(1'h0),
+    .I1(_0380_[0]),
+    .I2(_0380_[1]),
+    .I3(_0380_[2]),
+    .O(_0423_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1414_ (
+    .I0(taps[2]),
+    .I1(_0379_[1]),
+    .I2(\filter_q.outer [5]),
+    .I3(_0379_[3]),
+    .O(_0380_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1415_ (
+    .I0(\filter_q.outer [6]),
+    .I1(\filter_q.outer [7]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0379_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1416_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [6]),
+    .I2(taps[2]),
+    .I3(_0368_[1]),
+    .O(_0380_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1417_ (
+    .I0(\filter_q.outer [7]),
+    .I1(taps[1]),
+    .I2(\filter_q.outer [8]),
+    .I3(taps[0]),
+    .O(_0368_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1418_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [3]),
+    .I2(taps[5]),
+    .I3(_0376_[1]),
+    .O(_0380_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1419_ (
+    .I0(\filter_q.outer [4]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [5]),
+    .I3(taps[3]),
+    .O(_0376_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1420_ (
+    .I0(1'h0),
+    .I1(_0417_[0]),
+    .I2(_0417_[2]),
+    .I3(_0417_[1]),
+    .O(_0423_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1421_ (
+    .I0(taps[8]),
+    .I1(_0415_[1]),
+    .I2(\filter_q.inner [5]),
+    .I3(_0415_[3]),
+    .O(_0417_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1422_ (
+    .I0(\filter_q.inner [6]),
+    .I1(\filter_q.inner [7]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0415_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1423_ (
+    .I0(\filter_q.outer [2]),
+    .I1(_0416_[1]),
+    .I2(taps[5]),
+    .I3(_0416_[3]),
+    .O(_0417_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1424_ (
+    .I0(\filter_q.outer [3]),
+    .I1(\filter_q.outer [4]),
+    .I2(taps[3]),
+    .I3(taps[4]),
+    .O(_0416_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3fc0)
+  ) _1425_ (
+    .I0(1'h0),
+    .I1(\filter_q.inner [6]),
+    .I2(taps[8]),
+    .I3(_0375_[1]),
+    .O(_0417_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1426_ (
+    .I0(\filter_q.inner [7]),
+    .I1(taps[7]),
+    .I2(\filter_q.inner [8]),
+    .I3(taps[6]),
+    .O(_0375_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1427_ (
+    .I0(1'h0),
+    .I1(_0435_[0]),
+    .I2(_0435_[1]),
+    .I3(_0435_[2]),
+    .O(_0436_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1428_ (
+    .I0(1'h0),
+    .I1(_0434_[0]),
+    .I2(\filter_q.inner [2]),
+    .I3(_0418_[1]),
+    .O(_0435_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1429_ (
+    .I0(1'h0),
+    .I1(_0431_[0]),
+    .I2(_0431_[2]),
+    .I3(_0431_[1]),
+    .O(_0435_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1430_ (
+    .I0(\filter_q.inner [3]),
+    .I1(taps[11]),
+    .I2(_0419_[0]),
+    .I3(_0371_[1]),
+    .O(_0435_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1431_ (
+    .I0(\filter_q.inner [2]),
+    .I1(_0418_[1]),
+    .I2(taps[11]),
+    .I3(_0418_[3]),
+    .O(_0419_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1432_ (
+    .I0(\filter_q.inner [3]),
+    .I1(\filter_q.inner [4]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0418_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1433_ (
+    .I0(\filter_q.inner [4]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [5]),
+    .I3(taps[9]),
+    .O(_0371_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1434_ (
+    .I0(1'h0),
+    .I1(_0444_[0]),
+    .I2(_0444_[2]),
+    .I3(_0444_[1]),
+    .O(_0449_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1435_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0450_[0]),
+    .I3(_0450_[1]),
+    .O(_0217_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1436_ (
+    .I0(1'h0),
+    .I1(_0449_[0]),
+    .I2(_0449_[1]),
+    .I3(_0449_[2]),
+    .O(_0450_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1437_ (
+    .I0(1'h0),
+    .I1(_0437_[0]),
+    .I2(_0437_[1]),
+    .I3(_0437_[2]),
+    .O(_0450_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1438_ (
+    .I0(1'h0),
+    .I1(_0436_[0]),
+    .I2(_0436_[1]),
+    .I3(_0436_[2]),
+    .O(_0437_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1439_ (
+    .I0(1'h0),
+    .I1(_0424_[0]),
+    .I2(_0424_[1]),
+    .I3(_0424_[2]),
+    .O(_0437_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1440_ (
+    .I0(1'h0),
+    .I1(_0423_[0]),
+    .I2(_0423_[1]),
+    .I3(_0423_[2]),
+    .O(_0424_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1441_ (
+    .I0(1'h0),
+    .I1(_0381_[0]),
+    .I2(_0381_[1]),
+    .I3(_0381_[2]),
+    .O(_0424_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1442_ (
+    .I0(1'h0),
+    .I1(_0380_[0]),
+    .I2(_0380_[1]),
+    .I3(_0380_[2]),
+    .O(_0381_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1443_ (
+    .I0(1'h0),
+    .I1(_0369_[0]),
+    .I2(_0369_[1]),
+    .I3(_0369_[2]),
+    .O(_0381_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1444_ (
+    .I0(taps[2]),
+    .I1(_0368_[1]),
+    .I2(\filter_q.outer [6]),
+    .I3(_0368_[3]),
+    .O(_0369_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1445_ (
+    .I0(\filter_q.outer [7]),
+    .I1(\filter_q.outer [8]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0368_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1446_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0362_[0]),
+    .I3(_0362_[3]),
+    .O(_0369_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1447_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [7]),
+    .I3(taps[2]),
+    .O(_0362_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1448_ (
+    .I0(1'h0),
+    .I1(taps[0]),
+    .I2(taps[1]),
+    .I3(\filter_q.outer [8]),
+    .O(_0362_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1449_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [4]),
+    .I2(taps[5]),
+    .I3(_0365_[1]),
+    .O(_0369_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1450_ (
+    .I0(\filter_q.outer [5]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [6]),
+    .I3(taps[3]),
+    .O(_0365_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1451_ (
+    .I0(1'h0),
+    .I1(_0377_[0]),
+    .I2(_0377_[2]),
+    .I3(_0377_[1]),
+    .O(_0381_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h007f)
+  ) _1452_ (
+    .I0(taps[8]),
+    .I1(_0375_[1]),
+    .I2(\filter_q.inner [6]),
+    .I3(_0375_[3]),
+    .O(_0377_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1453_ (
+    .I0(\filter_q.inner [7]),
+    .I1(\filter_q.inner [8]),
+    .I2(taps[6]),
+    .I3(taps[7]),
+    .O(_0375_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1454_ (
+    .I0(\filter_q.outer [3]),
+    .I1(_0376_[1]),
+    .I2(taps[5]),
+    .I3(_0376_[3]),
+    .O(_0377_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1455_ (
+    .I0(\filter_q.outer [4]),
+    .I1(\filter_q.outer [5]),
+    .I2(taps[3]),
+    .I3(taps[4]),
+    .O(_0376_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hd728)
+  ) _1456_ (
+    .I0(\filter_q.inner [8]),
+    .I1(taps[6]),
+    .I2(taps[7]),
+    .I3(_0366_[0]),
+    .O(_0377_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1457_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.inner [7]),
+    .I3(taps[8]),
+    .O(_0366_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1458_ (
+    .I0(1'h0),
+    .I1(_0420_[0]),
+    .I2(_0420_[2]),
+    .I3(_0420_[1]),
+    .O(_0424_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1459_ (
+    .I0(1'h0),
+    .I1(_0419_[0]),
+    .I2(\filter_q.inner [3]),
+    .I3(_0371_[1]),
+    .O(_0420_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1460_ (
+    .I0(1'h0),
+    .I1(_0417_[0]),
+    .I2(_0417_[1]),
+    .I3(_0417_[2]),
+    .O(_0420_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1461_ (
+    .I0(\filter_q.inner [4]),
+    .I1(taps[11]),
+    .I2(_0372_[0]),
+    .I3(_0372_[2]),
+    .O(_0420_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1462_ (
+    .I0(\filter_q.inner [3]),
+    .I1(_0371_[1]),
+    .I2(taps[11]),
+    .I3(_0371_[3]),
+    .O(_0372_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1463_ (
+    .I0(\filter_q.inner [4]),
+    .I1(\filter_q.inner [5]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0371_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1464_ (
+    .I0(\filter_q.inner [5]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [6]),
+    .I3(taps[9]),
+    .O(_0372_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1465_ (
+    .I0(1'h0),
+    .I1(_0435_[0]),
+    .I2(_0435_[2]),
+    .I3(_0435_[1]),
+    .O(_0437_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1466_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0438_[0]),
+    .I3(_0438_[1]),
+    .O(_0217_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1467_ (
+    .I0(1'h0),
+    .I1(_0437_[0]),
+    .I2(_0437_[1]),
+    .I3(_0437_[2]),
+    .O(_0438_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1468_ (
+    .I0(1'h0),
+    .I1(_0425_[0]),
+    .I2(_0425_[1]),
+    .I3(_0425_[2]),
+    .O(_0438_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1469_ (
+    .I0(1'h0),
+    .I1(_0424_[0]),
+    .I2(_0424_[1]),
+    .I3(_0424_[2]),
+    .O(_0425_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1470_ (
+    .I0(1'h0),
+    .I1(_0382_[0]),
+    .I2(_0382_[1]),
+    .I3(_0382_[2]),
+    .O(_0425_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1471_ (
+    .I0(1'h0),
+    .I1(_0381_[0]),
+    .I2(_0381_[1]),
+    .I3(_0381_[2]),
+    .O(_0382_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1472_ (
+    .I0(1'h0),
+    .I1(_0370_[0]),
+    .I2(_0370_[1]),
+    .I3(_0370_[2]),
+    .O(_0382_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1473_ (
+    .I0(1'h0),
+    .I1(_0369_[0]),
+    .I2(_0369_[1]),
+    .I3(_0369_[2]),
+    .O(_0370_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1474_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0364_[0]),
+    .I3(_0364_[1]),
+    .O(_0370_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1475_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [5]),
+    .I2(taps[5]),
+    .I3(_0363_[2]),
+    .O(_0364_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1476_ (
+    .I0(\filter_q.outer [6]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [7]),
+    .I3(taps[3]),
+    .O(_0363_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'he13c)
+  ) _1477_ (
+    .I0(_0362_[0]),
+    .I1(_0362_[1]),
+    .I2(_0362_[2]),
+    .I3(_0362_[3]),
+    .O(_0364_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc000)
+  ) _1478_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [8]),
+    .I2(taps[0]),
+    .I3(taps[1]),
+    .O(_0362_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1479_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [8]),
+    .I3(taps[2]),
+    .O(_0362_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1480_ (
+    .I0(1'h0),
+    .I1(_0367_[0]),
+    .I2(_0367_[1]),
+    .I3(_0367_[2]),
+    .O(_0370_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _1481_ (
+    .I0(_0366_[0]),
+    .I1(taps[6]),
+    .I2(taps[7]),
+    .I3(\filter_q.inner [8]),
+    .O(_0367_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1482_ (
+    .I0(\filter_q.outer [4]),
+    .I1(_0365_[1]),
+    .I2(taps[5]),
+    .I3(_0365_[3]),
+    .O(_0367_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1483_ (
+    .I0(\filter_q.outer [5]),
+    .I1(\filter_q.outer [6]),
+    .I2(taps[3]),
+    .I3(taps[4]),
+    .O(_0365_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9600)
+  ) _1484_ (
+    .I0(taps[6]),
+    .I1(taps[7]),
+    .I2(taps[8]),
+    .I3(\filter_q.inner [8]),
+    .O(_0367_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1485_ (
+    .I0(1'h0),
+    .I1(_0378_[0]),
+    .I2(_0378_[1]),
+    .I3(_0378_[2]),
+    .O(_0382_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1486_ (
+    .I0(1'h0),
+    .I1(_0372_[0]),
+    .I2(\filter_q.inner [4]),
+    .I3(_0372_[2]),
+    .O(_0378_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1487_ (
+    .I0(1'h0),
+    .I1(_0377_[0]),
+    .I2(_0377_[1]),
+    .I3(_0377_[2]),
+    .O(_0378_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1488_ (
+    .I0(\filter_q.inner [5]),
+    .I1(taps[11]),
+    .I2(_0374_[2]),
+    .I3(_0374_[3]),
+    .O(_0378_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1489_ (
+    .I0(\filter_q.inner [4]),
+    .I1(_0372_[2]),
+    .I2(taps[11]),
+    .I3(_0373_[3]),
+    .O(_0374_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1490_ (
+    .I0(\filter_q.inner [5]),
+    .I1(\filter_q.inner [6]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0373_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1491_ (
+    .I0(\filter_q.inner [6]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [7]),
+    .I3(taps[9]),
+    .O(_0374_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1492_ (
+    .I0(1'h0),
+    .I1(_0420_[0]),
+    .I2(_0420_[1]),
+    .I3(_0420_[2]),
+    .O(_0425_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1493_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0426_[0]),
+    .I3(_0426_[1]),
+    .O(_0217_[11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1494_ (
+    .I0(1'h0),
+    .I1(_0425_[0]),
+    .I2(_0425_[1]),
+    .I3(_0425_[2]),
+    .O(_0426_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1495_ (
+    .I0(1'h0),
+    .I1(_0393_[0]),
+    .I2(_0393_[1]),
+    .I3(_0393_[2]),
+    .O(_0426_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1496_ (
+    .I0(1'h0),
+    .I1(_0382_[0]),
+    .I2(_0382_[1]),
+    .I3(_0382_[2]),
+    .O(_0393_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1497_ (
+    .I0(1'h0),
+    .I1(_0392_[0]),
+    .I2(_0392_[1]),
+    .I3(_0392_[2]),
+    .O(_0393_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1498_ (
+    .I0(1'h0),
+    .I1(_0370_[0]),
+    .I2(_0370_[1]),
+    .I3(_0370_[2]),
+    .O(_0392_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1499_ (
+    .I0(1'h0),
+    .I1(_0388_[0]),
+    .I2(_0388_[1]),
+    .I3(_0388_[2]),
+    .O(_0392_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h003f)
+  ) _1500_ (
+    .I0(1'h0),
+    .I1(_0364_[1]),
+    .I2(_0364_[0]),
+    .I3(_0383_[2]),
+    .O(_0388_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1501_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0362_[1]),
+    .I3(_0362_[2]),
+    .O(_0383_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1502_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0385_[0]),
+    .I3(_0385_[1]),
+    .O(_0388_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf30)
+  ) _1503_ (
+    .I0(1'h0),
+    .I1(\filter_q.outer [6]),
+    .I2(taps[5]),
+    .I3(_0384_[2]),
+    .O(_0385_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1504_ (
+    .I0(\filter_q.outer [7]),
+    .I1(taps[4]),
+    .I2(\filter_q.outer [8]),
+    .I3(taps[3]),
+    .O(_0384_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ffc)
+  ) _1505_ (
+    .I0(1'h0),
+    .I1(_0362_[3]),
+    .I2(_0362_[1]),
+    .I3(_0362_[2]),
+    .O(_0385_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1506_ (
+    .I0(1'h0),
+    .I1(_0387_[0]),
+    .I2(_0367_[2]),
+    .I3(_0387_[2]),
+    .O(_0388_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1507_ (
+    .I0(\filter_q.outer [5]),
+    .I1(_0363_[2]),
+    .I2(taps[5]),
+    .I3(_0386_[3]),
+    .O(_0387_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1508_ (
+    .I0(\filter_q.outer [6]),
+    .I1(\filter_q.outer [7]),
+    .I2(taps[3]),
+    .I3(taps[4]),
+    .O(_0386_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _1509_ (
+    .I0(taps[6]),
+    .I1(taps[7]),
+    .I2(taps[8]),
+    .I3(\filter_q.inner [8]),
+    .O(_0387_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1510_ (
+    .I0(1'h0),
+    .I1(_0391_[0]),
+    .I2(_0391_[1]),
+    .I3(_0391_[2]),
+    .O(_0392_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1511_ (
+    .I0(1'h0),
+    .I1(_0374_[2]),
+    .I2(\filter_q.inner [5]),
+    .I3(_0374_[3]),
+    .O(_0391_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1512_ (
+    .I0(1'h0),
+    .I1(_0367_[0]),
+    .I2(_0367_[2]),
+    .I3(_0367_[1]),
+    .O(_0391_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1513_ (
+    .I0(\filter_q.inner [6]),
+    .I1(taps[11]),
+    .I2(_0390_[2]),
+    .I3(_0390_[3]),
+    .O(_0391_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1514_ (
+    .I0(\filter_q.inner [5]),
+    .I1(_0374_[3]),
+    .I2(taps[11]),
+    .I3(_0389_[3]),
+    .O(_0390_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1515_ (
+    .I0(\filter_q.inner [6]),
+    .I1(\filter_q.inner [7]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0389_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7888)
+  ) _1516_ (
+    .I0(\filter_q.inner [7]),
+    .I1(taps[10]),
+    .I2(\filter_q.inner [8]),
+    .I3(taps[9]),
+    .O(_0390_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1517_ (
+    .I0(1'h0),
+    .I1(_0378_[0]),
+    .I2(_0378_[2]),
+    .I3(_0378_[1]),
+    .O(_0393_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1518_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0404_[0]),
+    .I3(_0404_[1]),
+    .O(_0217_[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1519_ (
+    .I0(1'h0),
+    .I1(_0393_[0]),
+    .I2(_0393_[1]),
+    .I3(_0393_[2]),
+    .O(_0404_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1520_ (
+    .I0(1'h0),
+    .I1(_0403_[0]),
+    .I2(_0403_[1]),
+    .I3(_0403_[2]),
+    .O(_0404_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1521_ (
+    .I0(1'h0),
+    .I1(_0392_[0]),
+    .I2(_0392_[1]),
+    .I3(_0392_[2]),
+    .O(_0403_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1522_ (
+    .I0(1'h0),
+    .I1(_0402_[0]),
+    .I2(_0402_[1]),
+    .I3(_0402_[2]),
+    .O(_0403_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1523_ (
+    .I0(1'h0),
+    .I1(_0388_[0]),
+    .I2(_0388_[1]),
+    .I3(_0388_[2]),
+    .O(_0402_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1524_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0401_[0]),
+    .I3(_0401_[1]),
+    .O(_0402_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'he13c)
+  ) _1525_ (
+    .I0(_0385_[0]),
+    .I1(_0383_[2]),
+    .I2(_0398_[2]),
+    .I3(_0385_[1]),
+    .O(_0401_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1526_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0397_[0]),
+    .I3(_0397_[1]),
+    .O(_0398_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0f00)
+  ) _1527_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\filter_q.outer [7]),
+    .I3(taps[5]),
+    .O(_0397_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1528_ (
+    .I0(1'h0),
+    .I1(taps[3]),
+    .I2(taps[4]),
+    .I3(\filter_q.outer [8]),
+    .O(_0397_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1529_ (
+    .I0(1'h0),
+    .I1(_0400_[0]),
+    .I2(_0367_[2]),
+    .I3(_0387_[2]),
+    .O(_0401_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1530_ (
+    .I0(\filter_q.outer [6]),
+    .I1(_0384_[2]),
+    .I2(taps[5]),
+    .I3(_0399_[3]),
+    .O(_0400_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1531_ (
+    .I0(\filter_q.outer [7]),
+    .I1(\filter_q.outer [8]),
+    .I2(taps[3]),
+    .I3(taps[4]),
+    .O(_0399_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1532_ (
+    .I0(1'h0),
+    .I1(_0396_[0]),
+    .I2(_0396_[1]),
+    .I3(_0396_[2]),
+    .O(_0402_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1533_ (
+    .I0(1'h0),
+    .I1(_0390_[2]),
+    .I2(\filter_q.inner [6]),
+    .I3(_0390_[3]),
+    .O(_0396_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1534_ (
+    .I0(1'h0),
+    .I1(_0387_[0]),
+    .I2(_0367_[2]),
+    .I3(_0387_[2]),
+    .O(_0396_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb44b)
+  ) _1535_ (
+    .I0(\filter_q.inner [7]),
+    .I1(taps[11]),
+    .I2(_0395_[2]),
+    .I3(_0395_[3]),
+    .O(_0396_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1536_ (
+    .I0(\filter_q.inner [6]),
+    .I1(_0390_[3]),
+    .I2(taps[11]),
+    .I3(_0394_[3]),
+    .O(_0395_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8000)
+  ) _1537_ (
+    .I0(\filter_q.inner [7]),
+    .I1(\filter_q.inner [8]),
+    .I2(taps[9]),
+    .I3(taps[10]),
+    .O(_0394_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3c00)
+  ) _1538_ (
+    .I0(1'h0),
+    .I1(taps[9]),
+    .I2(taps[10]),
+    .I3(\filter_q.inner [8]),
+    .O(_0395_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1539_ (
+    .I0(1'h0),
+    .I1(_0391_[0]),
+    .I2(_0391_[2]),
+    .I3(_0391_[1]),
+    .O(_0403_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hcf0c)
+  ) _1540_ (
+    .I0(1'h0),
+    .I1(_0403_[0]),
+    .I2(_0403_[1]),
+    .I3(_0403_[2]),
+    .O(_0414_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1541_ (
+    .I0(1'h0),
+    .I1(_0413_[0]),
+    .I2(_0413_[1]),
+    .I3(_0413_[2]),
+    .O(_0414_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ccf)
+  ) _1542_ (
+    .I0(1'h0),
+    .I1(_0402_[0]),
+    .I2(_0402_[1]),
+    .I3(_0402_[2]),
+    .O(_0413_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3cc3)
+  ) _1543_ (
+    .I0(1'h0),
+    .I1(_0412_[0]),
+    .I2(_0412_[1]),
+    .I3(_0412_[2]),
+    .O(_0413_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1503)
+  ) _1544_ (
+    .I0(_0401_[1]),
+    .I1(_0405_[1]),
+    .I2(_0383_[2]),
+    .I3(_0401_[0]),
+    .O(_0412_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf000)
+  ) _1545_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0385_[0]),
+    .I3(_0385_[1]),
+    .O(_0405_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1546_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0408_[0]),
+    .I3(_0408_[1]),
+    .O(_0412_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h1ec3)
+  ) _1547_ (
+    .I0(_0398_[2]),
+    .I1(_0383_[2]),
+    .I2(_0406_[2]),
+    .I3(_0385_[1]),
+    .O(_0408_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00f3)
+  ) _1548_ (
+    .I0(1'h0),
+    .I1(taps[5]),
+    .I2(\filter_q.outer [8]),
+    .I3(_0397_[1]),
+    .O(_0406_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1549_ (
+    .I0(1'h0),
+    .I1(_0407_[0]),
+    .I2(_0367_[2]),
+    .I3(_0387_[2]),
+    .O(_0408_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h17ff)
+  ) _1550_ (
+    .I0(_0397_[0]),
+    .I1(taps[3]),
+    .I2(taps[4]),
+    .I3(\filter_q.outer [8]),
+    .O(_0407_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0ff0)
+  ) _1551_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0411_[0]),
+    .I3(_0411_[1]),
+    .O(_0412_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3003)
+  ) _1552_ (
+    .I0(1'h0),
+    .I1(_0395_[2]),
+    .I2(\filter_q.inner [7]),
+    .I3(_0395_[3]),
+    .O(_0411_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8e71)
+  ) _1553_ (
+    .I0(_0400_[0]),
+    .I1(_0387_[2]),
+    .I2(_0367_[2]),
+    .I3(_0410_[3]),
+    .O(_0411_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00bf)
+  ) _1554_ (
+    .I0(\filter_q.inner [7]),
+    .I1(_0395_[3]),
+    .I2(taps[11]),
+    .I3(_0409_[3]),
+    .O(_0410_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h110f)
+  ) _1555_ (
+    .I0(taps[9]),
+    .I1(taps[10]),
+    .I2(taps[11]),
+    .I3(\filter_q.inner [8]),
+    .O(_0409_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h3f03)
+  ) _1556_ (
+    .I0(1'h0),
+    .I1(_0396_[0]),
+    .I2(_0396_[2]),
+    .I3(_0396_[1]),
+    .O(_0413_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hc33c)
+  ) _1557_ (
+    .I0(1'h0),
+    .I1(_0225_[0]),
+    .I2(_0225_[1]),
+    .I3(_0225_[2]),
+    .O(_0218_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1558_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0592_[0]),
+    .I3(_0592_[1]),
+    .O(_0218_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1559_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0593_[0]),
+    .I3(_0593_[1]),
+    .O(_0218_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1560_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0475_[0]),
+    .I3(_0475_[1]),
+    .O(_0218_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1561_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0450_[0]),
+    .I3(_0450_[1]),
+    .O(_0218_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1562_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0438_[0]),
+    .I3(_0438_[1]),
+    .O(_0218_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1563_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0426_[0]),
+    .I3(_0426_[1]),
+    .O(_0218_[11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1564_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0404_[0]),
+    .I3(_0404_[1]),
+    .O(_0218_[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hf00f)
+  ) _1565_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(_0414_[0]),
+    .I3(_0414_[1]),
+    .O(_0218_[13])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4db2)
+  ) _1566_ (
+    .I0(_0413_[0]),
+    .I1(_0413_[1]),
+    .I2(_0413_[2]),
+    .I3(_0465_[3]),
+    .O(_0218_[14])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h2bd4)
+  ) _1567_ (
+    .I0(_0412_[0]),
+    .I1(_0412_[1]),
+    .I2(_0412_[2]),
+    .I3(_0464_[3]),
+    .O(_0465_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h9669)
+  ) _1568_ (
+    .I0(_0463_[0]),
+    .I1(_0463_[1]),
+    .I2(_0463_[2]),
+    .I3(_0463_[3]),
+    .O(_0464_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00f3)
+  ) _1569_ (
+    .I0(1'h0),
+    .I1(_0410_[3]),
+    .I2(_0411_[1]),
+    .I3(_0411_[0]),
+    .O(_0463_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h553c)
+  ) _1570_ (
+    .I0(_0408_[1]),
+    .I1(_0385_[1]),
+    .I2(_0406_[2]),
+    .I3(_0408_[0]),
+    .O(_0463_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'he13c)
+  ) _1571_ (
+    .I0(_0385_[1]),
+    .I1(_0383_[2]),
+    .I2(_0462_[2]),
+    .I3(_0406_[2]),
+    .O(_0463_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h7f80)
+  ) _1572_ (
+    .I0(\filter_q.outer [8]),
+    .I1(taps[3]),
+    .I2(taps[4]),
+    .I3(_0461_[3]),
+    .O(_0462_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h2aa8)
+  ) _1573_ (
+    .I0(\filter_q.inner [8]),
+    .I1(taps[6]),
+    .I2(taps[7]),
+    .I3(taps[8]),
+    .O(_0461_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h4db2)
+  ) _1574_ (
+    .I0(_0407_[0]),
+    .I1(_0367_[2]),
+    .I2(_0387_[2]),
+    .I3(_0410_[3]),
+    .O(_0463_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1575_ (
+    .I0(1'h0),
+    .I1(1'h0),
     .I2(1'h0),
-    .I3(1'h0),
-    .O(_1033_)
+    .I3(\frames.in_frame ),
+    .O(_0000_)
   );
-  LUT4 #(
-    .INIT(16'h2bfc)
-  ) _2515_ (
-    .I0(_0340_),
-    .I1(\last_i[4] ),
-    .I2(\last_i[3] ),
-    .I3(\last_i[5] ),
-    .O(_1034_)
-  );
-  LUT4 #(
-    .INIT(16'h0007)
-  ) _2516_ (
-    .I0(\filter_i.out[7] ),
-    .I1(_1034_),
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1576_ (
+    .I0(1'h0),
+    .I1(1'h0),
     .I2(1'h0),
-    .I3(1'h0),
-    .O(_1035_)
+    .I3(_0210_[1]),
+    .O(\mixer.xs[0] [1])
   );
-  LUT4 #(
-    .INIT(16'hf34d)
-  ) _2517_ (
-    .I0(_0399_),
-    .I1(_0332_),
-    .I2(_0361_),
-    .I3(_0398_),
-    .O(_1036_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _2518_ (
-    .I0(_1036_),
-    .I1(_0394_),
-    .I2(_0395_),
-    .I3(_0402_),
-    .O(_1037_)
-  );
-  LUT4 #(
-    .INIT(16'h6996)
-  ) _2519_ (
-    .I0(_1037_),
-    .I1(_0389_),
-    .I2(_0403_),
-    .I3(_0404_),
-    .O(_1038_)
-  );
-  LUT4 #(
-    .INIT(16'he817)
-  ) _2520_ (
-    .I0(_1041_),
-    .I1(_0603_),
-    .I2(_0604_),
-    .I3(_0568_),
-    .O(_1039_)
-  );
-  LUT4 #(
-    .INIT(16'h35fc)
-  ) _2521_ (
-    .I0(_0567_),
-    .I1(_1039_),
-    .I2(_0568_),
-    .I3(_0584_),
-    .O(_1040_)
-  );
-  LUT4 #(
-    .INIT(16'hfdd4)
-  ) _2522_ (
-    .I0(_0585_),
-    .I1(_0594_),
-    .I2(_0595_),
-    .I3(_0596_),
-    .O(_1041_)
-  );
-  LUT4 #(
-    .INIT(16'h718e)
-  ) _2523_ (
-    .I0(_0295_),
-    .I1(_0317_),
-    .I2(_0342_),
-    .I3(_0318_),
-    .O(_1042_)
-  );
-  LUT4 #(
-    .INIT(16'hfd40)
-  ) _2524_ (
-    .I0(_0342_),
-    .I1(_0295_),
-    .I2(_0317_),
-    .I3(_0318_),
-    .O(_1043_)
-  );
-  LUT4 #(
-    .INIT(16'h40df)
-  ) _2525_ (
-    .I0(_1047_),
-    .I1(_0294_),
-    .I2(_1042_),
-    .I3(_1043_),
-    .O(_1044_)
-  );
-  LUT4 #(
-    .INIT(16'h0080)
-  ) _2526_ (
-    .I0(\filter_i.out[2] ),
-    .I1(\last_i[2] ),
-    .I2(\last_q[2] ),
-    .I3(1'h0),
-    .O(_1045_)
-  );
-  LUT4 #(
-    .INIT(16'he888)
-  ) _2527_ (
-    .I0(_0292_),
-    .I1(_0293_),
-    .I2(_1045_),
-    .I3(\filter_q.out[2] ),
-    .O(_1046_)
-  );
-  LUT4 #(
-    .INIT(16'h7150)
-  ) _2528_ (
-    .I0(_1051_),
-    .I1(\filter_q.out[2] ),
-    .I2(_1033_),
-    .I3(\last_q[7] ),
-    .O(_1047_)
-  );
-  LUT4 #(
-    .INIT(16'h0004)
-  ) _2529_ (
-    .I0(_0225_),
-    .I1(_0234_),
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1577_ (
+    .I0(1'h0),
+    .I1(1'h0),
     .I2(1'h0),
-    .I3(1'h0),
-    .O(_1048_)
-  );
-  LUT4 #(
-    .INIT(16'h1400)
-  ) _2530_ (
-    .I0(_0291_),
-    .I1(_0227_),
-    .I2(_0230_),
-    .I3(_1046_),
-    .O(_1049_)
-  );
-  LUT4 #(
-    .INIT(16'h0117)
-  ) _2531_ (
-    .I0(_1048_),
-    .I1(_1049_),
-    .I2(_0245_),
-    .I3(_0262_),
-    .O(_1050_)
-  );
-  LUT4 #(
-    .INIT(16'h11f0)
-  ) _2532_ (
-    .I0(_0245_),
-    .I1(_0262_),
-    .I2(_1050_),
-    .I3(_0223_),
-    .O(_1051_)
-  );
-  FF _2533_ (
-    .C(clk),
-    .D(_0027_),
-    .Q(\filter_q.inner[0] )
-  );
-  FF _2534_ (
-    .C(clk),
-    .D(_0028_),
-    .Q(\filter_q.inner[1] )
-  );
-  FF _2535_ (
-    .C(clk),
-    .D(_0029_),
-    .Q(\filter_q.inner[2] )
-  );
-  FF _2536_ (
-    .C(clk),
-    .D(_0030_),
-    .Q(\filter_q.inner[3] )
-  );
-  FF _2537_ (
-    .C(clk),
-    .D(_0031_),
-    .Q(\filter_q.inner[4] )
-  );
-  FF _2538_ (
-    .C(clk),
-    .D(_0032_),
-    .Q(\filter_q.inner[5] )
-  );
-  FF _2539_ (
-    .C(clk),
-    .D(_0033_),
-    .Q(\filter_q.inner[6] )
-  );
-  FF _2540_ (
-    .C(clk),
-    .D(_0034_),
-    .Q(\filter_q.inner[7] )
-  );
-  FF _2541_ (
-    .C(clk),
-    .D(_0035_),
-    .Q(\filter_q.inner[8] )
-  );
-  FF _2542_ (
-    .C(clk),
-    .D(_0018_),
-    .Q(\filter_q.outer[0] )
-  );
-  FF _2543_ (
-    .C(clk),
-    .D(_0019_),
-    .Q(\filter_q.outer[1] )
-  );
-  FF _2544_ (
-    .C(clk),
-    .D(_0020_),
-    .Q(\filter_q.outer[2] )
-  );
-  FF _2545_ (
-    .C(clk),
-    .D(_0021_),
-    .Q(\filter_q.outer[3] )
-  );
-  FF _2546_ (
-    .C(clk),
-    .D(_0022_),
-    .Q(\filter_q.outer[4] )
-  );
-  FF _2547_ (
-    .C(clk),
-    .D(_0023_),
-    .Q(\filter_q.outer[5] )
-  );
-  FF _2548_ (
-    .C(clk),
-    .D(_0024_),
-    .Q(\filter_q.outer[6] )
-  );
-  FF _2549_ (
-    .C(clk),
-    .D(_0025_),
-    .Q(\filter_q.outer[7] )
-  );
-  FF _2550_ (
-    .C(clk),
-    .D(_0026_),
-    .Q(\filter_q.outer[8] )
-  );
-  FF _2551_ (
-    .C(clk),
-    .D(\filter_q.age2[0] ),
-    .Q(\filter_q.age3[0] )
-  );
-  FF _2552_ (
-    .C(clk),
-    .D(\filter_q.age2[1] ),
-    .Q(\filter_q.age3[1] )
-  );
-  FF _2553_ (
-    .C(clk),
-    .D(\filter_q.age2[2] ),
-    .Q(\filter_q.age3[2] )
-  );
-  FF _2554_ (
-    .C(clk),
-    .D(\filter_q.age2[3] ),
-    .Q(\filter_q.age3[3] )
-  );
-  FF _2555_ (
-    .C(clk),
-    .D(\filter_q.age2[4] ),
-    .Q(\filter_q.age3[4] )
-  );
-  FF _2556_ (
-    .C(clk),
-    .D(\filter_q.age2[5] ),
-    .Q(\filter_q.age3[5] )
-  );
-  FF _2557_ (
-    .C(clk),
-    .D(\filter_q.age2[6] ),
-    .Q(\filter_q.age3[6] )
-  );
-  FF _2558_ (
-    .C(clk),
-    .D(\filter_q.age2[7] ),
-    .Q(\filter_q.age3[7] )
-  );
-  FF _2559_ (
-    .C(clk),
-    .D(\filter_q.age1[0] ),
-    .Q(\filter_q.age2[0] )
-  );
-  FF _2560_ (
-    .C(clk),
-    .D(\filter_q.age1[1] ),
-    .Q(\filter_q.age2[1] )
-  );
-  FF _2561_ (
-    .C(clk),
-    .D(\filter_q.age1[2] ),
-    .Q(\filter_q.age2[2] )
-  );
-  FF _2562_ (
-    .C(clk),
-    .D(\filter_q.age1[3] ),
-    .Q(\filter_q.age2[3] )
-  );
-  FF _2563_ (
-    .C(clk),
-    .D(\filter_q.age1[4] ),
-    .Q(\filter_q.age2[4] )
-  );
-  FF _2564_ (
-    .C(clk),
-    .D(\filter_q.age1[5] ),
-    .Q(\filter_q.age2[5] )
-  );
-  FF _2565_ (
-    .C(clk),
-    .D(\filter_q.age1[6] ),
-    .Q(\filter_q.age2[6] )
-  );
-  FF _2566_ (
-    .C(clk),
-    .D(\filter_q.age1[7] ),
-    .Q(\filter_q.age2[7] )
-  );
-  FF _2567_ (
-    .C(clk),
-    .D(\filter_q.in[0] ),
-    .Q(\filter_q.age1[0] )
-  );
-  FF _2568_ (
-    .C(clk),
-    .D(\filter_q.in[1] ),
-    .Q(\filter_q.age1[1] )
-  );
-  FF _2569_ (
-    .C(clk),
-    .D(\filter_q.in[2] ),
-    .Q(\filter_q.age1[2] )
-  );
-  FF _2570_ (
-    .C(clk),
-    .D(\filter_q.in[3] ),
-    .Q(\filter_q.age1[3] )
-  );
-  FF _2571_ (
-    .C(clk),
-    .D(\filter_q.in[4] ),
-    .Q(\filter_q.age1[4] )
-  );
-  FF _2572_ (
-    .C(clk),
-    .D(\filter_q.in[5] ),
-    .Q(\filter_q.age1[5] )
-  );
-  FF _2573_ (
-    .C(clk),
-    .D(\filter_q.in[6] ),
-    .Q(\filter_q.age1[6] )
-  );
-  FF _2574_ (
-    .C(clk),
-    .D(\filter_q.in[7] ),
-    .Q(\filter_q.age1[7] )
-  );
-  FF _2575_ (
-    .C(clk),
-    .D(\filter_q.sum[9] ),
-    .Q(\filter_q.out[2] )
-  );
-  FF _2576_ (
-    .C(clk),
-    .D(\filter_q.sum[10] ),
-    .Q(\filter_q.out[3] )
-  );
-  FF _2577_ (
-    .C(clk),
-    .D(\filter_q.sum[11] ),
-    .Q(\filter_q.out[4] )
-  );
-  FF _2578_ (
-    .C(clk),
-    .D(\filter_q.sum[12] ),
-    .Q(\filter_q.out[5] )
-  );
-  FF _2579_ (
-    .C(clk),
-    .D(\filter_q.sum[13] ),
-    .Q(\filter_q.out[6] )
-  );
-  FF _2580_ (
-    .C(clk),
-    .D(\filter_q.sum[14] ),
-    .Q(\filter_q.out[7] )
-  );
-  FF _2581_ (
-    .C(clk),
-    .D(_0201_),
-    .Q(\frames.in_frame )
-  );
-  FF _2582_ (
-    .C(clk),
-    .D(_0159_),
-    .Q(\frames.crc[0] )
-  );
-  FF _2583_ (
-    .C(clk),
-    .D(_0160_),
-    .Q(\frames.crc[1] )
-  );
-  FF _2584_ (
-    .C(clk),
-    .D(_0161_),
-    .Q(\frames.crc[2] )
-  );
-  FF _2585_ (
-    .C(clk),
-    .D(_0162_),
-    .Q(\frames.crc[3] )
-  );
-  FF _2586_ (
-    .C(clk),
-    .D(_0163_),
-    .Q(\frames.crc[4] )
-  );
-  FF _2587_ (
-    .C(clk),
-    .D(_0164_),
-    .Q(\frames.crc[5] )
-  );
-  FF _2588_ (
-    .C(clk),
-    .D(_0165_),
-    .Q(\frames.crc[6] )
-  );
-  FF _2589_ (
-    .C(clk),
-    .D(_0166_),
-    .Q(\frames.crc[7] )
-  );
-  FF _2590_ (
-    .C(clk),
-    .D(_0167_),
-    .Q(\frames.crc[8] )
-  );
-  FF _2591_ (
-    .C(clk),
-    .D(_0168_),
-    .Q(\frames.crc[9] )
-  );
-  FF _2592_ (
-    .C(clk),
-    .D(_0169_),
-    .Q(\frames.crc[10] )
-  );
-  FF _2593_ (
-    .C(clk),
-    .D(_0170_),
-    .Q(\frames.crc[11] )
-  );
-  FF _2594_ (
-    .C(clk),
-    .D(_0171_),
-    .Q(\frames.crc[12] )
-  );
-  FF _2595_ (
-    .C(clk),
-    .D(_0172_),
-    .Q(\frames.crc[13] )
-  );
-  FF _2596_ (
-    .C(clk),
-    .D(_0173_),
-    .Q(\frames.crc[14] )
-  );
-  FF _2597_ (
-    .C(clk),
-    .D(_0174_),
-    .Q(\frames.crc[15] )
-  );
-  FF _2598_ (
-    .C(clk),
-    .D(\frames.next_window[0] ),
-    .Q(\frames.data[0] )
-  );
-  FF _2599_ (
-    .C(clk),
-    .D(\frames.data[0] ),
-    .Q(\frames.data[1] )
-  );
-  FF _2600_ (
-    .C(clk),
-    .D(\frames.data[1] ),
-    .Q(\frames.data[2] )
-  );
-  FF _2601_ (
-    .C(clk),
-    .D(\frames.data[2] ),
-    .Q(\frames.data[3] )
-  );
-  FF _2602_ (
-    .C(clk),
-    .D(\frames.data[3] ),
-    .Q(\frames.data[4] )
-  );
-  FF _2603_ (
-    .C(clk),
-    .D(\frames.data[4] ),
-    .Q(\frames.data[5] )
-  );
-  FF _2604_ (
-    .C(clk),
-    .D(\frames.data[5] ),
-    .Q(\frames.data[6] )
-  );
-  FF _2605_ (
-    .C(clk),
-    .D(\frames.data[6] ),
-    .Q(\frames.data[7] )
-  );
-  FF _2606_ (
-    .C(clk),
-    .D(\frames.data[7] ),
-    .Q(\frames.next_window[9] )
-  );
-  FF _2607_ (
-    .C(clk),
-    .D(\frames.next_window[9] ),
-    .Q(\frames.next_window[10] )
-  );
-  FF _2608_ (
-    .C(clk),
-    .D(\frames.next_window[10] ),
-    .Q(\frames.next_window[11] )
-  );
-  FF _2609_ (
-    .C(clk),
-    .D(\frames.next_window[11] ),
-    .Q(\frames.next_window[12] )
-  );
-  FF _2610_ (
-    .C(clk),
-    .D(\frames.next_window[12] ),
-    .Q(\frames.next_window[13] )
-  );
-  FF _2611_ (
-    .C(clk),
-    .D(\frames.next_window[13] ),
-    .Q(\frames.next_window[14] )
-  );
-  FF _2612_ (
-    .C(clk),
-    .D(\frames.next_window[14] ),
-    .Q(\frames.next_window[15] )
-  );
-  FF _2613_ (
-    .C(clk),
-    .D(_0200_),
-    .Q(frame_ok)
-  );
-  FF _2614_ (
-    .C(clk),
-    .D(_0199_),
-    .Q(data_valid)
-  );
-  FF _2615_ (
-    .C(clk),
-    .D(_0175_),
-    .Q(\phase[0] )
-  );
-  FF _2616_ (
-    .C(clk),
-    .D(_0176_),
-    .Q(\phase[1] )
-  );
-  FF _2617_ (
-    .C(clk),
-    .D(_0177_),
-    .Q(\phase[2] )
-  );
-  FF _2618_ (
-    .C(clk),
-    .D(_0178_),
-    .Q(\phase[3] )
-  );
-  FF _2619_ (
-    .C(clk),
-    .D(_0179_),
-    .Q(\phase[4] )
-  );
-  FF _2620_ (
-    .C(clk),
-    .D(_0180_),
-    .Q(\phase[5] )
-  );
-  FF _2621_ (
-    .C(clk),
-    .D(_0181_),
-    .Q(\mixer.angle[0] )
-  );
-  FF _2622_ (
-    .C(clk),
-    .D(_0182_),
-    .Q(\mixer.angle[1] )
-  );
-  FF _2623_ (
-    .C(clk),
-    .D(_0183_),
-    .Q(\mixer.angle[2] )
-  );
-  FF _2624_ (
-    .C(clk),
-    .D(_0184_),
-    .Q(\mixer.angle[3] )
-  );
-  FF _2625_ (
-    .C(clk),
-    .D(_0185_),
-    .Q(\mixer.angle[4] )
-  );
-  FF _2626_ (
-    .C(clk),
-    .D(_0186_),
-    .Q(\mixer.angle[5] )
-  );
-  FF _2627_ (
-    .C(clk),
-    .D(_0187_),
-    .Q(\mixer.angle[6] )
-  );
-  FF _2628_ (
-    .C(clk),
-    .D(_0188_),
-    .Q(\mixer.angle[7] )
-  );
-  FF _2629_ (
-    .C(clk),
-    .D(_0189_),
-    .Q(\mixer.angle[8] )
-  );
-  FF _2630_ (
-    .C(clk),
-    .D(_0190_),
-    .Q(\mixer.angle[9] )
-  );
-  FF _2631_ (
-    .C(clk),
-    .D(\agreement[12] ),
-    .Q(\frames.next_window[0] )
-  );
-  FF _2632_ (
-    .C(clk),
-    .D(\filter_i.out[2] ),
-    .Q(\last_i[2] )
-  );
-  FF _2633_ (
-    .C(clk),
-    .D(\filter_i.out[3] ),
-    .Q(\last_i[3] )
-  );
-  FF _2634_ (
-    .C(clk),
-    .D(\filter_i.out[4] ),
-    .Q(\last_i[4] )
-  );
-  FF _2635_ (
-    .C(clk),
-    .D(\filter_i.out[5] ),
-    .Q(\last_i[5] )
-  );
-  FF _2636_ (
-    .C(clk),
-    .D(\filter_i.out[6] ),
-    .Q(\last_i[6] )
-  );
-  FF _2637_ (
-    .C(clk),
-    .D(\filter_i.out[7] ),
-    .Q(\last_i[7] )
-  );
-  FF _2638_ (
-    .C(clk),
-    .D(\filter_q.out[2] ),
-    .Q(\last_q[2] )
-  );
-  FF _2639_ (
-    .C(clk),
-    .D(\filter_q.out[3] ),
-    .Q(\last_q[3] )
-  );
-  FF _2640_ (
-    .C(clk),
-    .D(\filter_q.out[4] ),
-    .Q(\last_q[4] )
-  );
-  FF _2641_ (
-    .C(clk),
-    .D(\filter_q.out[5] ),
-    .Q(\last_q[5] )
-  );
-  FF _2642_ (
-    .C(clk),
-    .D(\filter_q.out[6] ),
-    .Q(\last_q[6] )
-  );
-  FF _2643_ (
-    .C(clk),
-    .D(\filter_q.out[7] ),
-    .Q(\last_q[7] )
-  );
-  FF _2644_ (
-    .C(clk),
-    .D(_0191_),
-    .Q(\frames.position[0] )
-  );
-  FF _2645_ (
-    .C(clk),
-    .D(_0192_),
-    .Q(\frames.position[1] )
-  );
-  FF _2646_ (
-    .C(clk),
-    .D(_0193_),
-    .Q(\frames.position[2] )
-  );
-  FF _2647_ (
-    .C(clk),
-    .D(_0194_),
-    .Q(\frames.position[3] )
-  );
-  FF _2648_ (
-    .C(clk),
-    .D(_0195_),
-    .Q(\frames.position[4] )
-  );
-  FF _2649_ (
-    .C(clk),
-    .D(_0196_),
-    .Q(\frames.position[5] )
-  );
-  FF _2650_ (
-    .C(clk),
-    .D(_0197_),
-    .Q(\frames.position[6] )
-  );
-  FF _2651_ (
-    .C(clk),
-    .D(_0198_),
-    .Q(\frames.position[7] )
-  );
-  FF _2652_ (
-    .C(clk),
-    .D(_0076_),
-    .Q(\filter_i.in[0] )
-  );
-  FF _2653_ (
-    .C(clk),
-    .D(_0077_),
-    .Q(\filter_i.in[1] )
-  );
-  FF _2654_ (
-    .C(clk),
-    .D(_0078_),
-    .Q(\filter_i.in[2] )
-  );
-  FF _2655_ (
-    .C(clk),
-    .D(_0079_),
-    .Q(\filter_i.in[3] )
-  );
-  FF _2656_ (
-    .C(clk),
-    .D(_0080_),
-    .Q(\filter_i.in[4] )
-  );
-  FF _2657_ (
-    .C(clk),
-    .D(_0081_),
-    .Q(\filter_i.in[5] )
-  );
-  FF _2658_ (
-    .C(clk),
-    .D(_0082_),
-    .Q(\filter_i.in[6] )
-  );
-  FF _2659_ (
-    .C(clk),
-    .D(_0083_),
-    .Q(\filter_i.in[7] )
-  );
-  FF _2660_ (
-    .C(clk),
-    .D(_0151_),
-    .Q(\filter_q.in[0] )
-  );
-  FF _2661_ (
-    .C(clk),
-    .D(_0152_),
-    .Q(\filter_q.in[1] )
-  );
-  FF _2662_ (
-    .C(clk),
-    .D(_0153_),
-    .Q(\filter_q.in[2] )
-  );
-  FF _2663_ (
-    .C(clk),
-    .D(_0154_),
-    .Q(\filter_q.in[3] )
-  );
-  FF _2664_ (
-    .C(clk),
-    .D(_0155_),
-    .Q(\filter_q.in[4] )
-  );
-  FF _2665_ (
-    .C(clk),
-    .D(_0156_),
-    .Q(\filter_q.in[5] )
-  );
-  FF _2666_ (
-    .C(clk),
-    .D(_0157_),
-    .Q(\filter_q.in[6] )
-  );
-  FF _2667_ (
-    .C(clk),
-    .D(_0158_),
-    .Q(\filter_q.in[7] )
-  );
-  FF _2668_ (
-    .C(clk),
-    .D(_0066_),
-    .Q(\mixer.stage[4].next_x[0] )
-  );
-  FF _2669_ (
-    .C(clk),
-    .D(_0067_),
-    .Q(\mixer.stage[4].next_x[1] )
-  );
-  FF _2670_ (
-    .C(clk),
-    .D(_0068_),
-    .Q(\mixer.stage[4].next_x[2] )
-  );
-  FF _2671_ (
-    .C(clk),
-    .D(_0069_),
-    .Q(\mixer.stage[4].next_x[3] )
-  );
-  FF _2672_ (
-    .C(clk),
-    .D(_0070_),
-    .Q(\mixer.stage[4].next_x[4] )
-  );
-  FF _2673_ (
-    .C(clk),
-    .D(_0071_),
-    .Q(\mixer.stage[4].next_x[5] )
-  );
-  FF _2674_ (
-    .C(clk),
-    .D(_0072_),
-    .Q(\mixer.stage[4].next_x[6] )
-  );
-  FF _2675_ (
-    .C(clk),
-    .D(_0073_),
-    .Q(\mixer.stage[4].next_x[7] )
-  );
-  FF _2676_ (
-    .C(clk),
-    .D(_0074_),
-    .Q(\mixer.stage[4].next_x[8] )
-  );
-  FF _2677_ (
-    .C(clk),
-    .D(_0075_),
-    .Q(\mixer.stage[4].next_x[9] )
-  );
-  FF _2678_ (
-    .C(clk),
-    .D(_0141_),
-    .Q(\mixer.stage[4].next_y[0] )
-  );
-  FF _2679_ (
-    .C(clk),
-    .D(_0142_),
-    .Q(\mixer.stage[4].next_y[1] )
-  );
-  FF _2680_ (
-    .C(clk),
-    .D(_0143_),
-    .Q(\mixer.stage[4].next_y[2] )
-  );
-  FF _2681_ (
-    .C(clk),
-    .D(_0144_),
-    .Q(\mixer.stage[4].next_y[3] )
-  );
-  FF _2682_ (
-    .C(clk),
-    .D(_0145_),
-    .Q(\mixer.stage[4].next_y[4] )
-  );
-  FF _2683_ (
-    .C(clk),
-    .D(_0146_),
-    .Q(\mixer.stage[4].next_y[5] )
-  );
-  FF _2684_ (
-    .C(clk),
-    .D(_0147_),
-    .Q(\mixer.stage[4].next_y[6] )
-  );
-  FF _2685_ (
-    .C(clk),
-    .D(_0148_),
-    .Q(\mixer.stage[4].next_y[7] )
-  );
-  FF _2686_ (
-    .C(clk),
-    .D(_0149_),
-    .Q(\mixer.stage[4].next_y[8] )
-  );
-  FF _2687_ (
-    .C(clk),
-    .D(_0150_),
-    .Q(\mixer.stage[4].next_y[9] )
-  );
-  FF _2688_ (
-    .C(clk),
-    .D(_0110_),
-    .Q(\mixer.stage[4].next_z[9] )
-  );
-  FF _2689_ (
-    .C(clk),
-    .D(_0056_),
-    .Q(\mixer.stage[3].next_x[0] )
-  );
-  FF _2690_ (
-    .C(clk),
-    .D(_0057_),
-    .Q(\mixer.stage[3].next_x[1] )
-  );
-  FF _2691_ (
-    .C(clk),
-    .D(_0058_),
-    .Q(\mixer.stage[3].next_x[2] )
-  );
-  FF _2692_ (
-    .C(clk),
-    .D(_0059_),
-    .Q(\mixer.stage[3].next_x[3] )
-  );
-  FF _2693_ (
-    .C(clk),
-    .D(_0060_),
-    .Q(\mixer.stage[3].next_x[4] )
-  );
-  FF _2694_ (
-    .C(clk),
-    .D(_0061_),
-    .Q(\mixer.stage[3].next_x[5] )
-  );
-  FF _2695_ (
-    .C(clk),
-    .D(_0062_),
-    .Q(\mixer.stage[3].next_x[6] )
-  );
-  FF _2696_ (
-    .C(clk),
-    .D(_0063_),
-    .Q(\mixer.stage[3].next_x[7] )
-  );
-  FF _2697_ (
-    .C(clk),
-    .D(_0064_),
-    .Q(\mixer.stage[3].next_x[8] )
-  );
-  FF _2698_ (
-    .C(clk),
-    .D(_0065_),
-    .Q(\mixer.stage[3].next_x[9] )
-  );
-  FF _2699_ (
-    .C(clk),
-    .D(_0131_),
-    .Q(\mixer.stage[3].next_y[0] )
-  );
-  FF _2700_ (
-    .C(clk),
-    .D(_0132_),
-    .Q(\mixer.stage[3].next_y[1] )
-  );
-  FF _2701_ (
-    .C(clk),
-    .D(_0133_),
-    .Q(\mixer.stage[3].next_y[2] )
-  );
-  FF _2702_ (
-    .C(clk),
-    .D(_0134_),
-    .Q(\mixer.stage[3].next_y[3] )
-  );
-  FF _2703_ (
-    .C(clk),
-    .D(_0135_),
-    .Q(\mixer.stage[3].next_y[4] )
-  );
-  FF _2704_ (
-    .C(clk),
-    .D(_0136_),
-    .Q(\mixer.stage[3].next_y[5] )
-  );
-  FF _2705_ (
-    .C(clk),
-    .D(_0137_),
-    .Q(\mixer.stage[3].next_y[6] )
-  );
-  FF _2706_ (
-    .C(clk),
-    .D(_0138_),
-    .Q(\mixer.stage[3].next_y[7] )
-  );
-  FF _2707_ (
-    .C(clk),
-    .D(_0139_),
-    .Q(\mixer.stage[3].next_y[8] )
-  );
-  FF _2708_ (
-    .C(clk),
-    .D(_0140_),
-    .Q(\mixer.stage[3].next_y[9] )
-  );
-  FF _2709_ (
-    .C(clk),
-    .D(\mixer.stage[2].next_z[1] ),
-    .Q(\mixer.stage[3].next_z[1] )
-  );
-  FF _2710_ (
-    .C(clk),
-    .D(_0102_),
-    .Q(\mixer.stage[3].next_z[2] )
-  );
-  FF _2711_ (
-    .C(clk),
-    .D(_0103_),
-    .Q(\mixer.stage[3].next_z[3] )
-  );
-  FF _2712_ (
-    .C(clk),
-    .D(_0104_),
-    .Q(\mixer.stage[3].next_z[4] )
-  );
-  FF _2713_ (
-    .C(clk),
-    .D(_0105_),
-    .Q(\mixer.stage[3].next_z[5] )
-  );
-  FF _2714_ (
-    .C(clk),
-    .D(_0106_),
-    .Q(\mixer.stage[3].next_z[6] )
-  );
-  FF _2715_ (
-    .C(clk),
-    .D(_0107_),
-    .Q(\mixer.stage[3].next_z[7] )
-  );
-  FF _2716_ (
-    .C(clk),
-    .D(_0108_),
-    .Q(\mixer.stage[3].next_z[8] )
-  );
-  FF _2717_ (
-    .C(clk),
-    .D(_0109_),
-    .Q(\mixer.stage[3].next_z[9] )
-  );
-  FF _2718_ (
-    .C(clk),
-    .D(_0046_),
-    .Q(\mixer.stage[2].next_x[0] )
-  );
-  FF _2719_ (
-    .C(clk),
-    .D(_0047_),
-    .Q(\mixer.stage[2].next_x[1] )
-  );
-  FF _2720_ (
-    .C(clk),
-    .D(_0048_),
-    .Q(\mixer.stage[2].next_x[2] )
-  );
-  FF _2721_ (
-    .C(clk),
-    .D(_0049_),
-    .Q(\mixer.stage[2].next_x[3] )
-  );
-  FF _2722_ (
-    .C(clk),
-    .D(_0050_),
-    .Q(\mixer.stage[2].next_x[4] )
-  );
-  FF _2723_ (
-    .C(clk),
-    .D(_0051_),
-    .Q(\mixer.stage[2].next_x[5] )
-  );
-  FF _2724_ (
-    .C(clk),
-    .D(_0052_),
-    .Q(\mixer.stage[2].next_x[6] )
-  );
-  FF _2725_ (
-    .C(clk),
-    .D(_0053_),
-    .Q(\mixer.stage[2].next_x[7] )
-  );
-  FF _2726_ (
-    .C(clk),
-    .D(_0054_),
-    .Q(\mixer.stage[2].next_x[8] )
-  );
-  FF _2727_ (
-    .C(clk),
-    .D(_0055_),
-    .Q(\mixer.stage[2].next_x[9] )
-  );
-  FF _2728_ (
-    .C(clk),
-    .D(_0121_),
-    .Q(\mixer.stage[2].next_y[0] )
-  );
-  FF _2729_ (
-    .C(clk),
-    .D(_0122_),
-    .Q(\mixer.stage[2].next_y[1] )
-  );
-  FF _2730_ (
-    .C(clk),
-    .D(_0123_),
-    .Q(\mixer.stage[2].next_y[2] )
-  );
-  FF _2731_ (
-    .C(clk),
-    .D(_0124_),
-    .Q(\mixer.stage[2].next_y[3] )
-  );
-  FF _2732_ (
-    .C(clk),
-    .D(_0125_),
-    .Q(\mixer.stage[2].next_y[4] )
-  );
-  FF _2733_ (
-    .C(clk),
-    .D(_0126_),
-    .Q(\mixer.stage[2].next_y[5] )
-  );
-  FF _2734_ (
-    .C(clk),
-    .D(_0127_),
-    .Q(\mixer.stage[2].next_y[6] )
-  );
-  FF _2735_ (
-    .C(clk),
-    .D(_0128_),
-    .Q(\mixer.stage[2].next_y[7] )
-  );
-  FF _2736_ (
-    .C(clk),
-    .D(_0129_),
-    .Q(\mixer.stage[2].next_y[8] )
-  );
-  FF _2737_ (
-    .C(clk),
-    .D(_0130_),
-    .Q(\mixer.stage[2].next_y[9] )
-  );
-  FF _2738_ (
-    .C(clk),
-    .D(\mixer.stage[1].next_z[1] ),
-    .Q(\mixer.stage[2].next_z[1] )
-  );
-  FF _2739_ (
-    .C(clk),
-    .D(\mixer.stage[1].next_z[2] ),
-    .Q(\mixer.stage[2].next_z[2] )
-  );
-  FF _2740_ (
-    .C(clk),
-    .D(_0095_),
-    .Q(\mixer.stage[2].next_z[3] )
-  );
-  FF _2741_ (
-    .C(clk),
-    .D(_0096_),
-    .Q(\mixer.stage[2].next_z[4] )
-  );
-  FF _2742_ (
-    .C(clk),
-    .D(_0097_),
-    .Q(\mixer.stage[2].next_z[5] )
-  );
-  FF _2743_ (
-    .C(clk),
-    .D(_0098_),
-    .Q(\mixer.stage[2].next_z[6] )
-  );
-  FF _2744_ (
-    .C(clk),
-    .D(_0099_),
-    .Q(\mixer.stage[2].next_z[7] )
-  );
-  FF _2745_ (
-    .C(clk),
-    .D(_0100_),
-    .Q(\mixer.stage[2].next_z[8] )
-  );
-  FF _2746_ (
-    .C(clk),
-    .D(_0101_),
-    .Q(\mixer.stage[2].next_z[9] )
-  );
-  FF _2747_ (
-    .C(clk),
-    .D(_0036_),
-    .Q(\mixer.stage[1].next_x[0] )
-  );
-  FF _2748_ (
-    .C(clk),
-    .D(_0037_),
-    .Q(\mixer.stage[1].next_x[1] )
-  );
-  FF _2749_ (
-    .C(clk),
-    .D(_0038_),
-    .Q(\mixer.stage[1].next_x[2] )
-  );
-  FF _2750_ (
-    .C(clk),
-    .D(_0039_),
-    .Q(\mixer.stage[1].next_x[3] )
-  );
-  FF _2751_ (
-    .C(clk),
-    .D(_0040_),
-    .Q(\mixer.stage[1].next_x[4] )
-  );
-  FF _2752_ (
-    .C(clk),
-    .D(_0041_),
-    .Q(\mixer.stage[1].next_x[5] )
-  );
-  FF _2753_ (
-    .C(clk),
-    .D(_0042_),
-    .Q(\mixer.stage[1].next_x[6] )
-  );
-  FF _2754_ (
-    .C(clk),
-    .D(_0043_),
-    .Q(\mixer.stage[1].next_x[7] )
-  );
-  FF _2755_ (
-    .C(clk),
-    .D(_0044_),
-    .Q(\mixer.stage[1].next_x[8] )
-  );
-  FF _2756_ (
-    .C(clk),
-    .D(_0045_),
-    .Q(\mixer.stage[1].next_x[9] )
-  );
-  FF _2757_ (
-    .C(clk),
-    .D(_0111_),
-    .Q(\mixer.stage[1].next_y[0] )
-  );
-  FF _2758_ (
-    .C(clk),
-    .D(_0112_),
-    .Q(\mixer.stage[1].next_y[1] )
-  );
-  FF _2759_ (
-    .C(clk),
-    .D(_0113_),
-    .Q(\mixer.stage[1].next_y[2] )
-  );
-  FF _2760_ (
-    .C(clk),
-    .D(_0114_),
-    .Q(\mixer.stage[1].next_y[3] )
-  );
-  FF _2761_ (
-    .C(clk),
-    .D(_0115_),
-    .Q(\mixer.stage[1].next_y[4] )
-  );
-  FF _2762_ (
+    .I3(_0210_[2]),
+    .O(\mixer.xs[0] [2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1578_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[3]),
+    .O(\mixer.xs[0] [3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1579_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[4]),
+    .O(\mixer.xs[0] [4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1580_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[5]),
+    .O(\mixer.xs[0] [5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1581_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[6]),
+    .O(\mixer.xs[0] [6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1582_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[7]),
+    .O(\mixer.xs[0] [7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1583_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[8]),
+    .O(\mixer.xs[0] [8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1584_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(_0210_[9]),
+    .O(\mixer.xs[0] [9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1585_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_z [2]),
+    .O(_0138_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1586_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_z [2]),
+    .O(_0145_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1587_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_z [3]),
+    .O(_0147_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1588_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\frames.position [0]),
+    .O(_0149_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1589_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.angle [7]),
+    .O(_0171_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1590_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[0]),
+    .O(_0210_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1591_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[1]),
+    .O(_0222_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1592_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[2]),
+    .O(_0222_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1593_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[3]),
+    .O(_0222_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1594_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[4]),
+    .O(_0222_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1595_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[5]),
+    .O(_0222_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1596_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[6]),
+    .O(_0222_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1597_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(sample[7]),
+    .O(_0222_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1598_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [7]),
+    .O(_0195_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1599_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [8]),
+    .O(_0180_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1600_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [1]),
+    .O(_0180_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1601_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [2]),
+    .O(_0180_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1602_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [3]),
+    .O(_0180_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1603_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [4]),
+    .O(_0180_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1604_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [5]),
+    .O(_0180_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1605_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [6]),
+    .O(_0180_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1606_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [7]),
+    .O(_0180_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1607_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_y [9]),
+    .O(_0180_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1608_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_x [7]),
+    .O(_0207_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1609_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_x [8]),
+    .O(_0207_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1610_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_x [9]),
+    .O(_0207_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1611_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_y [5]),
+    .O(_0192_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1612_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_y [6]),
+    .O(_0192_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1613_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_y [7]),
+    .O(_0192_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1614_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_y [8]),
+    .O(_0192_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1615_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_y [9]),
+    .O(_0192_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1616_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_x [5]),
+    .O(_0207_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1617_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[4].next_x [6]),
+    .O(_0207_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1618_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_x [7]),
+    .O(_0204_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1619_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_x [8]),
+    .O(_0204_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1620_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_x [9]),
+    .O(_0204_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1621_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_y [4]),
+    .O(_0189_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1622_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_y [5]),
+    .O(_0189_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1623_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_y [6]),
+    .O(_0189_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1624_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_y [7]),
+    .O(_0189_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1625_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_y [8]),
+    .O(_0189_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1626_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_y [9]),
+    .O(_0189_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1627_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_x [4]),
+    .O(_0204_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1628_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_x [5]),
+    .O(_0204_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1629_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[3].next_x [6]),
+    .O(_0204_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1630_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [7]),
+    .O(_0201_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1631_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [8]),
+    .O(_0201_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1632_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [9]),
+    .O(_0201_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1633_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [3]),
+    .O(_0186_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1634_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [4]),
+    .O(_0186_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1635_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [5]),
+    .O(_0186_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1636_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [6]),
+    .O(_0186_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1637_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [7]),
+    .O(_0186_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1638_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [8]),
+    .O(_0186_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1639_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_y [9]),
+    .O(_0186_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1640_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [3]),
+    .O(_0201_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1641_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [4]),
+    .O(_0201_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1642_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [5]),
+    .O(_0201_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1643_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[2].next_x [6]),
+    .O(_0201_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1644_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [7]),
+    .O(_0198_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1645_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [8]),
+    .O(_0198_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1646_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [2]),
+    .O(_0183_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1647_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [3]),
+    .O(_0183_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1648_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [4]),
+    .O(_0183_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1649_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [5]),
+    .O(_0183_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1650_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [6]),
+    .O(_0183_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1651_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [7]),
+    .O(_0183_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1652_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [8]),
+    .O(_0183_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1653_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_y [9]),
+    .O(_0183_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1654_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [2]),
+    .O(_0198_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1655_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [3]),
+    .O(_0198_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1656_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [4]),
+    .O(_0198_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1657_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [5]),
+    .O(_0198_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1658_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [6]),
+    .O(_0198_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1659_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[1].next_x [9]),
+    .O(_0198_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1660_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [1]),
+    .O(_0195_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1661_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [2]),
+    .O(_0195_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1662_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [3]),
+    .O(_0195_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1663_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [4]),
+    .O(_0195_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1664_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [5]),
+    .O(_0195_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1665_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [6]),
+    .O(_0195_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1666_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [8]),
+    .O(_0195_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h00ff)
+  ) _1667_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_x [9]),
+    .O(_0195_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'hb24d)
+  ) _1668_ (
+    .I0(_0321_[2]),
+    .I1(_0332_[2]),
+    .I2(_0355_[1]),
+    .I3(_0359_[3]),
+    .O(_0360_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h2dc3)
+  ) _1669_ (
+    .I0(_0352_[1]),
+    .I1(_0352_[0]),
+    .I2(_0354_[3]),
+    .I3(_0351_[3]),
+    .O(_0360_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _1670_ (
+    .I0(_0360_[0]),
+    .I1(_0360_[1]),
+    .I2(_0360_[2]),
+    .I3(_0360_[3]),
+    .O(_0361_[3])
+  );
+  SB_CARRY _1671_ (
+    .CI(1'h0),
+    .CO(_0131_[1]),
+    .I0(phase[0]),
+    .I1(tuning[0])
+  );
+  SB_CARRY _1672_ (
+    .CI(_0131_[10]),
+    .CO(_0131_[11]),
+    .I0(\mixer.angle [4]),
+    .I1(tuning[10])
+  );
+  SB_CARRY _1673_ (
+    .CI(_0131_[11]),
+    .CO(_0131_[12]),
+    .I0(\mixer.angle [5]),
+    .I1(tuning[11])
+  );
+  SB_CARRY _1674_ (
+    .CI(_0131_[12]),
+    .CO(_0131_[13]),
+    .I0(\mixer.angle [6]),
+    .I1(tuning[12])
+  );
+  SB_CARRY _1675_ (
+    .CI(_0131_[13]),
+    .CO(_0131_[14]),
+    .I0(\mixer.angle [7]),
+    .I1(tuning[13])
+  );
+  SB_CARRY _1676_ (
+    .CI(_0131_[14]),
+    .CO(_0131_[15]),
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(tuning[14])
+  );
+  SB_CARRY _1677_ (
+    .CI(_0131_[1]),
+    .CO(_0131_[2]),
+    .I0(phase[1]),
+    .I1(tuning[1])
+  );
+  SB_CARRY _1678_ (
+    .CI(_0131_[2]),
+    .CO(_0131_[3]),
+    .I0(phase[2]),
+    .I1(tuning[2])
+  );
+  SB_CARRY _1679_ (
+    .CI(_0131_[3]),
+    .CO(_0131_[4]),
+    .I0(phase[3]),
+    .I1(tuning[3])
+  );
+  SB_CARRY _1680_ (
+    .CI(_0131_[4]),
+    .CO(_0131_[5]),
+    .I0(phase[4]),
+    .I1(tuning[4])
+  );
+  SB_CARRY _1681_ (
+    .CI(_0131_[5]),
+    .CO(_0131_[6]),
+    .I0(phase[5]),
+    .I1(tuning[5])
+  );
+  SB_CARRY _1682_ (
+    .CI(_0131_[6]),
+    .CO(_0131_[7]),
+    .I0(\mixer.angle [0]),
+    .I1(tuning[6])
+  );
+  SB_CARRY _1683_ (
+    .CI(_0131_[7]),
+    .CO(_0131_[8]),
+    .I0(\mixer.angle [1]),
+    .I1(tuning[7])
+  );
+  SB_CARRY _1684_ (
+    .CI(_0131_[8]),
+    .CO(_0131_[9]),
+    .I0(\mixer.angle [2]),
+    .I1(tuning[8])
+  );
+  SB_CARRY _1685_ (
+    .CI(_0131_[9]),
+    .CO(_0131_[10]),
+    .I0(\mixer.angle [3]),
+    .I1(tuning[9])
+  );
+  SB_CARRY _1686_ (
+    .CI(1'h0),
+    .CO(_0133_[1]),
+    .I0(\filter_i.age3 [0]),
+    .I1(\filter_i.in [0])
+  );
+  SB_CARRY _1687_ (
+    .CI(_0133_[1]),
+    .CO(_0133_[2]),
+    .I0(\filter_i.age3 [1]),
+    .I1(\filter_i.in [1])
+  );
+  SB_CARRY _1688_ (
+    .CI(_0133_[2]),
+    .CO(_0133_[3]),
+    .I0(\filter_i.age3 [2]),
+    .I1(\filter_i.in [2])
+  );
+  SB_CARRY _1689_ (
+    .CI(_0133_[3]),
+    .CO(_0133_[4]),
+    .I0(\filter_i.age3 [3]),
+    .I1(\filter_i.in [3])
+  );
+  SB_CARRY _1690_ (
+    .CI(_0133_[4]),
+    .CO(_0133_[5]),
+    .I0(\filter_i.age3 [4]),
+    .I1(\filter_i.in [4])
+  );
+  SB_CARRY _1691_ (
+    .CI(_0133_[5]),
+    .CO(_0133_[6]),
+    .I0(\filter_i.age3 [5]),
+    .I1(\filter_i.in [5])
+  );
+  SB_CARRY _1692_ (
+    .CI(_0133_[6]),
+    .CO(_0133_[7]),
+    .I0(\filter_i.age3 [6]),
+    .I1(\filter_i.in [6])
+  );
+  SB_CARRY _1693_ (
+    .CI(_0133_[7]),
+    .CO(_0133_[8]),
+    .I0(\filter_i.age3 [7]),
+    .I1(\filter_i.in [7])
+  );
+  SB_CARRY _1694_ (
+    .CI(1'h0),
+    .CO(_0135_[1]),
+    .I0(\filter_i.age1 [0]),
+    .I1(\filter_i.age2 [0])
+  );
+  SB_CARRY _1695_ (
+    .CI(_0135_[1]),
+    .CO(_0135_[2]),
+    .I0(\filter_i.age1 [1]),
+    .I1(\filter_i.age2 [1])
+  );
+  SB_CARRY _1696_ (
+    .CI(_0135_[2]),
+    .CO(_0135_[3]),
+    .I0(\filter_i.age1 [2]),
+    .I1(\filter_i.age2 [2])
+  );
+  SB_CARRY _1697_ (
+    .CI(_0135_[3]),
+    .CO(_0135_[4]),
+    .I0(\filter_i.age1 [3]),
+    .I1(\filter_i.age2 [3])
+  );
+  SB_CARRY _1698_ (
+    .CI(_0135_[4]),
+    .CO(_0135_[5]),
+    .I0(\filter_i.age1 [4]),
+    .I1(\filter_i.age2 [4])
+  );
+  SB_CARRY _1699_ (
+    .CI(_0135_[5]),
+    .CO(_0135_[6]),
+    .I0(\filter_i.age1 [5]),
+    .I1(\filter_i.age2 [5])
+  );
+  SB_CARRY _1700_ (
+    .CI(_0135_[6]),
+    .CO(_0135_[7]),
+    .I0(\filter_i.age1 [6]),
+    .I1(\filter_i.age2 [6])
+  );
+  SB_CARRY _1701_ (
+    .CI(_0135_[7]),
+    .CO(_0135_[8]),
+    .I0(\filter_i.age1 [7]),
+    .I1(\filter_i.age2 [7])
+  );
+  SB_CARRY _1702_ (
+    .CI(\mixer.stage[2].next_z [2]),
+    .CO(_0137_[2]),
+    .I0(\mixer.stage[2].next_z [3]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1703_ (
+    .CI(_0137_[2]),
+    .CO(_0137_[3]),
+    .I0(\mixer.stage[2].next_z [4]),
+    .I1(1'h0)
+  );
+  SB_CARRY _1704_ (
+    .CI(_0137_[3]),
+    .CO(_0137_[4]),
+    .I0(\mixer.stage[2].next_z [5]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1705_ (
+    .CI(_0137_[4]),
+    .CO(_0137_[5]),
+    .I0(\mixer.stage[2].next_z [6]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1706_ (
+    .CI(_0137_[5]),
+    .CO(_0137_[6]),
+    .I0(\mixer.stage[2].next_z [7]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1707_ (
+    .CI(_0137_[6]),
+    .CO(_0137_[7]),
+    .I0(\mixer.stage[2].next_z [8]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1708_ (
+    .CI(\mixer.stage[3].next_z [1]),
+    .CO(_0139_[2]),
+    .I0(\mixer.stage[3].next_z [2]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1709_ (
+    .CI(_0139_[2]),
+    .CO(_0139_[3]),
+    .I0(\mixer.stage[3].next_z [3]),
+    .I1(1'h0)
+  );
+  SB_CARRY _1710_ (
+    .CI(_0139_[3]),
+    .CO(_0139_[4]),
+    .I0(\mixer.stage[3].next_z [4]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1711_ (
+    .CI(_0139_[4]),
+    .CO(_0139_[5]),
+    .I0(\mixer.stage[3].next_z [5]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1712_ (
+    .CI(_0139_[5]),
+    .CO(_0139_[6]),
+    .I0(\mixer.stage[3].next_z [6]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1713_ (
+    .CI(_0139_[6]),
+    .CO(_0139_[7]),
+    .I0(\mixer.stage[3].next_z [7]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1714_ (
+    .CI(_0139_[7]),
+    .CO(_0139_[8]),
+    .I0(\mixer.stage[3].next_z [8]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1715_ (
+    .CI(1'h0),
+    .CO(_0140_[1]),
+    .I0(\filter_q.age3 [0]),
+    .I1(\filter_q.in [0])
+  );
+  SB_CARRY _1716_ (
+    .CI(_0140_[1]),
+    .CO(_0140_[2]),
+    .I0(\filter_q.age3 [1]),
+    .I1(\filter_q.in [1])
+  );
+  SB_CARRY _1717_ (
+    .CI(_0140_[2]),
+    .CO(_0140_[3]),
+    .I0(\filter_q.age3 [2]),
+    .I1(\filter_q.in [2])
+  );
+  SB_CARRY _1718_ (
+    .CI(_0140_[3]),
+    .CO(_0140_[4]),
+    .I0(\filter_q.age3 [3]),
+    .I1(\filter_q.in [3])
+  );
+  SB_CARRY _1719_ (
+    .CI(_0140_[4]),
+    .CO(_0140_[5]),
+    .I0(\filter_q.age3 [4]),
+    .I1(\filter_q.in [4])
+  );
+  SB_CARRY _1720_ (
+    .CI(_0140_[5]),
+    .CO(_0140_[6]),
+    .I0(\filter_q.age3 [5]),
+    .I1(\filter_q.in [5])
+  );
+  SB_CARRY _1721_ (
+    .CI(_0140_[6]),
+    .CO(_0140_[7]),
+    .I0(\filter_q.age3 [6]),
+    .I1(\filter_q.in [6])
+  );
+  SB_CARRY _1722_ (
+    .CI(_0140_[7]),
+    .CO(_0140_[8]),
+    .I0(\filter_q.age3 [7]),
+    .I1(\filter_q.in [7])
+  );
+  SB_CARRY _1723_ (
+    .CI(1'h0),
+    .CO(_0142_[1]),
+    .I0(\filter_q.age2 [0]),
+    .I1(\filter_q.age1 [0])
+  );
+  SB_CARRY _1724_ (
+    .CI(_0142_[1]),
+    .CO(_0142_[2]),
+    .I0(\filter_q.age2 [1]),
+    .I1(\filter_q.age1 [1])
+  );
+  SB_CARRY _1725_ (
+    .CI(_0142_[2]),
+    .CO(_0142_[3]),
+    .I0(\filter_q.age2 [2]),
+    .I1(\filter_q.age1 [2])
+  );
+  SB_CARRY _1726_ (
+    .CI(_0142_[3]),
+    .CO(_0142_[4]),
+    .I0(\filter_q.age2 [3]),
+    .I1(\filter_q.age1 [3])
+  );
+  SB_CARRY _1727_ (
+    .CI(_0142_[4]),
+    .CO(_0142_[5]),
+    .I0(\filter_q.age2 [4]),
+    .I1(\filter_q.age1 [4])
+  );
+  SB_CARRY _1728_ (
+    .CI(_0142_[5]),
+    .CO(_0142_[6]),
+    .I0(\filter_q.age2 [5]),
+    .I1(\filter_q.age1 [5])
+  );
+  SB_CARRY _1729_ (
+    .CI(_0142_[6]),
+    .CO(_0142_[7]),
+    .I0(\filter_q.age2 [6]),
+    .I1(\filter_q.age1 [6])
+  );
+  SB_CARRY _1730_ (
+    .CI(_0142_[7]),
+    .CO(_0142_[8]),
+    .I0(\filter_q.age2 [7]),
+    .I1(\filter_q.age1 [7])
+  );
+  SB_CARRY _1731_ (
+    .CI(\mixer.stage[0].next_z [2]),
+    .CO(_0144_[2]),
+    .I0(\mixer.stage[0].next_z [3]),
+    .I1(1'h0)
+  );
+  SB_CARRY _1732_ (
+    .CI(_0144_[2]),
+    .CO(_0144_[3]),
+    .I0(\mixer.stage[0].next_z [4]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1733_ (
+    .CI(_0144_[3]),
+    .CO(_0144_[4]),
+    .I0(\mixer.stage[0].next_z [5]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1734_ (
+    .CI(_0144_[4]),
+    .CO(_0144_[5]),
+    .I0(\mixer.stage[0].next_z [6]),
+    .I1(1'h0)
+  );
+  SB_CARRY _1735_ (
+    .CI(_0144_[5]),
+    .CO(_0144_[6]),
+    .I0(\mixer.stage[0].next_z [7]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1736_ (
+    .CI(_0144_[6]),
+    .CO(_0144_[7]),
+    .I0(\mixer.stage[0].next_z [8]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1737_ (
+    .CI(\mixer.stage[1].next_z [3]),
+    .CO(_0146_[2]),
+    .I0(\mixer.stage[1].next_z [4]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1738_ (
+    .CI(_0146_[2]),
+    .CO(_0146_[3]),
+    .I0(\mixer.stage[1].next_z [5]),
+    .I1(1'h0)
+  );
+  SB_CARRY _1739_ (
+    .CI(_0146_[3]),
+    .CO(_0146_[4]),
+    .I0(\mixer.stage[1].next_z [6]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1740_ (
+    .CI(_0146_[4]),
+    .CO(_0146_[5]),
+    .I0(\mixer.stage[1].next_z [7]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1741_ (
+    .CI(_0146_[5]),
+    .CO(_0146_[6]),
+    .I0(\mixer.stage[1].next_z [8]),
+    .I1(1'h1)
+  );
+  SB_CARRY _1742_ (
+    .CI(\frames.position [0]),
+    .CO(_0148_[2]),
+    .I0(1'h0),
+    .I1(\frames.position [1])
+  );
+  SB_CARRY _1743_ (
+    .CI(_0148_[2]),
+    .CO(_0148_[3]),
+    .I0(1'h0),
+    .I1(\frames.position [2])
+  );
+  SB_CARRY _1744_ (
+    .CI(_0148_[3]),
+    .CO(_0148_[4]),
+    .I0(1'h0),
+    .I1(\frames.position [3])
+  );
+  SB_CARRY _1745_ (
+    .CI(_0148_[4]),
+    .CO(_0148_[5]),
+    .I0(1'h0),
+    .I1(\frames.position [4])
+  );
+  SB_CARRY _1746_ (
+    .CI(_0148_[5]),
+    .CO(_0148_[6]),
+    .I0(1'h0),
+    .I1(\frames.position [5])
+  );
+  SB_CARRY _1747_ (
+    .CI(_0148_[6]),
+    .CO(_0148_[7]),
+    .I0(1'h0),
+    .I1(\frames.position [6])
+  );
+  SB_CARRY _1748_ (
+    .CI(1'h0),
+    .CO(_0150_[1]),
+    .I0(\mixer.stage[0].next_y [1]),
+    .I1(\mixer.stage[0].next_x [0])
+  );
+  SB_CARRY _1749_ (
+    .CI(_0150_[1]),
+    .CO(_0150_[2]),
+    .I0(\mixer.stage[0].next_y [2]),
+    .I1(\mixer.stage[0].next_x [1])
+  );
+  SB_CARRY _1750_ (
+    .CI(_0150_[2]),
+    .CO(_0150_[3]),
+    .I0(\mixer.stage[0].next_y [3]),
+    .I1(\mixer.stage[0].next_x [2])
+  );
+  SB_CARRY _1751_ (
+    .CI(_0150_[3]),
+    .CO(_0150_[4]),
+    .I0(\mixer.stage[0].next_y [4]),
+    .I1(\mixer.stage[0].next_x [3])
+  );
+  SB_CARRY _1752_ (
+    .CI(_0150_[4]),
+    .CO(_0150_[5]),
+    .I0(\mixer.stage[0].next_y [5]),
+    .I1(\mixer.stage[0].next_x [4])
+  );
+  SB_CARRY _1753_ (
+    .CI(_0150_[5]),
+    .CO(_0150_[6]),
+    .I0(\mixer.stage[0].next_y [6]),
+    .I1(\mixer.stage[0].next_x [5])
+  );
+  SB_CARRY _1754_ (
+    .CI(_0150_[6]),
+    .CO(_0150_[7]),
+    .I0(\mixer.stage[0].next_y [7]),
+    .I1(\mixer.stage[0].next_x [6])
+  );
+  SB_CARRY _1755_ (
+    .CI(_0150_[7]),
+    .CO(_0150_[8]),
+    .I0(\mixer.stage[0].next_y [8]),
+    .I1(\mixer.stage[0].next_x [7])
+  );
+  SB_CARRY _1756_ (
+    .CI(_0150_[8]),
+    .CO(_0150_[9]),
+    .I0(\mixer.stage[0].next_y [9]),
+    .I1(\mixer.stage[0].next_x [8])
+  );
+  SB_CARRY _1757_ (
+    .CI(1'h0),
+    .CO(_0152_[1]),
+    .I0(\mixer.stage[1].next_y [2]),
+    .I1(\mixer.stage[1].next_x [0])
+  );
+  SB_CARRY _1758_ (
+    .CI(_0152_[1]),
+    .CO(_0152_[2]),
+    .I0(\mixer.stage[1].next_y [3]),
+    .I1(\mixer.stage[1].next_x [1])
+  );
+  SB_CARRY _1759_ (
+    .CI(_0152_[2]),
+    .CO(_0152_[3]),
+    .I0(\mixer.stage[1].next_y [4]),
+    .I1(\mixer.stage[1].next_x [2])
+  );
+  SB_CARRY _1760_ (
+    .CI(_0152_[3]),
+    .CO(_0152_[4]),
+    .I0(\mixer.stage[1].next_y [5]),
+    .I1(\mixer.stage[1].next_x [3])
+  );
+  SB_CARRY _1761_ (
+    .CI(_0152_[4]),
+    .CO(_0152_[5]),
+    .I0(\mixer.stage[1].next_y [6]),
+    .I1(\mixer.stage[1].next_x [4])
+  );
+  SB_CARRY _1762_ (
+    .CI(_0152_[5]),
+    .CO(_0152_[6]),
+    .I0(\mixer.stage[1].next_y [7]),
+    .I1(\mixer.stage[1].next_x [5])
+  );
+  SB_CARRY _1763_ (
+    .CI(_0152_[6]),
+    .CO(_0152_[7]),
+    .I0(\mixer.stage[1].next_y [8]),
+    .I1(\mixer.stage[1].next_x [6])
+  );
+  SB_CARRY _1764_ (
+    .CI(_0152_[7]),
+    .CO(_0152_[8]),
+    .I0(\mixer.stage[1].next_y [9]),
+    .I1(\mixer.stage[1].next_x [7])
+  );
+  SB_CARRY _1765_ (
+    .CI(_0152_[8]),
+    .CO(_0152_[9]),
+    .I0(\mixer.stage[1].next_y [9]),
+    .I1(\mixer.stage[1].next_x [8])
+  );
+  SB_CARRY _1766_ (
+    .CI(1'h0),
+    .CO(_0154_[1]),
+    .I0(\mixer.stage[2].next_y [3]),
+    .I1(\mixer.stage[2].next_x [0])
+  );
+  SB_CARRY _1767_ (
+    .CI(_0154_[1]),
+    .CO(_0154_[2]),
+    .I0(\mixer.stage[2].next_y [4]),
+    .I1(\mixer.stage[2].next_x [1])
+  );
+  SB_CARRY _1768_ (
+    .CI(_0154_[2]),
+    .CO(_0154_[3]),
+    .I0(\mixer.stage[2].next_y [5]),
+    .I1(\mixer.stage[2].next_x [2])
+  );
+  SB_CARRY _1769_ (
+    .CI(_0154_[3]),
+    .CO(_0154_[4]),
+    .I0(\mixer.stage[2].next_y [6]),
+    .I1(\mixer.stage[2].next_x [3])
+  );
+  SB_CARRY _1770_ (
+    .CI(_0154_[4]),
+    .CO(_0154_[5]),
+    .I0(\mixer.stage[2].next_y [7]),
+    .I1(\mixer.stage[2].next_x [4])
+  );
+  SB_CARRY _1771_ (
+    .CI(_0154_[5]),
+    .CO(_0154_[6]),
+    .I0(\mixer.stage[2].next_y [8]),
+    .I1(\mixer.stage[2].next_x [5])
+  );
+  SB_CARRY _1772_ (
+    .CI(_0154_[6]),
+    .CO(_0154_[7]),
+    .I0(\mixer.stage[2].next_y [9]),
+    .I1(\mixer.stage[2].next_x [6])
+  );
+  SB_CARRY _1773_ (
+    .CI(_0154_[7]),
+    .CO(_0154_[8]),
+    .I0(\mixer.stage[2].next_y [9]),
+    .I1(\mixer.stage[2].next_x [7])
+  );
+  SB_CARRY _1774_ (
+    .CI(_0154_[8]),
+    .CO(_0154_[9]),
+    .I0(\mixer.stage[2].next_y [9]),
+    .I1(\mixer.stage[2].next_x [8])
+  );
+  SB_CARRY _1775_ (
+    .CI(1'h0),
+    .CO(_0156_[1]),
+    .I0(\mixer.stage[3].next_y [4]),
+    .I1(\mixer.stage[3].next_x [0])
+  );
+  SB_CARRY _1776_ (
+    .CI(_0156_[1]),
+    .CO(_0156_[2]),
+    .I0(\mixer.stage[3].next_y [5]),
+    .I1(\mixer.stage[3].next_x [1])
+  );
+  SB_CARRY _1777_ (
+    .CI(_0156_[2]),
+    .CO(_0156_[3]),
+    .I0(\mixer.stage[3].next_y [6]),
+    .I1(\mixer.stage[3].next_x [2])
+  );
+  SB_CARRY _1778_ (
+    .CI(_0156_[3]),
+    .CO(_0156_[4]),
+    .I0(\mixer.stage[3].next_y [7]),
+    .I1(\mixer.stage[3].next_x [3])
+  );
+  SB_CARRY _1779_ (
+    .CI(_0156_[4]),
+    .CO(_0156_[5]),
+    .I0(\mixer.stage[3].next_y [8]),
+    .I1(\mixer.stage[3].next_x [4])
+  );
+  SB_CARRY _1780_ (
+    .CI(_0156_[5]),
+    .CO(_0156_[6]),
+    .I0(\mixer.stage[3].next_y [9]),
+    .I1(\mixer.stage[3].next_x [5])
+  );
+  SB_CARRY _1781_ (
+    .CI(_0156_[6]),
+    .CO(_0156_[7]),
+    .I0(\mixer.stage[3].next_y [9]),
+    .I1(\mixer.stage[3].next_x [6])
+  );
+  SB_CARRY _1782_ (
+    .CI(_0156_[7]),
+    .CO(_0156_[8]),
+    .I0(\mixer.stage[3].next_y [9]),
+    .I1(\mixer.stage[3].next_x [7])
+  );
+  SB_CARRY _1783_ (
+    .CI(_0156_[8]),
+    .CO(_0156_[9]),
+    .I0(\mixer.stage[3].next_y [9]),
+    .I1(\mixer.stage[3].next_x [8])
+  );
+  SB_CARRY _1784_ (
+    .CI(1'h0),
+    .CO(_0158_[1]),
+    .I0(\mixer.stage[4].next_y [5]),
+    .I1(\mixer.stage[4].next_x [0])
+  );
+  SB_CARRY _1785_ (
+    .CI(_0158_[1]),
+    .CO(_0158_[2]),
+    .I0(\mixer.stage[4].next_y [6]),
+    .I1(\mixer.stage[4].next_x [1])
+  );
+  SB_CARRY _1786_ (
+    .CI(_0158_[2]),
+    .CO(_0158_[3]),
+    .I0(\mixer.stage[4].next_y [7]),
+    .I1(\mixer.stage[4].next_x [2])
+  );
+  SB_CARRY _1787_ (
+    .CI(_0158_[3]),
+    .CO(_0158_[4]),
+    .I0(\mixer.stage[4].next_y [8]),
+    .I1(\mixer.stage[4].next_x [3])
+  );
+  SB_CARRY _1788_ (
+    .CI(_0158_[4]),
+    .CO(_0158_[5]),
+    .I0(\mixer.stage[4].next_y [9]),
+    .I1(\mixer.stage[4].next_x [4])
+  );
+  SB_CARRY _1789_ (
+    .CI(_0158_[5]),
+    .CO(_0158_[6]),
+    .I0(\mixer.stage[4].next_y [9]),
+    .I1(\mixer.stage[4].next_x [5])
+  );
+  SB_CARRY _1790_ (
+    .CI(_0158_[6]),
+    .CO(_0158_[7]),
+    .I0(\mixer.stage[4].next_y [9]),
+    .I1(\mixer.stage[4].next_x [6])
+  );
+  SB_CARRY _1791_ (
+    .CI(_0158_[7]),
+    .CO(_0158_[8]),
+    .I0(\mixer.stage[4].next_y [9]),
+    .I1(\mixer.stage[4].next_x [7])
+  );
+  SB_CARRY _1792_ (
+    .CI(_0158_[8]),
+    .CO(_0158_[9]),
+    .I0(\mixer.stage[4].next_y [9]),
+    .I1(\mixer.stage[4].next_x [8])
+  );
+  SB_CARRY _1793_ (
+    .CI(1'h0),
+    .CO(_0160_[1]),
+    .I0(\mixer.stage[0].next_x [1]),
+    .I1(\mixer.stage[0].next_y [0])
+  );
+  SB_CARRY _1794_ (
+    .CI(_0160_[1]),
+    .CO(_0160_[2]),
+    .I0(\mixer.stage[0].next_x [2]),
+    .I1(\mixer.stage[0].next_y [1])
+  );
+  SB_CARRY _1795_ (
+    .CI(_0160_[2]),
+    .CO(_0160_[3]),
+    .I0(\mixer.stage[0].next_x [3]),
+    .I1(\mixer.stage[0].next_y [2])
+  );
+  SB_CARRY _1796_ (
+    .CI(_0160_[3]),
+    .CO(_0160_[4]),
+    .I0(\mixer.stage[0].next_x [4]),
+    .I1(\mixer.stage[0].next_y [3])
+  );
+  SB_CARRY _1797_ (
+    .CI(_0160_[4]),
+    .CO(_0160_[5]),
+    .I0(\mixer.stage[0].next_x [5]),
+    .I1(\mixer.stage[0].next_y [4])
+  );
+  SB_CARRY _1798_ (
+    .CI(_0160_[5]),
+    .CO(_0160_[6]),
+    .I0(\mixer.stage[0].next_x [6]),
+    .I1(\mixer.stage[0].next_y [5])
+  );
+  SB_CARRY _1799_ (
+    .CI(_0160_[6]),
+    .CO(_0160_[7]),
+    .I0(\mixer.stage[0].next_x [7]),
+    .I1(\mixer.stage[0].next_y [6])
+  );
+  SB_CARRY _1800_ (
+    .CI(_0160_[7]),
+    .CO(_0160_[8]),
+    .I0(\mixer.stage[0].next_x [8]),
+    .I1(\mixer.stage[0].next_y [7])
+  );
+  SB_CARRY _1801_ (
+    .CI(_0160_[8]),
+    .CO(_0160_[9]),
+    .I0(\mixer.stage[0].next_x [9]),
+    .I1(\mixer.stage[0].next_y [8])
+  );
+  SB_CARRY _1802_ (
+    .CI(1'h0),
+    .CO(_0162_[1]),
+    .I0(\mixer.stage[1].next_x [2]),
+    .I1(\mixer.stage[1].next_y [0])
+  );
+  SB_CARRY _1803_ (
+    .CI(_0162_[1]),
+    .CO(_0162_[2]),
+    .I0(\mixer.stage[1].next_x [3]),
+    .I1(\mixer.stage[1].next_y [1])
+  );
+  SB_CARRY _1804_ (
+    .CI(_0162_[2]),
+    .CO(_0162_[3]),
+    .I0(\mixer.stage[1].next_x [4]),
+    .I1(\mixer.stage[1].next_y [2])
+  );
+  SB_CARRY _1805_ (
+    .CI(_0162_[3]),
+    .CO(_0162_[4]),
+    .I0(\mixer.stage[1].next_x [5]),
+    .I1(\mixer.stage[1].next_y [3])
+  );
+  SB_CARRY _1806_ (
+    .CI(_0162_[4]),
+    .CO(_0162_[5]),
+    .I0(\mixer.stage[1].next_x [6]),
+    .I1(\mixer.stage[1].next_y [4])
+  );
+  SB_CARRY _1807_ (
+    .CI(_0162_[5]),
+    .CO(_0162_[6]),
+    .I0(\mixer.stage[1].next_x [7]),
+    .I1(\mixer.stage[1].next_y [5])
+  );
+  SB_CARRY _1808_ (
+    .CI(_0162_[6]),
+    .CO(_0162_[7]),
+    .I0(\mixer.stage[1].next_x [8]),
+    .I1(\mixer.stage[1].next_y [6])
+  );
+  SB_CARRY _1809_ (
+    .CI(_0162_[7]),
+    .CO(_0162_[8]),
+    .I0(\mixer.stage[1].next_x [9]),
+    .I1(\mixer.stage[1].next_y [7])
+  );
+  SB_CARRY _1810_ (
+    .CI(_0162_[8]),
+    .CO(_0162_[9]),
+    .I0(\mixer.stage[1].next_x [9]),
+    .I1(\mixer.stage[1].next_y [8])
+  );
+  SB_CARRY _1811_ (
+    .CI(1'h0),
+    .CO(_0164_[1]),
+    .I0(\mixer.stage[2].next_x [3]),
+    .I1(\mixer.stage[2].next_y [0])
+  );
+  SB_CARRY _1812_ (
+    .CI(_0164_[1]),
+    .CO(_0164_[2]),
+    .I0(\mixer.stage[2].next_x [4]),
+    .I1(\mixer.stage[2].next_y [1])
+  );
+  SB_CARRY _1813_ (
+    .CI(_0164_[2]),
+    .CO(_0164_[3]),
+    .I0(\mixer.stage[2].next_x [5]),
+    .I1(\mixer.stage[2].next_y [2])
+  );
+  SB_CARRY _1814_ (
+    .CI(_0164_[3]),
+    .CO(_0164_[4]),
+    .I0(\mixer.stage[2].next_x [6]),
+    .I1(\mixer.stage[2].next_y [3])
+  );
+  SB_CARRY _1815_ (
+    .CI(_0164_[4]),
+    .CO(_0164_[5]),
+    .I0(\mixer.stage[2].next_x [7]),
+    .I1(\mixer.stage[2].next_y [4])
+  );
+  SB_CARRY _1816_ (
+    .CI(_0164_[5]),
+    .CO(_0164_[6]),
+    .I0(\mixer.stage[2].next_x [8]),
+    .I1(\mixer.stage[2].next_y [5])
+  );
+  SB_CARRY _1817_ (
+    .CI(_0164_[6]),
+    .CO(_0164_[7]),
+    .I0(\mixer.stage[2].next_x [9]),
+    .I1(\mixer.stage[2].next_y [6])
+  );
+  SB_CARRY _1818_ (
+    .CI(_0164_[7]),
+    .CO(_0164_[8]),
+    .I0(\mixer.stage[2].next_x [9]),
+    .I1(\mixer.stage[2].next_y [7])
+  );
+  SB_CARRY _1819_ (
+    .CI(_0164_[8]),
+    .CO(_0164_[9]),
+    .I0(\mixer.stage[2].next_x [9]),
+    .I1(\mixer.stage[2].next_y [8])
+  );
+  SB_CARRY _1820_ (
+    .CI(1'h0),
+    .CO(_0166_[1]),
+    .I0(\mixer.stage[3].next_x [4]),
+    .I1(\mixer.stage[3].next_y [0])
+  );
+  SB_CARRY _1821_ (
+    .CI(_0166_[1]),
+    .CO(_0166_[2]),
+    .I0(\mixer.stage[3].next_x [5]),
+    .I1(\mixer.stage[3].next_y [1])
+  );
+  SB_CARRY _1822_ (
+    .CI(_0166_[2]),
+    .CO(_0166_[3]),
+    .I0(\mixer.stage[3].next_x [6]),
+    .I1(\mixer.stage[3].next_y [2])
+  );
+  SB_CARRY _1823_ (
+    .CI(_0166_[3]),
+    .CO(_0166_[4]),
+    .I0(\mixer.stage[3].next_x [7]),
+    .I1(\mixer.stage[3].next_y [3])
+  );
+  SB_CARRY _1824_ (
+    .CI(_0166_[4]),
+    .CO(_0166_[5]),
+    .I0(\mixer.stage[3].next_x [8]),
+    .I1(\mixer.stage[3].next_y [4])
+  );
+  SB_CARRY _1825_ (
+    .CI(_0166_[5]),
+    .CO(_0166_[6]),
+    .I0(\mixer.stage[3].next_x [9]),
+    .I1(\mixer.stage[3].next_y [5])
+  );
+  SB_CARRY _1826_ (
+    .CI(_0166_[6]),
+    .CO(_0166_[7]),
+    .I0(\mixer.stage[3].next_x [9]),
+    .I1(\mixer.stage[3].next_y [6])
+  );
+  SB_CARRY _1827_ (
+    .CI(_0166_[7]),
+    .CO(_0166_[8]),
+    .I0(\mixer.stage[3].next_x [9]),
+    .I1(\mixer.stage[3].next_y [7])
+  );
+  SB_CARRY _1828_ (
+    .CI(_0166_[8]),
+    .CO(_0166_[9]),
+    .I0(\mixer.stage[3].next_x [9]),
+    .I1(\mixer.stage[3].next_y [8])
+  );
+  SB_CARRY _1829_ (
+    .CI(1'h0),
+    .CO(_0168_[1]),
+    .I0(\mixer.stage[4].next_x [5]),
+    .I1(\mixer.stage[4].next_y [0])
+  );
+  SB_CARRY _1830_ (
+    .CI(_0168_[1]),
+    .CO(_0168_[2]),
+    .I0(\mixer.stage[4].next_x [6]),
+    .I1(\mixer.stage[4].next_y [1])
+  );
+  SB_CARRY _1831_ (
+    .CI(_0168_[2]),
+    .CO(_0168_[3]),
+    .I0(\mixer.stage[4].next_x [7]),
+    .I1(\mixer.stage[4].next_y [2])
+  );
+  SB_CARRY _1832_ (
+    .CI(_0168_[3]),
+    .CO(_0168_[4]),
+    .I0(\mixer.stage[4].next_x [8]),
+    .I1(\mixer.stage[4].next_y [3])
+  );
+  SB_CARRY _1833_ (
+    .CI(_0168_[4]),
+    .CO(_0168_[5]),
+    .I0(\mixer.stage[4].next_x [9]),
+    .I1(\mixer.stage[4].next_y [4])
+  );
+  SB_CARRY _1834_ (
+    .CI(_0168_[5]),
+    .CO(_0168_[6]),
+    .I0(\mixer.stage[4].next_x [9]),
+    .I1(\mixer.stage[4].next_y [5])
+  );
+  SB_CARRY _1835_ (
+    .CI(_0168_[6]),
+    .CO(_0168_[7]),
+    .I0(\mixer.stage[4].next_x [9]),
+    .I1(\mixer.stage[4].next_y [6])
+  );
+  SB_CARRY _1836_ (
+    .CI(_0168_[7]),
+    .CO(_0168_[8]),
+    .I0(\mixer.stage[4].next_x [9]),
+    .I1(\mixer.stage[4].next_y [7])
+  );
+  SB_CARRY _1837_ (
+    .CI(_0168_[8]),
+    .CO(_0168_[9]),
+    .I0(\mixer.stage[4].next_x [9]),
+    .I1(\mixer.stage[4].next_y [8])
+  );
+  SB_CARRY _1838_ (
+    .CI(\mixer.angle [7]),
+    .CO(_0170_[2]),
+    .I0(1'h0),
+    .I1(\mixer.stage[0].clockwise )
+  );
+  SB_CARRY _1839_ (
+    .CI(\mixer.stage[0].next_z [2]),
+    .CO(_0172_[2]),
+    .I0(1'h1),
+    .I1(\mixer.stage[0].next_z [3])
+  );
+  SB_CARRY _1840_ (
+    .CI(_0172_[2]),
+    .CO(_0172_[3]),
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [4])
+  );
+  SB_CARRY _1841_ (
+    .CI(_0172_[3]),
+    .CO(_0172_[4]),
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [5])
+  );
+  SB_CARRY _1842_ (
+    .CI(_0172_[4]),
+    .CO(_0172_[5]),
+    .I0(1'h1),
+    .I1(\mixer.stage[0].next_z [6])
+  );
+  SB_CARRY _1843_ (
+    .CI(_0172_[5]),
+    .CO(_0172_[6]),
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [7])
+  );
+  SB_CARRY _1844_ (
+    .CI(_0172_[6]),
+    .CO(_0172_[7]),
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [8])
+  );
+  SB_CARRY _1845_ (
+    .CI(\mixer.stage[1].next_z [3]),
+    .CO(_0174_[2]),
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [4])
+  );
+  SB_CARRY _1846_ (
+    .CI(_0174_[2]),
+    .CO(_0174_[3]),
+    .I0(1'h1),
+    .I1(\mixer.stage[1].next_z [5])
+  );
+  SB_CARRY _1847_ (
+    .CI(_0174_[3]),
+    .CO(_0174_[4]),
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [6])
+  );
+  SB_CARRY _1848_ (
+    .CI(_0174_[4]),
+    .CO(_0174_[5]),
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [7])
+  );
+  SB_CARRY _1849_ (
+    .CI(_0174_[5]),
+    .CO(_0174_[6]),
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [8])
+  );
+  SB_CARRY _1850_ (
+    .CI(\mixer.stage[2].next_z [2]),
+    .CO(_0176_[2]),
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [3])
+  );
+  SB_CARRY _1851_ (
+    .CI(_0176_[2]),
+    .CO(_0176_[3]),
+    .I0(1'h1),
+    .I1(\mixer.stage[2].next_z [4])
+  );
+  SB_CARRY _1852_ (
+    .CI(_0176_[3]),
+    .CO(_0176_[4]),
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [5])
+  );
+  SB_CARRY _1853_ (
+    .CI(_0176_[4]),
+    .CO(_0176_[5]),
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [6])
+  );
+  SB_CARRY _1854_ (
+    .CI(_0176_[5]),
+    .CO(_0176_[6]),
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [7])
+  );
+  SB_CARRY _1855_ (
+    .CI(_0176_[6]),
+    .CO(_0176_[7]),
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [8])
+  );
+  SB_CARRY _1856_ (
+    .CI(\mixer.stage[3].next_z [1]),
+    .CO(_0178_[2]),
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_z [2])
+  );
+  SB_CARRY _1857_ (
+    .CI(_0178_[2]),
+    .CO(_0178_[3]),
+    .I0(1'h1),
+    .I1(\mixer.stage[3].next_z [3])
+  );
+  SB_CARRY _1858_ (
+    .CI(_0178_[3]),
+    .CO(_0178_[4]),
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_z [4])
+  );
+  SB_CARRY _1859_ (
+    .CI(_0178_[4]),
+    .CO(_0178_[5]),
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_z [5])
+  );
+  SB_CARRY _1860_ (
+    .CI(_0178_[5]),
+    .CO(_0178_[6]),
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_z [6])
+  );
+  SB_CARRY _1861_ (
+    .CI(_0178_[6]),
+    .CO(_0178_[7]),
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_z [7])
+  );
+  SB_CARRY _1862_ (
+    .CI(_0178_[7]),
+    .CO(_0178_[8]),
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_z [8])
+  );
+  SB_CARRY _1863_ (
+    .CI(1'h1),
+    .CO(_0181_[1]),
+    .I0(\mixer.stage[0].next_x [0]),
+    .I1(_0180_[0])
+  );
+  SB_CARRY _1864_ (
+    .CI(_0181_[1]),
+    .CO(_0181_[2]),
+    .I0(\mixer.stage[0].next_x [1]),
+    .I1(_0180_[1])
+  );
+  SB_CARRY _1865_ (
+    .CI(_0181_[2]),
+    .CO(_0181_[3]),
+    .I0(\mixer.stage[0].next_x [2]),
+    .I1(_0180_[2])
+  );
+  SB_CARRY _1866_ (
+    .CI(_0181_[3]),
+    .CO(_0181_[4]),
+    .I0(\mixer.stage[0].next_x [3]),
+    .I1(_0180_[3])
+  );
+  SB_CARRY _1867_ (
+    .CI(_0181_[4]),
+    .CO(_0181_[5]),
+    .I0(\mixer.stage[0].next_x [4]),
+    .I1(_0180_[4])
+  );
+  SB_CARRY _1868_ (
+    .CI(_0181_[5]),
+    .CO(_0181_[6]),
+    .I0(\mixer.stage[0].next_x [5]),
+    .I1(_0180_[5])
+  );
+  SB_CARRY _1869_ (
+    .CI(_0181_[6]),
+    .CO(_0181_[7]),
+    .I0(\mixer.stage[0].next_x [6]),
+    .I1(_0180_[6])
+  );
+  SB_CARRY _1870_ (
+    .CI(_0181_[7]),
+    .CO(_0181_[8]),
+    .I0(\mixer.stage[0].next_x [7]),
+    .I1(_0180_[7])
+  );
+  SB_CARRY _1871_ (
+    .CI(_0181_[8]),
+    .CO(_0181_[9]),
+    .I0(\mixer.stage[0].next_x [8]),
+    .I1(_0180_[9])
+  );
+  SB_CARRY _1872_ (
+    .CI(1'h1),
+    .CO(_0184_[1]),
+    .I0(\mixer.stage[1].next_x [0]),
+    .I1(_0183_[0])
+  );
+  SB_CARRY _1873_ (
+    .CI(_0184_[1]),
+    .CO(_0184_[2]),
+    .I0(\mixer.stage[1].next_x [1]),
+    .I1(_0183_[1])
+  );
+  SB_CARRY _1874_ (
+    .CI(_0184_[2]),
+    .CO(_0184_[3]),
+    .I0(\mixer.stage[1].next_x [2]),
+    .I1(_0183_[2])
+  );
+  SB_CARRY _1875_ (
+    .CI(_0184_[3]),
+    .CO(_0184_[4]),
+    .I0(\mixer.stage[1].next_x [3]),
+    .I1(_0183_[3])
+  );
+  SB_CARRY _1876_ (
+    .CI(_0184_[4]),
+    .CO(_0184_[5]),
+    .I0(\mixer.stage[1].next_x [4]),
+    .I1(_0183_[4])
+  );
+  SB_CARRY _1877_ (
+    .CI(_0184_[5]),
+    .CO(_0184_[6]),
+    .I0(\mixer.stage[1].next_x [5]),
+    .I1(_0183_[5])
+  );
+  SB_CARRY _1878_ (
+    .CI(_0184_[6]),
+    .CO(_0184_[7]),
+    .I0(\mixer.stage[1].next_x [6]),
+    .I1(_0183_[6])
+  );
+  SB_CARRY _1879_ (
+    .CI(_0184_[7]),
+    .CO(_0184_[8]),
+    .I0(\mixer.stage[1].next_x [7]),
+    .I1(_0183_[9])
+  );
+  SB_CARRY _1880_ (
+    .CI(_0184_[8]),
+    .CO(_0184_[9]),
+    .I0(\mixer.stage[1].next_x [8]),
+    .I1(_0183_[9])
+  );
+  SB_CARRY _1881_ (
+    .CI(1'h1),
+    .CO(_0187_[1]),
+    .I0(\mixer.stage[2].next_x [0]),
+    .I1(_0186_[0])
+  );
+  SB_CARRY _1882_ (
+    .CI(_0187_[1]),
+    .CO(_0187_[2]),
+    .I0(\mixer.stage[2].next_x [1]),
+    .I1(_0186_[1])
+  );
+  SB_CARRY _1883_ (
+    .CI(_0187_[2]),
+    .CO(_0187_[3]),
+    .I0(\mixer.stage[2].next_x [2]),
+    .I1(_0186_[2])
+  );
+  SB_CARRY _1884_ (
+    .CI(_0187_[3]),
+    .CO(_0187_[4]),
+    .I0(\mixer.stage[2].next_x [3]),
+    .I1(_0186_[3])
+  );
+  SB_CARRY _1885_ (
+    .CI(_0187_[4]),
+    .CO(_0187_[5]),
+    .I0(\mixer.stage[2].next_x [4]),
+    .I1(_0186_[4])
+  );
+  SB_CARRY _1886_ (
+    .CI(_0187_[5]),
+    .CO(_0187_[6]),
+    .I0(\mixer.stage[2].next_x [5]),
+    .I1(_0186_[5])
+  );
+  SB_CARRY _1887_ (
+    .CI(_0187_[6]),
+    .CO(_0187_[7]),
+    .I0(\mixer.stage[2].next_x [6]),
+    .I1(_0186_[9])
+  );
+  SB_CARRY _1888_ (
+    .CI(_0187_[7]),
+    .CO(_0187_[8]),
+    .I0(\mixer.stage[2].next_x [7]),
+    .I1(_0186_[9])
+  );
+  SB_CARRY _1889_ (
+    .CI(_0187_[8]),
+    .CO(_0187_[9]),
+    .I0(\mixer.stage[2].next_x [8]),
+    .I1(_0186_[9])
+  );
+  SB_CARRY _1890_ (
+    .CI(1'h1),
+    .CO(_0190_[1]),
+    .I0(\mixer.stage[3].next_x [0]),
+    .I1(_0189_[0])
+  );
+  SB_CARRY _1891_ (
+    .CI(_0190_[1]),
+    .CO(_0190_[2]),
+    .I0(\mixer.stage[3].next_x [1]),
+    .I1(_0189_[1])
+  );
+  SB_CARRY _1892_ (
+    .CI(_0190_[2]),
+    .CO(_0190_[3]),
+    .I0(\mixer.stage[3].next_x [2]),
+    .I1(_0189_[2])
+  );
+  SB_CARRY _1893_ (
+    .CI(_0190_[3]),
+    .CO(_0190_[4]),
+    .I0(\mixer.stage[3].next_x [3]),
+    .I1(_0189_[3])
+  );
+  SB_CARRY _1894_ (
+    .CI(_0190_[4]),
+    .CO(_0190_[5]),
+    .I0(\mixer.stage[3].next_x [4]),
+    .I1(_0189_[4])
+  );
+  SB_CARRY _1895_ (
+    .CI(_0190_[5]),
+    .CO(_0190_[6]),
+    .I0(\mixer.stage[3].next_x [5]),
+    .I1(_0189_[9])
+  );
+  SB_CARRY _1896_ (
+    .CI(_0190_[6]),
+    .CO(_0190_[7]),
+    .I0(\mixer.stage[3].next_x [6]),
+    .I1(_0189_[9])
+  );
+  SB_CARRY _1897_ (
+    .CI(_0190_[7]),
+    .CO(_0190_[8]),
+    .I0(\mixer.stage[3].next_x [7]),
+    .I1(_0189_[9])
+  );
+  SB_CARRY _1898_ (
+    .CI(_0190_[8]),
+    .CO(_0190_[9]),
+    .I0(\mixer.stage[3].next_x [8]),
+    .I1(_0189_[9])
+  );
+  SB_CARRY _1899_ (
+    .CI(1'h1),
+    .CO(_0193_[1]),
+    .I0(\mixer.stage[4].next_x [0]),
+    .I1(_0192_[0])
+  );
+  SB_CARRY _1900_ (
+    .CI(_0193_[1]),
+    .CO(_0193_[2]),
+    .I0(\mixer.stage[4].next_x [1]),
+    .I1(_0192_[1])
+  );
+  SB_CARRY _1901_ (
+    .CI(_0193_[2]),
+    .CO(_0193_[3]),
+    .I0(\mixer.stage[4].next_x [2]),
+    .I1(_0192_[2])
+  );
+  SB_CARRY _1902_ (
+    .CI(_0193_[3]),
+    .CO(_0193_[4]),
+    .I0(\mixer.stage[4].next_x [3]),
+    .I1(_0192_[3])
+  );
+  SB_CARRY _1903_ (
+    .CI(_0193_[4]),
+    .CO(_0193_[5]),
+    .I0(\mixer.stage[4].next_x [4]),
+    .I1(_0192_[9])
+  );
+  SB_CARRY _1904_ (
+    .CI(_0193_[5]),
+    .CO(_0193_[6]),
+    .I0(\mixer.stage[4].next_x [5]),
+    .I1(_0192_[9])
+  );
+  SB_CARRY _1905_ (
+    .CI(_0193_[6]),
+    .CO(_0193_[7]),
+    .I0(\mixer.stage[4].next_x [6]),
+    .I1(_0192_[9])
+  );
+  SB_CARRY _1906_ (
+    .CI(_0193_[7]),
+    .CO(_0193_[8]),
+    .I0(\mixer.stage[4].next_x [7]),
+    .I1(_0192_[9])
+  );
+  SB_CARRY _1907_ (
+    .CI(_0193_[8]),
+    .CO(_0193_[9]),
+    .I0(\mixer.stage[4].next_x [8]),
+    .I1(_0192_[9])
+  );
+  SB_CARRY _1908_ (
+    .CI(1'h1),
+    .CO(_0196_[1]),
+    .I0(\mixer.stage[0].next_y [0]),
+    .I1(_0195_[0])
+  );
+  SB_CARRY _1909_ (
+    .CI(_0196_[1]),
+    .CO(_0196_[2]),
+    .I0(\mixer.stage[0].next_y [1]),
+    .I1(_0195_[1])
+  );
+  SB_CARRY _1910_ (
+    .CI(_0196_[2]),
+    .CO(_0196_[3]),
+    .I0(\mixer.stage[0].next_y [2]),
+    .I1(_0195_[2])
+  );
+  SB_CARRY _1911_ (
+    .CI(_0196_[3]),
+    .CO(_0196_[4]),
+    .I0(\mixer.stage[0].next_y [3]),
+    .I1(_0195_[3])
+  );
+  SB_CARRY _1912_ (
+    .CI(_0196_[4]),
+    .CO(_0196_[5]),
+    .I0(\mixer.stage[0].next_y [4]),
+    .I1(_0195_[4])
+  );
+  SB_CARRY _1913_ (
+    .CI(_0196_[5]),
+    .CO(_0196_[6]),
+    .I0(\mixer.stage[0].next_y [5]),
+    .I1(_0195_[5])
+  );
+  SB_CARRY _1914_ (
+    .CI(_0196_[6]),
+    .CO(_0196_[7]),
+    .I0(\mixer.stage[0].next_y [6]),
+    .I1(_0195_[6])
+  );
+  SB_CARRY _1915_ (
+    .CI(_0196_[7]),
+    .CO(_0196_[8]),
+    .I0(\mixer.stage[0].next_y [7]),
+    .I1(_0195_[7])
+  );
+  SB_CARRY _1916_ (
+    .CI(_0196_[8]),
+    .CO(_0196_[9]),
+    .I0(\mixer.stage[0].next_y [8]),
+    .I1(_0195_[9])
+  );
+  SB_CARRY _1917_ (
+    .CI(1'h1),
+    .CO(_0199_[1]),
+    .I0(\mixer.stage[1].next_y [0]),
+    .I1(_0198_[0])
+  );
+  SB_CARRY _1918_ (
+    .CI(_0199_[1]),
+    .CO(_0199_[2]),
+    .I0(\mixer.stage[1].next_y [1]),
+    .I1(_0198_[1])
+  );
+  SB_CARRY _1919_ (
+    .CI(_0199_[2]),
+    .CO(_0199_[3]),
+    .I0(\mixer.stage[1].next_y [2]),
+    .I1(_0198_[2])
+  );
+  SB_CARRY _1920_ (
+    .CI(_0199_[3]),
+    .CO(_0199_[4]),
+    .I0(\mixer.stage[1].next_y [3]),
+    .I1(_0198_[3])
+  );
+  SB_CARRY _1921_ (
+    .CI(_0199_[4]),
+    .CO(_0199_[5]),
+    .I0(\mixer.stage[1].next_y [4]),
+    .I1(_0198_[4])
+  );
+  SB_CARRY _1922_ (
+    .CI(_0199_[5]),
+    .CO(_0199_[6]),
+    .I0(\mixer.stage[1].next_y [5]),
+    .I1(_0198_[5])
+  );
+  SB_CARRY _1923_ (
+    .CI(_0199_[6]),
+    .CO(_0199_[7]),
+    .I0(\mixer.stage[1].next_y [6]),
+    .I1(_0198_[6])
+  );
+  SB_CARRY _1924_ (
+    .CI(_0199_[7]),
+    .CO(_0199_[8]),
+    .I0(\mixer.stage[1].next_y [7]),
+    .I1(_0198_[9])
+  );
+  SB_CARRY _1925_ (
+    .CI(_0199_[8]),
+    .CO(_0199_[9]),
+    .I0(\mixer.stage[1].next_y [8]),
+    .I1(_0198_[9])
+  );
+  SB_CARRY _1926_ (
+    .CI(1'h1),
+    .CO(_0202_[1]),
+    .I0(\mixer.stage[2].next_y [0]),
+    .I1(_0201_[0])
+  );
+  SB_CARRY _1927_ (
+    .CI(_0202_[1]),
+    .CO(_0202_[2]),
+    .I0(\mixer.stage[2].next_y [1]),
+    .I1(_0201_[1])
+  );
+  SB_CARRY _1928_ (
+    .CI(_0202_[2]),
+    .CO(_0202_[3]),
+    .I0(\mixer.stage[2].next_y [2]),
+    .I1(_0201_[2])
+  );
+  SB_CARRY _1929_ (
+    .CI(_0202_[3]),
+    .CO(_0202_[4]),
+    .I0(\mixer.stage[2].next_y [3]),
+    .I1(_0201_[3])
+  );
+  SB_CARRY _1930_ (
+    .CI(_0202_[4]),
+    .CO(_0202_[5]),
+    .I0(\mixer.stage[2].next_y [4]),
+    .I1(_0201_[4])
+  );
+  SB_CARRY _1931_ (
+    .CI(_0202_[5]),
+    .CO(_0202_[6]),
+    .I0(\mixer.stage[2].next_y [5]),
+    .I1(_0201_[5])
+  );
+  SB_CARRY _1932_ (
+    .CI(_0202_[6]),
+    .CO(_0202_[7]),
+    .I0(\mixer.stage[2].next_y [6]),
+    .I1(_0201_[9])
+  );
+  SB_CARRY _1933_ (
+    .CI(_0202_[7]),
+    .CO(_0202_[8]),
+    .I0(\mixer.stage[2].next_y [7]),
+    .I1(_0201_[9])
+  );
+  SB_CARRY _1934_ (
+    .CI(_0202_[8]),
+    .CO(_0202_[9]),
+    .I0(\mixer.stage[2].next_y [8]),
+    .I1(_0201_[9])
+  );
+  SB_CARRY _1935_ (
+    .CI(1'h1),
+    .CO(_0205_[1]),
+    .I0(\mixer.stage[3].next_y [0]),
+    .I1(_0204_[0])
+  );
+  SB_CARRY _1936_ (
+    .CI(_0205_[1]),
+    .CO(_0205_[2]),
+    .I0(\mixer.stage[3].next_y [1]),
+    .I1(_0204_[1])
+  );
+  SB_CARRY _1937_ (
+    .CI(_0205_[2]),
+    .CO(_0205_[3]),
+    .I0(\mixer.stage[3].next_y [2]),
+    .I1(_0204_[2])
+  );
+  SB_CARRY _1938_ (
+    .CI(_0205_[3]),
+    .CO(_0205_[4]),
+    .I0(\mixer.stage[3].next_y [3]),
+    .I1(_0204_[3])
+  );
+  SB_CARRY _1939_ (
+    .CI(_0205_[4]),
+    .CO(_0205_[5]),
+    .I0(\mixer.stage[3].next_y [4]),
+    .I1(_0204_[4])
+  );
+  SB_CARRY _1940_ (
+    .CI(_0205_[5]),
+    .CO(_0205_[6]),
+    .I0(\mixer.stage[3].next_y [5]),
+    .I1(_0204_[9])
+  );
+  SB_CARRY _1941_ (
+    .CI(_0205_[6]),
+    .CO(_0205_[7]),
+    .I0(\mixer.stage[3].next_y [6]),
+    .I1(_0204_[9])
+  );
+  SB_CARRY _1942_ (
+    .CI(_0205_[7]),
+    .CO(_0205_[8]),
+    .I0(\mixer.stage[3].next_y [7]),
+    .I1(_0204_[9])
+  );
+  SB_CARRY _1943_ (
+    .CI(_0205_[8]),
+    .CO(_0205_[9]),
+    .I0(\mixer.stage[3].next_y [8]),
+    .I1(_0204_[9])
+  );
+  SB_CARRY _1944_ (
+    .CI(1'h1),
+    .CO(_0208_[1]),
+    .I0(\mixer.stage[4].next_y [0]),
+    .I1(_0207_[0])
+  );
+  SB_CARRY _1945_ (
+    .CI(_0208_[1]),
+    .CO(_0208_[2]),
+    .I0(\mixer.stage[4].next_y [1]),
+    .I1(_0207_[1])
+  );
+  SB_CARRY _1946_ (
+    .CI(_0208_[2]),
+    .CO(_0208_[3]),
+    .I0(\mixer.stage[4].next_y [2]),
+    .I1(_0207_[2])
+  );
+  SB_CARRY _1947_ (
+    .CI(_0208_[3]),
+    .CO(_0208_[4]),
+    .I0(\mixer.stage[4].next_y [3]),
+    .I1(_0207_[3])
+  );
+  SB_CARRY _1948_ (
+    .CI(_0208_[4]),
+    .CO(_0208_[5]),
+    .I0(\mixer.stage[4].next_y [4]),
+    .I1(_0207_[9])
+  );
+  SB_CARRY _1949_ (
+    .CI(_0208_[5]),
+    .CO(_0208_[6]),
+    .I0(\mixer.stage[4].next_y [5]),
+    .I1(_0207_[9])
+  );
+  SB_CARRY _1950_ (
+    .CI(_0208_[6]),
+    .CO(_0208_[7]),
+    .I0(\mixer.stage[4].next_y [6]),
+    .I1(_0207_[9])
+  );
+  SB_CARRY _1951_ (
+    .CI(_0208_[7]),
+    .CO(_0208_[8]),
+    .I0(\mixer.stage[4].next_y [7]),
+    .I1(_0207_[9])
+  );
+  SB_CARRY _1952_ (
+    .CI(_0208_[8]),
+    .CO(_0208_[9]),
+    .I0(\mixer.stage[4].next_y [8]),
+    .I1(_0207_[9])
+  );
+  SB_CARRY _1953_ (
+    .CI(_0210_[0]),
+    .CO(_0211_[2]),
+    .I0(1'h0),
+    .I1(_0210_[1])
+  );
+  SB_CARRY _1954_ (
+    .CI(_0211_[2]),
+    .CO(_0211_[3]),
+    .I0(1'h0),
+    .I1(_0210_[2])
+  );
+  SB_CARRY _1955_ (
+    .CI(_0211_[3]),
+    .CO(_0211_[4]),
+    .I0(1'h0),
+    .I1(_0210_[3])
+  );
+  SB_CARRY _1956_ (
+    .CI(_0211_[4]),
+    .CO(_0211_[5]),
+    .I0(1'h0),
+    .I1(_0210_[4])
+  );
+  SB_CARRY _1957_ (
+    .CI(_0211_[5]),
+    .CO(_0211_[6]),
+    .I0(1'h0),
+    .I1(_0210_[5])
+  );
+  SB_CARRY _1958_ (
+    .CI(_0211_[6]),
+    .CO(_0211_[7]),
+    .I0(1'h0),
+    .I1(_0210_[6])
+  );
+  SB_CARRY _1959_ (
+    .CI(_0211_[7]),
+    .CO(_0211_[8]),
+    .I0(1'h0),
+    .I1(_0210_[7])
+  );
+  SB_CARRY _1960_ (
+    .CI(_0211_[8]),
+    .CO(_0211_[9]),
+    .I0(1'h0),
+    .I1(_0210_[8])
+  );
+  SB_CARRY _1961_ (
+    .CI(\mixer.angle [7]),
+    .CO(_0212_[2]),
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h1)
+  );
+  SB_DFF _1962_ (
     .C(clk),
     .D(_0116_),
-    .Q(\mixer.stage[1].next_y[5] )
+    .Q(\filter_i.in [1])
   );
-  FF _2763_ (
+  SB_DFF _1963_ (
     .C(clk),
     .D(_0117_),
-    .Q(\mixer.stage[1].next_y[6] )
+    .Q(\filter_i.in [2])
   );
-  FF _2764_ (
+  SB_DFF _1964_ (
     .C(clk),
     .D(_0118_),
-    .Q(\mixer.stage[1].next_y[7] )
+    .Q(\filter_i.in [3])
   );
-  FF _2765_ (
+  SB_DFF _1965_ (
     .C(clk),
     .D(_0119_),
-    .Q(\mixer.stage[1].next_y[8] )
+    .Q(\filter_i.in [4])
   );
-  FF _2766_ (
+  SB_DFF _1966_ (
     .C(clk),
     .D(_0120_),
-    .Q(\mixer.stage[1].next_y[9] )
+    .Q(\filter_i.in [5])
   );
-  FF _2767_ (
+  SB_DFF _1967_ (
     .C(clk),
-    .D(\mixer.stage[0].next_z[1] ),
-    .Q(\mixer.stage[1].next_z[1] )
+    .D(_0121_),
+    .Q(\filter_i.in [6])
   );
-  FF _2768_ (
+  SB_DFF _1968_ (
     .C(clk),
-    .D(_0087_),
-    .Q(\mixer.stage[1].next_z[2] )
+    .D(_0122_),
+    .Q(\filter_i.in [7])
   );
-  FF _2769_ (
+  SB_DFF _1969_ (
     .C(clk),
-    .D(_0088_),
-    .Q(\mixer.stage[1].next_z[3] )
+    .D(_0123_),
+    .Q(\filter_q.in [0])
   );
-  FF _2770_ (
+  SB_DFF _1970_ (
     .C(clk),
-    .D(_0089_),
-    .Q(\mixer.stage[1].next_z[4] )
+    .D(_0124_),
+    .Q(\filter_q.in [1])
   );
-  FF _2771_ (
+  SB_DFF _1971_ (
     .C(clk),
-    .D(_0090_),
-    .Q(\mixer.stage[1].next_z[5] )
+    .D(_0125_),
+    .Q(\filter_q.in [2])
   );
-  FF _2772_ (
+  SB_DFF _1972_ (
     .C(clk),
-    .D(_0091_),
-    .Q(\mixer.stage[1].next_z[6] )
+    .D(_0126_),
+    .Q(\filter_q.in [3])
   );
-  FF _2773_ (
+  SB_DFF _1973_ (
     .C(clk),
-    .D(_0092_),
-    .Q(\mixer.stage[1].next_z[7] )
+    .D(_0127_),
+    .Q(\filter_q.in [4])
   );
-  FF _2774_ (
+  SB_DFF _1974_ (
     .C(clk),
-    .D(_0093_),
-    .Q(\mixer.stage[1].next_z[8] )
+    .D(_0128_),
+    .Q(\filter_q.in [5])
   );
-  FF _2775_ (
+  SB_DFF _1975_ (
+    .C(clk),
+    .D(_0129_),
+    .Q(\filter_q.in [6])
+  );
+  SB_DFF _1976_ (
+    .C(clk),
+    .D(_0130_),
+    .Q(\filter_q.in [7])
+  );
+  SB_DFF _1977_ (
     .C(clk),
     .D(_0094_),
-    .Q(\mixer.stage[1].next_z[9] )
+    .Q(\mixer.stage[4].next_x [0])
   );
-  FF _2776_ (
+  SB_DFF _1978_ (
     .C(clk),
-    .D(\mixer.xs[0][1] ),
-    .Q(\mixer.stage[0].next_x[1] )
+    .D(_0095_),
+    .Q(\mixer.stage[4].next_x [1])
   );
-  FF _2777_ (
+  SB_DFF _1979_ (
     .C(clk),
-    .D(\mixer.xs[0][2] ),
-    .Q(\mixer.stage[0].next_x[2] )
+    .D(_0096_),
+    .Q(\mixer.stage[4].next_x [2])
   );
-  FF _2778_ (
+  SB_DFF _1980_ (
     .C(clk),
-    .D(\mixer.xs[0][3] ),
-    .Q(\mixer.stage[0].next_x[3] )
+    .D(_0097_),
+    .Q(\mixer.stage[4].next_x [3])
   );
-  FF _2779_ (
+  SB_DFF _1981_ (
     .C(clk),
-    .D(\mixer.xs[0][4] ),
-    .Q(\mixer.stage[0].next_x[4] )
+    .D(_0098_),
+    .Q(\mixer.stage[4].next_x [4])
   );
-  FF _2780_ (
+  SB_DFF _1982_ (
     .C(clk),
-    .D(\mixer.xs[0][5] ),
-    .Q(\mixer.stage[0].next_x[5] )
+    .D(_0099_),
+    .Q(\mixer.stage[4].next_x [5])
   );
-  FF _2781_ (
+  SB_DFF _1983_ (
     .C(clk),
-    .D(\mixer.xs[0][6] ),
-    .Q(\mixer.stage[0].next_x[6] )
+    .D(_0100_),
+    .Q(\mixer.stage[4].next_x [6])
   );
-  FF _2782_ (
+  SB_DFF _1984_ (
     .C(clk),
-    .D(\mixer.xs[0][7] ),
-    .Q(\mixer.stage[0].next_x[7] )
+    .D(_0101_),
+    .Q(\mixer.stage[4].next_x [7])
   );
-  FF _2783_ (
+  SB_DFF _1985_ (
     .C(clk),
-    .D(\mixer.xs[0][8] ),
-    .Q(\mixer.stage[0].next_x[8] )
+    .D(_0102_),
+    .Q(\mixer.stage[4].next_x [8])
   );
-  FF _2784_ (
+  SB_DFF _1986_ (
     .C(clk),
-    .D(\mixer.xs[0][8] ),
-    .Q(\mixer.stage[0].next_x[9] )
+    .D(_0103_),
+    .Q(\mixer.stage[4].next_x [9])
   );
-  FF _2785_ (
+  SB_DFF _1987_ (
     .C(clk),
-    .D(sample[0]),
-    .Q(\mixer.stage[0].next_x[0] )
+    .D(_0104_),
+    .Q(\mixer.stage[4].next_y [0])
   );
-  FF _2786_ (
+  SB_DFF _1988_ (
     .C(clk),
-    .D(_0202_),
-    .Q(\mixer.stage[0].next_y[1] )
+    .D(_0105_),
+    .Q(\mixer.stage[4].next_y [1])
   );
-  FF _2787_ (
+  SB_DFF _1989_ (
     .C(clk),
-    .D(_0203_),
-    .Q(\mixer.stage[0].next_y[2] )
+    .D(_0106_),
+    .Q(\mixer.stage[4].next_y [2])
   );
-  FF _2788_ (
+  SB_DFF _1990_ (
     .C(clk),
-    .D(_0204_),
-    .Q(\mixer.stage[0].next_y[3] )
+    .D(_0107_),
+    .Q(\mixer.stage[4].next_y [3])
   );
-  FF _2789_ (
+  SB_DFF _1991_ (
     .C(clk),
-    .D(_0205_),
-    .Q(\mixer.stage[0].next_y[4] )
+    .D(_0108_),
+    .Q(\mixer.stage[4].next_y [4])
   );
-  FF _2790_ (
+  SB_DFF _1992_ (
     .C(clk),
-    .D(_0206_),
-    .Q(\mixer.stage[0].next_y[5] )
+    .D(_0109_),
+    .Q(\mixer.stage[4].next_y [5])
   );
-  FF _2791_ (
+  SB_DFF _1993_ (
     .C(clk),
-    .D(_0207_),
-    .Q(\mixer.stage[0].next_y[6] )
+    .D(_0110_),
+    .Q(\mixer.stage[4].next_y [6])
   );
-  FF _2792_ (
+  SB_DFF _1994_ (
     .C(clk),
-    .D(_0208_),
-    .Q(\mixer.stage[0].next_y[7] )
+    .D(_0111_),
+    .Q(\mixer.stage[4].next_y [7])
   );
-  FF _2793_ (
+  SB_DFF _1995_ (
     .C(clk),
-    .D(_0209_),
-    .Q(\mixer.stage[0].next_y[8] )
+    .D(_0112_),
+    .Q(\mixer.stage[4].next_y [8])
   );
-  FF _2794_ (
+  SB_DFF _1996_ (
     .C(clk),
-    .D(_0209_),
-    .Q(\mixer.stage[0].next_y[9] )
+    .D(_0113_),
+    .Q(\mixer.stage[4].next_y [9])
   );
-  FF _2795_ (
+  SB_DFF _1997_ (
     .C(clk),
-    .D(\mixer.angle[1] ),
-    .Q(\mixer.stage[0].next_z[1] )
+    .D(_0114_),
+    .Q(\mixer.stage[5].clockwise )
   );
-  FF _2796_ (
+  SB_DFF _1998_ (
     .C(clk),
-    .D(\mixer.angle[2] ),
-    .Q(\mixer.stage[0].next_z[2] )
+    .D(_0067_),
+    .Q(\mixer.stage[3].next_x [0])
   );
-  FF _2797_ (
+  SB_DFF _1999_ (
     .C(clk),
-    .D(\mixer.angle[3] ),
-    .Q(\mixer.stage[0].next_z[3] )
+    .D(_0068_),
+    .Q(\mixer.stage[3].next_x [1])
   );
-  FF _2798_ (
+  SB_DFF _2000_ (
     .C(clk),
-    .D(\mixer.angle[4] ),
-    .Q(\mixer.stage[0].next_z[4] )
+    .D(_0069_),
+    .Q(\mixer.stage[3].next_x [2])
   );
-  FF _2799_ (
+  SB_DFF _2001_ (
     .C(clk),
-    .D(\mixer.angle[5] ),
-    .Q(\mixer.stage[0].next_z[5] )
+    .D(_0070_),
+    .Q(\mixer.stage[3].next_x [3])
   );
-  FF _2800_ (
+  SB_DFF _2002_ (
     .C(clk),
-    .D(\mixer.angle[6] ),
-    .Q(\mixer.stage[0].next_z[6] )
+    .D(_0071_),
+    .Q(\mixer.stage[3].next_x [4])
   );
-  FF _2801_ (
+  SB_DFF _2003_ (
+    .C(clk),
+    .D(_0072_),
+    .Q(\mixer.stage[3].next_x [5])
+  );
+  SB_DFF _2004_ (
+    .C(clk),
+    .D(_0073_),
+    .Q(\mixer.stage[3].next_x [6])
+  );
+  SB_DFF _2005_ (
+    .C(clk),
+    .D(_0074_),
+    .Q(\mixer.stage[3].next_x [7])
+  );
+  SB_DFF _2006_ (
+    .C(clk),
+    .D(_0075_),
+    .Q(\mixer.stage[3].next_x [8])
+  );
+  SB_DFF _2007_ (
+    .C(clk),
+    .D(_0076_),
+    .Q(\mixer.stage[3].next_x [9])
+  );
+  SB_DFF _2008_ (
+    .C(clk),
+    .D(_0077_),
+    .Q(\mixer.stage[3].next_y [0])
+  );
+  SB_DFF _2009_ (
+    .C(clk),
+    .D(_0078_),
+    .Q(\mixer.stage[3].next_y [1])
+  );
+  SB_DFF _2010_ (
+    .C(clk),
+    .D(_0079_),
+    .Q(\mixer.stage[3].next_y [2])
+  );
+  SB_DFF _2011_ (
+    .C(clk),
+    .D(_0080_),
+    .Q(\mixer.stage[3].next_y [3])
+  );
+  SB_DFF _2012_ (
+    .C(clk),
+    .D(_0081_),
+    .Q(\mixer.stage[3].next_y [4])
+  );
+  SB_DFF _2013_ (
+    .C(clk),
+    .D(_0082_),
+    .Q(\mixer.stage[3].next_y [5])
+  );
+  SB_DFF _2014_ (
+    .C(clk),
+    .D(_0083_),
+    .Q(\mixer.stage[3].next_y [6])
+  );
+  SB_DFF _2015_ (
     .C(clk),
     .D(_0084_),
-    .Q(\mixer.stage[0].next_z[7] )
+    .Q(\mixer.stage[3].next_y [7])
   );
-  FF _2802_ (
+  SB_DFF _2016_ (
     .C(clk),
     .D(_0085_),
-    .Q(\mixer.stage[0].next_z[8] )
+    .Q(\mixer.stage[3].next_y [8])
   );
-  FF _2803_ (
+  SB_DFF _2017_ (
     .C(clk),
     .D(_0086_),
-    .Q(\mixer.stage[0].next_z[9] )
+    .Q(\mixer.stage[3].next_y [9])
   );
-  FF _2804_ (
+  SB_DFF _2018_ (
     .C(clk),
-    .D(_0009_),
-    .Q(\filter_i.inner[0] )
+    .D(\mixer.stage[2].next_z [1]),
+    .Q(\mixer.stage[3].next_z [1])
   );
-  FF _2805_ (
+  SB_DFF _2019_ (
     .C(clk),
-    .D(_0010_),
-    .Q(\filter_i.inner[1] )
+    .D(_0138_[0]),
+    .Q(\mixer.stage[3].next_z [2])
   );
-  FF _2806_ (
+  SB_DFF _2020_ (
     .C(clk),
-    .D(_0011_),
-    .Q(\filter_i.inner[2] )
+    .D(_0087_),
+    .Q(\mixer.stage[3].next_z [3])
   );
-  FF _2807_ (
+  SB_DFF _2021_ (
     .C(clk),
-    .D(_0012_),
-    .Q(\filter_i.inner[3] )
+    .D(_0088_),
+    .Q(\mixer.stage[3].next_z [4])
   );
-  FF _2808_ (
+  SB_DFF _2022_ (
     .C(clk),
-    .D(_0013_),
-    .Q(\filter_i.inner[4] )
+    .D(_0089_),
+    .Q(\mixer.stage[3].next_z [5])
   );
-  FF _2809_ (
+  SB_DFF _2023_ (
+    .C(clk),
+    .D(_0090_),
+    .Q(\mixer.stage[3].next_z [6])
+  );
+  SB_DFF _2024_ (
+    .C(clk),
+    .D(_0091_),
+    .Q(\mixer.stage[3].next_z [7])
+  );
+  SB_DFF _2025_ (
+    .C(clk),
+    .D(_0092_),
+    .Q(\mixer.stage[3].next_z [8])
+  );
+  SB_DFF _2026_ (
+    .C(clk),
+    .D(_0093_),
+    .Q(\mixer.stage[4].clockwise )
+  );
+  SB_DFF _2027_ (
+    .C(clk),
+    .D(_0041_),
+    .Q(\mixer.stage[2].next_x [0])
+  );
+  SB_DFF _2028_ (
+    .C(clk),
+    .D(_0042_),
+    .Q(\mixer.stage[2].next_x [1])
+  );
+  SB_DFF _2029_ (
+    .C(clk),
+    .D(_0043_),
+    .Q(\mixer.stage[2].next_x [2])
+  );
+  SB_DFF _2030_ (
+    .C(clk),
+    .D(_0044_),
+    .Q(\mixer.stage[2].next_x [3])
+  );
+  SB_DFF _2031_ (
+    .C(clk),
+    .D(_0045_),
+    .Q(\mixer.stage[2].next_x [4])
+  );
+  SB_DFF _2032_ (
+    .C(clk),
+    .D(_0046_),
+    .Q(\mixer.stage[2].next_x [5])
+  );
+  SB_DFF _2033_ (
+    .C(clk),
+    .D(_0047_),
+    .Q(\mixer.stage[2].next_x [6])
+  );
+  SB_DFF _2034_ (
+    .C(clk),
+    .D(_0048_),
+    .Q(\mixer.stage[2].next_x [7])
+  );
+  SB_DFF _2035_ (
+    .C(clk),
+    .D(_0049_),
+    .Q(\mixer.stage[2].next_x [8])
+  );
+  SB_DFF _2036_ (
+    .C(clk),
+    .D(_0050_),
+    .Q(\mixer.stage[2].next_x [9])
+  );
+  SB_DFF _2037_ (
+    .C(clk),
+    .D(_0051_),
+    .Q(\mixer.stage[2].next_y [0])
+  );
+  SB_DFF _2038_ (
+    .C(clk),
+    .D(_0052_),
+    .Q(\mixer.stage[2].next_y [1])
+  );
+  SB_DFF _2039_ (
+    .C(clk),
+    .D(_0053_),
+    .Q(\mixer.stage[2].next_y [2])
+  );
+  SB_DFF _2040_ (
+    .C(clk),
+    .D(_0054_),
+    .Q(\mixer.stage[2].next_y [3])
+  );
+  SB_DFF _2041_ (
+    .C(clk),
+    .D(_0055_),
+    .Q(\mixer.stage[2].next_y [4])
+  );
+  SB_DFF _2042_ (
+    .C(clk),
+    .D(_0056_),
+    .Q(\mixer.stage[2].next_y [5])
+  );
+  SB_DFF _2043_ (
+    .C(clk),
+    .D(_0057_),
+    .Q(\mixer.stage[2].next_y [6])
+  );
+  SB_DFF _2044_ (
+    .C(clk),
+    .D(_0058_),
+    .Q(\mixer.stage[2].next_y [7])
+  );
+  SB_DFF _2045_ (
+    .C(clk),
+    .D(_0059_),
+    .Q(\mixer.stage[2].next_y [8])
+  );
+  SB_DFF _2046_ (
+    .C(clk),
+    .D(_0060_),
+    .Q(\mixer.stage[2].next_y [9])
+  );
+  SB_DFF _2047_ (
+    .C(clk),
+    .D(\mixer.stage[1].next_z [1]),
+    .Q(\mixer.stage[2].next_z [1])
+  );
+  SB_DFF _2048_ (
+    .C(clk),
+    .D(\mixer.stage[1].next_z [2]),
+    .Q(\mixer.stage[2].next_z [2])
+  );
+  SB_DFF _2049_ (
+    .C(clk),
+    .D(_0147_[0]),
+    .Q(\mixer.stage[2].next_z [3])
+  );
+  SB_DFF _2050_ (
+    .C(clk),
+    .D(_0061_),
+    .Q(\mixer.stage[2].next_z [4])
+  );
+  SB_DFF _2051_ (
+    .C(clk),
+    .D(_0062_),
+    .Q(\mixer.stage[2].next_z [5])
+  );
+  SB_DFF _2052_ (
+    .C(clk),
+    .D(_0063_),
+    .Q(\mixer.stage[2].next_z [6])
+  );
+  SB_DFF _2053_ (
+    .C(clk),
+    .D(_0064_),
+    .Q(\mixer.stage[2].next_z [7])
+  );
+  SB_DFF _2054_ (
+    .C(clk),
+    .D(_0065_),
+    .Q(\mixer.stage[2].next_z [8])
+  );
+  SB_DFF _2055_ (
+    .C(clk),
+    .D(_0066_),
+    .Q(\mixer.stage[3].clockwise )
+  );
+  SB_DFF _2056_ (
     .C(clk),
     .D(_0014_),
-    .Q(\filter_i.inner[5] )
+    .Q(\mixer.stage[1].next_x [0])
   );
-  FF _2810_ (
+  SB_DFF _2057_ (
     .C(clk),
     .D(_0015_),
-    .Q(\filter_i.inner[6] )
+    .Q(\mixer.stage[1].next_x [1])
   );
-  FF _2811_ (
+  SB_DFF _2058_ (
     .C(clk),
     .D(_0016_),
-    .Q(\filter_i.inner[7] )
+    .Q(\mixer.stage[1].next_x [2])
   );
-  FF _2812_ (
+  SB_DFF _2059_ (
     .C(clk),
     .D(_0017_),
-    .Q(\filter_i.inner[8] )
+    .Q(\mixer.stage[1].next_x [3])
   );
-  FF _2813_ (
+  SB_DFF _2060_ (
     .C(clk),
-    .D(_0000_),
-    .Q(\filter_i.outer[0] )
+    .D(_0018_),
+    .Q(\mixer.stage[1].next_x [4])
   );
-  FF _2814_ (
+  SB_DFF _2061_ (
     .C(clk),
-    .D(_0001_),
-    .Q(\filter_i.outer[1] )
+    .D(_0019_),
+    .Q(\mixer.stage[1].next_x [5])
   );
-  FF _2815_ (
+  SB_DFF _2062_ (
     .C(clk),
-    .D(_0002_),
-    .Q(\filter_i.outer[2] )
+    .D(_0020_),
+    .Q(\mixer.stage[1].next_x [6])
   );
-  FF _2816_ (
+  SB_DFF _2063_ (
+    .C(clk),
+    .D(_0021_),
+    .Q(\mixer.stage[1].next_x [7])
+  );
+  SB_DFF _2064_ (
+    .C(clk),
+    .D(_0022_),
+    .Q(\mixer.stage[1].next_x [8])
+  );
+  SB_DFF _2065_ (
+    .C(clk),
+    .D(_0023_),
+    .Q(\mixer.stage[1].next_x [9])
+  );
+  SB_DFF _2066_ (
+    .C(clk),
+    .D(_0024_),
+    .Q(\mixer.stage[1].next_y [0])
+  );
+  SB_DFF _2067_ (
+    .C(clk),
+    .D(_0025_),
+    .Q(\mixer.stage[1].next_y [1])
+  );
+  SB_DFF _2068_ (
+    .C(clk),
+    .D(_0026_),
+    .Q(\mixer.stage[1].next_y [2])
+  );
+  SB_DFF _2069_ (
+    .C(clk),
+    .D(_0027_),
+    .Q(\mixer.stage[1].next_y [3])
+  );
+  SB_DFF _2070_ (
+    .C(clk),
+    .D(_0028_),
+    .Q(\mixer.stage[1].next_y [4])
+  );
+  SB_DFF _2071_ (
+    .C(clk),
+    .D(_0029_),
+    .Q(\mixer.stage[1].next_y [5])
+  );
+  SB_DFF _2072_ (
+    .C(clk),
+    .D(_0030_),
+    .Q(\mixer.stage[1].next_y [6])
+  );
+  SB_DFF _2073_ (
+    .C(clk),
+    .D(_0031_),
+    .Q(\mixer.stage[1].next_y [7])
+  );
+  SB_DFF _2074_ (
+    .C(clk),
+    .D(_0032_),
+    .Q(\mixer.stage[1].next_y [8])
+  );
+  SB_DFF _2075_ (
+    .C(clk),
+    .D(_0033_),
+    .Q(\mixer.stage[1].next_y [9])
+  );
+  SB_DFF _2076_ (
+    .C(clk),
+    .D(\mixer.stage[0].next_z [1]),
+    .Q(\mixer.stage[1].next_z [1])
+  );
+  SB_DFF _2077_ (
+    .C(clk),
+    .D(_0145_[0]),
+    .Q(\mixer.stage[1].next_z [2])
+  );
+  SB_DFF _2078_ (
+    .C(clk),
+    .D(_0034_),
+    .Q(\mixer.stage[1].next_z [3])
+  );
+  SB_DFF _2079_ (
+    .C(clk),
+    .D(_0035_),
+    .Q(\mixer.stage[1].next_z [4])
+  );
+  SB_DFF _2080_ (
+    .C(clk),
+    .D(_0036_),
+    .Q(\mixer.stage[1].next_z [5])
+  );
+  SB_DFF _2081_ (
+    .C(clk),
+    .D(_0037_),
+    .Q(\mixer.stage[1].next_z [6])
+  );
+  SB_DFF _2082_ (
+    .C(clk),
+    .D(_0038_),
+    .Q(\mixer.stage[1].next_z [7])
+  );
+  SB_DFF _2083_ (
+    .C(clk),
+    .D(_0039_),
+    .Q(\mixer.stage[1].next_z [8])
+  );
+  SB_DFF _2084_ (
+    .C(clk),
+    .D(_0040_),
+    .Q(\mixer.stage[2].clockwise )
+  );
+  SB_DFF _2085_ (
+    .C(clk),
+    .D(sample[0]),
+    .Q(\mixer.stage[0].next_x [0])
+  );
+  SB_DFF _2086_ (
+    .C(clk),
+    .D(\mixer.xs[0] [1]),
+    .Q(\mixer.stage[0].next_x [1])
+  );
+  SB_DFF _2087_ (
+    .C(clk),
+    .D(\mixer.xs[0] [2]),
+    .Q(\mixer.stage[0].next_x [2])
+  );
+  SB_DFF _2088_ (
+    .C(clk),
+    .D(\mixer.xs[0] [3]),
+    .Q(\mixer.stage[0].next_x [3])
+  );
+  SB_DFF _2089_ (
+    .C(clk),
+    .D(\mixer.xs[0] [4]),
+    .Q(\mixer.stage[0].next_x [4])
+  );
+  SB_DFF _2090_ (
+    .C(clk),
+    .D(\mixer.xs[0] [5]),
+    .Q(\mixer.stage[0].next_x [5])
+  );
+  SB_DFF _2091_ (
+    .C(clk),
+    .D(\mixer.xs[0] [6]),
+    .Q(\mixer.stage[0].next_x [6])
+  );
+  SB_DFF _2092_ (
+    .C(clk),
+    .D(\mixer.xs[0] [7]),
+    .Q(\mixer.stage[0].next_x [7])
+  );
+  SB_DFF _2093_ (
+    .C(clk),
+    .D(\mixer.xs[0] [8]),
+    .Q(\mixer.stage[0].next_x [8])
+  );
+  SB_DFF _2094_ (
+    .C(clk),
+    .D(\mixer.xs[0] [9]),
+    .Q(\mixer.stage[0].next_x [9])
+  );
+  SB_DFF _2095_ (
+    .C(clk),
+    .D(sample[0]),
+    .Q(\mixer.stage[0].next_y [0])
+  );
+  SB_DFF _2096_ (
     .C(clk),
     .D(_0003_),
-    .Q(\filter_i.outer[3] )
+    .Q(\mixer.stage[0].next_y [1])
   );
-  FF _2817_ (
+  SB_DFF _2097_ (
     .C(clk),
     .D(_0004_),
-    .Q(\filter_i.outer[4] )
+    .Q(\mixer.stage[0].next_y [2])
   );
-  FF _2818_ (
+  SB_DFF _2098_ (
     .C(clk),
     .D(_0005_),
-    .Q(\filter_i.outer[5] )
+    .Q(\mixer.stage[0].next_y [3])
   );
-  FF _2819_ (
+  SB_DFF _2099_ (
     .C(clk),
     .D(_0006_),
-    .Q(\filter_i.outer[6] )
+    .Q(\mixer.stage[0].next_y [4])
   );
-  FF _2820_ (
+  SB_DFF _2100_ (
     .C(clk),
     .D(_0007_),
-    .Q(\filter_i.outer[7] )
+    .Q(\mixer.stage[0].next_y [5])
   );
-  FF _2821_ (
+  SB_DFF _2101_ (
     .C(clk),
     .D(_0008_),
-    .Q(\filter_i.outer[8] )
+    .Q(\mixer.stage[0].next_y [6])
   );
-  FF _2822_ (
+  SB_DFF _2102_ (
     .C(clk),
-    .D(\filter_i.age2[0] ),
-    .Q(\filter_i.age3[0] )
+    .D(_0009_),
+    .Q(\mixer.stage[0].next_y [7])
   );
-  FF _2823_ (
+  SB_DFF _2103_ (
     .C(clk),
-    .D(\filter_i.age2[1] ),
-    .Q(\filter_i.age3[1] )
+    .D(_0010_),
+    .Q(\mixer.stage[0].next_y [8])
   );
-  FF _2824_ (
+  SB_DFF _2104_ (
     .C(clk),
-    .D(\filter_i.age2[2] ),
-    .Q(\filter_i.age3[2] )
+    .D(_0011_),
+    .Q(\mixer.stage[0].next_y [9])
   );
-  FF _2825_ (
+  SB_DFF _2105_ (
     .C(clk),
-    .D(\filter_i.age2[3] ),
-    .Q(\filter_i.age3[3] )
+    .D(\mixer.angle [1]),
+    .Q(\mixer.stage[0].next_z [1])
   );
-  FF _2826_ (
+  SB_DFF _2106_ (
     .C(clk),
-    .D(\filter_i.age2[4] ),
-    .Q(\filter_i.age3[4] )
+    .D(\mixer.angle [2]),
+    .Q(\mixer.stage[0].next_z [2])
   );
-  FF _2827_ (
+  SB_DFF _2107_ (
     .C(clk),
-    .D(\filter_i.age2[5] ),
-    .Q(\filter_i.age3[5] )
+    .D(\mixer.angle [3]),
+    .Q(\mixer.stage[0].next_z [3])
   );
-  FF _2828_ (
+  SB_DFF _2108_ (
     .C(clk),
-    .D(\filter_i.age2[6] ),
-    .Q(\filter_i.age3[6] )
+    .D(\mixer.angle [4]),
+    .Q(\mixer.stage[0].next_z [4])
   );
-  FF _2829_ (
+  SB_DFF _2109_ (
     .C(clk),
-    .D(\filter_i.age2[7] ),
-    .Q(\filter_i.age3[7] )
+    .D(\mixer.angle [5]),
+    .Q(\mixer.stage[0].next_z [5])
   );
-  FF _2830_ (
+  SB_DFF _2110_ (
     .C(clk),
-    .D(\filter_i.age1[0] ),
-    .Q(\filter_i.age2[0] )
+    .D(\mixer.angle [6]),
+    .Q(\mixer.stage[0].next_z [6])
   );
-  FF _2831_ (
+  SB_DFF _2111_ (
     .C(clk),
-    .D(\filter_i.age1[1] ),
-    .Q(\filter_i.age2[1] )
+    .D(_0171_[0]),
+    .Q(\mixer.stage[0].next_z [7])
   );
-  FF _2832_ (
+  SB_DFF _2112_ (
     .C(clk),
-    .D(\filter_i.age1[2] ),
-    .Q(\filter_i.age2[2] )
+    .D(_0012_),
+    .Q(\mixer.stage[0].next_z [8])
   );
-  FF _2833_ (
+  SB_DFF _2113_ (
     .C(clk),
-    .D(\filter_i.age1[3] ),
-    .Q(\filter_i.age2[3] )
+    .D(_0013_),
+    .Q(\mixer.stage[1].clockwise )
   );
-  FF _2834_ (
+  SB_DFF _2114_ (
     .C(clk),
-    .D(\filter_i.age1[4] ),
-    .Q(\filter_i.age2[4] )
+    .D(_0136_[0]),
+    .Q(\filter_i.inner [0])
   );
-  FF _2835_ (
+  SB_DFF _2115_ (
     .C(clk),
-    .D(\filter_i.age1[5] ),
-    .Q(\filter_i.age2[5] )
+    .D(_0136_[1]),
+    .Q(\filter_i.inner [1])
   );
-  FF _2836_ (
+  SB_DFF _2116_ (
     .C(clk),
-    .D(\filter_i.age1[6] ),
-    .Q(\filter_i.age2[6] )
+    .D(_0136_[2]),
+    .Q(\filter_i.inner [2])
   );
-  FF _2837_ (
+  SB_DFF _2117_ (
     .C(clk),
-    .D(\filter_i.age1[7] ),
-    .Q(\filter_i.age2[7] )
+    .D(_0136_[3]),
+    .Q(\filter_i.inner [3])
   );
-  FF _2838_ (
+  SB_DFF _2118_ (
     .C(clk),
-    .D(\filter_i.in[0] ),
-    .Q(\filter_i.age1[0] )
+    .D(_0136_[4]),
+    .Q(\filter_i.inner [4])
   );
-  FF _2839_ (
+  SB_DFF _2119_ (
     .C(clk),
-    .D(\filter_i.in[1] ),
-    .Q(\filter_i.age1[1] )
+    .D(_0136_[5]),
+    .Q(\filter_i.inner [5])
   );
-  FF _2840_ (
+  SB_DFF _2120_ (
     .C(clk),
-    .D(\filter_i.in[2] ),
-    .Q(\filter_i.age1[2] )
+    .D(_0136_[6]),
+    .Q(\filter_i.inner [6])
   );
-  FF _2841_ (
+  SB_DFF _2121_ (
     .C(clk),
-    .D(\filter_i.in[3] ),
-    .Q(\filter_i.age1[3] )
+    .D(_0136_[7]),
+    .Q(\filter_i.inner [7])
   );
-  FF _2842_ (
+  SB_DFF _2122_ (
     .C(clk),
-    .D(\filter_i.in[4] ),
-    .Q(\filter_i.age1[4] )
+    .D(_0136_[8]),
+    .Q(\filter_i.inner [8])
   );
-  FF _2843_ (
+  SB_DFF _2123_ (
     .C(clk),
-    .D(\filter_i.in[5] ),
-    .Q(\filter_i.age1[5] )
+    .D(_0134_[0]),
+    .Q(\filter_i.outer [0])
   );
-  FF _2844_ (
+  SB_DFF _2124_ (
     .C(clk),
-    .D(\filter_i.in[6] ),
-    .Q(\filter_i.age1[6] )
+    .D(_0134_[1]),
+    .Q(\filter_i.outer [1])
   );
-  FF _2845_ (
+  SB_DFF _2125_ (
     .C(clk),
-    .D(\filter_i.in[7] ),
-    .Q(\filter_i.age1[7] )
+    .D(_0134_[2]),
+    .Q(\filter_i.outer [2])
   );
-  FF _2846_ (
+  SB_DFF _2126_ (
     .C(clk),
-    .D(\filter_i.sum[9] ),
-    .Q(\filter_i.out[2] )
+    .D(_0134_[3]),
+    .Q(\filter_i.outer [3])
   );
-  FF _2847_ (
+  SB_DFF _2127_ (
     .C(clk),
-    .D(\filter_i.sum[10] ),
-    .Q(\filter_i.out[3] )
+    .D(_0134_[4]),
+    .Q(\filter_i.outer [4])
   );
-  FF _2848_ (
+  SB_DFF _2128_ (
     .C(clk),
-    .D(\filter_i.sum[11] ),
-    .Q(\filter_i.out[4] )
+    .D(_0134_[5]),
+    .Q(\filter_i.outer [5])
   );
-  FF _2849_ (
+  SB_DFF _2129_ (
     .C(clk),
-    .D(\filter_i.sum[12] ),
-    .Q(\filter_i.out[5] )
+    .D(_0134_[6]),
+    .Q(\filter_i.outer [6])
   );
-  FF _2850_ (
+  SB_DFF _2130_ (
     .C(clk),
-    .D(\filter_i.sum[13] ),
-    .Q(\filter_i.out[6] )
+    .D(_0134_[7]),
+    .Q(\filter_i.outer [7])
   );
-  FF _2851_ (
+  SB_DFF _2131_ (
     .C(clk),
-    .D(\filter_i.sum[14] ),
-    .Q(\filter_i.out[7] )
+    .D(_0134_[8]),
+    .Q(\filter_i.outer [8])
   );
-  assign data = { \frames.data[7] , \frames.data[6] , \frames.data[5] , \frames.data[4] , \frames.data[3] , \frames.data[2] , \frames.data[1] , \frames.data[0]  };
+  SB_DFF _2132_ (
+    .C(clk),
+    .D(\filter_i.age2 [0]),
+    .Q(\filter_i.age3 [0])
+  );
+  SB_DFF _2133_ (
+    .C(clk),
+    .D(\filter_i.age2 [1]),
+    .Q(\filter_i.age3 [1])
+  );
+  SB_DFF _2134_ (
+    .C(clk),
+    .D(\filter_i.age2 [2]),
+    .Q(\filter_i.age3 [2])
+  );
+  SB_DFF _2135_ (
+    .C(clk),
+    .D(\filter_i.age2 [3]),
+    .Q(\filter_i.age3 [3])
+  );
+  SB_DFF _2136_ (
+    .C(clk),
+    .D(\filter_i.age2 [4]),
+    .Q(\filter_i.age3 [4])
+  );
+  SB_DFF _2137_ (
+    .C(clk),
+    .D(\filter_i.age2 [5]),
+    .Q(\filter_i.age3 [5])
+  );
+  SB_DFF _2138_ (
+    .C(clk),
+    .D(\filter_i.age2 [6]),
+    .Q(\filter_i.age3 [6])
+  );
+  SB_DFF _2139_ (
+    .C(clk),
+    .D(\filter_i.age2 [7]),
+    .Q(\filter_i.age3 [7])
+  );
+  SB_DFF _2140_ (
+    .C(clk),
+    .D(\filter_i.age1 [0]),
+    .Q(\filter_i.age2 [0])
+  );
+  SB_DFF _2141_ (
+    .C(clk),
+    .D(\filter_i.age1 [1]),
+    .Q(\filter_i.age2 [1])
+  );
+  SB_DFF _2142_ (
+    .C(clk),
+    .D(\filter_i.age1 [2]),
+    .Q(\filter_i.age2 [2])
+  );
+  SB_DFF _2143_ (
+    .C(clk),
+    .D(\filter_i.age1 [3]),
+    .Q(\filter_i.age2 [3])
+  );
+  SB_DFF _2144_ (
+    .C(clk),
+    .D(\filter_i.age1 [4]),
+    .Q(\filter_i.age2 [4])
+  );
+  SB_DFF _2145_ (
+    .C(clk),
+    .D(\filter_i.age1 [5]),
+    .Q(\filter_i.age2 [5])
+  );
+  SB_DFF _2146_ (
+    .C(clk),
+    .D(\filter_i.age1 [6]),
+    .Q(\filter_i.age2 [6])
+  );
+  SB_DFF _2147_ (
+    .C(clk),
+    .D(\filter_i.age1 [7]),
+    .Q(\filter_i.age2 [7])
+  );
+  SB_DFF _2148_ (
+    .C(clk),
+    .D(\filter_i.in [0]),
+    .Q(\filter_i.age1 [0])
+  );
+  SB_DFF _2149_ (
+    .C(clk),
+    .D(\filter_i.in [1]),
+    .Q(\filter_i.age1 [1])
+  );
+  SB_DFF _2150_ (
+    .C(clk),
+    .D(\filter_i.in [2]),
+    .Q(\filter_i.age1 [2])
+  );
+  SB_DFF _2151_ (
+    .C(clk),
+    .D(\filter_i.in [3]),
+    .Q(\filter_i.age1 [3])
+  );
+  SB_DFF _2152_ (
+    .C(clk),
+    .D(\filter_i.in [4]),
+    .Q(\filter_i.age1 [4])
+  );
+  SB_DFF _2153_ (
+    .C(clk),
+    .D(\filter_i.in [5]),
+    .Q(\filter_i.age1 [5])
+  );
+  SB_DFF _2154_ (
+    .C(clk),
+    .D(\filter_i.in [6]),
+    .Q(\filter_i.age1 [6])
+  );
+  SB_DFF _2155_ (
+    .C(clk),
+    .D(\filter_i.in [7]),
+    .Q(\filter_i.age1 [7])
+  );
+  SB_DFF _2156_ (
+    .C(clk),
+    .D(\filter_i.sum [9]),
+    .Q(\filter_i.out [2])
+  );
+  SB_DFF _2157_ (
+    .C(clk),
+    .D(\filter_i.sum [10]),
+    .Q(\filter_i.out [3])
+  );
+  SB_DFF _2158_ (
+    .C(clk),
+    .D(\filter_i.sum [11]),
+    .Q(\filter_i.out [4])
+  );
+  SB_DFF _2159_ (
+    .C(clk),
+    .D(\filter_i.sum [12]),
+    .Q(\filter_i.out [5])
+  );
+  SB_DFF _2160_ (
+    .C(clk),
+    .D(\filter_i.sum [13]),
+    .Q(\filter_i.out [6])
+  );
+  SB_DFF _2161_ (
+    .C(clk),
+    .D(\filter_i.sum [14]),
+    .Q(\filter_i.out [7])
+  );
+  SB_DFF _2162_ (
+    .C(clk),
+    .D(_0143_[0]),
+    .Q(\filter_q.inner [0])
+  );
+  SB_DFF _2163_ (
+    .C(clk),
+    .D(_0143_[1]),
+    .Q(\filter_q.inner [1])
+  );
+  SB_DFF _2164_ (
+    .C(clk),
+    .D(_0143_[2]),
+    .Q(\filter_q.inner [2])
+  );
+  SB_DFF _2165_ (
+    .C(clk),
+    .D(_0143_[3]),
+    .Q(\filter_q.inner [3])
+  );
+  SB_DFF _2166_ (
+    .C(clk),
+    .D(_0143_[4]),
+    .Q(\filter_q.inner [4])
+  );
+  SB_DFF _2167_ (
+    .C(clk),
+    .D(_0143_[5]),
+    .Q(\filter_q.inner [5])
+  );
+  SB_DFF _2168_ (
+    .C(clk),
+    .D(_0143_[6]),
+    .Q(\filter_q.inner [6])
+  );
+  SB_DFF _2169_ (
+    .C(clk),
+    .D(_0143_[7]),
+    .Q(\filter_q.inner [7])
+  );
+  SB_DFF _2170_ (
+    .C(clk),
+    .D(_0143_[8]),
+    .Q(\filter_q.inner [8])
+  );
+  SB_DFF _2171_ (
+    .C(clk),
+    .D(_0141_[0]),
+    .Q(\filter_q.outer [0])
+  );
+  SB_DFF _2172_ (
+    .C(clk),
+    .D(_0141_[1]),
+    .Q(\filter_q.outer [1])
+  );
+  SB_DFF _2173_ (
+    .C(clk),
+    .D(_0141_[2]),
+    .Q(\filter_q.outer [2])
+  );
+  SB_DFF _2174_ (
+    .C(clk),
+    .D(_0141_[3]),
+    .Q(\filter_q.outer [3])
+  );
+  SB_DFF _2175_ (
+    .C(clk),
+    .D(_0141_[4]),
+    .Q(\filter_q.outer [4])
+  );
+  SB_DFF _2176_ (
+    .C(clk),
+    .D(_0141_[5]),
+    .Q(\filter_q.outer [5])
+  );
+  SB_DFF _2177_ (
+    .C(clk),
+    .D(_0141_[6]),
+    .Q(\filter_q.outer [6])
+  );
+  SB_DFF _2178_ (
+    .C(clk),
+    .D(_0141_[7]),
+    .Q(\filter_q.outer [7])
+  );
+  SB_DFF _2179_ (
+    .C(clk),
+    .D(_0141_[8]),
+    .Q(\filter_q.outer [8])
+  );
+  SB_DFF _2180_ (
+    .C(clk),
+    .D(\filter_q.age2 [0]),
+    .Q(\filter_q.age3 [0])
+  );
+  SB_DFF _2181_ (
+    .C(clk),
+    .D(\filter_q.age2 [1]),
+    .Q(\filter_q.age3 [1])
+  );
+  SB_DFF _2182_ (
+    .C(clk),
+    .D(\filter_q.age2 [2]),
+    .Q(\filter_q.age3 [2])
+  );
+  SB_DFF _2183_ (
+    .C(clk),
+    .D(\filter_q.age2 [3]),
+    .Q(\filter_q.age3 [3])
+  );
+  SB_DFF _2184_ (
+    .C(clk),
+    .D(\filter_q.age2 [4]),
+    .Q(\filter_q.age3 [4])
+  );
+  SB_DFF _2185_ (
+    .C(clk),
+    .D(\filter_q.age2 [5]),
+    .Q(\filter_q.age3 [5])
+  );
+  SB_DFF _2186_ (
+    .C(clk),
+    .D(\filter_q.age2 [6]),
+    .Q(\filter_q.age3 [6])
+  );
+  SB_DFF _2187_ (
+    .C(clk),
+    .D(\filter_q.age2 [7]),
+    .Q(\filter_q.age3 [7])
+  );
+  SB_DFF _2188_ (
+    .C(clk),
+    .D(\filter_q.age1 [0]),
+    .Q(\filter_q.age2 [0])
+  );
+  SB_DFF _2189_ (
+    .C(clk),
+    .D(\filter_q.age1 [1]),
+    .Q(\filter_q.age2 [1])
+  );
+  SB_DFF _2190_ (
+    .C(clk),
+    .D(\filter_q.age1 [2]),
+    .Q(\filter_q.age2 [2])
+  );
+  SB_DFF _2191_ (
+    .C(clk),
+    .D(\filter_q.age1 [3]),
+    .Q(\filter_q.age2 [3])
+  );
+  SB_DFF _2192_ (
+    .C(clk),
+    .D(\filter_q.age1 [4]),
+    .Q(\filter_q.age2 [4])
+  );
+  SB_DFF _2193_ (
+    .C(clk),
+    .D(\filter_q.age1 [5]),
+    .Q(\filter_q.age2 [5])
+  );
+  SB_DFF _2194_ (
+    .C(clk),
+    .D(\filter_q.age1 [6]),
+    .Q(\filter_q.age2 [6])
+  );
+  SB_DFF _2195_ (
+    .C(clk),
+    .D(\filter_q.age1 [7]),
+    .Q(\filter_q.age2 [7])
+  );
+  SB_DFF _2196_ (
+    .C(clk),
+    .D(\filter_q.in [0]),
+    .Q(\filter_q.age1 [0])
+  );
+  SB_DFF _2197_ (
+    .C(clk),
+    .D(\filter_q.in [1]),
+    .Q(\filter_q.age1 [1])
+  );
+  SB_DFF _2198_ (
+    .C(clk),
+    .D(\filter_q.in [2]),
+    .Q(\filter_q.age1 [2])
+  );
+  SB_DFF _2199_ (
+    .C(clk),
+    .D(\filter_q.in [3]),
+    .Q(\filter_q.age1 [3])
+  );
+  SB_DFF _2200_ (
+    .C(clk),
+    .D(\filter_q.in [4]),
+    .Q(\filter_q.age1 [4])
+  );
+  SB_DFF _2201_ (
+    .C(clk),
+    .D(\filter_q.in [5]),
+    .Q(\filter_q.age1 [5])
+  );
+  SB_DFF _2202_ (
+    .C(clk),
+    .D(\filter_q.in [6]),
+    .Q(\filter_q.age1 [6])
+  );
+  SB_DFF _2203_ (
+    .C(clk),
+    .D(\filter_q.in [7]),
+    .Q(\filter_q.age1 [7])
+  );
+  SB_DFF _2204_ (
+    .C(clk),
+    .D(\filter_q.sum [9]),
+    .Q(\filter_q.out [2])
+  );
+  SB_DFF _2205_ (
+    .C(clk),
+    .D(\filter_q.sum [10]),
+    .Q(\filter_q.out [3])
+  );
+  SB_DFF _2206_ (
+    .C(clk),
+    .D(\filter_q.sum [11]),
+    .Q(\filter_q.out [4])
+  );
+  SB_DFF _2207_ (
+    .C(clk),
+    .D(\filter_q.sum [12]),
+    .Q(\filter_q.out [5])
+  );
+  SB_DFF _2208_ (
+    .C(clk),
+    .D(\filter_q.sum [13]),
+    .Q(\filter_q.out [6])
+  );
+  SB_DFF _2209_ (
+    .C(clk),
+    .D(\filter_q.sum [14]),
+    .Q(\filter_q.out [7])
+  );
+  SB_DFF _2210_ (
+    .C(clk),
+    .D(_0002_),
+    .Q(\frames.in_frame )
+  );
+  SB_DFFSS _2211_ (
+    .C(clk),
+    .D(\frames.next_crc [0]),
+    .Q(\frames.crc [0]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2212_ (
+    .C(clk),
+    .D(\frames.crc [0]),
+    .Q(\frames.crc [1]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2213_ (
+    .C(clk),
+    .D(\frames.crc [1]),
+    .Q(\frames.crc [2]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2214_ (
+    .C(clk),
+    .D(\frames.crc [2]),
+    .Q(\frames.crc [3]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2215_ (
+    .C(clk),
+    .D(\frames.crc [3]),
+    .Q(\frames.crc [4]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2216_ (
+    .C(clk),
+    .D(\frames.next_crc [5]),
+    .Q(\frames.crc [5]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2217_ (
+    .C(clk),
+    .D(\frames.crc [5]),
+    .Q(\frames.crc [6]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2218_ (
+    .C(clk),
+    .D(\frames.crc [6]),
+    .Q(\frames.crc [7]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2219_ (
+    .C(clk),
+    .D(\frames.crc [7]),
+    .Q(\frames.crc [8]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2220_ (
+    .C(clk),
+    .D(\frames.crc [8]),
+    .Q(\frames.crc [9]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2221_ (
+    .C(clk),
+    .D(\frames.crc [9]),
+    .Q(\frames.crc [10]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2222_ (
+    .C(clk),
+    .D(\frames.crc [10]),
+    .Q(\frames.crc [11]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2223_ (
+    .C(clk),
+    .D(\frames.next_crc [12]),
+    .Q(\frames.crc [12]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2224_ (
+    .C(clk),
+    .D(\frames.crc [12]),
+    .Q(\frames.crc [13]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2225_ (
+    .C(clk),
+    .D(\frames.crc [13]),
+    .Q(\frames.crc [14]),
+    .S(_0000_)
+  );
+  SB_DFFSS _2226_ (
+    .C(clk),
+    .D(\frames.crc [14]),
+    .Q(\frames.crc [15]),
+    .S(_0000_)
+  );
+  SB_DFF _2227_ (
+    .C(clk),
+    .D(\frames.symbol ),
+    .Q(data[0])
+  );
+  SB_DFF _2228_ (
+    .C(clk),
+    .D(data[0]),
+    .Q(data[1])
+  );
+  SB_DFF _2229_ (
+    .C(clk),
+    .D(data[1]),
+    .Q(data[2])
+  );
+  SB_DFF _2230_ (
+    .C(clk),
+    .D(data[2]),
+    .Q(data[3])
+  );
+  SB_DFF _2231_ (
+    .C(clk),
+    .D(data[3]),
+    .Q(data[4])
+  );
+  SB_DFF _2232_ (
+    .C(clk),
+    .D(data[4]),
+    .Q(data[5])
+  );
+  SB_DFF _2233_ (
+    .C(clk),
+    .D(data[5]),
+    .Q(data[6])
+  );
+  SB_DFF _2234_ (
+    .C(clk),
+    .D(data[6]),
+    .Q(data[7])
+  );
+  SB_DFF _2235_ (
+    .C(clk),
+    .D(data[7]),
+    .Q(\frames.next_window [9])
+  );
+  SB_DFF _2236_ (
+    .C(clk),
+    .D(\frames.next_window [9]),
+    .Q(\frames.next_window [10])
+  );
+  SB_DFF _2237_ (
+    .C(clk),
+    .D(\frames.next_window [10]),
+    .Q(\frames.next_window [11])
+  );
+  SB_DFF _2238_ (
+    .C(clk),
+    .D(\frames.next_window [11]),
+    .Q(\frames.next_window [12])
+  );
+  SB_DFF _2239_ (
+    .C(clk),
+    .D(\frames.next_window [12]),
+    .Q(\frames.next_window [13])
+  );
+  SB_DFF _2240_ (
+    .C(clk),
+    .D(\frames.next_window [13]),
+    .Q(\frames.next_window [14])
+  );
+  SB_DFF _2241_ (
+    .C(clk),
+    .D(\frames.next_window [14]),
+    .Q(\frames.next_window [15])
+  );
+  SB_DFF _2242_ (
+    .C(clk),
+    .D(_0001_),
+    .Q(frame_ok)
+  );
+  SB_DFF _2243_ (
+    .C(clk),
+    .D(_0477_[0]),
+    .Q(data_valid)
+  );
+  SB_DFFSR _2244_ (
+    .C(clk),
+    .D(_0132_[0]),
+    .Q(phase[0]),
+    .R(reset)
+  );
+  SB_DFFSR _2245_ (
+    .C(clk),
+    .D(_0132_[1]),
+    .Q(phase[1]),
+    .R(reset)
+  );
+  SB_DFFSR _2246_ (
+    .C(clk),
+    .D(_0132_[2]),
+    .Q(phase[2]),
+    .R(reset)
+  );
+  SB_DFFSR _2247_ (
+    .C(clk),
+    .D(_0132_[3]),
+    .Q(phase[3]),
+    .R(reset)
+  );
+  SB_DFFSR _2248_ (
+    .C(clk),
+    .D(_0132_[4]),
+    .Q(phase[4]),
+    .R(reset)
+  );
+  SB_DFFSR _2249_ (
+    .C(clk),
+    .D(_0132_[5]),
+    .Q(phase[5]),
+    .R(reset)
+  );
+  SB_DFFSR _2250_ (
+    .C(clk),
+    .D(_0132_[6]),
+    .Q(\mixer.angle [0]),
+    .R(reset)
+  );
+  SB_DFFSR _2251_ (
+    .C(clk),
+    .D(_0132_[7]),
+    .Q(\mixer.angle [1]),
+    .R(reset)
+  );
+  SB_DFFSR _2252_ (
+    .C(clk),
+    .D(_0132_[8]),
+    .Q(\mixer.angle [2]),
+    .R(reset)
+  );
+  SB_DFFSR _2253_ (
+    .C(clk),
+    .D(_0132_[9]),
+    .Q(\mixer.angle [3]),
+    .R(reset)
+  );
+  SB_DFFSR _2254_ (
+    .C(clk),
+    .D(_0132_[10]),
+    .Q(\mixer.angle [4]),
+    .R(reset)
+  );
+  SB_DFFSR _2255_ (
+    .C(clk),
+    .D(_0132_[11]),
+    .Q(\mixer.angle [5]),
+    .R(reset)
+  );
+  SB_DFFSR _2256_ (
+    .C(clk),
+    .D(_0132_[12]),
+    .Q(\mixer.angle [6]),
+    .R(reset)
+  );
+  SB_DFFSR _2257_ (
+    .C(clk),
+    .D(_0132_[13]),
+    .Q(\mixer.angle [7]),
+    .R(reset)
+  );
+  SB_DFFSR _2258_ (
+    .C(clk),
+    .D(_0132_[14]),
+    .Q(\mixer.stage[0].clockwise ),
+    .R(reset)
+  );
+  SB_DFFSR _2259_ (
+    .C(clk),
+    .D(_0132_[15]),
+    .Q(\mixer.angle [9]),
+    .R(reset)
+  );
+  SB_DFF _2260_ (
+    .C(clk),
+    .D(agreement[12]),
+    .Q(\frames.symbol )
+  );
+  SB_DFF _2261_ (
+    .C(clk),
+    .D(\filter_i.out [2]),
+    .Q(last_i[2])
+  );
+  SB_DFF _2262_ (
+    .C(clk),
+    .D(\filter_i.out [3]),
+    .Q(last_i[3])
+  );
+  SB_DFF _2263_ (
+    .C(clk),
+    .D(\filter_i.out [4]),
+    .Q(last_i[4])
+  );
+  SB_DFF _2264_ (
+    .C(clk),
+    .D(\filter_i.out [5]),
+    .Q(last_i[5])
+  );
+  SB_DFF _2265_ (
+    .C(clk),
+    .D(\filter_i.out [6]),
+    .Q(last_i[6])
+  );
+  SB_DFF _2266_ (
+    .C(clk),
+    .D(\filter_i.out [7]),
+    .Q(last_i[7])
+  );
+  SB_DFF _2267_ (
+    .C(clk),
+    .D(\filter_q.out [2]),
+    .Q(last_q[2])
+  );
+  SB_DFF _2268_ (
+    .C(clk),
+    .D(\filter_q.out [3]),
+    .Q(last_q[3])
+  );
+  SB_DFF _2269_ (
+    .C(clk),
+    .D(\filter_q.out [4]),
+    .Q(last_q[4])
+  );
+  SB_DFF _2270_ (
+    .C(clk),
+    .D(\filter_q.out [5]),
+    .Q(last_q[5])
+  );
+  SB_DFF _2271_ (
+    .C(clk),
+    .D(\filter_q.out [6]),
+    .Q(last_q[6])
+  );
+  SB_DFF _2272_ (
+    .C(clk),
+    .D(\filter_q.out [7]),
+    .Q(last_q[7])
+  );
+  SB_DFFSR _2273_ (
+    .C(clk),
+    .D(_0149_[0]),
+    .Q(\frames.position [0]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2274_ (
+    .C(clk),
+    .D(_0149_[1]),
+    .Q(\frames.position [1]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2275_ (
+    .C(clk),
+    .D(_0149_[2]),
+    .Q(\frames.position [2]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2276_ (
+    .C(clk),
+    .D(_0149_[3]),
+    .Q(\frames.position [3]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2277_ (
+    .C(clk),
+    .D(_0149_[4]),
+    .Q(\frames.position [4]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2278_ (
+    .C(clk),
+    .D(_0149_[5]),
+    .Q(\frames.position [5]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2279_ (
+    .C(clk),
+    .D(_0149_[6]),
+    .Q(\frames.position [6]),
+    .R(_0000_)
+  );
+  SB_DFFSR _2280_ (
+    .C(clk),
+    .D(_0149_[7]),
+    .Q(\frames.position [7]),
+    .R(_0000_)
+  );
+  SB_DFF _2281_ (
+    .C(clk),
+    .D(_0115_),
+    .Q(\filter_i.in [0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2282_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [9]),
+    .I2(\mixer.stage[2].next_x [8]),
+    .I3(_0154_[8]),
+    .O(_0155_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2283_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [9]),
+    .I2(\mixer.stage[2].next_x [9]),
+    .I3(_0154_[9]),
+    .O(_0155_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2284_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [4]),
+    .I2(\mixer.stage[3].next_x [0]),
+    .I3(1'h0),
+    .O(_0157_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2285_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [5]),
+    .I2(\mixer.stage[3].next_x [1]),
+    .I3(_0156_[1]),
+    .O(_0157_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2286_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [6]),
+    .I2(\mixer.stage[3].next_x [2]),
+    .I3(_0156_[2]),
+    .O(_0157_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2287_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [7]),
+    .I2(\mixer.stage[3].next_x [3]),
+    .I3(_0156_[3]),
+    .O(_0157_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2288_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [8]),
+    .I2(\mixer.stage[3].next_x [4]),
+    .I3(_0156_[4]),
+    .O(_0157_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2289_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [9]),
+    .I2(\mixer.stage[3].next_x [5]),
+    .I3(_0156_[5]),
+    .O(_0157_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2290_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [9]),
+    .I2(\mixer.stage[3].next_x [6]),
+    .I3(_0156_[6]),
+    .O(_0157_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2291_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [9]),
+    .I2(\mixer.stage[3].next_x [7]),
+    .I3(_0156_[7]),
+    .O(_0157_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2292_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [9]),
+    .I2(\mixer.stage[3].next_x [8]),
+    .I3(_0156_[8]),
+    .O(_0157_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2293_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [9]),
+    .I2(\mixer.stage[3].next_x [9]),
+    .I3(_0156_[9]),
+    .O(_0157_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2294_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [7]),
+    .I2(\mixer.stage[4].next_x [2]),
+    .I3(_0158_[2]),
+    .O(_0159_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2295_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [8]),
+    .I2(\mixer.stage[4].next_x [3]),
+    .I3(_0158_[3]),
+    .O(_0159_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2296_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(\mixer.stage[4].next_x [4]),
+    .I3(_0158_[4]),
+    .O(_0159_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2297_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(\mixer.stage[4].next_x [5]),
+    .I3(_0158_[5]),
+    .O(_0159_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2298_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(\mixer.stage[4].next_x [6]),
+    .I3(_0158_[6]),
+    .O(_0159_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2299_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(\mixer.stage[4].next_x [7]),
+    .I3(_0158_[7]),
+    .O(_0159_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2300_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(\mixer.stage[4].next_x [8]),
+    .I3(_0158_[8]),
+    .O(_0159_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2301_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(\mixer.stage[4].next_x [9]),
+    .I3(_0158_[9]),
+    .O(_0159_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2302_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [1]),
+    .I2(\mixer.stage[0].next_y [0]),
+    .I3(1'h0),
+    .O(_0161_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2303_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [2]),
+    .I2(\mixer.stage[0].next_y [1]),
+    .I3(_0160_[1]),
+    .O(_0161_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2304_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [3]),
+    .I2(\mixer.stage[0].next_y [2]),
+    .I3(_0160_[2]),
+    .O(_0161_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2305_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [4]),
+    .I2(\mixer.stage[0].next_y [3]),
+    .I3(_0160_[3]),
+    .O(_0161_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2306_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [5]),
+    .I2(\mixer.stage[0].next_y [4]),
+    .I3(_0160_[4]),
+    .O(_0161_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2307_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [6]),
+    .I2(\mixer.stage[0].next_y [5]),
+    .I3(_0160_[5]),
+    .O(_0161_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2308_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [7]),
+    .I2(\mixer.stage[0].next_y [6]),
+    .I3(_0160_[6]),
+    .O(_0161_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2309_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [8]),
+    .I2(\mixer.stage[0].next_y [7]),
+    .I3(_0160_[7]),
+    .O(_0161_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2310_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [9]),
+    .I2(\mixer.stage[0].next_y [8]),
+    .I3(_0160_[8]),
+    .O(_0161_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2311_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [9]),
+    .I2(\mixer.stage[0].next_y [9]),
+    .I3(_0160_[9]),
+    .O(_0161_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2312_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [2]),
+    .I2(\mixer.stage[1].next_y [0]),
+    .I3(1'h0),
+    .O(_0163_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2313_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [3]),
+    .I2(\mixer.stage[1].next_y [1]),
+    .I3(_0162_[1]),
+    .O(_0163_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2314_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [4]),
+    .I2(\mixer.stage[1].next_y [2]),
+    .I3(_0162_[2]),
+    .O(_0163_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2315_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [5]),
+    .I2(\mixer.stage[1].next_y [3]),
+    .I3(_0162_[3]),
+    .O(_0163_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2316_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [6]),
+    .I2(\mixer.stage[1].next_y [4]),
+    .I3(_0162_[4]),
+    .O(_0163_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2317_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [7]),
+    .I2(\mixer.stage[1].next_y [5]),
+    .I3(_0162_[5]),
+    .O(_0163_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2318_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [8]),
+    .I2(\mixer.stage[1].next_y [6]),
+    .I3(_0162_[6]),
+    .O(_0163_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2319_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [9]),
+    .I2(\mixer.stage[1].next_y [7]),
+    .I3(_0162_[7]),
+    .O(_0163_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2320_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [9]),
+    .I2(\mixer.stage[1].next_y [8]),
+    .I3(_0162_[8]),
+    .O(_0163_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2321_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [9]),
+    .I2(\mixer.stage[1].next_y [9]),
+    .I3(_0162_[9]),
+    .O(_0163_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2322_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [3]),
+    .I2(\mixer.stage[2].next_y [0]),
+    .I3(1'h0),
+    .O(_0165_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2323_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [4]),
+    .I2(\mixer.stage[2].next_y [1]),
+    .I3(_0164_[1]),
+    .O(_0165_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2324_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [5]),
+    .I2(\mixer.stage[2].next_y [2]),
+    .I3(_0164_[2]),
+    .O(_0165_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2325_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [6]),
+    .I2(\mixer.stage[2].next_y [3]),
+    .I3(_0164_[3]),
+    .O(_0165_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2326_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [7]),
+    .I2(\mixer.stage[2].next_y [4]),
+    .I3(_0164_[4]),
+    .O(_0165_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2327_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [8]),
+    .I2(\mixer.stage[2].next_y [5]),
+    .I3(_0164_[5]),
+    .O(_0165_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2328_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [9]),
+    .I2(\mixer.stage[2].next_y [6]),
+    .I3(_0164_[6]),
+    .O(_0165_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2329_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [9]),
+    .I2(\mixer.stage[2].next_y [7]),
+    .I3(_0164_[7]),
+    .O(_0165_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2330_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [9]),
+    .I2(\mixer.stage[2].next_y [8]),
+    .I3(_0164_[8]),
+    .O(_0165_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2331_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [9]),
+    .I2(\mixer.stage[2].next_y [9]),
+    .I3(_0164_[9]),
+    .O(_0165_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2332_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [4]),
+    .I2(\mixer.stage[3].next_y [0]),
+    .I3(1'h0),
+    .O(_0167_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2333_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [5]),
+    .I2(\mixer.stage[3].next_y [1]),
+    .I3(_0166_[1]),
+    .O(_0167_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2334_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [6]),
+    .I2(\mixer.stage[3].next_y [2]),
+    .I3(_0166_[2]),
+    .O(_0167_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2335_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [7]),
+    .I2(\mixer.stage[3].next_y [3]),
+    .I3(_0166_[3]),
+    .O(_0167_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2336_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [8]),
+    .I2(\mixer.stage[3].next_y [4]),
+    .I3(_0166_[4]),
+    .O(_0167_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2337_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [9]),
+    .I2(\mixer.stage[3].next_y [5]),
+    .I3(_0166_[5]),
+    .O(_0167_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2338_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [9]),
+    .I2(\mixer.stage[3].next_y [6]),
+    .I3(_0166_[6]),
+    .O(_0167_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2339_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [9]),
+    .I2(\mixer.stage[3].next_y [7]),
+    .I3(_0166_[7]),
+    .O(_0167_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2340_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [9]),
+    .I2(\mixer.stage[3].next_y [8]),
+    .I3(_0166_[8]),
+    .O(_0167_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2341_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [9]),
+    .I2(\mixer.stage[3].next_y [9]),
+    .I3(_0166_[9]),
+    .O(_0167_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2342_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [7]),
+    .I2(\mixer.stage[4].next_y [2]),
+    .I3(_0168_[2]),
+    .O(_0169_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2343_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [8]),
+    .I2(\mixer.stage[4].next_y [3]),
+    .I3(_0168_[3]),
+    .O(_0169_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2344_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(\mixer.stage[4].next_y [4]),
+    .I3(_0168_[4]),
+    .O(_0169_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2345_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(\mixer.stage[4].next_y [5]),
+    .I3(_0168_[5]),
+    .O(_0169_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2346_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(\mixer.stage[4].next_y [6]),
+    .I3(_0168_[6]),
+    .O(_0169_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2347_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(\mixer.stage[4].next_y [7]),
+    .I3(_0168_[7]),
+    .O(_0169_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2348_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(\mixer.stage[4].next_y [8]),
+    .I3(_0168_[8]),
+    .O(_0169_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2349_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(\mixer.stage[4].next_y [9]),
+    .I3(_0168_[9]),
+    .O(_0169_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2350_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[0].clockwise ),
+    .I3(\mixer.angle [7]),
+    .O(_0171_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2351_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[0].clockwise ),
+    .I3(_0170_[2]),
+    .O(_0171_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2352_ (
+    .I0(1'h0),
+    .I1(1'h1),
+    .I2(\mixer.stage[0].next_z [3]),
+    .I3(\mixer.stage[0].next_z [2]),
+    .O(_0173_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2353_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[0].next_z [4]),
+    .I3(_0172_[2]),
+    .O(_0173_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2354_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[0].next_z [5]),
+    .I3(_0172_[3]),
+    .O(_0173_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2355_ (
+    .I0(1'h0),
+    .I1(1'h1),
+    .I2(\mixer.stage[0].next_z [6]),
+    .I3(_0172_[4]),
+    .O(_0173_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2356_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[0].next_z [7]),
+    .I3(_0172_[5]),
+    .O(_0173_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2357_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[0].next_z [8]),
+    .I3(_0172_[6]),
+    .O(_0173_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2358_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[1].clockwise ),
+    .I3(_0172_[7]),
+    .O(_0173_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2359_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[1].next_z [4]),
+    .I3(\mixer.stage[1].next_z [3]),
+    .O(_0175_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2360_ (
+    .I0(1'h0),
+    .I1(1'h1),
+    .I2(\mixer.stage[1].next_z [5]),
+    .I3(_0174_[2]),
+    .O(_0175_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2361_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[1].next_z [6]),
+    .I3(_0174_[3]),
+    .O(_0175_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2362_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[1].next_z [7]),
+    .I3(_0174_[4]),
+    .O(_0175_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2363_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[1].next_z [8]),
+    .I3(_0174_[5]),
+    .O(_0175_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2364_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[2].clockwise ),
+    .I3(_0174_[6]),
+    .O(_0175_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2365_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[2].next_z [3]),
+    .I3(\mixer.stage[2].next_z [2]),
+    .O(_0177_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2366_ (
+    .I0(1'h0),
+    .I1(1'h1),
+    .I2(\mixer.stage[2].next_z [4]),
+    .I3(_0176_[2]),
+    .O(_0177_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2367_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[2].next_z [5]),
+    .I3(_0176_[3]),
+    .O(_0177_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2368_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[2].next_z [6]),
+    .I3(_0176_[4]),
+    .O(_0177_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2369_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[2].next_z [7]),
+    .I3(_0176_[5]),
+    .O(_0177_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2370_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[2].next_z [8]),
+    .I3(_0176_[6]),
+    .O(_0177_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2371_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[3].clockwise ),
+    .I3(_0176_[7]),
+    .O(_0177_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2372_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\mixer.stage[4].clockwise ),
+    .I3(_0178_[8]),
+    .O(_0179_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2373_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [0]),
+    .I2(_0180_[0]),
+    .I3(1'h1),
+    .O(_0182_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2374_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [1]),
+    .I2(_0180_[1]),
+    .I3(_0181_[1]),
+    .O(_0182_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2375_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [2]),
+    .I2(_0180_[2]),
+    .I3(_0181_[2]),
+    .O(_0182_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2376_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [3]),
+    .I2(_0180_[3]),
+    .I3(_0181_[3]),
+    .O(_0182_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2377_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [4]),
+    .I2(_0180_[4]),
+    .I3(_0181_[4]),
+    .O(_0182_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2378_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [5]),
+    .I2(_0180_[5]),
+    .I3(_0181_[5]),
+    .O(_0182_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2379_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [6]),
+    .I2(_0180_[6]),
+    .I3(_0181_[6]),
+    .O(_0182_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2380_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [7]),
+    .I2(_0180_[7]),
+    .I3(_0181_[7]),
+    .O(_0182_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2381_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [8]),
+    .I2(_0180_[9]),
+    .I3(_0181_[8]),
+    .O(_0182_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2382_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_x [9]),
+    .I2(_0180_[9]),
+    .I3(_0181_[9]),
+    .O(_0182_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2383_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [0]),
+    .I2(_0183_[0]),
+    .I3(1'h1),
+    .O(_0185_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2384_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [1]),
+    .I2(_0183_[1]),
+    .I3(_0184_[1]),
+    .O(_0185_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2385_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [2]),
+    .I2(_0183_[2]),
+    .I3(_0184_[2]),
+    .O(_0185_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2386_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [3]),
+    .I2(_0183_[3]),
+    .I3(_0184_[3]),
+    .O(_0185_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2387_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [4]),
+    .I2(_0183_[4]),
+    .I3(_0184_[4]),
+    .O(_0185_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2388_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [5]),
+    .I2(_0183_[5]),
+    .I3(_0184_[5]),
+    .O(_0185_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2389_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [6]),
+    .I2(_0183_[6]),
+    .I3(_0184_[6]),
+    .O(_0185_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2390_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [7]),
+    .I2(_0183_[9]),
+    .I3(_0184_[7]),
+    .O(_0185_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2391_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [8]),
+    .I2(_0183_[9]),
+    .I3(_0184_[8]),
+    .O(_0185_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2392_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_x [9]),
+    .I2(_0183_[9]),
+    .I3(_0184_[9]),
+    .O(_0185_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2393_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [0]),
+    .I2(_0186_[0]),
+    .I3(1'h1),
+    .O(_0188_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2394_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [1]),
+    .I2(_0186_[1]),
+    .I3(_0187_[1]),
+    .O(_0188_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2395_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [2]),
+    .I2(_0186_[2]),
+    .I3(_0187_[2]),
+    .O(_0188_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2396_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [3]),
+    .I2(_0186_[3]),
+    .I3(_0187_[3]),
+    .O(_0188_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2397_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [4]),
+    .I2(_0186_[4]),
+    .I3(_0187_[4]),
+    .O(_0188_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2398_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [5]),
+    .I2(_0186_[5]),
+    .I3(_0187_[5]),
+    .O(_0188_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2399_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [6]),
+    .I2(_0186_[9]),
+    .I3(_0187_[6]),
+    .O(_0188_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2400_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [7]),
+    .I2(_0186_[9]),
+    .I3(_0187_[7]),
+    .O(_0188_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2401_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [8]),
+    .I2(_0186_[9]),
+    .I3(_0187_[8]),
+    .O(_0188_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2402_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_x [9]),
+    .I2(_0186_[9]),
+    .I3(_0187_[9]),
+    .O(_0188_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2403_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [0]),
+    .I2(_0189_[0]),
+    .I3(1'h1),
+    .O(_0191_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2404_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [1]),
+    .I2(_0189_[1]),
+    .I3(_0190_[1]),
+    .O(_0191_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2405_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [2]),
+    .I2(_0189_[2]),
+    .I3(_0190_[2]),
+    .O(_0191_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2406_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [3]),
+    .I2(_0189_[3]),
+    .I3(_0190_[3]),
+    .O(_0191_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2407_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [4]),
+    .I2(_0189_[4]),
+    .I3(_0190_[4]),
+    .O(_0191_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2408_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [5]),
+    .I2(_0189_[9]),
+    .I3(_0190_[5]),
+    .O(_0191_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2409_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [6]),
+    .I2(_0189_[9]),
+    .I3(_0190_[6]),
+    .O(_0191_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2410_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [7]),
+    .I2(_0189_[9]),
+    .I3(_0190_[7]),
+    .O(_0191_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2411_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [8]),
+    .I2(_0189_[9]),
+    .I3(_0190_[8]),
+    .O(_0191_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2412_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_x [9]),
+    .I2(_0189_[9]),
+    .I3(_0190_[9]),
+    .O(_0191_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2413_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [2]),
+    .I2(_0192_[2]),
+    .I3(_0193_[2]),
+    .O(_0194_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2414_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [3]),
+    .I2(_0192_[3]),
+    .I3(_0193_[3]),
+    .O(_0194_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2415_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [4]),
+    .I2(_0192_[9]),
+    .I3(_0193_[4]),
+    .O(_0194_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2416_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [5]),
+    .I2(_0192_[9]),
+    .I3(_0193_[5]),
+    .O(_0194_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2417_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [6]),
+    .I2(_0192_[9]),
+    .I3(_0193_[6]),
+    .O(_0194_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2418_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [7]),
+    .I2(_0192_[9]),
+    .I3(_0193_[7]),
+    .O(_0194_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2419_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [8]),
+    .I2(_0192_[9]),
+    .I3(_0193_[8]),
+    .O(_0194_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2420_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_x [9]),
+    .I2(_0192_[9]),
+    .I3(_0193_[9]),
+    .O(_0194_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2421_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [0]),
+    .I2(_0195_[0]),
+    .I3(1'h1),
+    .O(_0197_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2422_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [1]),
+    .I2(_0195_[1]),
+    .I3(_0196_[1]),
+    .O(_0197_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2423_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [2]),
+    .I2(_0195_[2]),
+    .I3(_0196_[2]),
+    .O(_0197_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2424_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [3]),
+    .I2(_0195_[3]),
+    .I3(_0196_[3]),
+    .O(_0197_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2425_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [4]),
+    .I2(_0195_[4]),
+    .I3(_0196_[4]),
+    .O(_0197_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2426_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [5]),
+    .I2(_0195_[5]),
+    .I3(_0196_[5]),
+    .O(_0197_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2427_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [6]),
+    .I2(_0195_[6]),
+    .I3(_0196_[6]),
+    .O(_0197_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2428_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [7]),
+    .I2(_0195_[7]),
+    .I3(_0196_[7]),
+    .O(_0197_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2429_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [8]),
+    .I2(_0195_[9]),
+    .I3(_0196_[8]),
+    .O(_0197_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2430_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [9]),
+    .I2(_0195_[9]),
+    .I3(_0196_[9]),
+    .O(_0197_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2431_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [0]),
+    .I2(_0198_[0]),
+    .I3(1'h1),
+    .O(_0200_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2432_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [1]),
+    .I2(_0198_[1]),
+    .I3(_0199_[1]),
+    .O(_0200_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2433_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [2]),
+    .I2(_0198_[2]),
+    .I3(_0199_[2]),
+    .O(_0200_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2434_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [3]),
+    .I2(_0198_[3]),
+    .I3(_0199_[3]),
+    .O(_0200_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2435_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [4]),
+    .I2(_0198_[4]),
+    .I3(_0199_[4]),
+    .O(_0200_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2436_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [5]),
+    .I2(_0198_[5]),
+    .I3(_0199_[5]),
+    .O(_0200_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2437_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [6]),
+    .I2(_0198_[6]),
+    .I3(_0199_[6]),
+    .O(_0200_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2438_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [7]),
+    .I2(_0198_[9]),
+    .I3(_0199_[7]),
+    .O(_0200_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2439_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [8]),
+    .I2(_0198_[9]),
+    .I3(_0199_[8]),
+    .O(_0200_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2440_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [9]),
+    .I2(_0198_[9]),
+    .I3(_0199_[9]),
+    .O(_0200_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2441_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [0]),
+    .I2(_0201_[0]),
+    .I3(1'h1),
+    .O(_0203_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2442_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [1]),
+    .I2(_0201_[1]),
+    .I3(_0202_[1]),
+    .O(_0203_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2443_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [2]),
+    .I2(_0201_[2]),
+    .I3(_0202_[2]),
+    .O(_0203_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2444_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [3]),
+    .I2(_0201_[3]),
+    .I3(_0202_[3]),
+    .O(_0203_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2445_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [4]),
+    .I2(_0201_[4]),
+    .I3(_0202_[4]),
+    .O(_0203_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2446_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [5]),
+    .I2(_0201_[5]),
+    .I3(_0202_[5]),
+    .O(_0203_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2447_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [6]),
+    .I2(_0201_[9]),
+    .I3(_0202_[6]),
+    .O(_0203_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2448_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [7]),
+    .I2(_0201_[9]),
+    .I3(_0202_[7]),
+    .O(_0203_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2449_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [8]),
+    .I2(_0201_[9]),
+    .I3(_0202_[8]),
+    .O(_0203_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2450_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [9]),
+    .I2(_0201_[9]),
+    .I3(_0202_[9]),
+    .O(_0203_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2451_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [0]),
+    .I2(_0204_[0]),
+    .I3(1'h1),
+    .O(_0206_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2452_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [1]),
+    .I2(_0204_[1]),
+    .I3(_0205_[1]),
+    .O(_0206_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2453_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [2]),
+    .I2(_0204_[2]),
+    .I3(_0205_[2]),
+    .O(_0206_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2454_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [3]),
+    .I2(_0204_[3]),
+    .I3(_0205_[3]),
+    .O(_0206_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2455_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [4]),
+    .I2(_0204_[4]),
+    .I3(_0205_[4]),
+    .O(_0206_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2456_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [5]),
+    .I2(_0204_[9]),
+    .I3(_0205_[5]),
+    .O(_0206_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2457_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [6]),
+    .I2(_0204_[9]),
+    .I3(_0205_[6]),
+    .O(_0206_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2458_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [7]),
+    .I2(_0204_[9]),
+    .I3(_0205_[7]),
+    .O(_0206_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2459_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [8]),
+    .I2(_0204_[9]),
+    .I3(_0205_[8]),
+    .O(_0206_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2460_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[3].next_y [9]),
+    .I2(_0204_[9]),
+    .I3(_0205_[9]),
+    .O(_0206_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2461_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [2]),
+    .I2(_0207_[2]),
+    .I3(_0208_[2]),
+    .O(_0209_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2462_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [3]),
+    .I2(_0207_[3]),
+    .I3(_0208_[3]),
+    .O(_0209_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2463_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [4]),
+    .I2(_0207_[9]),
+    .I3(_0208_[4]),
+    .O(_0209_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2464_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [5]),
+    .I2(_0207_[9]),
+    .I3(_0208_[5]),
+    .O(_0209_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2465_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [6]),
+    .I2(_0207_[9]),
+    .I3(_0208_[6]),
+    .O(_0209_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2466_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [7]),
+    .I2(_0207_[9]),
+    .I3(_0208_[7]),
+    .O(_0209_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2467_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [8]),
+    .I2(_0207_[9]),
+    .I3(_0208_[8]),
+    .O(_0209_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2468_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[4].next_y [9]),
+    .I2(_0207_[9]),
+    .I3(_0208_[9]),
+    .O(_0209_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2469_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[1]),
+    .I3(_0210_[0]),
+    .O(_0003_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2470_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[2]),
+    .I3(_0211_[2]),
+    .O(_0004_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2471_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[3]),
+    .I3(_0211_[3]),
+    .O(_0005_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2472_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[4]),
+    .I3(_0211_[4]),
+    .O(_0006_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2473_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[5]),
+    .I3(_0211_[5]),
+    .O(_0007_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2474_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[6]),
+    .I3(_0211_[6]),
+    .O(_0008_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2475_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[7]),
+    .I3(_0211_[7]),
+    .O(_0009_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2476_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[8]),
+    .I3(_0211_[8]),
+    .O(_0010_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h0fa5)
+  ) _2477_ (
+    .I0(\mixer.stage[0].clockwise ),
+    .I1(1'h0),
+    .I2(_0210_[9]),
+    .I3(_0211_[9]),
+    .O(_0011_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8bb8)
+  ) _2478_ (
+    .I0(_0171_[1]),
+    .I1(\mixer.stage[0].clockwise ),
+    .I2(1'h1),
+    .I3(\mixer.angle [7]),
+    .O(_0012_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8bb8)
+  ) _2479_ (
+    .I0(_0171_[2]),
+    .I1(\mixer.stage[0].clockwise ),
+    .I2(1'h1),
+    .I3(_0212_[2]),
+    .O(_0013_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2480_ (
+    .I0(1'h0),
+    .I1(phase[0]),
+    .I2(tuning[0]),
+    .I3(1'h0),
+    .O(_0132_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h639c)
+  ) _2481_ (
+    .I0(_0263_[0]),
+    .I1(_0214_[12]),
+    .I2(_0263_[2]),
+    .I3(_0219_[12]),
+    .O(agreement[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2482_ (
+    .I0(1'h0),
+    .I1(_0216_[10]),
+    .I2(_0215_[9]),
+    .I3(_0220_[10]),
+    .O(\filter_i.sum [10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2483_ (
+    .I0(1'h0),
+    .I1(_0216_[11]),
+    .I2(_0215_[10]),
+    .I3(_0220_[11]),
+    .O(\filter_i.sum [11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2484_ (
+    .I0(1'h0),
+    .I1(_0216_[12]),
+    .I2(_0215_[11]),
+    .I3(_0220_[12]),
+    .O(\filter_i.sum [12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2485_ (
+    .I0(1'h0),
+    .I1(_0216_[13]),
+    .I2(_0215_[12]),
+    .I3(_0220_[13]),
+    .O(\filter_i.sum [13])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h639c)
+  ) _2486_ (
+    .I0(_0358_[0]),
+    .I1(_0216_[14]),
+    .I2(_0358_[1]),
+    .I3(_0220_[14]),
+    .O(\filter_i.sum [14])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2487_ (
+    .I0(1'h0),
+    .I1(_0216_[9]),
+    .I2(_0215_[8]),
+    .I3(_0220_[9]),
+    .O(\filter_i.sum [9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2488_ (
+    .I0(1'h0),
+    .I1(_0218_[10]),
+    .I2(_0217_[9]),
+    .I3(_0221_[10]),
+    .O(\filter_q.sum [10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2489_ (
+    .I0(1'h0),
+    .I1(_0218_[11]),
+    .I2(_0217_[10]),
+    .I3(_0221_[11]),
+    .O(\filter_q.sum [11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2490_ (
+    .I0(1'h0),
+    .I1(_0218_[12]),
+    .I2(_0217_[11]),
+    .I3(_0221_[12]),
+    .O(\filter_q.sum [12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2491_ (
+    .I0(1'h0),
+    .I1(_0218_[13]),
+    .I2(_0217_[12]),
+    .I3(_0221_[13]),
+    .O(\filter_q.sum [13])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h639c)
+  ) _2492_ (
+    .I0(_0414_[0]),
+    .I1(_0218_[14]),
+    .I2(_0414_[1]),
+    .I3(_0221_[14]),
+    .O(\filter_q.sum [14])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2493_ (
+    .I0(1'h0),
+    .I1(_0218_[9]),
+    .I2(_0217_[8]),
+    .I3(_0221_[9]),
+    .O(\filter_q.sum [9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2494_ (
+    .I0(1'h0),
+    .I1(_0222_[1]),
+    .I2(1'h0),
+    .I3(_0210_[0]),
+    .O(_0224_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2495_ (
+    .I0(1'h0),
+    .I1(_0222_[2]),
+    .I2(1'h0),
+    .I3(_0223_[2]),
+    .O(_0224_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2496_ (
+    .I0(1'h0),
+    .I1(_0222_[3]),
+    .I2(1'h0),
+    .I3(_0223_[3]),
+    .O(_0224_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2497_ (
+    .I0(1'h0),
+    .I1(_0222_[4]),
+    .I2(1'h0),
+    .I3(_0223_[4]),
+    .O(_0224_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2498_ (
+    .I0(1'h0),
+    .I1(_0222_[5]),
+    .I2(1'h0),
+    .I3(_0223_[5]),
+    .O(_0224_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2499_ (
+    .I0(1'h0),
+    .I1(_0222_[6]),
+    .I2(1'h0),
+    .I3(_0223_[6]),
+    .O(_0224_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2500_ (
+    .I0(1'h0),
+    .I1(_0222_[9]),
+    .I2(1'h0),
+    .I3(_0223_[7]),
+    .O(_0224_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2501_ (
+    .I0(1'h0),
+    .I1(_0222_[9]),
+    .I2(1'h0),
+    .I3(_0223_[8]),
+    .O(_0224_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2502_ (
+    .I0(1'h0),
+    .I1(_0222_[9]),
+    .I2(1'h0),
+    .I3(_0223_[9]),
+    .O(_0224_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2503_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [4]),
+    .I2(tuning[10]),
+    .I3(_0131_[10]),
+    .O(_0132_[10])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2504_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [5]),
+    .I2(tuning[11]),
+    .I3(_0131_[11]),
+    .O(_0132_[11])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2505_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [6]),
+    .I2(tuning[12]),
+    .I3(_0131_[12]),
+    .O(_0132_[12])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2506_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [7]),
+    .I2(tuning[13]),
+    .I3(_0131_[13]),
+    .O(_0132_[13])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2507_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].clockwise ),
+    .I2(tuning[14]),
+    .I3(_0131_[14]),
+    .O(_0132_[14])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2508_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [9]),
+    .I2(tuning[15]),
+    .I3(_0131_[15]),
+    .O(_0132_[15])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2509_ (
+    .I0(1'h0),
+    .I1(phase[1]),
+    .I2(tuning[1]),
+    .I3(_0131_[1]),
+    .O(_0132_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2510_ (
+    .I0(1'h0),
+    .I1(phase[2]),
+    .I2(tuning[2]),
+    .I3(_0131_[2]),
+    .O(_0132_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2511_ (
+    .I0(1'h0),
+    .I1(phase[3]),
+    .I2(tuning[3]),
+    .I3(_0131_[3]),
+    .O(_0132_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2512_ (
+    .I0(1'h0),
+    .I1(phase[4]),
+    .I2(tuning[4]),
+    .I3(_0131_[4]),
+    .O(_0132_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2513_ (
+    .I0(1'h0),
+    .I1(phase[5]),
+    .I2(tuning[5]),
+    .I3(_0131_[5]),
+    .O(_0132_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2514_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [0]),
+    .I2(tuning[6]),
+    .I3(_0131_[6]),
+    .O(_0132_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2515_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [1]),
+    .I2(tuning[7]),
+    .I3(_0131_[7]),
+    .O(_0132_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2516_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [2]),
+    .I2(tuning[8]),
+    .I3(_0131_[8]),
+    .O(_0132_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2517_ (
+    .I0(1'h0),
+    .I1(\mixer.angle [3]),
+    .I2(tuning[9]),
+    .I3(_0131_[9]),
+    .O(_0132_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2518_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [0]),
+    .I2(\filter_i.in [0]),
+    .I3(1'h0),
+    .O(_0134_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2519_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [1]),
+    .I2(\filter_i.in [1]),
+    .I3(_0133_[1]),
+    .O(_0134_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2520_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [2]),
+    .I2(\filter_i.in [2]),
+    .I3(_0133_[2]),
+    .O(_0134_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2521_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [3]),
+    .I2(\filter_i.in [3]),
+    .I3(_0133_[3]),
+    .O(_0134_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2522_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [4]),
+    .I2(\filter_i.in [4]),
+    .I3(_0133_[4]),
+    .O(_0134_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2523_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [5]),
+    .I2(\filter_i.in [5]),
+    .I3(_0133_[5]),
+    .O(_0134_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2524_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [6]),
+    .I2(\filter_i.in [6]),
+    .I3(_0133_[6]),
+    .O(_0134_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2525_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [7]),
+    .I2(\filter_i.in [7]),
+    .I3(_0133_[7]),
+    .O(_0134_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2526_ (
+    .I0(1'h0),
+    .I1(\filter_i.age3 [7]),
+    .I2(\filter_i.in [7]),
+    .I3(_0133_[8]),
+    .O(_0134_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2527_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [0]),
+    .I2(\filter_i.age2 [0]),
+    .I3(1'h0),
+    .O(_0136_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2528_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [1]),
+    .I2(\filter_i.age2 [1]),
+    .I3(_0135_[1]),
+    .O(_0136_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2529_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [2]),
+    .I2(\filter_i.age2 [2]),
+    .I3(_0135_[2]),
+    .O(_0136_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2530_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [3]),
+    .I2(\filter_i.age2 [3]),
+    .I3(_0135_[3]),
+    .O(_0136_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2531_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [4]),
+    .I2(\filter_i.age2 [4]),
+    .I3(_0135_[4]),
+    .O(_0136_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2532_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [5]),
+    .I2(\filter_i.age2 [5]),
+    .I3(_0135_[5]),
+    .O(_0136_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2533_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [6]),
+    .I2(\filter_i.age2 [6]),
+    .I3(_0135_[6]),
+    .O(_0136_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2534_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [7]),
+    .I2(\filter_i.age2 [7]),
+    .I3(_0135_[7]),
+    .O(_0136_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2535_ (
+    .I0(1'h0),
+    .I1(\filter_i.age1 [7]),
+    .I2(\filter_i.age2 [7]),
+    .I3(_0135_[8]),
+    .O(_0136_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2536_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [3]),
+    .I2(1'h1),
+    .I3(\mixer.stage[2].next_z [2]),
+    .O(_0138_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2537_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [4]),
+    .I2(1'h0),
+    .I3(_0137_[2]),
+    .O(_0138_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2538_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [5]),
+    .I2(1'h1),
+    .I3(_0137_[3]),
+    .O(_0138_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2539_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [6]),
+    .I2(1'h1),
+    .I3(_0137_[4]),
+    .O(_0138_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2540_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [7]),
+    .I2(1'h1),
+    .I3(_0137_[5]),
+    .O(_0138_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2541_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_z [8]),
+    .I2(1'h1),
+    .I3(_0137_[6]),
+    .O(_0138_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8bb8)
+  ) _2542_ (
+    .I0(_0177_[7]),
+    .I1(\mixer.stage[3].clockwise ),
+    .I2(1'h1),
+    .I3(_0137_[7]),
+    .O(_0093_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8bb8)
+  ) _2543_ (
+    .I0(_0179_[8]),
+    .I1(\mixer.stage[4].clockwise ),
+    .I2(1'h1),
+    .I3(_0139_[8]),
+    .O(_0114_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2544_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [0]),
+    .I2(\filter_q.in [0]),
+    .I3(1'h0),
+    .O(_0141_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2545_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [1]),
+    .I2(\filter_q.in [1]),
+    .I3(_0140_[1]),
+    .O(_0141_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2546_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [2]),
+    .I2(\filter_q.in [2]),
+    .I3(_0140_[2]),
+    .O(_0141_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2547_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [3]),
+    .I2(\filter_q.in [3]),
+    .I3(_0140_[3]),
+    .O(_0141_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2548_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [4]),
+    .I2(\filter_q.in [4]),
+    .I3(_0140_[4]),
+    .O(_0141_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2549_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [5]),
+    .I2(\filter_q.in [5]),
+    .I3(_0140_[5]),
+    .O(_0141_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2550_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [6]),
+    .I2(\filter_q.in [6]),
+    .I3(_0140_[6]),
+    .O(_0141_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2551_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [7]),
+    .I2(\filter_q.in [7]),
+    .I3(_0140_[7]),
+    .O(_0141_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2552_ (
+    .I0(1'h0),
+    .I1(\filter_q.age3 [7]),
+    .I2(\filter_q.in [7]),
+    .I3(_0140_[8]),
+    .O(_0141_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2553_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [0]),
+    .I2(\filter_q.age1 [0]),
+    .I3(1'h0),
+    .O(_0143_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2554_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [1]),
+    .I2(\filter_q.age1 [1]),
+    .I3(_0142_[1]),
+    .O(_0143_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2555_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [2]),
+    .I2(\filter_q.age1 [2]),
+    .I3(_0142_[2]),
+    .O(_0143_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2556_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [3]),
+    .I2(\filter_q.age1 [3]),
+    .I3(_0142_[3]),
+    .O(_0143_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2557_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [4]),
+    .I2(\filter_q.age1 [4]),
+    .I3(_0142_[4]),
+    .O(_0143_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2558_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [5]),
+    .I2(\filter_q.age1 [5]),
+    .I3(_0142_[5]),
+    .O(_0143_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2559_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [6]),
+    .I2(\filter_q.age1 [6]),
+    .I3(_0142_[6]),
+    .O(_0143_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2560_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [7]),
+    .I2(\filter_q.age1 [7]),
+    .I3(_0142_[7]),
+    .O(_0143_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2561_ (
+    .I0(1'h0),
+    .I1(\filter_q.age2 [7]),
+    .I2(\filter_q.age1 [7]),
+    .I3(_0142_[8]),
+    .O(_0143_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2562_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [3]),
+    .I2(1'h0),
+    .I3(\mixer.stage[0].next_z [2]),
+    .O(_0145_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2563_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [4]),
+    .I2(1'h1),
+    .I3(_0144_[2]),
+    .O(_0145_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2564_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [5]),
+    .I2(1'h1),
+    .I3(_0144_[3]),
+    .O(_0145_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2565_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [6]),
+    .I2(1'h0),
+    .I3(_0144_[4]),
+    .O(_0145_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2566_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [7]),
+    .I2(1'h1),
+    .I3(_0144_[5]),
+    .O(_0145_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2567_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_z [8]),
+    .I2(1'h1),
+    .I3(_0144_[6]),
+    .O(_0145_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8bb8)
+  ) _2568_ (
+    .I0(_0173_[7]),
+    .I1(\mixer.stage[1].clockwise ),
+    .I2(1'h1),
+    .I3(_0144_[7]),
+    .O(_0040_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2569_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [4]),
+    .I2(1'h1),
+    .I3(\mixer.stage[1].next_z [3]),
+    .O(_0147_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2570_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [5]),
+    .I2(1'h0),
+    .I3(_0146_[2]),
+    .O(_0147_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2571_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [6]),
+    .I2(1'h1),
+    .I3(_0146_[3]),
+    .O(_0147_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2572_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [7]),
+    .I2(1'h1),
+    .I3(_0146_[4]),
+    .O(_0147_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2573_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_z [8]),
+    .I2(1'h1),
+    .I3(_0146_[5]),
+    .O(_0147_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h8bb8)
+  ) _2574_ (
+    .I0(_0175_[6]),
+    .I1(\mixer.stage[2].clockwise ),
+    .I2(1'h1),
+    .I3(_0146_[6]),
+    .O(_0066_)
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2575_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [1]),
+    .I3(\frames.position [0]),
+    .O(_0149_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2576_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [2]),
+    .I3(_0148_[2]),
+    .O(_0149_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2577_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [3]),
+    .I3(_0148_[3]),
+    .O(_0149_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2578_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [4]),
+    .I3(_0148_[4]),
+    .O(_0149_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2579_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [5]),
+    .I3(_0148_[5]),
+    .O(_0149_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2580_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [6]),
+    .I3(_0148_[6]),
+    .O(_0149_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2581_ (
+    .I0(1'h0),
+    .I1(1'h0),
+    .I2(\frames.position [7]),
+    .I3(_0148_[7]),
+    .O(_0149_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2582_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [1]),
+    .I2(\mixer.stage[0].next_x [0]),
+    .I3(1'h0),
+    .O(_0151_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2583_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [2]),
+    .I2(\mixer.stage[0].next_x [1]),
+    .I3(_0150_[1]),
+    .O(_0151_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2584_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [3]),
+    .I2(\mixer.stage[0].next_x [2]),
+    .I3(_0150_[2]),
+    .O(_0151_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2585_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [4]),
+    .I2(\mixer.stage[0].next_x [3]),
+    .I3(_0150_[3]),
+    .O(_0151_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2586_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [5]),
+    .I2(\mixer.stage[0].next_x [4]),
+    .I3(_0150_[4]),
+    .O(_0151_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2587_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [6]),
+    .I2(\mixer.stage[0].next_x [5]),
+    .I3(_0150_[5]),
+    .O(_0151_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2588_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [7]),
+    .I2(\mixer.stage[0].next_x [6]),
+    .I3(_0150_[6]),
+    .O(_0151_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2589_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [8]),
+    .I2(\mixer.stage[0].next_x [7]),
+    .I3(_0150_[7]),
+    .O(_0151_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2590_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [9]),
+    .I2(\mixer.stage[0].next_x [8]),
+    .I3(_0150_[8]),
+    .O(_0151_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2591_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[0].next_y [9]),
+    .I2(\mixer.stage[0].next_x [9]),
+    .I3(_0150_[9]),
+    .O(_0151_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2592_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [2]),
+    .I2(\mixer.stage[1].next_x [0]),
+    .I3(1'h0),
+    .O(_0153_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2593_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [3]),
+    .I2(\mixer.stage[1].next_x [1]),
+    .I3(_0152_[1]),
+    .O(_0153_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2594_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [4]),
+    .I2(\mixer.stage[1].next_x [2]),
+    .I3(_0152_[2]),
+    .O(_0153_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2595_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [5]),
+    .I2(\mixer.stage[1].next_x [3]),
+    .I3(_0152_[3]),
+    .O(_0153_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2596_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [6]),
+    .I2(\mixer.stage[1].next_x [4]),
+    .I3(_0152_[4]),
+    .O(_0153_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2597_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [7]),
+    .I2(\mixer.stage[1].next_x [5]),
+    .I3(_0152_[5]),
+    .O(_0153_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2598_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [8]),
+    .I2(\mixer.stage[1].next_x [6]),
+    .I3(_0152_[6]),
+    .O(_0153_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2599_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [9]),
+    .I2(\mixer.stage[1].next_x [7]),
+    .I3(_0152_[7]),
+    .O(_0153_[7])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2600_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [9]),
+    .I2(\mixer.stage[1].next_x [8]),
+    .I3(_0152_[8]),
+    .O(_0153_[8])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2601_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[1].next_y [9]),
+    .I2(\mixer.stage[1].next_x [9]),
+    .I3(_0152_[9]),
+    .O(_0153_[9])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2602_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [3]),
+    .I2(\mixer.stage[2].next_x [0]),
+    .I3(1'h0),
+    .O(_0155_[0])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2603_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [4]),
+    .I2(\mixer.stage[2].next_x [1]),
+    .I3(_0154_[1]),
+    .O(_0155_[1])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2604_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [5]),
+    .I2(\mixer.stage[2].next_x [2]),
+    .I3(_0154_[2]),
+    .O(_0155_[2])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2605_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [6]),
+    .I2(\mixer.stage[2].next_x [3]),
+    .I3(_0154_[3]),
+    .O(_0155_[3])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2606_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [7]),
+    .I2(\mixer.stage[2].next_x [4]),
+    .I3(_0154_[4]),
+    .O(_0155_[4])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2607_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [8]),
+    .I2(\mixer.stage[2].next_x [5]),
+    .I3(_0154_[5]),
+    .O(_0155_[5])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2608_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [9]),
+    .I2(\mixer.stage[2].next_x [6]),
+    .I3(_0154_[6]),
+    .O(_0155_[6])
+  );
+  SB_LUT4 #(
+    .LUT_INIT(16'h6996)
+  ) _2609_ (
+    .I0(1'h0),
+    .I1(\mixer.stage[2].next_y [9]),
+    .I2(\mixer.stage[2].next_x [7]),
+    .I3(_0154_[7]),
+    .O(_0155_[7])
+  );
+  SB_CARRY _2610_ (
+    .CI(_0219_[10]),
+    .CO(_0219_[11]),
+    .I0(_0214_[10]),
+    .I1(_0213_[9])
+  );
+  SB_CARRY _2611_ (
+    .CI(_0219_[11]),
+    .CO(_0219_[12]),
+    .I0(_0214_[11]),
+    .I1(_0213_[10])
+  );
+  SB_CARRY _2612_ (
+    .CI(1'h0),
+    .CO(_0219_[5]),
+    .I0(_0214_[4]),
+    .I1(_0213_[3])
+  );
+  SB_CARRY _2613_ (
+    .CI(_0219_[5]),
+    .CO(_0219_[6]),
+    .I0(_0214_[5]),
+    .I1(_0213_[4])
+  );
+  SB_CARRY _2614_ (
+    .CI(_0219_[6]),
+    .CO(_0219_[7]),
+    .I0(_0214_[6]),
+    .I1(_0213_[5])
+  );
+  SB_CARRY _2615_ (
+    .CI(_0219_[7]),
+    .CO(_0219_[8]),
+    .I0(_0214_[7]),
+    .I1(_0213_[6])
+  );
+  SB_CARRY _2616_ (
+    .CI(_0219_[8]),
+    .CO(_0219_[9]),
+    .I0(_0214_[8]),
+    .I1(_0213_[7])
+  );
+  SB_CARRY _2617_ (
+    .CI(_0219_[9]),
+    .CO(_0219_[10]),
+    .I0(_0214_[9]),
+    .I1(_0213_[8])
+  );
+  SB_CARRY _2618_ (
+    .CI(_0220_[10]),
+    .CO(_0220_[11]),
+    .I0(_0216_[10]),
+    .I1(_0215_[9])
+  );
+  SB_CARRY _2619_ (
+    .CI(_0220_[11]),
+    .CO(_0220_[12]),
+    .I0(_0216_[11]),
+    .I1(_0215_[10])
+  );
+  SB_CARRY _2620_ (
+    .CI(_0220_[12]),
+    .CO(_0220_[13]),
+    .I0(_0216_[12]),
+    .I1(_0215_[11])
+  );
+  SB_CARRY _2621_ (
+    .CI(_0220_[13]),
+    .CO(_0220_[14]),
+    .I0(_0216_[13]),
+    .I1(_0215_[12])
+  );
+  SB_CARRY _2622_ (
+    .CI(1'h0),
+    .CO(_0220_[5]),
+    .I0(_0216_[4]),
+    .I1(_0215_[3])
+  );
+  SB_CARRY _2623_ (
+    .CI(_0220_[5]),
+    .CO(_0220_[6]),
+    .I0(_0216_[5]),
+    .I1(_0215_[4])
+  );
+  SB_CARRY _2624_ (
+    .CI(_0220_[6]),
+    .CO(_0220_[7]),
+    .I0(_0216_[6]),
+    .I1(_0215_[5])
+  );
+  SB_CARRY _2625_ (
+    .CI(_0220_[7]),
+    .CO(_0220_[8]),
+    .I0(_0216_[7]),
+    .I1(_0215_[6])
+  );
+  SB_CARRY _2626_ (
+    .CI(_0220_[8]),
+    .CO(_0220_[9]),
+    .I0(_0216_[8]),
+    .I1(_0215_[7])
+  );
+  SB_CARRY _2627_ (
+    .CI(_0220_[9]),
+    .CO(_0220_[10]),
+    .I0(_0216_[9]),
+    .I1(_0215_[8])
+  );
+  SB_CARRY _2628_ (
+    .CI(_0221_[10]),
+    .CO(_0221_[11]),
+    .I0(_0218_[10]),
+    .I1(_0217_[9])
+  );
+  SB_CARRY _2629_ (
+    .CI(_0221_[11]),
+    .CO(_0221_[12]),
+    .I0(_0218_[11]),
+    .I1(_0217_[10])
+  );
+  SB_CARRY _2630_ (
+    .CI(_0221_[12]),
+    .CO(_0221_[13]),
+    .I0(_0218_[12]),
+    .I1(_0217_[11])
+  );
+  SB_CARRY _2631_ (
+    .CI(_0221_[13]),
+    .CO(_0221_[14]),
+    .I0(_0218_[13]),
+    .I1(_0217_[12])
+  );
+  SB_CARRY _2632_ (
+    .CI(1'h0),
+    .CO(_0221_[5]),
+    .I0(_0218_[4]),
+    .I1(_0217_[3])
+  );
+  SB_CARRY _2633_ (
+    .CI(_0221_[5]),
+    .CO(_0221_[6]),
+    .I0(_0218_[5]),
+    .I1(_0217_[4])
+  );
+  SB_CARRY _2634_ (
+    .CI(_0221_[6]),
+    .CO(_0221_[7]),
+    .I0(_0218_[6]),
+    .I1(_0217_[5])
+  );
+  SB_CARRY _2635_ (
+    .CI(_0221_[7]),
+    .CO(_0221_[8]),
+    .I0(_0218_[7]),
+    .I1(_0217_[6])
+  );
+  SB_CARRY _2636_ (
+    .CI(_0221_[8]),
+    .CO(_0221_[9]),
+    .I0(_0218_[8]),
+    .I1(_0217_[7])
+  );
+  SB_CARRY _2637_ (
+    .CI(_0221_[9]),
+    .CO(_0221_[10]),
+    .I0(_0218_[9]),
+    .I1(_0217_[8])
+  );
+  SB_CARRY _2638_ (
+    .CI(_0210_[0]),
+    .CO(_0223_[2]),
+    .I0(_0222_[1]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2639_ (
+    .CI(_0223_[2]),
+    .CO(_0223_[3]),
+    .I0(_0222_[2]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2640_ (
+    .CI(_0223_[3]),
+    .CO(_0223_[4]),
+    .I0(_0222_[3]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2641_ (
+    .CI(_0223_[4]),
+    .CO(_0223_[5]),
+    .I0(_0222_[4]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2642_ (
+    .CI(_0223_[5]),
+    .CO(_0223_[6]),
+    .I0(_0222_[5]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2643_ (
+    .CI(_0223_[6]),
+    .CO(_0223_[7]),
+    .I0(_0222_[6]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2644_ (
+    .CI(_0223_[7]),
+    .CO(_0223_[8]),
+    .I0(_0222_[9]),
+    .I1(1'h0)
+  );
+  SB_CARRY _2645_ (
+    .CI(_0223_[8]),
+    .CO(_0223_[9]),
+    .I0(_0222_[9]),
+    .I1(1'h0)
+  );
+  assign _0131_[0] = 1'h0;
+  assign _0133_[0] = 1'h0;
+  assign _0135_[0] = 1'h0;
+  assign _0137_[1:0] = { \mixer.stage[2].next_z [2], 1'h1 };
+  assign _0139_[1:0] = { \mixer.stage[3].next_z [1], 1'h1 };
+  assign _0140_[0] = 1'h0;
+  assign _0142_[0] = 1'h0;
+  assign _0144_[1:0] = { \mixer.stage[0].next_z [2], 1'h1 };
+  assign _0146_[1:0] = { \mixer.stage[1].next_z [3], 1'h1 };
+  assign _0148_[1:0] = { \frames.position [0], 1'h0 };
+  assign _0150_[0] = 1'h0;
+  assign _0152_[0] = 1'h0;
+  assign _0154_[0] = 1'h0;
+  assign _0156_[0] = 1'h0;
+  assign _0158_[0] = 1'h0;
+  assign _0160_[0] = 1'h0;
+  assign _0162_[0] = 1'h0;
+  assign _0164_[0] = 1'h0;
+  assign _0166_[0] = 1'h0;
+  assign _0168_[0] = 1'h0;
+  assign _0170_[1:0] = { \mixer.angle [7], 1'h0 };
+  assign _0172_[1:0] = { \mixer.stage[0].next_z [2], 1'h0 };
+  assign _0173_[0] = _0145_[0];
+  assign _0174_[1:0] = { \mixer.stage[1].next_z [3], 1'h0 };
+  assign _0175_[0] = _0147_[0];
+  assign _0176_[1:0] = { \mixer.stage[2].next_z [2], 1'h0 };
+  assign _0177_[0] = _0138_[0];
+  assign _0178_[1:0] = { \mixer.stage[3].next_z [1], 1'h0 };
+  assign _0180_[8] = _0180_[9];
+  assign _0181_[0] = 1'h1;
+  assign _0183_[8:7] = { _0183_[9], _0183_[9] };
+  assign _0184_[0] = 1'h1;
+  assign _0186_[8:6] = { _0186_[9], _0186_[9], _0186_[9] };
+  assign _0187_[0] = 1'h1;
+  assign _0189_[8:5] = { _0189_[9], _0189_[9], _0189_[9], _0189_[9] };
+  assign _0190_[0] = 1'h1;
+  assign _0192_[8:4] = { _0192_[9], _0192_[9], _0192_[9], _0192_[9], _0192_[9] };
+  assign _0193_[0] = 1'h1;
+  assign _0195_[8] = _0195_[9];
+  assign _0196_[0] = 1'h1;
+  assign _0198_[8:7] = { _0198_[9], _0198_[9] };
+  assign _0199_[0] = 1'h1;
+  assign _0201_[8:6] = { _0201_[9], _0201_[9], _0201_[9] };
+  assign _0202_[0] = 1'h1;
+  assign _0204_[8:5] = { _0204_[9], _0204_[9], _0204_[9], _0204_[9] };
+  assign _0205_[0] = 1'h1;
+  assign _0207_[8:4] = { _0207_[9], _0207_[9], _0207_[9], _0207_[9], _0207_[9] };
+  assign _0208_[0] = 1'h1;
+  assign _0211_[1:0] = { _0210_[0], 1'h1 };
+  assign _0212_[1:0] = { \mixer.angle [7], 1'h1 };
+  assign _0213_[2:0] = 3'h0;
+  assign _0215_[2:0] = 3'h0;
+  assign _0217_[2:0] = 3'h0;
+  assign _0219_[4:0] = 5'h00;
+  assign _0220_[4:0] = 5'h00;
+  assign _0221_[4:0] = 5'h00;
+  assign { _0222_[8:7], _0222_[0] } = { _0222_[9], _0222_[9], 1'h1 };
+  assign _0223_[1:0] = { _0210_[0], 1'h0 };
+  assign _0224_[0] = sample[0];
+  assign _0226_[3:1] = { \filter_i.out [7], last_i[3], last_i[4] };
+  assign _0227_[2:0] = { last_i[6], last_i[2], \filter_i.out [7] };
+  assign _0229_[2:1] = { _0228_[3], last_i[5] };
+  assign _0230_[1] = _0228_[0];
+  assign _0231_[1:0] = { last_q[4], \filter_q.out [7] };
+  assign _0234_[1] = last_i[6];
+  assign _0235_[2:1] = { _0232_[2], _0232_[0] };
+  assign { _0237_[2], _0237_[0] } = { last_q[7], \filter_q.out [6] };
+  assign _0241_[2:1] = { _0228_[1], _0228_[3] };
+  assign { _0242_[2], _0242_[0] } = { _0232_[2], _0232_[0] };
+  assign _0243_[3] = _0228_[2];
+  assign { _0244_[2], _0244_[0] } = { last_q[7], \filter_q.out [5] };
+  assign _0245_[2:1] = { _0237_[1], \filter_q.out [6] };
+  assign _0246_[2:0] = { _0232_[2], _0242_[1], _0232_[0] };
+  assign _0250_[1] = _0229_[0];
+  assign { _0253_[2], _0253_[0] } = { _0232_[2], _0232_[0] };
+  assign { _0255_[2], _0255_[0] } = { last_q[7], \filter_q.out [4] };
+  assign _0256_[2:1] = { _0244_[1], \filter_q.out [5] };
+  assign _0260_[2:0] = _0236_;
+  assign _0261_[2:0] = { _0238_[1], _0239_[3], _0238_[0] };
+  assign { _0263_[3], _0263_[1] } = { _0219_[12], _0214_[12] };
+  assign _0264_[1:0] = { taps[5], \filter_i.outer [1] };
+  assign _0267_[1:0] = { taps[0], \filter_i.outer [5] };
+  assign _0268_[1] = _0266_[3];
+  assign _0269_[3:2] = { taps[4], \filter_i.outer [1] };
+  assign _0270_[2:0] = { \filter_i.outer [5], _0267_[2], taps[0] };
+  assign _0271_[1:0] = { taps[8], \filter_i.inner [4] };
+  assign { _0274_[2], _0274_[0] } = { \filter_i.inner [2], taps[9] };
+  assign _0275_[1:0] = { taps[11], \filter_i.inner [1] };
+  assign _0276_[2:0] = { taps[11], _0275_[3], \filter_i.inner [1] };
+  assign _0277_[1:0] = { taps[11], \filter_i.inner [2] };
+  assign _0279_[2:0] = { \filter_i.inner [4], _0271_[2], taps[8] };
+  assign _0280_[2:0] = { taps[5], _0264_[2], \filter_i.outer [1] };
+  assign _0281_[1:0] = { taps[8], \filter_i.inner [5] };
+  assign _0283_[1:0] = { _0265_[2], _0265_[3] };
+  assign _0284_[1:0] = { taps[1], \filter_i.outer [6] };
+  assign _0285_[1:0] = { taps[5], \filter_i.outer [2] };
+  assign _0289_[2:0] = { \filter_i.inner [5], _0281_[2], taps[8] };
+  assign _0290_[2:0] = { taps[5], _0285_[2], \filter_i.outer [2] };
+  assign _0291_[1:0] = { taps[8], \filter_i.inner [6] };
+  assign _0293_[2:0] = { \filter_i.outer [6], _0284_[2], taps[1] };
+  assign _0294_[1:0] = { taps[1], \filter_i.outer [7] };
+  assign _0298_[2:0] = { taps[11], _0277_[3], \filter_i.inner [2] };
+  assign _0299_[1:0] = { taps[11], \filter_i.inner [3] };
+  assign _0303_[2:0] = { taps[11], _0299_[3], \filter_i.inner [3] };
+  assign _0304_[1:0] = { taps[11], \filter_i.inner [4] };
+  assign _0308_[2:0] = { \filter_i.outer [7], _0294_[2], taps[1] };
+  assign { _0310_[3:2], _0310_[0] } = { taps[4], \filter_i.outer [4], _0295_[0] };
+  assign _0311_[1:0] = { taps[8], \filter_i.inner [7] };
+  assign { _0312_[3], _0312_[1:0] } = { _0291_[2], \filter_i.inner [6], taps[8] };
+  assign { _0318_[3], _0318_[1:0] } = { _0307_[1], _0309_[3], _0307_[0] };
+  assign { _0319_[3], _0319_[1:0] } = { _0310_[1], taps[5], \filter_i.outer [5] };
+  assign _0323_[2:0] = { taps[11], _0304_[3], \filter_i.inner [4] };
+  assign _0324_[1:0] = { taps[11], \filter_i.inner [5] };
+  assign { _0329_[3], _0329_[1:0] } = { _0310_[1], taps[5], \filter_i.outer [6] };
+  assign _0330_[0] = _0309_[3];
+  assign _0332_[0] = _0321_[2];
+  assign _0334_[2:0] = { taps[11], _0324_[3], \filter_i.inner [5] };
+  assign _0335_[1:0] = { taps[11], \filter_i.inner [6] };
+  assign _0340_[2:0] = { taps[11], _0335_[3], \filter_i.inner [6] };
+  assign _0341_[1:0] = { taps[11], \filter_i.inner [7] };
+  assign { _0344_[2], _0344_[0] } = { _0332_[2], _0321_[2] };
+  assign _0345_[1:0] = { taps[5], \filter_i.outer [7] };
+  assign _0350_[2:0] = { taps[11], _0341_[3], \filter_i.inner [7] };
+  assign _0351_[2:0] = { _0332_[2], _0344_[1], _0321_[2] };
+  assign _0353_[2:0] = { _0343_[0], _0343_[1], _0346_[3] };
+  assign _0354_[2:0] = { taps[5], _0345_[2], \filter_i.outer [7] };
+  assign _0355_[3:2] = { _0332_[2], _0321_[2] };
+  assign _0359_[2:0] = { _0355_[1], _0332_[2], _0321_[2] };
+  assign _0361_[2:0] = _0357_;
+  assign _0363_[1:0] = { taps[5], \filter_q.outer [5] };
+  assign { _0365_[2], _0365_[0] } = { taps[5], \filter_q.outer [4] };
+  assign _0366_[3:1] = { \filter_q.inner [8], taps[7:6] };
+  assign { _0368_[2], _0368_[0] } = { \filter_q.outer [6], taps[2] };
+  assign { _0371_[2], _0371_[0] } = { taps[11], \filter_q.inner [3] };
+  assign _0372_[1] = \filter_q.inner [4];
+  assign _0373_[2:0] = { taps[11], _0372_[2], \filter_q.inner [4] };
+  assign _0374_[1:0] = { taps[11], \filter_q.inner [5] };
+  assign { _0375_[2], _0375_[0] } = { \filter_q.inner [6], taps[8] };
+  assign { _0376_[2], _0376_[0] } = { taps[5], \filter_q.outer [3] };
+  assign { _0379_[2], _0379_[0] } = { \filter_q.outer [5], taps[2] };
+  assign _0383_[1:0] = { _0364_[0], _0364_[1] };
+  assign _0384_[1:0] = { taps[5], \filter_q.outer [6] };
+  assign _0386_[2:0] = { taps[5], _0363_[2], \filter_q.outer [5] };
+  assign _0387_[1] = _0367_[2];
+  assign _0389_[2:0] = { taps[11], _0374_[3], \filter_q.inner [5] };
+  assign _0390_[1:0] = { taps[11], \filter_q.inner [6] };
+  assign _0394_[2:0] = { taps[11], _0390_[3], \filter_q.inner [6] };
+  assign _0395_[1:0] = { taps[11], \filter_q.inner [7] };
+  assign { _0398_[3], _0398_[1:0] } = { _0385_[1], _0383_[2], _0385_[0] };
+  assign _0399_[2:0] = { taps[5], _0384_[2], \filter_q.outer [6] };
+  assign _0400_[2:1] = { _0387_[2], _0367_[2] };
+  assign { _0405_[3:2], _0405_[0] } = { _0401_[0], _0383_[2], _0401_[1] };
+  assign { _0406_[3], _0406_[1:0] } = { _0385_[1], _0383_[2], _0398_[2] };
+  assign _0407_[2:1] = { _0387_[2], _0367_[2] };
+  assign _0409_[2:0] = { taps[11], _0395_[3], \filter_q.inner [7] };
+  assign _0410_[2:0] = { _0367_[2], _0387_[2], _0400_[0] };
+  assign { _0415_[2], _0415_[0] } = { \filter_q.inner [5], taps[8] };
+  assign { _0416_[2], _0416_[0] } = { taps[5], \filter_q.outer [2] };
+  assign { _0418_[2], _0418_[0] } = { taps[11], \filter_q.inner [2] };
+  assign _0419_[2:1] = { _0371_[1], \filter_q.inner [3] };
+  assign _0421_[3:2] = { taps[1], \filter_q.outer [5] };
+  assign _0427_[1:0] = { taps[5], \filter_q.outer [1] };
+  assign _0428_[2] = _0421_[0];
+  assign { _0429_[2], _0429_[0] } = { \filter_q.inner [4], taps[8] };
+  assign _0430_[2:0] = { taps[5], _0427_[2], \filter_q.outer [1] };
+  assign { _0433_[2], _0433_[0] } = { taps[11], \filter_q.inner [1] };
+  assign _0434_[2:1] = { _0418_[1], \filter_q.inner [2] };
+  assign { _0439_[2], _0439_[0] } = { \filter_q.inner [2], taps[9] };
+  assign { _0440_[3], _0440_[1:0] } = { _0433_[1], taps[11], \filter_q.inner [1] };
+  assign { _0441_[3], _0441_[1] } = { taps[5], \filter_q.outer [0] };
+  assign { _0442_[2], _0442_[0] } = { \filter_q.outer [2], taps[3] };
+  assign _0446_[1] = _0445_[2];
+  assign { _0451_[2], _0451_[0] } = { \filter_i.outer [2], taps[1] };
+  assign _0452_[3] = _0266_[1];
+  assign { _0453_[2], _0453_[0] } = { \filter_i.inner [2], taps[8] };
+  assign _0454_[3] = _0269_[0];
+  assign _0461_[2:0] = { taps[4:3], \filter_q.outer [8] };
+  assign { _0462_[3], _0462_[1:0] } = { _0406_[2], _0383_[2], _0385_[1] };
+  assign _0464_[2:0] = _0412_;
+  assign _0465_[2:0] = _0413_;
+  assign { _0467_[2], _0467_[0] } = { \filter_q.inner [2], taps[8] };
+  assign _0468_[3] = _0441_[2];
+  assign { _0470_[2], _0470_[0] } = { \filter_q.outer [1], taps[2] };
+  assign _0477_[2] = \frames.position [4];
+  assign { _0478_[3], _0478_[0] } = { reset, \frames.in_frame  };
+  assign _0479_[2:0] = { \frames.crc [13], \frames.crc [8], \frames.crc [2] };
+  assign _0480_[2:0] = { \frames.crc [10], \frames.crc [6:5] };
+  assign _0481_[0] = \frames.next_crc [0];
+  assign { _0482_[2], _0482_[0] } = { _0478_[2], \frames.next_crc [12] };
+  assign _0483_[2:1] = { last_q[3], \filter_q.out [2] };
+  assign _0484_[1:0] = { last_q[4], \filter_q.out [2] };
+  assign _0485_[1:0] = { last_i[2], \filter_i.out [4] };
+  assign _0487_[2:0] = { \filter_q.out [2], _0484_[3], last_q[4] };
+  assign _0488_[1:0] = { last_q[4], \filter_q.out [3] };
+  assign _0489_[1:0] = { last_i[3], \filter_i.out [4] };
+  assign _0490_[1:0] = { last_i[2], \filter_i.out [5] };
+  assign _0495_[2:0] = { \filter_i.out [4], _0489_[3], last_i[3] };
+  assign _0498_[2:0] = { \filter_q.out [3], _0488_[3], last_q[4] };
+  assign _0499_[1:0] = { last_q[4], \filter_q.out [4] };
+  assign _0502_[2:0] = { _0494_[1], _0496_[3], _0494_[0] };
+  assign _0503_[1:0] = { last_i[3], \filter_i.out [6] };
+  assign _0504_[2] = _0234_[0];
+  assign _0505_[1:0] = { last_i[6], \filter_i.out [3] };
+  assign _0506_[2:0] = { \filter_q.out [4], _0499_[3], last_q[4] };
+  assign _0509_[1:0] = { last_q[5], \filter_q.out [4] };
+  assign _0510_[0] = _0492_[3];
+  assign _0515_[3:2] = _0514_;
+  assign _0518_[3] = _0229_[0];
+  assign _0519_[3] = _0231_[2];
+  assign _0521_[2:0] = { \filter_q.out [4], _0509_[2], last_q[5] };
+  assign _0522_[1:0] = { last_q[7], \filter_q.out [3] };
+  assign _0523_[1] = _0510_[1];
+  assign _0527_[1:0] = _0515_[1:0];
+  assign _0528_[2] = _0232_[0];
+  assign _0530_[2:0] = { last_q[7], _0522_[3], \filter_q.out [3] };
+  assign { _0531_[3], _0531_[1:0] } = { _0255_[1], last_q[7], \filter_q.out [4] };
+  assign _0543_[2:1] = { taps[0], \filter_i.outer [2] };
+  assign { _0544_[3], _0544_[1:0] } = { _0451_[1], taps[1], \filter_i.outer [2] };
+  assign _0545_[1:0] = { taps[0], \filter_i.outer [3] };
+  assign { _0546_[2], _0546_[0] } = { \filter_i.inner [0], taps[8] };
+  assign _0547_[1:0] = { taps[8], \filter_i.inner [1] };
+  assign _0549_[1:0] = { _0546_[1], taps[8] };
+  assign _0550_[1] = _0456_[1];
+  assign _0555_[2:0] = { \filter_i.inner [1], _0547_[3], taps[8] };
+  assign { _0556_[3], _0556_[1:0] } = { _0453_[1], taps[8], \filter_i.inner [2] };
+  assign { _0559_[3], _0559_[1:0] } = { _0456_[0], _0457_[1], _0456_[1] };
+  assign _0565_[1:0] = _0552_[1:0];
+  assign _0566_[0] = _0558_[1];
+  assign _0570_[1:0] = { taps[2], \filter_q.outer [0] };
+  assign _0571_[1:0] = { taps[8], \filter_q.inner [0] };
+  assign _0573_[2:0] = { \filter_q.inner [0], _0571_[3], taps[8] };
+  assign _0574_[1:0] = { taps[8], \filter_q.inner [1] };
+  assign _0575_[1] = _0466_[1];
+  assign _0576_[2:0] = { \filter_q.outer [0], _0570_[3], taps[2] };
+  assign _0577_[1:0] = { taps[3], \filter_q.outer [0] };
+  assign _0580_[2:0] = { \filter_q.inner [1], _0574_[3], taps[8] };
+  assign { _0581_[3], _0581_[1:0] } = { _0467_[1], taps[8], \filter_q.inner [2] };
+  assign _0584_[2] = _0225_[2];
+  assign { _0585_[3], _0585_[1:0] } = { _0466_[0], _0469_[1], _0466_[1] };
+  assign { _0588_[3], _0588_[1] } = { taps[11], \filter_q.inner [0] };
+  assign agreement[3:0] = 4'hx;
+  assign \filter_i.out [1:0] = 2'hx;
+  assign { \filter_i.sum [15], \filter_i.sum [3:0] } = 5'hxx;
+  assign \filter_q.out [1:0] = 2'hx;
+  assign { \filter_q.sum [15], \filter_q.sum [3:0] } = 5'hxx;
+  assign { \frames.next_crc [15:13], \frames.next_crc [11:6], \frames.next_crc [4:1] } = { \frames.crc [14:12], \frames.crc [10:5], \frames.crc [3:0] };
+  assign \frames.next_window [8:0] = { data, \frames.symbol  };
+  assign last_i[1:0] = 2'hx;
+  assign last_q[1:0] = 2'hx;
+  assign \mixer.angle [8] = \mixer.stage[0].clockwise ;
+  assign { \mixer.stage[0].next_z [9], \mixer.stage[0].next_z [0] } = { \mixer.stage[1].clockwise , 1'hx };
+  assign { \mixer.stage[1].next_z [9], \mixer.stage[1].next_z [0] } = { \mixer.stage[2].clockwise , 1'hx };
+  assign { \mixer.stage[2].next_z [9], \mixer.stage[2].next_z [0] } = { \mixer.stage[3].clockwise , 1'hx };
+  assign { \mixer.stage[3].next_z [9], \mixer.stage[3].next_z [0] } = { \mixer.stage[4].clockwise , 1'hx };
+  assign \mixer.xs[0] [0] = sample[0];
+  assign phase[15:6] = { \mixer.angle [9], \mixer.stage[0].clockwise , \mixer.angle [7:0] };
 endmodule

@@ -109,16 +109,25 @@ def timing(
 def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path) -> None:
     """Check with Yosys that the block netlists are the original circuit; exit 1 if not."""
     from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
+    from edapart.formats.fpga.pin_files import DEVICES, JOINED, LINKS, read_links
     from edapart.formats.renamed import read_renamed
-    from edapart.formats.workspace import log_beside, publish
+    from edapart.formats.workspace import log_beside, publish, read_figures
+    from edapart.netlist.fpga import FAMILIES
 
-    written = _results(partition / "netlists", "*.v")
-    _refuse_overwriting(output, *netlists, *libs, *written)
+    written, report = _results(partition / "netlists", "*.v"), partition / "report.json"
+    figures = read_figures(report, "design") if report.exists() else {}
+    family = FAMILIES.get(figures.get("family", ""))
+    has_fpgas = any(own.get("family") for own in figures.get("board", {}).get("devices", ()))
+    devices = [partition / JOINED, *_results(partition / DEVICES, "*.v")] if has_fpgas else []
+    _refuse_overwriting(output, *netlists, *libs, *written, *devices, partition / LINKS)
     output.unlink(missing_ok=True)  # an earlier verdict must not outlive a failure
+    renamed, log = read_renamed(partition), log_beside(output)
     try:
-        verdict = check_same_circuit(
-            top, netlists, written, libs, log_beside(output), read_renamed(partition)
-        )
+        verdict = check_same_circuit(top, netlists, written, libs, log, renamed, family)
+        if devices:
+            links = read_links(partition / LINKS)
+            joined = check_same_circuit(top, netlists, devices, libs, log, None, family, links)
+            verdict += f"\nthe devices, joined by {len(links)} wires: {joined}"
     except CircuitsDiffer as difference:
         raise click.ClickException(f"the circuits differ: {difference}") from None
     publish(f"{verdict}\n".encode(), output)
@@ -159,10 +168,17 @@ def apart(path: Paths, partition: Path, utilisation: float, output: Path, **valu
     output=TO_FOLDER,
 )
 def floorplan(partition: Path, keep: bool, output: Path, **options: Any) -> None:
-    """Give each block a rectangle of one die, and pins that face its neighbours'."""
+    """Give each block a rectangle of one die, and pins that face its neighbours'.
+
+    On a board, each block is a die of its own.
+    """
+    from edapart.flow.chip.dies import dies_of, plan_dies
     from edapart.flow.chip.floorplan import make_floorplan
 
-    click.echo(make_floorplan(partition, FloorplanOptions(**options), output, keep=keep))
+    if dies := dies_of(partition):
+        click.echo(plan_dies(partition, dies, FloorplanOptions(**options), output, keep=keep))
+    else:
+        click.echo(make_floorplan(partition, FloorplanOptions(**options), output, keep=keep))
 
 
 @flow.command()
@@ -193,15 +209,26 @@ def place(
     The library, site, layers and utilisation are for OpenROAD.
     """
     from edapart.flow.chip.block_files import block_constraints, refuse_shared_kinds
+    from edapart.flow.chip.dies import dies_of, has_dies
     from edapart.flow.chip.floorplan_record import FILE_NAME, read_record
     from edapart.flow.chip.place_coloquinte import place_with_coloquinte
     from edapart.flow.chip.place_openroad import place_with_openroad
-    from edapart.flow.chip.placed_block import save_block
+    from edapart.flow.chip.placed_block import save_block, save_nothing
     from edapart.runtime.programs import OPENROAD
 
     if output.suffix != ".json":
         raise InputError("the output of place must end in .json", output)
     refuse_shared_kinds(partition)
+    title, dies = f"block {block}", dies_of(partition)
+    if block < len(dies):
+        die, title = dies[block], dies[block].name
+        if not die.has_cells:
+            save_nothing(output)
+            click.echo(f"{title}: holds no cell")
+            return
+        if floorplan and has_dies(floorplan):
+            partition, floorplan = die.partition(floorplan), die.within(floorplan)
+            block, top = 0, top and die.module
     record = read_record(floorplan) if floorplan and (floorplan / FILE_NAME).exists() else None
     platform["density"] = platform["density"] or (record and record.density)
     if placer == "openroad" or (placer == "auto" and top and OPENROAD.find()):
@@ -219,7 +246,7 @@ def place(
         for suffix in (".pl", ".def"):
             _refuse_overwriting(output.with_suffix(suffix), aux.with_suffix(suffix))
         if any(partition.glob(f"sdc/*_partition{block}.sdc")):
-            click.echo(f"block {block}: Coloquinte knows no timing, and leaves its SDC unused")
+            click.echo(f"{title}: Coloquinte knows no timing, and leaves its SDC unused")
         placed = place_with_coloquinte(
             aux,
             output,
@@ -229,7 +256,7 @@ def place(
             floorplan=record,
         )
     save_block(placed, output)
-    click.echo(f"block {block}: wirelength {placed.wirelength:,.0f} {placed.unit}")
+    click.echo(f"{title}: wirelength {placed.wirelength:,.0f} {placed.unit}")
 
 
 @flow.command()
@@ -248,13 +275,17 @@ def chip(placements: Paths, partition: Path, floorplan: Path, output: Path, **op
     Writes the chip's figures as JSON, and its DEF, Bookshelf files and picture beside them.
     """
     from edapart.flow.chip.assembly import assemble
+    from edapart.flow.chip.dies import assemble_dies, dies_of, has_dies
 
     if output.suffix != ".json":
         raise InputError("the output of chip must end in .json", output)
     _refuse_overwriting(
         output, *placements, partition / "report.json", floorplan / "floorplan.json"
     )
-    click.echo(assemble(partition, floorplan, placements, output=output, **options))
+    if has_dies(floorplan):
+        click.echo(assemble_dies(dies_of(partition), floorplan, placements, output, **options))
+    else:
+        click.echo(assemble(partition, floorplan, placements, output=output, **options))
 
 
 @flow.command()
@@ -268,9 +299,12 @@ def chip(placements: Paths, partition: Path, floorplan: Path, output: Path, **op
 )
 def orfs(netlists: Paths, partition: Path, variables: Path, output: Path, **options: Any) -> None:
     """Write the blocks and their top as a design of OpenROAD-flow-scripts."""
+    from edapart.flow.chip.dies import dies_of
     from edapart.flow.orfs.handover import hand_over
     from edapart.flow.orfs.variables import read_variables
 
+    if dies_of(partition):
+        raise InputError("is on a board, so its blocks are no macros of one chip", partition)
     click.echo(hand_over(netlists, partition, read_variables(variables), output, **options))
 
 

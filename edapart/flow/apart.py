@@ -32,5 +32,7 @@ def blocks_for_make(partition: Path) -> bytes:
     report = read_figures(partition / "report.json", "k")
     blocks = range(report["k"])
     models = [kind["blocks"][0] for kind in report.get("kinds", ())] or blocks
-    lists = {"ep_blocks": blocks, "ep_models": models}
+    devices = enumerate(report.get("board", {}).get("devices", ()))
+    fpgas = [number for number, device in devices if device.get("family")]
+    lists = {"ep_blocks": blocks, "ep_models": models} | ({"ep_fpgas": fpgas} if fpgas else {})
     return "".join(f"{name} := {' '.join(map(str, own))}\n" for name, own in lists.items()).encode()

@@ -9,13 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from edapart.errors import EdapartError
+from edapart.flow.device_buffers import (
+    Cell,
+    Wire,
+    add_directions,
+    wires_between,
+    without_added_buffers,
+)
 from edapart.flow.yosys import run_yosys, word
 from edapart.formats.workspace import stage, workspace
+from edapart.netlist.fpga.family import Family
 from edapart.netlist.names import with_slashes
 from edapart.netlist.replicas import REPLICA_NAME
 
 _PINS_SHOWN = 6
-Cell = dict[str, Any]  # as in Yosys's JSON
 
 
 class CircuitsDiffer(EdapartError):
@@ -29,6 +36,7 @@ class _Circuit:
     parts: list[tuple[str, str, str]]  # name, type, parameters
     nets: dict[int | str, list[tuple[int, str]]]  # by Yosys's bit or constant: (part, pin)
     replicas: int = 0  # which were found equal to their originals, and left out
+    buffers: int = 0  # that the original does not have
 
 
 def check_same_circuit(
@@ -38,10 +46,14 @@ def check_same_circuit(
     libs: Sequence[Path],
     log: Path,
     renamed: Mapping[str, str] | None = None,
+    family: Family | None = None,
+    links: set[Wire] | None = None,
 ) -> str:
     """Return a line that says what was compared, or raise ``CircuitsDiffer``.
 
-    ``renamed`` has the original names of written cells whose paths do not tell them.
+    ``renamed`` has the original names of written cells whose paths do not tell them. The
+    primitives of a ``family`` stay cells. With ``links``, what is written are the FPGAs of a
+    board, which may have more buffers, and which must be joined by just those wires.
     """
     names = {with_slashes(path): name for path, name in (renamed or {}).items()}
     with workspace() as folder:
@@ -52,23 +64,46 @@ def check_same_circuit(
             commands += [
                 "design -load libraries",
                 *(f"read_verilog -overwrite {v}" for v in stage(paths, folder, side + "{}.v")),
+                *(
+                    [f"delete {' '.join(f'={name}' for name in family.primitives)}"]
+                    if family
+                    else []
+                ),
                 f"hierarchy -top {word(top, 'top module')}",
                 "setattr -mod -unset keep_hierarchy",
                 "setattr -unset keep_hierarchy",
                 "proc -noopt",  # optimising would treat a cut double inverter differently
+                *["write_json joined.json"] * (links is not None and side == "written"),
                 "flatten",
                 f"write_json {side}.json",
             ]
         content = run_yosys(commands, folder=folder, log=log, result="written.json")
         before = _circuit((folder / "original.json").read_bytes(), top, {})
-    after = _circuit(content, top, names, {name for name, _, _ in before.parts})
+        if links is not None:
+            joined = json.loads((folder / "joined.json").read_bytes())["modules"][top]
+            _compare_wires(wires_between(joined), links)
+    originals = {name for name, _, _ in before.parts}
+    after = _circuit(content, top, names, originals, family, links is not None)
     _compare(before, after)
     verdict = f"same circuit: {len(before.parts)} cells and ports, {len(before.nets)} nets"
-    return verdict + f", and {after.replicas} replicas" * bool(after.replicas)
+    verdict += f", and {after.replicas} replicas" * bool(after.replicas)
+    return verdict + f", and {after.buffers} buffers" * bool(after.buffers)
+
+
+def _compare_wires(joined: set[Wire], listed: set[Wire]) -> None:
+    for wire in sorted(map(sorted, joined ^ listed))[:1]:
+        ends = " and ".join(f"{port} of {device}" for device, port in wire)
+        where = "is not on the board" if frozenset(wire) in listed else "is not listed"
+        raise CircuitsDiffer(f"the wire between {ends} {where}")
 
 
 def _circuit(
-    content: bytes, top: str, renamed: Mapping[str, str], originals: Container[str] | None = None
+    content: bytes,
+    top: str,
+    renamed: Mapping[str, str],
+    originals: Container[str] | None = None,
+    family: Family | None = None,
+    has_buffers: bool = False,
 ) -> _Circuit:
     """Given the names of the ``originals``, any other cell may be a replica of one."""
     module: dict[str, Any] = json.loads(content)["modules"][top]
@@ -79,6 +114,13 @@ def _circuit(
         if cell["type"] != "$scopeinfo"
     ]
     cells = [("" if c["hide_name"] or c["type"].startswith("$") else name, c) for name, c in cells]
+    buffers = len(cells)
+    if family and originals is not None:
+        add_directions((cell for _, cell in cells), family)
+        added = {n for n, _ in cells if has_buffers and n not in originals}
+        added -= {n for n in added if (m := REPLICA_NAME.fullmatch(n)) and m[1] in originals}
+        cells = without_added_buffers(cells, module["ports"].values(), added, family)
+    buffers -= len(cells)
     replicas = len(cells)
     if originals is not None:
         cells = _without_replicas(cells, module["ports"], originals)
@@ -103,7 +145,7 @@ def _circuit(
         for bit, pins in nets.items()
         if bit in ("0", "1") or (isinstance(bit, int) and len(pins) > 1)
     }
-    return _Circuit(parts, wired, replicas)
+    return _Circuit(parts, wired, replicas, buffers)
 
 
 def _without_replicas(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from edapart.errors import InputError
 from edapart.flow.orfs.panels import Hardened
 from edapart.formats.workspace import publish, read_figures
 from edapart.report.markup import Fact, Panel, note, picture
@@ -43,10 +44,15 @@ def _placed(
     report: dict[str, Any], placements: Sequence[Path], chip: Path | None
 ) -> tuple[list[Fact], list[Panel], list[str]]:
     blocks = [read_figures(path, "wirelength") for path in placements]
-    lines = [_caption(index, block) for index, block in enumerate(blocks)]
+    titles = [device["name"] for device in report.get("board", {}).get("devices", ())]
+    titles += [f"block {index}" for index in range(len(titles), len(blocks))]
+    placed = [own for own in zip(placements, titles, blocks, strict=False) if "placer" in own[2]]
+    blocks, lines = [own[2] for own in placed], [_caption(*own[1:]) for own in placed]
+    if not placed:
+        raise InputError("places no cell", placements[0])
     pictures = "".join(
         picture(path.with_suffix(".png"), "placed block", caption)
-        for path, caption in zip(placements, lines, strict=True)
+        for (path, _, _), caption in zip(placed, lines, strict=True)
     )
     legend = note("Cells are blue, macros orange and terminals red. Wirelength is half-perimeter.")
     panels = [Panel("The placed blocks", f'<div class="figures">{pictures}</div>{legend}', True)]
@@ -60,13 +66,27 @@ def _placed(
         f"{len(blocks)} blocks, {cut}, placed by {placer} "
         f"with a wirelength of {total:,.0f} {unit} inside them"
     )
-    if chip:
+    if chip and (dies := read_figures(chip, "wirelength").get("dies")):
+        figures = []
+        for name, path in dies.items():
+            lines.append(_die_caption(name, read_figures(chip.parent / path, "die")))
+            figures.append(picture((chip.parent / path).with_name("chip.png"), "die", lines[-1]))
+        panels.insert(0, Panel("The dies", f'<div class="figures">{"".join(figures)}</div>', True))
+    elif chip:
         lines.append(_chip_caption(read_figures(chip, "die")))
         legend = note("Each block has its colour and number. Block pins are black, and ports red.")
         figure = picture(chip.with_name("chip.png"), "placed chip", lines[-1])
         panels.insert(0, Panel("The placed chip", figure + legend))
     fact = "wirelength in the placed blocks", pretty(round(total)), escape(f"{unit}, by {placer}")
     return [fact], panels, lines
+
+
+def _die_caption(name: str, die: dict[str, Any]) -> str:
+    left, bottom, right, top = die["die"]
+    return (
+        f"die {name}: {right - left:g} x {top - bottom:g}, {die['utilisation']:.0%} used, "
+        f"{die['ports']} pins, wirelength {die['wirelength']:,.0f} {die['unit']}"
+    )
 
 
 def _chip_caption(chip: dict[str, Any]) -> str:
@@ -78,9 +98,9 @@ def _chip_caption(chip: dict[str, Any]) -> str:
     )
 
 
-def _caption(index: int, block: dict[str, Any]) -> str:
+def _caption(title: str, block: dict[str, Any]) -> str:
     return (
-        f"block {index}: {block['cells']} cells ({block['macros']} macros), "
+        f"{title}: {block['cells']} cells ({block['macros']} macros), "
         f"{block['terminals']} terminals, core {block['core_width']:g} x {block['core_height']:g}, "
         f"{block['utilisation']:.0%} used, wirelength {block['wirelength']:,.0f} {block['unit']}"
     )

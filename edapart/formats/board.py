@@ -2,18 +2,26 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from edapart.errors import InputError, StrPath
+from edapart.formats.fpga.packages import FPGA_KEYS, Packages
 from edapart.formats.toml import TomlFile
-from edapart.problem.board import MAX_DEVICES, UNLIMITED, Board
+from edapart.netlist.fpga import FAMILIES
+from edapart.netlist.fpga.family import LUTS
+from edapart.problem.board import MAX_DEVICES, UNLIMITED, Board, Fpga
+from edapart.problem.fpga.packing import IO, LOGIC_CELLS, resources_of
 from edapart.problem.problem import Problem
+from edapart.runtime.arrays import Weights
 
 _FORMAT_VERSION = 1
+_DEVICE_KEYS = ("capacity", "pins", "pass-through", "family")
+# Of an FPGA's logic cells. Some stay empty, since neighbours must share their clock and enable.
+_FULLEST = Fraction(9, 10)
 _NAME = re.compile(r"[^\W\d][\w.+/-]{0,99}")
 _PERCENT = re.compile(r"\s*([0-9]{1,9}(?:\.[0-9]{0,18})?)\s*%\s*")
 
@@ -23,11 +31,11 @@ class BoardFile:
 
     def __init__(self, path: StrPath) -> None:
         self._file = file = TomlFile(path)
-        file.check_keys((), ("format-version", "hop-limit", "device", "link"))
+        file.check_keys((), ("format-version", "hop-limit", "pass-through", "device", "link"))
         if file.values.get("format-version", _FORMAT_VERSION) != _FORMAT_VERSION:
             raise file.error("is for a later release of edapart", "format-version")
-        self._devices = self._tables("device", ("name", "capacity"), ("pins",))
-        self._links = self._tables("link", ("between",), ("wires",))
+        self._devices = self._tables("device", ("name",), (*_DEVICE_KEYS, *FPGA_KEYS))
+        self._links = self._tables("link", ("between",), ("wires", "pins"))
         if not self._devices:
             raise InputError("names no device; each is a [[device]] table", path, 1)
         self._number_of: dict[str, int] = {}
@@ -37,9 +45,13 @@ class BoardFile:
                 raise file.error(cause, "device", number, "name")
             if self._number_of.setdefault(name, number) != number:
                 raise file.error(f"device {name!r} is declared twice", "device", number, "name")
-            if not isinstance(device["capacity"], dict):
+            if "capacity" not in device and "family" not in device:
+                raise file.error("this device has no 'capacity'", "device", number)
+            if not isinstance(device.setdefault("capacity", {}), dict):
                 cause = "a capacity is a table, such as { area = 1000 }"
                 raise file.error(cause, "device", number, "capacity")
+        self._packages = Packages(file, self._devices)
+        self.family = self._packages.family
 
     def resources(self) -> list[str]:
         return list(dict.fromkeys(name for device in self._devices for name in device["capacity"]))
@@ -58,13 +70,21 @@ class BoardFile:
                     cause += "; --resource NAME=TYPES adds one"
                 raise self.resource_error(name, cause)
         numbers, links = range(len(self._devices)), self._ends()
+        link_pins, fpgas = self._packages.read(links, problem)
+        capacities = np.array([self._capacities(i, problem) for i in numbers], np.int64)
+        pins = np.array([self._limit("device", i, "pins") for i in numbers], np.int64)
+        if fpgas and IO in problem.resources:
+            self._share_out_io(fpgas, problem, capacities[:, problem.resources.index(IO)], pins)
         board = Board(
             devices=list(self._number_of),
-            capacities=np.array([self._capacities(i, problem) for i in numbers], np.int64),
-            pins=np.array([self._limit("device", i, "pins") for i in numbers], np.int64),
+            capacities=capacities,
+            pins=pins,
             links=links,
-            wires=[self._limit("link", i, "wires") for i in range(len(links))],
+            wires=[self._wires(i, link_pins.get(i)) for i in range(len(links))],
             hop_limit=self._limit("hop-limit"),
+            relays=frozenset(filter(self._takes_pins, numbers)),
+            fpgas=fpgas,
+            link_pins=link_pins,
         )
         check_joined(board, self._file.path, lambda i: self._file.line_of("device", i, "name"))
         return board
@@ -89,11 +109,46 @@ class BoardFile:
             raise self._file.error(cause, *keys)
         return min(value, UNLIMITED)
 
+    def _wires(self, link: int, pins: Sequence[object] | None) -> int:
+        wires = self._limit("link", link, "wires")
+        if pins is not None and len(pins) < wires < UNLIMITED:
+            cause = f"this link has {wires} wires, but pins for only {len(pins)}"
+            raise self._file.error(cause, "link", link, "wires")
+        return wires if pins is None else min(wires, len(pins))
+
+    def _takes_pins(self, number: int) -> bool:
+        """Whether a route through the device does."""
+        for keys in (("device", number, "pass-through"), ("pass-through",)):
+            if (value := self._file.get(*keys)) in ("pins", "free"):
+                return value == "pins"
+            if value is not None:
+                cause = f'pass-through is "pins" or "free", not {str(value)[:40]!r}'
+                raise self._file.error(cause, *keys)
+        return "family" in self._devices[number]
+
+    def _share_out_io(
+        self, fpgas: Mapping[int, Fpga], problem: Problem, ports: Weights, pins: Weights
+    ) -> None:
+        """The capacity for I/O limits the wires too. Ports go only where a pin is left for them."""
+        has_spare_pins = any(fpga.port_pins is not None for fpga in fpgas.values())
+        for number, fpga in fpgas.items():
+            if type(self._devices[number]["capacity"].get(IO)) is int:
+                pins[number] = min(pins[number], ports[number] // problem.vertex_scale)
+            if has_spare_pins:
+                listed = len(fpga.ports) + len(fpga.port_pins or ())
+                ports[number] = min(ports[number], listed * problem.vertex_scale)
+
     def _capacities(self, number: int, problem: Problem) -> list[int]:
         device, found = self._devices[number], []
         totals = problem.hypergraph.vertex_weights.sum(axis=0).tolist()
         for resource, total in zip(problem.resources, totals, strict=True):
             value = device["capacity"].get(resource)
+            if value is None and "family" in device:
+                luts = device["capacity"].get(LUTS, "") if resource == LOGIC_CELLS else ""
+                is_number = type(luts) in (int, float) and 0 <= float(luts) < UNLIMITED
+                value = math.floor(Fraction(luts) * _FULLEST) if is_number else math.inf
+            if value is None and self.family and resource not in self.resources():
+                value = math.inf if resource in resources_of(FAMILIES[self.family]) else None
             if value is None:
                 cause = f"device {device['name']!r} has no capacity for {resource!r}"
                 cause += "; give a number, or inf for no limit"

@@ -1,7 +1,7 @@
 """From the options to constraints that have a board."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +11,20 @@ from edapart.errors import InputError
 from edapart.formats.board import BoardFile
 from edapart.hypergraph.balance import Capacities
 from edapart.hypergraph.scaling import MAX_TOTAL_WEIGHT
+from edapart.netlist.fpga import FAMILIES
+from edapart.netlist.lookup import name_pattern
+from edapart.netlist.netlist import Netlist
 from edapart.options import ENGINES, PARAMETERS, BlockOptions, RunOptions, declared
 from edapart.problem.board import Board, Case, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.copyable import copyable_cells
+from edapart.problem.fpga.bonds import with_bonds
+from edapart.problem.fpga.local_cells import find_local_cells
+from edapart.problem.fpga.mapped import Mapped, check_family, warn_of_other_cells
+from edapart.problem.fpga.packing import with_fpga_resources
 from edapart.problem.problem import Problem
 from edapart.problem.resources import KNOWN_RESOURCES, with_resources
-from edapart.problem.wiring import wiring_of
+from edapart.problem.wiring import wiring_of, with_a_pin_for_each_port
 
 _log = logging.getLogger(__name__)
 
@@ -42,6 +49,9 @@ def read_board(problem: Problem, k: int | None, options: BlockOptions) -> tuple[
         board = problem.source.board
     else:
         file = BoardFile(options["board"])
+        if file.family and isinstance(problem.source, Netlist):
+            check_family(problem.source, file.family)
+            problem = with_fpga_resources(problem, Mapped(problem.source, FAMILIES[file.family]))
         for name in file.resources():
             if name in KNOWN_RESOURCES and name not in problem.resources:
                 try:
@@ -58,10 +68,47 @@ def read_board(problem: Problem, k: int | None, options: BlockOptions) -> tuple[
     return problem, board
 
 
+def with_fpgas(constraints: Constraints, board: Board, options: BlockOptions) -> Constraints:
+    """Fix the ports that have a package pin, and group the cells that cannot be parted."""
+    fixed, problem = constraints.fixed.copy(), constraints.problem
+    for device, fpga in board.fpgas.items():
+        for port in fpga.ports:
+            if fixed[port] not in (-1, device):
+                here, there = board.devices[device], board.devices[fixed[port]]
+                cause = f"the board has the port {problem.describe(port)} on {here}"
+                raise InputError(f"{cause}, but it is fixed on {there}")
+            fixed[port] = device
+    constraints = replace(constraints, fixed=fixed)
+    if not (mapped := _mapped(problem, board)):
+        return constraints
+    warn_of_other_cells(mapped)
+    patterns = list(map(name_pattern, _replicated_types(options)))
+    by_kind = [any(p.fullmatch(kind.type) for p in patterns) for kind in mapped.netlist.kinds]
+    return with_bonds(constraints, mapped, np.array(by_kind)[mapped.netlist.cell_kinds])
+
+
+def _mapped(problem: Problem, board: Board) -> Mapped | None:
+    if board.fpgas and isinstance(problem.source, Netlist):
+        return Mapped(problem.source, FAMILIES[board.family])
+    return None
+
+
+def _replicated_types(options: BlockOptions) -> Sequence[str]:
+    return [globs] if isinstance(globs := options["replicate_cells"], str) else globs
+
+
 def with_board(constraints: Constraints, board: Board, options: BlockOptions) -> Constraints:
     problem = constraints.problem
-    wiring, undriven, is_doubtful = wiring_of(problem)
-    if undriven:
+    mapped = _mapped(problem, board)
+    carriers = find_local_cells(mapped).carriers if mapped else None
+    wiring, undriven, is_doubtful = wiring_of(problem, carriers)
+    family = problem.source.library.family if isinstance(problem.source, Netlist) else ""
+    if family and not mapped:
+        _log.warning(
+            f'the netlist is for an FPGA, but no device has family = "{family}"; so carry chains '
+            "may be cut, and the blocks get no clock buffers or feedthroughs"
+        )
+    if undriven and not mapped:
         _log.warning(
             f"{undriven:,} nets have no single known driver, so their hops are counted from the "
             "first of their vertices that may be one"
@@ -69,14 +116,10 @@ def with_board(constraints: Constraints, board: Board, options: BlockOptions) ->
     heaviest = np.maximum(wiring.weights, wiring.widths).astype(np.float64)
     if heaviest.sum() * 3 * board.k**2 > MAX_TOTAL_WEIGHT:
         raise InputError("with these net weights, the hops could pass 2**61; scale them down")
-    globs = options["replicate_cells"]
-    is_copyable = copyable_cells(
-        constraints,
-        wiring,
-        is_doubtful,
-        options["replicate"],
-        [globs] if isinstance(globs, str) else globs,
-    )
+    globs = _replicated_types(options)
+    is_copyable = copyable_cells(constraints, wiring, is_doubtful, options["replicate"], globs)
+    if board.fpgas:
+        wiring = with_a_pin_for_each_port(wiring, problem)
     return replace(
         constraints,
         rule=Capacities(board.capacities),

@@ -1,9 +1,9 @@
 """Devices, the links between them, and a design as a board sees it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,14 @@ from edapart.runtime.arrays import DeviceSets, Flags, Ids, Weights
 
 MAX_DEVICES = 64  # a set of devices is the bits of one word
 UNLIMITED = 2**62
+NO_WIRE = -1  # in place of a net
+
+
+class Fpga(NamedTuple):
+    family: str
+    ports: Mapping[int, str] = {}  # the package pins of port vertices, which lie on this device
+    port_pins: Sequence[str] | None = None  # for any other ports
+    io_standard: str = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +30,15 @@ class Board:
     links: Sequence[tuple[int, int]] = ()  # with none, all devices are neighbours
     wires: Sequence[int] = ()  # by link
     hop_limit: int = UNLIMITED
+    relays: frozenset[int] = frozenset()  # a route through one of these devices takes its pins
+    fpgas: Mapping[int, Fpga] = field(default_factory=dict)
+    # By link: the package pins at the ends of each wire, if they are known.
+    link_pins: Mapping[int, Sequence[tuple[str, str]]] = field(default_factory=dict)
+
+    @property
+    def family(self) -> str:
+        """With FPGAs, each wire and each port has a pin of its own, and routes share wires."""
+        return next((fpga.family for fpga in self.fpgas.values()), "")
 
     @property
     def k(self) -> int:
@@ -49,11 +66,31 @@ class Board:
             path.append(int(np.argmax((self.hops[here] == 1) & (left < left[here]))))
         return path
 
-    def links_on(self, source: int, target: int) -> list[int]:
-        if not self.links:
-            return []
+    def leg(self, source: int, target: int) -> list[int]:
+        """The end of a route, from the last device that sends the signal on."""
         path = self.route(source, target)
-        return [self._link_of[min(pair), max(pair)] for pair in pairwise(path)]
+        senders = (i for i, device in enumerate(path[:-1]) if self._stops_at(device))
+        return path[max(senders, default=0) :]
+
+    @cached_property
+    def stops(self) -> DeviceSets:
+        """For each source and target, the devices between them that send the signal on."""
+        stops = np.zeros((self.k, self.k), np.int64)
+        for source, target in product(range(self.k), repeat=2) if self.fpgas else ():
+            between = list(filter(self._stops_at, self.route(source, target)[1:-1]))
+            stops[source, target] = device_bits(np.array(between, np.int32)).sum()
+        return stops
+
+    def _stops_at(self, device: int) -> bool:
+        return bool(self.fpgas) and device in self.relays
+
+    def pins_on(self, leg: Sequence[int]) -> list[int]:
+        """A device for each pin that a wire takes. Without FPGAs, a net's wires share the first."""
+        passed = [device for device in leg[1:-1] if device in self.relays]
+        return [leg[-1], *passed, *passed, *[leg[0]] * bool(self.fpgas)]
+
+    def links_on(self, leg: Sequence[int]) -> list[int]:
+        return [self._link_of[min(pair), max(pair)] for pair in pairwise(leg) if self.links]
 
     @cached_property
     def _link_of(self) -> dict[tuple[int, int], int]:
@@ -65,10 +102,11 @@ class Wiring(NamedTuple):
 
     net_start: Ids
     pins: Ids
-    weights: Weights  # what a hop costs; a net of weight 0 takes pins, but is not routed
+    weights: Weights  # what a hop costs; a net of weight 0 is held to no hop limit
     widths: Weights  # in wires, times ``width_scale``
     is_outer: Flags  # it also leaves the board, so it takes pins even on one device
     edges: Ids  # each net's number in the hypergraph, or -1
+    nets: Ids  # and in the netlist, if there is one
     width_scale: int = 1
 
     @property

@@ -6,9 +6,21 @@ import numpy as np
 
 from edapart.hypergraph.balance import block_loads
 from edapart.hypergraph.scaling import in_units
+from edapart.netlist.designed_names import by_bus, designed_names
+from edapart.netlist.netlist import Netlist
 from edapart.problem.board import DesignOnBoard, device_bits, set_bits
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import DeviceSets, Ids, Weights
+
+_MOST_BUSES = 6  # that a message names
+
+
+class Legs(NamedTuple):
+    """An entry for each net, and each device that a wire of it ends on."""
+
+    nets: Ids  # of the wiring
+    sources: Ids  # the device of the net's driver
+    ends: Ids
 
 
 class BoardUse(NamedTuple):
@@ -17,8 +29,10 @@ class BoardUse(NamedTuple):
     loads: Weights  # (devices, resources), with the replicas
     pins: Weights
     wires: Weights  # by link
+    wired: Legs
+    passing: Weights  # by device: the wires that go on to another, having come from one
     traffic: Weights  # (devices, devices): the wires from a driver on one to the other
-    longest: int  # in hops
+    lengths: Weights  # likewise the hops, where the hop limit holds for one of those wires
     touched: tuple[Ids, Ids]  # the hyperedges, each with every device that it joins
 
 
@@ -31,27 +45,35 @@ def count_use(
     reached = np.bitwise_or.reduceat(places[wiring.pins], wiring.net_start[:-1])
     away = reached & ~places[wiring.drivers]  # a replica of the driver serves its own device
     nets, targets = set_bits(away)
+    hops = board.hops[sources[nets], targets] * (wiring.weights[nets] > 0)
+    traffic, lengths, by_leg = np.zeros((3, board.k, board.k), np.int64)
+    np.add.at(traffic, (sources[nets], targets), wiring.widths[nets])
+    np.maximum.at(lengths, (sources[nets], targets), hops)
 
-    pins = np.zeros(board.k, np.int64)
-    np.add.at(pins, targets, wiring.widths[nets])
-    np.add.at(pins, sources, wiring.widths * ((away != 0) | wiring.is_outer))
-    lengths = board.hops[sources[nets], targets] * (wiring.weights[nets] > 0)
-    traffic = np.zeros_like(board.hops)
-    np.add.at(traffic, (sources[nets], targets), wiring.widths[nets] * (lengths > 0))
-    wires = np.zeros(len(board.links), np.int64)
-    for source, target in np.argwhere(traffic).tolist():
-        wires[board.links_on(source, target)] += traffic[source, target]
+    ends = away.copy()
+    np.bitwise_or.at(ends, nets, board.stops[sources[nets], targets])
+    laid, last = set_bits(ends)
+    np.add.at(by_leg, (sources[laid], last), wiring.widths[laid])
+    (pins, passing), wires = np.zeros((2, board.k), np.int64), np.zeros(len(board.links), np.int64)
+    np.add.at(pins, sources, wiring.widths * ((away != 0) & (not board.fpgas) | wiring.is_outer))
+    for source, end in np.argwhere(by_leg).tolist():
+        leg, width = board.leg(source, end), by_leg[source, end]
+        np.add.at(pins, board.pins_on(leg), width)
+        wires[board.links_on(leg)] += width
+        passing[leg[leg[0] == source : -1]] += width
 
     weights, (copied, hosts) = problem.hypergraph.vertex_weights, set_bits(copies)
     joined, devices = set_bits((away | device_bits(sources)) * (wiring.edges >= 0))
     return BoardUse(
         copies=copies,
-        hops=int(wiring.weights[nets] @ lengths),
+        hops=int(wiring.weights[nets] @ hops),
         loads=block_loads(weights, blocks, board.k) + block_loads(weights[copied], hosts, board.k),
         pins=pins,
         wires=wires,
+        wired=Legs(laid, sources[laid], last),
+        passing=passing,
         traffic=traffic,
-        longest=int(lengths.max(initial=0)),
+        lengths=lengths,
         touched=(wiring.edges[joined], devices),
     )
 
@@ -61,10 +83,10 @@ def broken_limits(problem: Problem, on_board: DesignOnBoard, use: BoardUse) -> l
     board, scale, names = on_board.board, on_board.wiring.width_scale, on_board.board.devices
     found: list[tuple[float, str]] = []
 
-    def check(owner: str, what: str, used: int, limit: int, scale: int) -> None:
+    def check(owner: str, what: str, used: int, limit: int, scale: int, more: str = "") -> None:
         if used > limit:
             has, most, over = (in_units(x, scale) for x in (used, limit, used - limit))
-            message = f"{owner} needs {has} {what}, {over} over its limit of {most}"
+            message = f"{owner} needs {has} {what}, {over} over its limit of {most}{more}"
             found.append((limit / used, message))
 
     for b, name in enumerate(names):
@@ -72,9 +94,14 @@ def broken_limits(problem: Problem, on_board: DesignOnBoard, use: BoardUse) -> l
             used, limit = int(use.loads[b, r]), int(board.capacities[b, r])
             check(f"device {name}", resource, used, limit, problem.vertex_scale)
         check(f"device {name}", "pins", int(use.pins[b]), int(board.pins[b]) * scale, scale)
-    for (a, b), used, limit in zip(board.links, use.wires.tolist(), board.wires, strict=True):
-        check(f"the link between {names[a]} and {names[b]}", "wires", used, limit * scale, scale)
-    for a, b in np.argwhere((use.traffic > 0) & (board.hops > board.hop_limit)).tolist():
+    for link, ((a, b), limit) in enumerate(zip(board.links, board.wires, strict=True)):
+        if (used := int(use.wires[link])) > limit * scale:
+            owner, buses = (
+                f"the link between {names[a]} and {names[b]}",
+                _buses(problem, on_board, use, link),
+            )
+            check(owner, "wires", used, limit * scale, scale, buses)
+    for a, b in np.argwhere(use.lengths > board.hop_limit).tolist():
         route = f"the route from {names[a]} to {names[b]}"
         check(route, "hops", int(board.hops[a, b]), board.hop_limit, 1)
     messages = [message for _, message in sorted(found, key=lambda entry: entry[0])]
@@ -84,3 +111,23 @@ def broken_limits(problem: Problem, on_board: DesignOnBoard, use: BoardUse) -> l
             f"{len(barred)} cells, such as {example}, have replicas that --replicate does not allow"
         )
     return messages
+
+
+def _buses(problem: Problem, on_board: DesignOnBoard, use: BoardUse, link: int) -> str:
+    """Those that take the most wires of a link, for the end of a message."""
+    (board, wiring, _), (nets, sources, ends) = on_board, use.wired
+    pairs, which = np.unique(sources * board.k + ends, return_inverse=True)
+    crosses = [link in board.links_on(board.leg(*divmod(pair, board.k))) for pair in pairs.tolist()]
+    nets = nets[np.array(crosses)[which]]
+    if isinstance(problem.source, Netlist):
+        known = designed_names(problem.source, set(own := wiring.nets[nets].tolist()))
+        names = [known[net] for net in own]
+    elif problem.net_names is not None:
+        names = [problem.net_names[edge] for edge in wiring.edges[nets].tolist()]
+    else:
+        return ""
+    buses = by_bus(names, wiring.widths[nets].tolist())
+    if rest := sum(width for _, width in buses[_MOST_BUSES:]):
+        buses[_MOST_BUSES:] = [(f"{len(buses) - _MOST_BUSES} more", rest)]
+    listed = (f"{in_units(width, wiring.width_scale)} for {bus}" for bus, width in buses)
+    return f" ({', '.join(listed)})"

@@ -22,8 +22,9 @@ class Constraints:
     groups: Sequence[Ids]
     objective: str = "cut"
     max_ports: int | None = None
-    # What to call the groups that are kept instances, by their place in ``groups``.
+    # What to call the groups that are kept instances or bonds, by their place in ``groups``.
     group_labels: Mapping[int, str] = field(default_factory=dict)
+    num_bonds: int = 0  # the last groups: cells that must be on one FPGA
     on_board: DesignOnBoard | None = None  # with a board, the blocks are its devices
     reuse: bool = False  # blocks that are alike share a module, and block k is the top's own logic
 
@@ -32,7 +33,7 @@ class Constraints:
         return len(self.shares)
 
     def kept_instance(self, vertex: int) -> str | None:
-        """How a message names the kept instance that a vertex is in."""
+        """How a message names the kept instance or the bond that a vertex is in."""
         labels = self.group_labels.items()
         return next((label for group, label in labels if vertex in self.groups[group]), None)
 

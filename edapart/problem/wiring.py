@@ -8,7 +8,7 @@ from edapart.netlist.bookshelf import Design
 from edapart.netlist.library import Direction
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.split import DRIVES, UNKNOWN, Split
-from edapart.problem.board import Case, Wiring
+from edapart.problem.board import NO_WIRE, Case, Wiring
 from edapart.problem.evaluation import distinct_pairs
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Flags, Ids, Weights, pair_keys, ranges
@@ -20,10 +20,11 @@ class Wired(NamedTuple):
     is_doubtful: Flags  # by vertex: it may drive such a net, or stands in for its driver
 
 
-def wiring_of(problem: Problem) -> Wired:
+def wiring_of(problem: Problem, carriers: Ids | None = None) -> Wired:
+    """``carriers`` has, for each net of a netlist, the one that crosses in its place."""
     graph, source = problem.hypergraph, problem.source
     if isinstance(source, Netlist):
-        return _of_netlist(problem, source)
+        return _of_netlist(problem, source, carriers)
     nets = np.repeat(np.arange(graph.num_nets, dtype=np.int32), np.diff(graph.net_start))
     widths, scale = graph.net_weights, problem.net_scale
     roles = np.full(len(nets), UNKNOWN)
@@ -48,7 +49,7 @@ def _bookshelf_roles(problem: Problem, design: Design, nets: Ids) -> np.ndarray:
     return DRIVES * np.isin(pair_keys(nets, problem.hypergraph.pins), outputs)
 
 
-def _of_netlist(problem: Problem, netlist: Netlist) -> Wired:
+def _of_netlist(problem: Problem, netlist: Netlist, carriers: Ids | None) -> Wired:
     """Every net that could be a port of a block's module takes pins, also one that is ignored."""
     whole = Split(netlist, np.zeros(netlist.num_cells, np.int32), 1)
     edges = np.full(netlist.num_nets, -1, np.int32)
@@ -61,7 +62,12 @@ def _of_netlist(problem: Problem, netlist: Netlist) -> Wired:
     port_roles = [of_port.get(port.direction, UNKNOWN) for port in netlist.ports for _ in port.nets]
     roles = np.append(whole.pin_roles, np.array(port_roles, np.uint8))
     nets, vertices = netlist.incidences()
-    kept = (edges[nets] >= 0) | (is_wired[nets] & (vertices < netlist.num_cells))
+    is_joining = np.bincount(nets, minlength=netlist.num_nets)[nets] > 1
+    kept = (edges[nets] >= 0) | is_wired[nets] & (is_joining | (vertices < netlist.num_cells))
+    if carriers is not None:
+        kept &= (carriers[nets] == nets) | (carriers[nets] != NO_WIRE) & (roles != DRIVES)
+        nets, carried = carriers[nets], np.flatnonzero(carriers != NO_WIRE)
+        np.maximum.at(edges, carriers[carried], edges[carried])
     widths = np.ones(netlist.num_nets, np.int64)
     return _wired(problem, nets[kept], vertices[kept], roles[kept], edges, widths, whole.in_top, 1)
 
@@ -105,8 +111,25 @@ def _wired(
         widths[used],
         is_outer[used],
         edges[used],
+        used.astype(np.int32),
         width_scale,
     )
     return Wired(
         wiring, int((~is_driven[used] & (weights > 0) & (sizes[used] > 1)).sum()), is_doubtful
+    )
+
+
+def with_a_pin_for_each_port(wiring: Wiring, problem: Problem) -> Wiring:
+    """A port leaves the board by a net of its own, and reaches the logic as any sink or driver."""
+    ports = problem.num_cells + np.arange(problem.num_ports, dtype=np.int32)
+    none = np.full_like(ports, -1)
+    return Wiring(
+        np.append(wiring.net_start, len(wiring.pins) + 1 + ports - problem.num_cells),
+        np.append(wiring.pins, ports),
+        np.pad(wiring.weights, (0, len(ports))),
+        np.append(wiring.widths, np.full(len(ports), wiring.width_scale)),
+        np.arange(len(wiring.weights) + len(ports)) >= len(wiring.weights),
+        np.append(wiring.edges, none),
+        np.append(wiring.nets, none),
+        wiring.width_scale,
     )

@@ -81,15 +81,18 @@ def describe_partition(
         report.modules = describe_kinds(problem, kinds, report)
         report.warnings += warn_of_dense_pins(kinds.netlist.library, report.modules.kinds)
         report.advice += [] if constraints.reuse else advise_reuse(kinds)
+    if isinstance(problem.source, Netlist):
+        board = constraints.on_board.board if constraints.on_board else None
+        report.family = (board and board.family) or problem.source.library.family or None
     if has_hierarchy(problem):
-        kept = len(constraints.group_labels)
+        kept = len(constraints.group_labels) - constraints.num_bonds
         report.hierarchy = describe_hierarchy(netlist_of(problem), evaluation.blocks, kept)
     if built.timing:
         from edapart.report.timing import describe_timing  # brings SciPy
 
         report.timing = describe_timing(built.timing, blocks)
     if constraints.on_board and evaluation.board:
-        report.board = describe_board(problem, constraints.on_board, evaluation.board)
+        report.board = describe_board(problem, constraints.on_board, evaluation, report.warnings)
         if built is problem:  # so the replicas are no cells of it
             replicas = (device.replicas for device in report.board.devices)
             report.block_cells = list(map(sum, zip(report.block_cells, replicas, strict=True)))

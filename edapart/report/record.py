@@ -97,6 +97,8 @@ class Device(NamedTuple):
     resources: dict[str, Use]
     pins: Use
     replicas: int
+    family: str | None
+    feedthroughs: float
 
 
 class Link(NamedTuple):
@@ -109,6 +111,14 @@ class Route(NamedTuple):
     wires: float
 
 
+class BoardClock(NamedTuple):
+    net: str
+    source: str
+    device: str
+    used_on: list[str]
+    buffered_on: list[str]
+
+
 class BoardFigures(NamedTuple):
     hops: float
     replicas: int
@@ -116,6 +126,7 @@ class BoardFigures(NamedTuple):
     devices: list[Device]
     links: list[Link]
     routes: list[Route]
+    clocks: list[BoardClock]
 
 
 class Following(NamedTuple):
@@ -210,6 +221,7 @@ class Report:
     modules: Modules | None = None
     hierarchy: Hierarchy | None = None
     timing: Timing | None = None
+    family: str | None = None
     board: BoardFigures | None = None
     placement: Following | None = None
     moved: int | None = None

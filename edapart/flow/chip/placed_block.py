@@ -49,6 +49,12 @@ def save_block(block: PlacedBlock, output: Path) -> None:
     publish_together(beside, json.dumps(figures, indent=2).encode() + b"\n", output)
 
 
+def save_nothing(output: Path) -> None:
+    """For a die that stays empty."""
+    stale = [output.with_suffix(suffix) for suffix in (".png", ".pl", ".def")]
+    publish_together({}, b'{"wirelength": 0, "cells": 0}\n', output, stale)
+
+
 def _draw(block: PlacedBlock) -> bytes:
     picture = Picture(np.concatenate([block.core.reshape(2, 2), block.terminals]), _PICTURE_PIXELS)
     for boxes, colour in ((block.core[None], _CORE), (block.cells, _CELL), (block.macros, _MACRO)):

@@ -42,7 +42,10 @@ class TopWriter:
                 if name not in self._names:
                     self._names.claim(name)
 
-    def text(self, wires: Pieces, instances: Pieces) -> Iterator[str | Texts]:
+    def text(
+        self, wires: Pieces, instances: Pieces, *, assigns: bool = True
+    ) -> Iterator[str | Texts]:
+        """Without ``assigns``, it is the instances that join and tie the ports."""
         netlist = self._netlist
         if netlist.top.attributes:
             yield f"{netlist.top.attributes}\n"
@@ -57,8 +60,8 @@ class TopWriter:
             elif len(types) > 1:
                 yield from self._typed_bits(port.nets)
         yield from wires
-        yield from self._feedthroughs
-        for net, constant in sorted(netlist.ties.items()):
+        yield from self._feedthroughs * assigns
+        for net, constant in sorted(netlist.ties.items()) if assigns else ():
             if net in self.nets:
                 yield f"  assign {self.nets[net]} = {CONSTANTS[constant]};\n"
         yield from instances

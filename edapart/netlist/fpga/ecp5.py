@@ -36,7 +36,7 @@ _TABLE = {
     ),
     "DCCA": Primitive("CLKO", Role.GLOBAL_BUFFER, global_outputs=ANY),
     "DCSC": Primitive("DCSOUT", global_outputs=ANY),
-    "EHXPLLL": Primitive("CLKOP CLKOS CLKOS# CLKINTFB REFCLK LOCK INTLOCK"),
+    "EHXPLLL": Primitive("CLKOP CLKOS CLKOS# CLKINTFB REFCLK LOCK INTLOCK", Role.PLL),
     "OSCG CLKDIVF ECLKSYNCB ECLKBRIDGECS": Primitive("OSC CDIVX ECLKO ECSOUT"),
     "TRELLIS_IO BB BBPU BBPD": Primitive("O", inouts="B", pads="B"),
     "IB IBPU IBPD": Primitive("O", pads="I"),

@@ -17,6 +17,7 @@ class Role(Enum):
     GLOBAL_BUFFER = auto()
     FLIP_FLOP = auto()
     LATCH = auto()
+    PLL = auto()
     OTHER = auto()
 
 

@@ -46,6 +46,7 @@ _TABLE = {
     ),
     _PLLS: Primitive(
         f"PLLOUTCORE PLLOUTCOREA PLLOUTCOREB {_PLL_GLOBALS} LOCK SDO",
+        Role.PLL,
         pads="PACKAGEPIN",
         global_outputs=_PLL_GLOBALS,
     ),

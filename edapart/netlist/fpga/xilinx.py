@@ -59,7 +59,9 @@ _TABLE = {
     _GLOBAL_BUFFERS: Primitive("O", Role.GLOBAL_BUFFER, global_outputs=ANY),
     _REGIONAL_BUFFERS: Primitive("O", global_outputs=ANY),
     _PLLS: Primitive(
-        f"{_PLL_CLOCKS} LOCKED DO DRDY PSDONE CLKFBSTOPPED CLKINSTOPPED", clocks="DCLK PSCLK"
+        f"{_PLL_CLOCKS} LOCKED DO DRDY PSDONE CLKFBSTOPPED CLKINSTOPPED",
+        Role.PLL,
+        clocks="DCLK PSCLK",
     ),
     f"{_INPUT_BUFFERS} IBUFDS_GTE2": Primitive("O OB ODIV2", pads="I IB"),
     "OBUF OBUFT OBUFDS OBUFTDS": Primitive("O OB", pads="O OB"),

@@ -27,6 +27,7 @@ PANELS: tuple[Callable[[Subject], Panel | None], ...] = (
     board.drawing_panel,
     board.links_panel,
     board.devices_panel,
+    board.clocks_panel,
     change.panel,
     placement.panel,
     timing.panel,

@@ -93,6 +93,16 @@ def links_panel(subject: Subject) -> Panel | None:
     return Panel("Links", table(("link", "wires"), rows[:_MOST_LINKS]))
 
 
+def clocks_panel(subject: Subject) -> Panel | None:
+    if not subject.report.board or not (clocks := subject.report.board.clocks):
+        return None
+    rows = [
+        [escape(text) for text in (net, f"{source} on {home}", *map(", ".join, lists))]
+        for net, source, home, *lists in clocks[:_MOST_LINKS]
+    ]
+    return Panel("Clocks", table(("clock", "comes from", "used on", "buffered on"), rows))
+
+
 def _gauge(use: Use) -> str:
     if use.limit is None:
         return use_text(use)

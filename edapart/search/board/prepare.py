@@ -87,19 +87,20 @@ def _table(on_board: DesignOnBoard, capacities: Weights, totals: Weights) -> Tab
     board, wiring, _ = on_board
     k, resources = capacities.shape
     width = int(wiring.widths.sum())
-    pins = [min(limit * wiring.width_scale, width) for limit in board.pins.tolist()]
+    most = width * (2 * k if board.relays or board.fpgas else 1)  # pins that a device can need
+    pins = [min(limit * wiring.width_scale, most) for limit in board.pins.tolist()]
     wires = {link: limit * wiring.width_scale for link, limit in enumerate(board.wires)}
     wires = {link: limit for link, limit in wires.items() if limit < width * k}
     row_of = {link: k * (resources + 2) + place for place, link in enumerate(wires)}
 
     routes: list[list[int]] = []
-    if wires or min(pins) < width or board.hops.max() > board.hop_limit:
+    if wires or min(pins) < most or board.hops.max() > board.hop_limit:
         for source, target in product(range(k), repeat=2):
-            links = board.links_on(source, target) if wires else []
+            leg = board.leg(source, target)
+            routes.append([device * (resources + 2) + resources for device in board.pins_on(leg)])
+            routes[-1] += [row_of[link] for link in board.links_on(leg) if link in row_of]
             too_far = max(0, int(board.hops[source, target]) - board.hop_limit)
-            routes.append([target * (resources + 2) + resources])
-            routes[-1] += [source * (resources + 2) + resources + 1] * too_far
-            routes[-1] += [row_of[link] for link in links if link in row_of]
+            routes.append([source * (resources + 2) + resources + 1] * too_far)
 
     by_device = np.column_stack([capacities, pins, np.zeros(k, np.int64)]).ravel()
     scales: Reals = np.tile([*1 / totals, *[_AFTER_CAPACITY / max(width, 1)] * 2], k)
@@ -110,4 +111,5 @@ def _table(on_board: DesignOnBoard, capacities: Weights, totals: Weights) -> Tab
         np.array(owners, np.int32),
         np.cumsum([0, *map(len, routes)], dtype=np.int32),
         np.array([row for route in routes for row in route], np.int32),
+        board.stops.ravel()[: k * k * bool(board.fpgas)].copy(),
     )

@@ -2,7 +2,8 @@
 
 Each limit is a row with a load. A device has a row for each resource, one for its pins, and one
 for the hops by which its nets pass the hop limit. The links that have a limit follow. A route is
-the list of rows that it loads.
+the list of rows that it loads. Among FPGAs it has only those of its last leg, since each device
+that sends the signal on counts as a target too.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from edapart.hypergraph.csr import Csr, nets_of
 from edapart.multilevel.refine import limits as interface
-from edapart.runtime.arrays import Flags, Ids, Integers, Reals, Weights
+from edapart.runtime.arrays import DeviceSets, Flags, Ids, Integers, Reals, Weights
 from edapart.runtime.dispatch import instead_of
 from edapart.runtime.jit import hot_step, index, step, wide
 from edapart.search.board.bits import bit, lowest
@@ -37,8 +38,9 @@ class Table(NamedTuple):
     limits: Weights  # by row
     scales: Reals  # which make excesses comparable
     owners: Ids  # the device that answers for each row
-    route_start: Ids  # by source * devices + target
-    route_rows: Ids  # the target's pins come first; empty if only capacities can bind
+    route_start: Ids  # two for each source * devices + target: pins and links, then the hop limit
+    route_rows: Ids  # empty if only capacities can bind
+    stops: DeviceSets  # ``Board.stops``, by route; empty without FPGAs
 
 
 class Traffic(NamedTuple):
@@ -50,6 +52,7 @@ class Traffic(NamedTuple):
     owners: Ids
     route_start: Ids
     route_rows: Ids
+    stops: DeviceSets
     scale: Reals  # these four are as in ``Limits``
     weights: Weights
     violations: Reals
@@ -70,6 +73,7 @@ def empty_traffic(graph: Csr, hops: Hops, table: Table) -> Traffic:
         table.owners,
         table.route_start,
         table.route_rows,
+        table.stops,
         table.scales[: weights.shape[1]],
         weights,
         np.empty(len(hops.hop_costs)),
@@ -118,16 +122,31 @@ def shift_weight(traffic: Traffic, v: int, old: int, new: int, for_real: np.bool
 
 
 @hot_step
+def _with_stops(traffic: Traffic, source: int, targets: int) -> int:
+    left = targets if len(traffic.stops) else wide(0)
+    while left:
+        targets |= traffic.stops[index(source * len(traffic.violations) + lowest(left))]
+        left ^= bit(lowest(left))
+    return targets
+
+
+@hot_step
+def _has_end(traffic: Traffic, e: int, targets: int) -> bool:
+    """Whether a net takes a pin at its source, beyond those of its routes."""
+    return traffic.is_outer[e] or (targets != 0 and len(traffic.stops) == 0)
+
+
+@hot_step
 def _carry(traffic: Traffic, e: int, source: int, targets: int, ends: bool, sign: int) -> float:
     """Lay or remove a net's wires to ``targets``, and with ``ends`` its pins at the source."""
     width, change = sign * traffic.graph.widths[e], 0.0
     if ends:
         change += _load(traffic, first_row(traffic, source) + len(traffic.scale), width)
     while targets:
-        route = index(source * len(traffic.violations) + lowest(targets))
+        route = index(2 * (source * len(traffic.violations) + lowest(targets)))
         targets ^= bit(lowest(targets))
         start = index(traffic.route_start[route])
-        stop = index(traffic.route_start[route + 1]) if traffic.hops.nets[e, WEIGHT] else start + 1
+        stop = index(traffic.route_start[route + (2 if traffic.hops.nets[e, WEIGHT] else 1)])
         for i in range(start, stop):
             change += _load(traffic, index(traffic.route_rows[i]), width)
     return change
@@ -151,10 +170,14 @@ def shift_wires(traffic: Traffic, v: int, home: int, places: int, sign: int) -> 
         else:
             new_source = source
             after = (reach_without(hops, e, hops.places[v]) | places) & ~hops.places[driver]
-        had_end, has_end = before != 0 or traffic.is_outer[e], after != 0 or traffic.is_outer[e]
+        if source == new_source and before == after:
+            continue
+        had_end, has_end = _has_end(traffic, e, before), _has_end(traffic, e, after)
+        before, after = (
+            _with_stops(traffic, source, before),
+            _with_stops(traffic, new_source, after),
+        )
         if source == new_source:
-            if before == after:
-                continue
             before, after = before & ~after, after & ~before
             had_end, has_end = had_end > has_end, has_end > had_end
         change += _carry(traffic, e, source, before, had_end, -sign)
@@ -192,7 +215,8 @@ def count_traffic(traffic: Traffic, blocks: Ids) -> None:
         shift_weight(traffic, v, wide(0), hops.places[v], FOR_REAL)
     for e in range(len(hops.nets) * (len(traffic.route_rows) > 0)):
         source, targets = index(blocks[hops.nets[e, DRIVER]]), targets_of(hops, e)
-        _carry(traffic, e, source, targets, targets != 0 or traffic.is_outer[e], wide(1))
+        ends = _has_end(traffic, e, targets)
+        _carry(traffic, e, source, _with_stops(traffic, source, targets), ends, wide(1))
     total_violation(traffic)
 
 

@@ -1,0 +1,1 @@
+"""A netlist on a board of FPGAs: what it takes, what stays together, and what each device gets."""
