@@ -131,7 +131,7 @@ def ice40(pico, folder):
     package = re.search(r"(?s)\.pins ct256\n(.*?)\n\n", CHIP_DATABASE.read_text())[1]
     pins = re.findall(r"(?m)^\w+", package)
     ports = dict(re.findall(r"set_io (\S+) (\w+)", (pico / "picosoc/hx8kdemo.pcf").read_text()))
-    board = two_devices("ice40", "luts = 3200, rams = 32, io = 206", pins, 180, ports)
+    board = two_devices("ice40", "luts = 3840, rams = 32, io = 206", pins, 180, ports)
     yield from split(netlist, board, "hx8kdemo", result := folder / "ice40")
     yield from routed(result, "ice40", "--hx8k", "--package", "ct256")
     (result / "firmware.hex").write_text(program())

@@ -21,7 +21,7 @@ from edapart.runtime.arrays import Weights
 _FORMAT_VERSION = 1
 _DEVICE_KEYS = ("capacity", "pins", "pass-through", "family")
 # Of an FPGA's logic cells. Some stay empty, since neighbours must share their clock and enable.
-_FULLEST = Fraction(9, 10)
+_FULLEST = Fraction(95, 100)  # nextpnr has placed 97%, but slowly
 _NAME = re.compile(r"[^\W\d][\w.+/-]{0,99}")
 _PERCENT = re.compile(r"\s*([0-9]{1,9}(?:\.[0-9]{0,18})?)\s*%\s*")
 
