@@ -32,7 +32,9 @@ def without_added_buffers(
     buffers, source_of, kept = {own.type: own for own in family.added_buffers}, {}, []
     for name, cell in cells:
         buffer, pins = buffers.get(cell["type"]) if name in is_added else None, cell["connections"]
-        is_plain = buffer and pins.keys() == set(buffer[1:]) and not cell["parameters"]
+        is_plain = (
+            buffer and pins.keys() == {buffer.input, buffer.output} and not cell["parameters"]
+        )
         if buffer and is_plain and drivers[pins[buffer.output][0]] == 1:
             source_of[pins[buffer.output][0]] = pins[buffer.input][0]
         else:

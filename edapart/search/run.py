@@ -13,6 +13,7 @@ from edapart.options import PARAMETERS
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation, evaluate
 from edapart.problem.fill import with_fill_placed
+from edapart.problem.lone_ports import with_ports_near_logic
 from edapart.report import record
 from edapart.runtime.arrays import DeviceSets, Ids
 from edapart.runtime.kernel_cache import BOARD_KERNELS, QUICK_KERNELS, USUAL_KERNELS
@@ -92,9 +93,10 @@ def run_search(
 
     def recounted(solution: Solution) -> Evaluation:
         blocks, _, _, copies = taken(solution, space.vertex_of)
-        return evaluate(
-            space.constraints, with_fill_placed(space.constraints, blocks, homes), copies
-        )
+        if space.constraints.on_board and solution.legal:
+            blocks = with_ports_near_logic(space.constraints, blocks, copies)
+        blocks = with_fill_placed(space.constraints, blocks, homes)
+        return evaluate(space.constraints, blocks, copies)
 
     result, problem = recounted(best), constraints.problem
     _check(result, search.history, interrupted() or time.monotonic() >= deadline)

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 import edapart
 from edapart.cli import main
 from edapart.errors import InputError
-from tests.netlist.support import SAMPLES
+from tests.netlist.support import ROOT, SAMPLES
 
 BOARD = (SAMPLES / "board/line.toml").read_text()
 PAIR = SAMPLES / "constraints/pair.v"
@@ -117,3 +117,21 @@ def test_a_bookshelf_net_is_driven_by_its_output_pin(tmp_path):
     (tmp_path / "d.nets").write_text("UCLA nets 1.0\nNetDegree : 3\na I\nb O\nc I\n")
     problem = edapart.read(tmp_path / "d.nodes")
     assert edapart.evaluate(problem, [0, 1, 2], board=tmp_path / "board.toml").cost == 2
+
+
+def test_a_board_file_of_version_1_keeps_its_meaning(tmp_path):
+    """Its devices have no family, so a pin serves all of a net's wires, and routes pass free."""
+    (tmp_path / "top.v").write_text(
+        "module top(input a, output y, z); LUT4 u(.I0(a), .O(n)); FF v(.D(n), .Q(y)), w(.D(n), .Q(z));"
+        "endmodule"
+    )
+    lib = "cell (%s) { area : 1; %s pin (%s) { direction : input; } pin (%s) { direction : output; } }"
+    cells = lib % ("LUT4", "", "I0", "O") + lib % ("FF", "ff (s, t) { }", "D", "Q")
+    (tmp_path / "cells.lib").write_text(f"library (l) {{ {cells} }}")
+    problem = edapart.read(tmp_path / "top.v", lib=tmp_path / "cells.lib")
+    blocks = {"a": 0, "u": 0, "v": 2, "y": 2, "w": 3, "z": 3}
+    report = edapart.evaluate(
+        problem, blocks, board=ROOT / "tests/stored/format-1-board/ring.toml"
+    ).report
+    assert [device["pins"]["used"] for device in report["board"]["devices"]] == [2, 0, 2, 2]
+    assert [link["wires"]["used"] for link in report["board"]["links"]] == [1, 1, 0, 1]

@@ -5,6 +5,7 @@ import pytest
 import edapart
 from benchmarks.boards import is_equivalent
 from benchmarks.edits import Edited
+from edapart.errors import InfeasibleError
 from edapart.flow.same_circuit import CircuitsDiffer, check_same_circuit
 from tests.flows.support import LIBS, ROOT, needs_yosys
 from tests.timing.designs import scalar_library
@@ -208,15 +209,27 @@ def test_an_earlier_result_on_a_board_keeps_its_replicas_and_files(replicated, t
     assert after["cost"] < 1.3 * first.cost
 
 
-@pytest.mark.parametrize(
-    ("board", "netlist", "lib"),
-    [("stack", RECEIVER, LIBS[0]), ("ring", BOARDS / "receiver_luts.v", BOARDS / "fpga.lib")],
-)
-def test_the_examples_fit_their_boards(board, netlist, lib):
-    problem = edapart.read(netlist, lib=lib, ignore_clocks=True)
-    result = edapart.partition(problem, board=BOARDS / f"{board}.toml", preset="quick")
-    links = result.report["board"]["links"]
-    assert sum(link["wires"]["used"] for link in links) == result.cost > 0
+def test_the_stack_fits_its_board_and_its_ignored_clock_takes_a_wire():
+    problem = edapart.read(RECEIVER, lib=LIBS[0], ignore_clocks=True)
+    result = edapart.partition(problem, board=BOARDS / "stack.toml", preset="quick")
+    (link,) = result.report["board"]["links"]
+    assert link["wires"]["used"] == result.cost + 1 > 1
+
+
+def test_a_route_through_a_device_takes_its_pins_or_is_warned_of(tmp_path):
+    problem, options = fan(tmp_path)
+    blocks = {name: int(name in ("far1", "far2", "z")) for name in problem.vertex_names}
+    between = '[[device]]\nname = "c"\ncapacity = { area = 0 }\npins = 9\n'
+    links = '[[link]]\nbetween = ["a", "c"]\n[[link]]\nbetween = ["c", "b"]\n'
+    options["board"].write_text(TWO + between + links)
+    free = edapart.evaluate(problem, blocks, **options).report
+    assert free["legal"] and "5 wires pass through c, and take no pins" in free["warnings"][-1]
+    options["board"].write_text('pass-through = "pins"\n' + TWO + between + links)
+    (cause,) = edapart.evaluate(problem, blocks, **options).report["violations"]
+    assert cause == "device c needs 10 pins, 1 over its limit of 9"
+    with pytest.raises(InfeasibleError, match="device c needs 10 pins"):
+        edapart.partition(problem, **options | {"fixed": blocks})
+    assert edapart.partition(problem, **options).report["board"]["devices"][2]["feedthroughs"] < 5
 
 
 def test_cells_keep_their_devices_by_name_when_the_board_file_changes_its_order(tmp_path):

@@ -118,7 +118,10 @@ class _Writer:
 
     def _buffer(self, buffer: Buffer, after: str, source: str, target: str) -> str:
         name = identifier(self._names.claim(f"{after}_buffer"))
-        return f"  {buffer.type} {name} (.{buffer.input}({source}), .{buffer.output}({target}));\n"
+        cell = f"  {buffer.type} {name} (.{buffer.input}({source}), .{buffer.output}({target}));\n"
+        if buffer.has_model:
+            return cell
+        return f"`ifdef SYNTHESIS\n{cell}`else\n  assign {target} = {source};\n`endif\n"
 
     def joined_text(self) -> Pieces:
         """The devices drive every port of the design, so the top assigns none."""

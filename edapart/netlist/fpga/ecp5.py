@@ -72,6 +72,6 @@ ECP5 = Family(
         Bond("edge clock", ANY, ANY, "CLKDIVF", "CLKI"),
         Bond("PLL", ANY, ANY, "EHXPLLL", "CLKFB"),
     ],
-    clock_buffer=Buffer("DCCA", "CLKI", "CLKO"),
+    clock_buffer=Buffer("DCCA", "CLKI", "CLKO", has_model=False),
     num_clock_buffers=16,
 )

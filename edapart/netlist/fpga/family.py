@@ -71,6 +71,7 @@ class Buffer(NamedTuple):
     type: str
     input: str
     output: str
+    has_model: bool = True  # for simulation, among Yosys's files
 
 
 class Family(NamedTuple):

@@ -7,10 +7,8 @@ import numpy as np
 
 from edapart.errors import InfeasibleError, none_found
 from edapart.hypergraph.csr import FREE
-from edapart.hypergraph.solution import Solution, taken
+from edapart.hypergraph.solution import Solution
 from edapart.problem.constraints import Constraints
-from edapart.problem.evaluation import Evaluation, evaluate
-from edapart.problem.lone_ports import with_ports_near_logic
 from edapart.runtime.arrays import DeviceSets, Flags, Ids, Rng
 from edapart.search.board.cycles import v_cycle
 from edapart.search.board.feasibility import check_evident_causes
@@ -68,12 +66,6 @@ class BoardSpace(Space):
 
     def run_preset(self, supervisor: Supervisor, preset: str, start: Solution | None) -> None:
         self._has_tried_all = run_preset(supervisor, self._model, preset, start)
-
-    def recount(self, solution: Solution) -> Evaluation:
-        blocks, _, _, copies = taken(solution, self.vertex_of)
-        if solution.legal:
-            blocks = with_ports_near_logic(self.constraints, blocks, copies)
-        return evaluate(self.constraints, blocks, copies)
 
     def last_resort(self, closest: Solution | None, rng: Rng, hurried: bool) -> Solution:
         if closest is not None:
