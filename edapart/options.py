@@ -107,7 +107,7 @@ class DesignOptions(TypedDict, total=False):
     ignore_clocks: Annotated[
         bool,
         Option(
-            "--ignore-clocks", DESIGN, "Leave out the clock nets that --lib shows.", Form.SWITCH
+            "--ignore-clocks", DESIGN, "Leave out the nets that lead to clock pins.", Form.SWITCH
         ),
     ]
     ignore_cells: Annotated[
@@ -130,8 +130,8 @@ class DesignOptions(TypedDict, total=False):
         Option(
             "--resource NAME[=TYPES]",
             DESIGN,
-            "Also balance standard-cells, macros, flip-flops, luts, or the cells whose type "
-            "matches a glob.",
+            "Also balance standard-cells, macros, flip-flops, luts, rams, dsps, or the cells whose "
+            "type matches a glob.",
             Form.NAMED_LISTS,
         ),
     ]
@@ -172,7 +172,7 @@ class BoardOptions(TypedDict, total=False):
         Option(
             "--board FILE",
             BOARD,
-            "TOML with devices, their capacities and pins, and links. The cost is then hops.",
+            "TOML with FPGAs or dies, their capacities, pins and links. The cost is then hops.",
         ),
     ]
     replicate: Annotated[

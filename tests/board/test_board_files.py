@@ -122,10 +122,10 @@ def test_a_bookshelf_net_is_driven_by_its_output_pin(tmp_path):
 def test_a_board_file_of_version_1_keeps_its_meaning(tmp_path):
     """Its devices have no family, so a pin serves all of a net's wires, and routes pass free."""
     (tmp_path / "top.v").write_text(
-        "module top(input a, output y, z); LUT4 u(.I0(a), .O(n)); FF v(.D(n), .Q(y)), w(.D(n), .Q(z));"
-        "endmodule"
+        "module top(input a, output y, z); LUT4 u(.I0(a), .O(n));"
+        "FF v(.D(n), .Q(y)), w(.D(n), .Q(z)); endmodule"
     )
-    lib = "cell (%s) { area : 1; %s pin (%s) { direction : input; } pin (%s) { direction : output; } }"
+    lib = "cell (%s) { area : 1; %s pin (%s) { direction : input } pin (%s) { direction : output }}"
     cells = lib % ("LUT4", "", "I0", "O") + lib % ("FF", "ff (s, t) { }", "D", "Q")
     (tmp_path / "cells.lib").write_text(f"library (l) {{ {cells} }}")
     problem = edapart.read(tmp_path / "top.v", lib=tmp_path / "cells.lib")

@@ -68,7 +68,7 @@ def test_a_primitive_stays_a_cell_beside_its_model(family, tmp_path):
     )
     assert alone.vertex_names == beside.vertex_names and alone.warnings == beside.warnings == []
     assert (alone.hypergraph.pins == beside.hypergraph.pins).all()
-    assert list(beside.clocks.names)[0] == "clk" and netlist_of(beside).library.family == family
+    assert beside.clocks.names[0] == "clk" and netlist_of(beside).library.family == family
 
 
 @pytest.mark.parametrize(

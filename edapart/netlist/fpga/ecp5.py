@@ -51,7 +51,7 @@ _TABLE = {
     ),
     "JTAGG": Primitive("TDO JTDI JTCK JRTI# JCE# JSHIFT JUPDATE JRSTN", pads="TCK TMS TDI TDO"),
     "DTR": Primitive("DTROUT#"),
-    "GSR SGSR PUR USRMCLK": Primitive(""),
+    "GSR SGSR PUR USRMCLK": Primitive("USRMCLKO"),
 }
 
 ECP5 = Family(
