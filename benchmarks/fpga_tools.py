@@ -74,7 +74,8 @@ def traces(result, original, top, family, bench, *more):
 def as_json(netlist, family):
     """The netlist as it is, with no synthesis."""
     script = f"read_verilog -lib +/{family}/cells_sim.v" + " +/ecp5/cells_bb.v" * (family == "ecp5")
-    script += f"; read_verilog {netlist.name}; hierarchy -top {netlist.stem}; blackbox =A:whitebox"
+    script += f"; read_verilog -icells {netlist.name}; hierarchy -top {netlist.stem}"
+    script += "; blackbox =A:whitebox"
     run("yosys", "-q", "-p", f"{script}; write_json {netlist.stem}.json", folder=netlist.parent)
     return netlist.with_suffix(".json")
 

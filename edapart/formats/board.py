@@ -11,10 +11,9 @@ import numpy as np
 from edapart.errors import InputError, StrPath
 from edapart.formats.fpga.packages import FPGA_KEYS, Packages
 from edapart.formats.toml import TomlFile
-from edapart.netlist.fpga import FAMILIES
 from edapart.netlist.fpga.family import LUTS
 from edapart.problem.board import MAX_DEVICES, UNLIMITED, Board, Fpga
-from edapart.problem.fpga.packing import IO, LOGIC_CELLS, resources_of
+from edapart.problem.fpga.packing import IO, LOGIC_CELLS
 from edapart.problem.problem import Problem
 from edapart.runtime.arrays import Weights
 
@@ -148,7 +147,7 @@ class BoardFile:
                 is_number = type(luts) in (int, float) and 0 <= float(luts) < UNLIMITED
                 value = math.floor(Fraction(luts) * _FULLEST) if is_number else math.inf
             if value is None and self.family and resource not in self.resources():
-                value = math.inf if resource in resources_of(FAMILIES[self.family]) else None
+                value = math.inf
             if value is None:
                 cause = f"device {device['name']!r} has no capacity for {resource!r}"
                 cause += "; give a number, or inf for no limit"

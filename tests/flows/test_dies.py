@@ -18,8 +18,13 @@ DIES = "".join(
 def test_each_die_gets_an_outline_and_is_placed_alone(project, edapart_program):  # noqa: F811
     (project / "dies.toml").write_text(DIES)
     words = ["BOARD_FILE=dies.toml", "NUM_BLOCKS=2", "IMBALANCE=5", "EDAPART_FLAGS=--preset=quick"]
-    make(project, edapart_program, *words)
     out = project / "out/tiny"
+    earlier = [out / "chip/chip.def", out / "floorplan/block3.def"]
+    for path in earlier:
+        path.parent.mkdir(parents=True)
+        path.touch()
+    make(project, edapart_program, *words)
+    assert not any(path.exists() for path in earlier)
     report = json.loads((out / "partition/report.json").read_text())
     dies = json.loads((out / "chip/chip.json").read_text())["dies"]
     assert dies == {"bottom": "die0/chip.json", "top": "die2/chip.json"}

@@ -13,6 +13,7 @@ WHOLE = [
     ("ice40", "DSP cascade", "SB_MAC16 u(.CLK(a), .ACCUMCO(n)); SB_MAC16 v(.ACCUMCI(n), .CO(y));"),
     ("ice40", "bidirectional net", "SB_LUT4 u(.I0(a), .O(y)); SB_LUT4 v(.I0(a), .O(y));"),
     ("ice40", "bidirectional net", "assign b = a ? a : 1'bz; SB_LUT4 u(.I0(b), .O(n)), v(.I0(b));"),
+    ("ice40", "I/O cell", r"\$_TBUF_ u(.A(a), .E(a), .Y(b)); SB_LUT4 v(.I0(b), .O(y));"),
     ("ice40", "undriven net", "BOX u(.A(n)); SB_LUT4 v(.I0(n), .O(y));"),
     ("ecp5", "carry chain", "CCU2C u(.A0(a), .COUT(n)); CCU2C v(.CIN(n), .S0(y));"),
     ("ecp5", "wide multiplexer", "PFUMX u(.C0(a), .Z(n)); L6MUX21 v(.D1(n), .Z(y));"),
@@ -55,7 +56,7 @@ def test_an_io_cell_follows_its_pad(family, body, pad, tmp_path):
 def test_a_flip_flop_takes_a_logic_cell_unless_it_stays_with_its_lut(tmp_path):
     body = "SB_LUT4 u(.I0(a), .O(n)); SB_DFF r(.C(a), .D(n), .Q(q)), s(.C(a), .D(q), .Q(y));"
     problem, board = small(tmp_path, "ice40", body, board_text("ice40", [(0, 1)], "luts = 100"))
-    for fixed, cells in (({"u": 0}, 2), ({"u": 0, "r": 1}, 3)):
+    for fixed, cells in (({"r": 0}, 2), ({"u": 0, "r": 0}, 2), ({"u": 0, "r": 1}, 3)):
         devices = edapart.partition(problem, board=board, fixed=fixed).report["board"]["devices"]
         assert sum(device["resources"]["logic-cells"]["used"] for device in devices) == cells
     assert devices[0]["resources"]["logic-cells"]["limit"] == 95
@@ -87,6 +88,15 @@ def test_the_board_gives_ports_their_device_and_pin(tmp_path):
     assert lines[:2] == ['LOCATE COMP "y" SITE "7";', 'LOCATE COMP "b" SITE "A1";']
     with pytest.raises(InputError, match="has the port 'a' on d1, but it is fixed on d0"):
         edapart.partition(problem, board=board, fixed={"a": "d0"})
+
+
+def test_a_port_that_needs_a_special_pin_is_named(tmp_path):
+    body = "SB_GB_IO u(.PACKAGE_PIN(b), .GLOBAL_BUFFER_OUTPUT(n)); SB_DFF r(.C(n), .D(a), .Q(y));"
+    for ports, is_said in (("", True), ('ports = { b = "J3" }\n', False)):
+        text = board_text("ice40", [(0, 1)]).replace("port-pins", ports + "port-pins", 1)
+        problem, board = small(tmp_path, "ice40", body, text)
+        (result := edapart.partition(problem, board=board)).write(tmp_path / "out")
+        assert ("such as 'b', need a special pin" in "".join(result.report["warnings"])) == is_said
 
 
 BOARD = """[[device]]

@@ -26,7 +26,8 @@ def described(request, tmp_path_factory):
 @needs_models
 def test_directions_clocks_and_pads_are_those_of_yosys(described):
     family, modules = described
-    assert family.primitives.keys() - modules.keys() <= {"VHI", "VLO"}  # which Yosys 0.23 lacks
+    # Yosys 0.23 lacks the first two, and the last is built in.
+    assert family.primitives.keys() - modules.keys() <= {"VHI", "VLO", "$_TBUF_"}
     for name in family.primitives.keys() & modules.keys():
         primitive = family.primitives[name]
         for pin, port in modules[name]["ports"].items():

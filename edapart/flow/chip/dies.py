@@ -11,12 +11,14 @@ from edapart.api import evaluate, read
 from edapart.errors import InputError
 from edapart.flow.chip.assembly import assemble
 from edapart.flow.chip.block_files import block_constraints, block_netlist, shared_modules
-from edapart.flow.chip.floorplan import make_floorplan
+from edapart.flow.chip.floorplan import OWN_FILE, make_floorplan
 from edapart.flow.chip.floorplan_record import FILE_NAME
 from edapart.flow.options import FloorplanOptions
 from edapart.formats.naming import file_stem
-from edapart.formats.workspace import publish, publish_together, read_figures, update
+from edapart.formats.workspace import publish_together, read_figures, update
 from edapart.runtime.watch import withheld_messages
+
+_OF_ONE_CHIP = ("def", "aux", "nodes", "nets", "wts", "pl", "scl", "png")
 
 
 class Die(NamedTuple):
@@ -65,7 +67,10 @@ def plan_dies(
         sums[folder / f"block{die.block}.sum"] = digest
         lines.append(f"{die.name}: {line}")
     content = {"format_version": 2, "dies": {die.name: die.within(Path()).name for die in dies}}
-    publish_together(sums, _text(content), folder / FILE_NAME)
+    stale = [
+        path for path in folder.glob("*") if OWN_FILE.fullmatch(path.name) and path not in sums
+    ]
+    publish_together(sums, _text(content), folder / FILE_NAME, stale)
     return "\n".join(lines)
 
 
@@ -100,7 +105,9 @@ def assemble_dies(
             lines.append(f"{die.name}: {line.removeprefix('chip: ')}")
             figures[die.name] = own.relative_to(output.parent).as_posix()
             total += read_figures(own, "wirelength")["wirelength"]
-    publish(_text({"unit": "um", "wirelength": round(total, 3), "dies": figures}), output)
+    content = {"unit": "um", "wirelength": round(total, 3), "dies": figures}
+    stale = [output.with_name(f"chip.{suffix}") for suffix in _OF_ONE_CHIP]
+    publish_together({}, _text(content), output, stale)
     return "\n".join(lines)
 
 

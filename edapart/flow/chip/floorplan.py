@@ -38,7 +38,7 @@ from edapart.formats.workspace import publish_together
 
 _log = logging.getLogger(__name__)
 
-_OWN_FILE = re.compile(r"block\d+\.(?:def|aux|nodes|nets|wts|pl|scl|sum)|(?:guide\d+|given)\.def")
+OWN_FILE = re.compile(r"block\d+\.(?:def|aux|nodes|nets|wts|pl|scl|sum)|(?:guide\d+|given)\.def")
 
 
 def make_floorplan(
@@ -88,7 +88,7 @@ def make_floorplan(
     source = options.floorplan_def
     if source and source.resolve() in {folder.resolve() / name for name in files}:
         raise InputError("is an input of this step, and would be overwritten", source)
-    earlier = (path for path in folder.glob("*") if _OWN_FILE.fullmatch(path.name))
+    earlier = (path for path in folder.glob("*") if OWN_FILE.fullmatch(path.name))
     publish_together(
         {folder / name: content for name, content in files.items()},
         record_text(record_of(writer, contents, asked)),

@@ -79,6 +79,10 @@ def _pads(devices: Devices, board: Board, first_port: int, names: Namespace) -> 
         name = names.claim(bit if _PORTABLE.fullmatch(bit) else f"port_{_word(bit)}")
         renamed += [(bit, name)] * (name != bit)
         pads.append(DevicePort(device, name, port.direction, net, pin))
+    placed = {port - first_port for fpga in board.fpgas.values() for port in fpga.ports}
+    if special := [pads[bit].name for bit in devices.special_ports.tolist() if bit not in placed]:
+        message = "%d ports, such as %r, need a special pin of the package; give it under ports"
+        _log.warning(message, len(special), special[0])
     if renamed:
         message = "%d ports have another name on their device: %r is %r"
         _log.warning(message, len(renamed), *renamed[0])

@@ -1,5 +1,6 @@
 """Write what each FPGA needs to be built, and a top module that joins them as the board does."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from edapart.formats.verilog.cell_text import EMPTY_BODY, CellWriter, listed, mo
 from edapart.formats.verilog.top_text import TopWriter
 from edapart.formats.verilog.words import identifier, identifiers
 from edapart.netlist.cells import CONSTANTS
-from edapart.netlist.fpga.family import Buffer
+from edapart.netlist.fpga.family import TRISTATE, Buffer
 from edapart.netlist.library import Direction
 from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
@@ -24,6 +25,7 @@ from edapart.problem.evaluation import Evaluation
 from edapart.problem.fpga.devices import Devices, build_devices
 from edapart.runtime.texts import Pieces, chained, write_pieces
 
+_log = logging.getLogger(__name__)
 _STRENGTH = [Direction.INPUT, Direction.INOUT, Direction.OUTPUT]
 
 
@@ -33,6 +35,10 @@ def write_fpgas(constraints: Constraints, evaluation: Evaluation, folder: Path) 
         return
     board = on_board.board
     writer = _Writer(build_devices(netlist, on_board, evaluation.blocks, use), board, netlist)
+    if any(kind.type == TRISTATE for kind in netlist.kinds):
+        _log.warning(
+            "the design has %s cells, so read the devices with read_verilog -icells", TRISTATE
+        )
     (folder / DEVICES).mkdir()
     for number, name in enumerate(board.devices):
         ports = [*writer.pinout.pads_of(number), *writer.pinout.wires_of(number)]

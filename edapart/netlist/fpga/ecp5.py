@@ -6,6 +6,7 @@ from edapart.netlist.fpga.family import (
     FLIP_FLOPS,
     LUTS,
     RAMS,
+    TRISTATE,
     Bond,
     Buffer,
     Family,
@@ -50,6 +51,7 @@ _TABLE = {
         "DQSR90 DQSW DQSW270 RDPNTR# WRPNTR# DATAVALID BURSTDET RDCFLAG WRCFLAG", clocks="SCLK"
     ),
     "JTAGG": Primitive("TDO JTDI JTCK JRTI# JCE# JSHIFT JUPDATE JRSTN", pads="TCK TMS TDI TDO"),
+    TRISTATE: Primitive("Y", pads="Y"),
     "DTR": Primitive("DTROUT#"),
     "GSR SGSR PUR USRMCLK": Primitive("USRMCLKO"),
 }
@@ -58,7 +60,7 @@ ECP5 = Family(
     name="ecp5",
     synthesis="synth_ecp5",
     primitives=by_name(_TABLE),
-    common_names="INV VHI VLO BB IB OB OBZ DTR",
+    common_names=f"INV VHI VLO BB IB OB OBZ DTR {TRISTATE}",
     bonds=[
         Bond("carry chain", "CCU2C", "COUT", ANY, ANY),
         Bond("wide multiplexer", ANY, ANY, "PFUMX L6MUX21", "ALUT BLUT D#"),

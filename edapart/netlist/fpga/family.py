@@ -83,6 +83,7 @@ class Family(NamedTuple):
     clock_buffer: Buffer
     num_clock_buffers: int
     pin_buffers: tuple[Buffer, Buffer] | None = None  # in and out, if the placer adds none
+    has_clock_pins: bool = False  # no other pin of a package reaches a clock buffer
 
     @property
     def added_buffers(self) -> list[Buffer]:
@@ -94,6 +95,10 @@ class Family(NamedTuple):
         if primitive is None or is_listed(cell_type, self.common_names):
             return False
         return any(primitive.direction(pin) is not Direction.INPUT for pin in pins)
+
+
+# Yosys leaves this cell of its own on a tristate port, and nextpnr makes an I/O cell of it.
+TRISTATE = "$_TBUF_"
 
 
 def by_name(table: Mapping[str, Primitive]) -> dict[str, Primitive]:

@@ -6,6 +6,7 @@ from edapart.netlist.fpga.family import (
     FLIP_FLOPS,
     LUTS,
     RAMS,
+    TRISTATE,
     Bond,
     Buffer,
     Family,
@@ -59,6 +60,7 @@ _TABLE = {
         "SBDATO# SBACKO SPIIRQ SPIWKUP SO SOE MO MOE SCKO SCKOE MCSNO# MCSNOE#", clocks="SBCLKI"
     ),
     "SB_FILTER_50NS": Primitive("FILTEROUT"),
+    TRISTATE: Primitive("Y", pads="Y"),
     "SB_WARMBOOT": Primitive(""),
 }
 
@@ -66,7 +68,7 @@ ICE40 = Family(
     name="ice40",
     synthesis="synth_ice40",
     primitives=by_name(_TABLE),
-    common_names="",
+    common_names=TRISTATE,
     bonds=[
         Bond("carry chain", "SB_CARRY", "CO", "SB_CARRY SB_LUT4", "CI I3"),
         Bond("DSP cascade", "SB_MAC16", ANY, "SB_MAC16", "CI ACCUMCI SIGNEXTIN"),

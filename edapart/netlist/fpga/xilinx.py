@@ -100,4 +100,5 @@ XILINX = Family(
     clock_buffer=Buffer("BUFG", "I", "O"),
     num_clock_buffers=32,
     pin_buffers=(Buffer("IBUF", "I", "O"), Buffer("OBUF", "I", "O")),
+    has_clock_pins=True,
 )

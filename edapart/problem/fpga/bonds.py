@@ -21,21 +21,20 @@ _Pairs = tuple[str, Ids, Ids]  # what they are, and two vertices each
 
 
 def with_bonds(constraints: Constraints, mapped: Mapped, to_copy: Flags) -> Constraints:
-    """Some cells are only better off together. Those are left alone if the user says anything of
-    them: by fixing or grouping them, or by naming their type as one ``to_copy``.
-    """
+    """``to_copy`` marks the cells whose type the user has named for replicas."""
     is_loose = constraints.is_loose[: len(to_copy)] & ~to_copy
-    cells, luts = packing_of(mapped).pairs.T
-    # A carry is in its chain, so the LUT must be the one that is free to follow.
-    follows = np.where(mapped.of_type("SB_CARRY")[cells], is_loose[luts], is_loose[cells])
     pairs = [
         *_dedicated(mapped),
-        *_whole_nets(constraints, mapped),
+        *_whole_nets(mapped),
         *_buffers_with_sources(mapped, is_loose),
-        ("logic cell", cells[follows], luts[follows]),
     ]
-    first, second = (np.concatenate([own[side] for own in pairs]) for side in (1, 2))
-    leader = lowest_connected(len(constraints.fixed), first, second)
+    cells, luts = packing_of(mapped).pairs.T
+    follows = ~to_copy[cells]
+    follows[follows] = _may_join(
+        constraints, _leaders(constraints, pairs), cells[follows], luts[follows]
+    )
+    pairs.append(("logic cell", cells[follows], luts[follows]))
+    leader = _leaders(constraints, pairs)
     labels: dict[int, str] = {}
     for what, own, _ in pairs:
         for lowest, place in zip(*np.unique(leader[own], return_index=True), strict=True):
@@ -53,6 +52,30 @@ def with_bonds(constraints: Constraints, mapped: Mapped, to_copy: Flags) -> Cons
     )
 
 
+def _leaders(constraints: Constraints, pairs: list[_Pairs]) -> Ids:
+    first, second = (np.concatenate([own[side] for own in pairs]) for side in (1, 2))
+    return lowest_connected(len(constraints.fixed), first, second)
+
+
+def _may_join(constraints: Constraints, leader: Ids, first: Ids, second: Ids) -> list[bool]:
+    """Of pairs that are only better off together. None may tie two groups or blocks."""
+    held = np.flatnonzero(~constraints.is_loose)
+    unit_of = dict(zip(leader[held].tolist(), constraints.units[held].tolist(), strict=True))
+    joined_to, verdicts = dict[int, int](), []
+
+    def find(vertex: int) -> int:
+        while vertex in joined_to:
+            vertex = joined_to[vertex]
+        return vertex
+
+    for pair in zip(leader[first].tolist(), leader[second].tolist(), strict=True):
+        kept, other = sorted(map(find, pair), key=lambda vertex: (vertex not in unit_of, vertex))
+        verdicts.append(other not in unit_of or unit_of[other] == unit_of[kept])
+        if verdicts[-1] and other != kept:
+            joined_to[other] = kept
+    return verdicts
+
+
 def _dedicated(mapped: Mapped) -> Iterator[_Pairs]:
     for what, drivers, outputs, sinks, inputs in mapped.family.bonds:
         source = mapped.cell_on(mapped.named(drivers, outputs) & mapped.drives)[mapped.nets]
@@ -60,7 +83,7 @@ def _dedicated(mapped: Mapped) -> Iterator[_Pairs]:
         yield what, mapped.cells[pins], source[pins]
 
 
-def _whole_nets(constraints: Constraints, mapped: Mapped) -> Iterator[_Pairs]:
+def _whole_nets(mapped: Mapped) -> Iterator[_Pairs]:
     """A wire between two devices has one direction, and a pad is on its cell's device."""
     netlist = mapped.netlist
     whole = Split(netlist, np.zeros(netlist.num_cells, np.int32), 1)

@@ -39,6 +39,7 @@ class Devices(NamedTuple):
     clocks: list[Clock]
     behind_buffer: Flags  # by pin: it takes its clock from a buffer that is to be added
     unbuffered: list[tuple[str, int]]  # clocks and devices for which no buffer is left
+    special_ports: Ids  # the port bits that not every pin of a package can serve
 
 
 def build_devices(old: Netlist, on_board: DesignOnBoard, blocks: Ids, use: BoardUse) -> Devices:
@@ -75,7 +76,8 @@ def build_devices(old: Netlist, on_board: DesignOnBoard, blocks: Ids, use: Board
     clocks = [clock(net, vertex) for net, vertex in sources.items() if vertex >= 0]
     clocks.sort(key=lambda own: (-len(own.users), own.name))
     unbuffered = [(names[net], device) for net, device in np.unique(lacking, axis=0).tolist()]
-    return Devices(family, netlist, homes, wires, clocks, gets_buffer, unbuffered)
+    special = _special_ports(before, [vertex - n for vertex in sources.values() if vertex >= n])
+    return Devices(family, netlist, homes, wires, clocks, gets_buffer, unbuffered, special)
 
 
 def _buffers(mapped: Mapped, homes: Ids, wants: Flags, k: int) -> tuple[Flags, Flags]:
@@ -83,8 +85,7 @@ def _buffers(mapped: Mapped, homes: Ids, wants: Flags, k: int) -> tuple[Flags, F
 
     The clocks with the most loads come first.
     """
-    at = homes[mapped.cells]
-    outputs = mapped.listed_in(lambda primitive: primitive.global_outputs) & mapped.drives
+    at, outputs = homes[mapped.cells], mapped.is_global
     buffer = mapped.cell_on(outputs)[mapped.nets]
     has_one, gets_one = (buffer >= 0) & (homes[buffer] == at), np.zeros_like(wants)
     left = mapped.family.num_clock_buffers - np.bincount(at[outputs], minlength=k)
@@ -95,6 +96,17 @@ def _buffers(mapped: Mapped, homes: Ids, wants: Flags, k: int) -> tuple[Flags, F
             gets_one |= wants & (mapped.nets == net) & (at == device)
             left[device] -= 1
     return has_one, gets_one
+
+
+def _special_ports(mapped: Mapped, clocks: list[int]) -> Ids:
+    """The pads of PLLs, global buffers and differential pairs, and a Xilinx device's clocks."""
+    pads = np.bincount(mapped.cells[mapped.is_pad], minlength=mapped.netlist.num_cells)
+    is_special = mapped.in_role(Role.PLL) | (pads > 1) | (mapped.net_on(mapped.is_global) >= 0)
+    needs_own = (
+        mapped.cell_on(mapped.is_pad & is_special[mapped.cells])[mapped.netlist.port_nets] >= 0
+    )
+    needs_own[clocks] |= mapped.family.has_clock_pins
+    return np.flatnonzero(needs_own).astype(np.int32)
 
 
 def _source(mapped: Mapped, net: int) -> int:

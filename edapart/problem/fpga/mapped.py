@@ -60,6 +60,11 @@ class Mapped:
         return self.listed_in(lambda primitive: primitive.pads)
 
     @cached_property
+    def is_global(self) -> Flags:
+        """The outputs that drive a clock network."""
+        return self.listed_in(lambda primitive: primitive.global_outputs) & self.drives
+
+    @cached_property
     def driver(self) -> Ids:
         """By net: a cell that drives it, or -1."""
         return self.cell_on(self.drives)
