@@ -192,7 +192,7 @@ def test_the_ring_example_builds(tmp_path):
         used, _ = route(
             tmp_path / f"devices/{device['name']}.v", "ice40", "--hx1k", "--package", "tq144"
         )
-        assert used <= 640 and used == pytest.approx(
+        assert used <= 560 and used == pytest.approx(
             device["resources"]["logic-cells"]["used"], abs=25
         )
     first, second = traces(
