@@ -56,6 +56,7 @@ def check_same_circuit(
     board, which may have more buffers, and which must be joined by just those wires.
     """
     names = {with_slashes(path): name for path, name in (renamed or {}).items()}
+    unmodelled = ["delete =" + " =".join(family.primitives)] if family else []
     with workspace() as folder:
         staged_libs = stage(libs, folder, "cells{}.lib")
         commands = [f"read_liberty -lib -overwrite {lib}" for lib in staged_libs]
@@ -64,11 +65,7 @@ def check_same_circuit(
             commands += [
                 "design -load libraries",
                 *(f"read_verilog -overwrite {v}" for v in stage(paths, folder, side + "{}.v")),
-                *(
-                    [f"delete {' '.join(f'={name}' for name in family.primitives)}"]
-                    if family
-                    else []
-                ),
+                *unmodelled,
                 f"hierarchy -top {word(top, 'top module')}",
                 "setattr -mod -unset keep_hierarchy",
                 "setattr -unset keep_hierarchy",

@@ -137,17 +137,20 @@ class BoardFile:
                 listed = len(fpga.ports) + len(fpga.port_pins or ())
                 ports[number] = min(ports[number], listed * problem.vertex_scale)
 
+    def _unnamed_capacity(self, device: dict[str, Any], resource: str) -> float | None:
+        """None if the device must give it."""
+        if "family" not in device:
+            return math.inf if self.family and resource not in self.resources() else None
+        luts = device["capacity"].get(LUTS)
+        if resource == LOGIC_CELLS and isinstance(luts, int | float) and 0 <= luts < UNLIMITED:
+            return math.floor(Fraction(luts) * _FULLEST)
+        return math.inf
+
     def _capacities(self, number: int, problem: Problem) -> list[int]:
         device, found = self._devices[number], []
         totals = problem.hypergraph.vertex_weights.sum(axis=0).tolist()
         for resource, total in zip(problem.resources, totals, strict=True):
-            value = device["capacity"].get(resource)
-            if value is None and "family" in device:
-                luts = device["capacity"].get(LUTS, "") if resource == LOGIC_CELLS else ""
-                is_number = type(luts) in (int, float) and 0 <= float(luts) < UNLIMITED
-                value = math.floor(Fraction(luts) * _FULLEST) if is_number else math.inf
-            if value is None and self.family and resource not in self.resources():
-                value = math.inf
+            value = device["capacity"].get(resource, self._unnamed_capacity(device, resource))
             if value is None:
                 cause = f"device {device['name']!r} has no capacity for {resource!r}"
                 cause += "; give a number, or inf for no limit"

@@ -12,6 +12,7 @@ Range = tuple[int, int]  # the left and right index of a bus
 # The first nets of every module and netlist are the literal constants.
 CONSTANTS = ("1'b0", "1'b1", "1'bx", "1'bz")
 ZERO, ONE, UNDEFINED, FLOATING = range(len(CONSTANTS))
+STRONGEST_FIRST = (Direction.INPUT, Direction.INOUT, Direction.OUTPUT)
 
 
 def indices(span: Range) -> range:
@@ -69,5 +70,4 @@ class Port(NamedTuple):
 
 def by_strength(ports: Iterable[Port]) -> list[Port]:
     """Of several ports on one net, the first in this order names it and drives the others."""
-    order = [Direction.INPUT, Direction.INOUT, Direction.OUTPUT]
-    return sorted(ports, key=lambda port: order.index(port.direction))
+    return sorted(ports, key=lambda port: STRONGEST_FIRST.index(port.direction))

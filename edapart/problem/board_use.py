@@ -96,11 +96,8 @@ def broken_limits(problem: Problem, on_board: DesignOnBoard, use: BoardUse) -> l
         check(f"device {name}", "pins", int(use.pins[b]), int(board.pins[b]) * scale, scale)
     for link, ((a, b), limit) in enumerate(zip(board.links, board.wires, strict=True)):
         if (used := int(use.wires[link])) > limit * scale:
-            owner, buses = (
-                f"the link between {names[a]} and {names[b]}",
-                _buses(problem, on_board, use, link),
-            )
-            check(owner, "wires", used, limit * scale, scale, buses)
+            owner = f"the link between {names[a]} and {names[b]}"
+            check(owner, "wires", used, limit * scale, scale, _buses(problem, on_board, use, link))
     for a, b in np.argwhere(use.lengths > board.hop_limit).tolist():
         route = f"the route from {names[a]} to {names[b]}"
         check(route, "hops", int(board.hops[a, b]), board.hop_limit, 1)

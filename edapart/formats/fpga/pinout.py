@@ -51,10 +51,8 @@ def make_pinout(devices: Devices, board: Board, first_port: int, names: Namespac
     pinout = Pinout(_pads(devices, board, first_port, names), _connections(devices, board, names))
     ends = [end for device in board.fpgas for end in pinout.wires_of(device)]
     pads = [pad for pad in pinout.pads if pad.device in board.fpgas]
-    for ports, what, key in (
-        (ends, "ends of wires", "a link's pins"),
-        (pads, "ports", "ports or port-pins"),
-    ):
+    sorts = (ends, "ends of wires", "a link's pins"), (pads, "ports", "ports or port-pins")
+    for ports, what, key in sorts:
         if free := [port.name for port in ports if not port.pin]:
             _log.warning(
                 "%d %s, such as %r, have no package pin; list them as %s in the board file, or "

@@ -13,7 +13,7 @@ from edapart.formats.naming import file_stem
 from edapart.formats.verilog.cell_text import EMPTY_BODY, CellWriter, listed, module_text
 from edapart.formats.verilog.top_text import TopWriter
 from edapart.formats.verilog.words import identifier, identifiers
-from edapart.netlist.cells import CONSTANTS
+from edapart.netlist.cells import CONSTANTS, STRONGEST_FIRST
 from edapart.netlist.fpga.family import TRISTATE, Buffer
 from edapart.netlist.library import Direction
 from edapart.netlist.namespace import Namespace
@@ -26,7 +26,6 @@ from edapart.problem.fpga.devices import Devices, build_devices
 from edapart.runtime.texts import Pieces, chained, write_pieces
 
 _log = logging.getLogger(__name__)
-_STRENGTH = [Direction.INPUT, Direction.INOUT, Direction.OUTPUT]
 
 
 def write_fpgas(constraints: Constraints, evaluation: Evaluation, folder: Path) -> None:
@@ -65,7 +64,7 @@ class _Writer:
         special |= {
             net: CONSTANTS[tie] for net, tie in netlist.ties.items() if self._is_literal[net]
         }
-        for pad in sorted(self.pinout.pads, key=lambda pad: _STRENGTH.index(pad.direction)):
+        for pad in sorted(self.pinout.pads, key=lambda pad: STRONGEST_FIRST.index(pad.direction)):
             special.setdefault(pad.net, identifier(pad.name))
         nets = np.setdiff1d(netlist.pin_nets, list(special)).astype(np.int32)
         own = identifiers(names.claim_all(netlist.net_names(nets)))

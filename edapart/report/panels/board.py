@@ -16,7 +16,7 @@ from edapart.report.markup import COLOURS, Panel, Subject, note, swatch, table
 from edapart.report.record import Use
 from edapart.runtime.arrays import Reals
 
-_WIDTH, _MOST_LABELLED, _MOST_LINKS = 560, 12, 200
+_WIDTH, _MOST_LABELLED, _MOST_ROWS = 560, 12, 200
 _RELAXATIONS = 150
 _CLEAR_OF_LINES = "stroke:var(--card);stroke-width:9;stroke-linejoin:round"
 
@@ -90,7 +90,7 @@ def links_panel(subject: Subject) -> Panel | None:
     if not subject.report.board or not (links := busiest_links(subject.report.board)):
         return None
     rows = [(escape(" to ".join(link.between)), _gauge(link.wires)) for link in links]
-    return Panel("Links", table(("link", "wires"), rows[:_MOST_LINKS]))
+    return Panel("Links", table(("link", "wires"), rows[:_MOST_ROWS]))
 
 
 def clocks_panel(subject: Subject) -> Panel | None:
@@ -98,7 +98,7 @@ def clocks_panel(subject: Subject) -> Panel | None:
         return None
     rows = [
         [escape(text) for text in (net, f"{source} on {home}", *map(", ".join, lists))]
-        for net, source, home, *lists in clocks[:_MOST_LINKS]
+        for net, source, home, *lists in clocks[:_MOST_ROWS]
     ]
     return Panel("Clocks", table(("clock", "comes from", "used on", "buffered on"), rows))
 

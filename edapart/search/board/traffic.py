@@ -173,10 +173,8 @@ def shift_wires(traffic: Traffic, v: int, home: int, places: int, sign: int) -> 
         if source == new_source and before == after:
             continue
         had_end, has_end = _has_end(traffic, e, before), _has_end(traffic, e, after)
-        before, after = (
-            _with_stops(traffic, source, before),
-            _with_stops(traffic, new_source, after),
-        )
+        before = _with_stops(traffic, source, before)
+        after = _with_stops(traffic, new_source, after)
         if source == new_source:
             before, after = before & ~after, after & ~before
             had_end, has_end = had_end > has_end, has_end > had_end
