@@ -145,7 +145,7 @@ def ecp5(pico, folder):
     sources = [pico / name for name in SOURCES]
     netlist = synthesized(sources, "synth_ecp5 -top picosoc", folder / "picosoc_ecp5.v")
     board = "".join(
-        f'[[device]]\nname = "{name}"\nfamily = "ecp5"\ncapacity = {{ luts = 4500, io = 245 }}\n'
+        f'[[device]]\nname = "{name}"\nfamily = "ecp5"\ncapacity = {{ luts = 4800, io = 245 }}\n'
         for name in ("left", "right")
     )
     yield from split(netlist, board, "picosoc", result := folder / "ecp5", "--replicate")
