@@ -113,12 +113,14 @@ def check(netlists: Paths, top: str, libs: Paths, partition: Path, output: Path)
     from edapart.formats.renamed import read_renamed
     from edapart.formats.workspace import log_beside, publish, read_figures
     from edapart.netlist.fpga import FAMILIES
+    from edapart.report.record import has_fpgas
 
     written, report = _results(partition / "netlists", "*.v"), partition / "report.json"
     figures = read_figures(report, "design") if report.exists() else {}
     family = FAMILIES.get(figures.get("family", ""))
-    has_fpgas = any(own.get("family") for own in figures.get("board", {}).get("devices", ()))
-    devices = [partition / JOINED, *_results(partition / DEVICES, "*.v")] if has_fpgas else []
+    devices = []
+    if has_fpgas(figures):
+        devices = [partition / JOINED, *_results(partition / DEVICES, "*.v")]
     _refuse_overwriting(output, *netlists, *libs, *written, *devices, partition / LINKS)
     output.unlink(missing_ok=True)  # an earlier verdict must not outlive a failure
     renamed, log = read_renamed(partition), log_beside(output)

@@ -12,6 +12,7 @@ from edapart.formats.workspace import read_figures
 from edapart.hypergraph.csr import FREE
 from edapart.options import BlockOptions, completed
 from edapart.problem.problem import Problem
+from edapart.report.record import has_fpgas
 from edapart.search.start import completed_homes
 
 
@@ -32,7 +33,7 @@ def blocks_for_make(partition: Path) -> bytes:
     report = read_figures(partition / "report.json", "k")
     blocks = range(report["k"])
     models = [kind["blocks"][0] for kind in report.get("kinds", ())] or blocks
-    devices = enumerate(report.get("board", {}).get("devices", ()))
-    fpgas = [number for number, device in devices if device.get("family")]
-    lists = {"ep_blocks": blocks, "ep_models": models} | ({"ep_fpgas": fpgas} if fpgas else {})
+    lists = {"ep_blocks": blocks, "ep_models": models}
+    if has_fpgas(report):
+        lists["ep_fpgas"] = blocks
     return "".join(f"{name} := {' '.join(map(str, own))}\n" for name, own in lists.items()).encode()

@@ -1,7 +1,7 @@
 """What `flow check` must know of the FPGAs of a board, in Yosys's JSON."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -47,10 +47,14 @@ def without_added_buffers(
             bit = source_of[bit]
         return bit
 
-    wires = [bits for _, cell in kept for bits in cell["connections"].values()]
-    for bits in [*wires, *(port["bits"] for port in ports)]:
-        bits[:] = map(source, bits)
+    rewire(kept, ports, {bit: source(bit) for bit in source_of})
     return kept
+
+
+def rewire(cells: list[tuple[str, Cell]], ports: Iterable[Cell], stands_for: Mapping) -> None:
+    wires = [bits for _, cell in cells for bits in cell["connections"].values()]
+    for bits in [*wires, *(port["bits"] for port in ports)]:
+        bits[:] = [stands_for.get(bit, bit) for bit in bits]
 
 
 def wires_between(top: dict[str, Any]) -> set[Wire]:

@@ -13,6 +13,7 @@ from edapart.flow.device_buffers import (
     Cell,
     Wire,
     add_directions,
+    rewire,
     wires_between,
     without_added_buffers,
 )
@@ -172,9 +173,7 @@ def _without_replicas(
             if pin not in theirs or drivers[bit] > 1 or drivers[theirs[pin]] > 1:
                 raise CircuitsDiffer(f"replica {name} or its original shares the net on {pin[0]}")
             stands_for[bit] = theirs[pin]
-    wires = [bits for _, cell in cells for bits in cell["connections"].values()]
-    for bits in [*wires, *(port["bits"] for port in ports.values())]:
-        bits[:] = [stands_for.get(bit, bit) for bit in bits]
+    rewire(cells, ports.values(), stands_for)
     for name, replica, original in pairs:
         if any(replica[key] != original[key] for key in ("type", "parameters", "connections")):
             raise CircuitsDiffer(

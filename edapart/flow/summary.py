@@ -13,6 +13,7 @@ from edapart.formats.workspace import publish, read_figures
 from edapart.report.markup import Fact, Panel, note, picture
 from edapart.report.numbers import pretty
 from edapart.report.page import document
+from edapart.report.record import devices_in
 
 
 def summarize(
@@ -44,7 +45,7 @@ def _placed(
     report: dict[str, Any], placements: Sequence[Path], chip: Path | None
 ) -> tuple[list[Fact], list[Panel], list[str]]:
     blocks = [read_figures(path, "wirelength") for path in placements]
-    titles = [device["name"] for device in report.get("board", {}).get("devices", ())]
+    titles = [device["name"] for device in devices_in(report)]
     titles += [f"block {index}" for index in range(len(titles), len(blocks))]
     placed = [own for own in zip(placements, titles, blocks, strict=False) if "placer" in own[2]]
     blocks, lines = [own[2] for own in placed], [_caption(*own[1:]) for own in placed]

@@ -100,6 +100,17 @@ class Split:
             )
 
 
+def uncut(netlist: Netlist) -> tuple[Split, Flags]:
+    """The netlist as one block, and the nets that would be ports wherever a cut crossed them."""
+    whole, supplies = (
+        Split(netlist, np.zeros(netlist.num_cells, np.int32), 1),
+        declared_supplies(netlist),
+    )
+    is_wired = ~whole.literal
+    is_wired[supplies] &= whole.in_top[supplies]
+    return whole, is_wired
+
+
 def port_direction(inside: int, outside: int) -> Direction:
     if inside & BOTH_WAYS:
         return Direction.INOUT

@@ -7,7 +7,7 @@ import numpy as np
 from edapart.netlist.bookshelf import Design
 from edapart.netlist.library import Direction
 from edapart.netlist.netlist import Netlist
-from edapart.netlist.split import DRIVES, UNKNOWN, Split
+from edapart.netlist.split import DRIVES, UNKNOWN, uncut
 from edapart.problem.board import NO_WIRE, Case, Wiring
 from edapart.problem.evaluation import distinct_pairs
 from edapart.problem.problem import Problem
@@ -51,12 +51,9 @@ def _bookshelf_roles(problem: Problem, design: Design, nets: Ids) -> np.ndarray:
 
 def _of_netlist(problem: Problem, netlist: Netlist, carriers: Ids | None) -> Wired:
     """Every net that could be a port of a block's module takes pins, also one that is ignored."""
-    whole = Split(netlist, np.zeros(netlist.num_cells, np.int32), 1)
+    whole, is_wired = uncut(netlist)
     edges = np.full(netlist.num_nets, -1, np.int32)
     edges[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
-    is_wired = ~whole.literal
-    supplies = [net for net, word in netlist.net_types.items() if word.startswith("supply")]
-    is_wired[supplies] &= whole.in_top[supplies]
 
     of_port = {Direction.INPUT: DRIVES, Direction.OUTPUT: 0}
     port_roles = [of_port.get(port.direction, UNKNOWN) for port in netlist.ports for _ in port.nets]

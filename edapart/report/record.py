@@ -242,6 +242,15 @@ def shares_blocks(content: Mapping[str, Any]) -> bool:
     return bool(content.get("top_cells")) or any(k["copies"] > 1 for k in content.get("kinds", ()))
 
 
+def devices_in(content: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Of a report.json; none unless it is on a board."""
+    return content.get("board", {}).get("devices", [])
+
+
+def has_fpgas(content: Mapping[str, Any]) -> bool:
+    return any(device.get("family") for device in devices_in(content))
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, tuple | Report | Search):
         names = getattr(value, "_fields", None) or [field.name for field in fields(value)]  # type: ignore[arg-type]

@@ -16,6 +16,7 @@ from edapart.flow.chip.floorplan_record import FILE_NAME
 from edapart.flow.options import FloorplanOptions
 from edapart.formats.naming import file_stem
 from edapart.formats.workspace import publish_together, read_figures, update
+from edapart.report.record import devices_in, has_fpgas
 from edapart.runtime.watch import withheld_messages
 
 _OF_ONE_CHIP = ("def", "aux", "nodes", "nets", "wts", "pl", "scl", "png")
@@ -38,10 +39,9 @@ def dies_of(partition: Path) -> list[Die]:
     """None, unless the partition is on a board."""
     path = partition / "report.json"
     report = read_figures(path, "k") if path.exists() else {}
-    devices = report.get("board", {}).get("devices", ())
-    if any(device.get("family") for device in devices):
+    if has_fpgas(report):
         raise InputError("is for FPGAs, whose own tools place what is in devices/", partition)
-    cells, top = report.get("block_cells", ()), report.get("design")
+    devices, cells, top = devices_in(report), report.get("block_cells", ()), report.get("design")
     return [Die(b, d["name"], f"{top}_partition{b}", cells[b] > 0) for b, d in enumerate(devices)]
 
 

@@ -18,7 +18,7 @@ from edapart.netlist.fpga.family import TRISTATE, Buffer
 from edapart.netlist.library import Direction
 from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
-from edapart.netlist.split import Split
+from edapart.netlist.split import uncut
 from edapart.problem.board import Board
 from edapart.problem.constraints import Constraints
 from edapart.problem.evaluation import Evaluation
@@ -59,7 +59,7 @@ class _Writer:
         self._names = names = Namespace(netlist.cell_names)
         self.pinout = make_pinout(devices, board, original.num_cells, names)
 
-        self._is_literal = Split(netlist, np.zeros(netlist.num_cells, np.int32), 1).literal
+        self._is_literal = uncut(netlist)[0].literal
         special = dict(enumerate(CONSTANTS))
         special |= {
             net: CONSTANTS[tie] for net, tie in netlist.ties.items() if self._is_literal[net]

@@ -8,8 +8,7 @@ import numpy as np
 
 from edapart.netlist.flatten import lowest_connected
 from edapart.netlist.library import Direction
-from edapart.netlist.netlist import declared_supplies
-from edapart.netlist.split import BOTH_WAYS, DRIVES, UNKNOWN, Split
+from edapart.netlist.split import BOTH_WAYS, DRIVES, UNKNOWN, uncut
 from edapart.problem.constraints import Constraints
 from edapart.problem.fpga.local_cells import find_local_cells
 from edapart.problem.fpga.mapped import Mapped
@@ -86,7 +85,7 @@ def _dedicated(mapped: Mapped) -> Iterator[_Pairs]:
 def _whole_nets(mapped: Mapped) -> Iterator[_Pairs]:
     """A wire between two devices has one direction, and a pad is on its cell's device."""
     netlist = mapped.netlist
-    whole = Split(netlist, np.zeros(netlist.num_cells, np.int32), 1)
+    whole, is_wired = uncut(netlist)
     of_port = {Direction.INPUT: DRIVES, Direction.INOUT: BOTH_WAYS}
     of_ports = [of_port.get(port.direction, 0) for port in netlist.ports for _ in port.nets]
     roles = np.append(whole.pin_roles, np.array(of_ports, np.uint8))
@@ -96,8 +95,6 @@ def _whole_nets(mapped: Mapped) -> Iterator[_Pairs]:
         return np.bincount(nets[roles == role], minlength=netlist.num_nets)
 
     is_tied = np.isin(np.arange(netlist.num_nets), list(netlist.ties))
-    is_wired = ~whole.literal
-    is_wired[declared_supplies(netlist)] &= whole.in_top[declared_supplies(netlist)]
     is_undriven = is_wired & (count(DRIVES) == 0) & (count(BOTH_WAYS) == 0)
     if unknown := np.count_nonzero(is_undriven & (count(UNKNOWN) > 0) & (mapped.fanout > 1)):
         _log.warning(

@@ -34,9 +34,8 @@ def find_local_cells(mapped: Mapped) -> LocalCells:
     is_local[mapped.cells[mapped.drives & is_shared]] = False
 
     outputs = mapped.drives & is_local[mapped.cells]
-    step = np.append(np.arange(netlist.num_nets, dtype=np.int32), np.int32(NO_WIRE))
-    step[nets[outputs]] = mapped.net_on(mapped.listens)[mapped.cells[outputs]]
-    carriers = step
+    carriers = np.append(np.arange(netlist.num_nets, dtype=np.int32), np.int32(NO_WIRE))
+    carriers[nets[outputs]] = mapped.net_on(mapped.listens)[mapped.cells[outputs]]
     for _ in range(int(is_local.sum()).bit_length()):  # through buffers in a row
         carriers = carriers[carriers]
     return LocalCells(is_local, carriers[:-1])

@@ -43,13 +43,10 @@ class Mapped:
         by_name = np.array([test(*pair) for pair in self._names], np.bool_)
         return by_name[self._name_of] & self.is_signal
 
-    def with_direction(self, direction: Direction) -> Flags:
-        ways = np.array([pin.direction is direction for pin in self.netlist.kind_pins], np.bool_)
-        return ways[self.netlist.pin_roles] & self.is_signal
-
     @cached_property
     def drives(self) -> Flags:
-        return self.with_direction(Direction.OUTPUT)
+        is_output = [pin.direction is Direction.OUTPUT for pin in self.netlist.kind_pins]
+        return np.array(is_output, np.bool_)[self.netlist.pin_roles] & self.is_signal
 
     @cached_property
     def listens(self) -> Flags:
