@@ -19,6 +19,7 @@ from pathlib import Path
 from edapart.flow.orfs.build import figures_of
 from edapart.flow.orfs.programs import openroad, run_flow
 from edapart.flow.orfs.signoff import time_routed
+from edapart.flow.orfs.synthesis import netlist_of_flow
 from edapart.flow.orfs.variables import config_text, read_variables
 from edapart.runtime.workers.local import usable_cores
 
@@ -53,9 +54,9 @@ def harden(pool, run, folder, k):
 
 
 def flat(folder):
-    """The design's own variables, with the netlist that was partitioned."""
+    """The design's own variables, with the netlist as the flow synthesized it, buffers and all."""
     variables, home = read_variables(folder / "options/variables"), folder / "flat"
-    netlist = variables["SYNTH_NETLIST_FILES"] or folder / "synth/netlist.v"
+    netlist = variables["SYNTH_NETLIST_FILES"] or netlist_of_flow(variables, folder / "synth/orfs")
     logs, results = (
         home / kind / variables["PLATFORM"] / variables.nickname / "base"
         for kind in ("logs", "results")

@@ -191,7 +191,8 @@ ep_synth_options := $(strip $(call ep_each,,$(ep_sources)) $(ep_top) \
     --buffer $(call ep_quote,$(MIN_BUF_CELL_AND_PORTS)) \
     $(call ep_each,--variables,$(ep_variables)))
 ep_synth_variables_options := $(strip $(foreach ep_name,$(filter PLATFORM SYNTH_% ABC_% VERILOG_% \
-    %_MAP_FILE %_CLKGATE_AND_PORTS INFER_CLKGATES SWAP_ARITH_OPERATORS,$(ep_of_both)),\
+    %_MAP_FILE %_CLKGATE_AND_PORTS INFER_CLKGATES SWAP_ARITH_OPERATORS \
+    GPL_TIMING_DRIVEN REMOVE_ABC_BUFFERS,$(ep_of_both)),\
     $(call ep_setting,$(ep_name),$($(ep_name)))))
 ep_timing_options := $(strip $(ep_design) $(ep_ignored) $(call ep_each,--sdc,$(SDC_FILE)) \
     $(call ep_each,--paths,$(TIMING_PATHS)) $(call ep_each,--weight,$(TIMING_WEIGHT)))

@@ -26,6 +26,7 @@ from edapart.flow.orfs.layout import block_halo
 from edapart.flow.orfs.macros import MacroMaker, Macros, with_clock_cells_in_top
 from edapart.flow.orfs.platform import read_platform
 from edapart.flow.orfs.top_constraints import top_and_whole
+from edapart.flow.orfs.unbuffer import area_left
 from edapart.flow.orfs.variables import Variables, safe_path
 from edapart.formats.partition import read_partition
 from edapart.formats.renamed import RENAMED, renamed_text
@@ -71,7 +72,7 @@ def hand_over(
     )
     kinds, blocks = _blocks(problem, partition, report["k"], shares_blocks(report))
     units = units_of(home, target, top, variables.nickname, kinds.models)
-    maker = MacroMaker(kinds, units, variables, platform)
+    maker = MacroMaker(kinds, units, variables, platform, area_left(netlists))
     settings = _digest(_settings(variables, problem, netlists))
     macros = None
     if keep and (home / MANIFEST).exists() and (home / floorplan_record.FILE_NAME).exists():

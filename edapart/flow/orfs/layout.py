@@ -55,11 +55,12 @@ class Planner:
         platform: Platform,
         log: Path,
         kinds: Sequence[KindPorts] = (),
+        area_left: float = 1,
     ) -> None:
-        """``kinds`` are those with copies."""
+        """``kinds`` are those with copies. Buffers that were left out keep their room."""
         self._kinds = kinds
         self._design, self._variables, self._platform, self._log = design, variables, platform, log
-        self._options = _options(variables, platform)
+        self._options = _options(variables, platform, area_left)
         path = self._options.floorplan_def
         self._given, has_other_rows = with_full_rows(design, read_given(self._options))
         self._spec, self._grid = self._on_grid(self._given)
@@ -264,7 +265,7 @@ def _tracks_a_micron(layers: Sequence[Layer], is_horizontal: bool) -> float:
     )
 
 
-def _options(variables: Variables, platform: Platform) -> FloorplanOptions:
+def _options(variables: Variables, platform: Platform, area_left: float) -> FloorplanOptions:
     path = variables["FLOORPLAN_DEF"]
     if not (path or variables["DIE_AREA"] or variables.design.get("CORE_UTILIZATION")):
         _log.warning("the design gives no die and no CORE_UTILIZATION, so that is 50")
@@ -272,7 +273,7 @@ def _options(variables: Variables, platform: Platform) -> FloorplanOptions:
         lefs=variables.lefs,
         horizontal_pin_layers=platform.horizontal_pin_layers,
         vertical_pin_layers=platform.vertical_pin_layers,
-        utilisation=min(max(variables.number("CORE_UTILIZATION", 50), 1), 100) / 100,
+        utilisation=area_left * min(max(variables.number("CORE_UTILIZATION", 50), 1), 100) / 100,
         aspect_ratio=variables.number("CORE_ASPECT_RATIO", 1),
         margin=variables.number("CORE_MARGIN", 1),
         macro_halo=_macro_halo(variables, platform),

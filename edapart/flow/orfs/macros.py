@@ -47,6 +47,7 @@ class MacroMaker:
     units: Sequence[Unit]
     variables: Variables
     platform: Platform
+    area_left: float  # the share of the synthesized cells that is in the netlist
 
     def new(self) -> Macros:
         """Where no layers are left over the blocks, feedthroughs keep the channels narrow."""
@@ -102,7 +103,8 @@ class MacroMaker:
             )
             for model, kind in kinds.shared.items()
         ]
-        return written, relays, Planner(design, variables, self.platform, log, shared)
+        planner = Planner(design, variables, self.platform, log, shared, self.area_left)
+        return written, relays, planner
 
     def _read_back(self, netlists: MacroNetlists) -> BlockDesign:
         variables, top = self.variables, self.units[-1]

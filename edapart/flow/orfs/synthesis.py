@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from edapart.flow.orfs.programs import obstacle_to_synthesis, run_flow
+from edapart.flow.orfs.unbuffer import flow_removes_buffers, unbuffered
 from edapart.flow.orfs.variables import Variables, config_text, safe_path
 from edapart.formats.workspace import log_beside, publish
 
@@ -17,11 +18,16 @@ def synthesized_in_flow(variables: Variables, output: Path) -> bool:
         _log.warning("edapart's own synthesis replaces that of OpenROAD-flow-scripts: %s", obstacle)
         return False
     home = safe_path(output.parent / "orfs")
-    results = home / "results" / variables.required("PLATFORM") / variables.nickname / "base"
-    shutil.rmtree(results, ignore_errors=True)  # the flow does not notice a changed variable
+    netlist = netlist_of_flow(variables, home)
+    shutil.rmtree(netlist.parent, ignore_errors=True)  # the flow does not notice a changed variable
     own = {"SYNTH_USE_SYN": 0, "BLOCKS": ""}
     publish(config_text("For synthesis alone.", variables, own), home / "config.mk")
-    netlist = results / "1_2_yosys.v"
     run_flow(variables, home / "config.mk", home, [str(netlist)], log_beside(output), {})
-    publish(netlist.read_bytes(), output)
+    is_spare = flow_removes_buffers(variables)
+    publish(unbuffered(netlist, variables) if is_spare else netlist.read_bytes(), output)
     return True
+
+
+def netlist_of_flow(variables: Variables, home: Path) -> Path:
+    platform = variables.required("PLATFORM")
+    return home / "results" / platform / variables.nickname / "base/1_2_yosys.v"

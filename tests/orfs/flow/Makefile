@@ -15,3 +15,7 @@ do-5_2_route:
 	@echo '{"detailedroute__route__drc_errors": $(or $(SHORTS),0)}' > $(logs)/5_2_route.json
 
 do-generate_abstract:
+
+%/1_2_yosys.v:
+	@mkdir -p $(@D)
+	@cp $(VERILOG_FILES) $@
