@@ -20,6 +20,7 @@ from edapart.flow.orfs.build import figures_of
 from edapart.flow.orfs.programs import openroad, run_flow
 from edapart.flow.orfs.signoff import time_routed
 from edapart.flow.orfs.synthesis import netlist_of_flow
+from edapart.flow.orfs.unbuffer import area_left
 from edapart.flow.orfs.variables import config_text, read_variables
 from edapart.runtime.workers.local import usable_cores
 
@@ -56,7 +57,9 @@ def harden(pool, run, folder, k):
 def flat(folder):
     """The design's own variables, with the netlist as the flow synthesized it, buffers and all."""
     variables, home = read_variables(folder / "options/variables"), folder / "flat"
-    netlist = variables["SYNTH_NETLIST_FILES"] or netlist_of_flow(variables, folder / "synth/orfs")
+    netlist = variables["SYNTH_NETLIST_FILES"] or folder / "synth/netlist.v"
+    if not variables["SYNTH_NETLIST_FILES"] and area_left([netlist]) < 1:
+        netlist = netlist_of_flow(variables, folder / "synth/orfs")
     logs, results = (
         home / kind / variables["PLATFORM"] / variables.nickname / "base"
         for kind in ("logs", "results")

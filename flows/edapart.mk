@@ -123,7 +123,8 @@ ep_candidates := $(.VARIABLES)
 ifdef ep_platformed
 ep_places := $(filter-out synth partition check orfs harden $(strip $(RESULTS_DIR))/orfs/%,\
     $(or $(MAKECMDGOALS),flow))
-ep_candidates := $(if $(ep_places),$(filter-out ABC_% ADDER_MAP_FILE SYNTH_%,$(ep_of_design)))
+ep_candidates := $(if $(ep_places),$(filter-out ABC_% ADDER_MAP_FILE SYNTH_% \
+    $(if $(strip $(SYNTH_NETLIST_FILES)),,GPL_TIMING_DRIVEN REMOVE_ABC_BUFFERS),$(ep_of_design)))
 endif
 ep_unused := $(strip $(foreach name,$(sort $(filter $(ep_others),\
     $(filter-out SYNTH_NETLIST_FILES SYNTH_HIERARCHICAL,$(ep_candidates)))),\

@@ -6,9 +6,13 @@ import re
 import numpy as np
 import pytest
 
+import edapart
+from edapart.flow.orfs import unbuffer
 from edapart.flow.orfs.unbuffer import area_left, buffer_types, without_buffers
+from edapart.flow.orfs.variables import Variables
 from edapart.flow.yosys import run_yosys
 from edapart.formats.workspace import stage
+from edapart.problem.from_netlist import netlist_of
 from tests.flows.support import LIBS, needs_opensta, needs_tclsh, needs_yosys
 from tests.orfs.support import CONFIG, SDC, make
 
@@ -46,8 +50,53 @@ def design(seed):
     return f"{logic('even', rng)}{logic('odd', rng)}{top}endmodule\n"
 
 
-def test_buffers_are_told_by_their_function():
-    assert buffer_types(LIBS) == BUFFERS
+def test_buffers_are_told_by_their_function(tmp_path):
+    def described(name, of_cell="", of_output=""):
+        output = f'pin (Z) {{ direction : output; function : "(I)"; {of_output} }}'
+        return f"cell ({name}) {{ {of_cell} pin (I) {{ direction : input; }} {output} }}"
+
+    special = described("up", "is_level_shifter : true;"), described("z", "", 'three_state : "I";')
+    (tmp_path / "more.lib").write_text(
+        f"library (m) {{ {described('plain')} {' '.join(special)} }}"
+    )
+    assert buffer_types([*LIBS, tmp_path / "more.lib"]) == BUFFERS | {"plain": ("I", "Z")}
+
+
+@pytest.mark.parametrize(
+    ("timing_driven", "removal", "removes"), [("", "", True), ("0", "", False), ("0", "1", True)]
+)
+def test_buffers_go_if_the_flow_would_remove_them(timing_driven, removal, removes):
+    variables = Variables({}, {"GPL_TIMING_DRIVEN": timing_driven, "REMOVE_ABC_BUFFERS": removal})
+    assert unbuffer.flow_removes_buffers(variables) == removes
+
+
+@needs_yosys
+def test_the_trees_of_a_real_synthesis_go(tmp_path):
+    rtl = "module top(input s, t, input [39:0] a, output [39:0] y);\n"
+    (tmp_path / "rtl.v").write_text(rtl + "assign y = a & {40{s ^ t}};\nendmodule\n")
+    (lib,) = stage(LIBS[:1], tmp_path, "cells{}.lib")
+    (tmp_path / "abc.txt").write_text("strash\namap\ntopo\nbuffer -N 4\n")
+    commands = [f"read_liberty -lib {lib}", "read_verilog rtl.v", "synth -noabc -top top"]
+    commands += [f"abc -liberty {lib} -script ./abc.txt", "splitnets", "opt_clean -purge"]
+    commands.append("write_verilog -nohex -nodec top.v")
+    before = run_yosys(commands, folder=tmp_path, log=tmp_path / "log", result="top.v")
+    variables = Variables({}, {"DESIGN_NAME": "top", "LIB_FILES": str(LIBS[0])})
+    after = unbuffer.unbuffered(tmp_path / "top.v", variables)
+    assert before.count(b"BUF_") >= 10 and b"BUF_" not in after
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [("", ""), (".A(a[1])", ".A(a[2])"), ("XNOR2_X1", "XOR2_X1"), (".A(a[1])", ".A(1'b0)")],
+)
+def test_the_recount_sees_any_other_change(tmp_path, damage):
+    def read(text):
+        (tmp_path / "top.v").write_text(text)
+        return netlist_of(edapart.read(tmp_path / "top.v", lib=LIBS))
+
+    after = without_buffers(design(0), BUFFERS).replace(*damage, 1)
+    is_same = unbuffer.is_same_but_for_buffers(read(design(0)), read(after), BUFFERS)
+    assert is_same == (damage == ("", ""))
 
 
 @needs_yosys
@@ -72,11 +121,12 @@ def test_the_logic_stays_the_same(tmp_path, seed):
     [
         "  wire _1_;\n" + cell("BUF_X1", "named", A="a", Y="_1_"),
         '  wire _1_;\n  (* src = "top.v:3" *)\n' + cell("BUF_X1", "_2_", A="a", Y="_1_"),
+        "  (* keep = 1 *)\n  wire _1_;\n" + cell("BUF_X1", "_2_", A="a", Y="_1_"),
         "  wire named;\n" + cell("BUF_X1", "_2_", A="a", Y="named"),
         "  output _1_;\n  wire _1_;\n" + cell("BUF_X1", "_2_", A="a", Y="_1_"),
         "  wire _1_;\n" + cell("BUF_X1", "_2_", A="_1_", Y="_1_"),
     ],
-    ids=["named", "of the RTL", "named output", "port", "ring"],
+    ids=["named", "of the RTL", "kept output", "named output", "port", "ring"],
 )
 def test_a_buffer_that_the_design_may_mean_stays(body):
     text = f"module top(a);\n  input a;\n{body}endmodule\n"
@@ -85,7 +135,7 @@ def test_a_buffer_that_the_design_may_mean_stays(body):
 
 def test_names_and_texts_that_hold_a_dropped_name_stay():
     user = '  (* src = "a _1_ b" *)\n' + cell("sub", "\\u._1_ ", _1_="{ NET, x_1_, \\_1_.q  }")
-    gone = "  (* force_downto = 1 *)\n  wire _1_;\n" + cell("BUF_X1", "_2_", A="a[3]", Y="_1_")
+    gone = "  wire _1_;\n" + cell("BUF_X1", "_2_", A="a[3]", Y="_1_")
     before, after = (f"module top(a);\n{body}endmodule\n" for body in (gone + user, user))
     assert without_buffers(before.replace("NET", "_1_"), BUFFERS) == after.replace("NET", "a[3]")
 
