@@ -20,6 +20,7 @@ from edapart.formats.verilog import read_verilog
 from edapart.formats.workspace import workspace
 from edapart.netlist.cells import CONSTANTS
 from edapart.netlist.netlist import Netlist
+from edapart.problem.from_netlist import netlist_of
 from edapart.runtime.watch import withheld_messages
 
 _log = logging.getLogger(__name__)
@@ -128,9 +129,7 @@ def is_same_but_for_buffers(before: Netlist, after: Netlist, buffers: Buffers) -
 def _read(path: Path, variables: Variables) -> Netlist:
     with withheld_messages("edapart"):  # the partition's stage says them
         top = variables.required("DESIGN_NAME")
-        source = read_verilog([path], libs=variables.libs, lefs=variables.lefs, top=top).source
-    assert isinstance(source, Netlist)
-    return source
+        return netlist_of(read_verilog([path], libs=variables.libs, lefs=variables.lefs, top=top))
 
 
 def _area(netlist: Netlist) -> float:
