@@ -65,18 +65,17 @@ def simplified(graph: Csr) -> Csr:
 def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objective = CUT) -> Csr:
     """Convert and simplify, keeping vertex ids."""
     n = hypergraph.num_vertices
+    factors = [
+        (hypergraph.net_start, 1),  # copies, since the kernels take no read-only array
+        (hypergraph.pins, 1),
+        (hypergraph.net_weights, objective.when_cut),
+        (hypergraph.net_weights, objective.per_block),
+        (hypergraph.vertex_weights, 1),
+    ]
+    start, pins, when_cut, per_block, weights = in_parts(partial(np.multiply, order="C"), factors)
+    fixed = np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32)
     unused = np.empty(0, np.int32)
-    raw = Csr(
-        hypergraph.net_start.copy(),
-        hypergraph.pins.copy(),
-        unused,
-        unused,
-        hypergraph.net_weights * objective.when_cut,
-        hypergraph.net_weights * objective.per_block,
-        hypergraph.vertex_weights.copy(),
-        np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32),
-    )
-    return simplified(raw)
+    return simplified(Csr(start, pins, unused, unused, when_cut, per_block, weights, fixed))
 
 
 def contract(graph: Csr, cluster: Ids, count: int, order: Ids = _AS_THEY_ARE) -> tuple[Csr, Ids]:
@@ -93,7 +92,8 @@ def contract(graph: Csr, cluster: Ids, count: int, order: Ids = _AS_THEY_ARE) ->
         np.add.at(widths, net_map, graph.widths)
     weights = np.zeros((count, graph.vertex_weights.shape[1]), np.int64)
     fixed = np.full(count, FREE, np.int32)
-    _merge_vertices(graph, cluster, weights, fixed)
+    ranges = even_ranges(count, min(graph.num_parts, _FEWEST_PARTS))  # each reads all vertices
+    in_parts(partial(_merge_vertices, graph, cluster, weights, fixed), ranges)
     return from_nets(
         net_start, pins, net_weights, span_weights, weights, fixed, widths[:-1]
     ), net_map
@@ -309,9 +309,14 @@ def _transpose(
 
 
 @lean_kernel
-def _merge_vertices(graph: Csr, cluster: Ids, weights: Weights, fixed: Ids) -> None:
+def _merge_vertices(
+    graph: Csr, cluster: Ids, weights: Weights, fixed: Ids, first: int, stop: int
+) -> None:
+    """Fill in a range of the clusters."""
     for v in range(len(cluster)):
         c = cluster[v]
+        if not first <= c < stop:
+            continue
         for r in range(weights.shape[1]):
             weights[c, r] += graph.vertex_weights[v, r]
         if graph.fixed[v] != FREE:

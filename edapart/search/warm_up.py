@@ -18,9 +18,10 @@ from edapart.multilevel.groups import neighbour_groups
 from edapart.multilevel.grow import Grower
 from edapart.multilevel.pack import pack
 from edapart.multilevel.refine.flows import refine_by_flows
-from edapart.multilevel.refine.fm import fm
+from edapart.multilevel.refine.fm import Effort, Refiner
 from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.refine.spans import count_spans, empty_spans
+from edapart.multilevel.refine.zones import search_zones
 from edapart.problem.board import Board, DesignOnBoard
 from edapart.problem.constraints import Constraints
 from edapart.problem.problem import Problem
@@ -126,7 +127,9 @@ def _flows(shared: object) -> None:
 
 def _refining(shared: object) -> None:
     (graph, balance), rng = _grid(), np.random.default_rng(0)
-    fm(graph, balance, Grower(graph, balance).grow(rng), rng)
+    refiner = Refiner(graph, balance, rng)
+    cost = refiner.refine(Grower(graph, balance).grow(rng), Effort()).cost
+    search_zones(*refiner.state, cost, rng)
     no_nets = to_csr(Hypergraph([], 500))
     rebalance(no_nets, balance._replace(upper=balance.upper * 2), no_nets.fixed * 0, rng)
 

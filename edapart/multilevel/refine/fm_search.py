@@ -54,6 +54,12 @@ def empty_search(n: int) -> Search:
     return Search(empty_queue(n), met, moved, sources, np.zeros(3, np.int64))
 
 
+def search_beside(other: Search) -> Search:
+    """For vertices that ``other`` does not meet. The two share their tables by vertex."""
+    queue = empty_queue(0)._replace(nodes=other.queue.nodes, keys=other.queue.keys)
+    return Search(queue, *map(np.empty_like, other[1:-1]), np.zeros_like(other.counts))
+
+
 @hot_step
 def offer(graph: Csr, gains: Gains, search: Search, v: int, target: int, bonus: float) -> None:
     """Queue ``v`` towards its best block; ``target`` wins a tie."""

@@ -17,6 +17,7 @@ import numpy as np
 from edapart.hypergraph.csr import Csr, nets_of, pins_of
 from edapart.multilevel.refine.spans import (
     BLOCK,
+    HIDDEN,
     PINS,
     Spans,
     count_spans,
@@ -197,6 +198,8 @@ def move(graph: Csr, gains: Gains, v: int, target: int) -> tuple[int, int]:
     gain = touched = 0
     for i in range(*nets_of(graph, v)):
         e = index(graph.nets[i])
+        if spans.sizes[e] == HIDDEN:
+            continue
         start, stop = pins_of(graph, e)
         # These count the pins other than v, and ``rest`` those other than v and one more.
         in_source, in_target = move_pin(spans, e, start, source, target)

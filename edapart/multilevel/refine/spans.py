@@ -9,6 +9,7 @@ from edapart.runtime.arrays import Ids
 from edapart.runtime.jit import hot_step, index, lean_kernel, wide
 
 BLOCK, PINS = 0, 1
+HIDDEN = 0  # the size of a net that gains and moves pass over. It must be counted again afterwards
 _SCANNED = 8  # a longer list is bisected
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edapart.hypergraph.csr import Csr, nets_of, pins_of
-from edapart.multilevel.refine import fm, gains
+from edapart.multilevel.refine import fm_starts, gains
 from edapart.runtime.arrays import DeviceSets, Flags, Ids, Integers, Weights
 from edapart.runtime.dispatch import instead_of
 from edapart.runtime.jit import hot_step, index, step, wide
@@ -214,9 +214,9 @@ def _move(graph: Csr, hops: Hops, v: int, target: int) -> tuple[int, int]:
     return gain, touched
 
 
-@instead_of(fm.list_candidates, Hops)
+@instead_of(fm_starts.list_candidates, Hops)
 @step
-def _list_candidates(graph: Csr, hops: Hops, candidates: fm.Candidates, k: int) -> int:
+def _list_candidates(graph: Csr, hops: Hops, candidates: fm_starts.Candidates, k: int) -> int:
     count = 0
     for v in range(len(hops.blocks)):
         others = wide(0)

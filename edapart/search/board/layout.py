@@ -4,8 +4,9 @@ import numpy as np
 
 from edapart.hypergraph.csr import Csr
 from edapart.hypergraph.solution import Solution
-from edapart.multilevel.refine.fm import UNCOUNTED, Effort, empty_candidates, refine_blocks
+from edapart.multilevel.refine.fm import Effort
 from edapart.multilevel.refine.fm_search import empty_search
+from edapart.multilevel.refine.fm_starts import UNCOUNTED, UNLISTED, empty_candidates, refine_blocks
 from edapart.multilevel.refine.limits import ROUNDING
 from edapart.problem.board import device_bits
 from edapart.runtime.arrays import DeviceSets, Ids, Reals, Rng, Weights
@@ -50,7 +51,7 @@ class Layout:
         """Move homes. The result is no worse, and no replica is left that saves nothing."""
         n, k = self.graph.num_vertices, len(self.hops.hop_costs)
         state = empty_search(n), empty_candidates(n, k, rng)
-        _fm(self.graph, self.traffic, self.hops, *state, *effort, UNCOUNTED)
+        _fm(self.graph, self.traffic, self.hops, *state, *effort, UNCOUNTED, UNLISTED)
         _drop_idle_replicas(self.traffic)
         return self._counted()
 

@@ -6,7 +6,8 @@ from edapart.hypergraph.solution import Solution, rank, score
 from edapart.multilevel.cycles import agreement, multilevel, v_cycle
 from edapart.multilevel.groups import neighbour_groups
 from edapart.multilevel.refine.flows import refine_by_flows
-from edapart.multilevel.refine.fm import FEW_BLOCKS, fm
+from edapart.multilevel.refine.fm import fm
+from edapart.multilevel.refine.fm_starts import FEW_BLOCKS
 from edapart.multilevel.refine.rebalance import rebalance
 from edapart.multilevel.splitting import split_deeply
 from edapart.runtime.arrays import Ids, Reals, Rng
