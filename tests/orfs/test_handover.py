@@ -123,6 +123,7 @@ def test_opensta_takes_each_blocks_constraints_with_ideal_clocks(orfs, tmp_path)
     assert "g1_ff" in (orfs / "top_partition1/constraint.sdc").read_text()
     assert "g1_ff" not in (orfs / "constraint.sdc").read_text()
     assert "{top_partition1_inst/g1_ff}" in (orfs / "whole.sdc").read_text()
+    assert "POST_CTS_TCL" not in (orfs / "config.mk").read_text()  # it would chase that false path
 
 
 def test_a_quarter_of_a_crossing_is_kept_back_between_two_budgets(orfs):
@@ -271,6 +272,7 @@ def test_an_edit_that_frees_a_constant_builds_the_block_behind_it_again(tmp_path
         said = make(tmp_path, "INCREMENTAL=1", "out/top/orfs/design.json", "orfs")
         assert ("set_case_analysis" in sdc.read_text()) == (source == "1'b0")
     assert "the edit changes the constraints of block 2" in said
+    assert "\nedapart::skew_blocks " in (tmp_path / "out/top/orfs/after_cts.tcl").read_text()
 
 
 def test_a_clock_that_a_block_divides_stays_with_it(tmp_path):

@@ -19,6 +19,7 @@ Files = dict[Path, bytes]
 _MOST_UNBUFFERED = 4  # sinks on an input; a gate of the block before drives so many as well
 _PLACER_SLACK = 0.1  # of the period: about what sizing the gates wins back after placement
 _CONGESTION = 1.15  # where the placer stops spreading; flat, sky130hd ibex ends at 1.11 and routes
+_MOST_SKEW = 6  # clock buffers before a block; sky130hd jpeg, far from its period, takes 5
 # Synthesis is done, and the floorplan is ours.
 _OF_SYNTHESIS = ("VERILOG_*", "SYNTH_*", "ABC_*", "*_MAP_FILE", "CACHED_REPORTS", "AUTO_MEMORIES")
 _CLEARED = (
@@ -80,7 +81,9 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
     }
 
 
-def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call]) -> Files:
+def top_files(
+    units: Sequence[Unit], variables: Variables, grid: Sequence[Call], *, has_all_constraints: bool
+) -> Files:
     top = units[-1]
     own = {
         "BLOCKS": " ".join(unit.module for unit in units[:-1]),
@@ -99,6 +102,10 @@ def top_files(units: Sequence[Unit], variables: Variables, grid: Sequence[Call])
         hook = f"PRE_{step}_TCL"
         own[hook] = path = top.folder / f"before_{step.lower()}.tcl"
         files[path] = (_sourcing(variables[hook]) + _script(script)).encode()
+    if has_all_constraints:  # or the worst path may be a false one, and true ones would pay for it
+        own["POST_CTS_TCL"] = path = top.folder / "after_cts.tcl"
+        skew = _calling("skew", "skew_blocks", str(_MOST_SKEW))
+        files[path] = (skew + _sourcing(variables["POST_CTS_TCL"])).encode()
     return files | _common(top, variables, grid, own)
 
 

@@ -135,11 +135,11 @@ def _files(problem: Problem, blocks: Ids, maker: MacroMaker, macros: Macros) -> 
     x, y = block_halo(circuit.site, files.grid.scale)
     grid = platform.power.of_top(floors.channel_middles(files, x), MACRO_HALO)
     given, instances = f"source {variables['SDC_FILE']}\n".encode(), files.design.instances
-    both = top_and_whole(timing_of(problem), maker.kinds, instances) or (given, given)
-    own[top] = configs.top_files(maker.units, variables, grid) | {
+    sdc, whole = top_and_whole(timing_of(problem), maker.kinds, instances) or (given, given)
+    own[top] = configs.top_files(maker.units, variables, grid, has_all_constraints=sdc == whole) | {
         top.netlist: written.top,
-        top.sdc: both[0],
-        top.folder / "whole.sdc": both[1],
+        top.sdc: sdc,
+        top.folder / "whole.sdc": whole,
         top.floor: floors.top_floor(files, maker.kinds.modules, (x, y)),
     }
     configs.warn_of_dropped(variables, platform)

@@ -32,7 +32,7 @@ def top_and_whole(
     if dropped := len(timed.commands) - len(top):
         _log.warning(
             "the top's SDC leaves out %d commands on objects within the blocks, so it times the "
-            "paths between blocks without them",
+            "paths between blocks without them, and skews no clock",
             dropped,
         )
     units = timed.netlist.library.units
