@@ -5,45 +5,67 @@
 namespace eval edapart {}
 
 proc edapart::skew_blocks {most} {
-    if {[info exists ::env(SKIP_CTS_REPAIR_TIMING)] && $::env(SKIP_CTS_REPAIR_TIMING)} return
-    set patience [llength [lmap cell [[ord::get_db_block] getInsts] {
-        if {![[$cell getMaster] isBlock]} continue
-    }]]
+    foreach {name off} {SKIP_CTS_REPAIR_TIMING 1 EDAPART_SKEW 0} {
+        if {[info exists ::env($name)] && $::env($name) eq $off} return
+    }
+    set patience [count_blocks]
     set least_hold [expr {min(0, [sta::worst_slack -min])}]
     set best [set first [sta::worst_slack -max]]
-    lassign {{} {} 0} delays counts kept
-    while {[llength $delays] - $kept < $patience && [set pin [late_clock_pin]] ne ""} {
+    set places [placement]
+    lassign {{} {} 0} edits counts kept
+    while {[llength $edits] - $kept < $patience && [set pin [early_clock_pin]] ne ""} {
         if {[dict get [dict incr counts $pin] $pin] > $most} break
-        if {[set delay [delay_clock $pin]] eq ""} break
-        lappend delays $delay
-        if {[catch detailed_placement]} break ;# the channels are full
+        if {[set edit [delay_clock $pin]] eq ""} break
+        lappend edits $edit
+        if {[catch {detailed_placement; check_placement}]} break ;# the channels are full
         estimate_parasitics -placement
         if {[sta::worst_slack -max] > $best && [sta::worst_slack -min] >= $least_hold} {
-            lassign [list [sta::worst_slack -max] [llength $delays]] best kept
+            lassign [list [sta::worst_slack -max] [llength $edits] [placement]] best kept places
         }
     }
-    if {![llength $delays]} return
-    foreach delay [lreverse [lrange $delays $kept end]] {remove_delay $delay}
-    detailed_placement
-    check_placement
+    if {![llength $edits]} return
+    foreach edit [lreverse [lrange $edits $kept end]] {undo_delay $edit}
+    foreach {cell orientation corner} $places {
+        $cell setOrient $orientation
+        $cell setLocation {*}$corner
+    }
     estimate_parasitics -placement
     puts [format "edapart: %d buffers skew the blocks' clocks; the worst slack goes from %.3f to %.3f" \
         $kept $first [sta::worst_slack -max]]
 }
 
-# The block's clock pin that ends the worst path, if that path is late and starts elsewhere.
-proc edapart::late_clock_pin {} {
+proc edapart::count_blocks {} {
+    set count 0
+    foreach cell [[ord::get_db_block] getInsts] {incr count [[$cell getMaster] isBlock]}
+    return $count
+}
+
+proc edapart::placement {} {
+    concat {*}[lmap cell [[ord::get_db_block] getInsts] {
+        if {[$cell isFixed]} continue
+        list $cell [$cell getOrient] [$cell getLocation]
+    }]
+}
+
+# The clock pin of the block in which the worst path ends, if that path is late and starts elsewhere.
+# A block with several is left alone: its abstract hides the paths from one of them to another.
+proc edapart::early_clock_pin {} {
     set end [lindex [find_timing_paths -path_delay max -sort_by_slack -slack_max 0] 0]
     if {$end eq "" || ![$end is_check]} return
     set pin [[$end target_clk_path] pin]
-    if {$pin eq [get_property $end startpoint]} return
-    set terminal [sta::sta_to_db_pin $pin]
-    if {[[[$terminal getInst] getMaster] isBlock]} {return $terminal}
+    set cell [$pin instance]
+    if {![[[sta::sta_to_db_inst $cell] getMaster] isBlock]} return
+    if {$cell eq [[get_property $end startpoint] instance]} return
+    foreach other [get_pins -of_objects $cell] {
+        if {$other ne $pin && [llength [get_property $other clocks]]} return
+    }
+    return [sta::sta_to_db_pin $pin]
 }
 
-# Puts a twin of the buffer that drives the pin behind that buffer. Returns what remove_delay takes.
+# Puts a twin of the buffer that drives the pin behind that buffer. Returns what undo_delay takes.
 proc edapart::delay_clock {pin} {
     set net [$pin getNet]
+    if {[$net isDoNotTouch] || [[$pin getInst] isDoNotTouch]} return
     if {[set output [$net getFirstOutput]] eq "NULL"} return
     set driver [$output getInst]
     set master [$driver getMaster]
@@ -57,21 +79,15 @@ proc edapart::delay_clock {pin} {
     $later setSigType CLOCK
     $pin disconnect
     $pin connect $later
-    foreach terminal [$driver getITerms] {
-        set twin [$buffer findITerm [[$terminal getMTerm] getName]]
-        if {[$terminal isOutputSignal]} {
-            $twin connect $later
-        } elseif {[$terminal isInputSignal]} {
-            $twin connect $net
-        } elseif {[$terminal getNet] ne "NULL"} {
-            $twin connect [$terminal getNet]
-        }
+    foreach terminal [$buffer getITerms] {
+        if {[$terminal isOutputSignal]} {$terminal connect $later}
+        if {[$terminal isInputSignal]} {$terminal connect $net}
     }
     return [list $buffer $pin $net]
 }
 
-proc edapart::remove_delay {delay} {
-    lassign $delay buffer pin net
+proc edapart::undo_delay {edit} {
+    lassign $edit buffer pin net
     set later [$pin getNet]
     $pin disconnect
     $pin connect $net

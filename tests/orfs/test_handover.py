@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edapart.flow.orfs import constraints
+from edapart.flow.orfs import constraints, signoff
+from edapart.flow.orfs.build import is_skewed
 from edapart.flow.orfs.configs import block_files
 from edapart.flow.orfs.folder import read_units, units_of
 from edapart.flow.orfs.handover import hand_over
@@ -35,6 +36,7 @@ def orfs(tmp_path_factory):
     write_design(folder, sdc="set_false_path -from [get_cells g1_ff]\n")
     said = make(folder, "-j2", TOP)
     assert "1 cells drive a clock of several blocks" in said and "same circuit" in said
+    assert "the top skews no block's clock" in said
     assert "the top's SDC leaves out 1 commands" in said and "does not use" not in said
     return folder / "out/top/orfs"
 
@@ -242,6 +244,26 @@ def test_after_an_edit_only_its_block_and_the_top_are_built_again(tmp_path):
     write_design(tmp_path, extra="INV_X4 g1_new(.A(n1_38), .Y());")
     said, again = built()
     assert again == ["top_partition1", "top"] and "kept floorplan" in said
+
+
+@pytest.mark.parametrize(("skewed_hold", "final_hold"), [(0.1, 0.1), (None, None), (-0.1, -0.01)])
+def test_a_skewed_top_that_fails_hold_is_built_again_without_skew(
+    orfs, tmp_path, monkeypatch, caplog, skewed_hold, final_hold
+):
+    copy = shutil.copytree(orfs, tmp_path / "orfs")
+    top, variables = read_units(copy)[-1], read_variables(orfs.parent / "options/variables")
+    for program in ("EDAPART_OPENROAD", "YOSYS_EXE"):
+        monkeypatch.setenv(program, "true")
+
+    def timing(*_):
+        hold = skewed_hold if is_skewed(top) else -0.01
+        return {"worst_slack": None, "hold_slack": hold}
+
+    monkeypatch.setattr(signoff, "time_routed", timing)
+    for _ in range(2):
+        signoff.sign_off(copy, variables)
+    assert json.loads((copy / "harden/whole.json").read_text())["hold_slack"] == final_hold
+    assert caplog.text.count("built again without skew") == (skewed_hold != final_hold)
 
 
 @pytest.mark.parametrize(

@@ -24,14 +24,13 @@ TIMER = """
     namespace eval sta {
         proc worst_slack {side} {lindex [worst [dict get {-max setup -min hold} $side]] 0}
     }
-    namespace eval ord {proc get_db_block {} {return object}}
-    proc object {method} {
-        dict get {getInsts {object object object} getMaster object isBlock 1} $method
+    foreach step {detailed_placement check_placement estimate_parasitics edapart::placement} {
+        proc $step {args} {}
     }
-    foreach step {detailed_placement check_placement estimate_parasitics} {proc $step {args} {}}
-    proc edapart::late_clock_pin {} {lassign [worst setup] slack to; if {$slack < 0} {return $to}}
+    proc edapart::count_blocks {} {return 3}
+    proc edapart::early_clock_pin {} {lassign [worst setup] slack to; if {$slack < 0} {return $to}}
     proc edapart::delay_clock {block} {incr ::late($block); return $block}
-    proc edapart::remove_delay {block} {incr ::late($block) -1}
+    proc edapart::undo_delay {block} {incr ::late($block) -1}
 """
 
 
@@ -61,23 +60,29 @@ def test_the_skew_is_the_best_of_all_or_meets_the_period(seed):
 
 
 @needs_tclsh
-def test_hold_the_limit_and_the_flows_switch_each_stop_the_skew():
+def test_hold_the_limit_full_channels_and_the_switches_each_stop_the_skew():
     setup, roomy = [-20.5, 30, 30, 30, 30, 30], [99] * len(PAIRS)
     assert skewed(setup, roomy) == [0, MOST, 0]
     assert skewed(setup, [2.5, *roomy[1:]]) == [0, 2, 0]
     assert skewed(setup, roomy, "set env(SKIP_CTS_REPAIR_TIMING) 1") == [0, 0, 0]
+    assert skewed(setup, roomy, "set env(EDAPART_SKEW) 0") == [0, 0, 0]
+    assert skewed(setup, [1.5, *roomy[2:], -1]) == [0, 0, 0]  # 2 to 1 fails hold already
+    full = "proc check_placement {} {if {$::late(1) > 3} {error DPL-0033}}"
+    assert skewed(setup, roomy, full) == [0, 3, 0]
     assert skewed([1] * len(PAIRS), roomy) == [0, 0, 0]
 
 
 ABSTRACT_LEF = """MACRO {name}
   CLASS BLOCK ; SIZE 4 BY 4.8 ;
   PIN c DIRECTION INPUT ; PORT LAYER metal3 ; RECT 0 1 0.2 1.2 ; END END c
+  PIN g DIRECTION INPUT ; PORT LAYER metal3 ; RECT 0 4 0.2 4.2 ; END END g
   PIN d DIRECTION INPUT ; PORT LAYER metal3 ; RECT 0 2 0.2 2.2 ; END END d
   PIN q DIRECTION OUTPUT ; PORT LAYER metal3 ; RECT 0 3 0.2 3.2 ; END END q
 END {name}
 """
 ABSTRACT = """cell ({name}) {{
   pin (c) {{ direction : input; clock : true; capacitance : 0.002; }}
+  pin (g) {{ direction : input; clock : true; capacitance : 0.002; }}
   pin (d) {{ direction : input; capacitance : 0.002;
     timing () {{ related_pin : c; timing_type : setup_rising;
       rise_constraint (scalar) {{ values ("0"); }}
@@ -96,14 +101,14 @@ endmodule
 """
 
 
-@needs_openroad
-def test_openroad_keeps_only_the_buffers_that_help(tmp_path):
+def skewed_in_openroad(tmp_path, top, before=""):
+    """The worst slack, and the netlist."""
     delays = {"slow": 1.2, "fast": 1.05}
     head = LIBS[0].read_text().partition("  lu_table_template")[0].replace("(cells)", "(blocks)")
     cells = "".join(ABSTRACT.format(name=name, delay=delay) for name, delay in delays.items())
     (tmp_path / "blocks.lib").write_text(head + cells + "}\n")
     (tmp_path / "blocks.lef").write_text("".join(ABSTRACT_LEF.format(name=n) for n in delays))
-    (tmp_path / "top.v").write_text(TOP)
+    (tmp_path / "top.v").write_text(top)
     (tmp_path / "run.tcl").write_text(f"""
         read_lef {{{LEFS[0]}}}; read_lef blocks.lef
         read_liberty {{{LIBS[0]}}}; read_liberty blocks.lib; read_verilog top.v; link_design top
@@ -114,17 +119,45 @@ def test_openroad_keeps_only_the_buffers_that_help(tmp_path):
         place_inst -name root -location {{10 0}}
         set_wire_rc -resistance 0.001 -capacitance 0.0001
         create_clock -period 1 clk; set_propagated_clock clk
+        detailed_placement; estimate_parasitics -placement; write_def before.def
         {SKEW}
+        {before}
         edapart::skew_blocks {MOST}
+        check_placement; write_def after.def
         puts "slack [sta::worst_slack -max]"
         write_verilog skewed.v
     """)
     command = [os.environ["EDAPART_OPENROAD"], "-no_init", "-no_splash", "-exit", "run.tcl"]
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)
-    assert -0.15 < float(re.search(r"^slack (.*)", printed, re.M)[1]) <= -0.125  # the loop's mean
-    text = (tmp_path / "skewed.v").read_text()
+    return float(re.search(r"^slack (.*)", printed, re.M)[1]), (tmp_path / "skewed.v").read_text()
+
+
+@needs_openroad
+def test_openroad_keeps_only_the_buffers_that_help(tmp_path):
+    slack, text = skewed_in_openroad(tmp_path, TOP)
+    assert -0.15 < slack <= -0.125  # the loop's mean
     drivers = dict(map(reversed, re.findall(r"BUF_X1 \w+ \(\.A\((\w+)\),\s+\.Y\((\w+)\)", text)))
     clocks = dict(re.findall(r"(\w+) \(\.c\((\w+)\)", text))
     while clocks["b"] != "tree":
         clocks["b"] = drivers.pop(clocks["b"])
     assert clocks["a"] == "tree" and drivers == {"tree": "clk"}
+
+
+@needs_openroad
+@pytest.mark.parametrize(
+    ("old", "new", "before"),
+    [
+        ("b(.c(tree)", "b(.g(tree), .c(tree)", ""),
+        ("b(.c(tree)", "b(.c(clk)", ""),
+        ("BUF_X1", "INV_X1", ""),
+        (".d(back)", ".d(forth)", "set_false_path -to b/d"),
+        ("", "", "[[ord::get_db_block] findNet tree] setDoNotTouch 1"),
+        ("", "", "set_false_path -from clk"),
+        ("", "", "proc estimate_parasitics {args} {}; proc sta::worst_slack {side} {return -1}"),
+    ],
+    ids=["two clocks", "port", "inverter", "own path", "dont_touch", "no path", "no gain"],
+)
+def test_openroad_leaves_the_layout_as_it_was(tmp_path, old, new, before):
+    skewed_in_openroad(tmp_path, TOP.replace(old, new), before)
+    first, last = ((tmp_path / f"{name}.def").read_text() for name in ("before", "after"))
+    assert sorted(last.split()) == sorted(first.split())

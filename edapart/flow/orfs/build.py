@@ -17,17 +17,22 @@ from edapart.runtime.programs import ToolError, relay_warnings
 from edapart.runtime.workers.local import usable_cores
 
 _FOLDERS = ("results", "reports", "logs", "objects")
+_SKEWED = re.compile(r"^edapart: [1-9]\d* buffers skew", re.M)  # as flows/orfs/skew.tcl says it
 _COST = re.compile(
     r"^Elapsed time: ([\d:.]+)\[h:\]min:sec. CPU time: user ([\d.]+) sys ([\d.]+) .* (\d+)KB", re.M
 )
 
 
-def build(unit: Unit, blocks: Sequence[Unit], variables: Variables) -> str:
+def build(
+    unit: Unit, blocks: Sequence[Unit], variables: Variables, *, without_skew: bool = False
+) -> str:
     """Write the unit's figures, and return a line on them. A build that was cut short goes on."""
     settings = {
         "OPENROAD_EXE": openroad(variables).require(),
         "NUM_CORES": _cores(unit, len(blocks)),
     }
+    if without_skew:
+        settings["EDAPART_SKEW"] = "0"
     parts = [unit] if unit.block is not None else [*blocks, unit]
     for block in parts[:-1]:
         if not is_built(block):
@@ -37,7 +42,7 @@ def build(unit: Unit, blocks: Sequence[Unit], variables: Variables) -> str:
     inputs, stamp = b"".join(part.checksum.read_bytes() for part in parts), _stamp(unit)
     for outdated in (unit.home / WHOLE, unit.figures):
         outdated.unlink(missing_ok=True)
-    if not stamp.exists() or stamp.read_bytes() != inputs:
+    if without_skew or not stamp.exists() or stamp.read_bytes() != inputs:
         for kind in _FOLDERS:  # the flow does not notice a changed variable or floorplan
             shutil.rmtree(unit.of_flow(kind), ignore_errors=True)
         publish(inputs, stamp)
@@ -66,6 +71,11 @@ def is_built(unit: Unit) -> bool:
         and _stamp(unit).exists()
         and _stamp(unit).read_bytes().endswith(unit.checksum.read_bytes())
     )
+
+
+def is_skewed(top: Unit) -> bool:
+    log = top.of_flow("logs") / "4_1_cts.log"
+    return log.exists() and bool(_SKEWED.search(log.read_text(errors="replace")))
 
 
 def _stamp(unit: Unit) -> Path:

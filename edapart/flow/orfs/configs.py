@@ -82,7 +82,7 @@ def block_files(unit: Unit, variables: Variables, platform: Platform, has_macros
 
 
 def top_files(
-    units: Sequence[Unit], variables: Variables, grid: Sequence[Call], *, has_all_constraints: bool
+    units: Sequence[Unit], variables: Variables, grid: Sequence[Call], *, skews: bool
 ) -> Files:
     top = units[-1]
     own = {
@@ -102,7 +102,7 @@ def top_files(
         hook = f"PRE_{step}_TCL"
         own[hook] = path = top.folder / f"before_{step.lower()}.tcl"
         files[path] = (_sourcing(variables[hook]) + _script(script)).encode()
-    if has_all_constraints:  # or the worst path may be a false one, and true ones would pay for it
+    if skews:
         own["POST_CTS_TCL"] = path = top.folder / "after_cts.tcl"
         skew = _calling("skew", "skew_blocks", str(_MOST_SKEW))
         files[path] = (skew + _sourcing(variables["POST_CTS_TCL"])).encode()

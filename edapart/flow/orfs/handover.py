@@ -25,7 +25,7 @@ from edapart.flow.orfs.folder import MANIFEST, WHOLE, Unit, read_units, units_of
 from edapart.flow.orfs.layout import block_halo
 from edapart.flow.orfs.macros import MacroMaker, Macros, with_clock_cells_in_top
 from edapart.flow.orfs.platform import read_platform
-from edapart.flow.orfs.top_constraints import top_and_whole
+from edapart.flow.orfs.top_constraints import TopConstraints, top_and_whole
 from edapart.flow.orfs.unbuffer import area_left
 from edapart.flow.orfs.variables import Variables, safe_path
 from edapart.formats.partition import read_partition
@@ -135,11 +135,11 @@ def _files(problem: Problem, blocks: Ids, maker: MacroMaker, macros: Macros) -> 
     x, y = block_halo(circuit.site, files.grid.scale)
     grid = platform.power.of_top(floors.channel_middles(files, x), MACRO_HALO)
     given, instances = f"source {variables['SDC_FILE']}\n".encode(), files.design.instances
-    sdc, whole = top_and_whole(timing_of(problem), maker.kinds, instances) or (given, given)
-    own[top] = configs.top_files(maker.units, variables, grid, has_all_constraints=sdc == whole) | {
+    sdc = top_and_whole(timing_of(problem), maker.kinds, instances) or TopConstraints(given, given)
+    own[top] = configs.top_files(maker.units, variables, grid, skews=sdc.is_complete) | {
         top.netlist: written.top,
-        top.sdc: sdc,
-        top.folder / "whole.sdc": whole,
+        top.sdc: sdc.top,
+        top.folder / "whole.sdc": sdc.whole,
         top.floor: floors.top_floor(files, maker.kinds.modules, (x, y)),
     }
     configs.warn_of_dropped(variables, platform)

@@ -4,12 +4,14 @@ The top alone sees each block through an abstract, which rounds its paths off.
 """
 
 import json
+import logging
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from edapart.errors import InputError
-from edapart.flow.orfs.build import is_built
+from edapart.flow.orfs.build import build, is_built, is_skewed
 from edapart.flow.orfs.folder import MANIFEST, WHOLE, models_in, read_units
 from edapart.flow.orfs.programs import openroad
 from edapart.flow.orfs.variables import Variables
@@ -18,6 +20,8 @@ from edapart.formats.text import read_text
 from edapart.formats.workspace import publish, read_figures, stage, workspace
 from edapart.runtime.programs import flows_folder, relay_warnings
 
+_log = logging.getLogger(__name__)
+
 
 def sign_off(home: Path, variables: Variables) -> str:
     """Write ``harden/whole.json``, and return a line about it."""
@@ -25,15 +29,23 @@ def sign_off(home: Path, variables: Variables) -> str:
     for unit in units:
         if not is_built(unit):
             raise InputError(f"{unit.title} is not built, so the whole cannot be timed", home)
+    *blocks, top = units
     results = {unit.block: unit.of_flow("results") for unit in units}
     placed = zip([*manifest["instances"], ""], [*models_in(manifest), None], strict=True)
-    whole = time_routed(
+    timing = partial(
+        time_routed,
         variables,
         [folder / "6_final.v" for folder in results.values()],
         {instance: results[model] / "6_final.spef" for instance, model in placed},
-        units[-1].home / "whole.sdc",
+        top.home / "whole.sdc",
         home / "harden/whole.log",
     )
+    whole = timing()
+    # An abstract has only the longest delay to each output, so the top cannot vouch for hold.
+    if (whole["hold_slack"] or 0) < 0 and is_skewed(top):
+        _log.warning("the whole design fails hold, so the top is built again without skew")
+        _log.info("%s", build(top, blocks, variables, without_skew=True))
+        whole = timing()
     parts = [
         read_figures(unit.figures, "routed_length") for unit in units for _ in range(unit.copies)
     ]
@@ -57,7 +69,7 @@ _CELL_TYPE = re.compile(r"^ \\?(\S+) +\S+ +\(", re.MULTILINE)  # as OpenROAD wri
 
 def time_routed(
     variables: Variables, netlists: list[Path], wires: dict[str, Path], sdc: Path, log: Path
-) -> dict[str, object]:
+) -> dict[str, Any]:
     """``wires`` has a SPEF file for each instance of a block, and under "" one for the top."""
     for path in (path for path in wires.values() if not path.exists()):
         raise InputError("is missing; the platform needs RCX_RULES to extract wires", path)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,15 @@ from edapart.timing.timed import Timed
 _log = logging.getLogger(__name__)
 
 
+class TopConstraints(NamedTuple):
+    top: bytes
+    whole: bytes
+    is_complete: bool = True  # the top has all that the design says
+
+
 def top_and_whole(
     timed: Timed, kinds: BlockKinds, instances: Sequence[str]
-) -> tuple[bytes, bytes] | None:
+) -> TopConstraints | None:
     """None if the design's own file serves for both: it is in the library's units, and names
     nothing within the design."""
     names_inner = any(kinds_in(command.words).intersection(INNER) for command in timed.commands)
@@ -32,11 +39,14 @@ def top_and_whole(
     if dropped := len(timed.commands) - len(top):
         _log.warning(
             "the top's SDC leaves out %d commands on objects within the blocks, so it times the "
-            "paths between blocks without them, and skews no clock",
+            "paths between blocks without them",
             dropped,
         )
     units = timed.netlist.library.units
-    return sdc_text(top, units), sdc_text(whole, units)
+    texts = sdc_text(top, units), sdc_text(whole, units)
+    if not (is_complete := texts[0] == texts[1] and not carrier.lost):
+        _log.warning("the top skews no block's clock, as its worst path may be a false one")
+    return TopConstraints(*texts, is_complete)
 
 
 class _Carrier:

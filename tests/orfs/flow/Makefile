@@ -9,6 +9,7 @@ $(logs)/6_report.log:
 	@echo '{"finish__design__instance__count": 9, "finish__timing__setup__ws": -0.25}' > $(logs)/6_report.json
 	@echo 'Elapsed time: 1:02.50[h:]min:sec. CPU time: user 3.00 sys 1.00 (6%). Peak memory: 2048KB.' > $@
 	@echo '$(DESIGN_NAME) $(MAX_ROUTING_LAYER) [$(CORE_UTILIZATION)$(NUM_BLOCKS)]' >> $(WORK_HOME)/built.txt
+	@echo "edapart: $${EDAPART_SKEW:-2} buffers skew" > $(logs)/4_1_cts.log
 
 do-5_2_route:
 	@if [ -n "$$BREAK_ROUTER" ]; then echo '[ERROR DRT-0073] No access point'; exit 1; fi
