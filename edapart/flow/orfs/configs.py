@@ -19,7 +19,7 @@ Files = dict[Path, bytes]
 _MOST_UNBUFFERED = 4  # sinks on an input; a gate of the block before drives so many as well
 _PLACER_SLACK = 0.1  # of the period: about what sizing the gates wins back after placement
 _CONGESTION = 1.15  # where the placer stops spreading; flat, sky130hd ibex ends at 1.11 and routes
-_MOST_SKEW = 6  # clock buffers before a block; sky130hd jpeg, far from its period, takes 5
+_MOST_SKEW = 6  # clock buffers before a block; sky130hd jpeg, far from its period, takes 4 or 5
 # Synthesis is done, and the floorplan is ours.
 _OF_SYNTHESIS = ("VERILOG_*", "SYNTH_*", "ABC_*", "*_MAP_FILE", "CACHED_REPORTS", "AUTO_MEMORIES")
 _CLEARED = (

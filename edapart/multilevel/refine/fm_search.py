@@ -57,7 +57,8 @@ def empty_search(n: int) -> Search:
 def search_beside(other: Search) -> Search:
     """For vertices that ``other`` does not meet. The two share their tables by vertex."""
     queue = empty_queue(0)._replace(nodes=other.queue.nodes, keys=other.queue.keys)
-    return Search(queue, *map(np.empty_like, other[1:-1]), np.zeros_like(other.counts))
+    met, moved, sources = map(np.empty_like, (other.met, other.moved, other.sources))
+    return Search(queue, met, moved, sources, np.zeros_like(other.counts))
 
 
 @hot_step
