@@ -65,7 +65,9 @@ def test_a_clock_holds_only_a_pin_that_would_leave_its_zone(objective, before, a
     stray, loose = 200, 3000
     nets = [[v, v + 1] for v in range(3199) if blocks[v] == blocks[v + 1] and v % 2800 != stray]
     clock = [stray, loose, *(v for v in range(0, 3200, 10) if blocks[v] not in (1, 15))]
-    hypergraph = Hypergraph([*nets, [stray, 100], [stray, 101], clock])
+    # Heavy chains start no search, which could try the stray first and so use up its turn.
+    weights = [*[5] * len(nets), 1, 1, 1]
+    hypergraph = Hypergraph([*nets, [stray, 100], [stray, 101], clock], net_weights=weights)
     graph = to_csr(hypergraph, None, OBJECTIVES[objective])
     refiner, cost, held = searched_in_zones(graph, even_balance(graph, 16, 1), blocks)
     _, _, gains, _, candidates = refiner.state
