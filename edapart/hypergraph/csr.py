@@ -1,6 +1,7 @@
 """The flat form of a hypergraph that kernels work on, and its contraction."""
 
 from functools import partial
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,8 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objectiv
         (hypergraph.net_weights, objective.per_block),
         (hypergraph.vertex_weights, 1),
     ]
-    start, pins, when_cut, per_block, weights = in_parts(partial(np.multiply, order="C"), factors)
+    each = in_parts if len(hypergraph.pins) >= _FEWEST_PARTS * PART_PINS else starmap
+    start, pins, when_cut, per_block, weights = each(partial(np.multiply, order="C"), factors)
     fixed = np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32)
     unused = np.empty(0, np.int32)
     return simplified(Csr(start, pins, unused, unused, when_cut, per_block, weights, fixed))
