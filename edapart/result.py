@@ -30,6 +30,7 @@ from edapart.problem.replicas import as_built
 from edapart.report.page import render_page
 from edapart.report.record import Report, as_json
 from edapart.runtime.arrays import Ids
+from edapart.runtime.memory import collector_paused
 from edapart.runtime.texts import FEW
 from edapart.runtime.watch import collected_warnings
 from edapart.runtime.workers.local import usable_cores
@@ -109,7 +110,7 @@ class Result:
         started = time.monotonic()
         problem, k = self._constraints.problem, self._constraints.k
         output = OutputFolder(folder, self._inputs)
-        with output.staging() as staged:
+        with collector_paused(), output.staging() as staged:
             write_partition(self._blocks, staged / _partition_file_name(problem, k))
             if (on_board := self._constraints.on_board) and (use := self._evaluation.board):
                 path = staged / devices_file_name(problem)

@@ -55,3 +55,4 @@ def either_way(request, monkeypatch):
     if request.param == "in kernels":
         monkeypatch.setattr(texts, "FEW", 0)
         monkeypatch.setattr(texts, "_CHUNK", 7)
+        monkeypatch.setattr("edapart.runtime.assembly._PIECE", 100)

@@ -18,7 +18,8 @@ def compile_texts() -> None:
     scanner, module = Scanner(source.text), ModuleSyntax("", source, 0)
     scanner.read_header(module, 0)
     scanner.read(module, len("(a);"))
-    as_bytes([identifiers(formatted("n{}", np.arange(FEW)))])
+    names = identifiers(formatted("n{}", np.arange(FEW)))
+    as_bytes([names.where(names.folder_changes())])
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "empty.sdf").write_text("(TIMESCALE 1ns)")
         read_sdf(Path(folder, "empty.sdf"))

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edapart.runtime.arrays import Flags, Indices, Reals
+from edapart.runtime.arrays import Flags, Ids, Indices, Reals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,31 +25,48 @@ class Nodes:
         return {name: node for node, name in enumerate(self.names)}
 
 
+class PinKind(NamedTuple):
+    direction: str  # "I", "O" or "B"
+    x_offset: float = 0.0  # from the node's centre
+    y_offset: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Nets:
-    """Net ``e`` has the pins ``start[e]:start[e + 1]``. Offsets are from a node's centre."""
+    """Net ``e`` has the pins ``start[e]:start[e + 1]``."""
 
     names: Sequence[str]
     weights: Reals
     start: Indices
     nodes: Indices
-    directions: NDArray[np.str_]  # "I", "O" or "B"
-    x_offsets: Reals
-    y_offsets: Reals
+    kinds: Sequence[PinKind]
+    pin_kinds: Ids
+
+    @cached_property
+    def directions(self) -> NDArray[np.str_]:
+        return np.array([kind.direction for kind in self.kinds], "U1")[self.pin_kinds]
+
+    @property
+    def x_offsets(self) -> Reals:
+        return np.array([kind.x_offset for kind in self.kinds], float)[self.pin_kinds]
+
+    @property
+    def y_offsets(self) -> Reals:
+        return np.array([kind.y_offset for kind in self.kinds], float)[self.pin_kinds]
 
 
 def plain_nets(
-    names: Sequence[str], start: Sequence[int], nodes: Sequence[int], directions: Sequence[str]
+    names: Sequence[str], start: Sequence[int], nodes: Sequence[int], pins: Sequence[PinKind]
 ) -> Nets:
-    """Nets of weight 1, whose pins are at the centres of their nodes."""
+    """Nets of weight 1."""
+    numbers = {kind: number for number, kind in enumerate(dict.fromkeys(pins))}
     return Nets(
         names=names,
         weights=np.ones(len(names)),
         start=np.array(start, np.int64),
         nodes=np.array(nodes, np.int64),
-        directions=np.array(directions, "U1"),
-        x_offsets=np.zeros(len(nodes)),
-        y_offsets=np.zeros(len(nodes)),
+        kinds=list(numbers),
+        pin_kinds=np.fromiter(map(numbers.__getitem__, pins), np.int32, len(pins)),
     )
 
 

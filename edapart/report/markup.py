@@ -3,6 +3,8 @@
 import base64
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import NamedTuple
@@ -23,12 +25,13 @@ _FLAG = re.compile(r"(?<!\S)(--[a-z-]+(?: standard-cells| [\d.,]*\d)?)")
 Fact = tuple[str, str, str]  # of a headline: the term, its value and a remark, as HTML
 
 
-class Subject(NamedTuple):
+@dataclass(frozen=True)
+class Subject:
     problem: Problem
     evaluation: Evaluation
     report: Report
 
-    @property
+    @cached_property
     def k(self) -> int:
         """The blocks, and the top if it has cells."""
         return self.report.k + bool((self.evaluation.blocks == self.report.k).any())

@@ -19,8 +19,10 @@ HASH_BASE = 0x9E3779B97F4A7C15  # odd, and 2**64 over the golden ratio
 
 def stable_order(keys: NDArray[np.integer]) -> Indices:
     """``argsort`` for keys of 32 bits with a sign. Sorting values is several times as fast."""
-    packed = keys.astype(np.int64) << 32
-    packed |= np.arange(len(keys))
+    if len(keys) and keys.min() >= 0 and keys.max() < 256:
+        return keys.astype(np.uint8).argsort(kind="stable")  # one pass of a radix sort
+    packed = np.left_shift(keys, 32, dtype=np.int64)
+    packed |= np.arange(len(keys), dtype=np.uint32)
     packed.sort()
     packed &= 0xFFFFFFFF
     return packed

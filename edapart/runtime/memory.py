@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
-_MANY_PINS = 1_000_000  # with fewer, there is little to give back
+_MANY_PINS = 4_000_000  # with fewer, it is little, and the next stage would only fault it in again
 
 
 @contextmanager

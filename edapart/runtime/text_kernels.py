@@ -9,26 +9,7 @@ from edapart.runtime.kernel_cache import TEXT_KERNELS
 _kernel = late_kernel(TEXT_KERNELS)
 _ODD = np.uint64(HASH_BASE)
 _ONE = np.uint64(1)
-
-
-@_kernel
-def add_sizes(start: Indices, entries: Ids, sizes: Indices) -> None:
-    for i in range(len(entries)):
-        entry = np.uint32(entries[i])
-        sizes[i] += start[entry + _ONE] - start[entry] - 1
-
-
-@_kernel
-def copy_entries(data: Bytes, start: Indices, entries: Ids, ends: Indices, text: Bytes) -> None:
-    """Add each entry to its string, which has reached ``ends`` in the text."""
-    for i in range(len(entries)):
-        entry = np.uint32(entries[i])
-        if entry:
-            source, target = np.uint64(start[entry]), np.uint64(ends[i])
-            size = np.uint64(start[entry + _ONE]) - source - _ONE
-            for place in range(np.int64(size)):  # unsigned indices spare a test for negative ones
-                text[target + np.uint64(place)] = data[source + np.uint64(place)]
-            ends[i] = target + size
+_SLASH = ord("/")
 
 
 @_kernel
@@ -50,6 +31,22 @@ def mark_entries(data: Bytes, start: Indices, is_wanted: Flags, marks: Flags) ->
         while place < stop and not is_wanted[data[np.uint64(place)]]:
             place += 1
         marks[entry] = place < stop
+
+
+@_kernel
+def number_folders(data: Bytes, start: Indices, numbers: Indices) -> None:
+    """A run of entries with the same text up to their last slash gets one number; 0 is for none."""
+    known = known_size = count = 0
+    for entry in range(len(numbers)):
+        first, size = start[entry], start[entry + 1] - start[entry] - 1
+        while size and data[np.uint64(first + size - 1)] != _SLASH:
+            size -= 1
+        differs = size != known_size
+        for place in range(0 if differs else size):
+            differs |= data[np.uint64(first + place)] != data[np.uint64(known + place)]
+        if size and differs:
+            known, known_size, count = first, size, count + 1
+        numbers[entry] = count if size else 0
 
 
 def numbered(keys: Indices) -> tuple[Indices, Indices]:

@@ -6,7 +6,7 @@ lines of a file. Picking, joining and escaping them moves no text until the file
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, pairwise, starmap
 from typing import NamedTuple, overload
 
@@ -17,7 +17,7 @@ from edapart.errors import InputError, StrPath
 from edapart.runtime.arrays import HASH_BASE, Bytes, Flags, Hashes, Ids, Indices, firsts
 
 FEW = 5_000  # strings. Python handles so many before a kernel has been loaded
-_CHUNK = 8_192  # strings that are put together at a time, so that they stay in the cache
+_CHUNK = 8_192  # strings that are made at a time, which bounds the memory
 _ERRORS = "surrogatepass"
 
 
@@ -111,8 +111,8 @@ class Texts(Sequence[str]):
         if not isinstance(places, slice):
             places = np.asarray(places, np.int64)
         count = len(range(self._count)[places] if isinstance(places, slice) else places)
-        picked = (Column(pool, entries[places]) for pool, entries in self.columns)
-        return Texts((column for column in picked if column.entries.any()), count)
+        picked = (Column(pool, _picked(entries, places, count)) for pool, entries in self.columns)
+        return Texts((column for column in picked if _any(column.entries)), count)
 
     def spread(self, places: Ids | Indices | slice, count: int) -> "Texts":
         """These strings at the ``places`` of so many, and the others empty."""
@@ -123,6 +123,8 @@ class Texts(Sequence[str]):
 
     def where(self, is_kept: Flags) -> "Texts":
         """The others become empty."""
+        if is_kept.all():
+            return self
         kept = (Column(pool, entries * is_kept) for pool, entries in self.columns)
         return Texts(kept if is_kept.any() else (), self._count)
 
@@ -142,14 +144,19 @@ class Texts(Sequence[str]):
         """Those with a part that passes a test of all the entries of its pool."""
         found = np.zeros(self._count, np.bool_)
         for pool, entries in self.columns:
-            found |= test(pool)[entries]
+            found |= test(pool).take(entries)
         return found
 
-    def changes(self, numbered: Callable[[Pool], Ids]) -> Flags:
-        """Those with a part whose number is not that in the string before, and the first."""
+    def folder_changes(self) -> Flags:
+        """Those that may differ from the string before in what comes before their last slash."""
+        if self._count < FEW:
+            return np.ones(self._count, np.bool_)
+        from edapart.runtime.text_kernels import number_folders
+
         found = np.arange(self._count) == 0
         for pool, entries in self.columns:
-            found |= firsts(numbered(pool)[entries])
+            number_folders(pool.array, pool.start, numbers := np.empty_like(pool.start[1:]))
+            found |= firsts(numbers.take(entries))
         return found
 
     def is_filled(self) -> Flags:
@@ -159,7 +166,7 @@ class Texts(Sequence[str]):
         """0 of an empty string."""
         found = np.zeros(self._count, np.uint8)
         for pool, entries in self.columns:
-            found = np.where(found, found, pool.array[pool.start[:-1]][entries])
+            found = np.where(found, found, pool.array.take(pool.start[:-1]).take(entries))
         return found
 
     def hashes(self) -> Hashes:
@@ -167,8 +174,8 @@ class Texts(Sequence[str]):
         found = np.zeros(self._count, np.uint64)
         for pool, entries in self.columns:
             own, factors = pool.hashes
-            found *= factors[entries]
-            found += own[entries]
+            found *= factors.take(entries)
+            found += own.take(entries)
         return found
 
     def differs_from(self, other: "Texts") -> Indices:
@@ -177,27 +184,30 @@ class Texts(Sequence[str]):
             return np.empty(0, np.int64)
         return np.flatnonzero(list(map(str.__ne__, self, other)))
 
-    def encoded(self) -> Iterator[bytes | memoryview]:
-        """All the strings as UTF-8, with nothing between them."""
-        if self._count < FEW:
-            return iter(["".join(self).encode(errors=_ERRORS)])
-        return map(Texts._assembled, self._chunks())
 
-    def _assembled(self) -> memoryview:
-        from edapart.runtime.text_kernels import add_sizes, copy_entries
-
-        ends = np.zeros(self._count + 1, np.int64)
-        columns = [(p.array, p.start, own.copy()) for p, own in self.columns]
-        for _, start, entries in columns:
-            add_sizes(start, entries, ends[1:])
-        np.cumsum(ends, out=ends)
-        text = np.empty(ends[-1], np.uint8)
-        for column in columns:
-            copy_entries(*column, ends, text)
-        return text.data
+def _picked(entries: Ids, places: np.ndarray | slice, count: int) -> Ids:
+    if len(entries) and not entries.strides[0]:  # one string, repeated
+        return np.broadcast_to(entries[0], count)
+    if isinstance(places, slice):
+        return np.ascontiguousarray(entries[places])
+    return entries.take(places)
 
 
-Pieces = Iterable[str | Texts]  # of a file
+def _any(entries: Ids) -> bool:
+    return bool(len(entries) and (entries[0] or entries[-1] or entries.max()))
+
+
+class Headed(NamedTuple):
+    """Lines, with head ``h`` before line ``start[h]``. Heads of the same line keep their order."""
+
+    heads: Texts
+    start: Indices
+    lines: Texts
+
+
+Piece = str | Texts | Headed  # of a file
+Pieces = Iterable[Piece]
+_NO_HEADS = Texts((), 0), np.empty(0, np.int64)
 
 
 def texts(strings: Iterable[str]) -> Texts:
@@ -230,10 +240,14 @@ def chained(*parts: Iterable[str]) -> Texts:
     return beside(*(part.spread(span, ends[-1]) for part, span in spans))
 
 
-def interleaved(first: Texts, second: Texts, is_first: Flags) -> Texts:
-    """The strings of both, each in their order. ``is_first`` says whose turn it is."""
-    places, count = (np.flatnonzero(is_first), np.flatnonzero(~is_first)), len(is_first)
-    return beside(first.spread(places[0], count), second.spread(places[1], count))
+def for_each(spell: Callable[[int], str], keys: Indices) -> Texts:
+    """``spell`` of each key. Few keys should differ: each is spelled once."""
+    if len(keys) < FEW:
+        return texts(map(cache(spell), keys.tolist()))
+    from edapart.runtime.text_kernels import numbered
+
+    numbers, first = numbered(keys)
+    return texts(map(spell, keys[first].tolist())).take(numbers)
 
 
 def formatted(template: str, *numbers: NDArray[np.number]) -> Texts:
@@ -252,7 +266,24 @@ def formatted(template: str, *numbers: NDArray[np.number]) -> Texts:
 
 def encoded(pieces: Pieces) -> Iterator[bytes | memoryview]:
     for piece in pieces:
-        yield from piece.encoded() if isinstance(piece, Texts) else [piece.encode(errors=_ERRORS)]
+        if isinstance(piece, str):
+            yield piece.encode(errors=_ERRORS)
+        else:
+            yield from (
+                _encoded(*piece) if isinstance(piece, Headed) else _encoded(*_NO_HEADS, piece)
+            )
+
+
+def _encoded(heads: Texts, start: Indices, lines: Texts) -> Iterator[bytes | memoryview]:
+    if len(heads) + len(lines) < FEW:
+        rows = [*lines, ""]
+        for head, line in zip(list(heads)[::-1], start[::-1].tolist(), strict=True):
+            rows[line] = head + rows[line]
+        return iter(["".join(rows).encode(errors=_ERRORS)])
+    from edapart.runtime.assembly import assembled
+
+    first, second = ([(p.array, p.start, own) for p, own in t.columns] for t in (heads, lines))
+    return assembled(first, start, second, len(lines))
 
 
 def as_bytes(pieces: Pieces) -> bytes:

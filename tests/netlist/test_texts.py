@@ -2,6 +2,7 @@
 
 import random
 import threading
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from edapart.netlist.names import opensta_name, opensta_names
 from edapart.netlist.namespace import Namespace
 from edapart.runtime import texts as bulk
 from edapart.runtime.progress import watched_by
-from edapart.runtime.texts import as_bytes, beside, chained, formatted, interleaved, texts
+from edapart.runtime.texts import Headed, as_bytes, beside, chained, for_each, formatted, texts
 from edapart.runtime.workers.threads import side_by_side
 from tests.netlist.random_design import NAMES
 
@@ -47,14 +48,15 @@ def test_picking_and_joining_give_what_lists_give(seed):
     (first, one), (second, other) = drawn(pick, 40), drawn(pick, 3 * seed)
     places, turns = pick.choices(range(40), k=25), np.arange(40 + 3 * seed) < 40
     pick.shuffle(turns)
-    both = iter(other), iter(one)
     cases = [
         (first.take(places), [one[place] for place in places]),
         (chained(first, other, second), one + other + other),
         (beside("<", first, first), [f"<{name}{name}" for name in one]),
         (first.where(turns[:40]), [name if turns[p] else "" for p, name in enumerate(one)]),
         (first.replaced({3: "x", 0: ""}), ["", *one[1:3], "x", *one[4:]]),
-        (interleaved(first, second, turns), [next(both[turn]) for turn in turns.tolist()]),
+        (beside("<", first).take(places), [f"<{one[place]}" for place in places]),
+        (first.take(slice(None, None, -2)), one[::-2]),
+        (for_each(hex, np.array(places)), list(map(hex, places))),
         (opensta_names(first), list(map(opensta_name, one))),
         (escaped(first), list(map(escape, one))),
     ]
@@ -63,6 +65,25 @@ def test_picking_and_joining_give_what_lists_give(seed):
         assert (found[-1], found[2:9:3]) == (expected[-1], expected[2:9:3])
         assert as_bytes([beside(found, "|"), "end"]).decode() == "|".join([*expected, "end"])
         assert found.hashes().tolist() == list(map(bulk.hash_of, expected))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_head_stands_before_its_lines(seed):
+    pick = random.Random(seed)
+    (heads, one), (lines, other) = drawn(pick, 12), drawn(pick, 3 * seed)
+    long = ["x" * pick.choice([0, 63, 64, 65, 300]) for _ in other]
+    start = sorted(pick.choices(range(len(other) + 1), k=12))
+    rows = [((line, 0, head), one[head]) for head, line in enumerate(start)]
+    rows += [((line, 1, 0), f"{name}{long[line]};") for line, name in enumerate(other)]
+    found = as_bytes([Headed(heads, np.array(start), beside(lines, texts(long), ";"))])
+    assert found.decode() == "".join(text for _, text in sorted(rows))
+
+
+def test_every_change_of_folder_is_found_and_a_kernel_finds_no_other():
+    names = ["a/x", "a/y", "b/y", "x", "y", "b/z", "b/", "b/c/z", "b/d/z", "/", "", "bb/z"]
+    folders = [None, *(name[: name.rfind("/") + 1] for name in names)]
+    expected = [bool(bulk.FEW) or last != own for last, own in pairwise(folders)]
+    assert texts(names).folder_changes().tolist() == expected
 
 
 def test_a_name_is_escaped_by_the_whole_of_it():

@@ -14,7 +14,7 @@ from edapart.formats.bookshelf.records import Records
 from edapart.formats.bookshelf.weights import apply_weights
 from edapart.formats.naming import file_stem
 from edapart.formats.text import read_text
-from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes, plain_nets
+from edapart.netlist.bookshelf import FpgaDesign, Nets, Nodes, PinKind, plain_nets
 from edapart.runtime.arrays import Ids, rows_of
 
 _log = logging.getLogger(__name__)
@@ -88,7 +88,7 @@ def _read_nets(path: StrPath, nodes: Nodes) -> tuple[Nets, list[str]]:
         start.append(len(pins))
     if not names:
         raise records.error("holds no nets")
-    return plain_nets(names, start, pins, ["B"] * len(pins)), pin_names
+    return plain_nets(names, start, pins, [PinKind("B")] * len(pins)), pin_names
 
 
 def write_fpga_blocks(design: FpgaDesign, blocks: Ids, k: int, folder: Path) -> None:

@@ -1,10 +1,12 @@
 """See a Verilog netlist, with the footprints of its LEF files, as a placer does."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from edapart.netlist.bookshelf import Design, Nets, Nodes, Site
+from edapart.netlist.bookshelf import Design, Nets, Nodes, PinKind, Site
 from edapart.netlist.library import Direction, LibraryCell, LibraryPin
 from edapart.netlist.netlist import has_footprints
 from edapart.problem.from_netlist import netlist_of
@@ -19,7 +21,11 @@ _PORT_PIN = {Direction.INPUT: "O", Direction.OUTPUT: "I"}  # an input port drive
 @dataclass(frozen=True, kw_only=True)
 class NetlistDesign(Design):
     vertices: Indices  # by node, since the physical cells are left out
-    pin_names: Texts  # by pin of the nets: the cell's pin, or "" for a port
+    kind_names: Sequence[str]  # by kind of pin: the cell's pin, or "" for a port
+
+    @cached_property
+    def pin_names(self) -> Texts:
+        return texts(self.kind_names).take(self.nets.pin_kinds)
 
 
 def design_of_netlist(problem: Problem) -> NetlistDesign | None:
@@ -45,35 +51,39 @@ def design_of_netlist(problem: Problem) -> NetlistDesign | None:
 
     # A table of the pin bits of every kind and then of the port bits, and each pin's row in it.
     table = [
-        (_CELL_PIN.get(pin.direction, "B"), *_offset(cell, name), name)
+        (PinKind(_CELL_PIN.get(pin.direction, "B"), *_offset(cell, name)), name)
         for kind, cell in zip(netlist.kinds, cells, strict=True)
         for pin in kind.pins
         for name in cell.bit_names(pin.name, pin.width)
     ]
     kind_start = np.cumsum([0, *(kind.width for kind in netlist.kinds)])
-    shift = (kind_start[netlist.cell_kinds] - netlist.pin_start[:-1])[netlist.pin_cells]
-    rows = np.append(np.arange(len(shift)) + shift, len(table) + np.arange(problem.num_ports))
-    table += [(_PORT_PIN.get(p.direction, "B"), 0, 0, "") for p in netlist.ports for _ in p.nets]
+    shifts = (kind_start[netlist.cell_kinds] - netlist.pin_start[:-1]).astype(np.int32)
+    rows = np.arange(len(netlist.pin_nets) + problem.num_ports, dtype=np.int32)
+    rows[: len(netlist.pin_nets)] += np.repeat(shifts, np.diff(netlist.pin_start))
+    rows[len(netlist.pin_nets) :] += len(table) - len(netlist.pin_nets)
+    for port in netlist.ports:
+        table += [(PinKind(_PORT_PIN.get(port.direction, "B")), "")] * len(port.nets)
 
     pin_nets, pin_nodes = netlist.incidences()
     edge_of_net = np.full(netlist.num_nets, -1, np.int32)
     edge_of_net[netlist.edge_nets] = np.arange(len(netlist.edge_nets))
-    edges = np.where(kept[pin_nodes], edge_of_net[pin_nets], -1)
+    edges = edge_of_net[pin_nets]
+    if not kept.all():
+        edges[~kept[pin_nodes]] = -1
     pins = stable_order(edges)[np.count_nonzero(edges < 0) :]
-    rows, (ways, x, y, pin_names) = rows[pins], zip(*table or [("B", 0, 0, "")], strict=True)
-    degrees = np.bincount(edges + 1, minlength=len(netlist.edge_nets) + 1)[1:]
+    degrees = np.zeros(len(netlist.edge_nets) + 1, np.int64)  # the last is for the pins of none
+    np.add.at(degrees, edges, 1)
     nets = Nets(
         names=problem.net_names,
         weights=problem.hypergraph.net_weights / problem.net_scale,
-        start=np.append(0, np.cumsum(degrees)),
-        nodes=(np.cumsum(kept) - 1)[pin_nodes[pins]],
-        directions=np.array(ways, "U1")[rows],
-        x_offsets=np.array(x, float)[rows],
-        y_offsets=np.array(y, float)[rows],
+        start=np.append(0, np.cumsum(degrees[:-1])),
+        nodes=(np.cumsum(kept) - 1)[pin_nodes.take(pins)],
+        kinds=[kind for kind, _ in table],
+        pin_kinds=rows.take(pins),
     )
     site = library.core_site
     return NetlistDesign(
-        pin_names=texts(pin_names).take(rows),
+        kind_names=[name for _, name in table],
         vertices=vertices,
         name=problem.name,
         nodes=nodes,

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.netlist.bookshelf import Nets, Nodes, plain_nets
+from edapart.netlist.bookshelf import Nets, Nodes, PinKind, plain_nets
 from edapart.runtime.arrays import Reals
 
 MAX_MODULES = 200_000_000
@@ -73,7 +74,8 @@ def read_ispd98(netlist: StrPath, areas_path: StrPath | None) -> tuple[Nodes, Ne
         areas=np.where(is_terminal, 0.0, areas),
         is_terminal=is_terminal,
     )
-    return nodes, plain_nets([""] * len(start), [*start, len(pins)], pins, directions)
+    kinds = list(map(cache(PinKind), directions))
+    return nodes, plain_nets([""] * len(start), [*start, len(pins)], pins, kinds)
 
 
 def _read_header(

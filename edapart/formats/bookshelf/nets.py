@@ -3,13 +3,13 @@
 import logging
 import re
 from array import array
-from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.records import Records
-from edapart.netlist.bookshelf import Nets, Nodes, plain_nets
+from edapart.netlist.bookshelf import Nets, Nodes, PinKind, plain_nets
 from edapart.runtime.arrays import Flags
 
 _log = logging.getLogger(__name__)
@@ -27,8 +27,9 @@ def read_nets(path: StrPath, nodes: Nodes) -> Nets:
     records = Records(path, "NumNets", "NumPins")
     index = nodes.index()
     names: list[str] = []
-    directions: list[str] = []
-    start, pins, offsets = array("q"), array("q"), array("d")
+    kinds: list[PinKind] = []
+    kind_of = cache(PinKind)  # equal pins share one object
+    start, pins = array("q"), array("q")
     degree = net_line = 0
 
     def close_net() -> None:
@@ -51,15 +52,15 @@ def read_nets(path: StrPath, nodes: Nodes) -> Nets:
             fields = " ".join(words[1:]).replace(":", " ").split()
             direction = _DIRECTIONS.get(fields[0]) if fields else None
             pins.append(node)
-            directions.append(direction or "B")
-            offsets.extend(_offset(fields[1:] if direction else fields, node, nodes, records))
+            offset = _offset(fields[1:] if direction else fields, node, nodes, records)
+            kinds.append(kind_of(direction or "B", *offset))
     close_net()
     if not names and not records.declares("NumNets"):
         raise records.error("holds no nets; if that is right, say 'NumNets : 0'")
     records.check_count("NumNets", len(names))
-    nets = plain_nets(names, start, pins, directions)
+    nets = plain_nets(names, start, pins, kinds)
     _check_pin_count(records, nodes.is_terminal[nets.nodes])
-    return replace(nets, x_offsets=np.array(offsets[::2]), y_offsets=np.array(offsets[1::2]))
+    return nets
 
 
 def _check_pin_count(records: Records, on_terminal: Flags) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 from urllib.parse import quote
@@ -14,14 +15,15 @@ from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import Nets
 from edapart.runtime.arrays import Coordinates, Flags
 from edapart.runtime.texts import (
+    Headed,
     Pieces,
     Pool,
     Texts,
     as_bytes,
     beside,
     chained,
+    for_each,
     formatted,
-    interleaved,
     only_where,
     repeated,
     texts,
@@ -122,22 +124,23 @@ def _nodes_lines(design: PlacedDesign) -> Iterator[str | Texts]:
     yield beside("  ", names.take(slice(cells, None)), " 0 0 terminal\n")
 
 
-def _nets_lines(design: PlacedDesign) -> Iterator[str | Texts]:
+def _nets_lines(design: PlacedDesign) -> Iterator[str | Headed]:
     nets, names, net_names = design.nets, texts(design.names), texts(design.nets.names)
     yield f"NumNets : {len(nets.names)}\nNumPins : {len(nets.nodes)}\n"
+
+    @cache
+    def pin_text(key: int) -> str:
+        way, x, y = nets.kinds[key >> 1]
+        factor = (key & 1) * design.scale  # terminals shrink to points
+        return f" {way} : {x * factor + 0.0:.10g} {y * factor + 0.0:.10g}\n"
+
     for first in range(0, len(net_names), _PART):
         start = nets.start[first : first + _PART + 1]
-        pins = slice(start[0], start[-1])
-        factor = (nets.nodes[pins] < len(design.sizes)) * design.scale  # terminals shrink to points
-        x, y = nets.x_offsets[pins] * factor + 0.0, nets.y_offsets[pins] * factor + 0.0
-        ways = nets.directions[pins].view(np.uint32)
-        ends = formatted(" {:c} : {:.10g} {:.10g}\n", ways, x, y)
-        lines = beside("  ", names.take(nets.nodes[pins]), ends)
+        nodes, kinds = (by_pin[start[0] : start[-1]] for by_pin in (nets.nodes, nets.pin_kinds))
+        ends = for_each(pin_text, 2 * kinds.astype(np.int64) + (nodes < len(design.sizes)))
         degrees = formatted("NetDegree : {} ", np.diff(start))
         heads = beside(degrees, net_names.take(slice(first, first + _PART)), "\n")
-        is_head = np.zeros(len(heads) + len(lines), np.bool_)
-        is_head[start[:-1] - start[0] + np.arange(len(heads))] = True
-        yield interleaved(heads, lines, is_head)
+        yield Headed(heads, start[:-1] - start[0], beside("  ", names.take(nodes), ends))
 
 
 def _placement_lines(design: PlacedDesign) -> Iterator[Texts]:

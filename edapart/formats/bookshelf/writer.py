@@ -10,7 +10,7 @@ from edapart.errors import InputError, StrPath
 from edapart.formats.bookshelf.floorplan import MAX_ROWS, integer_shapes, plan_block
 from edapart.formats.bookshelf.placed import PlacedDesign, Rows, design_pieces, escaped
 from edapart.formats.naming import file_stem
-from edapart.netlist.bookshelf import Design, Nets
+from edapart.netlist.bookshelf import Design, Nets, PinKind
 from edapart.netlist.namespace import Namespace
 from edapart.runtime.arrays import Ids, Indices, firsts, stable_order
 from edapart.runtime.texts import beside, chained, texts, write_pieces
@@ -85,9 +85,10 @@ class _Sharing:
     def __init__(self, nets: Nets, blocks: Ids, k: int) -> None:
         self._nets, self._names, self._degrees = nets, texts(nets.names), np.diff(nets.start)
         self._net_of_pin = np.repeat(np.arange(len(self._degrees), dtype=np.int32), self._degrees)
-        self._drives = nets.directions.view(np.uint32) == ord("O")
+        self._kinds = [*nets.kinds, *map(PinKind, "BIO")]  # the last are for the new terminals
+        self._drives = np.array([kind.direction == "O" for kind in self._kinds])[nets.pin_kinds]
         self._drivers = np.bincount(self._net_of_pin[self._drives], minlength=len(self._degrees))
-        self._block_of_pin = blocks[nets.nodes]
+        self._block_of_pin = blocks.take(nets.nodes)
         self._nodes, self._pins = _members(blocks, k), _members(self._block_of_pin, k)
         self._place = np.zeros(len(blocks), np.int64)  # of a node in its block
         for nodes in self._nodes:
@@ -111,7 +112,7 @@ class _Sharing:
         ends, driving = np.cumsum(counts)[is_cut], np.append(0, np.cumsum(self._drives[pins]))
         drivers = driving[ends] - driving[first[is_cut]]
         drives_out, driven = drivers > 0, drivers < self._drivers[own[is_cut]]
-        ways = np.where(drives_out == driven, "B", np.where(drives_out, "I", "O"))
+        ways = len(nets.kinds) + np.where(drives_out == driven, 0, np.where(drives_out, 1, 2))
         terminals = len(nodes) + np.arange(len(ends))
         return Share(
             nodes=nodes,
@@ -122,14 +123,15 @@ class _Sharing:
                 names=self._names.take(own),
                 weights=nets.weights[own],
                 start=np.append(0, np.cumsum(counts + is_cut)),
-                nodes=np.insert(self._place[nets.nodes[pins]], ends, terminals),
-                directions=np.insert(nets.directions[pins], ends, ways),
-                x_offsets=np.insert(nets.x_offsets[pins], ends, 0),
-                y_offsets=np.insert(nets.y_offsets[pins], ends, 0),
+                nodes=np.insert(self._place.take(nets.nodes.take(pins)), ends, terminals),
+                kinds=self._kinds,
+                pin_kinds=np.insert(nets.pin_kinds.take(pins), ends, ways),
             ),
         )
 
 
 def _members(blocks: Ids, k: int) -> list[Indices]:
-    ends = np.cumsum(np.bincount(blocks, minlength=k))[:k]
-    return np.split(stable_order(blocks), ends)[:k]
+    order = stable_order(blocks)
+    return np.split(
+        order, blocks.searchsorted(np.arange(1, k + 1, dtype=blocks.dtype), sorter=order)
+    )[:k]

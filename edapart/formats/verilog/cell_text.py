@@ -10,8 +10,8 @@ from edapart.netlist.cells import CellKind, Form, Range
 from edapart.netlist.library import Direction
 from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
-from edapart.runtime.arrays import Ids, ranges
-from edapart.runtime.texts import Pieces, Texts, beside, only_where, texts
+from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import Headed, Piece, Pieces, Texts, beside, only_where, texts
 
 Speller = Callable[[Ids], Texts]  # of nets
 _NET = "\0"  # stands for one in a template, since no name holds it
@@ -35,7 +35,7 @@ def listed(items: Iterable[str]) -> str:
     return f"(\n    {body}\n  );\n" if body else "();\n"
 
 
-def module_text(name: str, ports: Mapping[str, Direction], *body: Pieces) -> Iterator[str | Texts]:
+def module_text(name: str, ports: Mapping[str, Direction], *body: Pieces) -> Iterator[Piece]:
     """A flat module whose ports are scalars."""
     yield f"module {identifier(name)} {listed(ports)}"
     yield "".join(f"  {direction} {port};\n" for port, direction in ports.items())
@@ -79,23 +79,22 @@ class CellWriter:
             pieces.append([self._indexed(cells[place : (first := place + 1)], spell, names)])
         return chain(*pieces, self._plain(cells[first:], spell))
 
-    def _plain(self, cells: Ids, spell: Speller) -> Iterator[Texts]:
+    def _plain(self, cells: Ids, spell: Speller) -> Iterator[Headed]:
         netlist = self._netlist
         for part in _parts(cells):
-            kinds = netlist.cell_kinds[part]
+            kinds, pins = netlist.cell_kinds[part], netlist.pins_of(part)
             leads = beside(
                 _prefixes(netlist.cell_attributes.take(part)),
                 self._heads.take(kinds),
                 self._names.take(part).where(self._has_name[kinds]),
+                self._joints.take(first := self._first_joint[kinds]),
             )
-            # A row for each joint. All but a cell's last are followed by a net.
-            first, sizes = self._first_joint[kinds], np.diff(self._first_joint)[kinds]
-            joints, ends = self._joints.take(ranges(first, sizes)[0]), np.cumsum(sizes)
-            has_net = np.ones(len(joints), np.bool_)
-            has_net[ends - 1] = False
-            nets = spell(netlist.pin_nets[netlist.pins_of(part)])
-            nets = nets.spread(np.flatnonzero(has_net), len(joints))
-            yield beside(leads.spread(ends - sizes, len(joints)), joints, nets)
+            widths = np.diff(self._first_joint)[kinds] - 1
+            joints = self._joints.take(
+                pins + np.repeat(first + 1 - netlist.pin_start[part], widths)
+            )
+            lines = beside(spell(netlist.pin_nets.take(pins)), joints)
+            yield Headed(leads, np.cumsum(widths) - widths, lines)
 
     def _indexed(self, alone: Ids, spell: Speller, names: Namespace) -> str:
         netlist, (cell,) = self._netlist, alone.tolist()

@@ -36,10 +36,10 @@ def panel(subject: Subject) -> Panel | None:
     listed = row_of_touch >= 0
     owners, blocks = distinct_pairs(row_of_touch[listed], evaluation.touched[listed])
     is_clock = np.isin(evaluation.cut_nets, problem.clocks.edges if problem.clocks else [])
-    rows = []
+    rows, starts = [], np.searchsorted(owners, np.arange(_MOST_ROWS + 1))
     for row, (label, members) in enumerate(groups[:_MOST_ROWS]):
         weight = pretty(in_units(weights[chosen[members]].sum(), problem.net_scale))
-        touched = blocks[slice(*np.searchsorted(owners, [row, row + 1]))].tolist()
+        touched = blocks[starts[row] : starts[row + 1]].tolist()
         figures = [f"{len(members):,}", *[weight] * weighted]
         tag = " <mark>clock</mark>" * bool(is_clock[chosen[members]].all())
         rows.append((escape(label) + tag, *figures, block_list(subject, touched)))

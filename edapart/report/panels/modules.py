@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import compress, count
+from itertools import compress
 
 import numpy as np
 
 from edapart.report.markup import COLOURS, Panel, Subject, note, table
 from edapart.report.numbers import counted, largest
-from edapart.runtime.arrays import Ids, Indices, Weights, firsts, pair_keys
-from edapart.runtime.texts import Pool, texts
+from edapart.runtime.arrays import Ids, Indices, Weights, pair_keys
+from edapart.runtime.texts import texts
 
 _MOST_ROWS = 200
 _MOST_LEVELS = 4
@@ -21,7 +21,7 @@ def panel(subject: Subject) -> Panel | None:
     if problem.names is None:
         return None
     names = texts(problem.names).take(np.flatnonzero(problem.is_logic))
-    first = np.flatnonzero(names.changes(_folders))
+    first = np.flatnonzero(names.folder_changes())
     counts = np.diff(first, append=len(names))
     labels, owners = _instances(list(names.take(first)), counts)
     owners = np.repeat(owners, counts)
@@ -64,16 +64,6 @@ def split_panel(subject: Subject) -> Panel | None:
 
 def _spread_titles(subject: Subject) -> tuple[str, ...]:
     return (f"by {subject.noun}",) if subject.has_colours else (f"{subject.noun}s", "most in")
-
-
-def _folders(pool: Pool) -> Ids:
-    """Number the entries by what they have before their last slash."""
-    numbers = np.zeros(len(pool.start) - 1, np.int32)
-    entries = np.searchsorted(pool.start, np.flatnonzero(pool.array == ord("/")), "right") - 1
-    entries = entries[firsts(entries)]
-    paths = [pool.strings[entry].rpartition("/")[0] for entry in entries.tolist()]
-    numbers[entries] = list(map(dict(zip(paths, count(1))).__getitem__, paths))
-    return numbers
 
 
 def _instances(names: Sequence[str], counts: Indices) -> tuple[list[str], Ids]:
