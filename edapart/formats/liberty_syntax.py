@@ -4,14 +4,18 @@ import os
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
 from pathlib import Path
+
+import numpy as np
 
 from edapart.errors import InputError, StrPath
 from edapart.formats.text import read_text
 
 MAX_NESTING = 32  # of groups and included files together
 MAX_INCLUDES = 20_000
+_CACHED = 2**17  # characters that are compared at a time
 
 _REPEATED = ("fanout_length", "wire_load_from_area")  # each is one row of a table
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
@@ -118,14 +122,46 @@ class _Parser:
         else:
             parent.values[name] = " ".join(names)
 
+    @cached_property
+    def _plain_ends(self) -> dict[int, int]:
+        return _plain_bodies(self.text)
+
     def _skip_body(self, group: Group) -> None:
         depth = 1
+        if end := self._plain_ends.get(self.position):
+            self.position, depth = end, 0
         while depth:
             brace = _TO_BRACE.match(self.text, self.position)
             if not brace:
                 raise _never_closed(group)
             self.position = brace.end()
             depth += 1 if brace[1] == "{" else -1
+
+
+def _plain_bodies(text: str) -> dict[int, int]:
+    """From behind an opening brace to behind its closing one, where counting braces is enough.
+
+    That is so if the body has no slash, no escaped quote and no brace within quotes.
+    """
+    data = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+    is_mark = np.zeros(len(data), np.bool_)
+    for first in range(0, len(data), _CACHED):
+        part, own = data[first : first + _CACHED], is_mark[first : first + _CACHED]
+        for mark in b'{}"/':
+            own |= part == mark
+    places = np.flatnonzero(is_mark)
+    marks = data[places]
+    is_quote, steps = marks == ord('"'), (marks == ord("{")).astype(np.int64) - (marks == ord("}"))
+    doubts = np.cumsum((marks == ord("/")) | is_quote & (data[places - 1] == ord("\\")))
+    braces = np.flatnonzero(steps)
+    odd = np.diff(np.cumsum(is_quote)[braces], prepend=0) & 1
+    doubts, steps, ends = doubts[braces] + odd.cumsum(), steps[braces], places[braces] + 1
+    levels = steps.cumsum() + (steps < 0)
+    order = np.argsort(levels, kind="stable")  # a pair is then adjacent
+    opens, closes = order[:-1], order[1:]
+    is_plain = (steps[opens] > 0) & (levels[opens] == levels[closes])
+    is_plain &= doubts[opens] == doubts[closes]
+    return dict(zip(ends[opens[is_plain]].tolist(), ends[closes[is_plain]].tolist(), strict=True))
 
 
 def _never_closed(group: Group) -> InputError:

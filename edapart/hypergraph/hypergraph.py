@@ -161,13 +161,20 @@ class Hypergraph:
             raise InputError(f"a hypergraph has at most {MAX_COUNT} vertices, nets and pins")
         if not len(net_start) or net_start[0] or net_start[-1] != len(pins) or (sizes < 0).any():
             raise InputError("net offsets must rise from 0 to the number of pins")
-        stray = pins[(pins < 0) | (pins >= num_vertices)]
-        if len(stray):
+        if len(pins) and not 0 <= pins.min() <= pins.max() < num_vertices:
+            stray = pins[(pins < 0) | (pins >= num_vertices)]
             raise InputError(f"vertex {stray[0]} is not in 0..{num_vertices - 1}")
 
-        keys = distinct(rows_of(net_start) << 32 | pins)
-        self.pins = (keys & 0xFFFFFFFF).astype(np.int32)
-        self.net_start = np.searchsorted(keys >> 32, np.arange(len(sizes) + 1)).astype(np.int32)
+        rises = np.ones(len(pins) + 1, np.bool_)
+        np.greater(pins[1:], pins[:-1], out=rises[1:-1])
+        rises[net_start] = True
+        if not rises.all():
+            keys = distinct(rows_of(net_start) << 32 | pins)
+            pins, net_start = (
+                keys & 0xFFFFFFFF,
+                (keys >> 32).searchsorted(np.arange(len(net_start))),
+            )
+        self.pins, self.net_start = pins.astype(np.int32), net_start.astype(np.int32)
         self.net_start.flags.writeable = self.pins.flags.writeable = False
         self._store_vertex_weights(vertex_weights, num_vertices)
         self._store_net_weights(net_weights, len(sizes))

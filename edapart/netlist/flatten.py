@@ -32,7 +32,7 @@ def flatten(
     design = _Expansion()
     design.visit(top, "", "")
     pairs = np.concatenate(design.joined).reshape(-1, 2)
-    low, high = pairs.min(axis=1), pairs.max(axis=1)
+    low, high = np.minimum(*pairs.T), np.maximum(*pairs.T)
     # Nets tied to one constant stay apart, since each has its own name and may be a port.
     is_wire = low >= len(CONSTANTS)
     lowest = lowest_connected(design.end, low[is_wire], high[is_wire])

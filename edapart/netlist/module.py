@@ -1,7 +1,7 @@
 """One level of a design's hierarchy, with parameters resolved and buses split into bits."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,7 +38,8 @@ class Module:
     attributes: str = ""
     text: str = ""  # its source, unless it is the top or is too faulty to be written again
     signals: Signals = field(default_factory=Signals)
-    ports: dict[str, Port] = field(default_factory=dict)
+    ports: Mapping[str, Port] = field(default_factory=dict)
+    scalar_ports: Mapping[str, int] = field(default_factory=dict)  # the bits of the plain ones
     # Nets of a module beside the design, by path. Outputs are those that the design assigns.
     global_nets: dict[str, Port] = field(default_factory=dict)
     net_types: dict[int, str] = field(default_factory=dict)

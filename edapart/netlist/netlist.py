@@ -77,9 +77,14 @@ class Netlist:
     def pin_roles(self) -> Ids:
         """For each entry of ``pin_nets``, its place in ``kind_pins``."""
         by_bit = np.repeat(np.arange(len(self.kind_pins)), [pin.width for pin in self.kind_pins])
-        kind_start = np.cumsum([0, *(kind.width for kind in self.kinds)])
-        shift = kind_start[self.cell_kinds] - self.pin_start[:-1]
-        return by_bit[np.arange(len(self.pin_nets)) + shift[self.pin_cells]].astype(np.int32)
+        return by_bit.astype(np.int32)[self.pin_kind_bits()]
+
+    def pin_kind_bits(self) -> Ids:
+        """For each entry of ``pin_nets``, its place among the pin bits of all kinds."""
+        kind_start = np.cumsum([0, *(kind.width for kind in self.kinds)], dtype=np.int32)
+        places = (kind_start[self.cell_kinds] - self.pin_start[:-1])[self.pin_cells]
+        places += np.arange(len(places), dtype=np.int32)
+        return places
 
     @cached_property
     def port_nets(self) -> Ids:

@@ -32,6 +32,7 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
     nets, vertices = netlist.incidences()
     keys = distinct(pair_keys(nets, vertices)[wanted[nets]])
     sizes = np.bincount(keys >> 32, minlength=netlist.num_nets)
+    keys &= 0xFFFFFFFF
     edge_nets = np.flatnonzero(sizes > 1).astype(np.int32)
 
     is_physical = find_physical_cells(netlist)
@@ -40,7 +41,7 @@ def to_problem(netlist: Netlist, ignore_nets: Sequence[str] = ()) -> Problem:
     num_ports = len(netlist.port_nets)
     hypergraph = Hypergraph.from_csr(
         np.concatenate([[0], np.cumsum(sizes[edge_nets])]),
-        keys[sizes[keys >> 32] > 1] & 0xFFFFFFFF,
+        np.delete(keys, np.cumsum(sizes)[sizes == 1] - 1),
         netlist.num_cells + num_ports,
         vertex_weights=np.concatenate([areas.weights, np.zeros(num_ports, np.int64)]),
     )

@@ -1,8 +1,10 @@
 import gzip
+import random
 
 import pytest
 
 from edapart.errors import InputError
+from edapart.formats import liberty_syntax
 from edapart.formats.lef import read_lef
 from edapart.formats.liberty import read_liberty
 from tests.netlist.support import SAMPLES, SHARED, needs_shared
@@ -88,3 +90,25 @@ def test_a_real_library_agrees_with_its_lef_file():
                 cell.pins[pin].direction,
                 cell.pins[pin].is_supply,
             )
+
+
+def test_a_skipped_group_ends_where_reading_it_brace_by_brace_does(tmp_path, monkeypatch):
+    words = ["a (b) {", "}", "}", "{", '"1, 2"', '"{"', '"}}"', r'"\"}"', r'"\\"', "/* } */", "é"]
+    words += ['/* " */', "// {\n", "a/b", '"', "\\\n"]
+
+    def outcome(path):
+        try:
+            return liberty_syntax.read_groups(path, {"library"})
+        except InputError as error:
+            return str(error)
+
+    path, short_cuts = tmp_path / "cells.lib", 0
+    for pick in map(random.Random, range(400)):
+        bodies = (" ".join(pick.choices(words[: pick.choice([5, 99])], k=4)) for _ in range(3))
+        path.write_text("library (l) {" + "".join(f"t () {{ {body} }}\n" for body in bodies) + "}")
+        found = outcome(path)
+        short_cuts += len(liberty_syntax._plain_bodies(path.read_text()))
+        with monkeypatch.context() as patch:
+            patch.setattr(liberty_syntax, "_plain_bodies", lambda text: {})
+            assert found == outcome(path)
+    assert short_cuts > 400

@@ -56,11 +56,9 @@ def design_of_netlist(problem: Problem) -> NetlistDesign | None:
         for pin in kind.pins
         for name in cell.bit_names(pin.name, pin.width)
     ]
-    kind_start = np.cumsum([0, *(kind.width for kind in netlist.kinds)])
-    shifts = (kind_start[netlist.cell_kinds] - netlist.pin_start[:-1]).astype(np.int32)
-    rows = np.arange(len(netlist.pin_nets) + problem.num_ports, dtype=np.int32)
-    rows[: len(netlist.pin_nets)] += np.repeat(shifts, np.diff(netlist.pin_start))
-    rows[len(netlist.pin_nets) :] += len(table) - len(netlist.pin_nets)
+    rows = np.append(
+        netlist.pin_kind_bits(), len(table) + np.arange(problem.num_ports, dtype=np.int32)
+    )
     for port in netlist.ports:
         table += [(PinKind(_PORT_PIN.get(port.direction, "B")), "")] * len(port.nets)
 

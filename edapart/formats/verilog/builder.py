@@ -1,9 +1,9 @@
 """Build one module from its syntax: resolve its instances and assignments to cells and bits."""
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from edapart.errors import InputError
 from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.expressions import Expr, parse_text
-from edapart.formats.verilog.interface import module_ports
+from edapart.formats.verilog.interface import Ports
 from edapart.formats.verilog.kinds import KindTable, pin_names
 from edapart.formats.verilog.logic import Connection, inverted_wiring, logic_cell
 from edapart.formats.verilog.parameters import (
@@ -75,7 +75,8 @@ class ModuleBuilder:
 
     def build(self) -> Module:
         try:
-            self.module.ports = module_ports(self.syntax, self.wires)
+            ports = Ports(self.syntax, self.wires)
+            self.module.ports, self.module.scalar_ports = ports, ports.scalars
             self.wires.enter_other_scalars()
             self._check_instance_names()
             self._check_array_sizes()
@@ -175,7 +176,7 @@ class ModuleBuilder:
         is_odd = np.zeros(len(run.names), np.bool_)
         if None in found:
             found = [-1 if bit is None else bit for bit in found]
-        bits = np.array(found, np.int32)[run.terms]
+        bits = np.fromiter(found, np.int32, len(found)).take(run.terms)
         is_odd[np.searchsorted(run.start, np.flatnonzero(bits < 0), "right") - 1] = True
         if self._defparams:
             is_odd |= [name in self._defparams for name in run.names]
@@ -255,7 +256,7 @@ class ModuleBuilder:
         """The widths of a leaf cell's pins, 0 where unknown. Only arrays depend on them."""
         if model and instance.bounds:
             constants = bind(model, by_name(self._given(instance), model))
-            ports = module_ports(model, Wires(model, constants, Module(model.name)))
+            ports = Ports(model, Wires(model, constants, Module(model.name)))
             return [len(ports[pin].nets) if pin in ports else 0 for pin in pins]
         cell = self.context.design.library.cells.get(bare(instance.type))
         if cell is None:
@@ -267,21 +268,17 @@ class ModuleBuilder:
     def _add_children(
         self, instance: Instance, model: ModuleSyntax, pins: Sequence[str], names: list[str]
     ) -> None:
-        wires, buses = self.wires, dict[int, Sequence[int]]()
+        buses = dict[int, Sequence[int]]()
+        outer = list(map(self.wires.__getitem__, instance.connections))
         for place, name in enumerate(names):
             overrides = by_name(self._overrides(instance, name), model)
             inside = self.context.module(model, overrides)
             is_local = all(len(path) == 1 for path, _ in overrides)
             parameters = spell_overrides(overrides) if is_local else None
-            ports = list(map(inside.ports.__getitem__, pins))
             child = Child(name, inside, array("i"), array("i"), [], instance.attributes, parameters)
-            for number, (text, port) in enumerate(zip(instance.connections, ports, strict=True)):
+            for number in _join_scalars(child, pins, outer):
+                text, port = instance.connections[number], inside.ports[pins[number]]
                 inner = port.nets
-                if (bit := wires[text]) is not None and len(inner) == 1:
-                    child.pins.append((port.name, 1))
-                    child.inner.append(inner[0])
-                    child.outer.append(bit)
-                    continue
                 if number not in buses:
                     buses[number] = self._connection(text, len(inner)).bits
                 bits = _share(buses[number], len(inner), place, len(names))
@@ -351,6 +348,21 @@ class ModuleBuilder:
         module.check_room(pins=len(bits))
         name = self._names.claim("assign$" + "".join(module.signals.describe(target[0])))
         module.add_cell(name, self.context.kinds.number(kind), bits, assign.attributes)
+
+
+def _join_scalars(child: Child, pins: Sequence[str], outer: list[Any]) -> Iterator[int]:
+    """Connect the runs of scalar ports that get one bit each, and yield the places between them."""
+    inner: list[Any] = list(map(child.module.scalar_ports.get, pins))
+    gaps = {
+        n for side in (inner, outer) if None in side for n, bit in enumerate(side) if bit is None
+    }
+    for last, gap in pairwise([-1, *sorted(gaps), len(pins)]):
+        run = slice(last + 1, gap)
+        child.pins.extend(zip(pins[run], repeat(1)))
+        child.inner.fromlist(inner[run])
+        child.outer.fromlist(outer[run])
+        if gap < len(pins):
+            yield gap
 
 
 def _global_net(design: Design, instances: Namespace, path: str) -> Declaration | None:

@@ -1,7 +1,7 @@
 """What is known of the pins of a module, a library cell or a gate."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import filterfalse, groupby
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants
@@ -17,18 +17,32 @@ _DIRECTIONS = {direction.value: direction for direction in Direction}
 _SUPPLY_PINS = word_set("VDD VSS VPWR VGND VPB VNB VNW VPW VBP VBN")
 
 
-def module_ports(syntax: ModuleSyntax, wires: Wires) -> dict[str, Port]:
-    declared = {name: own for name in syntax.ports if (own := syntax.declarations.get(name))}
-    ports: dict[str, Any] = dict.fromkeys(syntax.ports)
-    for name, bit in zip(*wires.enter_scalars(declared), strict=True):
-        own = declared[name]
-        if own.direction and syntax.ports[name] is None:
-            way = _DIRECTIONS[own.direction]
-            fields = name, way, None, range(bit, bit + 1), own.signed, own.attributes
-            ports[name] = tuple.__new__(Port, fields)  # twice as fast as Port()
-    for name in [name for name, port in ports.items() if port is None]:
-        ports[name] = _any_port(syntax, wires, name, syntax.ports[name])
-    return ports
+class Ports(Mapping[str, Port]):
+    """A module's, in their order. Scalars may be as many as cells, so they are made on demand."""
+
+    def __init__(self, syntax: ModuleSyntax, wires: Wires) -> None:
+        self._names, known = syntax.ports, syntax.declarations
+        self._declared = {name: known[name] for name in self._names if name in known}
+        self.scalars = dict(zip(*wires.enter_scalars(self._declared), strict=True))  # their bits
+        is_undirected = not all(own.direction for own, _ in groupby(self._declared.values()))
+        if is_undirected or set(self._names.values()) != {None}:
+            for name, own in self._declared.items():
+                if not own.direction or self._names[name] is not None:
+                    self.scalars.pop(name, None)
+        others = filterfalse(self.scalars.__contains__, self._names)
+        self._others = {name: _any_port(syntax, wires, name, self._names[name]) for name in others}
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __getitem__(self, name: str) -> Port:
+        if (bit := self.scalars.get(name)) is None:
+            return self._others[name]
+        own, nets = self._declared[name], range(bit, bit + 1)
+        return Port(name, _DIRECTIONS[own.direction], None, nets, own.signed, own.attributes)
 
 
 def _any_port(syntax: ModuleSyntax, wires: Wires, name: str, expression: str | None) -> Port:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from operator import attrgetter
+from itertools import compress, groupby
 
 from edapart.errors import InputError
 from edapart.formats.verilog.constants import Constants, Shape
@@ -40,16 +40,14 @@ class Wires(dict[str, int | None]):
 
     def enter_scalars(self, declared: Mapping[str, Declaration]) -> tuple[list[str], range]:
         """Give bits at once to the plain scalars among wires that have none yet."""
-        plain = [
-            name
-            for name, own in declared.items()
-            if not (own.bounds or own.dimensions or own.net_type in _SPECIAL_TYPES)
-        ]
-        signals = self._module.signals
+        heads = [own for own, _ in groupby(declared.values())]  # one statement names many
+        plain, signals = list(declared), self._module.signals
+        if not all(map(_is_plain, heads)):
+            plain = list(compress(plain, map(_is_plain, declared.values())))
         bits = signals.add_scalars(plain)
         spellings = plain if all(map(str.isidentifier, plain)) else map(_spelled, plain)
         self.update(zip(spellings, bits, strict=True))
-        if any(map(attrgetter("attributes"), declared.values())):
+        if any(own.attributes for own in heads):
             signals.attributes.update({n: text for n in plain if (text := declared[n].attributes)})
         return plain, bits
 
@@ -211,6 +209,10 @@ class Wires(dict[str, int | None]):
             if expr.args:
                 return None
             raise
+
+
+def _is_plain(own: Declaration) -> bool:
+    return not (own.bounds or own.dimensions or own.net_type in _SPECIAL_TYPES)
 
 
 def _spelled(name: str) -> str:
