@@ -1,6 +1,8 @@
 # OpenSTA script behind `edapart run --sdc`. It writes the constraints in plain form to
-# constraints.sdc, the timing graph to graph.txt, and then its ends to ends.txt. Fields are parted
-# by tabs, times are in seconds, a transition is ^ or v, and a launch is a clock's name and its edge.
+# constraints.sdc, the timing graph to graph.txt, and then its ends to ends1.txt and so on, a file
+# for each class of paths. Fields are parted by tabs, times are in seconds, a transition is ^ or v,
+# and a launch is a clock's name and its edge.
+#   classes COUNT
 #   unit SECONDS
 #   clock NAME PROPAGATED PERIOD EDGE...
 #   source CLOCK PIN
@@ -317,8 +319,8 @@ edapart::run {
     } else {
         foreach vertex [drain [sta::vertex_iterator] VertexIterator] {write_vertex $vertex}
     }
+    put classes [dict size $starts]
     finish_file graph.txt
-    begin_file
     # A start that has several launches gives a path for each only if they are groups of paths.
     if {[dict size $groups] > 1 && [info exists ::edapart::is_mixed]} {
         foreach launch $::edapart::launches {
@@ -329,11 +331,12 @@ edapart::run {
     }
     dict for {class pins} $starts {
         lassign $class group launch
+        begin_file
         if {[dict size $groups] > 1 || $launch eq ""} {
             write_ends $group $launch [list -from [dict keys $pins]]
         } else {
             write_ends $group $launch [from_edge $launch]
         }
+        finish_file ends[incr files].txt
     }
-    finish_file ends.txt
 }

@@ -38,8 +38,10 @@ def read_timing_graph(written: Callable[[str], Path], netlist: Netlist, by_type:
 
             entries = read_sdf(path := written("delays.sdf"))
         reader = _Reader(records := _records(path := written("graph.txt")), entries)
-        delays = reader.delays(netlist)
-        delays = replace(delays, ends=reader.ends(_records(path := written("ends.txt"))))
+        delays, ends = reader.delays(netlist), list[End]()
+        for number in range(1, int(records["classes"][0][0]) + 1):
+            ends += reader.ends(_records(path := written(f"ends{number}.txt")))
+        delays = replace(delays, ends=ends)
     except (LookupError, ValueError) as error:
         raise InputError(f"OpenSTA wrote a record that cannot be read: {error!r}", path) from None
     for what in sorted({fields[0] for fields in records["unheld"]}):

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -102,6 +103,9 @@ def _from_opensta(
             running_script("timing_graph.tcl", sources, folder, folder / "log", own) as run,
         ):
             given, written = run
+            used = (netlist.library.cells.get(kind.type) for kind in netlist.kinds)
+            if any(cell.is_latch for cell in used if cell):
+                import_module("scipy.sparse.csgraph")  # for their loops; now, while OpenSTA works
             delays = read_timing_graph(lambda name: written(folder / name), netlist, by_type)
             commands = read_written_sdc(folder / "constraints.sdc", netlist, list(delays.clocks))
         return delays, given, commands

@@ -9,10 +9,9 @@ import logging
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from edapart.netlist.delays import Arcs, Delays, Launch
-from edapart.runtime.arrays import Flags, Ids, Reals, distinct, matches, pair_keys
+from edapart.runtime.arrays import Flags, Ids, Reals, distinct, matches, pair_keys, stable_order
 from edapart.runtime.jit import lean_kernel
 
 _log = logging.getLogger(__name__)
@@ -79,7 +78,7 @@ def build_graph(delays: Delays, num_cells: int) -> tuple[TimingGraph, Labels]:
     if loops := len(np.unique(points[kept & (tails >= heads)])):
         _log.warning("combinational loops are broken for timing at %d pins", loops)
     arcs = np.flatnonzero(kept & (tails < heads))
-    arcs = arcs[np.argsort(heads[arcs], kind="stable")]
+    arcs = arcs[stable_order(heads[arcs])]
     drivers, sinks, wires = _wires(delays.vertices, steps.where(arcs), num_cells)
 
     launched, is_live = np.full(len(nodes), -np.inf), np.isin(starts, nodes)
@@ -88,7 +87,7 @@ def build_graph(delays: Delays, num_cells: int) -> tuple[TimingGraph, Labels]:
     order = order[np.diff(ends[order], prepend=-1) != 0]  # of several checks, the tightest
     is_first = np.diff(ends[order] % size // 2, prepend=-1, append=-2) != 0
     graph = TimingGraph(
-        np.searchsorted(heads[arcs], np.arange(len(nodes) + 1)).astype(np.int32),
+        _starts(heads[arcs], len(nodes)),
         tails[arcs],
         steps.delays[arcs],
         wires,
@@ -148,11 +147,7 @@ def _live_steps(
 
 
 def reached_from(tails: np.ndarray, heads: np.ndarray, seeds: np.ndarray, size: int) -> Flags:
-    tails, heads = np.append(tails, np.full(len(seeds), size)), np.append(heads, seeds)
-    matrix = coo_array((np.ones(len(tails)), (tails, heads)), shape=(size + 1, size + 1))
-    is_reached = np.zeros(size + 1, np.bool_)
-    is_reached[csgraph.breadth_first_order(matrix.tocsr(), size, return_predecessors=False)] = True
-    return is_reached
+    return _places_searching_back(heads, tails, seeds, size) >= 0
 
 
 def _latch_links(delays: Delays, classes: dict[tuple[Launch, int], int], size: int) -> _Steps:
@@ -177,6 +172,8 @@ def _without_latch_loops(tails: Ids, heads: Ids, links: int, count: int) -> Flag
     """The last ``links`` arcs go through latches. Drop those on a loop."""
     kept = np.ones(len(tails), np.bool_)
     if links:
+        from scipy.sparse import coo_array, csgraph
+
         matrix = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
         loop_of = csgraph.connected_components(matrix, connection="strong")[1]
         kept[-links:] = loop_of[tails[-links:]] != loop_of[heads[-links:]]
@@ -197,13 +194,24 @@ def _wires(vertices: Ids, steps: _Steps, num_cells: int) -> tuple[Ids, Ids, Ids]
 
 
 def topological_places(tails: Ids, heads: Ids, count: int) -> Ids:
-    order = np.argsort(heads, kind="stable")
-    start = np.searchsorted(heads[order], np.arange(count + 1)).astype(np.int32)
     # Searching back from the ends breaks a loop where it leaves every node a way out.
-    roots = np.argsort(np.bincount(tails, minlength=count) > 0, kind="stable").astype(np.int32)
+    roots = np.argsort(np.bincount(tails, minlength=count) > 0, kind="stable")
+    return _places_searching_back(tails, heads, roots, count)
+
+
+def _places_searching_back(
+    tails: np.ndarray, heads: np.ndarray, roots: np.ndarray, count: int
+) -> Ids:
+    """Each node comes after those that lead to it; -1 for one that leads to none of the roots."""
+    start, before = _starts(heads, count), tails.astype(np.int32)[stable_order(heads)]
     place, stack = np.full(count, -1, np.int32), np.empty(count, np.int32)
-    _number_depth_first(start, tails[order], roots, start[:-1].copy(), stack, place)
+    _number_depth_first(start, before, roots.astype(np.int32), start[:-1].copy(), stack, place)
     return place
+
+
+def _starts(heads: np.ndarray, count: int) -> Ids:
+    """Of each node's arcs, once they are in the order of their heads."""
+    return np.append(0, np.bincount(heads, minlength=count).cumsum()).astype(np.int32)
 
 
 @lean_kernel

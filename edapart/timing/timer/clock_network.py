@@ -41,7 +41,7 @@ class ClockNetwork:
         before, after = (side[arcs.roles == Role.GATE] // 2 for side in (tails, heads))
         fed = reached_from(before, after, np.flatnonzero(self._is_source), pins.num_nets)
         feeds = reached_from(after, before, pins.nets[pins.is_clock_pin], pins.num_nets)
-        self.is_clock_net: Flags = pins.is_clock_net | self._is_source | (fed & feeds)[:-1]
+        self.is_clock_net: Flags = pins.is_clock_net | self._is_source | (fed & feeds)
         within = self.is_clock_net[tails // 2] & self.is_clock_net[heads // 2]
         self._arcs = np.flatnonzero(within & (arcs.roles <= Role.LAUNCH))
         self._tails, self._heads = tails[self._arcs], heads[self._arcs]
