@@ -135,5 +135,5 @@ def _executor(
         if pins < _SMALL_PINS and is_short:
             return nullcontext(InlineExecutor())
         if request.preset == "quick":
-            return ThreadExecutor(useful_jobs(request, cores))
+            return ThreadExecutor(useful_jobs(request, cores), cores)
     return LocalExecutor(useful_jobs(request, cores), preload)

@@ -46,8 +46,7 @@ class Csr(NamedTuple):
     @property
     def num_parts(self) -> int:
         """In which threads work on it."""
-        parts = len(self.pins) // PART_PINS
-        return parts if parts >= _FEWEST_PARTS and not len(self.widths) else 1
+        return 1 if len(self.widths) else _parts_for(self.pins)
 
     @property
     def net_ranges(self) -> list[tuple[int, int]]:
@@ -56,6 +55,11 @@ class Csr(NamedTuple):
     @property
     def has_fixed(self) -> bool:
         return bool((self.fixed != FREE).any())
+
+
+def _parts_for(pins: Ids) -> int:
+    parts = len(pins) // PART_PINS
+    return parts if parts >= _FEWEST_PARTS else 1
 
 
 def simplified(graph: Csr) -> Csr:
@@ -73,7 +77,7 @@ def to_csr(hypergraph: Hypergraph, fixed: Ids | None = None, objective: Objectiv
         (hypergraph.net_weights, objective.per_block),
         (hypergraph.vertex_weights, 1),
     ]
-    each = in_parts if len(hypergraph.pins) >= _FEWEST_PARTS * PART_PINS else starmap
+    each = in_parts if _parts_for(hypergraph.pins) > 1 else starmap
     start, pins, when_cut, per_block, weights = each(partial(np.multiply, order="C"), factors)
     fixed = np.full(n, FREE, np.int32) if fixed is None else fixed.astype(np.int32)
     unused = np.empty(0, np.int32)
@@ -155,10 +159,8 @@ def from_nets(
 ) -> Csr:
     vertex_start, nets = np.zeros(len(fixed) + 1, np.int32), np.empty(len(pins), np.int32)
     incidence = (net_start, pins, vertex_start, nets)
-    if len(pins) < _FEWEST_PARTS * PART_PINS:
-        _transpose(*incidence, 0, len(fixed))
-    else:  # so few, since each part reads all pins
-        in_parts(partial(_transpose, *incidence), even_ranges(len(fixed), _FEWEST_PARTS))
+    ranges = even_ranges(len(fixed), min(_parts_for(pins), _FEWEST_PARTS))  # each reads all pins
+    in_parts(partial(_transpose, *incidence), ranges)
     return Csr(*incidence, net_weights, span_weights, vertex_weights, fixed, widths)
 
 

@@ -11,7 +11,7 @@ from edapart.hypergraph import csr
 from edapart.hypergraph.csr import contract, cut_nets, to_csr
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.multilevel import coarsen
-from edapart.runtime.workers.threads import in_parts, on_threads
+from edapart.runtime.workers.threads import in_parts, on_one_of, on_threads
 from edapart.search.balanced import prepare
 from tests.graphs import random_nets
 
@@ -67,6 +67,37 @@ def test_any_number_of_threads_gives_the_same_partition(monkeypatch, options):
     assert one.legal and all(np.array_equal(one.blocks, other.blocks) for other in more)
     monkeypatch.setattr(csr, "PART_PINS", 10**9)
     assert one.cut <= 1.15 * edapart.partition(graph, 12, preset="quick", **options).cut
+
+
+def test_parts_take_up_a_core_when_another_thread_has_done_with_it():
+    cores, meeting = threading.Semaphore(2), threading.Barrier(2, timeout=60)
+
+    def part(number):
+        if number == 1:
+            cores.release()
+        elif number > 1:
+            meeting.wait()
+        return threading.get_ident()
+
+    cores.acquire()
+    with on_one_of(cores), on_threads(9):
+        threads = in_parts(part, zip(range(4)))
+    assert set(threads[:3]) == {threading.get_ident()} != {threads[3]}
+    assert [cores.acquire(blocking=False) for _ in range(3)] == [True, True, False]
+
+
+@pytest.mark.parametrize("failing", range(3))
+def test_the_error_of_any_part_is_raised_and_its_core_is_idle_again(failing):
+    meeting = threading.Barrier(3, timeout=60)
+
+    def part(number):
+        meeting.wait()
+        return 1 / (number - failing)
+
+    with on_threads(3):
+        with pytest.raises(ZeroDivisionError):
+            in_parts(part, zip(range(3)))
+        assert sorted(in_parts(meeting.wait, [()] * 3)) == [0, 1, 2]
 
 
 def test_parts_run_at_the_same_time_and_start_no_further_threads():

@@ -94,7 +94,7 @@ def test_neither_threads_nor_the_order_of_the_zones_change_the_result(monkeypatc
         return fm(graph, balance, blocks, np.random.default_rng(0)).blocks.tolist()
 
     def backwards(function, calls):
-        return [function(*call) for call in reversed(list(calls))]
+        return [function(*call) for call in reversed(list(calls))][::-1]
 
     expected = refined()
     with on_threads(5):

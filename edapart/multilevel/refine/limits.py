@@ -11,7 +11,7 @@ import numpy as np
 from edapart.hypergraph.balance import Balance
 from edapart.runtime.arrays import Ids, Reals, Weights
 from edapart.runtime.dispatch import replaceable
-from edapart.runtime.jit import hot_step, step, wide
+from edapart.runtime.jit import hot_step, lean_kernel, step, wide
 
 ROUNDING = 1e-15
 
@@ -44,6 +44,13 @@ def count_loads(limits: Limits, blocks: Ids) -> None:
     for b in range(k):
         limits.violations[b] = violation_with(limits, b, wide(0), wide(0))
     add_up(limits)
+
+
+@lean_kernel
+def recount_loads(limits: Limits, blocks: Ids) -> float:
+    """For Python. Returns the violation."""
+    count_loads(limits, blocks)
+    return violation(limits)
 
 
 @step

@@ -11,8 +11,8 @@ from edapart.multilevel.refine.gains import Gains, best_move, empty_gains, known
 from edapart.multilevel.refine.limits import (
     ROUNDING,
     Limits,
-    count_loads,
     empty_limits,
+    recount_loads,
     shift_load,
     violation_change,
 )
@@ -40,13 +40,13 @@ def make_legal(graph: Csr, balance: Balance, solution: Solution, rng: Rng) -> So
         if solution.legal:
             break
         blocks, held = solution.blocks.copy(), graph
-        _count(limits, blocks)
+        recount_loads(limits, blocks)
         if is_stuck or not _repair(graph, limits, blocks):
             if not _evict_heavy_vertices(graph, limits, blocks, rng):
                 break
             # Their cheapest repair would be to go back.
             held = graph._replace(fixed=np.where(blocks != solution.blocks, blocks, graph.fixed))
-            _count(limits, blocks)
+            recount_loads(limits, blocks)
             for _ in range(_REPAIRS):
                 if not (limits.totals[0] and _repair(held, limits, blocks)):
                     break
@@ -90,11 +90,6 @@ def _evict_heavy_vertices(graph: Csr, limits: Limits, blocks: Ids, rng: Rng) -> 
             blocks[v] = others[lumpiness[others].argmin()]
             lumpiness[blocks[v]] += odds[v]
     return bool((blocks != before).any())
-
-
-@lean_kernel
-def _count(limits: Limits, blocks: Ids) -> None:
-    count_loads(limits, blocks)
 
 
 @lean_kernel

@@ -6,6 +6,8 @@ uses another's entries in any table, and the result does not depend on the threa
 A vertex whose move could make a hidden net cost more is held, and has its turn afterwards.
 """
 
+from operator import call
+
 import numpy as np
 
 from edapart.hypergraph.csr import Csr, pins_of
@@ -20,7 +22,7 @@ from edapart.multilevel.refine.fm_starts import (
     refine_blocks,
 )
 from edapart.multilevel.refine.gains import Gains
-from edapart.multilevel.refine.limits import Limits, count_loads, violation
+from edapart.multilevel.refine.limits import Limits, recount_loads
 from edapart.multilevel.refine.move_queue import HEAP, LOCKED, reset
 from edapart.multilevel.refine.spans import BLOCK, HIDDEN, count_spans
 from edapart.runtime.arrays import Ids, Rng
@@ -51,7 +53,10 @@ def search_zones(
     A partition outside its limits stays as it is, with none listed, since repairs cross zones.
     """
     k, blocks, (sizes, slots) = len(limits.violations), gains.blocks, gains.spans
-    if (count := _begin(graph, limits, gains, search, candidates)) == UNLISTED:
+    freeing = _free_all, graph, search
+    steps = freeing, (recount_loads, limits, blocks), (_list, graph, gains, candidates, k)
+    _, outside, count = in_parts(call, steps)
+    if outside:
         return cost, UNLISTED
     zones = count_zones(graph, k)
     zone_of = (np.arange(k) * zones // k).astype(np.int32)
@@ -86,7 +91,9 @@ def search_zones(
 
     calls = [(zone, own, random_state(rng)) for zone, own in enumerate(starts)]
     gained = sum(in_parts(search_zone, calls))
-    _reveal(graph, gains, search, shared)
+    in_parts(
+        call, [freeing, *((_reveal, graph, gains, nets) for nets in np.array_split(shared, zones))]
+    )
     gained += int(graph.span_weights[shared] @ (spans_before - sizes[shared]))
     gains.is_known[:] = candidates.is_marked[:] = False
     candidates.vertices[: len(held)] = held
@@ -94,12 +101,13 @@ def search_zones(
 
 
 @lean_kernel
-def _begin(graph: Csr, limits: Limits, gains: Gains, search: Search, candidates: Candidates) -> int:
-    count_loads(limits, gains.blocks)
-    if violation(limits) > 0:
-        return UNLISTED
+def _list(graph: Csr, gains: Gains, candidates: Candidates, k: int) -> int:
+    return list_candidates(graph, gains, candidates, k)
+
+
+@lean_kernel
+def _free_all(graph: Csr, search: Search) -> None:
     reset(search.queue, graph.fixed)
-    return list_candidates(graph, gains, candidates, len(limits.violations))
 
 
 @lean_kernel
@@ -129,7 +137,6 @@ def _hide(graph: Csr, gains: Gains, search: Search, nets: Ids, zone_of: Ids, mis
 
 
 @lean_kernel
-def _reveal(graph: Csr, gains: Gains, search: Search, nets: Ids) -> None:
+def _reveal(graph: Csr, gains: Gains, nets: Ids) -> None:
     for i in range(len(nets)):
         count_spans(graph, gains.blocks, gains.spans, wide(nets[i]), nets[i] + 1)
-    reset(search.queue, graph.fixed)

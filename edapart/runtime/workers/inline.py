@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from concurrent import futures
+from threading import Semaphore
 from typing import Self
 
 from edapart.errors import EngineError
 from edapart.runtime.workers.executor import Task
+from edapart.runtime.workers.threads import on_one_of
 
 
 class InlineExecutor:
@@ -41,8 +43,8 @@ class ThreadExecutor:
     Use as a context manager: leaving it drops the tasks that have not begun.
     """
 
-    def __init__(self, jobs: int) -> None:
-        self.jobs = jobs
+    def __init__(self, jobs: int, cores: int) -> None:
+        self.jobs, self._cores = jobs, Semaphore(cores)
         self._pool = futures.ThreadPoolExecutor(jobs, "edapart")
         self._running: dict[Task, futures.Future] = {}
         self._shared: object = None
@@ -60,7 +62,11 @@ class ThreadExecutor:
         self._running.clear()
 
     def submit(self, task: Task) -> None:
-        self._running[task] = self._pool.submit(task.function, self._shared, *task.arguments)
+        self._running[task] = self._pool.submit(self._run, task, self._shared)
+
+    def _run(self, task: Task, shared: object) -> object:
+        with on_one_of(self._cores):
+            return task.function(shared, *task.arguments)
 
     def wait(self, tasks: Sequence[Task], timeout: float) -> None:
         if not any(task.done for task in tasks):

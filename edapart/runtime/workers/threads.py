@@ -3,35 +3,76 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from itertools import pairwise, starmap
+from threading import Semaphore
 from typing import ParamSpec, TypeVar
 
 from edapart.runtime.progress import doing
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
-_threads: ContextVar[int] = ContextVar("threads", default=1)  # so a new thread starts no others
+# The cores that no thread is using. A new thread sees none, and so starts no others.
+_idle: ContextVar[Semaphore | None] = ContextVar("idle", default=None)
+
+
+def on_threads(count: int) -> AbstractContextManager[None]:
+    """Let ``in_parts`` use so many, unless this thread shares some cores already."""
+    return _with_idle(_idle.get() or (Semaphore(count - 1) if count > 1 else None))
 
 
 @contextmanager
-def on_threads(count: int) -> Iterator[None]:
-    """Let ``in_parts`` use so many."""
-    token = _threads.set(count)
+def on_one_of(cores: Semaphore) -> Iterator[None]:
+    """Take one of the cores that several threads share. ``in_parts`` borrows any that is idle."""
+    with cores, _with_idle(cores):
+        yield
+
+
+@contextmanager
+def _with_idle(cores: Semaphore | None) -> Iterator[None]:
+    token = _idle.set(cores)
     try:
         yield
     finally:
-        _threads.reset(token)
+        _idle.reset(token)
 
 
 def in_parts(function: Callable[..., _Value], calls: Iterable[tuple]) -> list[_Value]:
     """Make calls that do not depend on each other. The threads end with them, so a fork is safe."""
-    calls = list(calls)
-    if (threads := min(_threads.get(), len(calls))) < 2:
+    calls, idle = list(calls), _idle.get()
+    if idle is None or len(calls) < 2:
         return list(starmap(function, calls))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda call: function(*call), calls))
+    waiting, values = deque(enumerate(calls)), dict[int, _Value]()
+
+    def work(before_each: Callable[[], None] = lambda: None) -> None:
+        try:
+            while (part := _next_of(waiting)) is not None:
+                before_each()
+                values[part[0]] = function(*part[1])
+        finally:
+            waiting.clear()  # after an error, the others stop too
+
+    def borrow_cores() -> None:
+        for _ in range(len(waiting)):
+            if not idle.acquire(blocking=False):
+                break
+            helpers.append(pool.submit(work))
+            helpers[-1].add_done_callback(lambda _: idle.release())
+
+    helpers: list[Future[None]] = []
+    with ThreadPoolExecutor(len(calls) - 1) as pool, _with_idle(None):
+        work(borrow_cores)
+    for helper in helpers:
+        helper.result()
+    return [values[number] for number in range(len(calls))]
+
+
+def _next_of(waiting: deque[_Value]) -> _Value | None:
+    try:
+        return waiting.popleft()
+    except IndexError:  # another thread may take the last between a look and the taking
+        return None
 
 
 def even_ranges(count: int, parts: int) -> list[tuple[int, int]]:

@@ -25,12 +25,12 @@ class Modules:
         logic = np.flatnonzero(problem.is_logic)
         spans = np.unique(np.searchsorted(logic, problem.instance_cells), axis=0)
         self._vertices = prepared.vertex_of[logic]
-        # A group's weight is shared among its cells.
-        sizes = (self._graph.vertex_weights / self._balance.upper.min(axis=0).clip(1))[
-            self._vertices
-        ]
-        sizes /= np.bincount(self._vertices)[self._vertices, None]
-        before = np.pad(sizes.cumsum(axis=0), ((1, 0), (0, 0)))
+        sizes = self._graph.vertex_weights / self._balance.upper.min(axis=0).clip(1)
+        before = np.zeros((len(logic) + 1, sizes.shape[1]))
+        sizes = sizes.take(self._vertices, axis=0, out=before[1:], mode="clip")
+        if self._graph.num_vertices < len(prepared.vertex_of):  # a group's cells share its weight
+            sizes /= np.bincount(self._vertices)[self._vertices, None]
+        sizes.cumsum(axis=0, out=sizes)
         shares = (before[spans[:, 1]] - before[spans[:, 0]]).max(axis=1)
         fits = (shares <= 1 + 1e-9) & (spans[:, 1] - spans[:, 0] > 1)
         order = np.lexsort((-spans[fits, 1], spans[fits, 0]))  # each before those within it
