@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ from edapart.netlist.names import Scope, opensta_name
 from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
 from edapart.netlist.scoped_names import ScopedNames, shared
-from edapart.runtime.arrays import Ids
+from edapart.runtime.arrays import Ids, distinct
 from edapart.runtime.texts import Texts
 
 _log = logging.getLogger(__name__)
@@ -156,7 +157,9 @@ def _distinct(names: Texts, modules: Sequence[Module]) -> Texts:
 def _may_clash(module: Module) -> bool:
     """Two of its names are equal, or one begins as the path of an instance does."""
     paths = {child.name for child in module.children}
-    if len(paths) < len(module.children) or len(set(module.cell_names)) < len(module.cell_names):
+    own = module.cell_names
+    different = distinct(own.hashes()) if isinstance(own, Texts) else set(own)
+    if len(paths) < len(module.children) or len(different) < len(own):
         return True
-    names = (name for name in (*module.cell_names, *paths) if "/" in name) if paths else ()
+    names = (name for name in chain(own, paths) if "/" in name) if paths else ()
     return any(name[: at.start()] in paths for name in names for at in re.finditer("/", name))

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from edapart.netlist import limits
 from edapart.netlist.cells import Port
@@ -11,6 +11,7 @@ from edapart.netlist.library import Direction
 from edapart.netlist.limits import check_limit
 from edapart.netlist.names import Signals
 from edapart.runtime.arrays import Ids
+from edapart.runtime.texts import packed
 
 
 def _bits() -> "array[int]":
@@ -77,6 +78,11 @@ class Module:
         self.cell_kinds.frombytes(kinds.tobytes())
         self.cell_attributes += attributes
         self.pin_bits.frombytes(bits.tobytes())
+
+    def pack_names(self) -> None:
+        """Keep them as bytes, without an object for each. Nothing can be added afterwards."""
+        self.cell_names = cast(list[str], packed(self.cell_names))
+        self.signals.names = cast(list[str], packed(self.signals.names))
 
     def add_child(self, child: Child) -> None:
         inside = child.module

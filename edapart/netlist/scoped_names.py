@@ -9,7 +9,7 @@ import numpy as np
 from edapart.netlist.cells import CONSTANTS
 from edapart.netlist.names import Scope, Signals, opensta_names
 from edapart.runtime.arrays import Flags, Ids, Indices
-from edapart.runtime.texts import Texts, beside, texts
+from edapart.runtime.texts import Texts, beside, concatenated, texts
 
 
 class ScopedNames:
@@ -77,27 +77,28 @@ def shared(lists: Sequence[Sequence[str]]) -> Texts:
     sizes = np.array(list(map(len, lists)), np.int64)
     shifts = np.array([first[id(strings)] for strings in lists]) - np.cumsum(sizes) + sizes
     places = np.repeat(shifts, sizes) + np.arange(sizes.sum())
-    return texts(chain.from_iterable(distinct.values())).take(places)
+    return concatenated(distinct.values()).take(places)
 
 
 class _Wires:
     """The constants, and then the wires of one module after another. Their bits follow suit."""
 
     def __init__(self, modules: Sequence[Signals]) -> None:
-        names, buses, end = list(CONSTANTS), list[tuple[int, int, int]](), len(CONSTANTS)
+        buses, count, end = list[tuple[int, int, int]](), len(CONSTANTS), len(CONSTANTS)
         self.shifts: dict[int, int] = {}
         for signals in modules:
             self.shifts[id(signals)] = end - len(CONSTANTS)
-            buses += [(len(names) + wire, *span) for wire, span in signals.ranges.items()]
-            names += signals.names
+            buses += [(count + wire, *span) for wire, span in signals.ranges.items()]
+            count += len(signals.names)
             end += signals.end - len(CONSTANTS)
         wires, left, right = np.array(buses, np.int64).reshape(-1, 3).T
-        widths, first, steps = np.ones(len(names), np.int64), *np.zeros((2, len(names)), np.int64)
+        widths, first, steps = np.ones(count, np.int64), *np.zeros((2, count), np.int64)
         widths[wires], first[wires] = abs(right - left) + 1, left
         steps[wires] = np.where(left <= right, 1, -1)
 
-        self._modules, self.names = modules, texts(names)
-        self.of_bit = np.repeat(np.arange(len(names), dtype=np.int32), widths)
+        self._modules = modules
+        self.names = concatenated([CONSTANTS, *(signals.names for signals in modules)])
+        self.of_bit = np.repeat(np.arange(count, dtype=np.int32), widths)
         in_buses = np.flatnonzero(steps[self.of_bit])
         owners = self.of_bit[in_buses]
         indices = first[owners] + steps[owners] * (in_buses - (np.cumsum(widths) - widths)[owners])

@@ -4,7 +4,7 @@ Numba would compile anew for each number of arrays, so the columns come as a tab
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
@@ -21,6 +21,7 @@ Columns = Sequence[tuple[Bytes, Indices, Ids]]  # a pool's data and starts, and 
 _DATA, _START, _ENTRIES, _DATA_SIZE, _STRIDE = range(5)
 _AT_ONCE = 64  # bytes. Copying so many whatever an entry's size spares a mispredicted branch
 _PIECE = 2**19  # bytes, which stay in a core's cache until they are written
+_instruction = cast(Callable[[Any], Callable[..., int]], intrinsic)  # only kernels call these
 
 
 def assembled(
@@ -81,7 +82,8 @@ def _put(table: Integers, row: int, text: Bytes, end: int) -> int:
     return end
 
 
-def _typed_load(typing: Any, address: Any, kind: Any) -> Any:
+@_instruction
+def _load(typing: Any, address: Any, kind: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer = context.get_value_type(types.CPointer(signature.return_type))
         return builder.load(builder.inttoptr(values[0], pointer))
@@ -89,23 +91,20 @@ def _typed_load(typing: Any, address: Any, kind: Any) -> Any:
     return kind.instance_type(types.int64, kind), code
 
 
-def _typed_copy(typing: Any, target: Any, source: Any, size: Any) -> Any:
+@_instruction
+def _copy(typing: Any, target: Any, source: Any, size: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointers = (builder.inttoptr(value, cgutils.voidptr_t) for value in values[:2])
-        cgutils.raw_memcpy(builder, *pointers, values[2], 1)
+        cast(Any, cgutils).raw_memcpy(builder, *pointers, values[2], 1)
 
     return types.void(types.int64, types.int64, types.int64), code
 
 
-def _typed_copy_at_once(typing: Any, target: Any, source: Any) -> Any:
+@_instruction
+def _copy_at_once(typing: Any, target: Any, source: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer = ir.VectorType(ir.IntType(8), _AT_ONCE).as_pointer()  # LLVM merges two memcpy
         target, source = (builder.inttoptr(value, pointer) for value in values)
         builder.store(builder.load(source, align=1), target, align=1)
 
     return types.void(types.int64, types.int64), code
-
-
-_copy_at_once: Callable[[int, int], None] = intrinsic(_typed_copy_at_once)
-_load: Callable[[int, type], int] = intrinsic(_typed_load)
-_copy: Callable[[int, int, int], None] = intrinsic(_typed_copy)

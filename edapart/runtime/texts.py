@@ -7,7 +7,7 @@ lines of a file. Picking, joining and escaping them moves no text until the file
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
-from itertools import chain, pairwise, starmap
+from itertools import chain, groupby, pairwise, starmap
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -18,6 +18,7 @@ from edapart.runtime.arrays import HASH_BASE, Bytes, Flags, Hashes, Ids, Indices
 
 FEW = 5_000  # strings. Python handles so many before a kernel has been loaded
 _CHUNK = 8_192  # strings that are made at a time, which bounds the memory
+_MOST_UNPACKED, _SEARCHED = 2**25, 2**20  # bytes of a pool: as strings, and searched at a time
 _ERRORS = "surrogatepass"
 
 
@@ -28,15 +29,25 @@ class Pool:
         self.__dict__["data" if isinstance(content, bytes) else "strings"] = content
 
     @cached_property
-    def strings(self) -> list[str]:
+    def strings(self) -> list[str] | None:
+        """None if they would take much more memory than the bytes that are there already."""
+        if len(self.data) > _MOST_UNPACKED:
+            return None
         return self.data.decode(errors=_ERRORS).split("\0")[:-1]
+
+    def string(self, entry: int) -> str:
+        return next(self.picked([entry])) if self.strings is None else self.strings[entry]
+
+    def picked(self, entries: list[int]) -> Iterator[str]:
+        if self.strings is not None:
+            return map(self.strings.__getitem__, entries)
+        spans = zip(self.start[entries].tolist(), self.start[1:][entries].tolist(), strict=True)
+        return (self.data[first : stop - 1].decode(errors=_ERRORS) for first, stop in spans)
 
     @cached_property
     def data(self) -> bytes:
-        data = ("\0".join(self.strings) + "\0").encode(errors=_ERRORS)
-        if data.count(0) != len(self.strings):
-            raise InputError("a name holds a NUL character")
-        return data
+        assert self.strings is not None
+        return _with_ends(self.strings)
 
     @property
     def array(self) -> Bytes:
@@ -44,7 +55,9 @@ class Pool:
 
     @cached_property
     def start(self) -> Indices:
-        return np.append(0, np.flatnonzero(self.array == 0) + 1)
+        parts = range(0, len(self.data), _SEARCHED)
+        ends = (np.flatnonzero(self.array[at : at + _SEARCHED] == 0) + (at + 1) for at in parts)
+        return np.concatenate([[0], *ends])
 
     @cached_property
     def hashes(self) -> tuple[Hashes, Hashes]:
@@ -63,6 +76,14 @@ class Pool:
         for old, new in table.items():
             data = data.replace(old, new) if old in present else data
         return Pool(data)
+
+
+def _with_ends(strings: list[str]) -> bytes:
+    parts = (strings[first : first + _CHUNK] for first in range(0, len(strings), _CHUNK))
+    data = b"".join("\0".join([*part, ""]).encode(errors=_ERRORS) for part in parts)
+    if data.count(0) != len(strings):
+        raise InputError("a name holds a NUL character")
+    return data
 
 
 class Column(NamedTuple):
@@ -93,13 +114,13 @@ class Texts(Sequence[str]):
         if isinstance(place, slice):
             return list(self.take(place))
         place = range(self._count)[place]
-        return "".join([pool.strings[entries.item(place)] for pool, entries in self.columns])
+        return "".join([pool.string(entries.item(place)) for pool, entries in self.columns])
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(map(Texts._strings, self._chunks()))
 
     def _strings(self) -> Iterable[str]:
-        parts = [map(pool.strings.__getitem__, own.tolist()) for pool, own in self.columns]
+        parts = [pool.picked(own.tolist()) for pool, own in self.columns]
         if len(parts) < 2:
             return parts[0] if parts else [""] * self._count
         return map("".join, zip(*parts, strict=True))
@@ -215,6 +236,21 @@ def texts(strings: Iterable[str]) -> Texts:
         return strings
     listed = ["", *strings]
     return Texts([Column(Pool(listed), np.arange(1, len(listed), dtype=np.int32))], len(listed) - 1)
+
+
+def packed(strings: list[str]) -> Texts:
+    """As ``texts``, but it keeps none of the objects."""
+    entries = np.arange(1, len(strings) + 1, dtype=np.int32)
+    return Texts([Column(Pool(_with_ends(["", *strings])), entries)], len(strings))
+
+
+def concatenated(lists: Iterable[Sequence[str]]) -> Texts:
+    """As ``chained``, for very many. Lists that follow each other share a pool."""
+    parts: list[Iterable[str]] = []
+    for is_bulk, group in groupby(lists, lambda strings: isinstance(strings, Texts)):
+        run = list(group)
+        parts += run if is_bulk else [texts(chain.from_iterable(run))]
+    return texts(parts[0]) if len(parts) == 1 else chained(*parts)
 
 
 def repeated(string: str, count: int) -> Texts:

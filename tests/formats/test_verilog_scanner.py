@@ -8,8 +8,9 @@ import weakref
 import pytest
 
 from edapart.errors import InputError
-from edapart.formats.verilog import scanner
+from edapart.formats.verilog import reader, scanner
 from edapart.formats.verilog.preprocess import Preprocessor
+from edapart.runtime import texts
 from tests.formats.scanning import described
 from tests.netlist.random_design import RandomDesign
 from tests.netlist.support import SAMPLES, SHARED, needs_shared
@@ -43,7 +44,9 @@ def written(folder, text):
 
 def test_it_takes_the_usual_forms(tmp_path, monkeypatch):
     runs, run = [], scanner.InstanceRun
-    monkeypatch.setattr(scanner, "InstanceRun", lambda *own: runs.append(own[1]) or run(*own))
+    monkeypatch.setattr(
+        scanner, "InstanceRun", lambda *own: runs.append(run(*own).names) or run(*own)
+    )
     paths = written(tmp_path, FORMS)
     found = described(paths, 4096)
     assert found == described(paths) and len(found["cells"][0]) == 14
@@ -65,6 +68,30 @@ def test_random_designs(tmp_path, window):
     for seed in range(60):
         paths = written(tmp_path, RandomDesign(seed).text)
         assert described(paths, window, top="top") == described(paths, top="top"), seed
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "INV a (.A(p), .Z(q));\ninner u (.a(q));",
+        "INV \\a[0] (.A(p));\nINV a [1:0] (.A(p));\nINV \\u/g (.A(p));\ninner u (.a(p));",
+        "INV a (.A(p));\n\ninner u (.nothing(p));",
+        "INV a (.A(p));\nfaulty u ();",
+    ],
+)
+def test_a_top_that_saves_memory_gives_the_same_netlist_or_error(tmp_path, monkeypatch, top):
+    text = f"// é\nmodule first (); INV f (); endmodule\nmodule top ();\nfirst f ();\n{top}\n"
+    text += "endmodule\nmodule inner (input a); if (1) INV h (.A(a)); INV g (.A(a)); endmodule\n"
+    paths = written(tmp_path, text + "module faulty ();\nINV f (.A(nowhere[1])); endmodule")
+    expected = described(paths, 4096, top="top")
+    monkeypatch.setattr(reader, "FORGOTTEN_FROM", 0)
+    monkeypatch.setattr(reader, "PACKED_FROM", 0)
+    monkeypatch.setattr(texts, "_MOST_UNPACKED", 0)
+    found = described(paths, 4096, top="top")
+    if "nothing" in top or "faulty" in top:
+        assert str(found) == str(expected) and found.line == (7 if "nothing" in top else 10)
+    else:
+        assert found == expected and isinstance(found["modules"][0][2].names, texts.Texts)
 
 
 def test_damaged_files_give_the_same_netlist_or_the_same_error(tmp_path):

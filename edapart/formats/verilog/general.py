@@ -43,7 +43,7 @@ def unroll(module: ModuleSyntax, constants: Constants) -> ModuleSyntax:
     for start, end in module.generates:
         unroller.offset = start
         try:
-            unroller.region = _parse(module.source.text[start:end])
+            unroller.region = _parse(module.source.part(start, end))
             unroller.start = start
             unroller.items(unroller.region.items, _Scope("", constants, {}))
         except _SyntaxError as error:

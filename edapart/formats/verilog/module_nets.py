@@ -124,7 +124,7 @@ def scope_signals(netlist: Netlist, number: int, ports: Mapping[str, object]) ->
     nets = [*range(len(CONSTANTS))]
     nets += netlist.bit_nets[first + len(CONSTANTS) : first + signals.end].tolist()
     ends = [*signals.first_bits[1:], signals.end]
-    for place in sorted(range(len(signals.names)), key=lambda p: signals.names[p] not in ports):
-        name, bits = signals.names[place], nets[signals.first_bits[place] : ends[place]]
+    for place, name in sorted(enumerate(signals.names), key=lambda pair: pair[1] not in ports):
+        bits = nets[signals.first_bits[place] : ends[place]]
         attributes = signals.attributes.get(name, "")
         yield Signal(name, signals.ranges.get(place), bits, name in ports, attributes)

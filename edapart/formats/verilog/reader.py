@@ -10,13 +10,19 @@ from edapart.formats.verilog.design import Design
 from edapart.formats.verilog.elaborate import elaborate
 from edapart.formats.verilog.parser import parse_modules
 from edapart.formats.verilog.preprocess import Preprocessor
+from edapart.netlist.cells import CellKind
 from edapart.netlist.flatten import flatten
 from edapart.netlist.library import Library
+from edapart.netlist.module import Module
 from edapart.netlist.netlist import Netlist
 from edapart.problem.from_netlist import to_problem
 from edapart.problem.problem import Problem
-from edapart.runtime.memory import collector_paused
+from edapart.runtime.memory import collector_paused, give_back_freed_memory
 from edapart.runtime.progress import doing
+
+# The text and the names of a flat top are most of the memory. These save it where it matters.
+FORGOTTEN_FROM = 2**26  # characters
+PACKED_FROM = 500_000  # cells
 
 
 def read_verilog(
@@ -53,10 +59,25 @@ def read_netlist(paths: Sequence[StrPath], library: Library) -> Netlist:
 def _read_top(
     paths: Sequence[StrPath], library: Library, top: str | None, preprocessor: Preprocessor
 ) -> tuple[Netlist, tuple[StrPath, int]]:
-    """Also the file and line of the top. The text is freed on return."""
+    """Also the file and line of the top."""
+    module, kinds, definitions, place = _elaborated(paths, library, top, preprocessor)
+    with _placed(*place):
+        doing("flattening")
+        if len(module.cell_names) >= PACKED_FROM:
+            give_back_freed_memory(len(module.pin_bits))
+            module.pack_names()
+        return flatten(module, kinds, library, definitions), place
+
+
+def _elaborated(
+    paths: Sequence[StrPath], library: Library, top: str | None, preprocessor: Preprocessor
+) -> tuple[Module, list[CellKind], Sequence[str], tuple[StrPath, int]]:
+    """The syntax is freed on return."""
     modules = (module for path in paths for module in parse_modules(preprocessor.read(path)))
     design = Design(modules, library)
     syntax = design.top(top, paths[0])
+    if syntax.end - syntax.start >= FORGOTTEN_FROM and not syntax.generates:
+        syntax.source.forget(syntax.start, syntax.end)
     doing("connecting the modules")
     module, kinds = elaborate(design, syntax)
     place = syntax.source.locate(syntax.start)
@@ -64,8 +85,7 @@ def _read_top(
         if not module.cell_names and not module.cells_below:
             raise InputError(f"module {module.name} has no cells to partition")
         definitions = design.leaf_definitions({k.type for k in kinds if not k.is_primitive})
-        doing("flattening")
-        return flatten(module, kinds, design.library, definitions), place
+    return module, kinds, definitions, place
 
 
 @contextmanager

@@ -84,7 +84,7 @@ class Scanner:
         start[1:] = ends
         shape_of = self._intern(kernels.SHAPES, count)
         terms = self._intern(kernels.CONNECTIONS, int(ends[-1]))
-        names, texts = self._entries(kernels.NAMES), self._bytes(kernels.CONNECTIONS)
+        names, texts = self._bytes(kernels.NAMES), self._bytes(kernels.CONNECTIONS)
         shapes = list(map(self._shape, self._entries(kernels.SHAPES)))
         run = InstanceRun(offsets, names, attributes, shapes, shape_of, texts, terms, start)
         module.instances.append(run)

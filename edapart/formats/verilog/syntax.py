@@ -54,17 +54,24 @@ class Shape(NamedTuple):
     connected: tuple[bool, ...]  # by pin
 
 
-class InstanceRun(NamedTuple):
+@dataclass(repr=False, eq=False)
+class InstanceRun:
     """Instances that follow each other, as the scanner found them. None is an array."""
 
     offsets: Indices
-    names: list[str]
+    name_pool: bytes  # each ended by a NUL
     attributes: list[str]
     shapes: list[Shape]
     shape_of: Ids
     pool: bytes  # the distinct connections in the order of their first use, each ended by a NUL
     terms: Ids  # for each connected pin, the number of its connection
     start: Ids  # of each instance's terms, and their end
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Made late, when a flat netlist's text has been freed. They take the pool's place."""
+        pool, self.name_pool = self.name_pool, b""
+        return pool.decode().split("\0")[:-1]
 
     def connections(self) -> list[str]:
         return self.pool.decode().split("\0")[:-1]
@@ -118,7 +125,7 @@ class ModuleSyntax:
     @cached_property
     def text(self) -> str:
         """One copy serves all sets of parameter values."""
-        return self.source.text[self.start : self.end]
+        return self.source.part(self.start, self.end)
 
     def declare(self, name: str, new: Declaration) -> None:
         """A port may be declared twice: once with its direction, and once with its type."""

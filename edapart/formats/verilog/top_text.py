@@ -7,7 +7,7 @@ from edapart.formats.verilog.words import identifier
 from edapart.netlist.cells import CONSTANTS, by_strength
 from edapart.netlist.namespace import Namespace
 from edapart.netlist.netlist import Netlist
-from edapart.runtime.texts import Pieces, Texts
+from edapart.runtime.texts import Piece, Pieces
 
 
 class TopWriter:
@@ -42,9 +42,7 @@ class TopWriter:
                 if name not in self._names:
                     self._names.claim(name)
 
-    def text(
-        self, wires: Pieces, instances: Pieces, *, assigns: bool = True
-    ) -> Iterator[str | Texts]:
+    def text(self, wires: Pieces, instances: Pieces, *, assigns: bool = True) -> Iterator[Piece]:
         """Without ``assigns``, it is the instances that join and tie the ports."""
         netlist = self._netlist
         if netlist.top.attributes:
