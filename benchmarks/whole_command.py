@@ -17,6 +17,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -82,6 +83,10 @@ def seconds_of(function, *arguments, **options):
     return time.perf_counter() - started
 
 
+def _medians(one_round, count=3):
+    return map(median, zip(*(one_round() for _ in range(count)), strict=True))
+
+
 def command(program, netlists, lefs, output, *flags):
     """Its seconds, its peak bytes and its report. ``quick`` starts no other process."""
     words = [program, "run", "--preset", "quick", "-o", output, *map(str, flags)]
@@ -104,12 +109,16 @@ def write(designs, _):
     cases = {name: (*designs.large(name), 8) for name in LARGE}
     cases |= {"tile": ([designs.tile], designs.nangate, 8), "array": (*designs.array(16), 16)}
     output, ratios = designs.folder / "out", []
-    for name, case in cases.items():
+
+    def measured(case):
         shutil.rmtree(output, ignore_errors=True)
         ours = alone(_written, *case, output)
         files = [path for path in output.rglob("*") if path.is_file()]
         peer = seconds_of(subprocess.check_output, ["sha256sum", *files])
-        size = sum(path.stat().st_size for path in files) / 1e6
+        return ours, peer, sum(path.stat().st_size for path in files) / 1e6
+
+    for name, case in cases.items():
+        ours, peer, size = _medians(partial(measured, case))
         ratios.append(ours / peer)
         yield f"writing {name}, {size:,.0f} MB: {ours:.2f} s, {ours / peer:.2f} of sha256sum"
     yield f"writing, mean: {geometric_mean(ratios):.2f}"
@@ -134,13 +143,12 @@ def _opensta(folder, netlist, top, libs, *more):
 
 
 def read(designs, _):
+    def measured(netlist, top, libs):
+        peer = _opensta(designs.folder, netlist, top, libs)
+        return peer, *(alone(_read, netlist, {"lib": libs}, is_warm) for is_warm in (False, True))
+
     for name, netlist, top, libs, _ in designs.timed():
-        rounds = [
-            [_opensta(designs.folder, netlist, top, libs)]
-            + [alone(_read, netlist, {"lib": libs}, is_warm) for is_warm in (False, True)]
-            for _ in range(3)
-        ]
-        peer, first, again = map(median, zip(*rounds, strict=True))
+        peer, first, again = _medians(partial(measured, netlist, top, libs))
         yield (
             f"reading {name}: OpenSTA {peer:.2f} s; a first call {first / peer:.2f} of that, "
             f"and {again / peer:.2f} with the kernels loaded"
@@ -148,9 +156,12 @@ def read(designs, _):
 
 
 def sdc(designs, _):
-    for name, netlist, top, libs, path in designs.timed():
+    def measured(netlist, top, libs, path):
         peer = _opensta(designs.folder, netlist, top, libs, f"source {{{path}}}", "report_tns")
-        ours = alone(_read, netlist, {"lib": libs, "sdc": path}, False)
+        return peer, alone(_read, netlist, {"lib": libs, "sdc": path}, False)
+
+    for name, *design in designs.timed():
+        peer, ours = _medians(partial(measured, *design))
         yield f"reading {name} with --sdc: {ours:.1f} s, {ours / peer:.2f} of OpenSTA"
 
 
@@ -163,7 +174,7 @@ def _searched(netlists, lefs):
         return edapart.partition(problem, 64, preset="quick", jobs=jobs).report["seconds"]["search"]
 
     seconds(2)
-    one, two = map(median, zip(*([seconds(1), seconds(2)] for _ in range(3)), strict=True))
+    one, two = _medians(lambda: (seconds(1), seconds(2)))
     return one, two, profiled(problem, 64), with_32_bit_weights(problem.hypergraph)
 
 
@@ -186,9 +197,12 @@ def cores(designs, _):
 def whole(designs, against):
     programs, output = (EDAPART, Path(against).with_name("edapart")), designs.folder / "out"
     gcd = [designs.data / "verilog/openroad_gcd_nangate45.v"], designs.nangate[:2]
+
+    def measured(design, k):
+        return [command(program, *design, output, "-k", k)[0] for program in programs]
+
     for name, design, k, count in (("gcd", gcd, 2, 15), ("array", designs.array(16), 16, 1)):
-        rounds = [[command(p, *design, output, "-k", k)[0] for p in programs] for _ in range(count)]
-        ours, other = map(median, zip(*rounds, strict=True))
+        ours, other = _medians(partial(measured, design, k), count)
         yield f"the command on {name}: {ours:.2f} s, {ours / other:.2f} of the other release"
 
 
