@@ -2,6 +2,7 @@
 
 Every task and every call of ``in_parts`` is timed. The time on more cores is then played through
 with the search's own rules for sharing them. Memory and the interpreter's lock are left out.
+The starts from modules count as if they ran before the pass, and not beside it.
 """
 
 import heapq
@@ -17,6 +18,7 @@ from edapart import solve
 from edapart.runtime.workers import threads
 from edapart.runtime.workers.inline import InlineExecutor
 from edapart.search import run
+from edapart.search.balanced.modules import along_modules
 from edapart.search.effort import EFFORTS
 from edapart.search.machinery import supervisor
 
@@ -74,11 +76,16 @@ def profiled(problem: edapart.Problem, k: int) -> Work:
         with timing(whole), patch.object(threads, "starmap", parts):
             return usual(*arguments)
 
-    observed, kind = supervisor.observed, supervisor.Supervisor
+    def task(*given: Any, usual: Callable[..., Any] = supervisor.observed) -> Any:
+        if given[2] is along_modules:
+            stack[-1].forks.append((True, []))
+        return branch(usual, *given)
+
+    kind = supervisor.Supervisor
     changes = [
         (solve, "_executor", lambda *_: nullcontext(InlineExecutor())),
         (run, "run_search", search),
-        (supervisor, "observed", lambda *given: branch(observed, *given)),
+        (supervisor, "observed", task),
         *((kind, name, forking(getattr(kind, name))) for name in ("run", "map", "spread")),
     ]
     with ExitStack() as patches:

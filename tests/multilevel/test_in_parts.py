@@ -1,6 +1,7 @@
 """A large hypergraph is worked on in parts. Here the parts are made small."""
 
 import threading
+import time
 from collections import Counter
 
 import numpy as np
@@ -11,7 +12,9 @@ from edapart.hypergraph import csr
 from edapart.hypergraph.csr import contract, cut_nets, to_csr
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.multilevel import coarsen
-from edapart.runtime.workers.threads import in_parts, on_one_of, on_threads
+from edapart.runtime.workers.executor import Task
+from edapart.runtime.workers.inline import ThreadExecutor
+from edapart.runtime.workers.threads import Cores, in_parts, on_threads, sharing
 from edapart.search.balanced import prepare
 from tests.graphs import random_nets
 
@@ -70,20 +73,20 @@ def test_any_number_of_threads_gives_the_same_partition(monkeypatch, options):
 
 
 def test_parts_take_up_a_core_when_another_thread_has_done_with_it():
-    cores, meeting = threading.Semaphore(2), threading.Barrier(2, timeout=60)
+    cores, meeting = Cores(2), threading.Barrier(2, timeout=60)
 
     def part(number):
         if number == 1:
-            cores.release()
+            cores.give_back()
         elif number > 1:
             meeting.wait()
         return threading.get_ident()
 
-    cores.acquire()
-    with on_one_of(cores), on_threads(9):
+    assert cores.take(wait=False)
+    with sharing(cores), on_threads(9):
         threads = in_parts(part, zip(range(4)))
     assert set(threads[:3]) == {threading.get_ident()} != {threads[3]}
-    assert [cores.acquire(blocking=False) for _ in range(3)] == [True, True, False]
+    assert [cores.take(wait=False) for _ in range(2)] == [True, False]
 
 
 @pytest.mark.parametrize("failing", range(3))
@@ -98,6 +101,38 @@ def test_the_error_of_any_part_is_raised_and_its_core_is_idle_again(failing):
         with pytest.raises(ZeroDivisionError):
             in_parts(part, zip(range(3)))
         assert sorted(in_parts(meeting.wait, [()] * 3)) == [0, 1, 2]
+
+
+def test_the_caller_its_tasks_and_their_parts_keep_to_their_cores():
+    busy, most = set(), []
+
+    def part():
+        busy.add(threading.get_ident())
+        time.sleep(0.002)
+        most.append(len(busy))
+        busy.remove(threading.get_ident())
+
+    def work(shared=None):
+        return in_parts(part, [()] * 8)
+
+    tasks = [Task(work, (), 60) for _ in range(6)]
+    with ThreadExecutor(3, 3) as executor:
+        for task in tasks:
+            executor.submit(task)
+        work()
+        for task in tasks:
+            while not task.done:
+                executor.wait([task], 0.001)
+    assert len(most) == 7 * 8 and max(most) <= 3
+
+
+def test_a_task_that_waits_for_a_core_is_dropped_with_its_executor():
+    ran, before = [], set(threading.enumerate())
+    with ThreadExecutor(1, 1) as executor:
+        executor.submit(Task(ran.append, (), 60))
+        (worker,) = set(threading.enumerate()) - before
+    worker.join(60)
+    assert not ran and not worker.is_alive()
 
 
 def test_parts_run_at_the_same_time_and_start_no_further_threads():

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from concurrent import futures
-from threading import Semaphore
+from contextlib import ExitStack
 from typing import Self
 
 from edapart.errors import EngineError
 from edapart.runtime.workers.executor import Task
-from edapart.runtime.workers.threads import on_one_of
+from edapart.runtime.workers.threads import Cores, sharing
 
 
 class InlineExecutor:
@@ -40,20 +40,26 @@ class InlineExecutor:
 class ThreadExecutor:
     """For tasks that start no engine, since a thread can be neither forked nor killed.
 
-    Use as a context manager: leaving it drops the tasks that have not begun.
+    The caller, the tasks and their parts share the ``cores``. Use as a context manager: leaving it
+    drops the tasks that have not begun.
     """
 
     def __init__(self, jobs: int, cores: int) -> None:
-        self.jobs, self._cores = jobs, Semaphore(cores)
+        self.jobs, self._cores, self._entered = jobs, Cores(cores), ExitStack()
         self._pool = futures.ThreadPoolExecutor(jobs, "edapart")
         self._running: dict[Task, futures.Future] = {}
+        self._has_ended = False
         self._shared: object = None
 
     def __enter__(self) -> Self:
+        self._entered.enter_context(sharing(self._cores))
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+        self._has_ended = True
+        self._cores.give_back()  # so that those who wait for a core end too
+        self._entered.close()
 
     def share(self, shared: object) -> None:
         self._shared = shared
@@ -65,11 +71,17 @@ class ThreadExecutor:
         self._running[task] = self._pool.submit(self._run, task, self._shared)
 
     def _run(self, task: Task, shared: object) -> object:
-        with on_one_of(self._cores):
-            return task.function(shared, *task.arguments)
+        self._cores.take(wait=True)
+        try:
+            with sharing(self._cores):
+                return None if self._has_ended else task.function(shared, *task.arguments)
+        finally:
+            self._cores.give_back()
 
     def wait(self, tasks: Sequence[Task], timeout: float) -> None:
         if not any(task.done for task in tasks):
-            futures.wait([self._running[task] for task in tasks], timeout, futures.FIRST_COMPLETED)
+            with self._cores.lent():
+                awaited = [self._running[task] for task in tasks]
+                futures.wait(awaited, timeout, futures.FIRST_COMPLETED)
         for task in [task for task, future in self._running.items() if future.done()]:
             task.value, task.done = self._running.pop(task).result(), True

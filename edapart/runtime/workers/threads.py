@@ -6,42 +6,65 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from itertools import pairwise, starmap
-from threading import Semaphore
+from threading import Condition
 from typing import ParamSpec, TypeVar
 
 from edapart.runtime.progress import doing
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
-# The cores that no thread is using. A new thread sees none, and so starts no others.
-_idle: ContextVar[Semaphore | None] = ContextVar("idle", default=None)
+
+
+class Cores:
+    """Those that some threads share. They are made by a thread that is working on one of them."""
+
+    def __init__(self, count: int) -> None:
+        self._idle, self._changed = count - 1, Condition()
+
+    def take(self, *, wait: bool) -> bool:
+        with self._changed:
+            is_idle = self._changed.wait_for(lambda: self._idle > 0, None if wait else 0)
+            self._idle -= is_idle
+            return is_idle
+
+    def give_back(self) -> None:
+        with self._changed:
+            self._idle += 1
+            self._changed.notify()
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """While this thread waits. It goes on at once, and the next core to be idle is its own."""
+        self.give_back()
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._idle -= 1
+
+
+_cores: ContextVar[Cores | None] = ContextVar("cores", default=None)  # a new thread has none
 
 
 def on_threads(count: int) -> AbstractContextManager[None]:
     """Let ``in_parts`` use so many, unless this thread shares some cores already."""
-    return _with_idle(_idle.get() or (Semaphore(count - 1) if count > 1 else None))
+    return sharing(_cores.get() or (Cores(count) if count > 1 else None))
 
 
 @contextmanager
-def on_one_of(cores: Semaphore) -> Iterator[None]:
-    """Take one of the cores that several threads share. ``in_parts`` borrows any that is idle."""
-    with cores, _with_idle(cores):
-        yield
-
-
-@contextmanager
-def _with_idle(cores: Semaphore | None) -> Iterator[None]:
-    token = _idle.set(cores)
+def sharing(cores: Cores | None) -> Iterator[None]:
+    """Let ``in_parts`` borrow any of these that is idle."""
+    token = _cores.set(cores)
     try:
         yield
     finally:
-        _idle.reset(token)
+        _cores.reset(token)
 
 
 def in_parts(function: Callable[..., _Value], calls: Iterable[tuple]) -> list[_Value]:
     """Make calls that do not depend on each other. The threads end with them, so a fork is safe."""
-    calls, idle = list(calls), _idle.get()
-    if idle is None or len(calls) < 2:
+    calls, cores = list(calls), _cores.get()
+    if cores is None or len(calls) < 2:
         return list(starmap(function, calls))
     waiting, values = deque(enumerate(calls)), dict[int, _Value]()
 
@@ -55,13 +78,13 @@ def in_parts(function: Callable[..., _Value], calls: Iterable[tuple]) -> list[_V
 
     def borrow_cores() -> None:
         for _ in range(len(waiting)):
-            if not idle.acquire(blocking=False):
+            if not cores.take(wait=False):
                 break
             helpers.append(pool.submit(work))
-            helpers[-1].add_done_callback(lambda _: idle.release())
+            helpers[-1].add_done_callback(lambda _: cores.give_back())
 
     helpers: list[Future[None]] = []
-    with ThreadPoolExecutor(len(calls) - 1) as pool, _with_idle(None):
+    with ThreadPoolExecutor(len(calls) - 1) as pool, sharing(None):
         work(borrow_cores)
     for helper in helpers:
         helper.result()

@@ -8,6 +8,7 @@ from typing import Any
 from edapart.hypergraph.solution import Solution
 from edapart.multilevel.splitting import split_deeply
 from edapart.options import PARAMETERS
+from edapart.runtime.workers.executor import Task
 from edapart.search.balanced.groups import CYCLES, FLOWS, run_rounds
 from edapart.search.balanced.many_blocks import breeds, go_on_in_groups, search_many_blocks
 from edapart.search.effort import EFFORTS, UNTIMED_REPEATS
@@ -126,8 +127,11 @@ def _closing(instance: Instance) -> list[Operator]:
     return [overlay_operator(instance), *exact]
 
 
-def quick(supervisor: Supervisor, given: Solution | None) -> None:
-    """The result is ``supervisor.best``. A legal hint, or a named engine, replaces the pass."""
+def quick(supervisor: Supervisor, given: Solution | None, rivals: Sequence[Task] = ()) -> None:
+    """The result is ``supervisor.best``. A legal hint, or a named engine, replaces the pass.
+
+    The ``rivals`` run beside the pass, on the cores that it leaves idle. They win a tie.
+    """
     graph, balance = supervisor.instance.graph, supervisor.instance.balance
 
     def each(function: Callable[..., Solution], calls: list[tuple]) -> list[Solution]:
@@ -139,7 +143,12 @@ def quick(supervisor: Supervisor, given: Solution | None) -> None:
     elif supervisor.engine_required:
         supervisor.run("hint", operators.from_quick_engine, Stock([]))
     if not (given.legal if given else supervisor.engine_required):
-        supervisor.offer("multilevel", split_deeply(graph, balance, supervisor.rng, each))
+        found = split_deeply(graph, balance, supervisor.rng, each)
+        try:
+            for task in rivals:
+                supervisor.result(task)
+        finally:
+            supervisor.offer("multilevel", found)
     if balance.k > 2:
         run_rounds(supervisor, [CYCLES, FLOWS])
 

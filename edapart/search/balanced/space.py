@@ -1,6 +1,7 @@
 """Blocks of balanced weight, as a space."""
 
 import logging
+import math
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from edapart.search.balanced.last_resort import last_resort
 from edapart.search.balanced.many_blocks import HINTED_BLOCKS
 from edapart.search.balanced.modules import Modules, along_modules
 from edapart.search.balanced.prepare import prepare
-from edapart.search.balanced.presets import run_preset
+from edapart.search.balanced.presets import quick, run_preset
 from edapart.search.balanced.widening import widened
 from edapart.search.machinery import steps
 from edapart.search.machinery.supervisor import Supervisor
@@ -79,6 +80,9 @@ class BalancedSpace(Space):
         is_plain = supervisor.instance is self.instance and not supervisor.engine_required
         if self._modules and is_plain and start is None and preset != "paper":
             calls = self._modules.coarsenings()
+            if preset == "quick" and supervisor.deadline == math.inf:  # else these must come first
+                tasks = [supervisor.submit("modules", along_modules, *call) for call in calls]
+                return quick(supervisor, None, tasks)
             # They are very unequal. On a large design each has use for all the cores.
             turns = [[call] for call in calls] if self.instance.graph.num_parts > 1 else [calls]
             found = (supervisor.map("modules", along_modules, turn) for turn in turns)
