@@ -88,7 +88,7 @@ def describe_partition(
         kept = len(constraints.group_labels) - constraints.num_bonds
         report.hierarchy = describe_hierarchy(netlist_of(problem), evaluation.blocks, kept)
     if built.timing:
-        from edapart.report.timing import describe_timing  # brings SciPy
+        from edapart.report.timing import describe_timing  # few runs need it
 
         report.timing = describe_timing(built.timing, blocks)
     if constraints.on_board and evaluation.board:

@@ -52,7 +52,7 @@ def search_pieces(
         if isinstance(own.rule, Tolerance):
             own = _with_room_for_heavy_cells(own, job.title)
         if problem.timing is not None:
-            from edapart.timing.timed import folded  # brings SciPy
+            from edapart.timing.timed import folded  # few runs need it
 
             timed = folded(problem.timing, job.cells, blocks)
             own = replace(own, problem=replace(own.problem, timing=timed))
