@@ -94,6 +94,14 @@ def test_a_top_that_saves_memory_gives_the_same_netlist_or_error(tmp_path, monke
         assert found == expected and isinstance(found["modules"][0][2].names, texts.Texts)
 
 
+def test_a_top_that_a_cell_model_names_keeps_its_text(tmp_path, monkeypatch):
+    text = "module top (input p); leaf l (.a(p)); INV i (.A(p)); endmodule\n"
+    text += "`celldefine\nmodule leaf (input a); top t (.p(a)); endmodule\n`endcelldefine\n"
+    expected = described(paths := written(tmp_path, text), top="top")
+    monkeypatch.setattr(reader, "FORGOTTEN_FROM", 0)
+    assert described(paths, top="top") == expected and len(expected["definitions"]) == 2
+
+
 def test_damaged_files_give_the_same_netlist_or_the_same_error(tmp_path):
     tokens, errors = re.findall(r"\w+|\s+|.", FORMS), 0
     spare = [*tokens, "é", "?", "\x1c", "wire", "module", "~", "'0"]

@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 import edapart
+from edapart import solve
 from edapart.arguments import make_constraints
 from edapart.hypergraph.csr import project
 from edapart.hypergraph.solution import score
 from edapart.options import BlockOptions, completed
+from edapart.runtime.workers.inline import ThreadExecutor
+from edapart.search.balanced import presets
 from edapart.search.balanced.modules import NEARLY_EQUAL, Modules
 from edapart.search.balanced.prepare import prepare
 from tests.hierarchy.designs import chain, core, read
@@ -19,6 +22,28 @@ def test_quick_cuts_no_more_than_with_the_modules_kept_whole(tmp_path):
         edapart.partition(problem, 8, preset="quick", keep_modules=m) for m in ((), "core")
     )
     assert plain.cut <= kept.cut and plain.report["history"][0]["stage"] == "modules"
+
+
+def test_the_starts_from_modules_wait_for_the_pass_only_with_cores_and_time(tmp_path, monkeypatch):
+    """An interrupt in the pass must find them done, where they cannot run beside it."""
+    problem, seen, split = (
+        read(tmp_path, core(size=300) + chain(["core"] * 8)),
+        [],
+        presets.split_deeply,
+    )
+    monkeypatch.setattr(solve, "_executor", lambda asked, *_: ThreadExecutor(*[asked.cores] * 2))
+    monkeypatch.setattr(presets, "split_deeply", lambda *own: seen.append("pass") or split(*own))
+
+    def first_step_and_result(**options):
+        seen.clear()
+        options |= {"preset": "quick", "progress": lambda stage, _: seen.append(stage)}
+        found = edapart.partition(problem, 8, **options)
+        return seen[0], found.blocks.tolist(), [step["stage"] for step in found.report["history"]]
+
+    first, *result = first_step_and_result(jobs=1)
+    assert first == "modules"
+    assert first_step_and_result(jobs=2, time_limit=600) == ("modules", *result)
+    assert first_step_and_result(jobs=2) == ("pass", *result)
 
 
 @pytest.mark.parametrize(("weight", "is_gathered"), [(1, False), (10_000, True)])

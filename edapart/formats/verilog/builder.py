@@ -269,7 +269,7 @@ class ModuleBuilder:
         self, instance: Instance, model: ModuleSyntax, pins: Sequence[str], names: list[str]
     ) -> None:
         buses = dict[int, Sequence[int]]()
-        outer = list(map(self.wires.__getitem__, instance.connections))
+        outer = list(map(self.wires.get, instance.connections))  # a new wire gets its bits in turn
         for place, name in enumerate(names):
             overrides = by_name(self._overrides(instance, name), model)
             inside = self.context.module(model, overrides)

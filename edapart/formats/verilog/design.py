@@ -89,6 +89,9 @@ class Design:
             )
         return self._is_leaf[name]
 
+    def is_used(self, name: str) -> bool:
+        return any(name in self._uses(module) for module in self._modules.values())
+
     def top(self, name: str | None, path: StrPath) -> ModuleSyntax:
         if not self._modules:
             raise InputError("holds no module", path, 1)

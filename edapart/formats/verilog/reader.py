@@ -76,7 +76,8 @@ def _elaborated(
     modules = (module for path in paths for module in parse_modules(preprocessor.read(path)))
     design = Design(modules, library)
     syntax = design.top(top, paths[0])
-    if syntax.end - syntax.start >= FORGOTTEN_FROM and not syntax.generates:
+    is_long = syntax.end - syntax.start >= FORGOTTEN_FROM
+    if is_long and not syntax.generates and not design.is_used(syntax.name):
         syntax.source.forget(syntax.start, syntax.end)
     doing("connecting the modules")
     module, kinds = elaborate(design, syntax)

@@ -53,10 +53,11 @@ def search_zones(
     A partition outside its limits stays as it is, with none listed, since repairs cross zones.
     """
     k, blocks, (sizes, slots) = len(limits.violations), gains.blocks, gains.spans
-    freeing = _free_all, graph, search
+    freeing, random = (_free_all, graph, search), candidates.random.copy()
     steps = freeing, (recount_loads, limits, blocks), (_list, graph, gains, candidates, k)
     _, outside, count = in_parts(call, steps)
     if outside:
+        candidates.random[:] = random  # as if none had been listed
         return cost, UNLISTED
     zones = count_zones(graph, k)
     zone_of = (np.arange(k) * zones // k).astype(np.int32)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -133,8 +134,11 @@ def quick(supervisor: Supervisor, given: Solution | None, rivals: Sequence[Task]
     The ``rivals`` run beside the pass, on the cores that it leaves idle. They win a tie.
     """
     graph, balance = supervisor.instance.graph, supervisor.instance.balance
+    waiting = deque(rivals)
 
     def each(function: Callable[..., Solution], calls: list[tuple]) -> list[Solution]:
+        while waiting and waiting[0].done:
+            supervisor.result(waiting.popleft())
         found = supervisor.spread("multilevel", _call, [(function, *call) for call in calls])
         return [value or function(*call) for call, value in zip(calls, found, strict=True)]
 
@@ -145,7 +149,7 @@ def quick(supervisor: Supervisor, given: Solution | None, rivals: Sequence[Task]
     if not (given.legal if given else supervisor.engine_required):
         found = split_deeply(graph, balance, supervisor.rng, each)
         try:
-            for task in rivals:
+            for task in waiting:
                 supervisor.result(task)
         finally:
             supervisor.offer("multilevel", found)

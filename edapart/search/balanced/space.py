@@ -80,7 +80,12 @@ class BalancedSpace(Space):
         is_plain = supervisor.instance is self.instance and not supervisor.engine_required
         if self._modules and is_plain and start is None and preset != "paper":
             calls = self._modules.coarsenings()
-            if preset == "quick" and supervisor.deadline == math.inf:  # else these must come first
+            # They give a result early, so they go first if time or cores are short.
+            if (
+                preset == "quick"
+                and supervisor.deadline == math.inf
+                and supervisor.executor.jobs > 1
+            ):
                 tasks = [supervisor.submit("modules", along_modules, *call) for call in calls]
                 return quick(supervisor, None, tasks)
             # They are very unequal. On a large design each has use for all the cores.
