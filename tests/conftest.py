@@ -55,6 +55,7 @@ def either_way(request, monkeypatch):
     if request.param == "in kernels":
         monkeypatch.setattr(texts, "FEW", 0)
         monkeypatch.setattr(texts, "_CHUNK", 7)
-        monkeypatch.setattr(texts, "_MOST_UNPACKED", 0)
-        monkeypatch.setattr(texts, "_SEARCHED", 50)
+        monkeypatch.setattr("edapart.runtime.string_pool._MOST_UNPACKED", 0)
+        monkeypatch.setattr("edapart.runtime.string_pool._SEARCHED", 50)
+        monkeypatch.setattr("edapart.runtime.string_pool._JOINED", 7)
         monkeypatch.setattr("edapart.runtime.assembly._PIECE", 100)

@@ -6,84 +6,19 @@ lines of a file. Picking, joining and escaping them moves no text until the file
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain, groupby, pairwise, starmap
 from typing import NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from edapart.errors import InputError, StrPath
+from edapart.errors import StrPath
 from edapart.runtime.arrays import HASH_BASE, Bytes, Flags, Hashes, Ids, Indices, firsts
+from edapart.runtime.string_pool import ERRORS, Pool, with_ends
 
 FEW = 5_000  # strings. Python handles so many before a kernel has been loaded
 _CHUNK = 8_192  # strings that are made at a time, which bounds the memory
-_MOST_UNPACKED, _SEARCHED = 2**25, 2**20  # bytes of a pool: as strings, and searched at a time
-_ERRORS = "surrogatepass"
-
-
-class Pool:
-    """Strings as UTF-8, each ended by a NUL, or as a list. Entry 0 is the empty string."""
-
-    def __init__(self, content: list[str] | bytes) -> None:
-        self.__dict__["data" if isinstance(content, bytes) else "strings"] = content
-
-    @cached_property
-    def strings(self) -> list[str] | None:
-        """None if they would take much more memory than the bytes that are there already."""
-        if len(self.data) > _MOST_UNPACKED:
-            return None
-        return self.data.decode(errors=_ERRORS).split("\0")[:-1]
-
-    def string(self, entry: int) -> str:
-        return next(self.picked([entry])) if self.strings is None else self.strings[entry]
-
-    def picked(self, entries: list[int]) -> Iterator[str]:
-        if self.strings is not None:
-            return map(self.strings.__getitem__, entries)
-        spans = zip(self.start[entries].tolist(), self.start[1:][entries].tolist(), strict=True)
-        return (self.data[first : stop - 1].decode(errors=_ERRORS) for first, stop in spans)
-
-    @cached_property
-    def data(self) -> bytes:
-        assert self.strings is not None
-        return _with_ends(self.strings)
-
-    @property
-    def array(self) -> Bytes:
-        return np.frombuffer(self.data, np.uint8)
-
-    @cached_property
-    def start(self) -> Indices:
-        parts = range(0, len(self.data), _SEARCHED)
-        ends = (np.flatnonzero(self.array[at : at + _SEARCHED] == 0) + (at + 1) for at in parts)
-        return np.concatenate([[0], *ends])
-
-    @cached_property
-    def hashes(self) -> tuple[Hashes, Hashes]:
-        """Each entry's hash, and the factor by which it shifts the hash of what it follows."""
-        from edapart.runtime.text_kernels import hash_entries
-
-        found = np.empty((2, len(self.start) - 1), np.uint64)
-        hash_entries(self.array, self.start, found[0], found[1])
-        return found[0], found[1]
-
-    def substituted(self, table: Mapping[bytes, bytes]) -> "Pool":
-        others = bytes(set(range(256)) - {old[0] for old in table})
-        data = self.data
-        if not (present := data.translate(None, others)):
-            return self
-        for old, new in table.items():
-            data = data.replace(old, new) if old in present else data
-        return Pool(data)
-
-
-def _with_ends(strings: list[str]) -> bytes:
-    parts = (strings[first : first + _CHUNK] for first in range(0, len(strings), _CHUNK))
-    data = b"".join("\0".join([*part, ""]).encode(errors=_ERRORS) for part in parts)
-    if data.count(0) != len(strings):
-        raise InputError("a name holds a NUL character")
-    return data
 
 
 class Column(NamedTuple):
@@ -241,7 +176,7 @@ def texts(strings: Iterable[str]) -> Texts:
 def packed(strings: list[str]) -> Texts:
     """As ``texts``, but it keeps none of the objects."""
     entries = np.arange(1, len(strings) + 1, dtype=np.int32)
-    return Texts([Column(Pool(_with_ends(["", *strings])), entries)], len(strings))
+    return Texts([Column(Pool(with_ends(["", *strings])), entries)], len(strings))
 
 
 def concatenated(lists: Iterable[Sequence[str]]) -> Texts:
@@ -303,7 +238,7 @@ def formatted(template: str, *numbers: NDArray[np.number]) -> Texts:
 def encoded(pieces: Pieces) -> Iterator[bytes | memoryview]:
     for piece in pieces:
         if isinstance(piece, str):
-            yield piece.encode(errors=_ERRORS)
+            yield piece.encode(errors=ERRORS)
         else:
             yield from (
                 _encoded(*piece) if isinstance(piece, Headed) else _encoded(*_NO_HEADS, piece)
@@ -315,7 +250,7 @@ def _encoded(heads: Texts, start: Indices, lines: Texts) -> Iterator[bytes | mem
         rows = [*lines, ""]
         for head, line in zip(list(heads)[::-1], start[::-1].tolist(), strict=True):
             rows[line] = head + rows[line]
-        return iter(["".join(rows).encode(errors=_ERRORS)])
+        return iter(["".join(rows).encode(errors=ERRORS)])
     from edapart.runtime.assembly import assembled
 
     first, second = ([(p.array, p.start, own) for p, own in t.columns] for t in (heads, lines))
@@ -329,7 +264,7 @@ def as_bytes(pieces: Pieces) -> bytes:
 def hash_of(string: str) -> int:
     """As ``Texts.hashes``."""
     value = 0
-    for byte in string.encode(errors=_ERRORS):
+    for byte in string.encode(errors=ERRORS):
         value = (value * HASH_BASE + byte) % 2**64
     return value
 

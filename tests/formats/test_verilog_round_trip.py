@@ -82,7 +82,7 @@ def test_the_kernels_write_what_python_writes(tmp_path, monkeypatch, keep_hierar
 
     expected = [written(seed, tmp_path / f"python{seed}") for seed in range(25)]
     monkeypatch.setattr(texts, "FEW", 0)
-    monkeypatch.setattr(texts, "_MOST_UNPACKED", 0)
+    monkeypatch.setattr("edapart.runtime.string_pool._MOST_UNPACKED", 0)
     monkeypatch.setattr("edapart.formats.verilog.reader.PACKED_FROM", 0)
     monkeypatch.setattr(cell_text, "_PART", 3)
     assert [written(seed, tmp_path / f"kernels{seed}") for seed in range(25)] == expected

@@ -86,7 +86,7 @@ def test_a_top_that_saves_memory_gives_the_same_netlist_or_error(tmp_path, monke
     expected = described(paths, 4096, top="top")
     monkeypatch.setattr(reader, "FORGOTTEN_FROM", 0)
     monkeypatch.setattr(reader, "PACKED_FROM", 0)
-    monkeypatch.setattr(texts, "_MOST_UNPACKED", 0)
+    monkeypatch.setattr("edapart.runtime.string_pool._MOST_UNPACKED", 0)
     found = described(paths, 4096, top="top")
     if "nothing" in top or "faulty" in top:
         assert str(found) == str(expected) and found.line == (7 if "nothing" in top else 10)

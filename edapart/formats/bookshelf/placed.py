@@ -14,10 +14,10 @@ from edapart.errors import StrPath
 from edapart.formats.text import read_text
 from edapart.netlist.bookshelf import Nets
 from edapart.runtime.arrays import Coordinates, Flags
+from edapart.runtime.string_pool import Pool
 from edapart.runtime.texts import (
     Headed,
     Pieces,
-    Pool,
     Texts,
     as_bytes,
     beside,

@@ -132,6 +132,5 @@ class _Sharing:
 
 def _members(blocks: Ids, k: int) -> list[Indices]:
     order = stable_order(blocks)
-    return np.split(
-        order, blocks.searchsorted(np.arange(1, k + 1, dtype=blocks.dtype), sorter=order)
-    )[:k]
+    ends = blocks.searchsorted(np.arange(1, k + 1, dtype=blocks.dtype), sorter=order)
+    return np.split(order, ends)[:k]

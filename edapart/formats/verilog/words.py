@@ -6,7 +6,8 @@ import numpy as np
 
 from edapart.runtime import texts as bulk
 from edapart.runtime.arrays import Flags, is_among
-from edapart.runtime.texts import Pool, Texts, beside, only_where, texts
+from edapart.runtime.string_pool import Pool
+from edapart.runtime.texts import Texts, beside, only_where, texts
 
 SIMPLE_NAME = r"[A-Za-z_][A-Za-z0-9_$]*+"
 ESCAPED_NAME = r"\\\S++"
