@@ -201,9 +201,9 @@ def whole(designs, against):
     def measured(design, k):
         return [command(program, *design, output, "-k", k)[0] for program in programs]
 
-    for name, design, k, count in (("gcd", gcd, 2, 15), ("array", designs.array(16), 16, 1)):
+    for name, design, k, count in (("gcd", gcd, 2, 101), ("array", designs.array(16), 16, 1)):
         ours, other = _medians(partial(measured, design, k), count)
-        yield f"the command on {name}: {ours:.2f} s, {ours / other:.2f} of the other release"
+        yield f"the command on {name}: {ours:.2f} s, {ours / other:.3f} of the other release"
 
 
 def size(designs, _):
