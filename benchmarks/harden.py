@@ -22,7 +22,7 @@ from edapart.flow.orfs.signoff import time_routed
 from edapart.flow.orfs.synthesis import netlist_of_flow
 from edapart.flow.orfs.unbuffer import area_left
 from edapart.flow.orfs.variables import config_text, read_variables
-from edapart.runtime.workers.local import usable_cores
+from edapart.runtime.workers.cores import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 HEADER = (

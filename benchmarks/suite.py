@@ -19,7 +19,7 @@ from benchmarks import rival, tables
 from benchmarks.served import HEADER, Served, compared
 from edapart.arguments import make_constraints
 from edapart.options import RunOptions, completed
-from edapart.runtime.workers.local import usable_cores
+from edapart.runtime.workers.cores import usable_cores
 from edapart.search.settings import Request, Settings
 from edapart.solve import solve
 

@@ -46,6 +46,8 @@ TIMING = "Timing"
 BOARD = "Board"
 EXPERT = ""  # the help lists only the names of these
 
+REQUIRED = object()  # in place of a default
+
 
 class Form(Enum):
     """How a value is written on the command line."""

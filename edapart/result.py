@@ -33,7 +33,7 @@ from edapart.runtime.arrays import Ids
 from edapart.runtime.memory import collector_paused
 from edapart.runtime.texts import FEW
 from edapart.runtime.watch import collected_warnings
-from edapart.runtime.workers.local import usable_cores
+from edapart.runtime.workers.cores import usable_cores
 from edapart.runtime.workers.threads import side_by_side
 
 if TYPE_CHECKING:

@@ -33,7 +33,6 @@ from edapart.runtime.programs import require
 from edapart.runtime.watch import caught_signals, collected_warnings
 from edapart.runtime.workers.executor import Executor
 from edapart.runtime.workers.inline import InlineExecutor, ThreadExecutor
-from edapart.runtime.workers.local import LocalExecutor
 from edapart.runtime.workers.threads import on_threads
 from edapart.search.settings import Request, useful_jobs
 from edapart.search.terms import terms_of
@@ -128,12 +127,12 @@ def _executor(
 
         return ClusterExecutor(request.cluster, preload)
     cores = request.cores
-    if not runs_preset:
-        return LocalExecutor(cores, preload)
-    if request.engine is None:
+    if runs_preset and request.engine is None:
         is_short = request.preset != "best" and request.time_limit == math.inf
         if pins < _SMALL_PINS and is_short:
             return nullcontext(InlineExecutor())
         if request.preset == "quick":
             return ThreadExecutor(useful_jobs(request, cores), cores)
-    return LocalExecutor(useful_jobs(request, cores), preload)
+    from edapart.runtime.workers.local import LocalExecutor  # brings multiprocessing
+
+    return LocalExecutor(useful_jobs(request, cores) if runs_preset else cores, preload)

@@ -28,8 +28,8 @@ def doctor() -> None:
         USUAL_KERNELS,
         cache_folder,
     )
+    from edapart.runtime.workers.cores import usable_cores
     from edapart.runtime.workers.inline import InlineExecutor
-    from edapart.runtime.workers.local import usable_cores
     from edapart.search.warm_up import compile_timing, ensure_compiled
     from edapart.specpart.hints.hmetis import HMETIS
     from edapart.specpart.hints.kahypar import KAHYPAR, MTKAHYPAR

@@ -16,7 +16,6 @@ from edapart.flow.options import (
     NETLISTS,
     PARTITION,
     REAL,
-    REQUIRED,
     SWITCH,
     TO_FILE,
     TO_FOLDER,
@@ -27,7 +26,7 @@ from edapart.flow.options import (
     Synthesis,
     option,
 )
-from edapart.options import DesignOptions, WriteOptions, declared
+from edapart.options import REQUIRED, DesignOptions, WriteOptions, declared
 
 _PLACERS = ("auto", "openroad", "coloquinte")
 Paths = tuple[Path, ...]

@@ -8,12 +8,12 @@ import click
 from click.core import ParameterSource
 
 from edapart.cli.config import load_config
-from edapart.flow.options import REQUIRED
 from edapart.options import (
     BLOCKS,
     DESIGN,
     EXPERT,
     OUTPUT,
+    REQUIRED,
     DesignOptions,
     Form,
     Option,

@@ -8,16 +8,13 @@ import logging
 import os
 import re
 import signal
+from collections import UserDict
+from importlib import import_module
 from typing import Any
 
 import click
 
-from edapart.cli.commands import convert, evaluate, run
-from edapart.cli.doctor import doctor
-from edapart.cli.flow import flow
 from edapart.cli.help import Group
-from edapart.cli.hmetis import hmetis
-from edapart.cli.tune import tune
 from edapart.errors import FULL_DISK, EdapartError, InfeasibleError, is_lack_of_memory
 from edapart.runtime.watch import interrupting_signals
 
@@ -25,6 +22,18 @@ _NO_LEGAL_RESULT, _BAD_INPUT, _NO_MEMORY, _SIGNAL = 1, 2, 3, 128
 _CANNOT_WRITE = (*FULL_DISK, errno.EROFS, errno.EACCES)
 _ADVICE = re.compile(r";[^;)]* --[a-z][^;)]*")
 _OBJECTS_A_COLLECTION = 100_000
+_COMMANDS = {"run": "commands.run", "eval": "commands.evaluate", "convert": "commands.convert"}
+_COMMANDS |= {name: f"{name}.{name}" for name in ("hmetis", "tune", "doctor", "flow")}
+
+
+class _OnDemand(UserDict[str, Any]):
+    """A command is imported when it is looked up, so a small run does not pay for the others."""
+
+    def __getitem__(self, name: str) -> Any:
+        if isinstance(found := self.data[name], str):
+            module, _, function = found.partition(".")
+            return getattr(import_module(f"edapart.cli.{module}"), function)
+        return found
 
 
 class _Messages(logging.Handler):
@@ -36,7 +45,7 @@ class _Messages(logging.Handler):
         self.show("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
 
     def show(self, message: str) -> None:
-        if self._context.invoked_subcommand == hmetis.name:  # which has none of our options
+        if self._context.invoked_subcommand == "hmetis":  # which has none of our options
             message = _ADVICE.sub("", message)
         click.echo(message, err=True)
 
@@ -78,7 +87,7 @@ class _Commands(Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, evaluate, convert, hmetis, tune, doctor, flow],
+    commands=_OnDemand(_COMMANDS),
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="edapart", prog_name="edapart")

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from edapart.options import Form, Option
+from edapart.options import REQUIRED, Form, Option
 
-REQUIRED = object()  # in place of a default
 MACRO_HALO = 2.0  # OpenROAD's tapcell takes the rows away this far around a macro
 MANY, SWITCH, REAL, INTEGER = Form.REPEATED, Form.SWITCH, Form.REAL, Form.INTEGER
 _LENGTH, _SHARE = (0, 1e5), (0.01, 1)

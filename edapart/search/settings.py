@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from edapart.errors import InputError, StrPath
 from edapart.options import PARAMETERS, PRESETS
-from edapart.runtime.workers.local import usable_cores
+from edapart.runtime.workers.cores import usable_cores
 from edapart.search.effort import EFFORTS
 
 NO_TIME = 1e-3  # a search with this many seconds returns the first legal partition

@@ -36,7 +36,6 @@ from edapart.runtime.kernel_cache import (
     mark_compiled,
 )
 from edapart.runtime.workers.executor import Executor, Task
-from edapart.runtime.workers.local import LocalExecutor
 
 _log = logging.getLogger(__name__)
 _SIDE = 16  # of the grid: enough for coarsening to begin
@@ -53,6 +52,8 @@ def ensure_compiled(
     """Return whether all are cached. Threads cannot compile side by side, so workers may start."""
     if not (missing := [kernels for kernels in sets if not is_compiled(kernels)]):
         return True
+    from edapart.runtime.workers.local import LocalExecutor
+
     which = "the kernels for boards" if missing == [BOARD_KERNELS] else "kernels"
     _log.info(f"Compiling {which}. This happens once, and takes under a minute.")
     parts = [part for kernels in reversed(missing) for part in _parts_of(kernels)]

@@ -12,9 +12,10 @@ from edapart.hypergraph import csr
 from edapart.hypergraph.csr import contract, cut_nets, to_csr
 from edapart.hypergraph.hypergraph import Hypergraph
 from edapart.multilevel import coarsen
+from edapart.runtime.workers.cores import Cores
 from edapart.runtime.workers.executor import Task
 from edapart.runtime.workers.inline import ThreadExecutor
-from edapart.runtime.workers.threads import Cores, in_parts, on_threads, sharing
+from edapart.runtime.workers.threads import in_parts, on_threads, sharing
 from edapart.search.balanced import prepare
 from tests.graphs import random_nets
 

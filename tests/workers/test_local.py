@@ -4,8 +4,9 @@ import psutil
 import pytest
 
 from edapart.runtime.workers import process
+from edapart.runtime.workers.cores import usable_cores
 from edapart.runtime.workers.executor import Task, WorkerLostError
-from edapart.runtime.workers.local import LocalExecutor, usable_cores
+from edapart.runtime.workers.local import LocalExecutor
 from tests.workers import faults
 
 

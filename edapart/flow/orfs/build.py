@@ -14,7 +14,7 @@ from edapart.flow.orfs.programs import openroad, run_flow
 from edapart.flow.orfs.variables import Variables
 from edapart.formats.workspace import publish, read_figures
 from edapart.runtime.programs import ToolError, relay_warnings
-from edapart.runtime.workers.local import usable_cores
+from edapart.runtime.workers.cores import usable_cores
 
 _FOLDERS = ("results", "reports", "logs", "objects")
 _SKEWED = re.compile(r"^edapart: [1-9]\d* buffers skew", re.M)  # as flows/orfs/skew.tcl says it

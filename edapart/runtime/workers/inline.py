@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from typing import Self
 
 from edapart.errors import EngineError
+from edapart.runtime.workers.cores import Cores
 from edapart.runtime.workers.executor import Task
-from edapart.runtime.workers.threads import Cores, sharing
+from edapart.runtime.workers.threads import sharing
 
 
 class InlineExecutor:

@@ -1,30 +1,13 @@
 """Running tasks in worker processes on this machine."""
 
-import contextlib
-import math
-import os
 import time
 from collections import deque
 from collections.abc import Sequence
 from multiprocessing import connection
-from pathlib import Path
 from typing import Self
 
 from edapart.runtime.workers.executor import Task, WorkerLostError
 from edapart.runtime.workers.process import Worker, idle
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, within its container's CPU quota."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    root = Path("/sys/fs/cgroup")
-    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        with contextlib.suppress(OSError, ValueError):
-            quota, period = map(int, " ".join((root / name).read_text() for name in names).split())
-            if quota > 0:
-                cores = min(cores, math.ceil(quota / period))
-    return cores
 
 
 class LocalExecutor:

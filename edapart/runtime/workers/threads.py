@@ -6,43 +6,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from itertools import pairwise, starmap
-from threading import Condition
 from typing import ParamSpec, TypeVar
 
 from edapart.runtime.progress import doing
+from edapart.runtime.workers.cores import Cores
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
-
-
-class Cores:
-    """Those that some threads share. They are made by a thread that is working on one of them."""
-
-    def __init__(self, count: int) -> None:
-        self._idle, self._changed = count - 1, Condition()
-
-    def take(self, *, wait: bool) -> bool:
-        with self._changed:
-            is_idle = self._changed.wait_for(lambda: self._idle > 0, None if wait else 0)
-            self._idle -= is_idle
-            return is_idle
-
-    def give_back(self) -> None:
-        with self._changed:
-            self._idle += 1
-            self._changed.notify()
-
-    @contextmanager
-    def lent(self) -> Iterator[None]:
-        """While this thread waits. It goes on at once, and the next core to be idle is its own."""
-        self.give_back()
-        try:
-            yield
-        finally:
-            with self._changed:
-                self._idle -= 1
-
-
 _cores: ContextVar[Cores | None] = ContextVar("cores", default=None)  # a new thread has none
 
 
