@@ -104,3 +104,10 @@ def test_lda_finds_fishers_direction_and_no_more_than_there_are(rng):
     fisher = np.linalg.solve(scatter, groups[1].mean(axis=1) - groups[0].mean(axis=1))
     (found,) = discriminant_directions(x, labels, 3)
     assert abs(np.corrcoef(found, fisher @ x)[0, 1]) > 0.9999
+
+
+def test_the_ties_to_loose_parts_have_prices_of_their_own():
+    graph = to_csr(Hypergraph([[0, 1], [1, 2], [3, 4]]))
+    graph = graph._replace(span_weights=np.array([0, 0, 0, 99, 99])[:3])  # 99 lies past the end
+    tied = connected(graph, np.zeros(5, np.int32), np.random.default_rng(0))
+    assert tied.num_nets > 3 and not tied.span_weights.any()

@@ -50,6 +50,7 @@ def connected(graph: Csr, blocks: Ids, rng: Rng) -> Csr:
         net_start=np.concatenate([graph.net_start, ends]).astype(np.int32),
         pins=np.concatenate([graph.pins, ties]).astype(np.int32),
         net_weights=np.concatenate([graph.net_weights, np.full(len(tied), weight)]),
+        span_weights=np.pad(graph.span_weights, (0, len(tied))),
         fixed=np.full_like(graph.fixed, FREE),
     )
     return simplified(extended)
